@@ -1,0 +1,170 @@
+"""A road network, its demand, and the routes that serve it.
+
+Times share one unit, whichever the user chose. Rates are vehicles per time unit.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from formulations.traffic.rules import TrafficRule
+
+VehicleClass = Literal["cars", "trucks"]
+VEHICLE_CLASSES: tuple[VehicleClass, ...] = ("cars", "trucks")
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """The departure period [t₀, t_f], cut into equal intervals of constant departure rate."""
+
+    start: float
+    end: float
+    intervals: int
+
+    @property
+    def interval_length(self) -> float:
+        return (self.end - self.start) / self.intervals
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """The desired arrival time T_A and the penalty F for missing it by s.
+
+    F(s) is ``early`` or ``late`` times |s| (linear) or s² (quadratic).
+    """
+
+    time: float
+    penalty: Literal["quadratic", "linear"]
+    early: float
+    late: float
+
+
+@dataclass(frozen=True)
+class Node:
+    """What is known of a node besides its id. Traffic may not pass a zone, only start or end."""
+
+    id: str
+    x: float | None = None
+    y: float | None = None
+    through: bool = True
+    name: str | None = None
+
+
+@dataclass(frozen=True)
+class Arc:
+    """A road whose delay is A + B·x, where x counts the car equivalents on it."""
+
+    id: str
+    tail: str
+    head: str
+    free_flow_time: float
+    slope: float
+    name: str | None = None
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Q: the trips between one pair of nodes that share a desired arrival time.
+
+    ``max_rate`` caps the departure rate of each class, summed over the demand's routes.
+    """
+
+    origin: str
+    destination: str
+    cars: float
+    trucks: float = 0.0
+    arrival_time: float | None = None
+    max_rate: float | None = None
+
+    def trips(self, vehicles: VehicleClass) -> float:
+        return self.cars if vehicles == "cars" else self.trucks
+
+
+@dataclass(frozen=True)
+class Path:
+    """A path listed by the user. A pair that has listed paths uses no others."""
+
+    id: str
+    arcs: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Departure:
+    """Given departure rates on one path, one per interval; None for a class that is not given."""
+
+    demand: int
+    arcs: tuple[str, ...]
+    cars: tuple[float, ...] | None = None
+    trucks: tuple[float, ...] | None = None
+
+    def rates(self, vehicles: VehicleClass) -> tuple[float, ...] | None:
+        return self.cars if vehicles == "cars" else self.trucks
+
+
+@dataclass(frozen=True)
+class InitialVolume:
+    """Vehicles that are on the first of ``arcs`` at t₀ and go on along the rest.
+
+    They leave that arc at a constant rate between t₀ and τ(t₀). They delay others, but are no
+    part of any demand or cost.
+    """
+
+    arcs: tuple[str, ...]
+    cars: float = 0.0
+    trucks: float = 0.0
+
+
+@dataclass(frozen=True)
+class Route:
+    """A path as the models see it: the arcs by which one demand (an index) may travel."""
+
+    id: str
+    demand: int
+    arcs: tuple[str, ...]
+    open_to_trucks: bool = True
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """A traffic instance. ``car_equivalents`` is β, the weight of a truck in an arc's volume."""
+
+    horizon: Horizon
+    arrival: Arrival
+    arcs: tuple[Arc, ...]
+    demands: tuple[Demand, ...]
+    car_equivalents: float = 1.0
+    nodes: tuple[Node, ...] = ()
+    paths: tuple[Path, ...] = ()
+    departures: tuple[Departure, ...] = ()
+    initial_volumes: tuple[InitialVolume, ...] = ()
+    rules: tuple[TrafficRule, ...] = ()
+    name: str | None = None
+    model: str | None = None
+    time_unit: str | None = None
+
+    @cached_property
+    def arc_index(self) -> dict[str, int]:
+        """The position of each arc id in ``arcs``."""
+        return {arc.id: index for index, arc in enumerate(self.arcs)}
+
+    @cached_property
+    def node_ids(self) -> tuple[str, ...]:
+        """Every node that is declared or is the end of an arc."""
+        ends = (end for arc in self.arcs for end in (arc.tail, arc.head))
+        return tuple(dict.fromkeys([*(node.id for node in self.nodes), *ends]))
+
+    @cached_property
+    def zones(self) -> frozenset[str]:
+        """The nodes that traffic may not pass through."""
+        return frozenset(node.id for node in self.nodes if not node.through)
+
+    def desired_arrival(self, demand: Demand) -> float:
+        """T_A for one demand."""
+        return self.arrival.time if demand.arrival_time is None else demand.arrival_time
+
+    def weight(self, vehicles: VehicleClass) -> float:
+        """The car equivalents of one vehicle."""
+        return 1.0 if vehicles == "cars" else self.car_equivalents

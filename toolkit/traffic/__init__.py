@@ -1,0 +1,1 @@
+"""Everything that runs the traffic models: loading, paths, equilibria and results."""

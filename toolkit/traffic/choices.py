@@ -1,0 +1,195 @@
+"""The set Λ of departures open to selfish travellers: its projection, and the equilibrium gap."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numba import njit
+from scipy.sparse import csr_array
+
+from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
+from toolkit.traffic.arrays import Floats, Ints
+
+
+class Choices:
+    """Departure rates h[row, interval] ≥ 0, in car equivalents, that meet demand within the caps.
+
+    A *group* is the travellers of one demand and class; its rows are the routes open to it, from
+    ``group_start[g]`` to ``group_start[g + 1]``. Cars and trucks that face the same choice form
+    one group and split its departures in proportion. ``row_route`` gives the route of each row.
+    """
+
+    def __init__(
+        self, instance: Traffic, routes: Sequence[Route], classes: Sequence[VehicleClass]
+    ) -> None:
+        self.instance, self.routes = instance, tuple(routes)
+        self.length = instance.horizon.interval_length
+        serving: list[list[int]] = [[] for _ in instance.demands]
+        for index, route in enumerate(routes):
+            serving[route.demand].append(index)
+
+        groups: list[tuple[int, list[VehicleClass], list[int]]] = []
+        for index, demand in enumerate(instance.demands):
+            present = [vehicles for vehicles in classes if demand.trips(vehicles) > 0]
+            open_to = {
+                "cars": serving[index],
+                "trucks": [route for route in serving[index] if routes[route].open_to_trucks],
+            }
+            if len(present) == 2 and open_to["cars"] == open_to["trucks"] and not demand.max_rate:
+                groups.append((index, present, serving[index]))
+            else:
+                groups += [(index, [vehicles], open_to[vehicles]) for vehicles in present]
+
+        self.group_demand = np.array([index for index, _, _ in groups], int)
+        self.group_is_trucks = np.array([members == ["trucks"] for _, members, _ in groups], bool)
+        self.group_start = np.cumsum([0, *(len(rows) for _, _, rows in groups)])
+        self.row_route = np.array([route for _, _, rows in groups for route in rows], int)
+        self.row_group = np.repeat(np.arange(len(groups)), np.diff(self.group_start))
+
+        trips = np.zeros((2, len(groups)))
+        for group, (index, members, _) in enumerate(groups):
+            for vehicles in members:
+                trips[VEHICLE_CLASSES.index(vehicles), group] = instance.demands[index].trips(
+                    vehicles
+                )
+        self._class_weight = np.array([1.0, instance.car_equivalents])
+        equivalents = self._class_weight @ trips
+        self._class_share = trips / equivalents
+        self._vehicles = self._class_share.sum(axis=0)
+        self.total = equivalents / self.length
+        caps = np.array([instance.demands[index].max_rate or np.inf for index in self.group_demand])
+        self.cap = caps / self._vehicles
+        rows = self.row_route.size
+        self._to_routes = csr_array(
+            (np.ones(rows), (self.row_route, np.arange(rows))), shape=(len(routes), rows)
+        )
+        self._rows_are_routes = np.array_equal(self.row_route, np.arange(len(routes)))
+
+    def flow(self, h: Floats) -> Floats:
+        """The car equivalents [route, interval] that ``h`` puts on the network."""
+        return h if self._rows_are_routes else self._to_routes @ h
+
+    def by_row(self, by_route: Floats) -> Floats:
+        """A table by route, such as the costs, repeated for each row."""
+        return by_route if self._rows_are_routes else by_route[self.row_route]
+
+    def rates(self, h: Floats) -> tuple[Floats, Floats]:
+        """The departure rates [route, interval] of cars and of trucks."""
+        cars, trucks = (self._to_routes @ (h * s[self.row_group, None]) for s in self._class_share)
+        return cars, trucks
+
+    def from_rates(self, cars: Floats, trucks: Floats) -> Floats:
+        """The rows that hold these rates. Project them if they may not meet demand."""
+        weight = (self._class_share > 0)[:, self.row_group, None] * self._class_weight[
+            :, None, None
+        ]
+        h: Floats = weight[0] * cars[self.row_route] + weight[1] * trucks[self.row_route]
+        return h
+
+    def even(self) -> Floats:
+        """Each group spread evenly over its routes and the horizon."""
+        intervals = self.instance.horizon.intervals
+        rate = self.total / np.diff(self.group_start) / intervals
+        return np.repeat(rate[self.row_group, None], intervals, axis=1)
+
+    def project(self, point: Floats) -> Floats:
+        """The member of Λ nearest to ``point``: (4.3)–(4.5)."""
+        return _project(np.ascontiguousarray(point), self.group_start, self.total, self.cap)
+
+    def cheapest(self, cost: Floats) -> Floats:
+        """The least cost [group, interval] among each group's routes, from the costs by row."""
+        return np.minimum.reduceat(cost, self.group_start[:-1], axis=0)
+
+    def gap(self, h: Floats, cost: Floats, cheapest: Floats | None = None) -> float:
+        """Σ h·(Ψ − least Ψ) / Σ h·Ψ over vehicles, from the costs by row.
+
+        Under a cap, the least is the mean cost of filling the cheapest intervals up to the cap.
+        Pass ``cheapest`` when the network has cheaper paths than the routes.
+        """
+        if not h.size:
+            return 0.0
+        paid, lowest = _paid_and_cheapest(h, cost, self.group_start)
+        least = _least_total(lowest if cheapest is None else cheapest, self.total, self.cap)
+        spent = float(self._vehicles @ paid)
+        return max(0.0, float(self._vehicles @ (paid - least)) / spent) if spent > 0 else 0.0
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc", "nsz"}, error_model="numpy")
+def _level(values: Floats, total: float) -> float:
+    """The μ with Σ max(values − μ, 0) = total, by Newton's method from below (Michelot)."""
+    level, count = max(values.max() - total, (values.sum() - total) / values.size), -1
+    for _ in range(values.size):
+        above, mass = 0, 0.0
+        for i in range(values.size):
+            above += values[i] > level
+            mass += values[i] if values[i] > level else 0.0
+        if above in (count, 0):
+            break
+        level, count = (mass - total) / above, above
+    return float(level)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _project_capped(point: Floats, total: float, cap: float) -> Floats:
+    """An interval at its cap has a level of its own; the others share one."""
+    h = np.empty_like(point)
+    free = np.ones(point.shape[1], np.bool_)
+    while free.any():
+        remaining = total - cap * (free.size - free.sum())
+        level = _level(point[:, free].ravel(), remaining)
+        settled = True
+        for i in np.flatnonzero(free):
+            h[:, i] = np.maximum(point[:, i] - level, 0.0)
+            if h[:, i].sum() > cap:
+                h[:, i] = np.maximum(point[:, i] - _level(point[:, i].copy(), cap), 0.0)
+                free[i] = settled = False
+        if settled:
+            break
+    return h
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _project(point: Floats, group_start: Ints, total: Floats, cap: Floats) -> Floats:
+    h = np.empty_like(point)
+    for group in range(total.size):
+        rows = slice(group_start[group], group_start[group + 1])
+        if cap[group] < total[group]:
+            h[rows] = _project_capped(point[rows], total[group], cap[group])
+        else:
+            values, out = point[rows].ravel(), h[rows].ravel()
+            level = _level(values, total[group])
+            for i in range(values.size):
+                out[i] = max(values[i] - level, 0.0)
+    return h
+
+
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def _paid_and_cheapest(h: Floats, cost: Floats, group_start: Ints) -> tuple[Floats, Floats]:
+    paid = np.zeros(group_start.size - 1)
+    cheapest = np.empty((paid.size, h.shape[1]))
+    for group in range(paid.size):
+        cheapest[group] = cost[group_start[group]]
+        spent = 0.0
+        for row in range(group_start[group], group_start[group + 1]):
+            for i in range(h.shape[1]):
+                spent += h[row, i] * cost[row, i]
+                cheapest[group, i] = min(cheapest[group, i], cost[row, i])
+        paid[group] = spent
+    return paid, cheapest
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _least_total(cheapest: Floats, total: Floats, cap: Floats) -> Floats:
+    """What each group would pay if it took the cheapest intervals and costs stayed as they are."""
+    least = np.zeros(total.size)
+    for group in range(total.size):
+        remaining = total[group]
+        if cap[group] >= remaining:
+            least[group] = remaining * cheapest[group].min()
+            continue
+        for cost in np.sort(cheapest[group]):
+            rate = min(cap[group], remaining)
+            least[group] += rate * cost
+            remaining -= rate
+    return least

@@ -1,0 +1,168 @@
+"""Exact network loading: from departure rates to arc volumes and route costs.
+
+Each departure interval is cut into ``steps`` loading steps of length Δ, and t[k] = t₀ + k·Δ.
+A *leg* is an arc together with the arcs that follow it, so routes that end alike share legs.
+Cars and trucks share one set of counts, in car equivalents. For leg l on arc a:
+
+    U[l, k] = initial volume of l + departures up to t[k] on routes that start with l
+              + Σ V[m, k] over the legs m that lead to l              (has entered by t[k])
+    V[l, k] = (1 − θ)·U[l, j] + θ·U[l, j + 1]                         (has left by t[k])
+    x[a, k] = Σ U[l, k] − V[l, k] over the legs of a                  (volume)
+    τ[a, k] = t[k] + A + B·x[a, k]                                    (exit time)
+
+where the cell j and 0 < θ ≤ 1 solve (1 − θ)·τ[a, j] + θ·τ[a, j + 1] = t[k]. In words: U and τ
+are linear between grid points, and what has left by τ(t) is what had entered by t. The
+convention U[l, −1] = 0, τ[a, −1] = t₀ lets initial volumes leave evenly until τ[a, 0].
+On an arc quicker than Δ, j can be k − 1; the equations are then implicit and are solved as such,
+so short arcs do not limit the step. Loading goes on until the network is empty.
+
+A vehicle that departs at t[k] arrives at T = τ_m(… τ_1(t[k])), with each τ interpolated linearly,
+and pays Ψ = T − t[k] + F(T − T_A). The cost of a route and interval is the trapezoidal mean of Ψ
+over the interval's ``steps + 1`` grid points.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from os.path import commonprefix
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from formulations.traffic.data import Route, Traffic
+from toolkit.traffic import kernels
+from toolkit.traffic.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Legs:
+    """The legs of a set of routes, numbered so that each comes before the one it leads to.
+
+    ``next[l]`` is ``len(arc)`` on a last leg: one more column, which counts the arrivals.
+    ``first[route]`` is where a route starts, and ``initial`` holds U[·, 0].
+    """
+
+    arc: Ints
+    next: Ints
+    first: Ints
+    initial: Floats
+
+    @classmethod
+    def of(cls, instance: Traffic, routes: Sequence[Route]) -> Legs:
+        index = instance.arc_index
+        found: dict[tuple[int, int], int] = {}
+        arc, following, remaining = [], [], []
+
+        def first_leg(arcs: tuple[str, ...]) -> int:
+            leg = -1
+            for count, arc_id in enumerate(reversed(arcs)):
+                key = (index[arc_id], leg)
+                if key not in found:
+                    found[key] = len(arc)
+                    arc.append(key[0])
+                    following.append(leg)
+                    remaining.append(count)
+                leg = found[key]
+            return leg
+
+        first = [first_leg(route.arcs) for route in routes]
+        occupied = [first_leg(volume.arcs) for volume in instance.initial_volumes]
+        order = np.lexsort((arc, np.negative(remaining)))
+        number = np.append(np.argsort(order), len(arc))
+        initial = np.zeros(len(arc) + 1)
+        for leg, volume in zip(occupied, instance.initial_volumes, strict=True):
+            initial[number[leg]] += volume.cars + instance.car_equivalents * volume.trucks
+        return cls(np.array(arc)[order], number[following][order], number[first], initial)
+
+
+class Loader:
+    """Loads departures on fixed routes. It reuses its arrays, so give each thread its own.
+
+    ``flow[route, interval]`` is a departure rate in car equivalents: cars plus β times trucks.
+    """
+
+    def __init__(self, instance: Traffic, routes: Sequence[Route], steps: int) -> None:
+        self.instance, self.routes, self.steps = instance, tuple(routes), steps
+        self.step = instance.horizon.interval_length / steps
+        self.free_flow_time = np.array([arc.free_flow_time for arc in instance.arcs], float)
+        self.slope = np.array([arc.slope for arc in instance.arcs], float)
+        self.weights = np.r_[0.5, np.ones(steps - 1), 0.5] / steps
+        self.loadings = 0
+
+        self.legs = legs = Legs.of(instance, routes)
+        self._run_start = np.r_[0, np.flatnonzero(np.diff(legs.arc)) + 1, legs.arc.size]
+        self._run_arc = legs.arc[self._run_start[:-1]]
+        self._starts = csr_array(
+            (np.ones(len(routes)), (legs.first, np.arange(len(routes)))),
+            shape=(legs.initial.size, len(routes)),
+        )
+        self._entered = np.empty((8 * steps, legs.initial.size))
+        self._volume = np.empty((2 * instance.horizon.intervals * steps, len(instance.arcs)))
+
+        arcs = [[instance.arc_index[arc] for arc in route.arcs] for route in routes]
+        self.route_arcs = np.concatenate(arcs)
+        self.route_start = np.cumsum([0, *map(len, arcs)])
+        self._order = np.array(sorted(range(len(arcs)), key=arcs.__getitem__))
+        neighbours = pairwise(arcs[route] for route in self._order)
+        self._shared = np.array([0, *(len(commonprefix(pair)) for pair in neighbours)])
+        wishes = np.array([instance.desired_arrival(demand) for demand in instance.demands])
+        self.desired = wishes[[route.demand for route in routes]] - instance.horizon.start
+
+    def volumes(self, flow: Floats) -> Floats:
+        """x[k, arc], from t₀ to the first grid point at which the network is empty for good."""
+        self.loadings += 1
+        source = np.ascontiguousarray((self._starts @ flow).T)
+        while True:
+            rows = kernels.propagate(
+                source, self.legs.initial, self._run_start, self._run_arc, self.legs.next,
+                self.free_flow_time, self.slope, self.step, self.steps, self._entered, self._volume,
+            )  # fmt: skip
+            if rows == kernels.OUT_OF_ROWS:
+                self._volume = _longer(self._volume)
+            elif rows == kernels.OUT_OF_MEMORY:
+                self._entered = _longer(self._entered)
+            else:
+                return self._volume[:rows].copy()
+
+    def counts(self, flow: Floats) -> tuple[Floats, Floats]:
+        """U[k, leg] and x[k, arc] at every grid point. The last column of U counts arrivals."""
+        rows = len(self.volumes(flow))
+        ring, self._entered = self._entered, np.zeros((rows + 2, self.legs.initial.size))
+        volume = self.volumes(flow)
+        entered, self._entered = self._entered[:rows], ring
+        return entered, volume
+
+    def delays(self, volume: Floats) -> Floats:
+        """The delay [arc, k] in steps, with a last column that repeats the empty network's."""
+        delay = np.empty((volume.shape[1], len(volume) + 1))
+        delay[:, :-1] = ((self.free_flow_time + self.slope * volume) / self.step).T
+        delay[:, -1] = delay[:, -2]
+        return delay
+
+    def price(self, volume: Floats, weights: Floats | None = None) -> Floats:
+        """Ψ[route, interval] under these volumes. ``weights`` replace the trapezoidal ones."""
+        arrival = self.instance.arrival
+        return self._mean(volume, arrival.early, arrival.late, weights)
+
+    def travel_times(self, volume: Floats) -> Floats:
+        """The mean delay D[route, interval]: the cost without the arrival penalty."""
+        return self._mean(volume, 0.0, 0.0, None)
+
+    def costs(self, flow: Floats) -> Floats:
+        """Ψ[route, interval] that these departures cause."""
+        return self.price(self.volumes(flow))
+
+    def _mean(self, volume: Floats, early: float, late: float, weights: Floats | None) -> Floats:
+        cost = np.empty((len(self.routes), self.instance.horizon.intervals))
+        kernels.price_routes(
+            self.delays(volume), self._order, self._shared, self.route_start, self.route_arcs,
+            self.desired, float(early), float(late), self.instance.arrival.penalty == "quadratic",
+            self.step, self.weights if weights is None else weights, cost,
+        )  # fmt: skip
+        return cost
+
+
+def _longer(array: Floats) -> Floats:
+    return np.empty((len(array) * 3 // 2, array.shape[1]))
