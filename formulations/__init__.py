@@ -1,0 +1,1 @@
+"""The mathematics: frozen data classes and Pyomo blocks. No files, solvers or printing."""

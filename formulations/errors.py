@@ -1,0 +1,48 @@
+"""What is wrong with a user's input, where, and how to mend it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault. The message names the offender, as in ``lane "7": volume is negative``."""
+
+    message: str
+    remedy: str = ""
+    file: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line) if part)
+        text = f"{place}: {self.message}" if place else self.message
+        return f"{text.rstrip('.')}. {self.remedy}".rstrip()
+
+
+class InputError(ValueError):
+    """Bad input or usage. It carries every problem found, not just the first."""
+
+    def __init__(self, *problems: Problem | str) -> None:
+        super().__init__(*problems)
+        self.problems = tuple(p if isinstance(p, Problem) else Problem(p) for p in problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def refuse(problems: Iterable[Problem]) -> None:
+    """Raise the problems together, in the order of their lines, if there are any."""
+    found = sorted(dict.fromkeys(problems), key=lambda p: (p.file or "", p.line or 0))
+    if found:
+        raise InputError(*found)
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A remedy for an unknown word: the nearest known one, or the choices."""
+    choices = list(known)
+    if close := get_close_matches(word, choices[:2000], n=1, cutoff=0.7):
+        return f'Did you mean "{close[0]}"?'
+    if not choices:
+        return "There are none to choose from; remove it."
+    return f"Use one of: {', '.join(choices[:12])}{', ...' if len(choices) > 12 else '.'}"

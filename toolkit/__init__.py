@@ -1,0 +1,39 @@
+"""freightopt's Python API. What this module exports is public; docs/python.md describes it."""
+
+from importlib import import_module
+from typing import Any
+
+from toolkit.api import build, check, export, read, solve, write
+from toolkit.errors import InputError, SolverError
+from toolkit.files.results import read_result, save
+from toolkit.results import Result
+from toolkit.version import __version__
+
+# Loaded on first use, so that importing the toolkit stays instant.
+_LAZY = {
+    "evaluate": "toolkit.auction.evaluation",
+    "generate": "toolkit.auction.generators",
+    "import_orlib": "toolkit.files.orlib",
+}
+
+__all__ = [
+    "InputError",
+    "Result",
+    "SolverError",
+    "__version__",
+    "build",
+    "check",
+    "export",
+    "read",
+    "read_result",
+    "save",
+    "solve",
+    "write",
+]
+__all__ += sorted(_LAZY)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'toolkit' has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name]), name)

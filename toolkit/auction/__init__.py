@@ -1,0 +1,1 @@
+"""Truckload auctions: methods, evaluation, diagnosis and generators."""

@@ -1,0 +1,105 @@
+"""The ``freightopt`` command: thin Click commands over the Python API."""
+
+import gc
+import io
+import logging
+import os
+import sys
+import threading
+import traceback
+import warnings
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from toolkit.errors import InputError, SolverError
+from toolkit.version import __version__
+
+MOST_PROBLEMS = 100
+
+# Each command is `module:function` in this package, imported only when it is needed.
+COMMANDS = {
+    "solve": "solve:solve",
+    "check": "solve:check",
+    "export": "solve:export",
+    "models": "listing:models",
+    "examples": "listing:examples",
+}
+IMPORTS = {
+    "orlib": "auctions:orlib",
+}
+
+
+class _LazyGroup(click.Group):
+    def __init__(self, name: str, targets: dict[str, str], help: str) -> None:
+        super().__init__(name, help=help, context_settings={"help_option_names": ["-h", "--help"]})
+        self._targets = targets
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*self._targets, *self.commands]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self._targets:
+            return self.commands.get(cmd_name)
+        module, function = self._targets[cmd_name].split(":")
+        return getattr(import_module(f"toolkit.cli.{module}"), function)
+
+
+cli = _LazyGroup("freightopt", COMMANDS, "Truckload auctions and urban freight traffic.")
+cli.add_command(_LazyGroup("import", IMPORTS, "Convert other files into an instance file."))
+click.version_option(__version__, prog_name="freightopt")(cli)
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command, and return its exit code."""
+    debug = "--debug" in arguments
+    try:
+        return cli.main(arguments, "freightopt", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("Stopped.", err=True)
+        return 4
+    except Exception as error:
+        if debug:
+            traceback.print_exc()
+        _explain(error)
+        return 2 if isinstance(error, InputError) else 1
+
+
+def _explain(error: Exception) -> None:
+    from toolkit.report.terminal import printable
+
+    if isinstance(error, InputError):
+        lines = [f"error: {problem}" for problem in error.problems[:MOST_PROBLEMS]]
+        if len(error.problems) > MOST_PROBLEMS:
+            lines.append(f"... and {len(error.problems) - MOST_PROBLEMS:,} more.")
+    elif isinstance(error, SolverError):
+        lines = [f"error: {error}"]
+    elif isinstance(error, MemoryError):
+        lines = ["error: out of memory. Try fewer scenarios, paths or intervals."]
+    else:
+        lines = [f"internal error: {type(error).__name__}: {error}", "--debug shows where."]
+    click.echo(printable("\n".join(lines)), err=True)
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Models are millions of small objects that live to the end, so collecting often is wasted.
+    gc.set_threshold(1_000_000)
+    # With a handler on the root logger, Pyomo's own stays off stdout.
+    logging.basicConfig(level=logging.WARNING if "--debug" in sys.argv else logging.CRITICAL)
+    if "--debug" not in sys.argv:
+        warnings.showwarning = lambda text, *_, **__: click.echo(f"warning: {text}", err=True)
+    code = run(sys.argv[1:])
+    if any(thread.name == "solver" for thread in threading.enumerate()):
+        # A solver that has not yet heeded the stop would hold up the exit, or crash in it.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
+    gc.freeze()
+    sys.exit(code)

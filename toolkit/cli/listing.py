@@ -1,0 +1,50 @@
+"""``models`` and ``examples``."""
+
+from pathlib import Path
+
+import click
+
+from formulations.rules import Rule, parameters
+from toolkit.catalog import KINDS, half
+from toolkit.cli.shared import PATH, message_flags, plugin_flag, tell
+from toolkit.files.examples import copy_examples, list_examples
+from toolkit.plugins import load_rules
+
+
+@click.command()
+@plugin_flag
+@message_flags
+def models(plugins: tuple[Path, ...], quiet: bool) -> None:
+    """List the models, methods and rules."""
+    for kind in map(half, KINDS):
+        tell(f"{kind.kind.capitalize()} models (--model), with their methods (--method)")
+        for model in kind.models:
+            tell(f"  {model.name:<6}{model.summary}")
+            for method, summary in model.methods.items() if len(model.methods) > 1 else ():
+                tell(f"{'':8}{method:<20}{summary}")
+        tell(f"\n{kind.kind.capitalize()} rules, with their stage and [optional] attributes")
+        for name, rule in load_rules(kind, plugins).items():
+            tell(f"  {name:<18}{_summary(rule)}")
+            names = [p.attribute if p.required else f"[{p.attribute}]" for p in parameters(rule)]
+            tell(f"{'':20}{rule.stage}{': ' if names else ''}{' '.join(names)}")
+        tell("")
+
+
+def _summary(rule: type[Rule]) -> str:
+    return (rule.__doc__ or "").strip().partition("\n")[0]
+
+
+@click.command()
+@click.argument("folder", type=PATH, required=False)
+@click.option("--output", "--copy", type=PATH, metavar="DIR", help="The same as FOLDER.")
+@message_flags
+def examples(folder: Path | None, output: Path | None, quiet: bool) -> None:
+    """List the example instances, or copy them into FOLDER."""
+    if target := folder or output:
+        copied = copy_examples(target)
+        if not quiet:
+            tell(f"Copied {len(copied)} examples to {target}")
+        return
+    for name, summary in list_examples().items():
+        tell(f"{name:<28}{summary}")
+    tell("\nCopy them out with: freightopt examples FOLDER")

@@ -1,0 +1,150 @@
+"""The flags that commands share, and the way that they hand over a result."""
+
+import shutil
+import sys
+import time
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import Field, fields
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+import click
+
+from toolkit.files.output import check_target
+from toolkit.options import Options, flag_of, option_types
+from toolkit.results import Result
+from toolkit.run import Listener
+
+Decorator = Callable[[Any], Any]
+
+PATH = click.Path(path_type=Path, readable=False)
+EXIT_CODES = {"infeasible": 3, "limit": 4}
+
+
+def _stack(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+plugin_flag = click.option(
+    "--plugin", "plugins", type=PATH, multiple=True, metavar="FILE.py",
+    help="Load the rules in this Python file. Repeatable.",
+)  # fmt: skip
+message_flags = _stack(
+    click.option("--quiet", is_flag=True, help="Show no progress and no warnings."),
+    click.option("--debug", is_flag=True, expose_value=False, help="Show tracebacks of errors."),
+)
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+result_flags = _stack(
+    json_flag,
+    click.option("--output", type=PATH, metavar="DIR", help="Write result.json and CSV tables."),
+    message_flags,
+)
+"""Passes ``as_json``, ``output`` and ``quiet``, which ``deliver`` takes."""
+
+
+def option_flags(
+    *classes: type[Options], only: Collection[str] = (), omit: Collection[str] = ()
+) -> Decorator:
+    """A flag for each field of the classes. One that is not given arrives as ``None``."""
+    flags: dict[str, Decorator] = {}
+    for options in classes:
+        types = option_types(options)
+        for item in fields(options):
+            if item.name not in omit and (not only or item.name in only):
+                flags.setdefault(item.name, _flag(item, types[item.name]))
+    return _stack(*flags.values())
+
+
+def _flag(item: Field[Any], hint: Any) -> Decorator:
+    settings = {"help": item.metadata["help"], "metavar": item.metadata["metavar"], "default": None}
+    if hint is bool:
+        settings |= {"is_flag": True}
+    elif get_origin(hint) is tuple:
+        settings |= {"multiple": True, "callback": lambda _, __, values: values or None}
+    elif get_origin(hint) is Mapping:
+        settings |= {"multiple": True, "callback": lambda _, __, values: pairs(values) or None}
+    else:
+        choices = get_origin(hint) is Literal
+        settings["type"] = (
+            click.Choice(get_args(hint)) if choices else PATH if hint is Path else hint
+        )
+        if item.default not in (None, ""):
+            settings["help"] += f" [default: {item.default}]"
+    flag = item.metadata["flag"] or flag_of(item.name)
+    if item.default is True:
+        flag += f"/--no-{flag[2:]}"
+    return click.option(flag, item.name, **settings)
+
+
+def pairs(texts: Collection[str]) -> dict[str, str]:
+    """``KEY=VALUE`` texts as a dictionary."""
+    for text in texts:
+        if "=" not in text.lstrip("="):
+            raise click.BadParameter(f'"{text}" is not of the form KEY=VALUE')
+    return dict(text.split("=", 1) for text in texts)
+
+
+@contextmanager
+def progress_line(quiet: bool) -> Iterator[Listener | None]:
+    """Shows progress on stderr once a run proves long: in place on a terminal, else as lines."""
+    from toolkit.report.terminal import printable
+
+    live = sys.stderr.isatty()
+    start = time.monotonic()
+    due = start + (1 if live else 2)
+
+    def show(text: str) -> None:
+        nonlocal due
+        if (now := time.monotonic()) < due:
+            return
+        due = now + (0.2 if live else min(2 + (now - start) / 10, 30))
+        line = printable(f"[{now - start:5.0f} s] {text}")
+        if live:
+            line = f"\r\x1b[K{line[: shutil.get_terminal_size().columns - 1]}"
+        click.echo(line, err=True, nl=not live)
+
+    try:
+        yield None if quiet else show
+    finally:
+        if live and not quiet:
+            click.echo("\r\x1b[K", err=True, nl=False)
+
+
+def deliver(
+    work: Callable[[Listener | None], Result], *, as_json: bool, output: Path | None, quiet: bool
+) -> int:
+    """Do ``work(progress)``, then print and save its result. Returns the exit code."""
+    from toolkit.files.results import save
+    from toolkit.report.kinds import show
+    from toolkit.report.terminal import new_console, printable
+
+    if output:
+        check_target(output, folder=True)
+    # Whatever plug-ins and solvers print must stay out of the result.
+    with progress_line(quiet) as progress, redirect_stdout(sys.stderr):
+        result = work(progress)
+    try:
+        if output:
+            save(result, output)
+    finally:
+        if as_json:
+            click.echo(result.to_json(), nl=False)
+        else:
+            show(result, new_console())
+    if not quiet:
+        for warning in result.get("warnings", ()):
+            click.echo(printable(f"warning: {warning}"), err=True)
+    return EXIT_CODES.get(result.get("status", ""), 0)
+
+
+def tell(text: str) -> None:
+    """Print a line of a command's outcome on stdout."""
+    from toolkit.report.terminal import printable
+
+    click.echo(printable(text))

@@ -1,0 +1,1 @@
+"""Instance files, importers and result files."""

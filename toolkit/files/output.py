@@ -1,0 +1,92 @@
+"""Writes files whole or not at all."""
+
+import csv
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from formulations.errors import InputError, Problem
+
+Table = Sequence[Mapping[str, Any]]
+
+_FORMULA = re.compile(r"'*(?:[=@\t\r]|[+-](?![0-9.]*$))")
+
+
+@contextmanager
+def staged(folder: Path) -> Iterator[Path]:
+    """A scratch folder. If all goes well, the files written there then move into ``folder``."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".freightopt-", dir=folder) as scratch:
+            yield Path(scratch)
+            moves = {file: (folder / file.name).resolve() for file in Path(scratch).iterdir()}
+            for file, target in moves.items():
+                if target.is_file():
+                    shutil.copymode(target, file)
+                elif target.exists():
+                    message = "cannot write it: it is not an ordinary file"
+                    raise InputError(Problem(message, "Choose another name.", str(target)))
+            for file, target in moves.items():
+                file.replace(target)
+    except OSError as error:
+        message = f"cannot write there: {error.strerror or error}"
+        raise InputError(Problem(message, "Choose another place.", str(folder))) from error
+
+
+@contextmanager
+def whole(path: Path) -> Iterator[Path]:
+    """A scratch name to write to, which becomes ``path`` if all goes well."""
+    check_target(path)
+    with staged(path.parent) as scratch:
+        yield scratch / path.name
+
+
+def write_text(path: Path, text: str) -> None:
+    with whole(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def check_target(path: Path, sources: Iterable[Path] = (), *, folder: bool = False) -> None:
+    """Refuse, before any long work, an output that cannot be written or would replace an input."""
+    above = (
+        next(place for place in path.absolute().parents if place.exists()) if path.name else path
+    )
+    home = path if folder and path.exists() else above
+    if path.exists() and not folder and not path.is_file():
+        fault = "it is not an ordinary file"
+    elif not home.is_dir():
+        fault = f"{home} is not a folder"
+    elif not os.access(home, os.W_OK):
+        fault = "permission denied"
+    elif path.is_file() and any(file.exists() and path.samefile(file) for file in sources):
+        fault = "it is an input of this command"
+    else:
+        return
+    raise InputError(Problem(f"cannot write it: {fault}", "Choose another name.", str(path)))
+
+
+def write_csv(path: Path, table: Table) -> None:
+    """Write rows as UTF-8 CSV, with the mark that spreadsheets need to recognise it."""
+    columns = list(dict.fromkeys(key for row in table for key in row))
+    plain = all(text.isascii() for row in table for text in map(str, (*row, *row.values())))
+    with whole(path) as scratch:
+        encoding = "utf-8" if plain else "utf-8-sig"
+        with scratch.open("w", encoding=encoding, newline="") as file:
+            writer = csv.writer(file)
+            writer.writerow(map(guard, columns))
+            writer.writerows([guard(row.get(key)) for key in columns] for row in table)
+
+
+def guard(cell: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def unguard(cell: str) -> str:
+    """The inverse of ``guard``."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell

@@ -1,0 +1,136 @@
+"""Validates XML against the shipped schemas, and words each failure for people."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from formulations.errors import suggest
+
+Element = etree._Element
+Failure = tuple[Element, str | None, str, str]
+"""The element, its attribute if one is at fault, the message and the remedy."""
+
+SCHEMAS = Path(__file__).parent / "schema"
+MOST_FAILURES = 1000
+_XS = "{http://www.w3.org/2001/XMLSchema}"
+
+
+class _Schema:
+    """A schema, both as a validator and as a source of what is allowed where."""
+
+    def __init__(self, kind: str) -> None:
+        main, common = (etree.parse(SCHEMAS / f"{name}.xsd") for name in (kind, "common"))
+        self.tree = main
+        self.named = {
+            (node.tag, node.get("name")): node
+            for tree in (main, common)
+            for node in tree.getroot().iterchildren(etree.Element)
+        }
+
+    def _parts(self, node: Element, tag: str) -> Iterator[Element]:
+        """The attribute or element declarations that belong to ``node`` itself."""
+        if (named := self.named.get((f"{_XS}complexType", node.get("type")))) is not None:
+            yield from self._parts(named, tag)
+        for child in node.iterchildren(etree.Element):
+            child = (
+                self.named.get((child.tag, child.get("ref")), child) if child.get("ref") else child
+            )
+            if child.tag == _XS + tag:
+                yield child
+            elif child.tag != f"{_XS}element":
+                yield from self._parts(child, tag)
+
+    def allowed(self, element: Element, tag: str) -> dict[str, Element]:
+        """The declarations of the attributes or children that an element may have."""
+        parent = element.getparent()
+        if parent is None:
+            node = self.named.get((f"{_XS}element", element.tag))
+        else:
+            node = self.allowed(parent, "element").get(element.tag)
+        return {} if node is None else {p.get("name", ""): p for p in self._parts(node, tag)}
+
+    def expected(self, attribute: Element) -> str:
+        kind = self.named.get((f"{_XS}simpleType", attribute.get("type")), attribute)
+        if choices := [node.get("value", "") for node in kind.iter(f"{_XS}enumeration")]:
+            return f"Write one of: {', '.join(choices)}."
+        words = kind.findtext(f".//{_XS}documentation")
+        return f"Write {words or 'a value of type ' + attribute.get('type', '')}."
+
+
+@cache
+def _schema(kind: str) -> _Schema:
+    return _Schema(kind)
+
+
+def failures(root: Element) -> Iterator[Failure]:
+    """Every way in which a document breaks its schema."""
+    schema = _schema(root.tag)
+    validator: Any = etree.XMLSchema(schema.tree)
+    # The validator passes over the rest of a parent after an unexpected child, so each such
+    # child is reported, set aside, and the document validated again.
+    found = 0
+    while found < MOST_FAILURES and not validator.validate(root):
+        strays = []
+        for error in list(validator.error_log)[: MOST_FAILURES - found]:
+            found += 1
+            element = _element_at(root, error.path)
+            if "This element is not expected" in error.message:
+                strays += _like_strays(schema, element)
+            yield _reword(schema, element, error.message)
+        if not strays:
+            return
+        for stray in strays:
+            if (parent := stray.getparent()) is not None:
+                parent.remove(stray)
+
+
+def _like_strays(schema: _Schema, stray: Element) -> list[Element]:
+    """The stray and, if its tag is unknown there, its siblings of the same tag."""
+    parent = stray.getparent()
+    if parent is None or stray.tag in schema.allowed(parent, "element"):
+        return [stray]
+    return list(parent.iterchildren(stray.tag))
+
+
+def _element_at(root: Element, path: str | None) -> Element:
+    try:
+        found: Any = root.xpath(path or ".")
+    except etree.XPathError:
+        return root
+    return found[0] if found else root
+
+
+def _reword(schema: _Schema, element: Element, message: str) -> Failure:
+    attributes = schema.allowed(element, "attribute")
+    if missing := re.search(r"The attribute '(.*?)' is required", message):
+        return element, missing[1], f"{missing[1]} is missing", f'Add {missing[1]}="...".'
+    if named := re.match(r"Element '.*?', attribute '(.*?)'", message):
+        name = named[1]
+        if name not in attributes:
+            return element, name, f'unknown attribute "{name}"', suggest(name, attributes)
+        value = element.get(name, "")
+        shown = value if len(value) <= 60 else f"{value[:57]}..."
+        return element, name, f'{name}="{shown}" is not valid', schema.expected(attributes[name])
+    parent = element.getparent()
+    if "This element is not expected" in message and parent is not None:
+        known = schema.allowed(parent, "element")
+        if element.tag in known:
+            remedy = f"Keep one of each, in this order: {', '.join(known)}."
+            return element, None, f"it is repeated or out of place in <{parent.tag}>", remedy
+        return element, None, f"unknown element in <{parent.tag}>", suggest(element.tag, known)
+    if wanted := re.search(r"Missing child.*\( (.*) \)", message):
+        return element, None, "an element is missing", f"Add what it lacks of: {wanted[1]}."
+    if "Character content" in message:
+        return (
+            element,
+            None,
+            "it holds loose text",
+            "Put values in attributes, and notes in <!-- -->.",
+        )
+    if "Element content is not allowed" in message:
+        return element, None, "it cannot hold other elements", 'Close it with "/>".'
+    return element, None, message.partition(": ")[2], ""

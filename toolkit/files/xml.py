@@ -1,0 +1,263 @@
+"""Parses and writes instance files. Each half maps the elements to its own data classes."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+from lxml import etree
+
+from formulations.errors import InputError, Problem, suggest
+from formulations.rules import STAGES, Ids, Parameter, Rule, Signed, parameters, spell
+from toolkit.files.output import whole
+from toolkit.files.text import decode, marked_encoding, read_bytes
+from toolkit.files.validation import Element, failures
+
+VERSION = 1
+
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
+_DECLARATION = re.compile(r"\s*<\?xml\s.*?\?>", re.DOTALL)
+_DOCTYPE = re.compile(r"(?>\s+|<!--.*?-->|<\?.*?\?>)*+<!DOCTYPE", re.DOTALL)
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+class Document:
+    """A parsed instance file, and the problems found in it so far.
+
+    Reading goes on past a bad value, so that all errors come at once: the getters return their
+    default for an attribute that the schema has already refused.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.source = str(path)
+        self.root = _parse(path)
+        self.kind: str = self.root.tag
+        self.problems: list[Problem] = []
+        self.rule_types: Mapping[str, type[Rule]] = {}
+        self._refused: set[tuple[Element, str | None]] = set()
+        if self.kind not in STAGES:
+            message = f"the root element is <{self.kind}>"
+            remedy = "An instance starts with <auction> or <traffic>, in no namespace."
+            raise InputError(Problem(message, remedy, self.source, self.line(self.root)))
+        version = self.root.get("version", "").strip()
+        if version.isdecimal() and float(version) > VERSION:
+            message = f"the file has format version {version}, and this release reads {VERSION}"
+            remedy = "Upgrade freightopt."
+            raise InputError(Problem(message, remedy, self.source, self.line(self.root)))
+        for element, attribute, message, remedy in failures(self.root):
+            self._refused.add((element, attribute))
+            self.problem(element, message, remedy)
+
+    @staticmethod
+    def line(element: Element) -> int | None:
+        return element.sourceline  # type: ignore[return-value]
+
+    def problem(self, element: Element, message: str, remedy: str = "") -> None:
+        """Record a problem with an element, which is named by its id and its parent's."""
+        named = (node for node in (element, element.getparent()) if node is not None)
+        who = [_title(node) for node in named if node is element or "id" in node.attrib]
+        problem = Problem(f"{' of '.join(who)}: {message}", remedy, self.source, self.line(element))
+        self.problems.append(problem)
+
+    def text(self, element: Element, name: str, default: Any = "") -> Any:
+        """An attribute without its outer spaces."""
+        value = element.get(name)
+        if value is None or (self._refused and (element, name) in self._refused):
+            return default
+        return value.strip()
+
+    def number(self, element: Element, name: str, default: Any = None) -> Any:
+        value = self.text(element, name, None)
+        try:
+            return default if value is None else float(value)
+        except ValueError:  # beyond the most failures that are listed
+            return default
+
+    def numbers(self, element: Element, name: str) -> tuple[float, ...]:
+        try:
+            return tuple(map(float, self.text(element, name).split()))
+        except ValueError:
+            return ()
+
+    def words(self, element: Element, name: str) -> tuple[str, ...]:
+        return tuple(self.text(element, name).split())
+
+    def flag(self, element: Element, name: str, default: bool = False) -> bool:
+        return self.text(element, name, str(int(default))) in ("true", "1")
+
+    def unique(self, elements: Iterable[Element]) -> None:
+        """Record a problem for each element that repeats an earlier one's id."""
+        first: dict[str, Element] = {}
+        for element in elements:
+            key = self.text(element, "id")
+            if key and first.setdefault(key, element) is not element:
+                message = f"the id is already used on line {self.line(first[key])}"
+                self.problem(element, message, "Give each its own id.")
+
+    def ordered(self, element: Element, low: str, high: str) -> None:
+        """Record a problem if the attribute ``low`` is above the attribute ``high``."""
+        least, most = self.number(element, low), self.number(element, high)
+        if least is not None and most is not None and least > most:
+            message = f"{low} ({spell(least)}) is above {high} ({spell(most)})"
+            self.problem(element, message, f"Lower {low} or raise {high}.")
+
+    def rules(self) -> tuple[Rule, ...]:
+        """The file's rules, with their parameters converted to the declared types."""
+        rules = (self._rule(element) for element in self.root.iterfind("rules/rule"))
+        return tuple(rule for rule in rules if rule is not None)
+
+    def _rule(self, element: Element) -> Rule | None:
+        name = self.text(element, "name")
+        if name not in self.rule_types:
+            if name:
+                remedy = f"{suggest(name, self.rule_types)} Load your own with --plugin FILE.py."
+                self.problem(element, "there is no such rule", remedy)
+            return None
+        declared = {p.attribute: p for p in parameters(self.rule_types[name])}
+        before, values = len(self.problems), {}
+        for key in map(str, element.attrib):
+            if key not in (*declared, "name", "label"):
+                self.problem(element, f'unknown attribute "{key}"', suggest(key, declared))
+        for key, parameter in declared.items():
+            if (text := element.get(key)) is None:
+                if parameter.required:
+                    self.problem(element, f"{key} is missing", f'Add {key}="...".')
+                continue
+            try:
+                values[parameter.name] = _convert(text, parameter)
+            except ValueError as wanted:
+                self.problem(element, f'{key}="{text}" is not valid', f"Write {wanted}.")
+        if len(self.problems) > before:
+            return None
+        label, line = element.get("label", ""), self.line(element)
+        try:
+            return self.rule_types[name](**values, label=label, line=line)
+        except ValueError as error:
+            self.problem(element, str(error))
+            return None
+
+    def check_rules(self, instance: Any) -> None:
+        """Record the ids that rules name and the instance lacks, and the rules' own problems."""
+        sound = not self.problems
+        for rule in instance.rules:
+            faults = [
+                (f'there is no {mark.kind} "{word}"', suggest(word, instance.ids(mark.kind)))
+                for parameter in parameters(type(rule))
+                for mark in parameter.marks
+                if isinstance(mark, Ids) and (value := getattr(rule, parameter.name))
+                for word in (value if parameter.many else [value])
+                if word not in instance.ids(mark.kind)
+            ]
+            try:
+                faults += [(sentence, "") for sentence in rule.problems(instance)]
+            except Exception as error:
+                # A rule may assume a sound instance, so only then is this its own fault.
+                if sound and not faults:
+                    faults = [(f"its check failed ({error!r})", "Mend the rule's code.")]
+            self.problems += [
+                Problem(f'rule "{rule.name}": {message}', remedy, self.source, rule.line)
+                for message, remedy in faults
+            ]
+
+
+def _title(element: Element) -> str:
+    key = element.get("name" if element.tag == "rule" else "id")
+    return f"<{element.tag}>" if key is None else f'{element.tag} "{key}"'
+
+
+def _convert(text: str, parameter: Parameter) -> Any:
+    """A parameter's value. The error says what was wanted."""
+    if not parameter.many:
+        return _convert_one(text.strip(), parameter)
+    if not text.split():
+        raise ValueError("at least one value, or leave the attribute out")
+    return tuple(_convert_one(word, parameter) for word in text.split())
+
+
+def _convert_one(word: str, parameter: Parameter) -> Any:
+    kind = parameter.type
+    if kind is str:
+        return word
+    if kind in (int, float):
+        signed = Signed() in parameter.marks
+        value = float(word) if _NUMBER.fullmatch(word) else math.nan
+        if abs(value) < 1e15 and (signed or value >= 0) and kind(value) == value:
+            return kind(value)
+        wanted = "a whole number" if kind is int else "a finite number such as 12.5"
+        raise ValueError(wanted if signed else f"{wanted}, not negative")
+    choices = {spell(choice): choice for choice in get_args(kind) or (True, False)}
+    if word not in choices:
+        raise ValueError(f"one of: {', '.join(choices)}")
+    return choices[word]
+
+
+def _parse(path: Path) -> Element:
+    data = read_bytes(path)
+    # What the bytes show outranks the declaration, which editors leave as it was.
+    declared = match[1].decode() if (match := _DECLARED.match(data)) else "utf-8"
+    if re.match(r"(?i)utf-?(16|32)|unicode", declared):
+        declared = "utf-8"
+    remedy = "Save the file as UTF-8, or name its encoding in the <?xml ...?> line."
+    text = decode(data, marked_encoding(data) or declared, path, remedy)
+    if not text.strip():
+        raise InputError(Problem("the file is empty", "See `freightopt examples`.", str(path)))
+    if doctype := _DOCTYPE.match(text):
+        line = text.count("\n", 0, doctype.end()) + 1
+        message = "a DOCTYPE is not allowed, because entities are never expanded"
+        raise InputError(Problem(message, "Remove it.", str(path), line))
+    if declaration := _DECLARATION.match(text):
+        text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
+    parser = etree.XMLParser(
+        encoding="utf-8",
+        resolve_entities=False,
+        no_network=True,
+        load_dtd=False,
+        remove_comments=True,
+        remove_pis=True,
+    )
+    try:
+        return etree.fromstring(text.encode(errors="replace"), parser)
+    except etree.XMLSyntaxError as error:
+        cause = re.sub(r", line \d+, column \d+$", "", error.msg).strip()
+        remedy = "Mend the markup; in text, write & as &amp; and < as &lt;."
+        if not text.lstrip().startswith("<"):
+            remedy = "Convert other formats with `freightopt import`."
+        problem = Problem(f"this is not well-formed XML ({cause})", remedy, str(path), error.lineno)
+        raise InputError(problem) from error
+
+
+def new_root(kind: str, **attributes: Any) -> Element:
+    return etree.Element(kind, _spelt({"version": VERSION, **attributes}))
+
+
+def add(parent: Element, tag: str, **attributes: Any) -> Element:
+    """Add a child. ``spot_price`` is written ``spot-price`` and ``from_`` as ``from``.
+
+    Values that are ``None`` or empty are left out.
+    """
+    return etree.SubElement(parent, tag, _spelt(attributes))
+
+
+def add_rules(root: Element, rules: Iterable[Rule]) -> None:
+    if rules := tuple(rules):
+        parent = add(root, "rules")
+        for rule in rules:
+            add(parent, "rule", name=rule.name, label=rule.label, **rule.settings())
+
+
+def _spelt(attributes: Mapping[str, Any]) -> dict[str, str]:
+    texts = ((key, spell(value)) for key, value in attributes.items() if value is not None)
+    return {
+        key.rstrip("_").replace("_", "-"): _NOT_XML.sub("\ufffd", text)
+        for key, text in texts
+        if text
+    }
+
+
+def write_xml(root: Element, path: Path) -> None:
+    with whole(path) as scratch:
+        scratch.write_bytes(
+            etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
+        )

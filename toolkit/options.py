@@ -1,0 +1,128 @@
+"""Settings of a run. Each field is a keyword of the Python API and a flag of the commands."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from numbers import Integral, Real
+from types import NoneType, UnionType
+from typing import Any, Literal, Self, Union, get_args, get_origin, get_type_hints
+
+from formulations.errors import InputError, Problem, refuse, suggest
+
+
+def option(
+    default: Any,
+    help: str,
+    *,
+    least: float | None = None,
+    above: float | None = None,
+    most: float | None = None,
+    below: float | None = None,
+    metavar: str | None = None,
+    flag: str | None = None,
+) -> Any:
+    """Declare a field of an ``Options`` class, with its help and its range.
+
+    Its type is ``int``, ``float``, ``bool``, ``str``, ``Path`` or a ``Literal`` (each may be
+    ``| None``), ``tuple[str, ...]`` for a repeated flag, or a ``Mapping`` for ``KEY=VALUE`` pairs.
+    """
+    limits = {"at least": least, "above": above, "at most": most, "below": below}
+    metadata = {
+        "help": help,
+        "metavar": metavar,
+        "flag": flag,
+        "limits": {words: bound for words, bound in limits.items() if bound is not None},
+    }
+    if isinstance(default, dict):
+        return field(default_factory=dict, metadata=metadata)
+    return field(default=default, metadata=metadata)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """What both halves share. Each half adds its own in a subclass."""
+
+    model: str = option("", "The model; `models` lists them. [default: the file's]", metavar="M")
+    method: str = option("", "How to solve it. [default: auto]", metavar="X")
+    time_limit: float | None = option(
+        None, "Stop after this long, and keep the best answer so far.", least=0, metavar="SECONDS"
+    )
+    gap: float | None = option(None, "Stop at this relative gap.", least=0, metavar="G")
+    seed: int = option(0, "Seed of all random choices.", least=0, below=2**31, metavar="S")
+    solver: str | None = option(
+        None, "Any solver that Pyomo knows. [default: HiGHS or Ipopt]", metavar="NAME"
+    )
+    solver_options: Mapping[str, Any] = option(
+        {}, "Pass a setting to the solver. Repeatable.", metavar="KEY=VALUE", flag="--solver-option"
+    )
+    without: tuple[str, ...] = option(
+        (), "Leave out the rules of this name or label. Repeatable.", metavar="RULE"
+    )
+    jobs: int | None = option(None, "Processes for independent solves.", least=1, metavar="N")
+    scheduler: str | None = option(
+        None, "Send independent solves to this Dask scheduler.", metavar="ADDRESS"
+    )
+    verbose: bool = option(False, "Show the solver's own log on stderr.")
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        """Checked options from keywords. ``None`` stands for the default."""
+        known = {item.name for item in fields(cls)}
+        values = {key: value for key, value in given.items() if value is not None}
+        refuse(
+            Problem(
+                f"the option {flag_of(key)} does not apply here",
+                suggest(flag_of(key), map(flag_of, sorted(known))),
+            )
+            for key in values
+            if key not in known
+        )
+        for key, hint in option_types(cls).items():
+            if get_origin(hint) is tuple and key in values:
+                one = isinstance(values[key], str)
+                values[key] = (values[key],) if one else tuple(values[key])
+        options = cls(**values)
+        if problems := list(options.problems()):
+            raise InputError(*problems)
+        return options
+
+    def problems(self) -> Iterator[Problem]:
+        """Values of the wrong type or out of range."""
+        types = option_types(type(self))
+        for item in fields(self):
+            value = getattr(self, item.name)
+            if value is not None and (wanted := _wanted(value, types[item.name], item.metadata)):
+                yield Problem(f"{flag_of(item.name)} must be {wanted}, not {value!r}")
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def option_types(options: type[Options]) -> dict[str, Any]:
+    """The type of each option, without its ``| None``."""
+    return {
+        name: next(part for part in get_args(hint) if part is not NoneType)
+        if get_origin(hint) in (Union, UnionType)
+        else hint
+        for name, hint in get_type_hints(options).items()
+    }
+
+
+def _wanted(value: Any, hint: Any, metadata: Mapping[str, Any]) -> str | None:
+    if get_origin(hint) is Literal and value not in get_args(hint):
+        return "one of " + ", ".join(map(str, get_args(hint)))
+    if hint is int and not isinstance(value, Integral):
+        return "a whole number"
+    if hint is float and not (isinstance(value, Real) and math.isfinite(value)):
+        return "a finite number"
+    for words, bound in metadata.get("limits", {}).items():
+        holds = {
+            "at least": value >= bound,
+            "above": value > bound,
+            "at most": value <= bound,
+            "below": value < bound,
+        }
+        if not holds[words]:
+            return f"{words} {bound}"
+    return None

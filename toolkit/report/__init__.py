@@ -1,0 +1,1 @@
+"""Terminal summaries, tables, plots and the HTML page."""

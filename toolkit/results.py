@@ -1,0 +1,119 @@
+"""The result of a run: one immutable JSON document."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, NoReturn
+
+from toolkit.options import Options
+from toolkit.run import Run
+from toolkit.version import __version__
+
+FORMAT = 1
+
+Status = Literal["optimal", "converged", "limit", "infeasible"]
+
+
+def _read_only(*_: Any, **__: Any) -> NoReturn:
+    raise TypeError("a result cannot be changed; to_dict() gives a copy that can")
+
+
+class _FrozenDict(dict[str, Any]):
+    __setitem__ = __delitem__ = __ior__ = _read_only
+    clear = pop = popitem = setdefault = update = _read_only
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _FrozenDict, (dict(self),)
+
+
+class _FrozenList(list[Any]):
+    __setitem__ = __delitem__ = __iadd__ = __imul__ = _read_only
+    append = clear = extend = insert = pop = remove = reverse = sort = _read_only
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _FrozenList, (list(self),)
+
+
+def _freeze(value: Any) -> Any:
+    """Plain, read-only JSON values. Arrays become lists, and what is not finite becomes null."""
+    if isinstance(value, float):
+        return float(value) + 0.0 if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int | _FrozenDict | _FrozenList):
+        return value
+    if isinstance(value, Mapping):
+        return _FrozenDict({str(key): _freeze(item) for key, item in value.items()})
+    if hasattr(value, "tolist"):
+        return _freeze(value.tolist())
+    return _FrozenList(map(_freeze, value))
+
+
+class Result(Mapping[str, Any]):
+    """Read it as ``result["objective"]`` or ``result.objective``. docs/results.md has the keys."""
+
+    def __init__(self, document: Mapping[str, Any]) -> None:
+        self._document = _freeze(document)
+
+    def __getitem__(self, key: str) -> Any:
+        return self._document[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._document)
+
+    def __len__(self) -> int:
+        return len(self._document)
+
+    def __getattr__(self, key: str) -> Any:
+        if key.startswith("_") or key not in self._document:
+            raise AttributeError(f"this result has no {key!r}")
+        return self._document[key]
+
+    def __repr__(self) -> str:
+        shown = (key for key in ("model", "status", "objective", "gap") if key in self)
+        return f"Result({', '.join(f'{key}={self[key]!r}' for key in shown)})"
+
+    def to_json(self) -> str:
+        """Strict JSON, with one top-level key a line."""
+        lines = (
+            f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}"
+            for key, value in self.items()
+        )
+        return "{\n" + ",\n".join(lines) + "\n}\n"
+
+    def to_dict(self) -> dict[str, Any]:
+        """A copy that may be changed."""
+        return json.loads(self.to_json())
+
+
+def new_result(
+    kind: str,
+    name: str,
+    options: Options,
+    run: Run,
+    *,
+    method: str,
+    status: Status,
+    objective: float | None,
+    gap: float | None,
+    solver: str | None,
+    solver_version: str | None,
+    **details: Any,
+) -> Result:
+    """A result with the keys that every result has, followed by ``details``."""
+    return Result(
+        {
+            "format": FORMAT,
+            "kind": kind,
+            "name": name,
+            "model": options.model,
+            "method": method,
+            "status": status,
+            "objective": objective,
+            "gap": gap,
+            "seconds": round(run.elapsed, 4),
+            "seed": options.seed,
+            "solver": solver,
+            "versions": {"toolkit": __version__, "solver": solver_version},
+            "warnings": run.warnings,
+            **details,
+        }
+    )

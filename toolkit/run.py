@@ -1,0 +1,83 @@
+"""The clock, the stop signal and the messages of one run."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+Listener = Callable[[str], None]
+
+
+class Run:
+    """What a long method consults: whether to stop, and where to tell its progress."""
+
+    def __init__(self, time_limit: float | None = None, progress: Listener | None = None) -> None:
+        self._start = time.monotonic()
+        self._deadline = math.inf if time_limit is None else self._start + time_limit
+        self._interrupt = threading.Event()
+        self._progress = progress
+        self.warnings: list[str] = []
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left: infinite without a limit, and none after Ctrl-C."""
+        return 0.0 if self.interrupted else max(0.0, self._deadline - time.monotonic())
+
+    @property
+    def interrupted(self) -> bool:
+        return self._interrupt.is_set()
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the time is up or the user has pressed Ctrl-C."""
+        return self.remaining == 0
+
+    def interrupt(self) -> None:
+        self._interrupt.set()
+
+    def report(self, text: str) -> None:
+        """Tell the state of the work in one line. Call it freely: the display thins it out."""
+        if self._progress:
+            self._progress(text)
+
+    def warn(self, text: str) -> None:
+        """Record something that the user should know. It goes into the result's ``warnings``."""
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    def part(self, seconds: float = math.inf, label: str | None = None) -> "Run":
+        """A run inside this one, with its own warnings, that stops no later than this one.
+
+        Its progress is shown behind ``label``, and not at all without one.
+        """
+        tell = None if label is None else lambda text: self.report(f"{label}{text}")
+        part = Run(min(seconds, self.remaining), tell)
+        part._interrupt = self._interrupt
+        return part
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator["Run"]:
+        """Make Ctrl-C ask this run to stop. Pressed again a second later, it raises as usual."""
+        if threading.current_thread() is not threading.main_thread():
+            yield self
+            return
+        first = math.inf
+
+        def on_interrupt(*_: object) -> None:
+            nonlocal first
+            first = min(first, time.monotonic())
+            if time.monotonic() > first + 1:
+                raise KeyboardInterrupt
+            self.interrupt()
+
+        previous = signal.signal(signal.SIGINT, on_interrupt)
+        try:
+            yield self
+        finally:
+            signal.signal(signal.SIGINT, previous or signal.default_int_handler)

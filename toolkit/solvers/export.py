@@ -1,0 +1,103 @@
+"""Writes Pyomo models for other solvers, with names that people can read."""
+
+import re
+import unicodedata
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from formulations.errors import InputError, Problem
+from toolkit.files.output import check_target, staged
+
+FORMATS = (".lp", ".mps", ".nl")
+LONGEST_NAME = 90
+"""CBC reads names of 100 characters, and the writers add a few to those of rows."""
+
+_UNSAFE = re.compile(r"[^A-Za-z0-9_]")
+
+
+class Labeler:
+    """Names such as ``award.accepted(acme,3)``: plain ASCII, and distinct whatever the ids.
+
+    Where two ids have the same plain spelling, the later name ends in ``#2``, ``#3`` and so on.
+    """
+
+    def __init__(self) -> None:
+        self._uses: Counter[str] = Counter()
+
+    def __call__(self, component: Any) -> str:
+        name = self._path(component)[:LONGEST_NAME]
+        self._uses[name.lower()] += 1
+        uses = self._uses[name.lower()]
+        return name if uses == 1 else f"{name}#{uses}"
+
+    def _path(self, component: Any) -> str:
+        owner, block = component.parent_component(), component.parent_block()
+        name = plain(owner.local_name)
+        if owner.is_indexed():
+            index = component.index()
+            parts = index if isinstance(index, tuple) else (index,)
+            name += f"({','.join(plain(str(part)) for part in parts)})"
+        if block is None or block.parent_block() is None:
+            return name
+        return f"{self._path(block)}.{name}"
+
+
+def plain(text: str) -> str:
+    """Letters, digits and underscores only. Accents are dropped."""
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text)
+        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return _UNSAFE.sub("_", text)
+
+
+def export_format(path: Path) -> str:
+    """The format that a file's ending asks for."""
+    if path.suffix.lower() not in FORMATS:
+        remedy = f"End the name in one of: {', '.join(FORMATS)}."
+        raise InputError(Problem("its ending names no export format", remedy, str(path)))
+    check_target(path)
+    return path.suffix.lower()
+
+
+def write_model(model: Any, path: Path) -> list[Path]:
+    """Write a model whole or not at all. ``.nl`` comes with ``.row`` and ``.col``."""
+    import pyomo.environ  # noqa: F401  (registers the writers)
+
+    suffix = export_format(path)
+    name = model.name
+    with staged(path.parent) as scratch:
+        try:
+            model.name = plain(name)[:LONGEST_NAME]
+            if suffix == ".nl":
+                _write_nl(model, scratch / path.name)
+            else:
+                options: dict[str, Any] = {"labeler": Labeler()}
+                if suffix == ".mps":
+                    options["skip_objective_sense"] = _minimises(model)  # GLPK rejects the section
+                model.write(str(scratch / path.name), format=suffix[1:], io_options=options)
+        except (ValueError, RuntimeError) as error:
+            message = f"{suffix} cannot hold this model ({' '.join(str(error).split())})"
+            raise InputError(message) from error
+        finally:
+            model.name = name
+        return sorted(path.with_name(file.name) for file in scratch.iterdir())
+
+
+def _minimises(model: Any) -> bool:
+    from pyomo.core import Objective
+
+    return all(o.is_minimizing() for o in model.component_data_objects(Objective, active=True))
+
+
+def _write_nl(model: Any, path: Path) -> None:
+    from pyomo.repn.plugins.nl_writer import NLWriter
+
+    with path.open("w", encoding="ascii", newline="") as file:
+        written = NLWriter().write(
+            model, file, linear_presolve=False, scale_model=False, skip_trivial_constraints=False
+        )
+    label = Labeler()
+    named = {".row": written.constraints + written.objectives, ".col": written.variables}
+    for suffix, components in named.items():
+        path.with_suffix(suffix).write_text("".join(f"{label(c)}\n" for c in components), "ascii")
