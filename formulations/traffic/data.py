@@ -5,12 +5,11 @@ Times share one unit, whichever the user chose. Rates are vehicles per time unit
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import ClassVar, Literal
 
-if TYPE_CHECKING:
-    from formulations.traffic.rules import TrafficRule
+from formulations.rules import Rule
 
 VehicleClass = Literal["cars", "trucks"]
 VEHICLE_CLASSES: tuple[VehicleClass, ...] = ("cars", "trucks")
@@ -50,7 +49,7 @@ class Node:
     x: float | None = None
     y: float | None = None
     through: bool = True
-    name: str | None = None
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ class Arc:
     head: str
     free_flow_time: float
     slope: float
-    name: str | None = None
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -78,6 +77,10 @@ class Demand:
     trucks: float = 0.0
     arrival_time: float | None = None
     max_rate: float | None = None
+    line: int | None = field(default=None, compare=False, repr=False)
+
+    def __str__(self) -> str:
+        return f'the demand from "{self.origin}" to "{self.destination}"'
 
     def trips(self, vehicles: VehicleClass) -> float:
         return self.cars if vehicles == "cars" else self.trucks
@@ -131,6 +134,8 @@ class Route:
 class Traffic:
     """A traffic instance. ``car_equivalents`` is β, the weight of a truck in an arc's volume."""
 
+    kind: ClassVar[str] = "traffic"
+
     horizon: Horizon
     arrival: Arrival
     arcs: tuple[Arc, ...]
@@ -140,10 +145,16 @@ class Traffic:
     paths: tuple[Path, ...] = ()
     departures: tuple[Departure, ...] = ()
     initial_volumes: tuple[InitialVolume, ...] = ()
-    rules: tuple[TrafficRule, ...] = ()
-    name: str | None = None
-    model: str | None = None
-    time_unit: str | None = None
+    rules: tuple[Rule, ...] = ()
+    name: str = ""
+    model: str = ""
+    time_unit: str = ""
+    source: str | None = field(default=None, compare=False)
+
+    def ids(self, kind: str) -> tuple[str, ...]:
+        """The ids that a rule may name: of arcs, nodes or listed paths."""
+        paths = (path.id for path in self.paths)
+        return tuple({"arc": self.arc_index, "node": self.node_ids, "path": paths}.get(kind, ()))
 
     @cached_property
     def arc_index(self) -> dict[str, int]:

@@ -42,7 +42,7 @@ class Choices:
                 groups += [(index, [vehicles], open_to[vehicles]) for vehicles in present]
 
         self.group_demand = np.array([index for index, _, _ in groups], int)
-        self.group_is_trucks = np.array([members == ["trucks"] for _, members, _ in groups], bool)
+        self.group_classes = [members for _, members, _ in groups]
         self.group_start = np.cumsum([0, *(len(rows) for _, _, rows in groups)])
         self.row_route = np.array([route for _, _, rows in groups for route in rows], int)
         self.row_group = np.repeat(np.arange(len(groups)), np.diff(self.group_start))
@@ -99,7 +99,7 @@ class Choices:
 
     def cheapest(self, cost: Floats) -> Floats:
         """The least cost [group, interval] among each group's routes, from the costs by row."""
-        return np.minimum.reduceat(cost, self.group_start[:-1], axis=0)
+        return _paid_and_cheapest(cost, cost, self.group_start)[1]
 
     def gap(self, h: Floats, cost: Floats, cheapest: Floats | None = None) -> float:
         """Σ h·(Ψ − least Ψ) / Σ h·Ψ over vehicles, from the costs by row.

@@ -47,7 +47,7 @@ def _extragradient(search: Search, h: Floats) -> None:
     while True:
         trial = project(h - size * cost)
         image = project(h - size * search.costs(trial))
-        residual = np.linalg.norm(trial - h)
+        residual = float(np.linalg.norm(trial - h))
         ratio = np.linalg.norm(image - trial) / max(residual, 1e-300)
         if ratio > 0.9:
             size, images, moves = 0.6 * size, [], []

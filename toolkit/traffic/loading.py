@@ -26,7 +26,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from os.path import commonprefix
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -53,7 +52,8 @@ class Legs:
     def of(cls, instance: Traffic, routes: Sequence[Route]) -> Legs:
         index = instance.arc_index
         found: dict[tuple[int, int], int] = {}
-        arc, following, remaining = [], [], []
+        arc: list[int] = []
+        following, remaining = [], []
 
         def first_leg(arcs: tuple[str, ...]) -> int:
             leg = -1
@@ -69,7 +69,7 @@ class Legs:
 
         first = [first_leg(route.arcs) for route in routes]
         occupied = [first_leg(volume.arcs) for volume in instance.initial_volumes]
-        order = np.lexsort((arc, np.negative(remaining)))
+        order = np.lexsort(np.array([arc, np.negative(remaining)]))
         number = np.append(np.argsort(order), len(arc))
         initial = np.zeros(len(arc) + 1)
         for leg, volume in zip(occupied, instance.initial_volumes, strict=True):
@@ -106,7 +106,7 @@ class Loader:
         self.route_start = np.cumsum([0, *map(len, arcs)])
         self._order = np.array(sorted(range(len(arcs)), key=arcs.__getitem__))
         neighbours = pairwise(arcs[route] for route in self._order)
-        self._shared = np.array([0, *(len(commonprefix(pair)) for pair in neighbours)])
+        self._shared = np.array([0, *(_shared_start(*pair) for pair in neighbours)])
         wishes = np.array([instance.desired_arrival(demand) for demand in instance.demands])
         self.desired = wishes[[route.demand for route in routes]] - instance.horizon.start
 
@@ -162,6 +162,11 @@ class Loader:
             self.step, self.weights if weights is None else weights, cost,
         )  # fmt: skip
         return cost
+
+
+def _shared_start(one: list[int], other: list[int]) -> int:
+    differences = (i for i, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    return next(differences, min(len(one), len(other)))
 
 
 def _longer(array: Floats) -> Floats:

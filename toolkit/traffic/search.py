@@ -28,9 +28,10 @@ class Equilibrium:
     cost: Floats
     gap: float
     history: tuple[tuple[int, float], ...] = ()
+    method: str = "extragradient"
 
 
-class Finished(Exception):  # noqa: N818
+class Finished(Exception):
     """Ends a method from inside: the gap is met, or a limit is reached."""
 
 

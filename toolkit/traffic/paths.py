@@ -1,0 +1,174 @@
+"""The routes of each demand: listed by the user, enumerated, or a first few to be added to."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import networkx as nx
+
+from formulations.traffic.data import Demand, Route, Traffic
+from formulations.traffic.rules import NetworkRule
+
+Arcs = tuple[str, ...]
+
+MOST_PATHS_PER_PAIR = 50
+MOST_PATHS = 500
+
+
+@dataclass(frozen=True)
+class RouteSet:
+    """Routes, grouped by demand. ``growing`` holds the demands whose paths are not all here."""
+
+    routes: tuple[Route, ...]
+    growing: frozenset[int]
+
+
+def closed_to_trucks(instance: Traffic) -> frozenset[str]:
+    """The arcs that the rules bar trucks from."""
+    rules = (rule for rule in instance.rules if isinstance(rule, NetworkRule))
+    return frozenset(arc for rule in rules for arc in rule.closed_arcs(instance))
+
+
+def find_routes(instance: Traffic) -> RouteSet:
+    """A pair's listed paths if it has any; else every simple path if the network is small.
+
+    On a large network each class starts from its quickest free-flow path, and the equilibrium
+    adds others as they become worth taking. Paths with given departures are always included.
+    """
+    listed = listed_paths(instance)
+    free = [i for i, demand in enumerate(instance.demands) if _pair(demand) not in listed]
+    everything = _all_paths(instance, {_pair(instance.demands[i]) for i in free})
+    known = listed | (everything or {})
+    paths = [(i, arcs) for i, d in enumerate(instance.demands) for arcs in known.get(_pair(d), [])]
+    if everything is None:
+        cars, trucks = Roads(instance), Roads(instance, closed_to_trucks(instance))
+        for index in free:
+            demand = instance.demands[index]
+            paths.append((index, cars.quickest(demand)))
+            if demand.trucks > 0:
+                paths.append((index, trucks.quickest(demand)))
+    paths += [(given.demand, given.arcs) for given in instance.departures]
+    return RouteSet(as_routes(instance, paths), frozenset(free if everything is None else ()))
+
+
+def as_routes(instance: Traffic, paths: Iterable[tuple[int, Arcs]]) -> tuple[Route, ...]:
+    """Turn (demand, arcs) pairs into routes: without repeats, grouped by demand, and named.
+
+    A listed path keeps its id; another is called ``origin-destination/n``. Where a pair has
+    several demands, ``@`` and the desired arrival time follow.
+    """
+    closed = closed_to_trucks(instance)
+    given_ids = {path.arcs: path.id for path in instance.paths}
+    demands_of_pair = Counter(map(_pair, instance.demands))
+    count: Counter[int] = Counter()
+    taken: set[str] = set()
+    routes = []
+    for index, arcs in sorted(dict.fromkeys(paths), key=lambda path: path[0]):
+        demand = instance.demands[index]
+        count[index] += 1
+        name = given_ids.get(arcs, f"{demand.origin}-{demand.destination}/{count[index]}")
+        if demands_of_pair[_pair(demand)] > 1:
+            name += f"@{instance.desired_arrival(demand):g}"
+        while name in taken:
+            name += "'"
+        taken.add(name)
+        routes.append(Route(name, index, arcs, closed.isdisjoint(arcs)))
+    return tuple(routes)
+
+
+def listed_paths(instance: Traffic) -> dict[tuple[str, str], list[Arcs]]:
+    """The user's paths by origin and destination."""
+    listed: dict[tuple[str, str], list[Arcs]] = {}
+    for path in instance.paths:
+        first, last = (instance.arcs[instance.arc_index[path.arcs[i]]] for i in (0, -1))
+        listed.setdefault((first.tail, last.head), []).append(path.arcs)
+    return listed
+
+
+def stranded(instance: Traffic) -> Iterator[tuple[int, bool]]:
+    """Each demand that cannot be served, and whether it is only the trucks that a ban cuts off."""
+    closed = closed_to_trucks(instance)
+    cars, trucks = Roads(instance), Roads(instance, closed)
+    listed = listed_paths(instance)
+    for index, demand in enumerate(instance.demands):
+        if not cars.connects(demand):
+            yield index, False
+        elif closed and demand.trucks > 0:
+            paths = listed.get(_pair(demand))
+            if not (any(map(closed.isdisjoint, paths)) if paths else trucks.connects(demand)):
+                yield index, True
+
+
+class Roads:
+    """The network as a graph in which arcs are vertices too, so that parallel arcs stay apart.
+
+    A zone is two vertices, one to leave from and one to arrive at, so no path passes through it.
+    """
+
+    def __init__(self, instance: Traffic, closed: frozenset[str] = frozenset()) -> None:
+        self._zones = instance.zones
+        self._graph: nx.DiGraph[tuple[str, str]] = nx.DiGraph()
+        for node in instance.node_ids:
+            self._graph.add_nodes_from([("node", node), self._arrival(node)])
+        for arc in instance.arcs:
+            if arc.id not in closed:
+                self._graph.add_edge(("node", arc.tail), ("arc", arc.id), weight=arc.free_flow_time)
+                self._graph.add_edge(("arc", arc.id), self._arrival(arc.head), weight=0.0)
+        self._origin: str | None = None
+        self._predecessors: dict[tuple[str, str], list[tuple[str, str]]] = {}
+        self._times: dict[tuple[str, str], float] = {}
+
+    def connects(self, demand: Demand) -> bool:
+        return self.free_flow_time(demand) is not None
+
+    def free_flow_time(self, demand: Demand) -> float | None:
+        """The time of the quickest path on empty roads, or None if there is no path."""
+        if demand.origin != self._origin:
+            self._origin = demand.origin
+            self._predecessors, self._times = nx.dijkstra_predecessor_and_distance(
+                self._graph, ("node", demand.origin)
+            )
+        return self._times.get(self._arrival(demand.destination))
+
+    def quickest(self, demand: Demand) -> Arcs:
+        """The quickest path on empty roads. There must be one."""
+        self.free_flow_time(demand)
+        vertices = [self._arrival(demand.destination)]
+        while vertices[-1] != ("node", demand.origin):
+            vertices.append(self._predecessors[vertices[-1]][0])
+        return _arcs_of(reversed(vertices))
+
+    def simple_paths(self, origin: str, destination: str) -> Iterator[Arcs]:
+        """Every path without a loop, quickest first."""
+        paths = nx.shortest_simple_paths(
+            self._graph, ("node", origin), self._arrival(destination), weight="weight"
+        )
+        return map(_arcs_of, paths)
+
+    def _arrival(self, node: str) -> tuple[str, str]:
+        return ("zone" if node in self._zones else "node", node)
+
+
+def _all_paths(
+    instance: Traffic, pairs: set[tuple[str, str]]
+) -> dict[tuple[str, str], list[Arcs]] | None:
+    """Every simple path of these pairs, or None if there are too many."""
+    if len(pairs) > MOST_PATHS:
+        return None
+    roads, found = Roads(instance), {}
+    for pair in sorted(pairs):
+        found[pair] = list(islice(roads.simple_paths(*pair), MOST_PATHS_PER_PAIR + 1))
+        if len(found[pair]) > MOST_PATHS_PER_PAIR or sum(map(len, found.values())) > MOST_PATHS:
+            return None
+    return found
+
+
+def _arcs_of(vertices: Iterable[tuple[str, str]]) -> Arcs:
+    return tuple(name for kind, name in vertices if kind == "arc")
+
+
+def _pair(demand: Demand) -> tuple[str, str]:
+    return demand.origin, demand.destination

@@ -1,0 +1,196 @@
+"""Turns departures into a result. Every figure in it comes from loading them once more."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
+from toolkit.results import Result, Status, new_result
+from toolkit.run import Run
+from toolkit.traffic import cautions
+from toolkit.traffic.arrays import Floats
+from toolkit.traffic.assessment import Assessment, assess, refined_steps
+from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.paths import find_routes
+from toolkit.traffic.search import Equilibrium
+
+_SHORT_DIGITS = 7
+
+
+def traffic_result(
+    instance: Traffic,
+    options: TrafficOptions,
+    run: Run,
+    plan: Equilibrium,
+    *,
+    method: str,
+    selfish: Sequence[VehicleClass],
+    target: float | None,
+    objective: str = "total",
+    status: Status | None = None,
+    solver: tuple[str, str | None] | None = None,
+    **details: Any,
+) -> Result:
+    """The result of a plan, with its gap over the ``selfish`` classes.
+
+    Unless ``status`` is given, it is ``converged`` exactly if that gap meets ``target``; a model
+    in which nobody chooses has no target. ``objective`` is a key of ``costs``, and ``solver`` a
+    name and a version. ``details`` are added, and replace keys of the same name.
+    """
+    growing = find_routes(instance).growing
+    final = assess(instance, plan, selfish, growing, threads=options.jobs)
+    finer = assess(instance, plan, selfish, growing, refined_steps(plan.steps), options.jobs)
+    travel_time = final.loader.travel_times(final.volume)
+    if target is None:
+        status = status or "optimal"
+    else:
+        status = status or ("converged" if final.gap <= target else "limit")
+        for warning in _warnings(final, finer, plan, selfish, travel_time, target):
+            run.warn(warning)
+
+    solver_name, solver_version = solver or ("numba", version("numba"))
+    document = {
+        "costs": final.class_costs,
+        "refined": {
+            "steps": finer.loader.steps,
+            "gap": finer.gap,
+            "total": finer.class_costs["total"],
+            **finer.class_costs,
+        },
+        "target_gap": target,
+        "selfish": list(selfish),
+        "steps": plan.steps,
+        "horizon": {**vars(instance.horizon), "unit": instance.time_unit or None},
+        "arrival": vars(instance.arrival),
+        "car_equivalents": instance.car_equivalents,
+        "rules": list(map(str, instance.rules)),
+        "history": [{"loadings": count, "gap": gap} for count, gap in plan.history],
+        "demands": _demands(final, plan, travel_time),
+        "paths": _paths(final, plan, travel_time, growing),
+        "arcs": _arcs(final, plan),
+        "nodes": [vars(node) for node in instance.nodes],
+    }
+    return new_result(
+        "traffic", instance.name, options, run,
+        method=method, status=status, objective=final.class_costs[objective], gap=final.gap,
+        solver=solver_name, solver_version=solver_version, **(document | details),
+    )  # fmt: skip
+
+
+def _warnings(
+    final: Assessment,
+    finer: Assessment,
+    plan: Equilibrium,
+    selfish: Sequence[VehicleClass],
+    travel_time: Floats,
+    target: float,
+) -> Iterator[str]:
+    if final.gap > target:
+        yield (
+            f"The gap is {final.gap:.2e}, above the {target:g} asked for. These are the best "
+            "departures found, and an equilibrium only to that gap."
+        )
+    chosen = plan.cars * ("cars" in selfish) + plan.trucks * ("trucks" in selfish)
+    yield from cautions.bunching(final.loader, chosen, travel_time)
+    if final.gap <= max(target, 0.01):
+        demand_of_route = [route.demand for route in plan.routes]
+        yield from cautions.pressing(final.loader.instance, chosen, demand_of_route)
+    yield from cautions.coarse_grid(final.gap, finer.gap, plan.steps)
+
+
+def _demands(final: Assessment, plan: Equilibrium, travel_time: Floats) -> list[dict[str, Any]]:
+    instance, choices = final.loader.instance, final.choices
+    demand_of_route = [route.demand for route in plan.routes]
+    length = instance.horizon.interval_length
+
+    def total(rates: Floats, value: Floats) -> Any:
+        sums = (rates * value).sum(axis=1)
+        return length * np.bincount(demand_of_route, sums, len(instance.demands))
+
+    cars, trucks = total(plan.cars, final.cost), total(plan.trucks, final.cost)
+    time = total(plan.cars + plan.trucks, travel_time)
+    least: list[dict[str, float]] = [{} for _ in instance.demands]
+    for group, members in enumerate(choices.group_classes):
+        least[choices.group_demand[group]] |= dict.fromkeys(members, final.cheapest[group].min())
+    return [
+        {
+            "from": demand.origin,
+            "to": demand.destination,
+            "arrival_time": instance.desired_arrival(demand),
+            "cars": demand.cars,
+            "trucks": demand.trucks,
+            "costs": {"cars": cars[index], "trucks": trucks[index]},
+            "travel_time": time[index],
+            "least_cost": {vehicles: least[index].get(vehicles) for vehicles in VEHICLE_CLASSES},
+        }
+        for index, demand in enumerate(instance.demands)
+    ]
+
+
+def _paths(
+    final: Assessment, plan: Equilibrium, travel_time: Floats, growing: Collection[int]
+) -> list[dict[str, Any]]:
+    """Every route, except generated ones that nobody takes."""
+    instance = final.loader.instance
+    cost = _short(final.cost) if growing else final.cost
+    flow = plan.cars + plan.trucks
+    return [
+        {
+            "id": route.id,
+            "from": instance.demands[route.demand].origin,
+            "to": instance.demands[route.demand].destination,
+            "demand": route.demand,
+            "arcs": route.arcs,
+            "open_to_trucks": route.open_to_trucks,
+            "travel_time": flow[i] @ travel_time[i] / flow[i].sum() if flow[i].any() else None,
+            "cars": plan.cars[i],
+            "trucks": plan.trucks[i],
+            "cost": cost[i],
+        }
+        for i, route in enumerate(plan.routes)
+        if route.demand not in growing or flow[i].any()
+    ]
+
+
+def _arcs(final: Assessment, plan: Equilibrium) -> list[dict[str, Any]]:
+    """Volumes at the boundaries of the intervals, through the horizon and until all have left."""
+    loader, instance = final.loader, final.loader.instance
+    points = max(instance.horizon.intervals, -(-(len(final.volume) - 1) // plan.steps)) + 1
+    volume = final.volume[np.minimum(np.arange(points) * plan.steps, len(final.volume) - 1)]
+    volume, peak = _short(np.maximum(volume, 0.0)), final.volume.max(axis=0)
+    cars, trucks = (
+        instance.horizon.interval_length
+        * np.bincount(
+            loader.route_arcs,
+            np.repeat(rates.sum(axis=1), np.diff(loader.route_start)),
+            len(instance.arcs),
+        )
+        for rates in (plan.cars, plan.trucks)
+    )
+    return [
+        {
+            "id": arc.id,
+            "name": arc.name,
+            "from": arc.tail,
+            "to": arc.head,
+            "free_flow_time": arc.free_flow_time,
+            "slope": arc.slope,
+            "cars": cars[i],
+            "trucks": trucks[i],
+            "peak_volume": peak[i],
+            "peak_delay": arc.free_flow_time + arc.slope * peak[i],
+            "volume": volume[:, i],
+        }
+        for i, arc in enumerate(instance.arcs)
+    ]
+
+
+def _short(values: Floats) -> Floats:
+    """Rounded to a few significant digits, which keeps a large network's result small."""
+    magnitude = np.floor(np.log10(np.maximum(np.abs(values), 1e-9)))
+    scale = 10.0 ** np.maximum(_SHORT_DIGITS - 1 - magnitude, 0)
+    return np.round(values * scale) / scale
