@@ -1,6 +1,6 @@
 """Puts the rows of rules into a Pyomo model."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import pyomo.core as pyo
@@ -31,11 +31,10 @@ def add_rules(
             raise InputError(Problem(message, remedy, instance.source, rule.line)) from error
 
 
-def rule_blocks(parent: pyo.Block) -> Iterator[tuple[Rule, pyo.Block]]:
-    """The rules anywhere under ``parent``, each with its block."""
-    for block in parent.block_data_objects(active=True):
-        if isinstance(rule := block.__dict__.get("origin"), Rule):
-            yield rule, block
+def rule_of(component: Any) -> Rule | None:
+    """The rule that made a row or a variable, if one did."""
+    origin = getattr(component.parent_block(), "origin", None)
+    return origin if isinstance(origin, Rule) else None
 
 
 def _free_name(parent: pyo.Block, stem: str) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import MISSING, dataclass, field, fields
-from functools import cache
 from types import NoneType, UnionType
 from typing import (
     Annotated,
@@ -114,7 +113,6 @@ def spell(value: object) -> str:
     return str(value)
 
 
-@cache
 def parameters(rule: type[Rule]) -> tuple[Parameter, ...]:
     """The parameters that a kind of rule declares."""
     hints = get_type_hints(rule, include_extras=True)

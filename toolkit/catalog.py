@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
-from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
@@ -11,11 +10,7 @@ from formulations.errors import Problem
 from formulations.rules import Rule
 from toolkit.options import Options
 
-KINDS = tuple(
-    kind
-    for kind in ("auction", "traffic")
-    if find_spec(f"toolkit.{kind}") and find_spec(f"toolkit.{kind}.catalog")
-)
+KINDS = ("auction", "traffic")
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,10 @@ from contextlib import contextmanager
 Listener = Callable[[str], None]
 
 
+class Stopped(Exception):
+    """Raised by ``Run.check``, to leave work that has nothing to show until it is finished."""
+
+
 class Run:
     """What a long method consults: whether to stop, and where to tell its progress."""
 
@@ -37,6 +41,10 @@ class Run:
     def stopped(self) -> bool:
         """Whether the time is up or the user has pressed Ctrl-C."""
         return self.remaining == 0
+
+    def check(self) -> None:
+        if self.stopped:
+            raise Stopped
 
     def interrupt(self) -> None:
         self._interrupt.set()

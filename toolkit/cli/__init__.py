@@ -23,6 +23,8 @@ COMMANDS = {
     "solve": "solve:solve",
     "check": "solve:check",
     "export": "solve:export",
+    "evaluate": "auctions:evaluate",
+    "generate": "auctions:generate",
     "models": "listing:models",
     "examples": "listing:examples",
 }

@@ -1,0 +1,157 @@
+"""The worst volumes in a budget set for a given award: (P2), as a mixed-integer program."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from math import isfinite
+from typing import Any
+
+import pyomo.core as pyo
+
+from formulations.auction.data import Auction, Bid
+from formulations.auction.uncertainty import Demand, budget_moves
+from formulations.auction.variants import Form
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Column:
+    cost: float
+    bounds: Range
+    entries: Mapping[int, float]
+    """Its coefficient in each row."""
+
+
+@dataclass(frozen=True)
+class SecondStage:
+    """The assignment for one award, as a linear program in which each lane's volume is a column."""
+
+    rows: Sequence[Range]
+    columns: Sequence[Column]
+    demand: Mapping[str, Column]
+    constant: float = 0.0
+
+
+def price_ranges(auction: Auction, form: Form, bids: Collection[Bid]) -> dict[str, Range]:
+    """Bounds on λ₁, the cost of one more unit on a lane, when no rule touches the assignment."""
+    spot = {lane.id: lane.spot_price for lane in auction.lanes}  # (8.4)
+    if form == "benchmark":
+        return {i: (0.0, e) for i, e in spot.items()}
+    if form == "lane-shortage":
+        return {i: (-auction.lane[i].shortage_penalty, e) for i, e in spot.items()}
+    # One more unit can at best let a package carry one more: that costs c, and saves q and the
+    # spot price of its other lanes.
+    low = dict(spot)
+    for bid in bids:
+        saved = bid.shortage_penalty + sum(spot[i] for i in bid.lanes)
+        best = auction.adjusted[bid.key].price - saved
+        for i in bid.lanes:
+            low[i] = min(low[i], best + spot[i])
+    return {i: (low[i], e) for i, e in spot.items()}
+
+
+def adversary_model(
+    auction: Auction, gamma: float, stage: SecondStage, ranges: Mapping[str, Range]
+) -> pyo.ConcreteModel:
+    """Maximise the dual of the second stage over the set, with each λ₁ held in its range."""
+    model = pyo.ConcreteModel("worst case")
+    model.price = price = pyo.Var(list(ranges), bounds=lambda _, i: ranges[i])  # λ₁
+    at_mean = sum(lane.volume * price[lane.id] for lane in auction.lanes)
+    value = _dual(model, stage) + at_mean + _deviation(model, auction, gamma, ranges)
+    model.value = pyo.Objective(expr=value, sense=pyo.maximize)  # (8.7)
+    return model
+
+
+def worst_demand(model: pyo.ConcreteModel, auction: Auction, gamma: float) -> Demand:
+    """The point of the set that is worst at the solved prices: a knapsack, filled by ratio."""
+    demand = {lane.id: lane.volume for lane in auction.lanes}
+    gains = {move: model.price[move.lane].value * move.change for move in budget_moves(auction)}
+    for move in sorted(gains, key=lambda move: -gains[move] / move.budget):
+        if gains[move] > 0 and gamma > 0:
+            part = min(1.0, gamma / move.budget)
+            demand[move.lane] += part * move.change
+            gamma -= part * move.budget
+    return demand
+
+
+def _dual(model: pyo.ConcreteModel, stage: SecondStage) -> Any:
+    """(8.3)-(8.6), for any rows. Returns the part of the objective that is free of the volumes."""
+    model.multiplier = pyo.VarList(domain=pyo.NonNegativeReals)
+    model.dual_rows = pyo.ConstraintList()
+    value = [stage.constant]
+
+    def multiplier(bounds: Range) -> Any:
+        total = 0
+        for sign, bound in zip((1, -1), bounds, strict=True):
+            if isfinite(bound):
+                one = model.multiplier.add()
+                value.append(sign * bound * one)
+                total += sign * one
+        return total
+
+    row = [multiplier(bounds) for bounds in stage.rows]
+    columns = [(column, multiplier(column.bounds)) for column in stage.columns]
+    columns += [(column, model.price[i]) for i, column in stage.demand.items()]
+    for column, own in columns:
+        priced = own + sum(a * row[r] for r, a in column.entries.items())
+        if not pyo.is_constant(priced):
+            model.dual_rows.add(priced == column.cost)
+    return sum(value)
+
+
+def _deviation(
+    model: pyo.ConcreteModel, auction: Auction, gamma: float, ranges: Mapping[str, Range]
+) -> Any:
+    """Σ λ₁ (d − μ) at a vertex of the set, with each product of λ₁ and a choice made linear."""
+    moves = budget_moves(auction)
+    lanes = list(dict.fromkeys(move.lane for move in moves))
+    if not moves:
+        return 0
+    model.full = full = pyo.Var(range(len(moves)), domain=pyo.Binary)
+    model.links = links = pyo.ConstraintList()
+    # With whole budgets and a whole Γ, no lane ever moves part of the way.
+    uneven = gamma % 1 > 0 or any(move.budget < 1 for move in moves)
+    model.partial = partial = pyo.Var(range(len(moves) if uneven else 0), domain=pyo.Binary)
+    choices: dict[str, list[Any]] = {i: [] for i in lanes}
+    for chosen in (full, partial):
+        for n in chosen:
+            choices[moves[n].lane].append(chosen[n])
+
+    # λ₁ is split among a lane's choices: each share is λ₁ if that choice is made, and else 0.
+    model.share = pyo.VarList()
+    share = pyo.ComponentMap()
+    for i in lanes:
+        low, high = ranges[i]
+        for choice in choices[i]:
+            share[choice] = model.share.add()
+            links.add(share[choice] >= low * choice)
+            links.add(share[choice] <= high * choice)
+        stays, rest = 1 - sum(choices[i]), model.price[i] - sum(share[c] for c in choices[i])
+        links.add(stays >= 0)
+        links.add(rest >= low * stays)
+        links.add(rest <= high * stays)
+
+    left = gamma - sum(move.budget * full[n] for n, move in enumerate(moves))
+    links.add(left >= 0)
+    gain = sum(move.change * share[full[n]] for n, move in enumerate(moves))
+    if not uneven:
+        return gain
+
+    # One more lane may take what is left of the budget, at its gain per unit of budget, `rate`.
+    rates = [move.change / move.budget for move in moves]
+    top = max(0.0, *(r * end for r, m in zip(rates, moves, strict=True) for end in ranges[m.lane]))
+    model.rate = rate = pyo.Var(bounds=(0, top))
+    model.rate_if_full = both = pyo.Var(full.index_set(), domain=pyo.NonNegativeReals)
+    model.last_gain = last_gain = pyo.Var()
+    any_partial = sum(partial.values())
+    room = sum(move.budget * partial[n] for n, move in enumerate(moves))
+    links.add(any_partial <= 1)
+    links.add(left <= room + gamma * (1 - any_partial))
+    links.add(rate == sum(r * share[partial[n]] for n, r in enumerate(rates)))
+    for n in full:
+        links.add(both[n] >= rate - top * (1 - full[n]))
+    links.add(last_gain <= gamma * rate - sum(m.budget * both[n] for n, m in enumerate(moves)))
+    # These two add nothing at a whole solution, and much to the relaxation.
+    links.add(last_gain <= top * left)
+    links.add(last_gain <= (gamma % 1 if all(m.budget == 1 for m in moves) else 1) * rate)
+    return gain + last_gain

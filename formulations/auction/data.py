@@ -1,0 +1,188 @@
+"""The data of an auction, with the symbols of Table 6.1.
+
+A number that the file leaves out is ``None``. Each model checks for those that it needs before it
+is built, so the mathematics may take them as given; that is why their type is ``Amount``.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, Literal
+
+from formulations.rules import Rule
+
+Amount = Any
+Key = tuple[str, str]
+"""(j, k): a carrier's id and the id of one of its bids."""
+
+
+@dataclass(frozen=True)
+class Uniform:
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Beta:
+    """A beta(a, b) variable, stretched over [low, high]."""
+
+    a: float
+    b: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Gamma:
+    """A gamma variable with the lane's ``volume`` as its mean, and its ``std_dev``."""
+
+
+@dataclass(frozen=True)
+class Normal:
+    """A normal variable with the lane's ``volume`` and ``std_dev``. A negative draw counts as 0."""
+
+
+@dataclass(frozen=True)
+class Discrete:
+    values: tuple[float, ...]
+    probabilities: tuple[float, ...]
+
+
+Distribution = Uniform | Beta | Gamma | Normal | Discrete
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lane:
+    """Lane i, with volume d (or its mean μ), spot price e and shortage penalty p."""
+
+    id: str
+    name: str = ""
+    volume: Amount = None
+    spot_price: Amount = None
+    shortage_penalty: Amount = None
+    std_dev: Amount = None
+    """σ"""
+    deviation: Amount = None
+    """The half-width of its range in a budget set."""
+    distribution: Distribution | None = None
+    groups: tuple[str, ...] = ()
+    incumbent: str = ""
+    """The id of the carrier that has the lane today."""
+    line: int | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Bid:
+    """Carrier j's package k: unit price c, volume range [LS, US], penalty q, and total price h."""
+
+    carrier: str
+    id: str
+    lanes: tuple[str, ...]
+    name: str = ""
+    price: Amount = None
+    min_volume: Amount = None
+    max_volume: Amount = None
+    shortage_penalty: Amount = None
+    total_price: Amount = None
+    line: int | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def key(self) -> Key:
+        return self.carrier, self.id
+
+
+@dataclass(frozen=True, kw_only=True)
+class Carrier:
+    id: str
+    name: str = ""
+    bids: tuple[Bid, ...] = ()
+    groups: tuple[str, ...] = ()
+    line: int | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One volume per lane, in the order of the lanes. Weights are scaled to sum to 1."""
+
+    volumes: tuple[float, ...]
+    weight: float = 1.0
+
+
+@dataclass(frozen=True)
+class UncertaintySet:
+    """The set of §8.1 (``clt``) or a budget set, with its Γ."""
+
+    set: Literal["clt", "budget"]
+    gamma: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Auction:
+    kind: ClassVar[str] = "auction"
+
+    lanes: tuple[Lane, ...]
+    carriers: tuple[Carrier, ...]
+    rules: tuple[Rule, ...] = ()
+    scenarios: tuple[Scenario, ...] = ()
+    robust: UncertaintySet | None = None
+    name: str = ""
+    model: str = ""
+    base: str = ""
+    """The variant under ``m`` and ``ro``, unless the run names another."""
+    source: str | None = field(default=None, compare=False)
+
+    @cached_property
+    def bids(self) -> tuple[Bid, ...]:
+        return tuple(bid for carrier in self.carriers for bid in carrier.bids)
+
+    @cached_property
+    def lane(self) -> Mapping[str, Lane]:
+        return {lane.id: lane for lane in self.lanes}
+
+    @cached_property
+    def carrier(self) -> Mapping[str, Carrier]:
+        return {carrier.id: carrier for carrier in self.carriers}
+
+    @cached_property
+    def bid(self) -> Mapping[Key, Bid]:
+        return {bid.key: bid for bid in self.bids}
+
+    @cached_property
+    def bids_on(self) -> Mapping[str, list[Bid]]:
+        """For each lane i, the bids with a_ijk = 1."""
+        found: dict[str, list[Bid]] = {lane.id: [] for lane in self.lanes}
+        for bid in self.bids:
+            for lane in bid.lanes:
+                found[lane].append(bid)
+        return found
+
+    @cached_property
+    def adjusted(self) -> Mapping[Key, Bid]:
+        """The bids as the objective sees them, after the rules that adjust prices."""
+        bids = self.bid
+        for rule in self.rules:
+            if adjust := getattr(rule, "adjust", None):
+                bids = {key: adjust(self, bid) for key, bid in bids.items()}
+        return bids
+
+    def package_volume(self, bid: Bid) -> Amount:
+        """The greatest volume among a bid's lanes, if they all have one."""
+        volumes = [self.lane[lane].volume for lane in bid.lanes]
+        return None if None in volumes else max(volumes)
+
+    def total_price(self, bid: Bid) -> float:
+        """h: as given, or the unit price times the package's volume."""
+        return bid.price * self.package_volume(bid) if bid.total_price is None else bid.total_price
+
+    def ids(self, kind: str) -> Collection[str]:
+        """What a rule's parameter of this kind may name."""
+        return self._ids[kind]
+
+    @cached_property
+    def _ids(self) -> Mapping[str, Collection[str]]:
+        return {
+            "lane": self.lane,
+            "carrier": self.carrier,
+            "lane group": dict.fromkeys(name for lane in self.lanes for name in lane.groups),
+            "carrier group": dict.fromkeys(name for c in self.carriers for name in c.groups),
+        }

@@ -1,0 +1,73 @@
+"""The two-stage robust model of chapter 8."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pyomo.core as pyo
+
+from formulations.auction.assignment import assign
+from formulations.auction.award import Award, award_model
+from formulations.auction.data import Auction, Bid
+from formulations.auction.uncertainty import clt_totals
+from formulations.auction.variants import Form
+
+
+def robust_model(
+    auction: Auction, form: Form, vertices: Iterable[Mapping[str, float]] = ()
+) -> tuple[pyo.ConcreteModel, Award]:
+    """With every vertex, P7: (8.22)-(8.27). With some, or with ``cuts`` (8.12), a master."""
+    model, award = award_model(auction, "robust")
+    # No cost is below this floor, which keeps the first master bounded. It is 0, but for rebates.
+    floor = sum(min(bid.price, 0) * bid.max_volume for bid in auction.adjusted.values())
+    model.worst = pyo.Var(bounds=(floor, None))
+    model.cost = pyo.Objective(expr=model.worst)  # (8.22)
+    model.vertex = pyo.Block(pyo.Any)
+    model.cuts = pyo.ConstraintList()
+    for demand in vertices:
+        add_vertex(model, award, form, demand)
+    return model, award
+
+
+def add_vertex(
+    model: pyo.ConcreteModel,
+    award: Award,
+    form: Form,
+    demand: Mapping[str, float],
+    *,
+    tight: bool = False,
+) -> None:
+    block = model.vertex[len(model.vertex) + 1]
+    assign(block, award, form, demand, tight=tight)  # (8.24)-(8.27)
+    block.no_worse = pyo.Constraint(expr=model.worst >= block.cost)  # (8.23)
+
+
+def reduces(auction: Auction, form: Form) -> bool:
+    """Whether ``reduced_model`` is valid: (6.16) holds, and no rule touches the assignment."""
+    return form == "bid-shortage" and all(rule.stage == "award" for rule in auction.rules)
+
+
+def reduced_model(auction: Auction, gamma: float) -> pyo.ConcreteModel:
+    """P7 for the set of §8.1, less all that is zero.
+
+    At a vertex only one lane has volume, so (6.16) lets only the bids on that lane alone carry any.
+    Every other winning bid pays its whole shortage penalty.
+    """
+    model, award = robust_model(auction, "bid-shortage")
+
+    def idle_penalty(bids: Iterable[Bid]) -> Any:
+        return sum(bid.shortage_penalty * bid.min_volume * award.accepted[bid.key] for bid in bids)
+
+    model.all_idle = pyo.Var()
+    model.idle = pyo.Constraint(expr=model.all_idle == idle_penalty(auction.bids))
+    alone = {i: [bid for bid in on if len(bid.lanes) == 1] for i, on in auction.bids_on.items()}
+    # Of the lanes that no bid holds alone, the dearest on the spot market is the worst.
+    spot_only = (lane for lane in auction.lanes if not alone[lane.id])
+    dearest = max(spot_only, key=lambda lane: lane.spot_price, default=None)
+    for total in clt_totals(auction, gamma):
+        for lane in auction.lanes:
+            if (bids := alone[lane.id]) or lane is dearest:
+                block = model.vertex[len(model.vertex) + 1]
+                assign(block, award, "bid-shortage", {lane.id: total}, bids=bids, tight=True)
+                others = model.all_idle - idle_penalty(bids)
+                block.no_worse = pyo.Constraint(expr=model.worst >= block.cost + others)
+    return model

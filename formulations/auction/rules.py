@@ -1,0 +1,113 @@
+"""The side constraints of §6.3."""
+
+from collections.abc import Iterator
+from math import inf
+from typing import TYPE_CHECKING
+
+from formulations.auction.contract import (
+    AuctionRule,
+    CarrierIds,
+    VolumeRange,
+    between,
+    range_problems,
+)
+from formulations.auction.data import Auction
+from formulations.rules import Row
+
+if TYPE_CHECKING:
+    from formulations.auction.assignment import Assignment
+    from formulations.auction.award import Award
+
+
+class Xor(AuctionRule):
+    """Each carrier wins at most one of its bids (6.17)."""
+
+    name = "xor"
+    stage = "award"
+
+    def rows(self, auction: Auction, model: "Award") -> Iterator[Row]:
+        for carrier in auction.carriers:
+            yield carrier.id, sum(model.accepted[bid.key] for bid in carrier.bids) <= 1
+
+
+class ExclusiveLanes(AuctionRule):
+    """Each lane is in at most one winning bid (6.20)."""
+
+    name = "exclusive-lanes"
+    stage = "award"
+
+    def rows(self, auction: Auction, model: "Award") -> Iterator[Row]:
+        for lane, bids in auction.bids_on.items():
+            yield lane, sum(model.accepted[bid.key] for bid in bids) <= 1
+
+
+class _Bounded(AuctionRule):
+    min: float | None = None
+    max: float | None = None
+
+    def problems(self, auction: Auction) -> Iterator[str]:
+        if self.min is None and self.max is None:
+            yield "it sets no bound. Add min or max"
+        yield from range_problems(self.min, self.max)
+
+
+class Winners(_Bounded):
+    """Between min and max carriers win (6.18), (6.19)."""
+
+    name = "winners"
+    stage = "award"
+    min: int | None = None
+    max: int | None = None
+
+    def rows(self, auction: Auction, model: "Award") -> Iterator[Row]:
+        winners = sum(model.winner[carrier.id] for carrier in auction.carriers)
+        yield from between((), self.min, winners, self.max)
+
+
+class _PerCarrier(_Bounded):
+    stage = "assignment"
+    carriers: CarrierIds = ()
+
+    def chosen(self, auction: Auction) -> list[str]:
+        return list(dict.fromkeys(self.carriers or auction.carrier))
+
+    def _ranges(self, auction: Auction, must_win: bool) -> dict[str, VolumeRange]:
+        bounds = VolumeRange(self.min or 0.0, inf if self.max is None else self.max, must_win)
+        return dict.fromkeys(self.chosen(auction), bounds)
+
+
+class Coverage(_PerCarrier):
+    """A carrier that wins carries between min and max (LC and UC of §6.3)."""
+
+    name = "coverage"
+
+    def rows(self, auction: Auction, model: "Assignment") -> Iterator[Row]:
+        for j in self.chosen(auction):
+            volume = sum(model.volume[bid.key] for bid in auction.carrier[j].bids)
+            low, high = (None if b is None else b * model.winner[j] for b in (self.min, self.max))
+            yield from between(j, low, volume, high)
+
+    def volume_ranges(self, auction: Auction) -> dict[str, VolumeRange]:
+        return self._ranges(auction, must_win=False)
+
+
+class CarrierVolume(_PerCarrier):
+    """A carrier carries between min and max, so it must win if min > 0 (6.21), (6.22)."""
+
+    name = "carrier-volume"
+
+    def rows(self, auction: Auction, model: "Assignment") -> Iterator[Row]:
+        for j in self.chosen(auction):
+            volume = sum(model.volume[bid.key] for bid in auction.carrier[j].bids)
+            yield from between(j, self.min, volume, self.max)
+
+    def volume_ranges(self, auction: Auction) -> dict[str, VolumeRange]:
+        return self._ranges(auction, must_win=bool(self.min))
+
+
+RULES = (Xor, Winners, ExclusiveLanes, Coverage, CarrierVolume)
+
+
+def holds(auction: Auction, kind: type[AuctionRule]) -> bool:
+    """Whether the auction has a rule of exactly this kind; a subclass may have other rows."""
+    return any(type(rule) is kind for rule in auction.rules)

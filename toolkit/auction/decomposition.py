@@ -1,0 +1,72 @@
+"""The loop that the L-shaped method, Benders' method and column generation share."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from formulations.auction.award import Award
+from toolkit.auction.case import Accepted, Case, Priced, Search, accepted_in, as_start
+from toolkit.run import Run, Stopped
+from toolkit.solvers.linear import relative_gap, solve_linear, standing, wanted_gap
+from toolkit.solvers.program import Vector
+
+Separate = Callable[[Accepted], tuple[float, Priced | None]]
+"""Prices an award, and changes the master so that it no longer underrates that award."""
+
+
+def alternate(
+    method: str, case: Case, master: Any, separate: Separate, run: Run, best: Search | None = None
+) -> Search:
+    """Solve the master for a bound and an award, price the award, and repeat until they meet."""
+    wanted = wanted_gap(case.options)
+    best, seen, rounds = best or Search(method), set(), 0
+    loose = 0.01  # early masters are wrong anyway, so they need not be solved closely
+    with suppress(Stopped):
+        while not run.stopped:
+            rounds += 1
+            state = f"{method} round {rounds}: {standing(best.objective, best.bound)}"
+            run.report(state)
+            part = run.part(label=f"{state}; master: ")
+            start = as_start(master, best.accepted)
+            solution = solve_linear(
+                master, case.options, part, gap=max(loose, wanted / 2), start=start
+            )
+            for warning in part.warnings:
+                run.warn(warning)
+            if solution.infeasible:
+                return replace(best, infeasible=best.accepted is None)
+            if solution.bound is not None and solution.bound > _or(best.bound, -inf):
+                best = replace(best, bound=solution.bound)
+            if solution.objective is None:
+                break
+            accepted = accepted_in(master)
+            repeated = accepted in seen
+            if not repeated:
+                seen.add(accepted)
+                objective, priced = separate(accepted)
+                if objective < _or(best.objective, inf):
+                    best = replace(best, accepted=accepted, objective=objective, priced=priced)
+            gap = _or(relative_gap(best.objective, best.bound), inf)
+            if gap <= wanted or (repeated and loose <= wanted / 2):
+                break
+            loose = 0.0 if repeated else min(loose, gap / 4)
+    return replace(best, details={"rounds": rounds})
+
+
+def _or(value: float | None, default: float) -> float:
+    return default if value is None else value
+
+
+def tangent(award: Award, point: Vector, value: Any, slopes: Vector) -> Any:
+    """value + slopes · ((x, w) − point), as a Pyomo expression."""
+    count, carriers = len(award.accepted), list(award.auction.carrier)
+    x = list(award.accepted.values())
+    used = np.flatnonzero(np.abs(slopes) > 1e-12)
+    terms = (
+        float(slopes[n]) * (x[n] if n < count else award.winner[carriers[n - count]]) for n in used
+    )
+    return float(value - slopes[used] @ point[used]) + sum(terms)

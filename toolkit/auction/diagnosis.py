@@ -1,0 +1,140 @@
+"""Explains an auction by solving it again with other rules: what conflicts, and what each costs."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from formulations.auction.rules import CarrierVolume, Winners
+from formulations.rules import Ids, Rule, parameters, spell
+from toolkit.auction.case import Case
+from toolkit.auction.methods import search
+from toolkit.run import Run, Stopped
+from toolkit.solvers.linear import relative_gap, wanted_gap
+
+MEND_SECONDS = 60.0
+"""The most time that the search for mends may take."""
+LONGEST_LIST = 30
+"""The longest list of ids in which each is tried for removal."""
+
+
+def conflict(case: Case, run: Run) -> list[dict[str, Any]]:
+    """A set of rules that cannot hold together, though they could if any one were dropped."""
+    auction = case.auction
+    if case.form == "cover" and (bare := [i for i, bids in auction.bids_on.items() if not bids]):
+        message = "No bid holds lane {}, and scp must cover every lane."
+        remedy = "Remove the lane, add a bid, or use a model with a spot market."
+        return [
+            {"rule": "cover", "label": "", "line": auction.lane[i].line}
+            | {"message": message.format(i), "mend": remedy}
+            for i in bare
+        ]
+    method = "auto" if case.options.method in ("mca", "benders") else case.options.method
+    case = case.with_options(gap=1e9, method=method, verbose=False)  # any award will do
+
+    def feasible(rules: list[Rule], within: Run) -> bool:
+        found = search(case.with_rules(rules), within.part())
+        if found.accepted is None and not found.infeasible:
+            raise Stopped
+        return not found.infeasible
+
+    core = list(auction.rules)
+    try:
+        for count, rule in enumerate(auction.rules, start=1):
+            run.report(f"infeasible; testing rule {count} of {len(auction.rules)}")
+            if not feasible(rest := [other for other in core if other is not rule], run):
+                core = rest
+    except Stopped:
+        run.warn("The search for the conflict was stopped, so it may name more rules than it must.")
+    mending, entries = run.part(MEND_SECONDS), []
+    for rule in core:
+        run.report(f"infeasible; looking for a change to {rule.name}")
+        mend = None
+        with suppress(Stopped):
+            mend = _mend(case, rule, core, lambda rules: feasible(rules, mending))
+        entries.append(_named(rule) | {"message": _message(case, rule, core), "mend": mend})
+    return entries
+
+
+def _named(rule: Rule) -> dict[str, Any]:
+    return {"rule": rule.name, "label": rule.label, "line": rule.line, "settings": rule.settings()}
+
+
+def _message(case: Case, rule: Rule, core: list[Rule]) -> str:
+    """The rule in the user's words, and the case of Proposition 6.1 if it is that."""
+    others = ", ".join(other.label or other.name for other in core if other is not rule)
+    message = f"{rule} cannot hold " + (
+        f"together with: {others}." if others else "with these bids."
+    )
+    if case.form == "cover":
+        message += " Every lane must also be covered."
+    promised = [r for r in core if isinstance(r, CarrierVolume) and r.min]
+    carriers = list(dict.fromkeys(j for r in promised for j in r.chosen(case.auction)))
+    if isinstance(rule, Winners) and rule.max is not None and rule.max < len(carriers):
+        message += (
+            f" {len(carriers)} carriers ({', '.join(carriers)}) are promised a minimum volume, so"
+            f" each must win, but at most {rule.max} may win (Proposition 6.1)."
+        )
+    return message
+
+
+def _mend(case: Case, rule: Rule, core: list[Rule], feasible: Callable[[list[Rule]], bool]) -> str:
+    """The smallest change to one parameter that makes the auction feasible, found by solving."""
+    rules, tail = list(case.auction.rules), ""
+    if not feasible([other for other in rules if other is not rule]):
+        rules, tail = core, " That ends this conflict, but the auction has another."
+
+    def works(name: str, value: Any) -> bool:
+        changed = replace(rule, **{name: value})
+        sound = not list(changed.problems(case.auction))
+        return sound and feasible([changed if other is rule else other for other in rules])
+
+    if changes := sorted(_changes(rule, works)):
+        return changes[0][1] + tail
+    return ("Remove it." if rule.line or not rule.label else "Choose another model.") + tail
+
+
+def _changes(rule: Rule, works: Callable[[str, Any], bool]) -> Iterator[tuple[float, str]]:
+    """Changes to one parameter that work, each with its size relative to the old value."""
+    for parameter in parameters(type(rule)):
+        name, old = parameter.name, getattr(rule, parameter.name)
+        if parameter.many and any(isinstance(mark, Ids) for mark in parameter.marks):
+            for word in old if old and 1 < len(old) <= LONGEST_LIST else ():
+                if works(name, tuple(other for other in old if other != word)):
+                    yield 1 / len(old), f'Take "{word}" out of {parameter.attribute}.'
+                    break
+        elif not parameter.many and parameter.type in (int, float) and old is not None:
+            top = 1 if name.endswith("share") else max(old, 1) * 10**6
+            for far in (0, top):
+                if far != old and works(name, parameter.type(far)):
+                    new = _nearest(old, far, parameter.type, lambda v: works(name, v))  # noqa: B023
+                    verb = "Raise" if new > old else "Lower"
+                    text = f"{verb} {parameter.attribute} from {spell(old)} to {spell(new)}."
+                    yield abs(new - old) / max(abs(old), abs(new)), text
+
+
+def _nearest(bad: float, good: float, kind: type, works: Callable[[Any], bool]) -> Any:
+    """The working value nearest to ``bad``: a whole number, or one of four significant digits."""
+    for _ in range(60):
+        wide = bad > 0 and good > 4 * bad
+        middle = math.sqrt(bad * good) if wide else (bad + good) / 2
+        middle = round(middle) if kind is int else float(f"{round(middle, 6):.4g}")
+        if not min(bad, good) < middle < max(bad, good):
+            break
+        bad, good = (bad, middle) if works(middle) else (middle, good)
+    return kind(good)
+
+
+def rule_costs(case: Case, objective: float, bound: float | None, run: Run) -> list[dict[str, Any]]:
+    """What the objective would fall by without each rule. ``exact`` if both gaps were met."""
+    entries: list[dict[str, Any]] = []
+    for rule in case.auction.rules:
+        rest = case.with_rules([other for other in case.auction.rules if other is not rule])
+        share = run.remaining / (len(case.auction.rules) - len(entries))
+        found = search(rest, run.part(share, f"without {rule.name}: "))
+        gaps = relative_gap(objective, bound), relative_gap(found.objective, found.bound)
+        exact = all(gap is not None and gap <= wanted_gap(case.options) for gap in gaps)
+        cost = None if found.objective is None else objective - found.objective
+        entries.append(_named(rule) | {"without": found.objective, "cost": cost, "exact": exact})
+    return entries

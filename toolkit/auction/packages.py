@@ -1,0 +1,110 @@
+"""Closed forms for packages that share no lane and no rule with another winning package.
+
+Such a package's best volume minimises a convex piecewise-linear function of one variable, whose
+kinks are its lanes' volumes. Everything here works on all scenarios at once.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from formulations.auction.contract import AuctionRule, VolumeRange
+from formulations.auction.data import Bid
+from formulations.auction.rules import ExclusiveLanes, Xor, holds
+from toolkit.auction.case import Accepted, Case
+from toolkit.solvers.program import Vector
+
+Ranges = dict[str, VolumeRange]
+
+
+def carrier_ranges(case: Case) -> Ranges | None:
+    """All that the assignment rules ask, by carrier; ``None`` if one may couple packages."""
+    ranges: Ranges = {}
+    for rule in case.assignment_rules:
+        declared = rule.volume_ranges(case.auction) if isinstance(rule, AuctionRule) else None
+        if declared is None:
+            return None
+        for carrier, new in declared.items():
+            old = ranges.get(carrier, VolumeRange())
+            must_win = old.must_win or new.must_win
+            ranges[carrier] = VolumeRange(max(old.low, new.low), min(old.high, new.high), must_win)
+    return ranges
+
+
+def always_apart(case: Case) -> Ranges | None:
+    """The carriers' ranges, if the rules keep the packages of every award apart."""
+    ranges = carrier_ranges(case) if holds(case.auction, ExclusiveLanes) else None
+    return None if ranges and not holds(case.auction, Xor) else ranges
+
+
+def apart(case: Case, accepted: Accepted) -> Ranges | None:
+    """The carriers' ranges, if the packages of this award are apart."""
+    ranges, bids = carrier_ranges(case), case.bids(accepted)
+    lanes = [lane for bid in bids for lane in bid.lanes]
+    bounded = [bid.carrier for bid in bids if bid.carrier in (ranges or {})]
+    return ranges if all(len(set(ids)) == len(ids) for ids in (lanes, bounded)) else None
+
+
+def best_volumes(
+    case: Case, ranges: Ranges, positions: Iterable[int], volumes: Vector
+) -> Iterator[tuple[int, Vector, Vector]]:
+    """For each bid: its position, its best volume by scenario, and what it adds to the spot cost.
+
+    The last is infinite where the bid has no feasible volume.
+    """
+    by_package = defaultdict(list)
+    for k in positions:
+        by_package[tuple(sorted(case.rows(case.auction.bids[k])))].append(k)
+    for rows, members in by_package.items():
+        package = _Package(case, list(rows), volumes)
+        best = package.with_bid_shortage if case.form == "bid-shortage" else package.with_surplus
+        for k in members:
+            bid = case.auction.bids[k]
+            yield k, *best(bid, case.auction.adjusted[bid.key].price, ranges.get(bid.carrier))
+
+
+class _Package:
+    def __init__(self, case: Case, rows: list[int], volumes: Vector) -> None:
+        self.demand = volumes[rows]
+        self.spot = float(case.spot_price[rows].sum())
+        self.kink = case.spot_price[rows] + case.surplus_price[rows]  # e + p: each rise in slope
+
+    @cached_property
+    def _sorted(self) -> tuple[Vector, Vector]:
+        """The kinks in order, and the total rise in slope up to each, as lanes × scenarios."""
+        order = np.ascontiguousarray(np.argsort(np.ascontiguousarray(self.demand.T)).T)
+        rise = self.kink[order]
+        for row in range(1, len(rise)):  # much quicker than cumsum down so short an axis
+            rise[row] += rise[row - 1]
+        return np.take_along_axis(self.demand, order, axis=0), rise
+
+    def with_surplus(
+        self, bid: Bid, price: float, limits: VolumeRange | None
+    ) -> tuple[Vector, Vector]:
+        """b and r1: minimise (c − Σe) y + Σ (e + p)(y − d)⁺ over LS ≤ y ≤ US."""
+        limits = limits or VolumeRange()
+        low, high = max(bid.min_volume, limits.low), min(bid.max_volume, limits.high)
+        saving, count = self.spot - price, self.demand.shape[1]
+        if saving <= 0 or saving > self.kink.sum():
+            y = np.full(count, low if saving <= 0 else high, float)
+        else:
+            kinks, rise = self._sorted
+            first_uphill = (rise[:-1] < saving).sum(axis=0, dtype=np.int32)
+            y = kinks[first_uphill, np.arange(count)].clip(low, high)
+        surplus = y - self.demand
+        extra = self.kink @ np.maximum(surplus, 0, out=surplus) - saving * y
+        return y, extra if low <= high else np.full(count, np.inf)
+
+    def with_bid_shortage(
+        self, bid: Bid, price: float, limits: VolumeRange | None
+    ) -> tuple[Vector, Vector]:
+        """r2: minimise (c − Σe) y + q (LS − y)⁺ over y ≤ US and y ≤ each d."""
+        limits = limits or VolumeRange()
+        high = self.demand.min(axis=0).clip(max=min(bid.max_volume, limits.high))
+        saving, q = self.spot - price, bid.shortage_penalty
+        wish = np.inf if saving > 0 else bid.min_volume if saving + q > 0 else 0.0
+        y = np.minimum(max(wish, limits.low), high)
+        extra = q * (bid.min_volume - y).clip(min=0) - saving * y
+        return y, np.where(limits.low <= high + 1e-9, extra, np.inf)

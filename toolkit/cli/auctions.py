@@ -1,0 +1,88 @@
+"""``evaluate``, ``generate`` and ``import orlib``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import toolkit
+from toolkit.auction.options import AuctionOptions
+from toolkit.cli.shared import (
+    PATH,
+    deliver,
+    message_flags,
+    option_flags,
+    plugin_flag,
+    result_flags,
+    tell,
+)
+from toolkit.files.output import check_target
+from toolkit.results import Result
+from toolkit.run import Listener
+
+instance_output = click.option(
+    "--output", type=PATH, required=True, metavar="OUT.xml", help="The instance file to write."
+)
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@click.argument("results", type=PATH, nargs=-1, required=True, metavar="RESULT.json...")
+@result_flags
+@plugin_flag
+@option_flags(
+    AuctionOptions,
+    only=("model", "base", "scenarios", "history", "seed", "cvar_level", "time_limit", "without"),
+)
+def evaluate(
+    file: Path,
+    results: tuple[Path, ...],
+    plugins: tuple[Path, ...],
+    as_json: bool,
+    output: Path | None,
+    quiet: bool,
+    **options: Any,
+) -> int:
+    """Price the awards of results on common scenarios."""
+    if output:
+        check_target(
+            output / "result.json", [r / "result.json" if r.is_dir() else r for r in results]
+        )
+
+    def work(progress: Listener | None) -> Result:
+        return toolkit.evaluate(toolkit.read(file, plugins), results, progress=progress, **options)
+
+    return deliver(work, as_json=as_json, output=output, quiet=quiet)
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(["stochastic", "robust"]))
+@instance_output
+@click.option("--lanes", default=60, show_default=True, help="The number of lanes.")
+@click.option("--carriers", default=10, show_default=True, help="The number of carriers.")
+@click.option("--bids", default=10, show_default=True, help="Bids of each carrier.")
+@click.option("--seed", default=0, show_default=True, help="Seed of all random choices.")
+@click.option("--package-size", type=int, help="The mean number of lanes in a package.")
+@click.option("--beta", type=(float, float), metavar="A B", help="stochastic: the volumes' shape.")
+@click.option("--variance", type=float, help="robust: the volumes' variance. [default: 100]")
+@message_flags
+def generate(output: Path, quiet: bool, **settings: Any) -> None:
+    """Make a random auction, as in sections 7.3.2 and 8.4.1 of the dissertation."""
+    _write(toolkit.generate(**settings), output, quiet)
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@instance_output
+@click.option("--layout", type=click.Choice(["scp", "rail"]), help="[default: whichever fits]")
+@message_flags
+def orlib(file: Path, output: Path, layout: str | None, quiet: bool) -> None:
+    """A set covering file of the OR-Library: rows are lanes, and columns one carrier's bids."""
+    check_target(output, [file])
+    _write(toolkit.import_orlib(file, layout), output, quiet)
+
+
+def _write(auction: Any, output: Path, quiet: bool) -> None:
+    toolkit.write(auction, output)
+    if not quiet:
+        tell(f"Wrote {output}: {len(auction.lanes):,} lanes and {len(auction.bids):,} bids.")

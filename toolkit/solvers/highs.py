@@ -1,0 +1,165 @@
+"""The gateway to HiGHS."""
+
+import math
+import sys
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import highspy
+import numpy as np
+
+from formulations.errors import InputError, Problem
+from toolkit.errors import SolverError
+from toolkit.options import Options
+from toolkit.run import Run
+from toolkit.solvers.program import Program, Vector
+
+VERSION = highspy.Highs().version()
+PATIENCE_SECONDS = 0.5
+"""How long to wait for HiGHS once the run has stopped. Its presolve never looks up."""
+
+Status = highspy.HighsModelStatus
+_FAILURES = (
+    Status.kNotset,
+    Status.kLoadError,
+    Status.kModelError,
+    Status.kPresolveError,
+    Status.kSolveError,
+    Status.kPostsolveError,
+)
+
+
+@dataclass
+class Found:
+    """The best point so far, if any, and a bound on the least cost: ∞ proves infeasibility."""
+
+    x: Vector | None = None
+    objective: float = math.inf
+    bound: float = -math.inf
+
+
+def load(program: Program, **settings: Any) -> Any:
+    """A silent HiGHS that holds the program."""
+    highs = highspy.Highs()
+    for key, value in {"output_flag": False, **settings}.items():
+        highs.setOptionValue(key, value)
+    p = program
+    status = highs.passModel(
+        len(p.cost), len(p.row_low), len(p.value), int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize), p.offset, p.cost, p.low, p.high, p.row_low, p.row_high,
+        p.start, p.index, p.value, p.integer.astype(np.int32),
+    )  # fmt: skip
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model. Look for numbers of 1e15 or more in it.")
+    return highs
+
+
+def minimise(
+    program: Program,
+    options: Options,
+    run: Run,
+    gap: float,
+    start: Vector | None = None,
+    tell: Callable[[Found], None] = lambda _: None,
+) -> Found:
+    """Solve to a relative gap. ``start`` may hold NaN where HiGHS is to complete it."""
+    highs = load(program, mip_rel_gap=gap, mip_abs_gap=1e-10, random_seed=options.seed)
+    highs.setOptionValue("time_limit", run.remaining)
+    _configure(highs, options)
+    if start is not None:
+        given = np.flatnonzero(~np.isnan(start)).astype(np.int32)
+        highs.setSolution(len(given), given, start[given])
+    found = Found()
+    if _watch(highs, found, run, tell):
+        _read(highs, program, found, options, run)
+    return _rounded(program, replace(found))
+
+
+def _configure(highs: Any, options: Options) -> None:
+    for key, value in options.solver_options.items():
+        text = str(value).lower() if isinstance(value, bool) else str(value)
+        if highs.setOptionValue(key, text) == highspy.HighsStatus.kError:
+            remedy = "Check the name and the value against HiGHS's list of options."
+            raise InputError(Problem(f"HiGHS does not accept the option {key}={value}", remedy))
+    if options.verbose or highs.getOptionValue("output_flag")[1]:
+        highs.setOptionValue("output_flag", True)
+        highs.setOptionValue("log_to_console", False)
+        highs.cbLogging.subscribe(lambda event: sys.stderr.write(event.message))
+
+
+def _watch(highs: Any, found: Found, run: Run, tell: Callable[[Found], None]) -> bool:
+    """Run HiGHS in a thread, so that this one hears Ctrl-C. Returns whether it finished."""
+    abandoned = threading.Event()
+
+    def on_solution(event: Any) -> None:
+        found.x = np.array(event.data_out.mip_solution)
+        found.objective = event.data_out.objective_function_value
+
+    def on_node(event: Any) -> None:
+        found.bound = max(found.bound, min(event.data_out.mip_dual_bound, found.objective))
+        on_iteration(event)
+
+    def on_iteration(event: Any) -> None:
+        if run.stopped or abandoned.is_set():
+            event.interrupt()
+
+    highs.cbMipImprovingSolution.subscribe(on_solution)
+    highs.cbMipInterrupt.subscribe(on_node)
+    highs.cbIpmInterrupt.subscribe(on_iteration)
+    # A new thread also gets a new task scheduler, so `threads` may differ between solves.
+    thread = threading.Thread(target=highs.run, name="solver")
+    thread.start()
+    give_up = math.inf
+    try:
+        while time.monotonic() < give_up:
+            thread.join(0.1)
+            if not thread.is_alive():
+                return True
+            tell(found)
+            if run.stopped:
+                give_up = min(give_up, time.monotonic() + PATIENCE_SECONDS)
+        return False
+    finally:
+        abandoned.set()
+
+
+def _read(highs: Any, program: Program, found: Found, options: Options, run: Run) -> None:
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in _FAILURES:
+        raise SolverError(f"HiGHS failed: {highs.modelStatusToString(status)}")
+    if status == Status.kUnboundedOrInfeasible:  # without costs, it can only be infeasible
+        bare = minimise(replace(program, cost=0 * program.cost), options, run, gap=1)
+        status = Status.kInfeasible if bare.bound == math.inf else status
+        status = Status.kUnbounded if bare.x is not None else status
+    if status == Status.kUnbounded:
+        raise SolverError("the model is unbounded: its objective can improve without end")
+    if status == Status.kInfeasible:
+        found.x, found.objective, found.bound = None, math.inf, math.inf
+        return
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        found.x = np.array(highs.getSolution().col_value)
+        found.objective = info.objective_function_value
+    if not program.integer.any():
+        found.bound = found.objective if status == Status.kOptimal else -math.inf
+    elif info.mip_node_count >= 0 and info.mip_dual_bound < math.inf:
+        found.bound = info.mip_dual_bound
+
+
+def _rounded(program: Program, found: Found) -> Found:
+    """Make the integers whole, and check the point by plain arithmetic."""
+    if found.x is None:
+        return found
+    x = np.where(program.integer, found.x.round(), found.x)
+    if program.violation(x) > 1e-7:
+        # An integer that was nearly 0 let something through a large coefficient. Solve the rest.
+        low, high = (np.where(program.integer, x, end) for end in (program.low, program.high))
+        rest = load(replace(program, low=low, high=high, integer=np.zeros_like(program.integer)))
+        rest.run()
+        if rest.getModelStatus() == Status.kOptimal:
+            x = np.array(rest.getSolution().col_value)
+    if (violation := program.violation(x)) > 1e-5:
+        raise SolverError(f"HiGHS's answer breaks a row by {violation:.1e}. Rescale the data.")
+    return Found(x, float(program.cost @ x + program.offset), found.bound)
