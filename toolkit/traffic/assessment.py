@@ -36,11 +36,16 @@ def assess(
     growing: Collection[int],
     steps: int | None = None,
     threads: int | None = None,
+    volume: Floats | None = None,
 ) -> Assessment:
-    """Reload a plan with ``steps`` per interval (by default its own), and measure its gap."""
+    """Reload a plan with ``steps`` per interval (by default its own), and measure its gap.
+
+    A ``volume[k, arc]`` from another loading is priced as it is.
+    """
     loader = Loader(instance, plan.routes, steps or plan.steps)
     choices = Choices(instance, plan.routes, selfish)
-    volume = loader.volumes(plan.cars + instance.car_equivalents * plan.trucks)
+    if volume is None:
+        volume = loader.volumes(plan.cars + instance.car_equivalents * plan.trucks)
     cost = loader.price(volume)
     h = choices.from_rates(plan.cars, plan.trucks)
     found = survey(loader, choices, volume, h, growing, threads or os.cpu_count() or 1)

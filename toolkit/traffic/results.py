@@ -33,6 +33,7 @@ def traffic_result(
     objective: str = "total",
     status: Status | None = None,
     solver: tuple[str, str | None] | None = None,
+    volume: Floats | None = None,
     **details: Any,
 ) -> Result:
     """The result of a plan, with its gap over the ``selfish`` classes.
@@ -40,9 +41,10 @@ def traffic_result(
     Unless ``status`` is given, it is ``converged`` exactly if that gap meets ``target``; a model
     in which nobody chooses has no target. ``objective`` is a key of ``costs``, and ``solver`` a
     name and a version. ``details`` are added, and replace keys of the same name.
+    ``volume[k, arc]`` stands in for the exact loading on the plan's own grid.
     """
     growing = find_routes(instance).growing
-    final = assess(instance, plan, selfish, growing, threads=options.jobs)
+    final = assess(instance, plan, selfish, growing, threads=options.jobs, volume=volume)
     finer = assess(instance, plan, selfish, growing, refined_steps(plan.steps), options.jobs)
     travel_time = final.loader.travel_times(final.volume)
     if target is None:
