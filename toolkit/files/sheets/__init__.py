@@ -1,0 +1,17 @@
+"""The one reader of users' tables, in CSV or xlsx, as people really save them.
+
+    columns = [Column("node_id", ("node",), required=True), Column("x_coord", numeric=True)]
+    table = read_table(path, columns)
+    nodes = [(row.text("node_id"), row.number("x_coord", signed=True)) for row in table.rows]
+    refuse(table.problems)
+
+Faults in cells gather in ``table.problems``, so that all are told at once. What was assumed or
+skipped gathers in ``table.notes``, which the caller must pass on to the user.
+"""
+
+from toolkit.files.sheets.grid import Reading
+from toolkit.files.sheets.headings import Column
+from toolkit.files.sheets.search import read_table, read_tables
+from toolkit.files.sheets.table import Row, Table
+
+__all__ = ["Column", "Reading", "Row", "Table", "read_table", "read_tables"]

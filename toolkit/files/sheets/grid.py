@@ -1,0 +1,94 @@
+"""The cells of one sheet, before anything is known of their meaning."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from formulations.errors import InputError, Problem
+
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+_INVISIBLE = re.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff]")
+_SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """What the user says about a file, to settle what it leaves open."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+    """``point`` or ``comma``."""
+    sheets: tuple[str, ...] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """A heading or column letter by the name of a ``Column``. An empty one leaves it unread."""
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, *DECIMAL_MARKS):
+            raise InputError(f"--decimal must be point or comma, not {self.decimal!r}")
+
+
+class Figure(NamedTuple):
+    """A number that a workbook stores as one."""
+
+    value: float
+    text: str
+    unit: str = ""
+    currency: str = ""
+
+
+class Unreadable(NamedTuple):
+    """A cell whose value is unknown. That is a fault only if somebody asks for it."""
+
+    cause: str
+    remedy: str
+
+
+Cell = str | Figure | Unreadable
+
+
+@dataclass
+class Grid:
+    path: Path
+    sheet: str | None
+    rows: list[tuple[int, list[Cell]]]
+    """The rows that hold something, each with its number."""
+    delimiter: str | None = None
+    hidden: bool = False
+    repeated: set[tuple[int, int]] = field(default_factory=set)
+    """Row numbers and column positions of cells that are merged with the cell above."""
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def place(self) -> str:
+        return f"{self.path}[{self.sheet}]" if self.sheet else str(self.path)
+
+    def problem(self, row: int, column: int | None, message: str, remedy: str = "") -> Problem:
+        where = f"row {row}" if column is None else f"cell {letters(column)}{row}"
+        return Problem(f"{where}: {message}", remedy, self.place, row)
+
+
+def letters(column: int) -> str:
+    """A column's position, from 0, as a spreadsheet names it."""
+    before, last = divmod(column, 26)
+    return (letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def tidy(text: str) -> str:
+    """Text without stray spaces and invisible marks, and with its accents composed."""
+    if text.isascii() and text.isprintable() and "  " not in text:
+        return text.strip()
+    return _SPACE.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text))).strip()
+
+
+def shown(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else cell.text if isinstance(cell, Figure) else ""
+
+
+def some(items: list[str], most: int = 6) -> str:
+    """The first few of a list, for a message."""
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest

@@ -1,0 +1,78 @@
+"""Matches the headings of a sheet to the columns that a reader wants."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from formulations.errors import InputError, Problem, suggest
+from toolkit.files.sheets.grid import Cell, letters, shown
+from toolkit.files.sheets.numbers import CURRENCY
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column, known by its name or an alias whatever their case, spaces and punctuation."""
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    required: bool = False
+    numeric: bool = False
+
+
+@lru_cache(maxsize=2**14)
+def heading_key(heading: str) -> str:
+    """What matters in a heading. Words in brackets stay, since they may give a unit."""
+    text = CURRENCY.sub(" ", heading)
+    text = unicodedata.normalize("NFKD", text).casefold()
+    text = re.sub(r"\(\s*(required|optional|mandatory|in)\s*\)", "", text)
+    for sign, word in (("/", "per"), ("%", "percent"), ("#", "number")):
+        text = text.replace(sign, word)
+    return "".join(filter(str.isalnum, text))
+
+
+class Matcher:
+    def __init__(self, columns: Sequence[Column], chosen: Mapping[str, str]) -> None:
+        self.columns = {column.name: column for column in columns}
+        self._known = {heading_key(a): c.name for c in columns for a in c.aliases}
+        self._known |= {heading_key(column.name): column.name for column in columns}
+        self.chosen = dict(self._choice(*pair) for pair in chosen.items())
+
+    def _choice(self, name: str, heading: str) -> tuple[str, str]:
+        """A ``--column`` pair, which may be given either way round."""
+        names = {heading_key(name): name for name in self.columns}
+        for known in (names, self._known):
+            for one, other in ((name, heading), (heading, name)):
+                if heading_key(one) in known:
+                    return known[heading_key(one)], other.strip()
+        message = f'--column: there is no column "{name}" to fill'
+        raise InputError(Problem(message, suggest(name, self.columns)))
+
+    def match(self, cells: Sequence[Cell]) -> dict[str, list[int]]:
+        """The positions whose headings fit each column."""
+        texts = [shown(cell) for cell in cells]
+        keys = [heading_key(text) if len(text) < 200 else "" for text in texts]
+        found = {name: _find(heading, texts, keys) for name, heading in self.chosen.items()}
+        found = {name: positions for name, positions in found.items() if positions}
+        taken = {position for positions in found.values() for position in positions}
+        settled = found.keys() | {name for name, heading in self.chosen.items() if not heading}
+        for position, key in enumerate(keys):
+            name = self._known.get(key)
+            if name and name not in settled and position not in taken:
+                found.setdefault(name, []).append(position)
+        return found
+
+    def score(self, cells: Sequence[Cell]) -> int:
+        return len(self.match(cells))
+
+
+def _find(heading: str, texts: list[str], keys: list[str]) -> list[int]:
+    if not heading:
+        return []
+    key = heading_key(heading)
+    return (
+        [n for n, text in enumerate(texts) if text == heading]
+        or [n for n, other in enumerate(keys) if key and other == key]
+        or [n for n in range(len(texts)) if letters(n) == heading]
+    )

@@ -1,0 +1,96 @@
+"""Numbers as people type them: ``$1,250.00``, ``1.250,00 €``, ``1 250``, ``12%``, ``(5)``."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+NO_VALUE = frozenset(
+    (
+        "",
+        "-",
+        "--",
+        "–",
+        "—",
+        "n/a",
+        "na",
+        "n.a.",
+        "none",
+        "null",
+        "no bid",
+        "nobid",
+        "no-bid",
+        "nb",
+    )
+)
+
+DOLLARS = ("CAD", "AUD", "NZD", "MXN")
+"""Other currencies for which a bare dollar sign may stand."""
+
+_SIGNS = {"US$": "$", "USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹", "C$": "CAD"}
+_SIGNS |= {"CA$": "CAD", "A$": "AUD", "R$": "BRL", "MX$": "MXN", "ZŁ": "PLN", "KČ": "CZK"}
+_CODES = "USD|EUR|GBP|JPY|INR|CAD|AUD|NZD|MXN|BRL|CHF|SEK|NOK|DKK|PLN|CZK|HUF|CNY|ZAR|zł|Kč|kr"
+CURRENCY = re.compile(
+    rf"(?<![^\W\d])(?:(?:US|CA|MX|[CAR])\$|(?:{_CODES})(?![^\W\d]))|[$€£¥₹]", re.IGNORECASE
+)
+_NUMBER = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<digits>[.,]?[0-9](?:[0-9.,']| (?=[0-9]))*)(?P<power>[eE][-+]?[0-9]+)?"
+    r" ?(?P<unit>%|(?:/ ?|per )?[a-zA-Z]+\.?)?"
+)
+
+
+class Typed(NamedTuple):
+    """A number's value under each decimal mark that can read it."""
+
+    values: dict[str, float]
+    unit: str
+    currency: str
+
+    @property
+    def ambiguous(self) -> bool:
+        return len(set(self.values.values())) > 1
+
+
+def currency_in(text: str) -> str:
+    """The currency that a text names, in one spelling. A code outranks a bare dollar sign."""
+    found = max(CURRENCY.findall(text), key=len, default="").upper()
+    return _SIGNS.get(found, found)
+
+
+def is_blank(text: str) -> bool:
+    """Whether the text says that there is no number, as ``n/a`` and ``$ -`` do."""
+    return CURRENCY.sub("", text).strip().casefold() in NO_VALUE
+
+
+@lru_cache(maxsize=2**16)
+def parse(text: str) -> Typed | None:
+    if text.isascii() and text.isdigit():
+        return Typed(dict.fromkeys(".,", float(text)), "", "")
+    currency = currency_in(text)
+    text = unicodedata.normalize("NFKC", text) if re.search("[０-９]", text) else text
+    text = CURRENCY.sub(" ", text).replace("−", "-").replace("’", "'")
+    text = re.sub(r"(?<=[0-9])[.,][-–]$", "", " ".join(text.split()).removeprefix("'"))
+    if text.startswith("(") and text.endswith(")"):
+        text = f"-{text[1:-1].strip()}"
+    if not (match := _NUMBER.fullmatch(text)):
+        return None
+    values = {
+        mark: float(match["sign"] + plain + (match["power"] or ""))
+        for mark in ".,"
+        if (plain := _plain(match["digits"], mark))
+    }
+    if match["power"] and len(values) > 1:  # nobody groups the digits before an exponent
+        values = {mark: v for mark, v in values.items() if mark in match["digits"]} or values
+    unit = re.sub(r"^(/ ?|per )", "/", (match["unit"] or "").lower().rstrip("."))
+    return Typed(values, unit, currency) if values else None
+
+
+def _plain(digits: str, mark: str) -> str | None:
+    """The digits as Python writes them, if they are well formed with this decimal mark."""
+    whole, _, fraction = digits.partition(mark)
+    grouped = (
+        r"[0-9]*|[1-9][0-9]{0,2}([.,' ])(?:[0-9]{3}\1)*[0-9]{3}|[1-9][0-9]?(,[0-9]{2})+,[0-9]{3}"
+    )
+    if not re.fullmatch(grouped, whole) or not re.fullmatch("[0-9]*", fraction):
+        return None
+    return f"{re.sub('[^0-9]', '', whole)}.{fraction}"
