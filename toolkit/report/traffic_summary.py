@@ -6,7 +6,7 @@ from typing import Any
 from rich.console import Console
 
 from toolkit.files.output import Table
-from toolkit.report.terminal import heading, number, say, show_facts, show_table
+from toolkit.report.terminal import heading, number, percent, say, show_facts, show_table
 from toolkit.results import Result
 
 _MOST_PATHS = 25
@@ -20,6 +20,11 @@ def show(result: Result, console: Console) -> None:
     heading(console, result)
     say(console)
     refined, costs = result.refined, result.costs
+    if costs is None:
+        show_facts(console, {"Status": result.status})
+        for conflict in result.conflict:
+            say(console, f"{conflict['rule']}: {conflict['message']}")
+        return
     facts = {
         "Status": "loaded"
         if result.model == "load" and result.status != "limit"
@@ -33,7 +38,13 @@ def show(result: Result, console: Console) -> None:
         f"({refined['steps']} steps)",
         "Seconds": round(result.seconds, 1),
     }
+    if error := result.get("conservation"):
+        facts["Taylor loading"] = (
+            f"{number(error['lost'])} of {number(error['departed'])} car equivalents never arrive"
+        )
     show_facts(console, facts)
+    if result.get("comparison"):
+        _show_comparison(result, console)
 
     demands = sorted(_demands(result), key=lambda row: -row["cars"] - row["trucks"])
     columns = ["from", "to", "cars", "trucks", "mean_travel_time", "mean_cost"]
@@ -55,7 +66,28 @@ def show(result: Result, console: Console) -> None:
     _show(console, "Most congested arcs", columns, arcs[:_MOST_ARCS], _MOST_ARCS)
 
 
+def _show_comparison(result: Result, console: Console) -> None:
+    aim = "trucks" if result.model == "utc" else "total"
+    uncontrolled = result.comparison[0][aim]
+    rows = (
+        [
+            *(row[key] for key in ("scenario", "cars", "trucks", "total")),
+            percent(row[aim] / uncontrolled - 1 if uncontrolled else None, signed=True),
+            _gap(row["gap"]),
+        ]
+        for row in result.comparison
+    )
+    columns = ["Trucks' plan", "Cars", "Trucks", "Total", f"Change in {aim}", "Gap"]
+    show_table(console, "Cost by class", columns, rows)
+    say(
+        console,
+        "The optimised plan is a local optimum, with the equilibrium that suits the leader.",
+    )
+
+
 def tables(result: Result) -> dict[str, Table]:
+    if result.costs is None:
+        return {}
     departures = list(_departures(result))
     schedule = [
         {key: value for key, value in row.items() if key != "cars"}
@@ -63,6 +95,7 @@ def tables(result: Result) -> dict[str, Table]:
         if row["trucks"]
     ]
     found: dict[str, Table] = {
+        "comparison": result.get("comparison", []),
         "demands": list(_demands(result)),
         "paths": list(_paths(result)),
         "departures": departures,

@@ -1,7 +1,7 @@
 """Sends each traffic model and method to the code that runs it."""
 
 from functools import partial
-from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from toolkit.results import Result
 from toolkit.run import Run
+from toolkit.traffic.catalog import GAMES
 from toolkit.traffic.due import default_gap, first_steps, solve_due
 from toolkit.traffic.fixed_point import fixed_point
 from toolkit.traffic.given import fixed_rates, given_rates, is_given, with_departures
@@ -17,30 +18,36 @@ from toolkit.traffic.paths import find_routes
 from toolkit.traffic.results import traffic_result
 from toolkit.traffic.search import Equilibrium
 
-_DECLARATIVE = "toolkit.traffic.declarative.api"
-_GAMES = "toolkit.traffic.games.api"
-
 
 def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
-    instance = with_departures(instance, options)
-    if options.model in ("mpo", "utc"):
-        return import_module(_GAMES).solve(instance, options, run)
-    if options.method == "ipopt" or getattr(options, "loading", None) == "taylor":
-        return import_module(_DECLARATIVE).solve(instance, options, run)
+    instance = with_departures(instance, options, run)
+    if options.model in GAMES:
+        from toolkit.traffic.games import api as games
+
+        return games.solve(instance, options, run)
+    if options.method == "ipopt" or (options.model, options.loading) == ("due", "taylor"):
+        return _declarative().solve(instance, options, run)
     return (_load if options.model == "load" else _due)(instance, options, run)
 
 
 def build(instance: Traffic, options: TrafficOptions) -> Any:
-    return import_module(_DECLARATIVE).build(with_departures(instance, options), options)
+    return _declarative().build(with_departures(instance, options), options)
 
 
 def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run) -> Result:
-    instance = with_departures(instance, options)
-    return import_module(_DECLARATIVE).solve_model(model, instance, options, run)
+    instance = with_departures(instance, options, run)
+    return _declarative().solve_model(model, instance, options, run)
 
 
 def exportable(model: Any) -> Any:
-    return import_module(_DECLARATIVE).exportable(model)
+    return _declarative().exportable(model)
+
+
+def _declarative() -> ModuleType:
+    """Pyomo and CasADi load only for the runs that use them."""
+    from toolkit.traffic.declarative import api
+
+    return api
 
 
 def _load(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
@@ -49,6 +56,10 @@ def _load(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     assert cars is not None and trucks is not None
     steps = options.steps or (first_steps(instance, found) if found.growing else 16)
     plan = Equilibrium(found.routes, steps, cars, trucks, np.empty((0, 0)), np.inf)
+    if options.loading == "taylor":
+        from toolkit.traffic.taylor import taylor_result
+
+        return taylor_result(instance, options, run, plan)
     return traffic_result(
         instance, options, run, plan, method="compiled", selfish=VEHICLE_CLASSES, target=None
     )

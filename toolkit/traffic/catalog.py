@@ -9,6 +9,7 @@ from toolkit.catalog import Half, Model
 from toolkit.traffic.options import TrafficOptions
 
 _IPOPT = "The pyomo.dae model, solved by Ipopt."
+_SEARCH = "Several searches with the adjoint of the compiled loading, each finished exactly."
 
 MODELS = (
     Model(
@@ -25,7 +26,26 @@ MODELS = (
             "fixed-point": "Anchored projection (Algorithm 4.2).",
         },
     ),
+    Model(
+        "mpo",
+        "Model I: trucks are scheduled to minimise everyone's cost, and cars respond.",
+        {
+            "auto": _SEARCH,
+            "ipopt": _IPOPT,
+            "annealing": "Simulated annealing over the equilibrium (Algorithm 4.1).",
+        },
+    ),
+    Model(
+        "utc",
+        "Model II: trucks are scheduled to minimise their own cost, and cars respond.",
+        {
+            "auto": _SEARCH,
+            "ipopt": _IPOPT,
+            "projected-gradient": "Projected gradient on the penalty (5.7) (Algorithm 5.1).",
+        },
+    ),
 )
+GAMES = ("mpo", "utc")
 
 
 def describe(instance: Traffic) -> Mapping[str, object]:
@@ -81,12 +101,38 @@ def problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
             remedy = f"Raise it to {trips / period:.6g} or more, or lengthen the horizon."
             yield Problem(message, remedy, source, demand.line)
 
+    yield from _method_problems(instance, options)
     if options.model == "load" and options.trucks == "selfish":
         yield Problem("--model load lets nobody choose", "Use --model due for selfish trucks.")
     if instance.departures or options.departures or options.trucks == "given":
         from toolkit.traffic.given import departure_problems
 
         yield from departure_problems(instance, options)
+
+
+def _method_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
+    source = instance.source
+    for rule in (rule for rule in instance.rules if rule.stage == "leader"):
+        drop = f"or leave the rule out with --without {rule.name}."
+        if options.model not in GAMES:
+            message = f'rule "{rule.name}" binds a leader, and the model {options.model} has none'
+            yield Problem(message, f"Use --model mpo or utc, {drop}", source, rule.line)
+        elif options.method not in ("auto", "ipopt"):
+            message = f'the method {options.method} cannot keep to the rule "{rule.name}"'
+            yield Problem(message, f"Use --method auto or ipopt, {drop}", source, rule.line)
+    if options.model in GAMES and (options.trucks or options.departures):
+        message = f"in {options.model} the leader chooses when the trucks depart"
+        yield Problem(message, "--trucks and --departures go with --model load or due.")
+    if options.loading == "exact" and options.scheme == "collocation":
+        remedy = "Add --loading taylor. Exact loading is linear between its grid points."
+        yield Problem("--scheme collocation is for the Taylor system", remedy)
+    if options.loading == "taylor":
+        if options.method not in ("auto", "ipopt"):
+            message = f"the method {options.method} runs on exact loading only"
+            yield Problem(message, "Use --method ipopt for the Taylor system.")
+        if instant := [arc.id for arc in instance.arcs if arc.free_flow_time <= 0]:
+            message = f'the Taylor system divides by the delay, which is 0 on arc "{instant[0]}"'
+            yield Problem(message, "Use --loading exact.", source)
 
 
 HALF = Half(

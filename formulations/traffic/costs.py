@@ -1,0 +1,87 @@
+"""The effective delay Ψ of §3.1, from the arc volumes of either loading.
+
+A *stem* is the first arcs of a route, named by their ids, as in ``"1 4"``. Routes that begin alike
+share their stems.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import pyomo.core as pyo
+
+from formulations.traffic.data import Route, Traffic
+from formulations.traffic.loading import Network, Skip
+from formulations.traffic.time_shift import Cellwise, TimeShift
+
+
+class ArrivalPenalty(Cellwise):
+    """F(T − T_A) for those who depart on each route at each time. Its kink is at T_A."""
+
+    def __init__(self, m: pyo.Block, instance: Traffic, routes: Sequence[Route]) -> None:
+        stem = {route.id: " ".join(route.arcs) for route in routes}
+        super().__init__(
+            m.routes, m.t,
+            at=lambda m, route, t: m.clock[stem[route], t] if t in m.sampled else Skip,
+        )  # fmt: skip
+        self._arrival = arrival = instance.arrival
+        self._smooth = arrival.penalty == "quadratic" and arrival.early == arrival.late
+        self._desired = {r.id: instance.desired_arrival(instance.demands[r.demand]) for r in routes}
+
+    def kinks(self, index: Any) -> Sequence[float]:
+        return () if self._smooth else (self._desired[index[0]],)
+
+    def piece(self, index: Any, cell: int, argument: Any) -> Any:
+        lateness = argument - self._desired[index[0]]
+        weight, miss = (self._arrival.late, lateness) if cell else (self._arrival.early, -lateness)
+        return weight * (miss**2 if self._arrival.penalty == "quadratic" else miss)
+
+
+def add_trips(m: pyo.Block, instance: Traffic, routes: Sequence[Route], network: Network) -> None:
+    """Follow whoever departs at a ``sampled`` time along each route, and price the trip."""
+    stems = (route.arcs[: i + 1] for route in routes for i in range(len(route.arcs)))
+    m.stems = pyo.Set(initialize=list(dict.fromkeys(map(" ".join, stems))))
+    m.clock = pyo.Var(m.stems, m.t, doc="τᵖ: when whoever departed at t leaves the stem")
+
+    def reaches_last_arc(m: Any, stem: str, t: float) -> Any:
+        if t not in m.sampled:
+            return Skip
+        earlier_arcs = stem.rpartition(" ")[0]
+        return m.clock[earlier_arcs, t] if earlier_arcs else t
+
+    m.arc_delay = TimeShift(
+        m.stems, m.t, at=reaches_last_arc, doc="D(x) of the stem's last arc, on reaching it",
+        state=lambda m, stem, s: network.delay(_last(stem), m.volume[_last(stem), s]),
+    )  # fmt: skip
+    m.penalty = ArrivalPenalty(m, instance, routes)
+
+    @m.Constraint(m.stems, m.t)
+    def travel(m: Any, stem: str, t: float) -> Any:
+        if t not in m.sampled:
+            return Skip
+        return m.clock[stem, t] == reaches_last_arc(m, stem, t) + m.arc_delay[stem, t]
+
+
+def add_costs(m: pyo.Block, routes: Sequence[Route]) -> None:
+    """After discretisation: ``cost[route, interval]``, the mean of Ψ = D + F over the interval."""
+    stem = {route.id: " ".join(route.arcs) for route in routes}
+    m.cost = pyo.Var(m.routes, m.intervals, doc="Ψ")
+
+    @m.Constraint(m.routes, m.intervals)
+    def effective_delay(m: Any, route: str, interval: int) -> Any:
+        return m.cost[route, interval] == sum(
+            weight * (m.clock[stem[route], t] - t + m.penalty[route, t])
+            for t, weight in mean_weights(m, interval).items()
+        )
+
+
+def mean_weights(m: pyo.Block, interval: int) -> dict[float, float]:
+    """The grid points of an interval, with their weights in the trapezoidal mean."""
+    first = (interval - m.intervals.first()) * m.steps
+    points = m.grid[first : first + m.steps + 1]
+    return {t: (0.5 if t in (points[0], points[-1]) else 1.0) / m.steps for t in points}
+
+
+def _last(stem: str) -> str:
+    return stem.rpartition(" ")[2]

@@ -1,0 +1,173 @@
+"""The ``pyomo.dae`` model around a starting plan, and the way back from it to arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+import pyomo.core as pyo
+
+from formulations.errors import InputError, Problem
+from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
+from formulations.traffic.loading import Network
+from formulations.traffic.model import LEADERS, Recipe, build_model
+from formulations.traffic.time_shift import move_cells
+from toolkit.traffic.arrays import Floats
+from toolkit.traffic.declarative import values
+from toolkit.traffic.loading import Loader
+from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.search import Equilibrium
+
+COMFORTABLE_SIZE = 12_000
+"""Variables that Ipopt settles in about a minute. The default loading step keeps within it."""
+MOST_VARIABLES = 1_000_000
+_DUST = 1e-7
+"""An interior point leaves rates this small, beside the largest, in cells that are not in use."""
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The routes (by position) and the intervals on which a model lets vehicles depart."""
+
+    routes: tuple[int, ...]
+    intervals: range
+
+    @classmethod
+    def everything(cls, plan: Equilibrium) -> Scope:
+        return cls(tuple(range(len(plan.routes))), range(plan.cars.shape[1]))
+
+    @classmethod
+    def near(cls, instance: Traffic, plan: Equilibrium, margin: float) -> Scope:
+        """What the plan uses, and what costs at most 1 + ``margin`` times what its users pay."""
+        demand = np.array([route.demand for route in plan.routes])
+        flow = plan.cars + plan.trucks
+        paid = np.bincount(demand, (flow * plan.cost).sum(axis=1))
+        trips = np.maximum(np.bincount(demand, flow.sum(axis=1)), 1e-300)
+        wanted = (plan.cost <= (1 + margin) * (paid / trips)[demand, None]) | (flow > 0)
+        busy = np.flatnonzero(wanted.any(axis=0))
+        first = 0 if instance.initial_volumes else max(busy[0] - 1, 0)
+        routes = np.flatnonzero(wanted.any(axis=1)).tolist()
+        return cls(tuple(routes), range(first, min(busy[-1] + 2, flow.shape[1])))
+
+
+def run_out(instance: Traffic, plan: Equilibrium, scope: Scope, loading: str = "exact") -> int:
+    """Intervals after the last departure: time for all to arrive, with room to spare.
+
+    The Taylor system's flows only decay, so it needs several times as long.
+    """
+    loader = Loader(instance, plan.routes, plan.steps)
+    volume = loader.volumes(plan.cars + instance.car_equivalents * plan.trucks)
+    trip = loader.travel_times(volume)[list(scope.routes)][:, scope.intervals]
+    length = instance.horizon.interval_length
+    arrival = (np.arange(1 - len(scope.intervals), 1) + trip / length).max()
+    spare = 0.3 if loading == "exact" else 3.0
+    return int(arrival + spare * trip.max() / length) + 2
+
+
+def variables_per_step(instance: Traffic, plan: Equilibrium, scope: Scope) -> int:
+    """About how many variables the model has for each loading step per interval."""
+    network = Network(instance, [plan.routes[i] for i in scope.routes])
+    states = len(network.legs) + 2 * len(network.arcs) + len(scope.routes)
+    departing = len(scope.intervals)
+    return states * (departing + run_out(instance, plan, scope)) + len(network.legs) * departing
+
+
+def affordable_steps(instance: Traffic, plan: Equilibrium, scope: Scope, most: int) -> int:
+    """The finest loading grid, up to ``most`` steps, on which the model stays comfortable."""
+    size, steps = variables_per_step(instance, plan, scope), most
+    while steps > 1 and size * steps > COMFORTABLE_SIZE:
+        steps //= 2
+    return steps
+
+
+def refuse_if_huge(variables: int) -> None:
+    if variables > MOST_VARIABLES:
+        message = f"the pyomo.dae model would have about {variables:,} variables"
+        remedy = "Use --method auto with exact loading, or fewer intervals, --steps or paths."
+        raise InputError(Problem(message, remedy))
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What a model was built on. The model carries it as ``frame``."""
+
+    instance: Traffic
+    routes: tuple[Route, ...]
+    scope: Scope
+    recipe: Recipe
+    vehicles: float
+    """A typical number of vehicles, by which the model is scaled."""
+
+    def __deepcopy__(self, memo: object) -> Frame:
+        return self
+
+    @property
+    def step(self) -> float:
+        return self.instance.horizon.interval_length / self.recipe.steps
+
+    def rates(self, m: pyo.Block) -> tuple[Floats, Floats]:
+        """The model's departure rates of cars and trucks, on all routes and intervals."""
+        intervals = self.instance.horizon.intervals
+        demand = np.array([route.demand for route in self.routes])
+        rates = np.zeros((2, len(self.routes), intervals))
+        for rate, vehicles in zip(rates, VEHICLE_CLASSES, strict=True):
+            rate[list(self.scope.routes)] = values.table(m, vehicles, intervals)
+            if vehicles in self.recipe.selfish or self.recipe.leader:
+                total = np.bincount(demand, rate.sum(axis=1))
+                rate[rate < _DUST * total[demand, None]] = 0
+                kept = np.bincount(demand, rate.sum(axis=1))
+                rate *= (total / np.where(kept > 0, kept, 1))[demand, None]
+        return rates[0], rates[1]
+
+    def volumes(self, m: pyo.Block) -> Floats:
+        """The model's x[k, arc], on the loader's grid."""
+        points = (self.recipe.intervals.stop + self.recipe.run_out) * self.recipe.steps + 1
+        times = self.instance.horizon.start + self.step * np.arange(points)
+        return values.volumes(m, self.instance, times)
+
+    def set_point(self, m: pyo.Block, cars: Floats, trucks: Floats, *, loaded: bool = True) -> None:
+        """Put the model at these rates: exactly ``loaded``, or on roads that are still empty."""
+        instance, chosen = self.instance, list(self.scope.routes)
+        volume = np.zeros((2, len(instance.arcs)))
+        if loaded:
+            loader = Loader(instance, self.routes, self.recipe.steps)
+            volume = loader.volumes(cars + instance.car_equivalents * trucks)
+        routes = [self.routes[i] for i in chosen]
+        values.start_from(m, instance, routes, (cars[chosen], trucks[chosen]), volume, self.step)
+
+    @contextmanager
+    def visiting(self, m: pyo.Block, cars: Floats, trucks: Floats) -> Iterator[None]:
+        """``set_point`` for a while."""
+        former = values.snapshot(m)
+        self.set_point(m, cars, trucks)
+        try:
+            yield
+        finally:
+            values.restore(former)
+            move_cells(m, self.step)
+
+
+def framed_model(
+    instance: Traffic,
+    options: TrafficOptions,
+    plan: Equilibrium,
+    scope: Scope,
+    selfish: Sequence[VehicleClass],
+) -> pyo.ConcreteModel:
+    """The model that the options name, on the plan's grid, with the plan as its current point."""
+    refuse_if_huge(plan.steps * variables_per_step(instance, plan, scope))
+    recipe = Recipe(
+        scope.intervals, run_out(instance, plan, scope, options.loading), plan.steps,
+        tuple(selfish), options.model if options.model in LEADERS else None,
+        options.loading, options.scheme,
+    )  # fmt: skip
+    m = build_model(instance, [plan.routes[i] for i in scope.routes], recipe)
+    length = instance.horizon.interval_length
+    trips = sum(demand.cars + demand.trucks for demand in instance.demands)
+    vehicles = trips / len(instance.demands) / len(scope.intervals) / 2
+    m.frame = frame = Frame(instance, plan.routes, scope, recipe, vehicles)
+    frame.set_point(m, plan.cars, plan.trucks, loaded=not options.cold)
+    values.add_scales(m, vehicles, length)
+    return m

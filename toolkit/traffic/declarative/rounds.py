@@ -1,0 +1,141 @@
+"""Solves a model with time shifts: Ipopt in a trust region, then move the cells, and again."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+
+import pyomo.core as pyo
+
+from formulations.traffic.equilibrium import penalise, unpenalise
+from formulations.traffic.time_shift import move_cells, trust_region
+from toolkit.errors import SolverError
+from toolkit.run import Run
+from toolkit.solvers.ipopt import Outcome, solve_nlp
+from toolkit.traffic.declarative import values
+from toolkit.traffic.options import TrafficOptions
+
+MOST_ROUNDS = 60
+_REACH = 0.5
+"""How far, in loading steps, a shifted time may at first stray from its cell in one round."""
+_WIDEST_REACH = 64.0
+_SETTLED = 1e-5
+_FIRST_WEIGHT = 3.0
+_HEAVIEST_WEIGHT = 1e4
+_SETTINGS = {"tol": 1e-8, "max_iter": 100, "mumps_pivot_order": 5, "honor_original_bounds": "yes"}
+
+
+@dataclass(frozen=True)
+class Round:
+    """``settled`` says that the cells stayed put, so the point solves the model with its kinks."""
+
+    iterations: int
+    settled: bool = False
+    infeasible: bool = False
+
+
+@contextmanager
+def penalised(m: pyo.Block) -> Iterator[None]:
+    """The model as Ipopt takes it, for a while. The weight starts a little above the stake."""
+    penalise(m, m.frame.instance.horizon.interval_length)
+    try:
+        share = abs(pyo.value(m.penalised.aim)) / _everyones_cost(m)
+        m.penalised.weight = _FIRST_WEIGHT * share if share else 1.0
+        yield
+    finally:
+        m.scaling_factor.clear_value(m.penalised.objective)
+        unpenalise(m)
+
+
+def rounds(
+    m: pyo.Block, options: TrafficOptions, run: Run, gap: float
+) -> Generator[Round, None, None]:
+    """Yield after each solve, with its answer in the model, until nothing more is to be gained."""
+    frame, chooses = m.frame, bool(m.frame.recipe.selfish)
+    if chooses and (options.cold or options.loading == "taylor"):
+        with _loading_only(m):
+            for number in range(MOST_ROUNDS):
+                _solve(m, options, run.part(label=f"loading, round {number + 1}: "), None, 1e-4)
+                if move_cells(m, frame.step) <= _SETTLED or run.stopped:
+                    break
+    with penalised(m):
+        b = m.penalised
+        aims, first_weight = not b.aim.is_fixed(), b.weight.value
+        reach = frame.recipe.steps if options.cold else _REACH
+        barrier = 0.1 if options.cold else 1e-3 if aims else 1e-4
+        best, failures = math.inf, 0
+        for number in range(MOST_ROUNDS):
+            before = values.snapshot(m)
+            part = run.part(label=f"round {number + 1}: ")
+            outcome = _solve(m, options, part, reach if chooses else None, barrier)
+            if outcome.ending == "failed" and (failures := failures + 1) > 2:
+                values.restore(before)
+                raise SolverError(f"Ipopt failed: {outcome.message}")
+            stray = move_cells(m, frame.step)
+            if outcome.ending == "infeasible":
+                reach *= 4
+                if reach > _WIDEST_REACH or (stray == 0 and number) or not chooses:
+                    yield Round(outcome.iterations, infeasible=True)
+                    return
+                continue
+
+            solved = outcome.ending == "solved"
+            settled = solved and stray <= _SETTLED
+            yield Round(outcome.iterations, settled)
+            merit, cost = pyo.value(b.objective), _everyones_cost(m)
+            stalled = merit > best - 1e-4 * abs(merit)
+            unsettled_cars = aims and pyo.value(b.violation) > gap * cost / 2
+            if run.stopped:
+                return
+            if unsettled_cars and solved and b.weight.value < _HEAVIEST_WEIGHT * first_weight:
+                b.weight, best = 3 * b.weight.value, math.inf
+            elif settled:
+                return
+            else:
+                best = min(best, merit)
+                if stalled and solved:
+                    reach = min(reach, stray) / 8
+                elif solved and stray > 0.9 * reach:
+                    reach = min(2 * reach, frame.recipe.steps)
+            if solved and stray < 0.9 * reach:
+                barrier = max(barrier / 10, 1e-6)
+
+
+def _solve(
+    m: pyo.Block, options: TrafficOptions, run: Run, reach: float | None, barrier: float
+) -> Outcome:
+    frame = m.frame
+    if (b := m.component("penalised")) is not None and b.active:
+        unit = frame.vehicles * frame.instance.horizon.interval_length * b.weight.value
+        m.scaling_factor[b.objective] = 1 / unit
+    push = min(barrier, 1e-2)
+    warm = {"mu_init": barrier, "bound_push": push, "bound_frac": push}
+    with ExitStack() as stack:
+        if reach is not None:
+            stack.enter_context(trust_region(m, reach * frame.step))
+        return solve_nlp(m, options, run, _SETTINGS | warm | {"bound_mult_init_method": "mu-based"})
+
+
+@contextmanager
+def _loading_only(m: pyo.Block) -> Iterator[None]:
+    """Hold the departures, and leave out all but the loading and the costs."""
+    free = [rate for rate in (*m.cars.values(), *m.trucks.values()) if not rate.fixed]
+    parts = list(m.component_objects((pyo.Block, pyo.Objective), active=True, descend_into=False))
+    rows = [row for part in parts for row in part.values() if row.active]
+    for rate in free:
+        rate.fix()
+    for row in rows:
+        row.deactivate()
+    try:
+        yield
+    finally:
+        for rate in free:
+            rate.unfix()
+        for row in rows:
+            row.activate()
+
+
+def _everyones_cost(m: pyo.Block) -> float:
+    return max(sum(map(pyo.value, m.class_cost.values())), 1e-300)

@@ -1,0 +1,1 @@
+"""The Stackelberg games: a leader schedules the trucks, and the cars respond."""

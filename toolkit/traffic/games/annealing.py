@@ -1,0 +1,40 @@
+"""Algorithm 4.1 of Zhang (2013): simulated annealing over truck plans."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from toolkit.run import Run
+from toolkit.traffic.games.game import Game
+from toolkit.traffic.games.response import respond
+from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.search import Equilibrium
+
+
+def anneal(game: Game, origin: Equilibrium, options: TrafficOptions, run: Run) -> None:
+    """Each trial scales every truck rate at random, restores (4.2), and solves the equilibrium.
+
+    The source returns the last plan accepted; the game keeps the best one seen.
+    """
+    random, trucks = np.random.default_rng(options.seed), game.trucks
+    current, temperature = origin, options.temperature  # Step 0
+    for stage in range(options.stages):
+        if temperature < options.least_temperature:  # Step 1
+            return
+        for _ in range(options.trials):
+            if run.stopped:
+                return
+            run.report(f"stage {stage + 1}, temperature {temperature:.3g}, {game.standing()}")
+            point = game.point(current)
+            rates = point[game.split :] * random.uniform(0, 2, point[game.split :].shape)  # Step 2
+            scale = trucks.total / np.bincount(trucks.row_group, rates.sum(axis=1))
+            rates = trucks.project(rates * scale[trucks.row_group, None])
+            cars = game.cars.rates(point[: game.split])[0]
+            trial = respond(game, trucks.rates(rates)[1], cars, run.part())
+            game.offer(trial)
+            saving = game.objective(current) - game.objective(trial)
+            if saving > 0 or math.exp(saving / temperature) > random.random():  # Step 3
+                current = trial
+        temperature *= options.cooling  # Step 4

@@ -1,0 +1,175 @@
+"""Solves ``mpo`` and ``utc`` by any method, and sets the answer beside its alternatives."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from importlib.metadata import version
+from typing import Any
+
+from formulations.traffic.data import Traffic
+from toolkit.errors import SolverError
+from toolkit.results import Result
+from toolkit.run import Run
+from toolkit.traffic.due import default_gap, solve_due
+from toolkit.traffic.games import scenarios
+from toolkit.traffic.games.annealing import anneal
+from toolkit.traffic.games.game import Game, Terms
+from toolkit.traffic.games.projected_gradient import projected_gradient
+from toolkit.traffic.games.response import obey, settle
+from toolkit.traffic.games.rules import leader_rules, truck_rows
+from toolkit.traffic.games.search import search
+from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.paths import RouteSet, find_routes
+from toolkit.traffic.planless import planless_result
+from toolkit.traffic.results import traffic_result
+from toolkit.traffic.search import Equilibrium
+
+_METHODS = {"auto": search, "annealing": anneal, "projected-gradient": projected_gradient}
+_GAP = 1e-6
+"""The default gap where all paths are known. Savings can be small, so it is tighter than due's."""
+_IPOPT_FINISH = 2500
+"""``auto`` ends with Ipopt where the MPCC has no more variables than this."""
+_REPLAY_TOLERANCE = 0.01
+
+
+@dataclass
+class Play:
+    """A game and how its search went. ``game.best`` is the answer, if there is one."""
+
+    game: Game
+    uncontrolled: Equilibrium
+    method: str
+    solver: tuple[str, str | None]
+    conflict: str | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
+    play = open_game(instance, options, run.part(0.35 * run.remaining, "no control: "))
+    game, mpo = play.game, options.model == "mpo"
+    name = "even spread" if mpo else "ignoring the cars"
+    rival = (scenarios.even_spread if mpo else scenarios.ignoring_the_cars)(
+        game, play.uncontrolled, run.part(0.2 * run.remaining, f"{name}: ")
+    )
+    if options.method == "auto" and not leader_rules(instance):
+        game.offer(rival)
+    searching = run.part(0.9 * run.remaining, "")
+    optimise(play, options, searching)
+    cut_short = searching.stopped
+    for warning in searching.warnings:
+        run.warn(warning)
+    if game.best is None:
+        names = ", ".join(leader_rules(instance))
+        conflict = [{"rule": names, "message": play.conflict}] if play.conflict else []
+        run.warn("No plan was found that keeps to the rules.")
+        return planless_result(instance, options, run, play.method, play.solver, conflict)
+
+    plans = {"no control": play.uncontrolled, name: rival, "optimised": game.best}
+    if not run.stopped:
+        plans["replayed"] = scenarios.replayed(game, game.best, run.part(label="replay: "))
+        _warn_of_other_equilibria(game, game.best, plans["replayed"], run)
+    if cut_short:
+        run.warn("The search was cut short. This is the best plan checked by then.")
+    return traffic_result(
+        instance, options, run, replace(game.best, history=()), method=play.method,
+        selfish=("cars",), target=game.terms.gap, objective="total" if mpo else "trucks",
+        status="limit" if cut_short else None, solver=play.solver,
+        comparison=scenarios.comparison(game, plans), search={"history": game.history},
+        **play.details,
+    )  # fmt: skip
+
+
+def open_game(instance: Traffic, options: TrafficOptions, run: Run) -> Play:
+    """Solve the equilibrium without control, which also settles the routes and the loading step."""
+    found = find_routes(instance)
+    gap = options.gap if options.gap is not None else default_gap(found) if found.growing else _GAP
+    method, steps, start = options.method, options.steps, None
+    linear = not leader_rules(instance) or truck_rows(instance, found.routes) is not None
+    solver: tuple[str, str | None] = ("numba", version("numba"))
+    if method == "ipopt" or options.loading == "taylor" or not linear:
+        from toolkit.solvers.ipopt import backend
+        from toolkit.traffic.declarative.api import starting_plan
+
+        method, solver = "ipopt", backend(options.solver)
+        whole = bool(leader_rules(instance)) or options.cold or options.loading == "taylor"
+        rough, _ = starting_plan(instance, replace(options, cold=False), run, whole=whole)
+        steps, start = rough.steps, (rough.cars, rough.trucks)
+        found = RouteSet(rough.routes, found.growing)
+    uncontrolled = solve_due(
+        instance, run, found, start=start, gap=gap, steps=steps,
+        max_loadings=options.max_loadings, threads=options.jobs,
+    )  # fmt: skip
+    routes = uncontrolled.routes
+    rows = truck_rows(instance, routes) if leader_rules(instance) else None
+    game = Game(
+        Terms(instance, routes, uncontrolled.steps, options.model, gap, found.growing, rows)
+    )
+    return Play(game, uncontrolled, method, solver)
+
+
+def optimise(
+    play: Play, options: TrafficOptions, run: Run, origin: Equilibrium | None = None
+) -> None:
+    """Search from ``origin``, or from no control. The game keeps the best plan."""
+    game = play.game
+    ruled = bool(leader_rules(game.instance))
+    cold = options.cold and options.method != "auto"
+    point = game.point(origin or play.uncontrolled)
+    if cold:
+        point = game.project(0 * point)
+    obedient = obey(game, point)
+    if obedient is None:
+        play.conflict = "no truck plan meets the demand and these rules together"
+        return
+    if cold and play.method != "annealing":
+        start = game.check(obedient)
+    else:
+        start = settle(game, obedient, run.part(0.3 * run.remaining, "first plan: "))
+        if game.terms.rows or not ruled:
+            game.offer(start)
+    if cold and not ruled:
+        game.offer(play.uncontrolled)
+    if not game.trucks.total.size:
+        run.warn("There are no trucks, so the leader has nothing to decide.")
+        game.offer(start)
+    elif play.method != "ipopt":
+        _METHODS[play.method](game, start, options, run)
+        if play.method == "auto":
+            play.method = "adjoint-search"
+            _ipopt_finish(play, options, run)
+    elif not run.stopped:
+        _by_ipopt(play, start, options, run)
+
+
+def _by_ipopt(play: Play, start: Equilibrium, options: TrafficOptions, run: Run) -> None:
+    from toolkit.traffic.games.mpcc import solve_mpcc
+
+    effort = solve_mpcc(play.game, start, options, run)
+    play.details["ipopt"] = {"rounds": effort.rounds, "iterations": effort.iterations}
+    if effort.infeasible and play.game.best is None:
+        play.conflict = "Ipopt found no truck plan that keeps to these rules; its search is local"
+
+
+def _ipopt_finish(play: Play, options: TrafficOptions, run: Run) -> None:
+    game, best = play.game, play.game.best
+    if best is None or run.stopped or best.cars.size * best.steps > _IPOPT_FINISH:
+        return
+    from toolkit.traffic.declarative.frame import variables_per_step
+    from toolkit.traffic.games.mpcc import scope_of
+
+    warm = replace(options, cold=False)
+    size = best.steps * variables_per_step(game.instance, best, scope_of(game, best, warm))
+    if size <= _IPOPT_FINISH:
+        play.method += "+ipopt"
+        with suppress(SolverError):
+            _by_ipopt(play, best, warm, run)
+
+
+def _warn_of_other_equilibria(game: Game, best: Equilibrium, replay: Equilibrium, run: Run) -> None:
+    excess = game.objective(replay) / (game.objective(best) or 1.0) - 1
+    if excess > _REPLAY_TOLERANCE and replay.gap <= max(game.terms.gap, 1e-4):
+        run.warn(
+            "Against this schedule the cars have more than one equilibrium, and the plan counts on "
+            f"the one that suits the leader. Replayed from scratch, it costs {excess:.1%} more."
+        )

@@ -1,0 +1,127 @@
+"""A game on fixed routes, and the best plan checked so far."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from formulations.traffic.data import Route, Traffic
+from toolkit.traffic.arrays import Floats
+from toolkit.traffic.choices import Choices
+from toolkit.traffic.games.rules import TruckRows
+from toolkit.traffic.loading import Loader
+from toolkit.traffic.search import Equilibrium
+
+GAP_PRICE = 20.0
+"""Plans are ranked by cost times 1 + this × gap, so that none wins by leaving cars unsettled."""
+_TRACE = 1e-3
+
+
+@dataclass(frozen=True)
+class Terms:
+    """All that defines a game. ``gap`` is the most that the cars may be out of equilibrium.
+
+    The cars of the ``growing`` demands may also take paths that are not among ``routes``.
+    """
+
+    instance: Traffic
+    routes: tuple[Route, ...]
+    steps: int
+    model: str
+    gap: float
+    growing: frozenset[int] = frozenset()
+    rows: TruckRows | None = None
+
+
+class Game:
+    """The leader's problem over one vector: the departures of cars, then of trucks.
+
+    A *point* is an array [row, interval] in car equivalents, whose first ``split`` rows are those
+    of ``cars`` and the rest those of ``trucks``. A *plan* is a point that the loader has checked.
+    """
+
+    def __init__(self, terms: Terms) -> None:
+        self.terms, self.instance = terms, terms.instance
+        self.loader = Loader(terms.instance, terms.routes, terms.steps)
+        self.cars = Choices(terms.instance, terms.routes, ["cars"])
+        self.trucks = Choices(terms.instance, terms.routes, ["trucks"])
+        self.split = self.cars.row_route.size
+        self.row_route = np.r_[self.cars.row_route, self.trucks.row_route]
+        self.row_group = np.r_[self.cars.row_group, self.cars.total.size + self.trucks.row_group]
+        self.stake = np.r_[
+            np.full(self.split, float(terms.model == "mpo")),
+            np.full(self.trucks.row_route.size, 1 / terms.instance.car_equivalents),
+        ][:, None]
+        """What the leader counts of the cost of each row's car equivalents."""
+        self.best: Equilibrium | None = None
+        self.history: list[float] = []
+
+    def flow(self, point: Floats) -> Floats:
+        """The sum [route, interval] of a point's rows."""
+        return self.cars.flow(point[: self.split]) + self.trucks.flow(point[self.split :])
+
+    def project(self, point: Floats) -> Floats:
+        """The nearest point that meets both demands."""
+        cars, trucks = point[: self.split], point[self.split :]
+        return np.vstack((self.cars.project(cars), self.trucks.project(trucks)))
+
+    def point(self, plan: Equilibrium) -> Floats:
+        """The plan as a point. Departures on other routes than the game's are moved onto these."""
+        rates = rates_on(self.terms.routes, plan)
+        point = np.vstack((self.cars.from_rates(*rates), self.trucks.from_rates(*rates)))
+        return self.tidy(point) if plan.routes != self.terms.routes else point
+
+    def tidy(self, point: Floats) -> Floats:
+        """The nearest point without the traces that iterative methods leave in unused cells."""
+        total = np.r_[self.cars.total, self.trucks.total][self.row_group, None]
+        trace = _TRACE * total / point.shape[1]
+        return self.project(np.where(point > trace, point, -total))
+
+    def check(self, point: Floats) -> Equilibrium:
+        """Load a point that meets the demands, and measure the cars' gap over the game's routes."""
+        cars, cost = point[: self.split], self.loader.costs(self.flow(point))
+        return Equilibrium(
+            self.terms.routes, self.terms.steps,
+            self.cars.rates(cars)[0], self.trucks.rates(point[self.split :])[1],
+            cost, self.cars.gap(cars, self.cars.by_row(cost)),
+        )  # fmt: skip
+
+    def objective(self, plan: Equilibrium) -> float:
+        """(4.1) or (5.1)."""
+        counted = plan.trucks + plan.cars if self.terms.model == "mpo" else plan.trucks
+        return self.instance.horizon.interval_length * float(np.vdot(counted, plan.cost))
+
+    def rank(self, plan: Equilibrium) -> tuple[bool, float]:
+        """Lower is better. Any plan within the gap beats any plan outside it."""
+        return plan.gap > self.terms.gap, self.objective(plan) * (1 + GAP_PRICE * plan.gap)
+
+    def offer(self, plan: Equilibrium) -> bool:
+        """Keep the plan as ``best`` if it obeys the rows and is the best so far."""
+        if self.terms.rows and not self.terms.rows.hold(rates_on(self.terms.routes, plan)[1]):
+            return False
+        if better := self.best is None or self.rank(plan) < self.rank(self.best):
+            self.best = plan
+            self.history.append(self.objective(plan))
+        return better
+
+    def standing(self) -> str:
+        """The best plan so far, for a progress line."""
+        if self.best is None:
+            return "no plan yet"
+        return f"best {self.objective(self.best):,.1f} at gap {self.best.gap:.1e}"
+
+    def rate_per_cost(self, point: Floats, cost: Floats) -> float:
+        """A typical departure rate over a typical cost: the unit of a step along a gradient."""
+        flow = self.flow(point)
+        return float(np.vdot(flow, flow) / np.vdot(flow, cost))
+
+
+def rates_on(routes: tuple[Route, ...], plan: Equilibrium) -> tuple[Floats, Floats]:
+    """The plan's rates of cars and of trucks on other routes; zero on those that it lacks."""
+    if routes is plan.routes:
+        return plan.cars, plan.trucks
+    row = {(route.demand, route.arcs): index for index, route in enumerate(plan.routes)}
+    source = np.array([row.get((route.demand, route.arcs), -1) for route in routes])
+    known = source[:, None] >= 0
+    return plan.cars[source] * known, plan.trucks[source] * known

@@ -1,0 +1,92 @@
+"""Algorithm 5.1 of Zhang (2013): projected gradient on the penalised objective (5.7)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from toolkit.run import Run
+from toolkit.traffic.adjoint import Linearised
+from toolkit.traffic.arrays import Floats
+from toolkit.traffic.games.game import Game
+from toolkit.traffic.games.response import settle
+from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.search import Equilibrium
+
+_CHECK_EVERY = 250
+_HALVINGS = 60
+_GREATEST_PENALTY = 1e100
+
+
+@dataclass(frozen=True)
+class Augmented:
+    """Θ, and its gradients in the departures (F₁ and F₂) and in μ (F₃)."""
+
+    value: float
+    by_point: Floats
+    by_least_cost: Floats
+
+
+def augmented(game: Game, point: Floats, least_cost: Floats, penalty: float) -> Augmented:
+    """(5.7), per unit of interval length, with its true gradients from the adjoint."""
+    loading, split, group = (
+        Linearised(game.loader, game.flow(point)),
+        game.split,
+        game.cars.row_group,
+    )
+    cost, cars = loading.cost[game.row_route], point[:split]
+    excess = cost[:split] - least_cost[group, None]
+    product, shortfall = excess * cars, np.maximum(-excess, 0)
+    value = np.vdot(game.stake * point, cost) + penalty * (product**2 + shortfall**2).sum()
+
+    by_excess = 2 * penalty * (product * cars - shortfall)
+    by_cost = game.stake * point
+    by_cost[:split] += by_excess
+    by_point = game.stake * cost + loading.gradient(game.flow(by_cost))[game.row_route]
+    by_point[:split] += 2 * penalty * product * excess
+    by_least_cost = -np.bincount(group, by_excess.sum(axis=1), least_cost.size)
+    return Augmented(float(value), by_point, by_least_cost.astype(float))
+
+
+def projected_gradient(game: Game, origin: Equilibrium, options: TrafficOptions, run: Run) -> None:
+    """z ← P[z − α·∇Θ], with M ← C·M, until z moves less than ε₁.
+
+    The projection keeps h ≥ 0, which the source omits. It gives no rule for α either: a given α is
+    kept, and otherwise α doubles each iteration and halves until Θ falls. The iterates are not
+    equilibria, so now and then the cars settle against the trucks, and that plan is offered.
+    """
+    point = game.point(origin)  # Step 0
+    cost = game.check(point).cost
+    least_cost = game.cars.cheapest(game.cars.by_row(cost)).min(axis=1)
+    penalty = options.penalty or _first_penalty(game, point, cost[game.row_route])
+    size = options.step_size or game.rate_per_cost(point, cost)
+    for iteration in range(1, options.iterations + 1):
+        if run.stopped:
+            return
+        here = augmented(game, point, least_cost, penalty)
+        run.report(f"iteration {iteration}, M {penalty:.3g}, {game.standing()}")
+        for _ in range(_HALVINGS):  # Step 1
+            moved = game.project(point - size * here.by_point)
+            moved_cost = least_cost - size * here.by_least_cost
+            if options.step_size or augmented(game, moved, moved_cost, penalty).value < here.value:
+                break
+            size /= 2
+        distance = np.hypot(np.linalg.norm(moved - point), np.linalg.norm(moved_cost - least_cost))
+        if not np.isfinite(distance) or np.abs(moved_cost).max(initial=0) > 1e6 * cost.max():
+            run.warn("The projected gradient diverged. Give a smaller --step-size, or none.")
+            return
+        point, least_cost = moved, moved_cost
+        if distance <= options.least_move:  # Step 2
+            break
+        penalty = min(penalty * options.penalty_growth, _GREATEST_PENALTY)
+        size = options.step_size or 2 * size
+        if iteration % _CHECK_EVERY == 0 and iteration < options.iterations:
+            game.offer(settle(game, point, run.part()))
+    game.offer(settle(game, point, run.part()))
+
+
+def _first_penalty(game: Game, point: Floats, cost: Floats) -> float:
+    """The M at which an excess of a tenth on every car would weigh as much as the trucks' cost."""
+    products = 0.1 * (point * cost)[: game.split]
+    return float(np.vdot(game.stake * point, cost) / (np.vdot(products, products) or 1.0))

@@ -1,0 +1,194 @@
+"""Sequential linear programming on the cells in use: the accurate finish of a plan.
+
+It minimises the leader's cost plus a weight times the cars' excess cost Σ h·(Ψ − μ), with μ ≤ Ψ
+kept as rows. That penalty is exact, so the cars end in equilibrium to rounding, even in one that
+an equilibrium solver would drift away from. Few cells are ever in use, so the adjoint can afford
+the dense Jacobian of their costs.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import block_array, coo_array, csr_array, eye_array
+
+from toolkit.run import Run
+from toolkit.traffic.adjoint import Linearised
+from toolkit.traffic.arrays import Floats, Ints
+from toolkit.traffic.games.game import Game
+
+MOST_CELLS = 500
+"""With cars in more cells than this, the dense programs cost more than they give."""
+_SPARE_CELLS = 12
+"""Unused cells that each program watches, and that it may fill, beyond one for every three used."""
+_SMALLEST_RADIUS = 1e-9
+
+
+def is_affordable(game: Game, point: Floats) -> bool:
+    return not game.terms.growing and int(np.count_nonzero(point[: game.split])) <= MOST_CELLS
+
+
+class _Trial:
+    """A point with its loading and its merit."""
+
+    def __init__(self, game: Game, point: Floats, stake: Floats, weight: float) -> None:
+        self.point, self.loading = point, Linearised(game.loader, game.flow(point))
+        self.cost = self.loading.cost[game.row_route]
+        cars, cost = point[: game.split], self.cost[: game.split]
+        self.gap = game.cars.gap(cars, cost)
+        self.merit = np.vdot(stake * point, self.cost) + weight * self.gap * np.vdot(cars, cost)
+
+
+def refine(game: Game, point: Floats, weight: float | None, iterations: int, run: Run) -> Floats:
+    """A better point. With no ``weight`` the trucks stay, and only the cars settle."""
+    stake = game.stake * (weight is not None)
+    price = 1.0 if weight is None else weight
+    here = _Trial(game, point, stake, price)
+    radius = largest = 0.05 * point.max()
+    for _ in range(iterations):
+        if run.stopped or (weight is None and here.gap < 1e-12):
+            break
+        run.report(f"refining: gap {here.gap:.1e}")
+        program = _Program(game, here, stake, price, moves_trucks=weight is not None)
+        while radius > _SMALLEST_RADIUS * largest and not run.stopped:
+            target, promised = program.solve(radius)
+            if promised <= 1e-11 * np.vdot(here.point, here.cost):
+                return here.point
+            trial = _Trial(game, target, stake, price)
+            if here.merit - trial.merit < 0.75 * promised:
+                corrected = _Trial(game, program.solve(radius, trial)[0], stake, price)
+                trial = min(trial, corrected, key=lambda candidate: candidate.merit)
+            achieved = (here.merit - trial.merit) / promised
+            moved = np.abs(target - here.point).max()
+            radius = 2 * radius if achieved > 0.6 else radius if achieved > 0.25 else moved / 3
+            if achieved > 0:
+                here = trial
+                break
+        else:
+            break
+    return here.point
+
+
+class _Program:
+    """The linear model at one point. Its variables: moves, each group's μ, and rents at caps."""
+
+    def __init__(
+        self, game: Game, here: _Trial, stake: Floats, weight: float, *, moves_trucks: bool
+    ) -> None:
+        self._game, self._here = game, here
+        cars, split, intervals = game.cars, game.split, here.point.shape[1]
+        self._level, self._rent = _prices(game, here.cost[:split])
+        excess = here.cost[:split] + (self._rent - self._level[:, None])[cars.row_group]
+        self._watched = _used_and_lowest(here.point[:split], excess)
+        self._excess = excess.ravel()[self._watched]
+
+        counted = stake + weight * (np.arange(len(stake)) < split)[:, None]
+        gradient = counted * here.cost
+        gradient += here.loading.gradient(game.flow(counted * here.point))[game.row_route]
+        self._cells = self._watched
+        if moves_trucks:
+            self._cells = np.r_[
+                self._watched, split * intervals + self._truck_cells(excess, gradient)
+            ]
+        rows, columns = np.divmod(self._cells, intervals)
+        on_routes = game.row_route[rows] * intervals + columns
+        self._jacobian = here.loading.jacobian(on_routes[: self._watched.size], on_routes)
+
+        group, watched = game.row_group[rows], slice(self._watched.size)
+        cap = np.r_[cars.cap, game.trucks.cap]
+        slots, slot = np.unique(group * intervals + columns, return_inverse=True)
+        capped = np.flatnonzero(np.isfinite(cap[slots // intervals]))
+        rented = capped[slots[capped] < cars.total.size * intervals]
+        self._slots = slots[rented]
+        in_slot, in_group = _membership(slot, slots.size), _membership(group, cap.size)
+        self._prices = block_array(
+            [[in_group[: cars.total.size, watched].T, -in_slot[rented][:, watched].T]]
+        )
+        self._objective = gradient.ravel()[self._cells]
+        self._price_objective = weight * np.r_[-cars.total, cap[self._slots // intervals]]
+
+        now = here.point.ravel()[self._cells]
+        room = cap[slots[capped] // intervals] - in_slot[capped] @ now
+        self._limits = [
+            (in_group, np.zeros(cap.size), np.zeros(cap.size)),
+            (in_slot[capped], np.full(capped.size, -np.inf), np.maximum(room, 0)),
+        ]
+        if (rules := game.terms.rows) and moves_trucks:
+            beta = game.instance.car_equivalents
+            values = rules.matrix @ game.trucks.flow(here.point[split:]).ravel()
+            matrix = rules.matrix[:, on_routes].multiply(rows >= split)
+            low, high = beta * rules.low - values, beta * rules.high - values
+            self._limits.append((matrix, np.minimum(low, 0), np.maximum(high, 0)))
+
+    def _truck_cells(self, excess: Floats, gradient: Floats) -> Ints:
+        """Where trucks are, where cars are, and where the gradient most invites trucks."""
+        game, trucks = self._game, self._game.trucks
+        rates, gradient = self._here.point[game.split :], gradient[game.split :]
+        mean = np.bincount(trucks.row_group, (rates * gradient).sum(axis=1)) / trucks.total
+        inviting = _used_and_lowest(rates, gradient - mean[trucks.row_group, None])
+        watched = np.zeros(excess.shape)
+        watched.flat[self._watched] = 1
+        return np.union1d(inviting, np.flatnonzero(trucks.by_row(game.cars.flow(watched))))
+
+    def solve(self, radius: float, missed: _Trial | None = None) -> tuple[Floats, float]:
+        """The best point within ``radius``, and the fall in merit that the model promises.
+
+        ``missed`` is an earlier answer; its true costs correct the model to second order.
+        """
+        here, excess = self._here, self._excess
+        if missed:
+            change = (missed.cost - here.cost).ravel()[self._watched]
+            move = (missed.point - here.point).ravel()[self._cells]
+            excess = excess + change - self._jacobian @ move
+        # Moves are in units of the radius, and prices in what such a move does to a cost.
+        slope = np.abs(self._jacobian).max(initial=0) or here.cost.min() / here.point.max()
+        objective = np.r_[self._objective, slope * self._price_objective]
+        size = np.abs(objective).max()
+        matrix = block_array(
+            [[coo_array(-self._jacobian / slope), self._prices]]
+            + [[rows, None] for rows, _, _ in self._limits]
+        )
+        low = np.concatenate([np.full(excess.size, -np.inf), *(r[1] for r in self._limits)])
+        high = np.concatenate([excess / slope, *(r[2] for r in self._limits)])
+        now = here.point.ravel()[self._cells]
+        lowest = np.r_[
+            -np.minimum(now, radius),
+            np.full(self._level.size, -np.inf),
+            -self._rent.ravel()[self._slots] / slope,
+        ]
+        highest = np.where(np.arange(lowest.size) < now.size, 1.0, np.inf)
+        found = milp(
+            1e3 * objective / size,
+            constraints=LinearConstraint(matrix, low / radius, high / radius),
+            bounds=Bounds(lowest / radius, highest),
+            options={"presolve": False, "time_limit": 2},
+        )
+        if found.x is None:
+            return here.point, 0.0
+        target = here.point.copy()
+        moved = now + radius * found.x[: now.size]
+        target.flat[self._cells] = np.where(moved > 1e-9 * radius, moved, 0)
+        return target, -radius * float(objective @ found.x)
+
+
+def _prices(game: Game, cost: Floats) -> tuple[Floats, Floats]:
+    """μ of each group of cars, and the rent [group, interval] of the intervals that are cheaper."""
+    cars = game.cars
+    cheapest = cars.cheapest(cost)
+    filled = np.minimum(np.ceil(cars.total / cars.cap).clip(1), cost.shape[1]).astype(int)
+    level = np.sort(cheapest, axis=1)[np.arange(filled.size), filled - 1]
+    return level, np.maximum(level[:, None] - cheapest, 0)
+
+
+def _used_and_lowest(rates: Floats, score: Floats) -> Ints:
+    """The cells in use or at a score of zero, and the lowest of the others."""
+    chosen = (rates > 0).ravel() | (score == 0).ravel()
+    others = np.flatnonzero(~chosen)
+    spare = _SPARE_CELLS + np.count_nonzero(chosen) // 3
+    chosen[others[np.argsort(score.ravel()[others])[:spare]]] = True
+    return np.flatnonzero(chosen)
+
+
+def _membership(labels: Ints, count: int) -> csr_array:
+    """A matrix that sums a vector by its labels."""
+    return eye_array(count, format="csc")[:, labels].tocsr()

@@ -1,0 +1,61 @@
+"""The cars' response to a truck schedule."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from toolkit.run import Run
+from toolkit.traffic.arrays import Floats
+from toolkit.traffic.due import solve_due
+from toolkit.traffic.games.game import Game
+from toolkit.traffic.games.refinement import is_affordable, refine
+from toolkit.traffic.paths import RouteSet
+from toolkit.traffic.search import Equilibrium
+
+_LOADINGS = 3000
+_POLISHING_STEPS = 25
+
+
+def respond(game: Game, trucks: Floats, cars: Floats | None, run: Run) -> Equilibrium:
+    """Where the equilibrium solver takes the cars from these rates, or from an even spread."""
+    terms = game.terms
+    plan = solve_due(
+        terms.instance, run, RouteSet(terms.routes, terms.growing), trucks=trucks,
+        start=None if cars is None else (cars, trucks), gap=terms.gap, steps=terms.steps,
+        max_loadings=_LOADINGS, threads=1,
+    )  # fmt: skip
+    polished = _polish(game, game.point(plan), run)
+    return polished if polished and polished.gap < plan.gap else plan
+
+
+def settle(game: Game, point: Floats, run: Run) -> Equilibrium:
+    """The equilibrium of the cars that lies nearest to the point, which suits the leader best.
+
+    Where there is none nearby, it is the one that they drift to.
+    """
+    polished = _polish(game, point, run)
+    if polished and (polished.gap <= game.terms.gap or run.stopped):
+        return polished
+    start = polished or game.check(point)
+    drifted = respond(game, start.trucks, start.cars, run)
+    return min(drifted, polished or drifted, key=game.rank)
+
+
+def obey(game: Game, point: Floats) -> Floats | None:
+    """The point, with as few trucks moved as the leader's rules need. ``None`` if they conflict."""
+    rows, plan = game.terms.rows, game.check(point)
+    if rows is None:
+        return point
+    trucks = rows.nearest(plan.trucks, plan.cost)
+    if trucks is None:
+        return None
+    return np.vstack((point[: game.split], game.trucks.from_rates(plan.cars, trucks)))
+
+
+def _polish(game: Game, point: Floats, run: Run) -> Equilibrium | None:
+    if game.terms.growing:
+        return None
+    point = np.vstack((game.tidy(point)[: game.split], point[game.split :]))
+    if not is_affordable(game, point):
+        return None
+    return game.check(refine(game, point, None, _POLISHING_STEPS, run))

@@ -1,0 +1,95 @@
+"""The leader's rules as plain arithmetic, for the methods that do not go through Pyomo."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import coo_array, csr_array, hstack
+
+from formulations.traffic.data import Route, Traffic
+from toolkit.traffic.arrays import Floats
+
+TOLERANCE = 1e-6
+"""By how much a row may miss, as a share of its size."""
+
+
+@dataclass(frozen=True)
+class TruckRows:
+    """``low ≤ matrix @ trucks.ravel() ≤ high``, on the trucks' rates [route, interval].
+
+    The rows hold (4.2) and the caps as well as the rules. Each is scaled to a largest entry of 1.
+    """
+
+    matrix: csr_array
+    low: Floats
+    high: Floats
+    free: Floats
+    """1 where trucks may depart, and 0 elsewhere."""
+
+    def excess(self, values: Floats) -> Floats:
+        """How far each row's value lies above (+) or below (−) its range."""
+        return values - np.clip(values, self.low, self.high)
+
+    def hold(self, trucks: Floats) -> bool:
+        missed = np.abs(self.excess(self.matrix @ trucks.ravel()))
+        return bool((missed <= TOLERANCE * trucks.max(initial=0)).all())
+
+    def nearest(self, trucks: Floats, price: Floats) -> Floats | None:
+        """The rates that obey the rows and move the fewest trucks, to where ``price`` is low.
+
+        ``None`` if the rows cannot all hold.
+        """
+        now = trucks.ravel() * self.free
+        values = self.matrix @ now
+        found = milp(
+            np.r_[1 + price.ravel() / price.max(), np.ones(now.size)],
+            constraints=LinearConstraint(
+                hstack((self.matrix, -self.matrix)), self.low - values, self.high - values
+            ),
+            bounds=Bounds(0, np.r_[np.where(self.free, np.inf, 0), now]),
+        )
+        if found.x is None:
+            return None
+        added, removed = found.x.reshape(2, -1)
+        return np.maximum(now + added - removed, 0).reshape(trucks.shape)
+
+
+def leader_rules(instance: Traffic) -> list[str]:
+    """The names of the rules that bind the leader."""
+    return [rule.name for rule in instance.rules if rule.stage == "leader"]
+
+
+def truck_rows(instance: Traffic, routes: Sequence[Route]) -> TruckRows | None:
+    """The rules' rows if they are linear in the trucks' departures alone, and else ``None``."""
+    import pyomo.core as pyo
+    from pyomo.repn import generate_standard_repn
+
+    from formulations.traffic.leader import NeedsLoading, add_truck_plan
+    from formulations.traffic.model import departures_model
+    from toolkit.errors import InputError
+
+    m = departures_model(instance, routes, range(instance.horizon.intervals))
+    try:
+        add_truck_plan(m, instance, routes)
+    except InputError as error:
+        if isinstance(error.__cause__, NeedsLoading):
+            return None
+        raise
+    column = {id(variable): place for place, variable in enumerate(m.trucks.values())}
+    values, rows, columns, low, high = [], [], [], [], []
+    for row, constraint in enumerate(m.component_data_objects(pyo.Constraint, active=True)):
+        body = generate_standard_repn(constraint.body, quadratic=False)
+        if not body.is_linear() or any(id(v) not in column for v in body.linear_vars):
+            return None
+        size = max(map(abs, body.linear_coefs), default=1.0)
+        values += [coefficient / size for coefficient in body.linear_coefs]
+        columns += [column[id(variable)] for variable in body.linear_vars]
+        rows += [row] * len(body.linear_vars)
+        low.append(-np.inf if constraint.lb is None else (constraint.lb - body.constant) / size)
+        high.append(np.inf if constraint.ub is None else (constraint.ub - body.constant) / size)
+    matrix = coo_array((values, (rows, columns)), shape=(len(low), len(column))).tocsr()
+    free = np.array([float(not variable.fixed) for variable in m.trucks.values()])
+    return TruckRows(matrix, np.array(low), np.array(high), free)

@@ -1,0 +1,90 @@
+"""``auto``: several searches from different settings, then more from the best plan found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from toolkit.executor import each_job
+from toolkit.run import Run
+from toolkit.traffic.arrays import Floats
+from toolkit.traffic.games.descent import descend
+from toolkit.traffic.games.game import Game, Terms
+from toolkit.traffic.games.refinement import is_affordable, refine
+from toolkit.traffic.games.response import obey, settle
+from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.search import Equilibrium
+
+_STARTS, _LARGE_STARTS = 12, 2
+_STAGES = 6
+_LOADINGS_PER_STAGE = 150
+_LAST_WEIGHT = 20.0
+_WORTH_A_PROCESS = 2000
+"""Routes × intervals × steps from which a search takes longer than starting a worker."""
+
+
+@dataclass(frozen=True)
+class Start:
+    """One search. Its first ``weight`` decides how far it strays from the ``origin``."""
+
+    terms: Terms
+    origin: Equilibrium
+    weight: float
+    sharpness: float
+
+
+def search(game: Game, origin: Equilibrium, options: TrafficOptions, run: Run) -> None:
+    """Offer the game the plans that the searches end in. The seed alone decides which."""
+    terms, random = game.terms, np.random.default_rng(options.seed)
+    count = options.starts or (_LARGE_STARTS if terms.growing else _STARTS)
+    first_wave = count - count // 3
+    parallel = origin.cars.size * terms.steps >= _WORTH_A_PROCESS
+    for wave, size in enumerate((first_wave, count - first_wave)):
+        origin = (game.best or origin) if wave else origin
+        starts = [Start(terms, origin, *setting) for setting in _settings(terms, size, random)]
+        plans: dict[int, Equilibrium] = {}
+        part = run.part(label=f"wave {wave + 1}, {game.standing()}; ")
+        for job in each_job(run_start, starts, options, part, label="search", parallel=parallel):
+            if job.error:
+                raise job.error
+            if job.value:
+                plans[job.index] = job.value
+        for index in sorted(plans):
+            game.offer(plans[index])
+    if game.best and not run.stopped and is_affordable(game, point := game.point(game.best)):
+        run.report(f"refining, {game.standing()}")
+        game.offer(settle(game, _finish(game, point, 60, run), run))
+
+
+def _settings(terms: Terms, count: int, random: np.random.Generator) -> list[tuple[float, float]]:
+    """First weights and sharpnesses, spread evenly over their useful ranges on a log scale."""
+    spread = (random.random(2) + np.outer(np.arange(count), (0.618, 0.414))) % 1
+    lightest = 0.7 if terms.model == "mpo" else 1.05
+    return [(lightest * 3**u, 60 * 20**v) for u, v in spread]
+
+
+def run_start(start: Start, run: Run) -> Equilibrium | None:
+    """Descend, finish exactly where that is affordable, and let the cars settle."""
+    game = Game(start.terms)
+    point = game.point(start.origin)
+    weights = _stake(game, point) * np.geomspace(start.weight, _LAST_WEIGHT, _STAGES)
+    part = run.part(run.remaining / 2, "")
+    point = descend(game, point, weights.tolist(), start.sharpness, _LOADINGS_PER_STAGE, part)
+    obedient = obey(game, game.tidy(point))
+    if obedient is None:
+        return None
+    if is_affordable(game, obedient):
+        obedient = _finish(game, obedient, 20, run.part(run.remaining / 2, ""))
+    return settle(game, obedient, run)
+
+
+def _finish(game: Game, point: Floats, iterations: int, run: Run) -> Floats:
+    for weight in (_LAST_WEIGHT, 10 * _LAST_WEIGHT):
+        point = refine(game, point, weight * _stake(game, point), iterations, run)
+    return point
+
+
+def _stake(game: Game, point: Floats) -> float:
+    """The leader's share of the traffic: the unit of the weights."""
+    return float((game.stake * point).sum() / point.sum())
