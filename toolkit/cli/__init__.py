@@ -25,11 +25,15 @@ COMMANDS = {
     "export": "solve:export",
     "evaluate": "auctions:evaluate",
     "generate": "auctions:generate",
+    "policy": "policy:policy",
     "models": "listing:models",
     "examples": "listing:examples",
 }
 IMPORTS = {
+    "bids": "sheets:bids",
     "orlib": "auctions:orlib",
+    "tntp": "import_networks:tntp",
+    "gmns": "import_networks:gmns",
 }
 
 
