@@ -1,18 +1,50 @@
-"""Reads given departures from an earlier result."""
+"""Reads given departures from a sheet, or from an earlier result."""
 
 from pathlib import Path
 
-from formulations.errors import InputError, Problem
+from formulations.errors import InputError, Problem, refuse
 from formulations.traffic.data import VEHICLE_CLASSES, Departure, Traffic
 from toolkit.files.results import read_result
+from toolkit.files.sheets import Column, read_table
 from toolkit.traffic.timetable import Fault, Timetable
 
+_COLUMNS = (
+    Column("arcs", required=True),
+    *(Column(name, required=True, numeric=True) for name in ("start", "end")),
+    *(Column(name, numeric=True) for name in (*VEHICLE_CLASSES, "arrival_time")),
+)
 
-def read_departures(path: str | Path, instance: Traffic) -> tuple[Departure, ...]:
-    """The departures in a result, checked against the instance's network and horizon."""
-    timetable = Timetable(instance)
-    _add_result(timetable, Path(path), instance)
-    return timetable.departures()
+
+def read_departures(path: Path, instance: Traffic) -> tuple[tuple[Departure, ...], list[str]]:
+    """Departures checked against the instance's network and horizon, and warnings on the file."""
+    timetable, warnings = Timetable(instance), []
+    if path.is_dir() or path.suffix.lower() == ".json":
+        _add_result(timetable, path, instance)
+    else:
+        warnings = _add_sheet(timetable, path)
+    if not timetable.departures():
+        remedy = "Give the numbers of vehicles in a column called cars or trucks."
+        raise InputError(Problem("it holds no departures", remedy, str(path)))
+    return timetable.departures(), warnings
+
+
+def _add_sheet(timetable: Timetable, path: Path) -> list[str]:
+    table = read_table(path, _COLUMNS)
+    for row in table.rows:
+        arcs, wish = (
+            row.text("arcs", required=True).split(),
+            row.number("arrival_time", signed=True),
+        )
+        start, end = (row.number(name, required=True, signed=True) for name in ("start", "end"))
+        counts = {vehicles: row.number(vehicles) for vehicles in VEHICLE_CLASSES}
+        try:
+            for vehicles, count in counts.items():
+                if count and not row.faulty:
+                    timetable.add(arcs, wish, vehicles, timetable.rates(count, start, end))
+        except Fault as fault:
+            row.problem(None, fault.message, fault.remedy)
+    refuse(table.problems)
+    return table.warnings()
 
 
 def _add_result(timetable: Timetable, path: Path, instance: Traffic) -> None:

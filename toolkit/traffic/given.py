@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -19,13 +20,16 @@ from toolkit.traffic.paths import closed_to_trucks, listed_paths
 _ROUNDING = 1e-4
 
 
-def with_departures(instance: Traffic, options: TrafficOptions) -> Traffic:
+def with_departures(instance: Traffic, options: TrafficOptions, run: Run | None = None) -> Traffic:
     """The instance with the departures of ``--departures`` in place of its own, class by class."""
     if options.departures is None:
         return instance
     from toolkit.files.departures import read_departures
 
-    read = read_departures(options.departures, instance)
+    read, warnings = read_departures(Path(options.departures), instance)
+    if run:
+        for warning in warnings:
+            run.warn(warning)
     merged = replace(instance, departures=read)
     cars, trucks = is_given(merged, "cars"), is_given(merged, "trucks")
     kept = (

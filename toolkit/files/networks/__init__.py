@@ -1,0 +1,1 @@
+"""Importers of road networks made for static assignment: TNTP and GMNS."""
