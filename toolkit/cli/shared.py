@@ -22,7 +22,7 @@ PATH = click.Path(path_type=Path, readable=False)
 EXIT_CODES = {"infeasible": 3, "limit": 4}
 
 
-def _stack(*decorators: Decorator) -> Decorator:
+def stack(*decorators: Decorator) -> Decorator:
     def apply(command: Any) -> Any:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -35,12 +35,12 @@ plugin_flag = click.option(
     "--plugin", "plugins", type=PATH, multiple=True, metavar="FILE.py",
     help="Load the rules in this Python file. Repeatable.",
 )  # fmt: skip
-message_flags = _stack(
+message_flags = stack(
     click.option("--quiet", is_flag=True, help="Show no progress and no warnings."),
     click.option("--debug", is_flag=True, expose_value=False, help="Show tracebacks of errors."),
 )
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
-result_flags = _stack(
+result_flags = stack(
     json_flag,
     click.option("--output", type=PATH, metavar="DIR", help="Write result.json and CSV tables."),
     message_flags,
@@ -58,7 +58,7 @@ def option_flags(
         for item in fields(options):
             if item.name not in omit and (not only or item.name in only):
                 flags.setdefault(item.name, _flag(item, types[item.name]))
-    return _stack(*flags.values())
+    return stack(*flags.values())
 
 
 def _flag(item: Field[Any], hint: Any) -> Decorator:

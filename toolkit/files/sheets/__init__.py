@@ -11,7 +11,7 @@ skipped gathers in ``table.notes``, which the caller must pass on to the user.
 
 from toolkit.files.sheets.grid import Reading
 from toolkit.files.sheets.headings import Column
-from toolkit.files.sheets.search import read_table, read_tables
+from toolkit.files.sheets.search import NoHeader, read_table, read_tables
 from toolkit.files.sheets.table import Row, Table
 
-__all__ = ["Column", "Reading", "Row", "Table", "read_table", "read_tables"]
+__all__ = ["Column", "NoHeader", "Reading", "Row", "Table", "read_table", "read_tables"]

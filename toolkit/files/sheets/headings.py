@@ -19,6 +19,8 @@ class Column:
     aliases: tuple[str, ...] = ()
     required: bool = False
     numeric: bool = False
+    exact: bool = False
+    """Known only by its aliases, punctuation and all, as befits a heading that is an id."""
 
 
 @lru_cache(maxsize=2**14)
@@ -35,8 +37,11 @@ def heading_key(heading: str) -> str:
 class Matcher:
     def __init__(self, columns: Sequence[Column], chosen: Mapping[str, str]) -> None:
         self.columns = {column.name: column for column in columns}
-        self._known = {heading_key(a): c.name for c in columns for a in c.aliases}
-        self._known |= {heading_key(column.name): column.name for column in columns}
+        loose = [column for column in columns if not column.exact]
+        self._known = {heading_key(a): c.name for c in loose for a in c.aliases}
+        self._known |= {heading_key(column.name): column.name for column in loose}
+        exact = [(alias, c.name) for c in columns if c.exact for alias in c.aliases]
+        self._exact = {alias.casefold(): name for alias, name in exact} | dict(exact)
         self.chosen = dict(self._choice(*pair) for pair in chosen.items())
 
     def _choice(self, name: str, heading: str) -> tuple[str, str]:
@@ -58,7 +63,8 @@ class Matcher:
         taken = {position for positions in found.values() for position in positions}
         settled = found.keys() | {name for name, heading in self.chosen.items() if not heading}
         for position, key in enumerate(keys):
-            name = self._known.get(key)
+            text = texts[position]
+            name = self._exact.get(text) or self._exact.get(text.casefold()) or self._known.get(key)
             if name and name not in settled and position not in taken:
                 found.setdefault(name, []).append(position)
         return found

@@ -18,6 +18,10 @@ Lacks = Callable[[Collection[str]], Sequence[str]]
 """Given the columns that a row names, those that it would still need to be the header."""
 
 
+class NoHeader(InputError):
+    """No row of the file names the columns that are needed."""
+
+
 def read_table(
     path: str | Path,
     columns: Sequence[Column],
@@ -63,7 +67,7 @@ def read_tables(
             skipped.append(f'"{grid.sheet}" (no column {some(missing(found)) or "known"})')
     if not tables:
         grid, index, found = max(headers, key=lambda header: len(header[2]))
-        raise InputError(_no_header(grid, index, missing(found), reading))
+        raise NoHeader(_no_header(grid, index, missing(found), reading))
     if skipped:
         tables[0].notes.append(f"Sheets not read: {', '.join(skipped)}.")
     return tables

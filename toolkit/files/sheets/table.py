@@ -76,6 +76,11 @@ class Table:
             return str(column)
         return shown(self.header.cell(position)) or f"column {letters(position)}"
 
+    def is_headed(self, name: str, heading: str) -> bool:
+        """Whether a column was found under this heading or letter."""
+        own = heading_key(self.heading(name)) == heading_key(heading)
+        return name in self and (own or letters(self.positions[name]) == heading)
+
     def warnings(self) -> list[str]:
         """The notes, each with its place."""
         return [f"{self.place}: {note}" for note in self.notes]

@@ -1,0 +1,74 @@
+"""The flags of every command that reads sheets, and ``import bids``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import toolkit
+from toolkit.cli.shared import PATH, message_flags, pairs, stack, tell
+from toolkit.files.output import check_target
+
+sheet_flags = stack(
+    click.option(
+        "--column", "columns", multiple=True, metavar="NAME=HEADING",
+        callback=lambda _, __, values: pairs(values),
+        help="Read NAME from this heading or column letter; NAME= leaves it unread. Repeatable.",
+    ),
+    click.option(
+        "--sheet", "sheets", multiple=True, metavar="NAME",
+        help="Read only this sheet of a workbook. Repeatable.",
+    ),
+    click.option(
+        "--decimal", type=click.Choice(["point", "comma"]),
+        help="The decimal mark. [default: as the numbers show]",
+    ),
+    click.option("--encoding", metavar="NAME", help="The code page of CSV that is not Unicode."),
+)  # fmt: skip
+"""Passes ``columns``, ``sheets``, ``decimal`` and ``encoding``: the fields of a ``Reading``."""
+
+
+@click.command()
+@click.argument("files", type=PATH, nargs=-1, metavar="SHEET...")
+@click.option("--output", type=PATH, metavar="OUT.xml", help="The instance file to write.")
+@click.option("--template", type=PATH, metavar="FILE", help="Write a blank .xlsx or .csv instead.")
+@sheet_flags
+@click.option("--name", default="", help="The name of the auction.")
+@click.option(
+    "--period", type=click.Choice(["week", "month", "quarter", "year"]),
+    help="The period of volumes that state none. [default: year]",
+)  # fmt: skip
+@click.option(
+    "--spot-markup", type=float, metavar="F",
+    help="A missing spot price is this fraction above the lane's highest bid. [default: 0.25]",
+)  # fmt: skip
+@click.option(
+    "--variation", type=float, metavar="F",
+    help="A missing standard deviation is this fraction of the lane's volume.",
+)  # fmt: skip
+@click.option(
+    "--split-lanes/--one-winner", default=None,
+    help="Whether winners may share a lane. [default: only if some bid cannot carry it all]",
+)  # fmt: skip
+@message_flags
+def bids(
+    files: tuple[Path, ...], output: Path | None, template: Path | None, quiet: bool, **options: Any
+) -> None:
+    """Lanes and bids in CSV or xlsx: one file, or one for each carrier."""
+    if template:
+        from toolkit.files.bids.template import write_template
+
+        if files or output:
+            raise click.UsageError("--template takes no sheets and no --output.")
+        write_template(template)
+        lines = [f"Wrote {template}. Fill it in, then give it to `freightopt import bids`."]
+    elif files and output:
+        check_target(output, files)
+        auction, account = toolkit.import_bids(files, **options)
+        toolkit.write(auction, output)
+        counts = len(auction.lanes), len(auction.carriers), len(auction.bids)
+        lines = [account, "Wrote {}: {:,} lanes, {:,} carriers, {:,} bids.".format(output, *counts)]
+    else:
+        raise click.UsageError("Give SHEET... and --output OUT.xml, or --template FILE.")
+    if not quiet:
+        tell("\n\n".join(lines))

@@ -1,0 +1,175 @@
+"""The columns of bid sheets, under the headings that tenders give them."""
+
+from collections.abc import Collection, Mapping
+from itertools import product
+
+from toolkit.files.sheets import Column, Table
+
+PERIODS = {"week": 52, "month": 12, "quarter": 4, "year": 1}
+"""How many of each make a year."""
+PERIOD_WORDS = {
+    "week": ("weekly", "per week", "per wk", "wk", "week", "a week"),
+    "month": ("monthly", "per month", "per mo", "mo", "month", "a month"),
+    "quarter": ("quarterly", "per quarter", "per qtr", "qtr", "quarter"),
+    "year": ("annual", "yearly", "per year", "per yr", "per annum", "annually", "pa", "yr", "year"),
+}
+
+
+def _all(*parts: str) -> tuple[str, ...]:
+    """Every heading made of one choice from each part, in which ``|`` parts the choices."""
+    choices = product(*(part.split("|") for part in parts))
+    return tuple(filter(None, (" ".join(words).strip() for words in choices)))
+
+
+def _text(name: str, *aliases: str) -> Column:
+    return Column(name, aliases)
+
+
+def _number(name: str, *aliases: str) -> Column:
+    return Column(name, aliases, numeric=True)
+
+
+def _periodic(name: str, *aliases: str) -> list[Column]:
+    """A column of loads, and its like for each period that a heading may state."""
+    columns = [_number(name, *aliases)]
+    for period, words in PERIOD_WORDS.items():
+        either, nouns = "|".join(words), "|".join((name, *aliases))
+        spellings = _all(either, nouns) + _all(nouns, either)
+        for prefix in ("estimated", "est", "avg", "average", "forecast", "min", "max"):
+            own = (
+                alias.removeprefix(prefix) for alias in aliases if alias.startswith(f"{prefix} ")
+            )
+            spellings += tuple(f"{prefix} {word}{noun}" for noun in own for word in words)
+        columns.append(_number(f"{name}-per-{period}", *spellings))
+    return columns
+
+
+def _end(name: str, words: str) -> list[Column]:
+    return [
+        _text(name, *_all(words, "|city|name|location|city state|city/state|city name")),
+        _text(f"{name}-state", *_all(words, "state|st|province|state/province|prov")),
+        _text(f"{name}-zip", *_all(words, "zip|zip code|zip5|zip3|postal code|postcode|postal")),
+    ]
+
+
+_LOADS = "volume|vol|loads|truckloads|shipments|load count|load volume"
+_RATE = _all("|bid|linehaul|base|carrier|quoted|proposed|your|all in", "rate|price")
+_RATES = "|".join((*_RATE, "linehaul", "cost", "bid"))
+_FUEL = "fuel|fuel surcharge|fsc|fuel charge|fuel cost|fuel rate"
+_SPOT = "spot|spot rate|spot price|spot market rate|spot market price|market rate|spot cost"
+
+PLACES = (*_end("origin", "origin|orig|from|ship from|pickup|o"),)
+PLACES += (*_end("destination", "destination|dest|to|ship to|delivery|d"),)
+LANE = _text(
+    "lane", *_all("lane|route", "|id|no|number|code|ref|key|identifier"), "lanes", "lane ids"
+)
+LANE_NAME = _text("lane-name", "lane description", "route name")
+EQUIPMENT = _text("equipment", "equipment type", "trailer", "trailer type", "equip")
+VOLUMES = _periodic(
+    "volume",
+    *_all("|estimated|est|expected|forecast|avg|average|mean|lane|total|number of", _LOADS),
+    *("demand", "forecast", "quantity", "qty"),
+)
+
+COLUMNS = (
+    LANE,
+    LANE_NAME,
+    *PLACES,
+    EQUIPMENT,
+    *VOLUMES,
+    _text("period", *_all("volume|load|time", "period|frequency|basis|unit"), "frequency", "per"),
+    *_periodic("std-dev", *_all("|volume", "std dev|standard deviation|sd|std|sigma")),
+    *_periodic("deviation", "volume deviation", "max deviation", "swing"),
+    _text("distribution", "volume distribution"),
+    _number("miles", *_all("|lane|total|loaded", "miles|mileage"), *_all("distance", "mi|miles")),
+    _number("km", "kilometres", "kilometers", "distance km"),
+    _number("distance", "lane distance"),
+    _number("spot-price", *_all(_SPOT, "|per load")),
+    _number("spot-per-mile", *_all(_SPOT, "per mile|per mi"), "spot rpm"),
+    _number("lane-penalty", "lane shortage penalty"),
+    _text("group", "groups", "lane group", "lane groups", "business unit"),
+    _text("region", "lane region", "origin region"),
+    _text("incumbent", *_all("incumbent|current", "carrier|carrier name|carrier id|scac")),
+    _text("carrier", *_all("carrier|bidder|supplier|vendor|haulier|hauler", "|id|code"), "company"),
+    _text("scac", "scac code", "carrier scac"),
+    _text("carrier-name", *_all("bidder|supplier|vendor|company|haulier", "name")),
+    _text("carrier-group", "carrier groups", "carrier type", "carrier class"),
+    _text(
+        "package", *_all("package|bundle|pkg", "|id|no|number|name"), *_all("bid", "id|no|number")
+    ),
+    _text("bid"),
+    _number("rate", *_RATE, "linehaul", "cost", "bid amount", "unit price", "quote", "offer"),
+    _number(
+        "rate-per-load",
+        *_all(_RATES, "per load|per truckload|per shipment|per trip|flat"),
+        *_all("flat", "|rate|price|charge|rate per load|linehaul"),
+    ),
+    _number("rate-per-mile", *_all(f"|{_RATES}", "per mile|per mi|rpm"), "per mile rate", "cpm"),
+    _number("rate-per-km", *_all(f"|{_RATES}", "per km|per kilometre|per kilometer")),
+    _text("rate-type", *_all("rate|price|pricing", "type|basis|unit|uom")),
+    _number("min-charge", *_all("min|minimum", "charge|rate|price|cost|fee", "|per load")),
+    _number("fuel", *_all(_FUEL)),
+    _number("fuel-per-load", *_all(_FUEL, "per load|flat")),
+    _number("fuel-per-mile", *_all(_FUEL, "per mile|per mi")),
+    _number("fuel-percent", *_all(_FUEL, "percent|pct|percentage")),
+    _number("accessorials", *_all("accessorial|other|extra", "charges|charge|fees"), "accessorial"),
+    _number("package-rate", *_all("package|bundle", "rate|price", "|per load")),
+    _number("discount", *_all("|package|bundle", "discount", "|percent|pct")),
+    _text("currency", "ccy", "currency code"),
+    *_periodic("min-volume", *_all("min|minimum", f"{_LOADS}|commitment|qty")),
+    *_periodic(
+        "max-volume",
+        *_all("max|maximum", f"{_LOADS}|capacity|qty"),
+        *_all("|committed|offered|carrier", "capacity", "|loads"),
+    ),
+    _number("shortage-penalty", *_all("|shortage|shortfall|bid shortage", "penalty", "|per load")),
+)
+
+RATES = ("rate", "rate-per-load", "rate-per-mile", "rate-per-km")
+_PRICES = (*RATES, "package-rate", "bid")
+_BID_ONLY = (
+    *("carrier", "scac", "carrier-name", "carrier-group", "package", "rate-type", "min-charge"),
+    *("fuel", "accessorials", "discount", "min-volume", "max-volume"),
+)
+
+
+def has_prices(table: Table) -> bool:
+    return any(name in table for name in _PRICES)
+
+
+def names_lanes(found: Collection[str]) -> bool:
+    ends = all(end in found or f"{end}-zip" in found for end in ("origin", "destination"))
+    return ends or "lane" in found or "lane-name" in found
+
+
+def lacks(found: Collection[str]) -> list[str]:
+    """A header names the lanes, and gives their volumes or their prices."""
+    missing = [] if names_lanes(found) else ["lane (or origin and destination)"]
+    if not any(name in found for name in _PRICES):
+        if any(name in found for name in ("carrier", "scac", "carrier-name")):
+            missing.append("rate")
+        elif not any(name.startswith(("volume", "spot")) for name in found):
+            missing.append("rate (or volume)")
+    return missing
+
+
+def settle_columns(table: Table, chosen: Mapping[str, str]) -> None:
+    """Give their meaning to the headings that take it from the others."""
+    positions = table.positions
+
+    def rename(old: str, new: str) -> None:
+        if old in positions and new not in positions:
+            positions[new] = positions.pop(old)
+
+    priced = any(name in table for name in _PRICES[:-1])
+    rename("bid", "package" if priced or "bid" in chosen else "rate")
+    for name in ("scac", "carrier-name"):
+        rename(name, "carrier")
+    if not names_lanes(positions.keys() - {"lane-name"}):
+        rename("lane-name", "lane")
+    unused = ["bid", "scac"]
+    if not has_prices(table):
+        rename("shortage-penalty", "lane-penalty")
+        unused += [name for name in positions if name.startswith(_BID_ONLY)]
+    for name in unused:
+        positions.pop(name, None)

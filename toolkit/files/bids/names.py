@@ -1,0 +1,49 @@
+"""Makes ids of what people type, so that one thing under several spellings stays one."""
+
+import re
+from collections import Counter, defaultdict
+
+from toolkit.files.bids.account import Account
+
+
+def as_id(text: str) -> str:
+    return re.sub(r",? ", "-", text)
+
+
+def key_of(text: str) -> str:
+    return as_id(text).casefold()
+
+
+def groups_in(text: str) -> list[str]:
+    return [part.strip() for part in re.split("[,;|]", text) if part.strip()]
+
+
+class Names:
+    """The spellings of things of one kind. Each goes by its commonest."""
+
+    def __init__(self, kind: str) -> None:
+        self._kind = kind
+        self._spellings: dict[str, Counter[str]] = defaultdict(Counter)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._spellings
+
+    def add(self, text: str, weight: int = 1) -> str:
+        """Count a spelling, and return the key that all its like share."""
+        self._spellings[key := key_of(text)][text] += weight
+        return key
+
+    def spelling(self, key: str) -> str:
+        return self._spellings[key].most_common(1)[0][0]
+
+    def id(self, key: str) -> str:
+        return as_id(self.spelling(key))
+
+    def tell(self, account: Account) -> None:
+        for key, spellings in self._spellings.items():
+            if len(spellings) > 1:
+                case = " = ".join(f'"{text}"' for text in spellings)
+                account.add("Converted", f"Spellings taken as one {self._kind}", case)
+            if " " in self.spelling(key):
+                text = f"Spaces in {self._kind} ids became hyphens"
+                account.add("Converted", text, self.id(key))

@@ -1,0 +1,67 @@
+"""The two ends of a lane, by which it is known where a sheet gives it no id."""
+
+import re
+from typing import NamedTuple
+
+from toolkit.files.bids.names import as_id
+from toolkit.files.sheets import Row
+
+
+class Place(NamedTuple):
+    town: str
+    zip: str
+
+    def __str__(self) -> str:
+        return f"{self.town} {self.zip}".strip()
+
+    @property
+    def keys(self) -> tuple[str, str]:
+        """What is compared. Spreadsheets drop the leading zeros of a ZIP code."""
+        town, code = ("".join(filter(str.isalnum, part.casefold())).lstrip("0") for part in self)
+        return town, code
+
+
+class Route(NamedTuple):
+    origin: Place
+    destination: Place
+    equipment: str
+
+    def __str__(self) -> str:
+        return f"{self.origin} to {self.destination}" + (
+            f" ({self.equipment})" if self.equipment else ""
+        )
+
+    @property
+    def id(self) -> str:
+        return "_".join(as_id(str(part)) for part in self if str(part))
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return (*self.origin.keys, *self.destination.keys, self.equipment.casefold())
+
+    @property
+    def indexes(self) -> list[tuple[str, str]]:
+        """Each way to look it up: a key of the origin with a key of the destination."""
+        return [(a, b) for a in self.origin.keys for b in self.destination.keys if a and b]
+
+    def fits(self, other: "Route") -> bool:
+        """Whether they agree in all that both state."""
+        return all(a == b or not a or not b for a, b in zip(self.keys, other.keys, strict=True))
+
+
+def route_in(row: Row) -> Route | None:
+    origin, destination = (_place(row, end) for end in ("origin", "destination"))
+    known = str(origin) and str(destination)
+    return Route(origin, destination, row.text("equipment")) if known else None
+
+
+def _place(row: Row, end: str) -> Place:
+    town, state, code = (row.text(end + part) for part in ("", "-state", "-zip"))
+    if (
+        re.fullmatch(r"[0-9]{2}|[0-9]{4}", code)
+        and "zip" in row.table.heading(f"{end}-zip").lower()
+    ):
+        note = "ZIP codes of two or four digits were given back their leading zero."
+        row.table.notes += [] if note in row.table.notes else [note]
+        code = f"0{code}"
+    return Place(", ".join(filter(None, (town, state))), code)
