@@ -11,6 +11,8 @@ from scipy.sparse import csr_array
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
 from toolkit.traffic.arrays import Floats, Ints
 
+_TRACE = 1e-3
+
 
 class Choices:
     """Departure rates h[row, interval] ≥ 0, in car equivalents, that meet demand within the caps.
@@ -96,6 +98,18 @@ class Choices:
     def project(self, point: Floats) -> Floats:
         """The member of Λ nearest to ``point``: (4.3)–(4.5)."""
         return _project(np.ascontiguousarray(point), self.group_start, self.total, self.cap)
+
+    def tidy(self, h: Floats) -> Floats:
+        """``h`` without mere traces of travellers, except where a cap may need every interval."""
+        # The rate at which the typical traveller's choice is taken.
+        typical = self.mean(h, h) * (self.cap >= self.total)[self.row_group, None]
+        kept = np.where(h >= _TRACE * typical, h, 0.0)
+        return kept / self.mean(kept, 1.0)
+
+    def mean(self, h: Floats, value: Floats | float) -> Floats:
+        """The mean of ``value`` over the travellers of each row's group, as a column."""
+        sums = np.bincount(self.row_group, (h * value).sum(axis=1), self.total.size)
+        return (sums / self.total)[self.row_group, None]
 
     def cheapest(self, cost: Floats) -> Floats:
         """The least cost [group, interval] among each group's routes, from the costs by row."""

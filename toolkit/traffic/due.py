@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
-from formulations.traffic.data import Traffic
+import numpy as np
+
+from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
 from toolkit.run import Run
 from toolkit.traffic.arrays import Floats
-from toolkit.traffic.equilibrium import equilibrate
+from toolkit.traffic.assessment import Assessment, assess, refined_steps
+from toolkit.traffic.equilibrium import Method, equilibrate
 from toolkit.traffic.loading import Loader
-from toolkit.traffic.paths import RouteSet
-from toolkit.traffic.search import Equilibrium, Search
+from toolkit.traffic.paths import Arcs, RouteSet, as_routes
+from toolkit.traffic.search import Effort, Equilibrium, Search
 
-Method = Callable[[Search, Floats], None]
+# The loading step is halved while a much finer grid adds more than this to the gap.
+_GRID_ERROR = 5e-3
+_MOST_STEPS = 32
+# Between searches for new paths, the gap on the known ones is cut to this share.
+_ROUND = 0.4
+_IDLE_ROUNDS = 4
 
 
 def default_gap(found: RouteSet) -> float:
@@ -20,7 +29,7 @@ def default_gap(found: RouteSet) -> float:
 
 
 def first_steps(instance: Traffic, found: RouteSet) -> int:
-    return 4
+    return 2 if found.growing else 4
 
 
 def solve_due(
@@ -39,10 +48,79 @@ def solve_due(
     """The best equilibrium found. Its ``gap`` is over the whole network; a limit may have hit.
 
     ``trucks`` (fixed rates) and ``start`` (rates of cars and trucks) are on ``found.routes``. The
-    answer may have more routes.
+    answer may have more routes. Without ``steps``, the loading grid is made finer until a much
+    finer one confirms the answer.
     """
-    loader = Loader(instance, found.routes, steps or first_steps(instance, found))
-    return equilibrate(
-        loader, trucks=trucks, start=start, gap=gap, max_loadings=max_loadings or 20_000,
-        stop=lambda: run.stopped,
-    )  # fmt: skip
+    effort = Effort(run, max_loadings)
+    selfish = VEHICLE_CLASSES if trucks is None else VEHICLE_CLASSES[:1]
+    solver = _Solver(instance, found, selfish, gap, effort, method, threads)
+    plan = solver.solve(found.routes, steps or first_steps(instance, found), start, trucks)
+    while steps is None and plan.gap <= gap and plan.steps < _MOST_STEPS and not effort.is_spent:
+        if solver.assess(plan, refined_steps(plan.steps)).gap <= plan.gap + _GRID_ERROR:
+            break
+        fixed = None if trucks is None else plan.trucks
+        finer = solver.solve(plan.routes, 2 * plan.steps, (plan.cars, plan.trucks), fixed)
+        if finer.gap > gap:
+            break
+        plan = finer
+    history = dict([*effort.history, (effort.loadings, plan.gap)])
+    return replace(plan, history=tuple(history.items()), method="+".join(effort.methods) or "auto")
+
+
+@dataclass(frozen=True)
+class _Solver:
+    instance: Traffic
+    found: RouteSet
+    selfish: Collection[VehicleClass]
+    gap: float
+    effort: Effort
+    method: Method | None
+    threads: int | None
+
+    def assess(self, plan: Equilibrium, steps: int | None = None) -> Assessment:
+        growing = self.found.growing
+        return assess(self.instance, plan, tuple(self.selfish), growing, steps, self.threads)
+
+    def solve(
+        self,
+        routes: tuple[Route, ...],
+        steps: int,
+        start: tuple[Floats, Floats] | None,
+        trucks: Floats | None,
+    ) -> Equilibrium:
+        """Solve on the known paths and look for better ones, in turn."""
+        target = np.inf if self.found.growing else self.gap
+        best, idle = None, 0
+        while True:
+            loader = Loader(self.instance, routes, steps, self.threads)
+            search = Search(loader, trucks, gap=target, effort=self.effort)
+            plan = equilibrate(search, start, self.method)
+            if not self.found.growing:
+                return plan
+            has_stalled = plan.gap > target
+            assessment = self.assess(plan)
+            plan = replace(plan, gap=assessment.gap)
+            best, idle = (plan, 0) if best is None or plan.gap < best.gap else (best, idle + 1)
+            if best.gap <= self.gap or self.effort.is_spent or idle >= _IDLE_ROUNDS:
+                return best
+            if has_stalled and plan.gap < 1.5 * search.best_gap:
+                return best
+            routes, start = self._extend(plan, assessment.new_paths)
+            trucks = None if trucks is None else start[1]
+            target = max(_ROUND * plan.gap, 0.8 * self.gap)
+
+    def _extend(
+        self, plan: Equilibrium, new_paths: list[tuple[int, Arcs]]
+    ) -> tuple[tuple[Route, ...], tuple[Floats, Floats]]:
+        """The routes with new paths and without generated ones that fell idle, and their rates."""
+        first = {(route.demand, route.arcs) for route in self.found.routes}
+        is_used = (plan.cars + plan.trucks).sum(axis=1) > 0
+        kept = {
+            (route.demand, route.arcs): row
+            for row, route in enumerate(plan.routes)
+            if is_used[row] or (route.demand, route.arcs) in first
+        }
+        routes = as_routes(self.instance, [*kept, *new_paths])
+        rows = [kept.get((route.demand, route.arcs), -1) for route in routes]
+        cars, trucks = (np.pad(rates, ((0, 1), (0, 0)))[rows] for rates in (plan.cars, plan.trucks))
+        return routes, (cars, trucks)

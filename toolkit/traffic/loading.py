@@ -23,7 +23,9 @@ over the interval's ``steps + 1`` grid points.
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -33,6 +35,9 @@ from scipy.sparse import csr_array
 from formulations.traffic.data import Route, Traffic
 from toolkit.traffic import kernels
 from toolkit.traffic.arrays import Floats, Ints
+
+# A thread pays for itself from about this many exit times.
+_WORK_PER_THREAD = 500_000
 
 
 @dataclass(frozen=True)
@@ -80,16 +85,18 @@ class Legs:
 class Loader:
     """Loads departures on fixed routes. It reuses its arrays, so give each thread its own.
 
+    Large networks are priced on up to ``threads`` threads, or on all cores if that is None.
     ``flow[route, interval]`` is a departure rate in car equivalents: cars plus β times trucks.
     """
 
-    def __init__(self, instance: Traffic, routes: Sequence[Route], steps: int) -> None:
+    def __init__(
+        self, instance: Traffic, routes: Sequence[Route], steps: int, threads: int | None = 1
+    ) -> None:
         self.instance, self.routes, self.steps = instance, tuple(routes), steps
         self.step = instance.horizon.interval_length / steps
         self.free_flow_time = np.array([arc.free_flow_time for arc in instance.arcs], float)
         self.slope = np.array([arc.slope for arc in instance.arcs], float)
         self.weights = np.r_[0.5, np.ones(steps - 1), 0.5] / steps
-        self.loadings = 0
 
         self.legs = legs = Legs.of(instance, routes)
         self._run_start = np.r_[0, np.flatnonzero(np.diff(legs.arc)) + 1, legs.arc.size]
@@ -107,12 +114,13 @@ class Loader:
         self._order = np.array(sorted(range(len(arcs)), key=arcs.__getitem__))
         neighbours = pairwise(arcs[route] for route in self._order)
         self._shared = np.array([0, *(_shared_start(*pair) for pair in neighbours)])
+        work = (self.route_arcs.size - self._shared.sum()) * instance.horizon.intervals * steps
+        self._threads = max(1, min(threads or os.cpu_count() or 1, work // _WORK_PER_THREAD))
         wishes = np.array([instance.desired_arrival(demand) for demand in instance.demands])
         self.desired = wishes[[route.demand for route in routes]] - instance.horizon.start
 
     def volumes(self, flow: Floats) -> Floats:
         """x[k, arc], from t₀ to the first grid point at which the network is empty for good."""
-        self.loadings += 1
         source = np.ascontiguousarray((self._starts @ flow).T)
         while True:
             rows = kernels.propagate(
@@ -156,11 +164,21 @@ class Loader:
 
     def _mean(self, volume: Floats, early: float, late: float, weights: Floats | None) -> Floats:
         cost = np.empty((len(self.routes), self.instance.horizon.intervals))
-        kernels.price_routes(
-            self.delays(volume), self._order, self._shared, self.route_start, self.route_arcs,
-            self.desired, float(early), float(late), self.instance.arrival.penalty == "quadratic",
-            self.step, self.weights if weights is None else weights, cost,
-        )  # fmt: skip
+        delay, quadratic = self.delays(volume), self.instance.arrival.penalty == "quadratic"
+
+        def fill(order: Ints, shared: Ints) -> None:
+            kernels.price_routes(
+                delay, order, shared, self.route_start, self.route_arcs, self.desired,
+                float(early), float(late), quadratic, self.step,
+                self.weights if weights is None else weights, cost,
+            )  # fmt: skip
+
+        if self._threads == 1:
+            fill(self._order, self._shared)
+        else:
+            parts = (np.array_split(part, self._threads) for part in (self._order, self._shared))
+            with ThreadPoolExecutor(self._threads) as pool:
+                list(pool.map(fill, *parts))
         return cost
 
 

@@ -1,0 +1,150 @@
+"""Compiled parts of the proximal method: how travellers answer expected delays, and the roads them.
+
+Travellers who expect more delay on an arc at some time avoid it then. That empties the arc, and
+keeps it emptier afterwards. ``damp`` allows for this echo, one arc at a time and forward in time,
+which is what makes large steps possible.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numba import njit
+
+from toolkit.traffic.arrays import Floats, Ints
+from toolkit.traffic.kernels import arrival_penalty, exit_time
+
+# A choice with less than e to this power of the favourite's weight gets no travellers.
+CUTOFF = -18.0
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _share_under_cap(utility: Floats, total: float, cap: float, h: Floats) -> None:
+    """Logit shares in which the most attractive intervals fill up to the cap."""
+    intervals = utility.shape[1]
+    appeal = np.empty(intervals)
+    for i in range(intervals):
+        top = utility[:, i].max()
+        h[:, i] = np.exp(utility[:, i] - top)
+        appeal[i] = top + np.log(h[:, i].sum())
+    order = np.argsort(-appeal)
+    rest = appeal[order]
+    for place in range(intervals - 2, -1, -1):
+        rest[place] = np.logaddexp(rest[place], rest[place + 1])
+    for place, i in enumerate(order):
+        rate = min(cap, total * np.exp(appeal[i] - rest[place]))
+        h[:, i] *= rate / h[:, i].sum()
+        total = max(total - rate, 0.0)
+
+
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def respond(
+    habit: Floats, cost: Floats, sharpness: float, group_start: Ints, total: Floats, cap: Floats
+) -> Floats:
+    """Departures h ∝ exp(habit − sharpness·cost) that meet each group's demand and cap."""
+    h = np.empty_like(habit)
+    for group in range(total.size):
+        rows = slice(group_start[group], group_start[group + 1])
+        if cap[group] < total[group]:
+            _share_under_cap(
+                habit[rows] - sharpness * cost[rows], total[group], cap[group], h[rows]
+            )
+            continue
+        liking, price, rate = habit[rows].ravel(), cost[rows].ravel(), h[rows].ravel()
+        top, mass = liking[0] - sharpness * price[0], 0.0
+        for i in range(rate.size):
+            rate[i] = liking[i] - sharpness * price[i]
+            top = rate[i] if rate[i] > top else top
+        for i in range(rate.size):
+            rate[i] = np.exp(rate[i] - top) if rate[i] - top > CUTOFF else 0.0
+            mass += rate[i]
+        for i in range(rate.size):
+            rate[i] *= total[group] / mass
+    return h
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def exposure(
+    flow: Floats,
+    delay: Floats,
+    route_start: Ints,
+    route_arcs: Ints,
+    desired: Floats,
+    early: float,
+    late: float,
+    quadratic: bool,
+    step: float,
+    steps: int,
+) -> Floats:
+    """The vehicles entering [arc, step], each weighted by |1 + F′|: what a delay costs them."""
+    entering = np.zeros((delay.shape[0], delay.shape[1] - 1))
+    clock = np.empty((np.diff(route_start).max() + 1, 2))
+    for route in range(flow.shape[0]):
+        arcs = route_arcs[route_start[route] : route_start[route + 1]]
+        for interval in range(flow.shape[1]):
+            if flow[route, interval] == 0:
+                continue
+            for end in range(2):
+                clock[0, end] = (interval + end) * steps
+                for i, arc in enumerate(arcs):
+                    clock[i + 1, end] = exit_time(delay[arc], clock[i, end])
+            first = clock[arcs.size, 0] * step - desired[route]
+            last = max(clock[arcs.size, 1] * step - desired[route], first + 1e-6 * step)
+            rise = arrival_penalty(last, early, late, quadratic)
+            rise -= arrival_penalty(first, early, late, quadratic)
+            weight = flow[route, interval] * steps * step * abs(1 + rise / (last - first))
+            for i, arc in enumerate(arcs):
+                low, high = clock[i, 0], max(clock[i, 1], clock[i, 0] + 1e-6)
+                for k in range(int(low), min(int(high) + 1, entering.shape[1] - 1)):
+                    entering[arc, k + 1] += weight * (min(high, k + 1) - max(low, k)) / (high - low)
+    return entering
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def damp(
+    surprise: Floats,
+    volume: Floats,
+    avoidance: Floats,
+    free_flow_time: Floats,
+    slope: Floats,
+    step: float,
+) -> Floats:
+    """The correction e[k, arc] to expected volumes that removes a surprise, echo included.
+
+    It solves e = surprise + δx, where δx is the arc's linearised loading of a change in inflow
+    of −``avoidance``·B·e.
+    """
+    rows, arcs = surprise.shape
+    correction = np.empty_like(surprise)
+    entered, change = np.zeros(rows), np.zeros(rows)
+    for arc in range(arcs):
+        a, b, j = free_flow_time[arc], slope[arc], 0
+        x, r, e = volume[:, arc], surprise[:, arc], correction[:, arc]
+        e[0] = r[0]
+        for k in range(1, rows):
+            while j + 1 < k and (j + 1) * step + a + b * x[j + 1] < k * step:
+                j += 1
+            waited = (k - j) * step - a - b * x[j]
+            span = max(step + b * (x[j + 1] - x[j]), 1e-9 * step)
+            theta, gain = min(max(waited / span, 0.0), 1.0), b * avoidance[arc, k]
+            if j + 1 < k:
+                entered[k] = x[k] + entered[j] + theta * (entered[j + 1] - entered[j])
+                # Those who are delayed leave later; B times the outflow is at most 1.
+                busy = b * (entered[j + 1] - entered[j]) / span if waited > 0 else 0.0
+                delayed = (1 - theta) * (e[j] - r[j]) + theta * (e[j + 1] - r[j + 1])
+                left = change[j] + theta * (change[j + 1] - change[j])
+                left -= min(max(busy, 0.0), 1.0) * delayed
+                e[k] = (r[k] + change[k - 1] - left) / (1 + gain)
+            else:
+                entered[k] = entered[j] + x[k] / max(1 - theta, 1e-3)
+                e[k] = r[k] / (1 + gain * (1 - theta))
+            change[k] = change[k - 1] - gain * e[k]
+    return correction
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def keep_order(volume: Floats, slope: Floats, step: float) -> None:
+    """Raise volumes to what is possible: never negative, and first in, first out."""
+    volume[0] = np.maximum(volume[0], 0.0)
+    for k in range(1, len(volume)):
+        for arc in range(slope.size):
+            volume[k, arc] = max(volume[k, arc], volume[k - 1, arc] - step / slope[arc], 0.0)
