@@ -12,12 +12,14 @@ from toolkit.version import __version__
 # Loaded on first use, so that importing the toolkit stays instant.
 _LAZY = {
     "policy": "toolkit.traffic.games.policy",
+    "compare": "toolkit.report.comparison",
     "evaluate": "toolkit.auction.evaluation",
     "generate": "toolkit.auction.generators",
     "import_bids": "toolkit.files.bids",
     "import_gmns": "toolkit.files.networks.gmns",
     "import_orlib": "toolkit.files.orlib",
     "import_tntp": "toolkit.files.networks.tntp",
+    "write_report": "toolkit.report.writer",
 }
 
 __all__ = [

@@ -24,6 +24,8 @@ COMMANDS = {
     "check": "solve:check",
     "export": "solve:export",
     "evaluate": "auctions:evaluate",
+    "compare": "reports:compare",
+    "report": "reports:report",
     "generate": "auctions:generate",
     "policy": "policy:policy",
     "models": "listing:models",

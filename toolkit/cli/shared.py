@@ -20,6 +20,7 @@ Decorator = Callable[[Any], Any]
 
 PATH = click.Path(path_type=Path, readable=False)
 EXIT_CODES = {"infeasible": 3, "limit": 4}
+_EXTRAS = "freightopt.extras"
 
 
 def stack(*decorators: Decorator) -> Decorator:
@@ -40,9 +41,24 @@ message_flags = stack(
     click.option("--debug", is_flag=True, expose_value=False, help="Show tracebacks of errors."),
 )
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+
+
+def _extra(flag: str, help: str, **settings: Any) -> Decorator:
+    """A flag that is a keyword of ``save``. It goes straight to ``deliver``, past the command."""
+
+    def keep(context: click.Context, parameter: click.Parameter, value: Any) -> None:
+        if value:
+            context.meta.setdefault(_EXTRAS, {})[parameter.name] = value
+
+    return click.option(flag, help=help, expose_value=False, callback=keep, **settings)
+
+
 result_flags = stack(
     json_flag,
     click.option("--output", type=PATH, metavar="DIR", help="Write result.json and CSV tables."),
+    _extra("--workbook", "With --output: add result.xlsx.", is_flag=True),
+    _extra("--figures", "With --output: add each figure.", type=click.Choice(["png", "svg"])),
+    _extra("--page", "With --output: add report.html.", is_flag=True),
     message_flags,
 )
 """Passes ``as_json``, ``output`` and ``quiet``, which ``deliver`` takes."""
@@ -124,14 +140,17 @@ def deliver(
     from toolkit.report.kinds import show
     from toolkit.report.terminal import new_console, printable
 
+    extras = click.get_current_context().meta.get(_EXTRAS, {})
     if output:
         check_target(output, folder=True)
+    elif extras:
+        raise click.UsageError(f"--{next(iter(extras))} needs --output DIR.")
     # Whatever plug-ins and solvers print must stay out of the result.
     with progress_line(quiet) as progress, redirect_stdout(sys.stderr):
         result = work(progress)
     try:
         if output:
-            save(result, output)
+            save(result, output, **extras)
     finally:
         if as_json:
             click.echo(result.to_json(), nl=False)

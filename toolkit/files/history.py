@@ -31,7 +31,8 @@ def read_history(path: Path, auction: Auction, warn: Callable[[str], None]) -> t
     table, periods = _read(Path(path), auction)
     refuse(table.problems)
     if not periods:
-        raise InputError(Problem("it holds no volumes", "Add at least one period.", table.place))
+        remedy = " ".join(["Add at least one period.", *table.notes])
+        raise InputError(Problem("it holds no volumes", remedy, table.place))
     seen = {lane for period in periods for lane in period.volumes}
     if missing := [f'"{lane}"' for lane in auction.lane if lane not in seen]:
         remedy = " ".join(["Give every lane of the auction, by id or name.", *table.notes])
@@ -68,7 +69,7 @@ def _read(path: Path, auction: Auction) -> tuple[Table, list[_Period]]:
     except NoHeader:
         spellings = _spellings(auction)
         columns = [
-            Column(f"lane {lane}", tuple(texts), numeric=True, exact=True)
+            Column(f"lane {lane}", (*texts, f"{lane}.0"), numeric=True, exact=True)
             for lane, texts in spellings.items()
         ]
         table = read_table(path, [*_PERIODS, _WEIGHT, *columns], lacks=lacks_ids)

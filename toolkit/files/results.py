@@ -13,20 +13,47 @@ from toolkit.results import FORMAT, Result
 RESULT_SIZE_LIMIT = 2048 * 2**20
 
 
-def save(result: Result, folder: str | Path) -> list[Path]:
-    """Write ``result.json`` and one CSV file per table. Returns the files written."""
+def save(
+    result: Result,
+    folder: str | Path,
+    *,
+    workbook: bool = False,
+    figures: str | None = None,
+    page: bool = False,
+) -> list[Path]:
+    """Write ``result.json`` and one CSV file per table. Returns the files written.
+
+    ``workbook`` adds ``result.xlsx``, ``page`` adds ``report.html``, and ``figures`` adds each
+    chart as ``png`` or ``svg``.
+    """
+    from toolkit.report import writer
     from toolkit.report.kinds import tables
 
+    if figures not in (None, "png", "svg"):
+        raise InputError(f"--figures must be png or svg, not {figures!r}")
     with staged(Path(folder)) as scratch:
         (scratch / "result.json").write_text(result.to_json(), encoding="utf-8")
         for name, table in tables(result).items():
             write_csv(scratch / f"{name}.csv", table)
+        if workbook:
+            writer.write_results_workbook(
+                {Path(folder).resolve().name: result}, scratch / "result.xlsx"
+            )
+        if figures:
+            writer.write_figures(result, scratch, figures)
+        if page:
+            writer.write_report(result, scratch / "report.html")
         return sorted(Path(folder) / file.name for file in scratch.iterdir())
+
+
+def result_file(path: str | Path) -> Path:
+    """The file itself, or the ``result.json`` of a folder."""
+    return Path(path) / "result.json" if Path(path).is_dir() else Path(path)
 
 
 def read_result(path: str | Path) -> Result:
     """Open a result file, or the ``result.json`` of a folder."""
-    path = Path(path) / "result.json" if Path(path).is_dir() else Path(path)
+    path = result_file(path)
     remedy = "Give a file written by `solve --output` or `solve --json`."
     try:
         document = json.loads(read_text(path, RESULT_SIZE_LIMIT))

@@ -1,6 +1,7 @@
 """Makes ids of what people type, so that one thing under several spellings stays one."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 
 from toolkit.files.bids.account import Account
@@ -11,7 +12,8 @@ def as_id(text: str) -> str:
 
 
 def key_of(text: str) -> str:
-    return as_id(text).casefold()
+    key = as_id(unicodedata.normalize("NFKC", text)).casefold().removesuffix(".")
+    return key[:-2] if re.fullmatch(r"[0-9]+\.0", key) else key  # a number that was once a float
 
 
 def groups_in(text: str) -> list[str]:

@@ -140,7 +140,7 @@ class OfferBook:
                     f'the carrier has another bid for lane "{lane}" in {old.row.where(column)}'
                 )
                 remedy = "Remove one, or give each its own id in a column Package."
-                if "carrier" not in row.table:
+                if row.cell("carrier") == "":
                     remedy = 'If a column names the carriers, give --column carrier="HEADING".'
                 row.problem(column, message, remedy)
         return list({id(line): line for line in first.values()}.values())

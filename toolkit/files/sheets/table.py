@@ -103,7 +103,8 @@ class Table:
         if not texts:
             return None
         known = self.positions.values()
-        if all(heading_key(shown(row.cell(n))) == heading_key(self.headings[n]) for n in known):
+        same = all(heading_key(shown(row.cell(n))) == heading_key(self.headings[n]) for n in known)
+        if same and not all(parse(self.headings[n]) for n in known):
             return "a repeated header"
         if all(re.fullmatch("[-=_:]{3,}", text) for text in texts):
             return "a ruled line"

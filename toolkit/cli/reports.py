@@ -1,0 +1,55 @@
+"""``compare`` and ``report``."""
+
+from pathlib import Path
+
+import click
+
+import toolkit
+from toolkit.cli.shared import PATH, deliver, message_flags, result_flags, tell
+from toolkit.files.output import check_target
+from toolkit.files.results import result_file
+
+results_argument = click.argument(
+    "results", type=PATH, nargs=-1, required=True, metavar="RESULT.json..."
+)
+
+
+@click.command()
+@results_argument
+@result_flags
+def compare(results: tuple[Path, ...], as_json: bool, output: Path | None, quiet: bool) -> int:
+    """Show what differs between the first result and each of the others."""
+    if output:
+        check_target(output / "result.json", map(result_file, results))
+    return deliver(lambda _: toolkit.compare(results), as_json=as_json, output=output, quiet=quiet)
+
+
+@click.command()
+@results_argument
+@click.option(
+    "--output", "outputs", type=PATH, required=True, multiple=True, metavar="OUT",
+    help="A page (.html), a workbook (.xlsx) or a picture (.png, .svg). Repeatable.",
+)  # fmt: skip
+@click.option("--title", default="", help="The page's title. [default: the instance's name]")
+@click.option(
+    "--figure", "figures", multiple=True, metavar="NAME",
+    help="Draw only this figure, such as departures or carriers. Repeatable.",
+)  # fmt: skip
+@message_flags
+def report(
+    results: tuple[Path, ...],
+    outputs: tuple[Path, ...],
+    title: str,
+    figures: tuple[str, ...],
+    quiet: bool,
+) -> None:
+    """Write one self-contained page, workbook or picture about results."""
+    from toolkit.report.writer import report_format
+
+    for output in outputs:
+        report_format(output)
+        check_target(output, map(result_file, results))
+    for output in outputs:
+        toolkit.write_report(results, output, title=title, figures=figures)
+        if not quiet:
+            tell(f"Wrote {output}")

@@ -1,0 +1,196 @@
+"""What moves between results: by lane and carrier for awards, and by class for traffic."""
+
+from collections.abc import Callable, Iterator, Mapping
+from math import isclose
+from typing import Any
+
+from formulations.errors import InputError, Problem, refuse
+from toolkit.options import Options
+from toolkit.report.shapes import checked
+from toolkit.results import Result, new_result
+from toolkit.run import Run
+
+Entry = Mapping[str, Any]
+Change = dict[str, float | None]
+
+MOVES = ("carrier", "bid", "volume")
+"""What differs on a lane, from the most to the least."""
+
+
+def compare(results: Any) -> Result:
+    """Set each result against the first. They are all awards, or all traffic results.
+
+    ``results`` is a list of results or files, or a mapping from labels.
+    """
+    run, found = Run(), checked(results)
+    if len(found) < 2:
+        raise InputError("compare needs at least two results")
+    kind = next(iter(found.values())).kind
+    refuse(
+        Problem(
+            f"this is a result of kind {result.kind}"
+            + (f", and the first is of kind {kind}" if result.kind != kind else ""),
+            "Compare results of `solve`: all on auctions, or all on traffic.",
+            label,
+        )
+        for label, result in found.items()
+        if result.kind != kind or kind not in ("auction", "traffic")
+    )
+    return comparison_of(found, run)
+
+
+def comparison_of(found: Mapping[str, Result], run: Run) -> Result:
+    """``compare``, for results that are checked and of one kind."""
+    solved = {label: result for label, result in found.items() if result.objective is not None}
+    for label, result in found.items():
+        if label not in solved:
+            run.warn(f"{label} has nothing to compare: its status is {result.status}.")
+        elif result.status == "limit":
+            run.warn(f"{label} stopped at a limit, so some of its differences may be by chance.")
+    labels = list(solved)
+    changes = [_changes(labels[0], label, solved, run) for label in labels[1:]]
+    first = next(iter(found.values()))
+    entries = [
+        {"label": label}
+        | {key: result[key] for key in ("name", "model", "method", "status", "objective", "gap")}
+        | {"costs": _parts(result) if label in solved else None}
+        | {"total": _costs(result)["total"] if label in solved else None}
+        for label, result in found.items()
+    ]
+    return new_result(
+        "comparison", first.name, Options(model=first.model), run,
+        method="comparison", status="optimal", objective=None, gap=None,
+        solver=None, solver_version=None, of=first.kind, results=entries, changes=changes,
+    )  # fmt: skip
+
+
+def _parts(result: Result) -> dict[str, float]:
+    keys = ("shipping", "spot", "penalty") if result.kind == "auction" else ("cars", "trucks")
+    return {key: result.costs[key] for key in keys}
+
+
+def _costs(result: Result) -> dict[str, float]:
+    if result.kind == "traffic":
+        return _parts(result) | {"total": result.costs["total"]}
+    total = result.true_cost
+    return _parts(result) | {"total": total, "adjusted": total + result.adjustment}
+
+
+def _change(before: float | None, after: float | None) -> Change:
+    if before is None or after is None:
+        return {"before": before, "after": after, "change": None}
+    same = isclose(before, after, rel_tol=1e-9, abs_tol=1e-7)
+    change = 0.0 if same else float(f"{after - before:.12g}")
+    return {"before": before, "after": after, "change": change}
+
+
+def _changes(against: str, label: str, solved: Mapping[str, Result], run: Run) -> dict[str, Any]:
+    old, new = solved[against], solved[label]
+    before, after = _costs(old), _costs(new)
+    if all(costs.get("adjusted") == costs["total"] for costs in (before, after)):
+        del before["adjusted"]
+
+    def pairs(key: str, identify: Callable[[Entry], Any]) -> list[tuple[Entry, Entry]]:
+        """The entries of both results side by side. One that a result lacks is empty there."""
+        olds, news = ({identify(entry): entry for entry in r[key]} for r in (old, new))
+        if key != "carriers" and (odd := len(olds.keys() ^ news.keys())):
+            run.warn(f"{label} and {against} differ in {odd:,} {key}: are they of one instance?")
+        return [(olds.get(name, {}), news.get(name, {})) for name in olds | news]
+
+    found: dict[str, Any] = {
+        "label": label,
+        "against": against,
+        "costs": [{"item": item} | _change(before[item], after[item]) for item in before],
+        "rules_added": [rule for rule in new.rules if rule not in old.rules],
+        "rules_dropped": [rule for rule in old.rules if rule not in new.rules],
+        **{key: [] for key in ("carriers", "lanes", "demands", "arcs")},
+    }
+    if old.kind == "auction":
+        names = {c["carrier"]: c["name"] for result in (old, new) for c in result.carriers}
+        lanes = pairs("lanes", lambda lane: lane["lane"])
+        if any(_change(a.get("volume"), b.get("volume"))["change"] for a, b in lanes):
+            run.warn(
+                f"{label} and {against} are priced on different volumes. "
+                "`evaluate` prices awards on the same ones."
+            )
+        found["carriers"] = _carriers(pairs("carriers", lambda carrier: carrier["carrier"]))
+        found["lanes"] = sorted(
+            _lanes(lanes, names),
+            key=lambda lane: (MOVES.index(lane["move"]), -abs(lane["cost"]["change"] or 0)),
+        )
+    else:
+        found["demands"] = _demands(
+            pairs("demands", lambda d: (d["from"], d["to"], d["arrival_time"]))
+        )
+        found["arcs"] = _arcs(pairs("arcs", lambda arc: arc["id"]))
+    return found
+
+
+def _carriers(pairs: list[tuple[Entry, Entry]]) -> list[dict[str, Any]]:
+    entries = [
+        {key: (new or old)[key] for key in ("carrier", "name")}
+        | {key: _change(old.get(key, 0), new.get(key, 0)) for key in ("lanes", "loads", "cost")}
+        for old, new in pairs
+    ]
+    return sorted(entries, key=lambda entry: -abs(entry["cost"]["change"]))
+
+
+def _lanes(pairs: list[tuple[Entry, Entry]], names: Mapping[str, str]) -> Iterator[dict[str, Any]]:
+    """The lanes on which something moves."""
+
+    def winners(lane: Entry) -> list[dict[str, Any]]:
+        return [
+            {"carrier": a["carrier"], "name": names[a["carrier"]], "bid": a["bid"]}
+            | {"volume": a["volume"]}
+            for a in lane.get("awards", ())
+        ]
+
+    def cost(lane: Entry) -> float | None:
+        return lane["contract_cost"] + lane["spot_cost"] + lane["penalty"] if lane else None
+
+    for old, new in pairs:
+        was, now = ({(a["carrier"], a["bid"]): a["volume"] for a in winners(i)} for i in (old, new))
+        spot = _change(old.get("spot"), new.get("spot"))
+        if {carrier for carrier, _ in was} != {carrier for carrier, _ in now}:
+            move = "carrier"
+        elif was.keys() != now.keys():
+            move = "bid"
+        elif spot["change"] != 0 or any(_change(was[key], now[key])["change"] for key in was):
+            move = "volume"
+        else:
+            continue
+        yield {key: (new or old)[key] for key in ("lane", "name")} | {
+            "move": move,
+            "before": winners(old),
+            "after": winners(new),
+            "spot": spot,
+            "cost": _change(cost(old), cost(new)),
+        }
+
+
+def _demands(pairs: list[tuple[Entry, Entry]]) -> list[dict[str, Any]]:
+    """The cost of each class, by origin and destination."""
+    entries = [
+        {key: (new or old)[key] for key in ("from", "to")}
+        | {
+            key: _change(*(demand["costs"][key] if demand else None for demand in (old, new)))
+            for key in ("cars", "trucks")
+        }
+        for old, new in pairs
+    ]
+    return sorted(entries, key=_size)
+
+
+def _arcs(pairs: list[tuple[Entry, Entry]]) -> list[dict[str, Any]]:
+    """The vehicles that each arc carries, and its time at the peak, where those differ."""
+    keys = ("cars", "trucks", "peak_delay")
+    entries = [
+        {"arc": (new or old)["id"], "from": (new or old)["from"], "to": (new or old)["to"]}
+        | {key: _change(old.get(key), new.get(key)) for key in keys}
+        for old, new in pairs
+    ]
+    return sorted((e for e in entries if any(e[key]["change"] != 0 for key in keys)), key=_size)
+
+
+def _size(entry: Entry) -> float:
+    return -sum(abs(entry[key]["change"] or 0) for key in ("cars", "trucks"))

@@ -1,0 +1,131 @@
+"""The network, with each arc coloured by how much longer it takes at its peak."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.patches import FancyArrowPatch
+from matplotlib.transforms import Affine2D
+
+from toolkit.report.plots.style import FAINT, INK, MUTED, label
+
+Entry = Mapping[str, Any]
+
+MOST_ARROWS = 120
+"""A larger network is drawn in plain lines, without names."""
+MOST_VECTORS = 5000
+
+_HEAT = LinearSegmentedColormap.from_list("heat", ["#7fb8a4", "#f0cf65", "#e8912d", "#b3261e"])
+
+
+def congestion(arc: Entry) -> float | None:
+    """The arc's time at its peak, as a multiple of its time when empty."""
+    return arc["peak_delay"] / arc["free_flow_time"] if arc["free_flow_time"] > 0 else None
+
+
+def has_map(arcs: Sequence[Entry], nodes: Sequence[Entry]) -> bool:
+    placed = {node["id"] for node in nodes if None not in (node["x"], node["y"])}
+    return all(arc[end] in placed for arc in arcs for end in ("from", "to"))
+
+
+def network(figure: Any, *, arcs: Sequence[Entry], nodes: Sequence[Entry]) -> None:
+    axes = figure.subplots()
+    mapped = has_map(arcs, nodes)
+    places = {n["id"]: np.array([n["x"], n["y"]]) for n in nodes} if mapped else _layout(arcs)
+    arcs = sorted(arcs, key=lambda arc: congestion(arc) or 1)  # the worst on top
+    ratios = np.array([congestion(arc) or 1.0 for arc in arcs])
+    vehicles = np.array([max(arc["cars"] + arc["trucks"], 0) for arc in arcs], float)
+    top = max(1.05, ratios.max() if len(arcs) <= MOST_ARROWS else np.quantile(ratios, 0.99))
+    scale = ScalarMappable(Normalize(1, top), _HEAT)
+    weight = np.sqrt(vehicles / (vehicles.max() or 1))
+    colours = [scale.to_rgba(r) if w > 0.01 else FAINT for r, w in zip(ratios, weight, strict=True)]
+    ends = np.array([[places[arc["from"]], places[arc["to"]]] for arc in arcs], float)
+    if len(arcs) <= MOST_ARROWS:
+        _arrows(axes, arcs, ends, colours, 0.8 + 3.4 * weight)
+        for node in dict.fromkeys(arc[end] for arc in arcs for end in ("from", "to")):
+            box = {"boxstyle": "round,pad=0.3,rounding_size=0.7", "fc": "white", "ec": MUTED}
+            axes.text(*places[node], label(node, 18), ha="center", va="center", size=8, bbox=box)
+    else:
+        _lines(axes, ends, colours, 0.4 + 2.4 * weight)
+    axes.update_datalim(ends.reshape(-1, 2))
+    axes.margins(0.07)
+    axes.autoscale_view()
+    if mapped:
+        axes.set_aspect("equal", adjustable="datalim")
+    axes.set_axis_off()
+    bar = figure.colorbar(
+        scale, ax=axes, shrink=0.7, aspect=28, pad=0.01, format="{x:.3g}×",
+        extend="max" if ratios.max() > top else "neither", label="Peak time against free flow",
+    )  # fmt: skip
+    bar.outline.set_visible(False)
+
+
+def _arrows(axes: Any, arcs: Sequence[Entry], ends: Any, colours: list[Any], widths: Any) -> None:
+    total, drawn = Counter((arc["from"], arc["to"]) for arc in arcs), Counter[tuple[str, str]]()
+    for arc, (tail, head), colour, width in zip(arcs, ends, colours, widths, strict=True):
+        pair = arc["from"], arc["to"]
+        # Arcs between the same two nodes bow apart.
+        first = 0.13 if total[pair[::-1]] else -0.15 * (total[pair] - 1)
+        bend = first + 0.3 * drawn[pair]
+        drawn[pair] += 1
+        arrow = FancyArrowPatch(
+            tail, head, arrowstyle="-|>", connectionstyle=f"arc3,rad={bend}", color=colour, linewidth=width,
+            mutation_scale=7 + width, shrinkA=9, shrinkB=9, joinstyle="miter",
+        )  # fmt: skip
+        axes.add_patch(arrow)
+        if len(arcs) <= 30:
+            middle, box = _middle(axes, tail, head, bend), {"fc": "white", "ec": "none", "pad": 1}
+            look = {"ha": "center", "va": "center", "size": 7.5, "color": INK, "bbox": box}
+            axes.annotate(label(arc["id"], 16), (0, 0), xycoords=middle, **look)
+
+
+def _middle(axes: Any, tail: Any, head: Any, bend: float) -> Any:
+    """Finds the middle of a bowed arrow, which is known only once the axes have their size."""
+
+    def find(_: Any) -> Any:
+        start, end = axes.transData.transform([tail, head])
+        return Affine2D().translate(*(start + end + bend * (end - start)[::-1] * [1, -1]) / 2)
+
+    return find
+
+
+def _lines(axes: Any, ends: Any, colours: list[Any], widths: Any) -> None:
+    """Each direction keeps to its right."""
+    along = ends[:, 1] - ends[:, 0]
+    right = along[:, ::-1] * [1, -1] / np.maximum(np.hypot(*along.T), 1e-12)[:, None]
+    shift = 0.002 * np.ptp(ends.reshape(-1, 2), axis=0).max() * right[:, None]
+    lines = LineCollection(ends + shift, colors=colours, linewidths=widths, capstyle="round")
+    lines.set_rasterized(len(ends) > MOST_VECTORS)
+    axes.add_collection(lines)
+
+
+def _layout(arcs: Sequence[Entry]) -> dict[str, Any]:
+    """Places at which distances are like numbers of arcs, turned so that traffic runs rightwards.
+
+    A large network gets them by scaling its distances from a few far-flung nodes (pivot MDS).
+    """
+    import networkx as nx
+
+    graph = nx.Graph((arc["from"], arc["to"]) for arc in arcs)
+    firsts = [min(part) for part in nx.connected_components(graph)]
+    graph.add_edges_from((firsts[0], other) for other in firsts[1:])
+    names = list(graph)
+    if len(names) <= 150:
+        points = np.array(list(nx.kamada_kawai_layout(graph).values()))
+    else:
+        far, rows = names[0], []
+        for _ in range(50):
+            steps = nx.single_source_shortest_path_length(graph, far)
+            rows.append([steps[name] for name in names])
+            far = names[int(np.min(rows, axis=0).argmax())]
+        squares = np.square(rows, dtype=float).T
+        points = squares - squares.mean(axis=1, keepdims=True)
+    left, spread, _ = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
+    points = np.pad(left * spread, ((0, 0), (0, 1)))[:, :2]
+    places = dict(zip(names, points.round(6), strict=True))
+    rightwards = sum(places[arc["to"]][0] - places[arc["from"]][0] for arc in arcs) >= 0
+    return {name: place * (1 if rightwards else -1) for name, place in places.items()}

@@ -1,0 +1,166 @@
+"""Writes results as a page, a workbook or figures."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from formulations.errors import InputError, Problem, refuse, suggest
+from toolkit.files.output import Table, whole, write_text
+from toolkit.report.comparison import comparison_of
+from toolkit.report.document import Chart, Listing, Section, Style
+from toolkit.report.kinds import tables
+from toolkit.report.labels import short_labels
+from toolkit.report.shapes import checked
+from toolkit.results import Result
+from toolkit.run import Run
+
+FORMATS = (".html", ".htm", ".xlsx", ".png", ".svg")
+
+
+def write_report(
+    results: Any, path: str | Path, *, title: str = "", figures: str | Iterable[str] = ()
+) -> None:
+    """Write one file about results: a page, a workbook or a picture, as its suffix says.
+
+    ``results`` is one result or file, a list of them, or a mapping from labels. ``figures`` names
+    the only charts to draw.
+    """
+    path, wanted = Path(path), [figures] if isinstance(figures, str) else list(figures)
+    suffix = report_format(path)
+    found = checked(results)
+    short = short_labels(found)
+    found = _with_comparisons({short[label]: result for label, result in found.items()})
+    if suffix == ".xlsx":
+        write_results_workbook(found, path)
+        return
+    sections = [_section(label, result, len(found) > 1) for label, result in found.items()]
+    _keep_charts(sections, wanted)
+    if suffix in (".png", ".svg"):
+        _write_picture(path, sections)
+        return
+    from toolkit.report.page import page
+
+    names = dict.fromkeys(section.subtitle for section in sections if section.subtitle)
+    write_text(path, page(title or " · ".join(list(names)[:3]) or "Report", sections))
+
+
+def report_format(path: Path) -> str:
+    if path.suffix.lower() not in FORMATS:
+        remedy = "End its name in .html, .xlsx, .png or .svg."
+        raise InputError(Problem("a report cannot have this format", remedy, str(path)))
+    return path.suffix.lower()
+
+
+def _with_comparisons(found: dict[str, Result]) -> dict[str, Result]:
+    """The results, after a comparison of those that are of one instance, unless it is given."""
+    added = {}
+    given = {result.of for result in found.values() if result.kind == "comparison"}
+    for kind, key, identity in (("auction", "lanes", "lane"), ("traffic", "arcs", "id")):
+        solved = {n: r for n, r in found.items() if r.kind == kind and r.objective is not None}
+        ids = {
+            label: {entry[identity] for entry in result[key]} for label, result in solved.items()
+        }
+        first = next(iter(ids.values()), None)
+        alike = {label: result for label, result in solved.items() if ids[label] == first}
+        if len(alike) > 1 and kind not in given and f"{kind} comparison" not in found:
+            added[f"{kind} comparison"] = comparison_of(alike, Run())
+    return added | found
+
+
+def _section(label: str, result: Result, several: bool) -> Section:
+    if result.kind == "batch":
+        listings = [_listing(name, table) for name, table in _tables(label, result).items()]
+        section = Section("Batch", "Each row is one run.", listings=listings)
+    else:
+        section = import_module(f"toolkit.report.sections.{result.kind}").section(result)
+    if several and result.kind not in ("comparison", "evaluation"):
+        section.title += f": {label}"
+        section.charts = [replace(chart, about=label) for chart in section.charts]
+    return section
+
+
+def _listing(name: str, table: Table) -> Listing:
+    header, *rows = _rows(table)
+
+    def style(values: Iterable[Any]) -> Style:
+        return "number" if all(v is None or type(v) in (int, float) for v in values) else "text"
+
+    styles = map(style, zip(*rows, strict=True))
+    return Listing(name.capitalize(), list(zip(header, styles, strict=False)), rows)
+
+
+def _keep_charts(sections: list[Section], wanted: list[str]) -> None:
+    known = dict.fromkeys(chart.name for section in sections for chart in section.charts)
+    refuse(
+        Problem(f'--figure: these results have no figure "{name}"', suggest(name, known))
+        for name in wanted
+        if name not in known
+    )
+    for section in sections if wanted else ():
+        section.charts = [chart for chart in section.charts if chart.name in wanted]
+
+
+def _write_picture(path: Path, sections: list[Section]) -> None:
+    charts = [chart for section in sections for chart in section.charts]
+    if not charts:
+        remedy = "A page (.html) tells why."
+        raise InputError(Problem("these results have no figure to draw", remedy, str(path)))
+    if len(charts) > 60:
+        message = f"{len(charts)} figures do not fit in one picture"
+        raise InputError(Problem(message, "Choose some with --figure.", str(path)))
+    _draw(path, charts)
+
+
+def _draw(path: Path, charts: list[Chart]) -> None:
+    from toolkit.report.plots.style import picture
+
+    with whole(path) as scratch:
+        scratch.write_bytes(picture(charts, path.suffix[1:].lower()))
+
+
+def write_figures(result: Result, folder: Path, format: str) -> None:
+    """One file for each chart of a result."""
+    seen = Counter[str]()
+    for chart in _section("", result, several=False).charts:
+        seen[chart.name] += 1
+        number = f"-{seen[chart.name]}" if seen[chart.name] > 1 else ""
+        _draw(folder / f"{chart.name}{number}.{format}", [chart])
+
+
+def write_results_workbook(results: Mapping[str, Result], path: Path) -> None:
+    """A summary sheet, then a sheet for each table. Several results share theirs, by kind."""
+    from toolkit.files.xlsx import write_workbook
+
+    keys = ("name", "kind", "model", "method", "status", "objective", "gap", "seconds", "seed")
+    summary = [
+        {"result": label}
+        | {key: result.get(key) for key in keys}
+        | {"warnings": " ".join(map(str, result.get("warnings") or ()))}
+        for label, result in results.items()
+    ]
+    sheets: dict[str, list[Mapping[str, Any]]] = {"summary": list(summary)}
+    kinds = Counter(result.kind for result in results.values())
+    for label, result in results.items():
+        for name, table in _tables(label, result).items():
+            name = f"{result.kind} {name}" if len(kinds) > 1 else name
+            owner = {"result": label} if kinds[result.kind] > 1 else {}
+            sheets.setdefault(name, []).extend({**owner, **row} for row in table)
+    titled = {name.replace("_", " ").capitalize(): _rows(t) for name, t in sheets.items() if t}
+    write_workbook(path, titled)
+
+
+def _rows(table: Table) -> list[list[Any]]:
+    header = list(dict.fromkeys(key for row in table for key in row))
+    return [header, *([row.get(key) for key in header] for row in table)]
+
+
+def _tables(label: str, result: Result) -> dict[str, Table]:
+    """The flat tables, which may draw on keys that no other part of a report needs."""
+    try:
+        return tables(result)
+    except (LookupError, AttributeError, TypeError, ValueError) as error:
+        message = f"its tables cannot be made ({type(error).__name__}: {error})"
+        raise InputError(Problem(message, "Run the command that made it again.", label)) from error
