@@ -7,6 +7,7 @@ share their stems.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import pyomo.core as pyo
@@ -23,7 +24,7 @@ class ArrivalPenalty(Cellwise):
         stem = {route.id: " ".join(route.arcs) for route in routes}
         super().__init__(
             m.routes, m.t,
-            at=lambda m, route, t: m.clock[stem[route], t] if t in m.sampled else Skip,
+            at=lambda m, route, t: m.clock[stem[route], t] if t in m.priced[stem[route]] else Skip,
         )  # fmt: skip
         self._arrival = arrival = instance.arrival
         self._smooth = arrival.penalty == "quadratic" and arrival.early == arrival.late
@@ -39,13 +40,17 @@ class ArrivalPenalty(Cellwise):
 
 
 def add_trips(m: pyo.Block, instance: Traffic, routes: Sequence[Route], network: Network) -> None:
-    """Follow whoever departs at a ``sampled`` time along each route, and price the trip."""
-    stems = (route.arcs[: i + 1] for route in routes for i in range(len(route.arcs)))
-    m.stems = pyo.Set(initialize=list(dict.fromkeys(map(" ".join, stems))))
+    """Follow whoever departs at a grid point of a cell along its route, and price the trip."""
+    arcs = {route.id: route.arcs for route in routes}
+    m.priced = {}
+    for route, interval in m.cells:
+        for stem in accumulate(arcs[route], "{} {}".format):
+            m.priced.setdefault(stem, set()).update(mean_weights(m, interval))
+    m.stems = pyo.Set(initialize=list(m.priced))
     m.clock = pyo.Var(m.stems, m.t, doc="τᵖ: when whoever departed at t leaves the stem")
 
     def reaches_last_arc(m: Any, stem: str, t: float) -> Any:
-        if t not in m.sampled:
+        if t not in m.priced[stem]:
             return Skip
         earlier_arcs = stem.rpartition(" ")[0]
         return m.clock[earlier_arcs, t] if earlier_arcs else t
@@ -58,7 +63,7 @@ def add_trips(m: pyo.Block, instance: Traffic, routes: Sequence[Route], network:
 
     @m.Constraint(m.stems, m.t)
     def travel(m: Any, stem: str, t: float) -> Any:
-        if t not in m.sampled:
+        if t not in m.priced[stem]:
             return Skip
         return m.clock[stem, t] == reaches_last_arc(m, stem, t) + m.arc_delay[stem, t]
 
@@ -66,9 +71,9 @@ def add_trips(m: pyo.Block, instance: Traffic, routes: Sequence[Route], network:
 def add_costs(m: pyo.Block, routes: Sequence[Route]) -> None:
     """After discretisation: ``cost[route, interval]``, the mean of Ψ = D + F over the interval."""
     stem = {route.id: " ".join(route.arcs) for route in routes}
-    m.cost = pyo.Var(m.routes, m.intervals, doc="Ψ")
+    m.cost = pyo.Var(m.cells, doc="Ψ")
 
-    @m.Constraint(m.routes, m.intervals)
+    @m.Constraint(m.cells)
     def effective_delay(m: Any, route: str, interval: int) -> Any:
         return m.cost[route, interval] == sum(
             weight * (m.clock[stem[route], t] - t + m.penalty[route, t])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -25,11 +25,12 @@ COLLOCATION_POINTS = 3
 class Recipe:
     """Which model to build, and on which grid.
 
-    Departures are confined to ``intervals``, and time runs on for ``run_out`` more. Each is cut
-    into ``steps`` finite elements. A class that is neither ``selfish`` nor led has its departure
-    rates fixed, at values that the caller sets.
+    A *cell* is a route id and an interval. Vehicles depart in ``cells``, which lie in
+    ``intervals``, and time runs on for ``run_out`` intervals more. Each is cut into ``steps`` finite
+    elements. A class that is neither ``selfish`` nor led has fixed rates, which the caller sets.
     """
 
+    cells: tuple[tuple[str, int], ...]
     intervals: range
     run_out: int
     steps: int
@@ -41,7 +42,7 @@ class Recipe:
 
 def build_model(instance: Traffic, routes: Sequence[Route], recipe: Recipe) -> pyo.ConcreteModel:
     """The discretised model. Give its variables values, then ``move_cells``, before using it."""
-    m = departures_model(instance, routes, recipe.intervals)
+    m = departures_model(instance, routes, recipe.intervals, recipe.cells)
     network = Network(instance, routes)
     m.arcs = pyo.Set(initialize=list(network.arcs))
     m.legs = pyo.Set(initialize=network.legs)
@@ -65,11 +66,14 @@ def build_model(instance: Traffic, routes: Sequence[Route], recipe: Recipe) -> p
     return m
 
 
-def departures_model(instance: Traffic, routes: Sequence[Route], intervals: range) -> pyo.Block:
+def departures_model(
+    instance: Traffic, routes: Sequence[Route], intervals: range, cells: Iterable[tuple[str, int]]
+) -> pyo.Block:
     """The rates ``cars`` and ``trucks`` [route, interval], each fixed until its class chooses."""
     m = pyo.ConcreteModel(instance.name or "traffic")
     m.routes = pyo.Set(initialize=[route.id for route in routes])
     m.intervals = pyo.Set(initialize=intervals)
+    m.cells = pyo.Set(initialize=list(cells), dimen=2)
     m.cars = pyo.Var(m.routes, m.intervals, bounds=(0, None), doc="hᵡ")
     m.trucks = pyo.Var(m.routes, m.intervals, bounds=(0, None), doc="hᵑ")
     m.cars.fix(0.0)
@@ -84,8 +88,7 @@ def _add_time(m: pyo.Block, instance: Traffic, recipe: Recipe) -> None:
     ends = [horizon.start + tick / recipe.steps * horizon.interval_length for tick in ticks]
     m.t = ContinuousSet(initialize=ends)
     m.grid, m.steps = ends, recipe.steps
-    m.sampled = pyo.Set(initialize=ends[: len(recipe.intervals) * recipe.steps + 1])
-    opens = list(m.sampled)[:: recipe.steps]
+    opens = ends[:: recipe.steps][: len(recipe.intervals) + 1]
 
     @m.Expression(m.routes, m.t)
     def departure_rate(m: Any, route: str, t: float) -> Any:

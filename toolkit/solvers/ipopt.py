@@ -31,6 +31,7 @@ Ending = Literal["solved", "infeasible", "limit", "failed"]
 Watcher = Callable[[int], bool]
 """Told the number of each iteration; returns whether to go on."""
 
+_LONG_ROW = 40
 _ENDINGS: dict[tuple[int, str], Ending] = {
     (0, "Solve_Succeeded"): "solved",
     (1, "Solved_To_Acceptable_Level"): "solved",
@@ -153,6 +154,16 @@ class _Compiled:
         return result
 
 
+def _jacobian(rows: Any, x: Any) -> Any:
+    """A few long rows would cost one sweep for each of their entries, so they go apart."""
+    lengths = np.bincount(casadi.jacobian_sparsity(rows, x).row(), minlength=rows.numel())
+    short, long = np.flatnonzero(lengths <= _LONG_ROW), np.flatnonzero(lengths > _LONG_ROW)
+    if not (short.size and long.size):
+        return casadi.jacobian(rows, x)
+    parts = (casadi.jacobian(rows[part.tolist()], x) for part in (short, long))
+    return casadi.vertcat(*parts)[np.argsort(np.r_[short, long]).tolist(), :]
+
+
 class _Callbacks:
     """What ``cyipopt.Problem`` calls."""
 
@@ -164,7 +175,7 @@ class _Callbacks:
         self.objective = lambda point: value(point)[0]
         self.gradient = _Compiled([x], casadi.densify(casadi.gradient(objective, x)))
         self.constraints = _Compiled([x], rows)
-        self.jacobian = _Compiled([x], casadi.jacobian(rows, x))
+        self.jacobian = _Compiled([x], _jacobian(rows, x))
         self.hessian = _Compiled(
             [x, multipliers, factor], casadi.tril(casadi.hessian(lagrangian, x)[0])
         )

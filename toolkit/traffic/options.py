@@ -80,3 +80,15 @@ class TrafficOptions(Options):
         1e-6, "projected-gradient: ε₁; stop on a shorter move.", least=0, metavar="EPSILON"
     )
     iterations: int = option(2000, "projected-gradient: the most iterations.", least=1, metavar="N")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PolicyOptions(TrafficOptions):
+    ban: tuple[str, ...] = option(
+        (),
+        'Try closing these arcs together, as in "7 12". Repeatable. [default: each arc in turn]',
+        metavar="ARCS",
+    )
+    restarts: int = option(
+        3, "Solves of each case. Their spread is the noise.", least=1, metavar="N"
+    )

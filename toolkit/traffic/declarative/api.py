@@ -35,7 +35,7 @@ from toolkit.traffic.results import traffic_result
 from toolkit.traffic.search import Equilibrium
 from toolkit.traffic.taylor import conservation
 
-MARGIN = 0.2
+MARGIN = 0.06
 """A model that the toolkit solves itself leaves out cells that are dearer by this share."""
 _DEFAULT_GAP = 1e-6
 _STARTING_GAP = 1e-3
@@ -47,7 +47,7 @@ _EXPORT_REACH = 0.01
 def build(instance: Traffic, options: TrafficOptions) -> pyo.ConcreteModel:
     """The whole model, with a compiled equilibrium (or an even spread) as its current point."""
     plan, selfish = starting_plan(instance, options, Run(options.time_limit), whole=True)
-    return framed_model(instance, options, plan, Scope.everything(plan), selfish)
+    return framed_model(instance, options, plan, Scope.everything(instance, plan), selfish)
 
 
 def exportable(model: pyo.Block) -> pyo.Block:
@@ -71,7 +71,9 @@ def starting_plan(
     cars = even_rates(instance, found.routes, "cars") if cars is None else cars
     spread = even_rates(instance, found.routes, "trucks") if trucks is None else trucks
     plan = Equilibrium(found.routes, options.steps or 1, cars, spread, np.empty((0, 0)), np.inf)
-    refuse_if_huge(plan.steps * variables_per_step(instance, plan, Scope.everything(plan)))
+    refuse_if_huge(
+        plan.steps * variables_per_step(instance, plan, Scope.everything(instance, plan))
+    )
 
     def equilibrium(start: Equilibrium, steps: int) -> Equilibrium:
         if not selfish or options.cold:
@@ -86,7 +88,7 @@ def starting_plan(
     rough = _priced(instance, equilibrium(plan, options.steps or 2))
     if options.steps:
         return rough, selfish
-    scope = Scope.everything(rough) if whole else Scope.near(instance, rough, MARGIN)
+    scope = Scope.everything(instance, rough) if whole else Scope.near(instance, rough, MARGIN)
     steps = affordable_steps(instance, rough, scope, _FINEST_STEPS)
     return _priced(instance, equilibrium(rough, steps)), selfish
 
@@ -116,8 +118,10 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     answer, margin, scope = _Answer(replace(plan, gap=np.inf)), MARGIN, None
     while not run.stopped and answer.plan.gap > _target(instance, options):
         former = scope
-        scope = Scope.everything(plan) if whole else Scope.near(instance, answer.plan, margin)
-        if scope == former or margin > 16 * MARGIN:
+        scope = (
+            Scope.everything(instance, plan) if whole else Scope.near(instance, answer.plan, margin)
+        )
+        if scope == former or margin > 64 * MARGIN:
             break
         _improve(framed_model(instance, options, answer.plan, scope, selfish), answer, options, run)
         margin *= 4

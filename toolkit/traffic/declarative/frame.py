@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyomo.core as pyo
+from numpy.typing import NDArray
 
 from formulations.errors import InputError, Problem
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
@@ -29,27 +30,30 @@ _DUST = 1e-7
 
 @dataclass(frozen=True)
 class Scope:
-    """The routes (by position) and the intervals on which a model lets vehicles depart."""
+    """The cells (a route's position, and an interval) in which a model lets vehicles depart."""
 
-    routes: tuple[int, ...]
+    cells: tuple[tuple[int, int], ...]
+    routes: list[int]
     intervals: range
 
     @classmethod
-    def everything(cls, plan: Equilibrium) -> Scope:
-        return cls(tuple(range(len(plan.routes))), range(plan.cars.shape[1]))
+    def everything(cls, instance: Traffic, plan: Equilibrium) -> Scope:
+        return cls._of(instance, np.ones(plan.cars.shape, bool))
 
     @classmethod
     def near(cls, instance: Traffic, plan: Equilibrium, margin: float) -> Scope:
         """What the plan uses, and what costs at most 1 + ``margin`` times what its users pay."""
         demand = np.array([route.demand for route in plan.routes])
         flow = plan.cars + plan.trucks
-        paid = np.bincount(demand, (flow * plan.cost).sum(axis=1))
-        trips = np.maximum(np.bincount(demand, flow.sum(axis=1)), 1e-300)
-        wanted = (plan.cost <= (1 + margin) * (paid / trips)[demand, None]) | (flow > 0)
-        busy = np.flatnonzero(wanted.any(axis=0))
-        first = 0 if instance.initial_volumes else max(busy[0] - 1, 0)
-        routes = np.flatnonzero(wanted.any(axis=1)).tolist()
-        return cls(tuple(routes), range(first, min(busy[-1] + 2, flow.shape[1])))
+        trips = np.maximum(np.bincount(demand, flow.sum(axis=1)), 1e-300)[demand, None]
+        paid = np.bincount(demand, (flow * plan.cost).sum(axis=1))[demand, None] / trips
+        return cls._of(instance, (plan.cost <= (1 + margin) * paid) | (flow > _DUST * trips))
+
+    @classmethod
+    def _of(cls, instance: Traffic, wanted: NDArray[np.bool_]) -> Scope:
+        routes, intervals = (index.tolist() for index in np.nonzero(wanted))
+        span = range(0 if instance.initial_volumes else min(intervals), max(intervals) + 1)
+        return cls(tuple(zip(routes, intervals, strict=True)), sorted(set(routes)), span)
 
 
 def run_out(instance: Traffic, plan: Equilibrium, scope: Scope, loading: str = "exact") -> int:
@@ -59,9 +63,10 @@ def run_out(instance: Traffic, plan: Equilibrium, scope: Scope, loading: str = "
     """
     loader = Loader(instance, plan.routes, plan.steps)
     volume = loader.volumes(plan.cars + instance.car_equivalents * plan.trucks)
-    trip = loader.travel_times(volume)[list(scope.routes)][:, scope.intervals]
+    routes, intervals = np.transpose(scope.cells)
+    trip = loader.travel_times(volume)[routes, intervals]
     length = instance.horizon.interval_length
-    arrival = (np.arange(1 - len(scope.intervals), 1) + trip / length).max()
+    arrival = (intervals + 1 - scope.intervals.stop + trip / length).max()
     spare = 0.3 if loading == "exact" else 3.0
     return int(arrival + spare * trip.max() / length) + 2
 
@@ -70,8 +75,8 @@ def variables_per_step(instance: Traffic, plan: Equilibrium, scope: Scope) -> in
     """About how many variables the model has for each loading step per interval."""
     network = Network(instance, [plan.routes[i] for i in scope.routes])
     states = len(network.legs) + 2 * len(network.arcs) + len(scope.routes)
-    departing = len(scope.intervals)
-    return states * (departing + run_out(instance, plan, scope)) + len(network.legs) * departing
+    intervals = len(scope.intervals) + run_out(instance, plan, scope)
+    return states * intervals + len(network.legs) * len(scope.cells) // len(scope.routes)
 
 
 def affordable_steps(instance: Traffic, plan: Equilibrium, scope: Scope, most: int) -> int:
@@ -113,7 +118,7 @@ class Frame:
         demand = np.array([route.demand for route in self.routes])
         rates = np.zeros((2, len(self.routes), intervals))
         for rate, vehicles in zip(rates, VEHICLE_CLASSES, strict=True):
-            rate[list(self.scope.routes)] = values.table(m, vehicles, intervals)
+            rate[self.scope.routes] = values.table(m, vehicles, intervals)
             if vehicles in self.recipe.selfish or self.recipe.leader:
                 total = np.bincount(demand, rate.sum(axis=1))
                 rate[rate < _DUST * total[demand, None]] = 0
@@ -129,7 +134,7 @@ class Frame:
 
     def set_point(self, m: pyo.Block, cars: Floats, trucks: Floats, *, loaded: bool = True) -> None:
         """Put the model at these rates: exactly ``loaded``, or on roads that are still empty."""
-        instance, chosen = self.instance, list(self.scope.routes)
+        instance, chosen = self.instance, self.scope.routes
         volume = np.zeros((2, len(instance.arcs)))
         if loaded:
             loader = Loader(instance, self.routes, self.recipe.steps)
@@ -159,6 +164,7 @@ def framed_model(
     """The model that the options name, on the plan's grid, with the plan as its current point."""
     refuse_if_huge(plan.steps * variables_per_step(instance, plan, scope))
     recipe = Recipe(
+        tuple((plan.routes[route].id, interval) for route, interval in scope.cells),
         scope.intervals, run_out(instance, plan, scope, options.loading), plan.steps,
         tuple(selfish), options.model if options.model in LEADERS else None,
         options.loading, options.scheme,

@@ -22,6 +22,7 @@ _REACH = 0.5
 """How far, in loading steps, a shifted time may at first stray from its cell in one round."""
 _WIDEST_REACH = 64.0
 _SETTLED = 1e-5
+_SHAKES = 2
 _FIRST_WEIGHT = 3.0
 _HEAVIEST_WEIGHT = 1e4
 _SETTINGS = {"tol": 1e-8, "max_iter": 100, "mumps_pivot_order": 5, "honor_original_bounds": "yes"}
@@ -64,8 +65,8 @@ def rounds(
         b = m.penalised
         aims, first_weight = not b.aim.is_fixed(), b.weight.value
         reach = frame.recipe.steps if options.cold else _REACH
-        barrier = 0.1 if options.cold else 1e-3 if aims else 1e-4
-        best, failures = math.inf, 0
+        barrier = 0.1 if options.cold else 1e-2
+        best, failures, shakes = math.inf, 0, 0
         for number in range(MOST_ROUNDS):
             before = values.snapshot(m)
             part = run.part(label=f"round {number + 1}: ")
@@ -86,11 +87,25 @@ def rounds(
             yield Round(outcome.iterations, settled)
             merit, cost = pyo.value(b.objective), _everyones_cost(m)
             stalled = merit > best - 1e-4 * abs(merit)
-            unsettled_cars = aims and pyo.value(b.violation) > gap * cost / 2
+            unsettled_cars = pyo.value(b.violation) > gap * cost / 2
             if run.stopped:
                 return
-            if unsettled_cars and solved and b.weight.value < _HEAVIEST_WEIGHT * first_weight:
+            if (
+                aims
+                and unsettled_cars
+                and solved
+                and b.weight.value < _HEAVIEST_WEIGHT * first_weight
+            ):
                 b.weight, best = 3 * b.weight.value, math.inf
+            elif (
+                not aims
+                and unsettled_cars
+                and (settled or (solved and stalled))
+                and shakes < _SHAKES
+            ):
+                # A local minimum of the gap. A high barrier leads back to the central path.
+                reach, barrier, best, shakes = _REACH, 10.0**shakes / 10, math.inf, shakes + 1
+                continue
             elif settled:
                 return
             else:
@@ -100,7 +115,7 @@ def rounds(
                 elif solved and stray > 0.9 * reach:
                     reach = min(2 * reach, frame.recipe.steps)
             if solved and stray < 0.9 * reach:
-                barrier = max(barrier / 10, 1e-6)
+                barrier = max(min(barrier / 10, 1e-4), 1e-6)
 
 
 def _solve(

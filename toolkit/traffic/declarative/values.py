@@ -67,7 +67,7 @@ def start_from(
 
     flow = (rates[0] + instance.car_equivalents * rates[1])[:, list(m.intervals)]
     totals = np.c_[np.zeros(len(routes)), flow.cumsum(axis=1)] * instance.horizon.interval_length
-    opens = list(m.sampled)[:: m.steps]
+    opens = m.grid[:: m.steps][: len(m.intervals) + 1]
     departed = {r.id: np.interp(times, opens, row) for r, row in zip(routes, totals, strict=True)}
     (_start_exact if m.component("entered") is not None else _start_taylor)(
         m, network, times, x, departed
@@ -139,19 +139,21 @@ def _start_taylor(
 
 
 def _start_prices(m: pyo.Block, choice: pyo.Block, routes: Sequence[Route]) -> None:
+    demand_of = {route.id: route.demand for route in routes}
+    cheapest = np.full((max(demand_of.values()) + 1, m.intervals.last() + 1), np.inf)
+    for route, interval in choice.cells:
+        slot = demand_of[route], interval
+        cheapest[slot] = min(cheapest[slot], m.cost[route, interval].value)
     for demand in choice.demands:
-        ids = [r.id for r in routes if r.demand == demand and r.id in choice.routes]
-        cost = np.array([[m.cost[route, i].value for i in m.intervals] for route in ids])
+        cost = cheapest[demand, list(m.intervals)]
         least = cost.min()
         if demand in choice.capped:
             rate = np.array([pyo.value(choice.total_rate[demand, i]) for i in m.intervals])
-            least = cost.min(axis=0)[rate > 1e-6 * rate.max()].max()
-            rent = np.maximum(least - cost.min(axis=0), 0)
-            _assign(choice.rent, demand, m.intervals, rent)
-            cost += rent
+            least = cost[rate > 1e-6 * rate.max()].max()
+            _assign(choice.rent, demand, m.intervals, np.maximum(least - cost, 0))
         choice.least_cost[demand].set_value(float(least))
-        for route, row in zip(ids, cost - least, strict=True):
-            _assign(choice.excess, route, m.intervals, row)
+    for cell, row in choice.excess_cost.items():
+        choice.excess[cell].set_value(pyo.value(row.expr.args[1]), skip_validation=True)
 
 
 def _slope(series: Floats, times: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
@@ -42,6 +43,7 @@ class Play:
     method: str
     solver: tuple[str, str | None]
     conflict: str | None = None
+    cut_short: bool = False
     details: dict[str, Any] = field(default_factory=dict)
 
 
@@ -56,14 +58,12 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
         game.offer(rival)
     searching = run.part(0.9 * run.remaining, "")
     optimise(play, options, searching)
-    cut_short = searching.stopped
+    cut_short = play.cut_short or searching.stopped
     for warning in searching.warnings:
         run.warn(warning)
     if game.best is None:
-        names = ", ".join(leader_rules(instance))
-        conflict = [{"rule": names, "message": play.conflict}] if play.conflict else []
         run.warn("No plan was found that keeps to the rules.")
-        return planless_result(instance, options, run, play.method, play.solver, conflict)
+        return planless_result(instance, options, run, play.method, play.solver, conflict_of(play))
 
     plans = {"no control": play.uncontrolled, name: rival, "optimised": game.best}
     if not run.stopped:
@@ -78,6 +78,11 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
         comparison=scenarios.comparison(game, plans), search={"history": game.history},
         **play.details,
     )  # fmt: skip
+
+
+def conflict_of(play: Play) -> list[Mapping[str, str]]:
+    names = ", ".join(leader_rules(play.game.instance))
+    return [{"rule": names, "message": play.conflict}] if play.conflict else []
 
 
 def open_game(instance: Traffic, options: TrafficOptions, run: Run) -> Play:
@@ -147,6 +152,7 @@ def _by_ipopt(play: Play, start: Equilibrium, options: TrafficOptions, run: Run)
 
     effort = solve_mpcc(play.game, start, options, run)
     play.details["ipopt"] = {"rounds": effort.rounds, "iterations": effort.iterations}
+    play.cut_short = effort.cut_short
     if effort.infeasible and play.game.best is None:
         play.conflict = "Ipopt found no truck plan that keeps to these rules; its search is local"
 

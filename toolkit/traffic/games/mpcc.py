@@ -28,12 +28,13 @@ class Effort:
     rounds: int = 0
     iterations: int = 0
     infeasible: bool = False
+    cut_short: bool = False
 
 
 def scope_of(game: Game, plan: Equilibrium, options: TrafficOptions) -> Scope:
     """Rules may send trucks anywhere. Otherwise the leader stays near the cells in use."""
     if leader_rules(game.instance) or options.cold or options.loading == "taylor":
-        return Scope.everything(plan)
+        return Scope.everything(game.instance, plan)
     return Scope.near(game.instance, plan, MARGIN)
 
 
@@ -42,7 +43,8 @@ def solve_mpcc(game: Game, origin: Equilibrium, options: TrafficOptions, run: Ru
     origin = game.check(game.point(origin))
     m = framed_model(game.instance, options, origin, scope_of(game, origin, options), ["cars"])
     effort, previous = Effort(), None
-    with closing(rounds(m, options, run, game.terms.gap)) as solves:
+    solving = run.part(0.9 * run.remaining, "")  # leaves time to check the last iterate
+    with closing(rounds(m, options, solving, game.terms.gap)) as solves:
         for latest in solves:
             effort.rounds += 1
             effort.iterations += latest.iterations
@@ -62,6 +64,7 @@ def solve_mpcc(game: Game, origin: Equilibrium, options: TrafficOptions, run: Ru
             if not unsettled and previous and abs(value - previous) < _WORTH_A_ROUND * value:
                 break
             previous = value
+    effort.cut_short = solving.stopped
     return effort
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -71,7 +72,8 @@ def truck_rows(instance: Traffic, routes: Sequence[Route]) -> TruckRows | None:
     from formulations.traffic.model import departures_model
     from toolkit.errors import InputError
 
-    m = departures_model(instance, routes, range(instance.horizon.intervals))
+    intervals = range(instance.horizon.intervals)
+    m = departures_model(instance, routes, intervals, product((r.id for r in routes), intervals))
     try:
         add_truck_plan(m, instance, routes)
     except InputError as error:
