@@ -1,0 +1,116 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import toolkit
+
+
+@pytest.fixture(scope="module")
+def hard(tmp_path_factory):
+    path = tmp_path_factory.mktemp("hard") / "hard.xml"
+    toolkit.write(toolkit.generate("robust", lanes=120, carriers=15), path)
+    return path
+
+
+def test_the_summary_shows_the_award_and_its_proof(cli, instances):
+    ran = cli("solve", instances / "three-lanes.xml")
+    assert (ran.code, ran.err) == (0, "")
+    for words in ("by carrier", "by lane", "Shipping", "Spot", "129.5", "optimal", "Bound", "Gap"):
+        assert words in ran.out
+
+
+def test_json_has_the_promised_keys(cli, instances):
+    ran = cli("solve", instances / "three-lanes.xml", "--json", "--verbose", "--model", "r1")
+    promised = "format model method status objective gap seconds seed versions bound awards costs"
+    assert set(promised.split()) <= ran.json.keys()
+    assert "HiGHS" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [
+        (["--model", "c3"], "no auction model"),
+        (["--method", "p7"], "no method"),
+        (["--solver", "no_such_solver"], "no solver"),
+        (["--solver", "baron"], "not installed"),
+        (["--solver-option", "mip_gapp=1"], "mip_gapp"),
+        (["--solver-option", "threads"], "KEY=VALUE"),
+        (["--gap", "-1"], "at least 0"),
+        (["--time-limit", "nan"], "finite"),
+        (["--without", "winers"], 'Did you mean "winners"'),
+        (["--gamma", "1"], "--model ro"),
+        (["--loading", "taylor"], "does not apply"),
+    ],
+)
+def test_bad_usage_is_exit_2(cli, instances, flags, said):
+    ran = cli("solve", instances / "three-lanes.xml", *flags)
+    assert (ran.code, ran.out) == (2, "")
+    assert said in ran.err
+
+
+def test_solver_options_may_differ_between_solves(instances):
+    auction = toolkit.read(instances / "three-lanes.xml")
+    for threads in (1, 2):
+        assert toolkit.solve(auction, "r1", solver_options={"threads": threads}).status == "optimal"
+
+
+@pytest.mark.parametrize("model", ["c2", "scp"])
+@pytest.mark.parametrize("limit", [0, 1])
+def test_a_time_limit_keeps_the_best_award(cli, hard, tmp_path, model, limit):
+    ran = cli(
+        "solve", hard, "--model", model, "--without", "winners", "--time-limit", limit,
+        "--json", "--output", tmp_path,
+    )  # fmt: skip
+    result = ran.json
+    assert ran.code == {"limit": 4, "optimal": 0}[result["status"]]
+    assert ran.code == 4 or (model, limit) == ("scp", 1)
+    assert result["objective"] == pytest.approx(sum(result["costs"].values()))
+    assert (result["bound"] or 0) <= result["objective"]
+    assert json.loads((tmp_path / "result.json").read_text()) == result
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+@pytest.mark.parametrize("method", ["auto", "plain"])
+def test_ctrl_c_keeps_the_best_award(hard, method):
+    command = [sys.executable, "-m", "toolkit", "solve", hard, "--model", "c2", "--json"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*command, "--method", method, "--time-limit", "120"], **pipes) as child:
+        for line in child.stderr:
+            if "incumbent" in line and "incumbent none" not in line:
+                break
+        child.send_signal(signal.SIGINT)
+        result = json.loads(child.stdout.read())
+    assert (child.returncode, result["status"]) == (4, "limit")
+    assert result["awards"]
+
+
+@pytest.mark.parametrize("name", [None, "three-lanes.xml", "nguyen-dupuis.xml"])
+def test_help_and_check_load_no_solver(instances, name):
+    arguments = ["check", instances / name] if name else ["--help"]
+    command = [sys.executable, "-X", "importtime", "-m", "toolkit", *arguments]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    modules = {line.split("|")[-1].strip() for line in loaded.splitlines()}
+    assert "click" in modules
+    assert not modules & {"pyomo", "highspy", "numba", "casadi", "matplotlib"}
+
+
+def test_models_lists_every_model_method_and_rule(cli):
+    words = set(cli("models").out.split())
+    assert words >= {
+        *("scp", "b", "r1", "r2", "c1", "c2", "m", "ro", "load", "due", "mpo", "utc"),
+        *("auto", "extensive", "mca", "p7", "benders", "ccg"),
+        *("ipopt", "fixed-point", "annealing", "projected-gradient"),
+        *("xor", "winners", "exclusive-lanes", "coverage", "carrier-volume", "truck-ban"),
+    }
+
+
+def test_examples_are_copied_but_never_over_a_users_changes(cli, tmp_path):
+    assert "three-lanes.xml" in cli("examples").out
+    assert cli("examples", tmp_path).code == cli("examples", tmp_path).code == 0
+    (tmp_path / "three-lanes.xml").write_text("mine")
+    assert cli("examples", tmp_path).code == 2
+    assert (tmp_path / "three-lanes.xml").read_text() == "mine"
