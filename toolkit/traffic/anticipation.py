@@ -1,4 +1,4 @@
-"""Compiled parts of the proximal method: how travellers answer expected delays, and the roads them.
+"""How travellers answer the delays that they expect, and how the roads answer them in turn.
 
 Travellers who expect more delay on an arc at some time avoid it then. That empties the arc, and
 keeps it emptier afterwards. ``damp`` allows for this echo, one arc at a time and forward in time,
@@ -8,66 +8,62 @@ which is what makes large steps possible.
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
 from toolkit.traffic.arrays import Floats, Ints
-from toolkit.traffic.kernels import arrival_penalty, exit_time
+from toolkit.traffic.choices import Choices
+from toolkit.traffic.kernels import arrival_penalty, exit_time, fast_kernel, kernel
 
 # A choice with less than e to this power of the favourite's weight gets no travellers.
-CUTOFF = -18.0
+_CUTOFF = -18.0
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _share_under_cap(utility: Floats, total: float, cap: float, h: Floats) -> None:
-    """Logit shares in which the most attractive intervals fill up to the cap."""
-    intervals = utility.shape[1]
-    appeal = np.empty(intervals)
-    for i in range(intervals):
-        top = utility[:, i].max()
-        h[:, i] = np.exp(utility[:, i] - top)
-        appeal[i] = top + np.log(h[:, i].sum())
-    order = np.argsort(-appeal)
-    rest = appeal[order]
-    for place in range(intervals - 2, -1, -1):
-        rest[place] = np.logaddexp(rest[place], rest[place + 1])
-    for place, i in enumerate(order):
-        rate = min(cap, total * np.exp(appeal[i] - rest[place]))
-        h[:, i] *= rate / h[:, i].sum()
-        total = max(total - rate, 0.0)
+def respond(choices: Choices, habit: Floats, cost: Floats, temperature: float) -> Floats:
+    """Departures h ∝ exp(habit − cost / temperature) that meet each group's demand and cap."""
+    h = _logit(habit.ravel(), cost.ravel(), 1 / temperature, choices.cell_start, choices.total)
+    h = h.reshape(habit.shape)
+    for group, rows in choices.capped:
+        utility = habit[rows] - cost[rows] / temperature
+        h[rows] = _logit_under_cap(utility, choices.total[group], choices.cap[group])
+    return h
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-def respond(
-    habit: Floats, cost: Floats, sharpness: float, group_start: Ints, total: Floats, cap: Floats
-) -> Floats:
-    """Departures h ∝ exp(habit − sharpness·cost) that meet each group's demand and cap."""
-    h = np.empty_like(habit)
+def _logit_under_cap(utility: Floats, total: float, cap: float) -> Floats:
+    """The most attractive intervals fill up to the cap, and the others share the rest."""
+    shares = np.exp(utility - utility.max(axis=0))
+    appeal = utility.max(axis=0) + np.log(shares.sum(axis=0))
+    ranked = -np.sort(-appeal)
+    rest = total - cap * np.arange(ranked.size)
+    tails = np.logaddexp.accumulate(ranked[::-1])[::-1]
+    level = (tails[rest > 0] - np.log(rest[rest > 0])).min()
+    rate = np.exp(np.minimum(appeal - level, np.log(cap)))
+    return np.where(rate > cap * np.exp(_CUTOFF), rate, 0.0) * shares / shares.sum(axis=0)
+
+
+@fast_kernel
+def _logit(habit: Floats, cost: Floats, sharpness: float, start: Ints, total: Floats) -> Floats:
+    h = np.zeros(habit.size)
     for group in range(total.size):
-        rows = slice(group_start[group], group_start[group + 1])
-        if cap[group] < total[group]:
-            _share_under_cap(
-                habit[rows] - sharpness * cost[rows], total[group], cap[group], h[rows]
-            )
-            continue
-        liking, price, rate = habit[rows].ravel(), cost[rows].ravel(), h[rows].ravel()
+        cells = slice(start[group], start[group + 1])
+        liking, price, rate = habit[cells], cost[cells], h[cells]
         top, mass = liking[0] - sharpness * price[0], 0.0
         for i in range(rate.size):
             rate[i] = liking[i] - sharpness * price[i]
             top = rate[i] if rate[i] > top else top
         for i in range(rate.size):
-            rate[i] = np.exp(rate[i] - top) if rate[i] - top > CUTOFF else 0.0
+            rate[i] = np.exp(rate[i] - top) if rate[i] - top > _CUTOFF else 0.0
             mass += rate[i]
         for i in range(rate.size):
             rate[i] *= total[group] / mass
     return h
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def exposure(
     flow: Floats,
     delay: Floats,
     route_start: Ints,
     route_arcs: Ints,
+    longest: int,
     desired: Floats,
     early: float,
     late: float,
@@ -77,7 +73,7 @@ def exposure(
 ) -> Floats:
     """The vehicles entering [arc, step], each weighted by |1 + F′|: what a delay costs them."""
     entering = np.zeros((delay.shape[0], delay.shape[1] - 1))
-    clock = np.empty((np.diff(route_start).max() + 1, 2))
+    clock = np.zeros((longest + 1, 2))
     for route in range(flow.shape[0]):
         arcs = route_arcs[route_start[route] : route_start[route + 1]]
         for interval in range(flow.shape[1]):
@@ -99,7 +95,7 @@ def exposure(
     return entering
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def damp(
     surprise: Floats,
     volume: Floats,
@@ -114,7 +110,7 @@ def damp(
     of −``avoidance``·B·e.
     """
     rows, arcs = surprise.shape
-    correction = np.empty_like(surprise)
+    correction = np.zeros((rows, arcs))
     entered, change = np.zeros(rows), np.zeros(rows)
     for arc in range(arcs):
         a, b, j = free_flow_time[arc], slope[arc], 0
@@ -141,10 +137,10 @@ def damp(
     return correction
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def keep_order(volume: Floats, slope: Floats, step: float) -> None:
     """Raise volumes to what is possible: never negative, and first in, first out."""
-    volume[0] = np.maximum(volume[0], 0.0)
-    for k in range(1, len(volume)):
+    for k in range(len(volume)):
         for arc in range(slope.size):
-            volume[k, arc] = max(volume[k, arc], volume[k - 1, arc] - step / slope[arc], 0.0)
+            least = volume[k - 1, arc] - step / slope[arc] if k else 0.0
+            volume[k, arc] = max(volume[k, arc], least, 0.0)

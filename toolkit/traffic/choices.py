@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 from scipy.sparse import csr_array
 
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
 from toolkit.traffic.arrays import Floats, Ints
+from toolkit.traffic.kernels import fast_kernel
 
 _TRACE = 1e-3
 
@@ -19,7 +19,8 @@ class Choices:
 
     A *group* is the travellers of one demand and class; its rows are the routes open to it, from
     ``group_start[g]`` to ``group_start[g + 1]``. Cars and trucks that face the same choice form
-    one group and split its departures in proportion. ``row_route`` gives the route of each row.
+    one group and split its departures in proportion. ``row_route`` gives the route of each row,
+    and ``capped`` lists the groups whose cap can bind, each with its rows.
     """
 
     def __init__(
@@ -62,6 +63,11 @@ class Choices:
         self.total = equivalents / self.length
         caps = np.array([instance.demands[index].max_rate or np.inf for index in self.group_demand])
         self.cap = caps / self._vehicles
+        self.capped = [
+            (group, slice(*self.group_start[group : group + 2]))
+            for group in np.flatnonzero(self.cap < self.total)
+        ]
+        self.cell_start = self.group_start * instance.horizon.intervals
         rows = self.row_route.size
         self._to_routes = csr_array(
             (np.ones(rows), (self.row_route, np.arange(rows))), shape=(len(routes), rows)
@@ -97,7 +103,10 @@ class Choices:
 
     def project(self, point: Floats) -> Floats:
         """The member of Λ nearest to ``point``: (4.3)–(4.5)."""
-        return _project(np.ascontiguousarray(point), self.group_start, self.total, self.cap)
+        h = _project(point.ravel(), self.cell_start, self.total).reshape(point.shape)
+        for group, rows in self.capped:
+            h[rows] = _project_group(point[rows], self.total[group], self.cap[group])
+        return h
 
     def tidy(self, h: Floats) -> Floats:
         """``h`` without mere traces of travellers, except where a cap may need every interval."""
@@ -124,86 +133,75 @@ class Choices:
         if not h.size:
             return 0.0
         paid, lowest = _paid_and_cheapest(h, cost, self.group_start)
-        least = _least_total(lowest if cheapest is None else cheapest, self.total, self.cap)
+        lowest = lowest if cheapest is None else cheapest
+        least = self.total * lowest.min(axis=1)
+        for group, _ in self.capped:
+            least[group] = _least_under_cap(lowest[group], self.total[group], self.cap[group])
         spent = float(self._vehicles @ paid)
         return max(0.0, float(self._vehicles @ (paid - least)) / spent) if spent > 0 else 0.0
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "nsz"}, error_model="numpy")
 def _level(values: Floats, total: float) -> float:
-    """The μ with Σ max(values − μ, 0) = total, by Newton's method from below (Michelot)."""
-    level, count = max(values.max() - total, (values.sum() - total) / values.size), -1
-    for _ in range(values.size):
-        above, mass = 0, 0.0
-        for i in range(values.size):
-            above += values[i] > level
-            mass += values[i] if values[i] > level else 0.0
-        if above in (count, 0):
-            break
-        level, count = (mass - total) / above, above
-    return float(level)
+    """The μ with Σ max(values − μ, 0) = total."""
+    highest = -np.sort(-values, axis=None)
+    return float(((highest.cumsum() - total) / np.arange(1, highest.size + 1)).max())
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _project_capped(point: Floats, total: float, cap: float) -> Floats:
+def _project_group(point: Floats, total: float, cap: float) -> Floats:
     """An interval at its cap has a level of its own; the others share one."""
-    h = np.empty_like(point)
-    free = np.ones(point.shape[1], np.bool_)
+    point = point - point.max()
+    h, free = np.empty_like(point), np.ones(point.shape[1], bool)
     while free.any():
-        remaining = total - cap * (free.size - free.sum())
-        level = _level(point[:, free].ravel(), remaining)
-        settled = True
-        for i in np.flatnonzero(free):
-            h[:, i] = np.maximum(point[:, i] - level, 0.0)
-            if h[:, i].sum() > cap:
-                h[:, i] = np.maximum(point[:, i] - _level(point[:, i].copy(), cap), 0.0)
-                free[i] = settled = False
-        if settled:
+        h[:, free] = np.maximum(point[:, free] - _level(point[:, free], total), 0.0)
+        full = np.flatnonzero(free & (h.sum(axis=0) > cap))
+        if not full.size:
             break
+        for i in full:
+            h[:, i] = np.maximum(point[:, i] - _level(point[:, i], cap), 0.0)
+        free[full], total = False, total - cap * full.size
     return h
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _project(point: Floats, group_start: Ints, total: Floats, cap: Floats) -> Floats:
-    h = np.empty_like(point)
+def _least_under_cap(cheapest: Floats, total: float, cap: float) -> float:
+    """What a group would pay if it filled the cheapest intervals and costs stayed as they are."""
+    return float(np.sort(cheapest) @ np.clip(total - cap * np.arange(cheapest.size), 0.0, cap))
+
+
+@fast_kernel
+def _project(point: Floats, group_start: Ints, total: Floats) -> Floats:
+    """Each group onto its simplex, with its level found by Newton's method (Michelot)."""
+    h = np.zeros(point.size)
     for group in range(total.size):
-        rows = slice(group_start[group], group_start[group + 1])
-        if cap[group] < total[group]:
-            h[rows] = _project_capped(point[rows], total[group], cap[group])
-        else:
-            values, out = point[rows].ravel(), h[rows].ravel()
-            level = _level(values, total[group])
+        cells = slice(group_start[group], group_start[group + 1])
+        values, rates, top = point[cells], h[cells], point[cells][0]
+        for value in values:
+            top = max(top, value)
+        level, count = -total[group], -1
+        for _ in range(values.size):
+            above, mass = 0, 0.0
             for i in range(values.size):
-                out[i] = max(values[i] - level, 0.0)
+                above += values[i] - top > level
+                mass += values[i] - top if values[i] - top > level else 0.0
+            if above == count:
+                break
+            level, count = (mass - total[group]) / above, above
+        for i in range(values.size):
+            rates[i] = max(values[i] - top - level, 0.0)
     return h
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@fast_kernel
 def _paid_and_cheapest(h: Floats, cost: Floats, group_start: Ints) -> tuple[Floats, Floats]:
     paid = np.zeros(group_start.size - 1)
-    cheapest = np.empty((paid.size, h.shape[1]))
+    cheapest = np.zeros((paid.size, h.shape[1]))
     for group in range(paid.size):
-        cheapest[group] = cost[group_start[group]]
         spent = 0.0
         for row in range(group_start[group], group_start[group + 1]):
             for i in range(h.shape[1]):
                 spent += h[row, i] * cost[row, i]
-                cheapest[group, i] = min(cheapest[group, i], cost[row, i])
+                is_first = row == group_start[group]
+                cheapest[group, i] = (
+                    cost[row, i] if is_first else min(cheapest[group, i], cost[row, i])
+                )
         paid[group] = spent
     return paid, cheapest
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def _least_total(cheapest: Floats, total: Floats, cap: Floats) -> Floats:
-    """What each group would pay if it took the cheapest intervals and costs stayed as they are."""
-    least = np.zeros(total.size)
-    for group in range(total.size):
-        remaining = total[group]
-        if cap[group] >= remaining:
-            least[group] = remaining * cheapest[group].min()
-            continue
-        for cost in np.sort(cheapest[group]):
-            rate = min(cap[group], remaining)
-            least[group] += rate * cost
-            remaining -= rate
-    return least

@@ -14,11 +14,10 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.choices import Choices
-from toolkit.traffic.kernels import arrival_penalty, exit_time
+from toolkit.traffic.kernels import arrival_penalty, exit_time, kernel
 from toolkit.traffic.loading import Loader
 from toolkit.traffic.paths import Arcs, closed_to_trucks
 
@@ -104,7 +103,7 @@ def _trace(label: int, label_arc: Ints, parent: Ints) -> list[int]:
     return arcs[::-1]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel
 def _is_beaten(clock: Floats, label: int, rival: int, next_at_node: Ints) -> bool:
     """Whether ``rival``, or a label kept before it at the same node, is nowhere later."""
     while rival >= 0:
@@ -117,7 +116,7 @@ def _is_beaten(clock: Floats, label: int, rival: int, next_at_node: Ints) -> boo
     return False
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _cheapest_paths(
     origin: int,
     destinations: Ints,

@@ -11,10 +11,16 @@ OUT_OF_ROWS = -1
 OUT_OF_MEMORY = -2
 
 _MAX_PASSES = 100
-_PASS_TOLERANCE = 1e-13
+# Shares of a cumulative count: what is left of it by rounding, and what counts as nobody.
+_ROUNDING, _EMPTY = 1e-15, 1e-13
+
+kernel = njit(cache=True, nogil=True, error_model="numpy")
+"""Kernels use plain loops, because array expressions take several times as long to compile."""
+fast_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+"""The same with sums in any order, for kernels that never meet an infinity."""
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _share_left_within_step(wait: float, free_flow_time: float, queue: float) -> float:
     """θ when the vehicle that leaves now entered during this very step.
 
@@ -25,153 +31,177 @@ def _share_left_within_step(wait: float, free_flow_time: float, queue: float) ->
     return min(1.0, 2 * wait / (total + np.sqrt(max(total * total - 4 * queue * wait, 0.0))))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _pass_on(
-    now: int,
-    entered: Floats,
-    row_before: Ints,
-    row_after: Ints,
-    share: Floats,
-    run_start: Ints,
-    run_arc: Ints,
-    next_leg: Ints,
-    arc_entered: Floats,
+@kernel
+def _locate(
+    k: int,
+    first: int,
+    step: float,
+    free_flow_time: Floats,
+    slope: Floats,
     volume: Floats,
+    count: Floats,
+    cell: Ints,
+    share: Floats,
+    wait: Floats,
 ) -> None:
-    """Hand what has left each leg to the next one, upstream first, and total the arcs."""
-    arc_entered[:] = 0.0
-    volume[:] = 0.0
-    for run in range(run_arc.size):
-        arc = run_arc[run]
-        before, after, theta = row_before[arc], row_after[arc], share[arc]
-        count = on_arc = 0.0
-        for leg in range(np.uint64(run_start[run]), np.uint64(run_start[run + 1])):
-            left = entered[before, leg] + theta * (entered[after, leg] - entered[before, leg])
-            count += entered[now, leg]
-            on_arc += entered[now, leg] - left
-            entered[now, np.uint64(next_leg[leg])] += left
-        arc_entered[arc] += count
-        volume[arc] += on_arc
+    """Move each arc's ``cell`` j and ``share`` θ on to t[k].
+
+    Where j = k − 1, ``wait`` is t[k] − τ[j], and θ is a guess from the step before; else it is 0.
+    """
+    for arc in range(slope.size):
+        a, b, j, time = free_flow_time[arc], slope[arc], cell[arc], k * step
+        while j + 1 < k and (j + 1) * step + a + b * volume[j + 1, arc] < time:
+            j += 1
+        earlier = j * step + a + b * volume[j, arc] if j >= first else first * step
+        if j + 1 < k:
+            later = (j + 1) * step + a + b * volume[j + 1, arc]
+            share[arc], wait[arc] = (time - earlier) / (later - earlier), 0.0
+        else:
+            wait[arc] = time - earlier
+            inflow = count[j, arc] - count[max(j - 1, first), arc]
+            share[arc] = _share_left_within_step(wait[arc], a, b * max(inflow, 0.0))
+        cell[arc] = j
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def propagate(
-    source: Floats,
-    initial: Floats,
-    run_start: Ints,
-    run_arc: Ints,
+@kernel
+def _settle_quick_arcs(
+    now: Floats,
+    before: Floats,
+    arc_now: Floats,
+    arc_before: Floats,
+    quick_legs: Ints,
+    handed_on: Floats,
+    leg_arc: Ints,
     next_leg: Ints,
+    free_flow_time: Floats,
+    slope: Floats,
+    share: Floats,
+    wait: Floats,
+    tolerance: float,
+) -> None:
+    """Correct θ and the counts in turn, on the arcs that vehicles cross within one step."""
+    for _ in range(_MAX_PASSES):
+        settled = True
+        for arc in range(slope.size):
+            if wait[arc] > 0:
+                inflow = max(arc_now[arc] - arc_before[arc], 0.0)
+                theta = _share_left_within_step(wait[arc], free_flow_time[arc], slope[arc] * inflow)
+                if abs(theta - share[arc]) * inflow > tolerance * arc_now[arc]:
+                    share[arc], settled = theta, False
+        if settled:
+            return
+        for i, leg in enumerate(quick_legs):
+            change = share[leg_arc[leg]] * (now[leg] - before[leg]) - handed_on[i]
+            handed_on[i] += change
+            now[next_leg[leg]] += change
+            arc_now[leg_arc[next_leg[leg]]] += change
+
+
+@kernel
+def propagate(
+    flow: Floats,
+    busy: tuple[int, int],
+    first_leg: Ints,
+    leg_arc: Ints,
+    next_leg: Ints,
+    initial: Floats,
     free_flow_time: Floats,
     slope: Floats,
     step: float,
     steps: int,
+    tolerance: float,
     entered: Floats,
+    count: Floats,
     volume: Floats,
 ) -> int:
     """Fill ``volume[k, arc]`` until the network is empty, and return the number of rows.
 
-    ``source[interval, leg]`` is the rate that starts on each leg. ``entered[k, leg]`` is a ring:
-    row k lives at k modulo its length, so it need only span the longest delay. A negative return
-    says which of the two arrays was too short. Times count from the start of the horizon.
+    Nothing happens before step ``busy[0]``, and nobody departs after step ``busy[1]``. The array
+    ``entered[k, leg]`` is a ring: row k lives at k modulo its length, so it need only span the
+    longest delay. ``count[k, arc]`` is its total by arc. Both have a last column for arrivals. A
+    negative return says which arrays were too short. Times count from the start of the horizon.
     """
-    arcs, depth = free_flow_time.size, entered.shape[0]
-    busy = [i for i in range(source.shape[0]) if source[i].max() > 0]
-    last_departure = (busy[-1] + 1) * steps if busy else 0
-    first = busy[0] * steps if busy and initial.max() == 0 else 0
-    if first >= volume.shape[0]:
-        return OUT_OF_ROWS
-
-    cell = np.full(arcs, first - 1)
-    row_before, row_after = np.zeros(arcs, np.uint64), np.zeros(arcs, np.uint64)
-    share, wait = np.zeros(arcs), np.zeros(arcs)
-    arc_entered, previous, inflow = np.zeros(arcs), np.zeros(arcs), np.zeros(arcs)
-    departed = initial.copy()
-    volume[: first + 1] = 0.0
-    entered[(first - 1) % depth] = 0.0
-    entered[first % depth] = initial
-    for run in range(run_arc.size):
-        volume[0, run_arc[run]] += initial[run_start[run] : run_start[run + 1]].sum()
-    previous[:] = volume[0]
+    arcs, depth, (first, last_departure) = slope.size, entered.shape[0], busy
+    cell, row = np.zeros(arcs, np.int64), np.zeros((2, arcs), np.int64)
+    share, wait, departed = np.zeros(arcs), np.zeros(arcs), np.zeros(first_leg.size)
+    quick_legs, handed_on = np.zeros(initial.size, np.uint32), np.zeros(initial.size)
+    volume[:first] = 0.0
+    count[first] = 0.0
+    for leg in range(initial.size):
+        entered[(first - 1) % depth, leg], entered[first % depth, leg] = 0.0, initial[leg]
+        count[first, leg_arc[leg]] += initial[leg]
+    for arc in range(arcs):
+        cell[arc], volume[first, arc] = first - 1, count[first, arc]
 
     for k in range(first + 1, volume.shape[0]):
-        time, now = k * step, k % depth
-        implicit = False
+        _locate(k, first, step, free_flow_time, slope, volume, count, cell, share, wait)
+        place = k % depth
         for arc in range(arcs):
-            a, b, j = free_flow_time[arc], slope[arc], cell[arc]
-            while j + 1 < k and (j + 1) * step + a + b * volume[j + 1, arc] < time:
-                j += 1
-            if k - j >= depth:
+            if k - cell[arc] >= depth:
                 return OUT_OF_MEMORY
-            earlier = j * step + a + b * volume[j, arc] if j >= first else first * step
-            if j + 1 < k:
-                later = (j + 1) * step + a + b * volume[j + 1, arc]
-                share[arc], wait[arc] = (time - earlier) / (later - earlier), 0.0
-            else:
-                wait[arc], implicit = time - earlier, True
-                share[arc] = _share_left_within_step(wait[arc], a, b * inflow[arc])
-            cell[arc] = j
-            row = now - (k - j) + (depth if now < k - j else 0)
-            row_before[arc], row_after[arc] = row, row + 1 if row + 1 < depth else 0
+            earlier = place - (k - cell[arc]) + (depth if place < k - cell[arc] else 0)
+            row[0, arc], row[1, arc] = earlier, earlier + 1 if earlier + 1 < depth else 0
 
-        if k <= last_departure:
-            rates = source[(k - 1) // steps]
-            for leg in range(departed.size):
-                departed[leg] += step * rates[leg]
-        for _ in range(_MAX_PASSES):
-            for leg in range(departed.size):
-                entered[now, leg] = departed[leg]
-            _pass_on(
-                np.uint64(now), entered, row_before, row_after, share,
-                run_start, run_arc, next_leg, arc_entered, volume[k],
+        now, arc_now = entered[place], count[k]
+        arc_now[:] = 0.0
+        for leg in range(initial.size):
+            now[leg] = initial[leg]
+        interval = (k - 1) // steps
+        for route in range(first_leg.size):
+            if k <= last_departure:
+                departed[route] += step * flow[route, interval]
+            now[first_leg[route]] += departed[route]
+
+        quick = 0
+        for leg in range(initial.size - 1):
+            on = leg_arc[leg]
+            by_cell = entered[np.uint64(row[0, on]), leg]
+            within = share[on] * (entered[np.uint64(row[1, on]), leg] - by_cell)
+            arc_now[on] += now[leg]
+            now[next_leg[leg]] += by_cell + within
+            quick_legs[quick], handed_on[quick] = leg, within
+            quick += (wait[on] > 0) & (within > _ROUNDING * by_cell)
+        if quick:
+            _settle_quick_arcs(
+                now, entered[(k - 1) % depth], arc_now, count[k - 1], quick_legs[:quick], handed_on,
+                leg_arc, next_leg, free_flow_time, slope, share, wait, tolerance,
             )  # fmt: skip
-            if not implicit:
-                break
-            settled = True
-            for arc in range(arcs):
-                if wait[arc] > 0:
-                    inflow[arc] = max(arc_entered[arc] - previous[arc], 0.0)
-                    theta = _share_left_within_step(
-                        wait[arc], free_flow_time[arc], slope[arc] * inflow[arc]
-                    )
-                    if abs(theta - share[arc]) * inflow[arc] > _PASS_TOLERANCE * arc_entered[arc]:
-                        settled = False
-                    share[arc] = theta
-            if settled:
-                break
 
         empty = k >= last_departure
         for arc in range(arcs):
-            inflow[arc] = max(arc_entered[arc] - previous[arc], 0.0)
-            previous[arc] = arc_entered[arc]
-            if volume[k, arc] > _PASS_TOLERANCE * arc_entered[arc]:
-                empty = False
+            j = cell[arc]
+            left = count[j, arc] if j >= first else 0.0
+            left += share[arc] * (count[j + 1, arc] - left)
+            volume[k, arc] = max(arc_now[arc] - left, 0.0)
+            empty &= volume[k, arc] <= _EMPTY * arc_now[arc]
         if empty:
             volume[k] = 0.0
             return k + 1
     return OUT_OF_ROWS
 
 
-@njit(cache=True, nogil=True, inline="always", error_model="numpy")
+@kernel
 def exit_time(delay: Floats, entry: float) -> float:
     """τ(entry) on one arc, with times and ``delay`` in steps. The last two delays are equal."""
     k = np.uint64(min(entry, delay.size - 2))
     return float(entry + delay[k] + (entry - k) * (delay[k + np.uint64(1)] - delay[k]))
 
 
-@njit(cache=True, nogil=True, inline="always", error_model="numpy")
+@kernel
 def arrival_penalty(lateness: float, early: float, late: float, quadratic: bool) -> float:
     """F."""
     linear = max(-early * lateness, late * lateness)
     return linear * abs(lateness) if quadratic else linear
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@fast_kernel
 def price_routes(
     delay: Floats,
     order: Ints,
     shared: Ints,
     route_start: Ints,
     route_arcs: Ints,
+    longest: int,
     desired: Floats,
     early: float,
     late: float,
@@ -183,13 +213,13 @@ def price_routes(
     """Fill ``cost[route, interval]`` with the weighted mean of Ψ over the interval's grid points.
 
     Routes are visited in ``order``. Each has its first ``shared`` arcs in common with the one
-    before, and reuses the exit times from them.
+    before, and reuses the exit times from them. None has more than ``longest`` arcs.
     """
     steps = weights.size - 1
     points = cost.shape[1] * steps + 1
-    clock = np.empty((np.diff(route_start).max() + 1, points))
-    clock[0] = np.arange(points)
-    psi = np.empty(points)
+    clock, psi = np.zeros((longest + 1, points)), np.zeros(points)
+    for k in range(points):
+        clock[0, k] = k
     for place, route in enumerate(order):
         arcs = route_arcs[route_start[route] : route_start[route + 1]]
         for i in range(shared[place] if place else 0, arcs.size):

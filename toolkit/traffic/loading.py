@@ -30,14 +30,17 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
 
+from formulations.errors import InputError, Problem
 from formulations.traffic.data import Route, Traffic
 from toolkit.traffic import kernels
 from toolkit.traffic.arrays import Floats, Ints
 
 # A thread pays for itself from about this many exit times.
 _WORK_PER_THREAD = 500_000
+# Implicit steps are solved to this share of an arc's count: to rounding, unless that is slow.
+_TOLERANCE, _MANY_LEGS, _LARGE_TOLERANCE = 1e-13, 2000, 1e-9
+_MOST_BYTES = 2**30
 
 
 @dataclass(frozen=True)
@@ -99,18 +102,18 @@ class Loader:
         self.weights = np.r_[0.5, np.ones(steps - 1), 0.5] / steps
 
         self.legs = legs = Legs.of(instance, routes)
-        self._run_start = np.r_[0, np.flatnonzero(np.diff(legs.arc)) + 1, legs.arc.size]
-        self._run_arc = legs.arc[self._run_start[:-1]]
-        self._starts = csr_array(
-            (np.ones(len(routes)), (legs.first, np.arange(len(routes)))),
-            shape=(legs.initial.size, len(routes)),
-        )
+        indices = (legs.first, np.append(legs.arc, len(instance.arcs)), legs.next)
+        self._leg_indices = tuple(index.astype(np.uint32) for index in indices)
+        self._tolerance = _TOLERANCE if legs.arc.size <= _MANY_LEGS else _LARGE_TOLERANCE
         self._entered = np.empty((8 * steps, legs.initial.size))
-        self._volume = np.empty((2 * instance.horizon.intervals * steps, len(instance.arcs)))
+        rows = 2 * instance.horizon.intervals * steps
+        self._volume = np.empty((rows, len(instance.arcs)))
+        self._count = np.empty((rows, len(instance.arcs) + 1))
 
         arcs = [[instance.arc_index[arc] for arc in route.arcs] for route in routes]
         self.route_arcs = np.concatenate(arcs)
         self.route_start = np.cumsum([0, *map(len, arcs)])
+        self.longest = max(map(len, arcs))
         self._order = np.array(sorted(range(len(arcs)), key=arcs.__getitem__))
         neighbours = pairwise(arcs[route] for route in self._order)
         self._shared = np.array([0, *(_shared_start(*pair) for pair in neighbours)])
@@ -121,16 +124,19 @@ class Loader:
 
     def volumes(self, flow: Floats) -> Floats:
         """x[k, arc], from t₀ to the first grid point at which the network is empty for good."""
-        source = np.ascontiguousarray((self._starts @ flow).T)
+        flow = np.ascontiguousarray(flow, float)
+        used = np.flatnonzero(flow.any(axis=0)) * self.steps
+        first = int(used[0]) if used.size and not self.instance.initial_volumes else 0
+        busy = first, int(used[-1]) + self.steps if used.size else 0
         while True:
             rows = kernels.propagate(
-                source, self.legs.initial, self._run_start, self._run_arc, self.legs.next,
-                self.free_flow_time, self.slope, self.step, self.steps, self._entered, self._volume,
+                flow, busy, *self._leg_indices, self.legs.initial, self.free_flow_time, self.slope,
+                self.step, self.steps, self._tolerance, self._entered, self._count, self._volume,
             )  # fmt: skip
             if rows == kernels.OUT_OF_ROWS:
-                self._volume = _longer(self._volume)
+                self._volume, self._count = self._longer(self._volume), self._longer(self._count)
             elif rows == kernels.OUT_OF_MEMORY:
-                self._entered = _longer(self._entered)
+                self._entered = self._longer(self._entered)
             else:
                 return self._volume[:rows].copy()
 
@@ -168,7 +174,7 @@ class Loader:
 
         def fill(order: Ints, shared: Ints) -> None:
             kernels.price_routes(
-                delay, order, shared, self.route_start, self.route_arcs, self.desired,
+                delay, order, shared, self.route_start, self.route_arcs, self.longest, self.desired,
                 float(early), float(late), quadratic, self.step,
                 self.weights if weights is None else weights, cost,
             )  # fmt: skip
@@ -181,11 +187,17 @@ class Loader:
                 list(pool.map(fill, *parts))
         return cost
 
+    def _longer(self, array: Floats) -> Floats:
+        if array.nbytes > _MOST_BYTES:
+            message = (
+                f"the traffic takes over {len(array):,} loading steps of {self.step:g} to clear, "
+                "which is too many to hold"
+            )
+            remedy = "Check that the horizon, free-flow times and slopes share one time unit."
+            raise InputError(Problem(message, remedy, self.instance.source))
+        return np.empty((len(array) * 3 // 2, array.shape[1]))
+
 
 def _shared_start(one: list[int], other: list[int]) -> int:
     differences = (i for i, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
     return next(differences, min(len(one), len(other)))
-
-
-def _longer(array: Floats) -> Floats:
-    return np.empty((len(array) * 3 // 2, array.shape[1]))

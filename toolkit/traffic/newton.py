@@ -23,7 +23,7 @@ def suits(search: Search, h: Floats) -> bool:
     """Whether few enough cells are in use for dense algebra, and no departure rate is capped."""
     choices = search.choices
     in_use = np.count_nonzero(choices.tidy(h))
-    return bool(in_use <= 0.8 * MOST_CELLS and (choices.cap >= choices.total).all())
+    return bool(in_use <= 0.8 * MOST_CELLS and not choices.capped)
 
 
 def newton(search: Search, h: Floats, patience: int = 12) -> None:
@@ -62,8 +62,9 @@ def newton(search: Search, h: Floats, patience: int = 12) -> None:
 def _cells(h: Floats, excess: Floats, gap: float) -> Ints:
     """The cells in use, and the cheapest others."""
     rank = np.where(h > 0, -np.inf, excess).ravel()
-    count = min(np.count_nonzero(rank < max(30 * gap, 1e-3)), MOST_CELLS)
-    return np.sort(np.argsort(rank)[: max(count, np.count_nonzero(h))])
+    used = np.count_nonzero(h)
+    count = min(np.count_nonzero(rank < max(30 * gap, 1e-3)), 2 * used + 10, MOST_CELLS)
+    return np.sort(np.argsort(rank)[: max(count, used)])
 
 
 def _jacobian(search: Search, h: Floats, cells: Ints) -> Floats:

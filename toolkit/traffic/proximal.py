@@ -73,9 +73,7 @@ def _settle(
     mixer = Anderson(expected.size, _MEMORY)
     for count in range(1, budget + 1):
         foreseen = choices.by_row(loader.price(expected))
-        h = anticipation.respond(
-            habit, foreseen, 1 / temperature, choices.group_start, choices.total, choices.cap
-        )
+        h = anticipation.respond(choices, habit, foreseen, temperature)
         if count % _CHECK_EVERY:
             search.load(h)
         elif _has_settled(search, h, foreseen):
@@ -104,9 +102,9 @@ def _exposure(search: Search, h: Floats, volume: Floats) -> Floats:
     """Smoothed over about an interval, since departures cannot answer anything finer."""
     loader, arrival = search.loader, search.loader.instance.arrival
     entering = anticipation.exposure(
-        search.choices.flow(h), loader.delays(volume), loader.route_start, loader.route_arcs,
-        loader.desired, float(arrival.early), float(arrival.late), arrival.penalty == "quadratic",
-        loader.step, loader.steps,
+        search.choices.flow(search.choices.tidy(h)), loader.delays(volume), loader.route_start,
+        loader.route_arcs, loader.longest, loader.desired, float(arrival.early),
+        float(arrival.late), arrival.penalty == "quadratic", loader.step, loader.steps,
     )  # fmt: skip
     return gaussian_filter1d(entering, 0.5 * loader.steps, axis=1)
 
