@@ -57,7 +57,7 @@ class Parameter:
 
     @property
     def required(self) -> bool:
-        return self.default is MISSING
+        return isinstance(self.default, type(MISSING))
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(field,))
@@ -125,6 +125,7 @@ def parameters(rule: type[Rule]) -> tuple[Parameter, ...]:
             many |= origin in (tuple, list)
             marks += get_args(hint)[1:] if origin is Annotated else ()
             hint = next(part for part in get_args(hint) if part is not NoneType)
-        default = item.default if item.default_factory is MISSING else item.default_factory()
+        # In a class that was sent to a worker, the fields hold copies of MISSING.
+        default = item.default_factory() if callable(item.default_factory) else item.default
         found.append(Parameter(item.name, hint, many, default, marks))
     return tuple(found)

@@ -11,6 +11,7 @@ from toolkit.version import __version__
 
 # Loaded on first use, so that importing the toolkit stays instant.
 _LAZY = {
+    "batch": "toolkit.studies",
     "policy": "toolkit.traffic.games.policy",
     "compare": "toolkit.report.comparison",
     "evaluate": "toolkit.auction.evaluation",

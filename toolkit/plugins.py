@@ -1,6 +1,7 @@
 """Loads the rules that users write in their own files."""
 
 import hashlib
+import inspect
 import sys
 import traceback
 from collections.abc import Iterable, Iterator
@@ -87,3 +88,13 @@ def _import(path: Path) -> ModuleType:
     # Workers need no copy of the file.
     cloudpickle.register_pickle_by_value(module)
     return module
+
+
+def fingerprint(plugin: Plugin) -> str:
+    """Text that changes when a plug-in's code does."""
+    if not isinstance(plugin, type):
+        return _import(Path(plugin)).__name__
+    try:
+        return inspect.getsource(plugin)
+    except (OSError, TypeError):  # typed at a prompt
+        return plugin.name

@@ -65,8 +65,8 @@ class Run:
         Its progress is shown behind ``label``, and not at all without one.
         """
         tell = None if label is None else lambda text: self.report(f"{label}{text}")
-        part = Run(min(seconds, self.remaining), tell)
-        part._interrupt = self._interrupt
+        part = Run(seconds, tell)
+        part._deadline, part._interrupt = min(part._deadline, self._deadline), self._interrupt
         return part
 
     @contextmanager

@@ -25,12 +25,13 @@ def alternate(
     wanted = wanted_gap(case.options)
     best, seen, rounds = best or Search(method), set(), 0
     loose = 0.01  # early masters are wrong anyway, so they need not be solved closely
+    share = 0.2  # nor may one of them use up a time limit, while it still finds new awards
     with suppress(Stopped):
         while not run.stopped:
             rounds += 1
             state = f"{method} round {rounds}: {standing(best.objective, best.bound)}"
             run.report(state)
-            part = run.part(label=f"{state}; master: ")
+            part = run.part(share * run.remaining, f"{state}; master: ")
             start = as_start(master, best.accepted)
             solution = solve_linear(
                 master, case.options, part, gap=max(loose, wanted / 2), start=start
@@ -41,8 +42,12 @@ def alternate(
                 return replace(best, infeasible=best.accepted is None)
             if solution.bound is not None and solution.bound > _or(best.bound, -inf):
                 best = replace(best, bound=solution.bound)
+            cut_off = part.stopped and share < 1
             if solution.objective is None:
-                break
+                if not cut_off:
+                    break
+                share = 1.0
+                continue
             accepted = accepted_in(master)
             repeated = accepted in seen
             if not repeated:
@@ -51,8 +56,9 @@ def alternate(
                 if objective < _or(best.objective, inf):
                     best = replace(best, accepted=accepted, objective=objective, priced=priced)
             gap = _or(relative_gap(best.objective, best.bound), inf)
-            if gap <= wanted or (repeated and loose <= wanted / 2):
+            if gap <= wanted or (repeated and loose <= wanted / 2 and not cut_off):
                 break
+            share = min(1.0, 2 * share) if repeated else share
             loose = 0.0 if repeated else min(loose, gap / 4)
     return replace(best, details={"rounds": rounds})
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from formulations.auction.deterministic import deterministic_model
 from toolkit.auction.case import Accepted, Case, Search
+from toolkit.auction.overlap import overlaps_widely, solve_overlapping
 from toolkit.auction.packages import always_apart
 from toolkit.auction.pricing import Pricer, broken_award_rules
 from toolkit.auction.scenarios import Sample
@@ -24,8 +25,11 @@ def solve_deterministic(case: Case, run: Run) -> Search:
         search = solve_sample(case, known_volumes(case), run)
     else:
         model = deterministic_model(case.auction, case.form, tight=not plain)
-        method = "plain" if plain else "tightened"
-        search = Search.of(method, model, solve_linear(model, case.options, run))
+        if not plain and overlaps_widely(case, model):
+            search = solve_overlapping(case, model, run)
+        else:
+            method = "plain" if plain else "tightened"
+            search = Search.of(method, model, solve_linear(model, case.options, run))
     if search.accepted is None and not search.infeasible:
         search = replace(search, accepted=_fallback(case))
     if search.accepted is None or search.priced is not None:

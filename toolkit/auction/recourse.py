@@ -18,7 +18,6 @@ from formulations.auction.award import award_model
 from formulations.errors import InputError
 from formulations.rows import rule_of
 from toolkit.auction.case import Accepted, Case
-from toolkit.errors import SolverError
 from toolkit.run import Run
 from toolkit.solvers import highs
 from toolkit.solvers.program import Program, Vector, compile_model
@@ -68,18 +67,7 @@ class Recourse:
         for demand in np.ascontiguousarray(volumes.T):
             run.check()
             lp.changeColsBounds(len(self.demand), self.demand, demand, demand)
-            lp.run()
-            if lp.getModelStatus() not in (highs.Status.kOptimal, highs.Status.kInfeasible):
-                lp.clearSolver()
-                lp.run()
-            if (status := lp.getModelStatus()) == highs.Status.kOptimal:
-                yield lp
-            elif status in (highs.Status.kInfeasible, highs.Status.kUnboundedOrInfeasible):
-                yield None
-            else:
-                raise SolverError(
-                    f"HiGHS failed on an assignment: {lp.modelStatusToString(status)}"
-                )
+            yield lp if highs.solve_again(lp) else None
 
     def slopes(self, first: Vector, volumes: Vector, run: Run) -> Iterator[tuple[float, Vector]]:
         """By scenario, the cost and its slopes in x and w. The cost is ∞ where infeasible."""

@@ -28,6 +28,7 @@ COMMANDS = {
     "report": "reports:report",
     "generate": "auctions:generate",
     "policy": "policy:policy",
+    "batch": "batch:batch",
     "models": "listing:models",
     "examples": "listing:examples",
 }

@@ -57,6 +57,18 @@ def load(program: Program, **settings: Any) -> Any:
     return highs
 
 
+def solve_again(lp: Any) -> bool:
+    """Solve a changed linear program from its last basis. Returns whether it is feasible."""
+    for _ in range(2):
+        lp.run()
+        if (status := lp.getModelStatus()) == Status.kOptimal:
+            return True
+        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+            return False
+        lp.clearSolver()
+    raise SolverError(f"HiGHS failed on a linear program: {lp.modelStatusToString(status)}")
+
+
 def minimise(
     program: Program,
     options: Options,

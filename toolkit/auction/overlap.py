@@ -1,0 +1,137 @@
+"""A method for c2 with wide packages that overlap, on which MIP solvers stall.
+
+Annealing finds a strong award, and branching on halves of each carrier's bids bounds it.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from formulations.auction.award import award_model
+from formulations.auction.rules import Xor, holds
+from toolkit.auction.case import Case, Search
+from toolkit.run import Run
+from toolkit.solvers import highs
+from toolkit.solvers.dichotomy import Dichotomy, Mask
+from toolkit.solvers.linear import standing, uses_highs, wanted_gap
+from toolkit.solvers.program import Program, Vector, compile_model
+
+MOVES_PER_BID = 60
+SHARE_OF_TIME = 0.35
+
+
+def overlaps_widely(case: Case, model: Any) -> bool:
+    """Whether this method is valid for the case and its tightened model, and likely to pay."""
+    auction, options = case.auction, case.options
+    valid = case.form == "bid-shortage" and holds(auction, Xor) and not case.assignment_rules
+    only_bids = all(v is model.award.accepted for v in model.award.component_objects(pyo.Var))
+    size = sum(len(bid.lanes) for bid in auction.bids) / len(auction.bids)
+    wide = size >= max(10, len(auction.lanes) / 4) and len(auction.bids) <= 1000
+    return valid and only_bids and wide and uses_highs(options) and not options.solver_options
+
+
+def solve_overlapping(case: Case, model: Any, run: Run) -> Search:
+    compiled = compile_model(model, Run())
+    choices = compiled.columns(model.award.accepted.values())
+    flows = compiled.columns(model.assignment.volume.values())
+    ends = np.cumsum([len(carrier.bids) for carrier in case.auction.carriers])
+    sets = [s for s in np.split(np.arange(len(choices), dtype=np.int32), ends[:-1]) if len(s)]
+    gap = wanted_gap(case.options)
+    start = _Annealing(case).best(run.part(SHARE_OF_TIME * run.remaining, ""), first=gap >= 1)
+
+    def tell(found: highs.Found) -> None:
+        run.report(standing(found.objective, found.bound))
+
+    found = Dichotomy(compiled.program, choices, flows, sets).minimise(start, gap, run, tell)
+    if found.x is None:
+        infeasible = found.bound == math.inf
+        return Search("dichotomy", bound=None if infeasible else found.bound, infeasible=infeasible)
+    accepted = tuple(np.flatnonzero(found.x[choices] > 0.5).tolist())
+    return Search("dichotomy", accepted, found.objective, found.bound)
+
+
+class _Annealing:
+    """Each move drops a winning bid, adds one that the lanes' prices favour, or does both."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, bids = case, case.auction.bids
+        self.random = np.random.default_rng(case.options.seed)
+        self.holds = np.zeros((len(case.auction.lanes), len(bids)))  # a_ijk
+        for k, bid in enumerate(bids):
+            self.holds[case.rows(bid), k] = 1
+        self.carrier = np.unique([bid.carrier for bid in bids], return_inverse=True)[1]
+        self.demand = np.array([lane.volume for lane in case.auction.lanes], float)
+        prices = [bid.price for bid in case.auction.adjusted.values()]
+        self.saving = case.spot_price @ self.holds - prices
+        self.least, self.most, self.penalty = np.array(
+            [(bid.min_volume, bid.max_volume, bid.shortage_penalty) for bid in bids], float
+        ).T
+        self.lp = highs.load(self._program(), presolve="off")
+        self.columns = np.arange(2 * len(bids), dtype=np.int32)
+
+    def _program(self) -> Program:
+        """Each volume in two parts: up to LS, where it also saves the penalty, and beyond."""
+        matrix = np.hstack([self.holds, self.holds])
+        rows, columns = np.nonzero(matrix)
+        zero = np.zeros(matrix.shape[1])
+        return Program(
+            cost=-np.concatenate([self.saving + self.penalty, self.saving]),
+            offset=float(self.case.spot_price @ self.demand),
+            low=zero,
+            high=zero,
+            integer=zero > 0,
+            row_low=np.full(len(matrix), -np.inf),
+            row_high=self.demand,
+            start=np.searchsorted(rows, np.arange(len(matrix) + 1)).astype(np.int32),
+            index=columns.astype(np.int32),
+            value=np.ones(len(rows)),
+        )
+
+    def _cost(self, won: Mask) -> float:
+        high = np.concatenate([self.least * won, (self.most - self.least) * won])
+        self.lp.changeColsBounds(len(high), self.columns, 0 * high, high)
+        highs.solve_again(self.lp)
+        return self.lp.getObjectiveValue() + float((self.penalty * self.least) @ won)
+
+    def _appeal(self) -> Vector:
+        """What a unit of each bid would save at the last prices, less its likely penalty."""
+        return self.saving + np.array(self.lp.getSolution().row_dual) @ self.holds - self.penalty
+
+    def best(self, run: Run, first: bool) -> Mask | None:
+        """The best award seen that meets the rules; with ``first``, any that does."""
+        model, _ = award_model(self.case.auction, "rules")
+        model.nothing = pyo.Objective(expr=0)
+        rules = compile_model(model, Run()).program
+        start = highs.minimise(rules, self.case.options, run, gap=1).x
+        if start is None or first:
+            return None if start is None else start > 0.5
+        best = won = start > 0.5
+        least = cost = self._cost(won)
+        moves, seconds = MOVES_PER_BID * len(won), run.remaining
+        for move in range(moves):
+            if run.stopped:
+                break
+            run.report(f"annealing: {standing(least, None)}")
+            done = max(move / moves, 1 - run.remaining / seconds if seconds < math.inf else 0)
+            trial = self._move(won)
+            if rules.violation(trial.astype(float)) > 1e-9:
+                continue
+            new, temperature = self._cost(trial), 0.03 * abs(least) * (1 - 0.85 * done)
+            if new < cost + temperature * self.random.exponential():
+                won, cost = trial, new
+                if cost < least:
+                    best, least = won, cost
+        return best
+
+    def _move(self, won: Mask) -> Mask:
+        trial, luck = won.copy(), self.random.random()
+        if luck < 0.9 and won.any():
+            trial[self.random.choice(np.flatnonzero(won))] = False
+        free = np.flatnonzero(~np.isin(self.carrier, self.carrier[trial]) & ~won)
+        if luck > 0.05 and len(free):
+            self._cost(trial)
+            ranked = free[np.argsort(-self._appeal()[free])]
+            trial[ranked[(self.random.geometric(0.25) - 1) % len(ranked)]] = True
+        return trial

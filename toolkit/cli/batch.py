@@ -1,0 +1,80 @@
+"""``batch``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import toolkit
+from formulations.errors import suggest
+from toolkit.cli.shared import PATH, deliver, option_flags, pairs, plugin_flag, result_flags
+from toolkit.cli.solve import OPTIONS, solve
+from toolkit.results import Result
+from toolkit.run import Listener
+
+
+@click.command()
+@click.argument("files", type=PATH, nargs=-1, required=True)
+@click.option("--model", "models", multiple=True, metavar="M,...", help="Models to run.")
+@click.option(
+    "--seed", "--seeds", "seeds", multiple=True, metavar="S,...", help="Seeds, as 1,2 or 1-10."
+)
+@click.option("--vary", multiple=True, metavar="OPTION=A,B,...", help="Values of any option below.")
+@result_flags
+@plugin_flag
+@option_flags(*OPTIONS, omit=("model", "seed"))
+def batch(
+    files: tuple[Path, ...],
+    models: tuple[str, ...],
+    seeds: tuple[str, ...],
+    vary: tuple[str, ...],
+    as_json: bool,
+    output: Path | None,
+    quiet: bool,
+    **options: Any,
+) -> int:
+    """Solve many instances under many settings, into one table.
+
+    Results are kept in the --output folder, and a rerun solves only the unfinished jobs.
+    """
+    if output is None:
+        raise click.UsageError("Missing option '--output'.")
+    axes: dict[str, list[Any]] = {}
+    if models:
+        axes["model"] = _split(",".join(models))
+    for text in vary:
+        ((key, values),) = pairs([text]).items()
+        name, converted = _values(key, _split(values))
+        axes.setdefault(name, []).extend(converted)
+    if seeds:
+        axes["seed"] = _seeds(_split(",".join(seeds)))
+
+    def work(progress: Listener | None) -> Result:
+        return toolkit.batch(files, output, axes, progress=progress, **options)
+
+    return deliver(work, as_json=as_json, output=output, quiet=quiet)
+
+
+def _split(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",")]
+
+
+def _seeds(words: list[str]) -> list[int]:
+    seeds: list[int] = []
+    for word in words:
+        first, _, last = word.partition("-")
+        if not (first + last).isdecimal() or not first or int(first) > int(last or first):
+            raise click.BadParameter(f'"{word}" is no seed, and no range such as 1-10')
+        seeds += range(int(first), int(last or first) + 1)
+    return seeds
+
+
+def _values(key: str, words: list[str]) -> tuple[str, list[Any]]:
+    """The option that ``key`` names, and the words as that option's flag would read them."""
+    flags = {str(flag.opts[0]).removeprefix("--"): flag for flag in solve.params}
+    flag = flags.get(key.removeprefix("--").replace("_", "-"))
+    if flag is None or flag.name is None:
+        raise click.BadParameter(f'--vary: there is no option "{key}". {suggest(key, flags)}')
+    if flag.name == "solver_options":
+        return flag.name, [pairs([word]) if word else None for word in words]
+    return flag.name, [flag.type.convert(word, flag, None) if word else None for word in words]

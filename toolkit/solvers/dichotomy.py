@@ -1,0 +1,128 @@
+"""Branch and bound that halves sets of choices, over HiGHS's warm linear programs.
+
+Where the relaxation spreads a little flow over many choices, ruling out one of them, as a MIP
+solver does, hardly moves the bound. Ruling out half of a set at a time does.
+"""
+
+import heapq
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from toolkit.run import Run
+from toolkit.solvers import highs
+from toolkit.solvers.program import Program, Vector
+
+Mask = NDArray[np.bool_]
+Columns = NDArray[np.int32]
+
+MOST_OPEN = 200_000
+"""With this many nodes waiting, the search goes depth first, which needs no more memory."""
+
+
+@dataclass(order=True, slots=True)
+class _Node:
+    bound: float
+    open: Mask = field(compare=False)
+    """By choice: whether it may be taken."""
+    must: Mask = field(compare=False)
+    """By set: whether one of its choices must be taken."""
+    split: tuple[int, Any] = field(compare=False)
+    """The set to branch on, and the choices in its first half."""
+    basis: Any = field(compare=False)
+
+
+class Dichotomy:
+    """Minimises a program whose only integers are ``choices``, of which each set takes at most one.
+
+    ``flows`` has a column for each choice, that must be 0 unless the choice is taken.
+    ``sets`` lists positions in both.
+    """
+
+    def __init__(
+        self, program: Program, choices: Columns, flows: Columns, sets: Sequence[Columns]
+    ) -> None:
+        self.program, self.choices, self.flows, self.sets = program, choices, flows, sets
+        relaxed = replace(program, integer=np.zeros_like(program.integer))
+        self.lp = highs.load(relaxed, presolve="off")
+        for members in sets:
+            self.lp.addRow(0, 1, len(members), choices[members], np.ones(len(members)))
+        self.rows = len(program.row_low) + np.arange(len(sets), dtype=np.int32)
+        self.columns = np.concatenate([choices, flows])
+        self.set_of = np.empty(len(choices), int)
+        for n, members in enumerate(sets):
+            self.set_of[members] = n
+        self.found = highs.Found()
+
+    def minimise(
+        self, start: Mask | None, gap: float, run: Run, tell: Callable[[highs.Found], None]
+    ) -> highs.Found:
+        """Search best bound first, from the choices ``start`` if they are given."""
+        found, none = self.found, np.zeros(len(self.sets), bool)
+        if start is not None:
+            self._solve(start, np.bincount(self.set_of[start], minlength=len(none)) > 0, None)
+        waiting = self._solve(np.ones(len(self.choices), bool), none, None)
+        diving: list[_Node] = []
+        while True:
+            found.bound = min([found.objective, *(node.bound for node in waiting[:1] + diving)])
+            tell(found)
+            close = found.objective - found.bound <= gap * abs(found.objective) < math.inf
+            if close or run.stopped or not (waiting or diving):
+                return found
+            node = diving.pop() if diving else heapq.heappop(waiting)
+            if node.bound >= found.objective:
+                continue
+            for child in self._branch(node):
+                if diving or len(waiting) >= MOST_OPEN:
+                    diving.append(child)
+                else:
+                    heapq.heappush(waiting, child)
+
+    def _branch(self, node: _Node) -> list[_Node]:
+        """Either the set takes no choice of its first half, or it takes one of them."""
+        chosen, half = node.split
+        without, only, must = node.open.copy(), node.open.copy(), node.must.copy()
+        without[half] = False
+        only[self.sets[chosen]] = False
+        only[half] = must[chosen] = True
+        return self._solve(without, node.must, node.basis) + self._solve(only, must, node.basis)
+
+    def _solve(self, open: Mask, must: Mask, basis: Any) -> list[_Node]:
+        """The node, unless it is infeasible, whole, or no better than the best so far."""
+        lp, program, columns = self.lp, self.program, self.columns
+        if basis is not None:
+            lp.setBasis(basis)
+        high = np.where(np.tile(open, 2), program.high[columns], 0)
+        lp.changeColsBounds(len(columns), columns, program.low[columns], high)
+        lp.changeRowsBounds(len(must), self.rows, must.astype(float), np.ones(len(must)))
+        if not highs.solve_again(lp) or (bound := lp.getObjectiveValue()) >= self.found.objective:
+            return []
+        point = np.array(lp.getSolution().col_value)
+        split = self._split(point, open)
+        if split is None:
+            self.found.x, self.found.objective = point, bound
+            return []
+        return [_Node(bound, open, must, split, lp.getBasis())]
+
+    def _split(self, point: Vector, open: Mask) -> tuple[int, Any] | None:
+        """The set with the most flow beside its greatest, in halves of about equal flow."""
+        taken, flow = point[self.choices], point[self.flows]
+        partly = np.minimum(taken, 1 - taken) > 1e-7
+        if not partly.any():
+            return None
+        weight = np.where(partly, flow + 1e-6 * taken, 0)
+        greatest = np.zeros(len(self.sets))
+        np.maximum.at(greatest, self.set_of, weight)
+        chosen = int((np.bincount(self.set_of, weight) - 0.9 * greatest).argmax())
+        members = self.sets[chosen][open[self.sets[chosen]]]
+        halves: tuple[list[int], list[int]] = [], []
+        loads = [0.0, 0.0]
+        for k in members[np.argsort(-weight[members])].tolist():
+            side = loads[1] < loads[0] if weight[k] else len(halves[1]) <= len(halves[0])
+            halves[int(side)].append(k)
+            loads[int(side)] += weight[k]
+        return chosen, halves[0]

@@ -1,0 +1,156 @@
+"""Batches: instance files × models × option values × seeds, as one tidy table."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from formulations.errors import InputError, Problem, refuse, suggest
+from toolkit.api import Instance, read, solve_in
+from toolkit.catalog import KINDS, half
+from toolkit.executor import each_job
+from toolkit.files.output import check_target, write_text
+from toolkit.files.results import read_result
+from toolkit.files.text import read_bytes
+from toolkit.options import Options
+from toolkit.plugins import Plugin, fingerprint
+from toolkit.results import FORMAT, Result
+from toolkit.run import Listener, Run
+from toolkit.version import __version__
+
+_COLUMNS = ("model", "method", "seed", "status", "objective", "bound", "gap", "seconds")
+
+
+@dataclass(frozen=True)
+class Job:
+    file: str
+    instance: Instance
+    options: dict[str, Any]
+    name: str
+    """Depends on all that its result does: the content of its files, and its options."""
+
+
+def batch(
+    files: Iterable[str | Path],
+    folder: str | Path,
+    vary: Mapping[str, Sequence[Any]] | None = None,
+    *,
+    plugins: Sequence[Plugin] = (),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Listener | None = None,
+    **options: Any,
+) -> Result:
+    """Solve each file under each combination of the values in ``vary``, such as models and seeds.
+
+    ``options`` hold for every job, the time limit too. Each result is saved under ``folder`` as
+    soon as it is known, and a rerun solves only the jobs that have none.
+    """
+    folder, vary = Path(folder), dict(vary or {})
+    where = Options.of({"jobs": jobs, "scheduler": scheduler})
+    check_target(folder, folder=True)
+    run = Run(None, progress)
+    with run.catching_interrupts():
+        planned = _plan([Path(file) for file in files], vary, options, plugins)
+        rows = {job.name: _saved_row(job, folder) for job in planned}
+        waiting = list({job.name: job for job in planned if not rows[job.name]}.values())
+        for done in each_job(_solve, waiting, where, run):
+            job = waiting[done.index]
+            if done.value is None:
+                rows[job.name] = {"status": "failed", "error": str(done.error) or repr(done.error)}
+            elif not (run.interrupted and done.value.status == "limit"):
+                write_text(_place(job, folder), done.value.to_json())
+                rows[job.name] = _row(job, done.value)
+    table = [
+        {"file": job.file}
+        | dict.fromkeys(_COLUMNS)
+        | {key: _plain(job.options.get(key)) for key in ("model", "seed", *vary)}
+        | (rows[job.name] or {"status": "unfinished"})
+        | ({"method": job.options.get("method")} if "method" in vary else {})
+        for job in planned
+    ]
+    statuses = {row["status"] for row in table}
+    status = "limit" if "unfinished" in statuses else "failed" if "failed" in statuses else "done"
+    head = {"format": FORMAT, "kind": "batch", "status": status, "seconds": run.elapsed}
+    tail = {"versions": {"toolkit": __version__}, "varied": list(vary), "solved": len(waiting)}
+    return Result(head | tail | {"jobs": table})
+
+
+def _plan(
+    files: list[Path],
+    vary: dict[str, Sequence[Any]],
+    fixed: dict[str, Any],
+    plugins: Sequence[Plugin],
+) -> list[Job]:
+    """Each file takes the options and models of its own half, so the halves can be mixed."""
+    known = {kind: {item.name for item in fields(half(kind).options)} for kind in KINDS}
+    instances = {file: read(file, plugins) for file in files}
+    halves = [half(instance.kind) for instance in instances.values()]
+    names = {name for kind in halves for name in known[kind.kind]}
+    models = {model.name: kind.kind for kind in halves for model in kind.models}
+    axes = {key: [value] for key, value in fixed.items() if value is not None} | vary
+    refuse(
+        Problem(f'there is no option "{k}" here', suggest(k, names)) for k in axes if k not in names
+    )
+    refuse(
+        Problem(f'no file can take the model "{model}"', suggest(model, models))
+        for model in axes.get("model", ())
+        if model not in models
+    )
+    code, planned = [fingerprint(plugin) for plugin in plugins], []
+    for file, instance in instances.items():
+        own = {key: list(values) for key, values in axes.items() if key in known[instance.kind]}
+        if "model" in own:
+            own["model"] = [model for model in own["model"] if models[model] == instance.kind]
+        if empty := [key for key, values in own.items() if not values]:
+            raise InputError(Problem(f"no {empty[0]} is given for it", "Add one.", str(file)))
+        content = _digest(file)
+        for values in product(*own.values()):
+            options = dict(zip(own, values, strict=True))
+            half(instance.kind).options.of(options)
+            inputs = json.dumps([content, code, options], sort_keys=True, default=_identity)
+            name = f"{file.stem[:60]}-{hashlib.sha256(inputs.encode()).hexdigest()[:12]}"
+            planned.append(Job(str(file), instance, options, name))
+    return planned
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(read_bytes(path)).hexdigest()
+
+
+def _identity(value: Any) -> Any:
+    return _digest(value) if isinstance(value, Path) else _plain(value)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple | list):
+        return " ".join(map(str, value))
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return value if value is None or isinstance(value, str | int | float) else str(value)
+
+
+def _solve(job: Job, run: Run) -> Result:
+    limit = job.options.get("time_limit")
+    own = run.part(run.remaining if limit is None else limit, "")
+    return solve_in(own, job.instance, job.options | {"jobs": 1})
+
+
+def _place(job: Job, folder: Path) -> Path:
+    return folder / "jobs" / f"{job.name}.json"
+
+
+def _saved_row(job: Job, folder: Path) -> dict[str, Any] | None:
+    try:
+        return _row(job, read_result(_place(job, folder)))
+    except InputError:
+        return None
+
+
+def _row(job: Job, result: Result) -> dict[str, Any]:
+    costs = {f"cost_{name}": cost for name, cost in result.get("costs", {}).items()}
+    rest = {"ran": result.method, "result": f"jobs/{job.name}.json"}
+    return {key: result.get(key) for key in _COLUMNS} | costs | rest
