@@ -1885,7 +1885,7 @@
   <rules>
     <rule name="exclusive-lanes" label="One winner a lane"/>
     <rule name="winners" label="At most eight carriers" max="8"/>
-    <rule name="lane-limit" label="No carrier has over a fifth of the lanes" max-share="0.2"/>
+    <rule name="lane-limit" label="No carrier has over 30 lanes" max="30"/>
     <rule name="keep-incumbents" label="Keep half of the Northeast" lane-groups="Northeast" min-share="0.5"/>
     <rule name="price-adjustment" label="Brokers are late more often" carrier-groups="Broker" factor="1.03"/>
   </rules>

@@ -75,7 +75,7 @@ CARRIERS = {
 
 RULES = (
     Winners(label="At most eight carriers", max=8),
-    LaneLimit(label="No carrier has over a fifth of the lanes", max_share=0.2),
+    LaneLimit(label="No carrier has over 30 lanes", max=30),
     KeepIncumbents(label="Keep half of the Northeast", lane_groups=("Northeast",), min_share=0.5),
     PriceAdjustment(label="Brokers are late more often", carrier_groups=("Broker",), factor=1.03),
 )

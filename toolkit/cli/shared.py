@@ -19,7 +19,7 @@ from toolkit.run import Listener
 Decorator = Callable[[Any], Any]
 
 PATH = click.Path(path_type=Path, readable=False)
-EXIT_CODES = {"infeasible": 3, "limit": 4}
+EXIT_CODES = {"infeasible": 3, "limit": 4, "failed": 1}
 _EXTRAS = "freightopt.extras"
 
 

@@ -100,6 +100,7 @@ def _changes(against: str, label: str, solved: Mapping[str, Result], run: Run) -
     found: dict[str, Any] = {
         "label": label,
         "against": against,
+        "same_volumes": True,
         "costs": [{"item": item} | _change(before[item], after[item]) for item in before],
         "rules_added": [rule for rule in new.rules if rule not in old.rules],
         "rules_dropped": [rule for rule in old.rules if rule not in new.rules],
@@ -109,6 +110,7 @@ def _changes(against: str, label: str, solved: Mapping[str, Result], run: Run) -
         names = {c["carrier"]: c["name"] for result in (old, new) for c in result.carriers}
         lanes = pairs("lanes", lambda lane: lane["lane"])
         if any(_change(a.get("volume"), b.get("volume"))["change"] for a, b in lanes):
+            found["same_volumes"] = False
             run.warn(
                 f"{label} and {against} are priced on different volumes. "
                 "`evaluate` prices awards on the same ones."

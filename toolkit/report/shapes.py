@@ -127,7 +127,7 @@ _COMPARISON = {
     "results": [_each("label model status", str) | {"costs": Maybe(dict), "total": _NUMBER}],
     "changes": [
         _each("label against", str)
-        | {"costs": [_CHANGE | {"item": str}]}
+        | {"costs": [_CHANGE | {"item": str}], "same_volumes": bool}
         | _each("rules_added rules_dropped", [str])
         | {
             "carriers": [_each("carrier name", str) | _each("lanes loads cost", _CHANGE)],

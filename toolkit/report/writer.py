@@ -55,7 +55,7 @@ def report_format(path: Path) -> str:
 
 
 def _with_comparisons(found: dict[str, Result]) -> dict[str, Result]:
-    """The results, after a comparison of those that are of one instance, unless it is given."""
+    """The results, then a comparison of those that are of one instance, unless it is given."""
     added = {}
     given = {result.of for result in found.values() if result.kind == "comparison"}
     for kind, key, identity in (("auction", "lanes", "lane"), ("traffic", "arcs", "id")):
@@ -67,7 +67,7 @@ def _with_comparisons(found: dict[str, Result]) -> dict[str, Result]:
         alike = {label: result for label, result in solved.items() if ids[label] == first}
         if len(alike) > 1 and kind not in given and f"{kind} comparison" not in found:
             added[f"{kind} comparison"] = comparison_of(alike, Run())
-    return added | found
+    return found | added
 
 
 def _section(label: str, result: Result, several: bool) -> Section:

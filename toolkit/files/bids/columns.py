@@ -46,24 +46,33 @@ def _periodic(name: str, *aliases: str) -> list[Column]:
 
 def _end(name: str, words: str) -> list[Column]:
     return [
-        _text(name, *_all(words, "|city|name|location|city state|city/state|city name")),
+        Column(
+            name,
+            _all(words, "city|town|city state|city/state|city name"),
+            vague=tuple(text for text in _all(words, "|name|location") if len(text) > 1),
+        ),
         _text(f"{name}-state", *_all(words, "state|st|province|state/province|prov")),
         _text(f"{name}-zip", *_all(words, "zip|zip code|zip5|zip3|postal code|postcode|postal")),
     ]
 
 
 _LOADS = "volume|vol|loads|truckloads|shipments|load count|load volume"
-_RATE = _all("|bid|linehaul|base|carrier|quoted|proposed|your|all in", "rate|price")
+_RATE = _all("|bid|linehaul|base|carrier|quoted|proposed|your", "rate|price")
 _RATES = "|".join((*_RATE, "linehaul", "cost", "bid"))
+_COST = ("cost", "quote", "offer")
+_ALL_IN = "all in|all in rate|all in price|all in cost|all inclusive rate"
+_CARRIER = "carrier|bidder|supplier|vendor|haulier|hauler|company"
 _FUEL = "fuel|fuel surcharge|fsc|fuel charge|fuel cost|fuel rate"
 _SPOT = "spot|spot rate|spot price|spot market rate|spot market price|market rate|spot cost"
 
 PLACES = (*_end("origin", "origin|orig|from|ship from|pickup|o"),)
 PLACES += (*_end("destination", "destination|dest|to|ship to|delivery|d"),)
-LANE = _text(
-    "lane", *_all("lane|route", "|id|no|number|code|ref|key|identifier"), "lanes", "lane ids"
+LANE = Column(
+    "lane",
+    _all("lane|route", "id|ids|no|number|code|ref|key|identifier"),
+    vague=("lane", "lanes", "route"),
 )
-LANE_NAME = _text("lane-name", "lane description", "route name")
+LANE_NAME = Column("lane-name", ("lane description", "route name"), vague=("lane", "route"))
 EQUIPMENT = _text("equipment", "equipment type", "trailer", "trailer type", "equip")
 VOLUMES = _periodic(
     "volume",
@@ -90,15 +99,15 @@ COLUMNS = (
     _text("group", "groups", "lane group", "lane groups", "business unit"),
     _text("region", "lane region", "origin region"),
     _text("incumbent", *_all("incumbent|current", "carrier|carrier name|carrier id|scac")),
-    _text("carrier", *_all("carrier|bidder|supplier|vendor|haulier|hauler", "|id|code"), "company"),
+    Column("carrier", _all(_CARRIER, "id|code|no|number"), vague=_all(_CARRIER)),
     _text("scac", "scac code", "carrier scac"),
-    _text("carrier-name", *_all("bidder|supplier|vendor|company|haulier", "name")),
+    Column("carrier-name", _all(_CARRIER, "name"), vague=_all(_CARRIER)),
     _text("carrier-group", "carrier groups", "carrier type", "carrier class"),
     _text(
         "package", *_all("package|bundle|pkg", "|id|no|number|name"), *_all("bid", "id|no|number")
     ),
     _text("bid"),
-    _number("rate", *_RATE, "linehaul", "cost", "bid amount", "unit price", "quote", "offer"),
+    Column("rate", (*_RATE, "linehaul", "bid amount", "unit price"), numeric=True, vague=_COST),
     _number(
         "rate-per-load",
         *_all(_RATES, "per load|per truckload|per shipment|per trip|flat"),
@@ -106,6 +115,8 @@ COLUMNS = (
     ),
     _number("rate-per-mile", *_all(f"|{_RATES}", "per mile|per mi|rpm"), "per mile rate", "cpm"),
     _number("rate-per-km", *_all(f"|{_RATES}", "per km|per kilometre|per kilometer")),
+    _number("all-in", *_all(_ALL_IN, "|per load")),
+    _number("all-in-per-mile", *_all(_ALL_IN, "per mile|per mi|rpm")),
     _text("rate-type", *_all("rate|price|pricing", "type|basis|unit|uom")),
     _number("min-charge", *_all("min|minimum", "charge|rate|price|cost|fee", "|per load")),
     _number("fuel", *_all(_FUEL)),
@@ -125,7 +136,8 @@ COLUMNS = (
     _number("shortage-penalty", *_all("|shortage|shortfall|bid shortage", "penalty", "|per load")),
 )
 
-RATES = ("rate", "rate-per-load", "rate-per-mile", "rate-per-km")
+ALL_IN = ("all-in", "all-in-per-mile")
+RATES = ("rate", "rate-per-load", "rate-per-mile", "rate-per-km", *ALL_IN)
 _PRICES = (*RATES, "package-rate", "bid")
 _BID_ONLY = (
     *("carrier", "scac", "carrier-name", "carrier-group", "package", "rate-type", "min-charge"),

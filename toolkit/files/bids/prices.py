@@ -2,7 +2,7 @@
 
 from formulations.errors import suggest
 from toolkit.files.bids.account import Account
-from toolkit.files.bids.columns import RATES
+from toolkit.files.bids.columns import ALL_IN, RATES
 from toolkit.files.bids.lanes import KM_PER_MILE, LaneEntry
 from toolkit.files.sheets import Row
 from toolkit.files.sheets.headings import heading_key
@@ -20,11 +20,16 @@ _LEAST_FUEL, _LEAST_FUEL_SHARE = 3.0, 0.02
 
 def price_in(row: Row, lanes: list[LaneEntry], account: Account) -> float | None:
     """What one load on each of the row's lanes costs in all; ``None`` if the row makes no bid."""
-    quotes = [quote for column in RATES if (quote := _quote(row, column, lanes, account))]
+    columns = (column for column in RATES if column in row.table)
+    quotes = [quote for column in columns if (quote := _quote(row, column, lanes, account))]
+    if all_in := [quote for quote in quotes if quote[0] in ALL_IN]:
+        account.add(
+            "Converted", "An all-in rate holds its fuel and other charges, so none is added"
+        )
     least = row.number("min-charge", 0.0)
     if row.faulty or not quotes:
         return None
-    (column, basis, linehaul), *others = quotes
+    (column, basis, linehaul), *others = all_in or quotes
     for other, _, amount in others:
         if abs(max(amount, least) - max(linehaul, least)) > 0.01 * linehaul:
             heading = row.table.heading(column)
@@ -38,7 +43,7 @@ def price_in(row: Row, lanes: list[LaneEntry], account: Account) -> float | None
             row.problem("discount", "it is 100% or more", "Give a percentage, such as 5%.")
         account.add("Converted", "Discounts were taken off the rate, as percentages")
         linehaul *= 1 - discount
-    return linehaul + surcharges_in(row, lanes, linehaul, basis, account)
+    return linehaul if all_in else linehaul + surcharges_in(row, lanes, linehaul, basis, account)
 
 
 def _quote(
@@ -57,9 +62,8 @@ def _quote(
         if rate < _LEAST_PER_MILE * miles and rate < 20:
             heading = row.table.heading(column)
             message = f"{rate:g} for a distance of {miles:g} could be per load or per mile"
-            remedy = (
-                f'Give --column rate-per-mile="{heading}" or --column rate-per-load="{heading}".'
-            )
+            per_mile = f'--column {column}-per-mile="{heading}"'
+            remedy = f'Give {per_mile}, or --column rate-per-load="{heading}".'
             row.problem(column, message, remedy)
     if basis in ("mile", "km"):
         return column, basis, _over_distance(row, column, rate, basis, lanes, account)

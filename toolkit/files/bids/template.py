@@ -42,11 +42,11 @@ def write_template(path: Path) -> None:
         from toolkit.files.xlsx import write_workbook
 
         advice = [
-            (sheet, heading, text)
+            (f"In {sheet}", heading, text)
             for sheet, columns in (("Lanes", LANES), ("Bids", BIDS))
             for heading, text in columns.items()
         ]
         sheets = {"Lanes": [list(LANES)], "Bids": [list(BIDS)]}
-        write_workbook(path, {**sheets, "Help": [("Sheet", "Column", "What it holds"), *advice]})
+        write_workbook(path, {**sheets, "Help": [("Where", "Column", "What it holds"), *advice]})
     else:
         raise InputError(Problem("a template is .xlsx or .csv", "Rename it.", str(path)))

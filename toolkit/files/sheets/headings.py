@@ -19,6 +19,8 @@ class Column:
     aliases: tuple[str, ...] = ()
     required: bool = False
     numeric: bool = False
+    vague: tuple[str, ...] = ()
+    """Headings that fit only if no other does, as Lane does unless there is a Lane ID."""
     exact: bool = False
     """Known only by its aliases, punctuation and all, as befits a heading that is an id."""
 
@@ -40,6 +42,9 @@ class Matcher:
         loose = [column for column in columns if not column.exact]
         self._known = {heading_key(a): c.name for c in loose for a in c.aliases}
         self._known |= {heading_key(column.name): column.name for column in loose}
+        self._vague = [(c.name, {heading_key(a) for a in c.vague}) for c in loose if c.vague]
+        unsure = {key for _, keys in self._vague for key in keys}
+        self._sure = {key: name for key, name in self._known.items() if key not in unsure}
         exact = [(alias, c.name) for c in columns if c.exact for alias in c.aliases]
         self._exact = {alias.casefold(): name for alias, name in exact} | dict(exact)
         self.chosen = dict(self._choice(*pair) for pair in chosen.items())
@@ -64,9 +69,14 @@ class Matcher:
         settled = found.keys() | {name for name, heading in self.chosen.items() if not heading}
         for position, key in enumerate(keys):
             text = texts[position]
-            name = self._exact.get(text) or self._exact.get(text.casefold()) or self._known.get(key)
+            name = self._exact.get(text) or self._exact.get(text.casefold()) or self._sure.get(key)
             if name and name not in settled and position not in taken:
                 found.setdefault(name, []).append(position)
+        for name, vague in self._vague:
+            positions = [n for n, key in enumerate(keys) if key in vague and n not in taken]
+            if positions and name not in found and name not in settled:
+                found[name] = positions
+                taken.update(positions)
         return found
 
     def score(self, cells: Sequence[Cell]) -> int:

@@ -249,8 +249,10 @@ class Row:
         signed: bool = False,
     ) -> tuple[float | None, str]:
         """A number with its unit, which is empty or one of ``units``, such as ``%`` or ``/mi``."""
-        table, cell, text = self.table, self.cell(column), self.text(column)
-        position = table.position(column)
+        table, position = self.table, self.table.position(column)
+        if position is None and not required:
+            return None, ""
+        cell, text = self.cell(column), self.text(column)
         if position is None or (not isinstance(cell, Figure) and is_blank(text)):
             if required and not isinstance(cell, Unreadable):
                 self.problem(column, "it holds no number", "Fill it in, or remove the row.")

@@ -45,7 +45,8 @@ def _annotate(axes: Any, ends: Sequence[float], notes: Sequence[str]) -> None:
         place = {"xytext": (4 * side, 0), "textcoords": "offset points", "va": "center"}
         axes.annotate(note, (end, row), ha="left" if side > 0 else "right", size=8.5, **place)
     low, high = min([0, *ends]), max([0, *ends])
-    room = (high - low or 1) * (0.04 + 0.026 * max(map(len, notes), default=0))
+    inches = axes.figure.bbox.width / axes.figure.dpi - 2.2  # about what the names leave
+    room = (high - low or 1) * (0.2 + 0.085 * max(map(len, notes), default=0)) / inches
     axes.set_xlim(low - 1.2 * room * (low < 0), high + room * (1.2 if low < 0 else 1))
 
 
@@ -112,7 +113,7 @@ def effects(
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.set_xlabel("Change in total cost")
     ends = [c + (n if c >= 0 else -n) for c, n in zip(changes, noises, strict=True)]
-    _annotate(axes, ends, [f"{change:+.2%}" for change in changes])
+    _annotate(axes, ends, [f"{change:+z.2%}" for change in changes])
     reach = [c + side * n for c, n in zip(changes, noises, strict=True) for side in (-1, 1)]
     left, right = axes.get_xlim()
     axes.set_xlim(min(left, 1.1 * min(reach)), max(right, 1.1 * max(reach)))

@@ -76,7 +76,8 @@ def profile(figure: Any, *, paths: Sequence[Entry], horizon: Entry) -> None:
     axes.set_ylim(bottom=0)
     axes.grid(axis="y")
     amount_axis(axes.yaxis)
-    legend(figure, [Patch(color=BLUE), Patch(color=ORANGE)], ["Cars", "Trucks"])
+    if trucks.any():
+        legend(figure, [Patch(color=BLUE), Patch(color=ORANGE)], ["Cars", "Trucks"])
 
 
 def convergence(figure: Any, *, history: Sequence[Entry], target: float | None) -> None:
@@ -90,7 +91,7 @@ def convergence(figure: Any, *, history: Sequence[Entry], target: float | None) 
         axes.annotate("Gap asked for", (0, target), xycoords=("axes fraction", "data"), **place)
     axes.set_yscale("log")
     # Matplotlib's own labels for this scale are mathematics, which is switched off.
-    axes.yaxis.set_major_formatter(lambda value, _: f"{value:.0e}".replace("e-0", "e-"))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("e-0", "e-"))
     few = max(*gaps, target or 0) < 10 * min(*gaps, target or np.inf)
     axes.yaxis.set_minor_formatter(lambda value, _: f"{value:.1e}" if few else "")
     axes.set(xlabel="Network loadings", ylabel="Relative gap")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.transforms import Affine2D
 
@@ -40,7 +40,7 @@ def network(figure: Any, *, arcs: Sequence[Entry], nodes: Sequence[Entry]) -> No
     ratios = np.array([congestion(arc) or 1.0 for arc in arcs])
     vehicles = np.array([max(arc["cars"] + arc["trucks"], 0) for arc in arcs], float)
     top = max(1.05, ratios.max() if len(arcs) <= MOST_ARROWS else np.quantile(ratios, 0.99))
-    scale = ScalarMappable(Normalize(1, top), _HEAT)
+    scale = ScalarMappable(PowerNorm(0.5 if top > 4 else 1, 1, top), _HEAT)
     weight = np.sqrt(vehicles / (vehicles.max() or 1))
     colours = [scale.to_rgba(r) if w > 0.01 else FAINT for r, w in zip(ratios, weight, strict=True)]
     ends = np.array([[places[arc["from"]], places[arc["to"]]] for arc in arcs], float)
@@ -72,11 +72,13 @@ def _arrows(axes: Any, arcs: Sequence[Entry], ends: Any, colours: list[Any], wid
         first = 0.13 if total[pair[::-1]] else -0.15 * (total[pair] - 1)
         bend = first + 0.3 * drawn[pair]
         drawn[pair] += 1
-        arrow = FancyArrowPatch(
-            tail, head, arrowstyle="-|>", connectionstyle=f"arc3,rad={bend}", color=colour, linewidth=width,
-            mutation_scale=7 + width, shrinkA=9, shrinkB=9, joinstyle="miter",
-        )  # fmt: skip
-        axes.add_patch(arrow)
+        shape: Any = {
+            "arrowstyle": "-|>",
+            "connectionstyle": f"arc3,rad={bend}",
+            "joinstyle": "miter",
+        }
+        sizes = {"linewidth": width, "mutation_scale": 7 + width, "shrinkA": 9, "shrinkB": 9}
+        axes.add_patch(FancyArrowPatch(tail, head, color=colour, **shape, **sizes))
         if len(arcs) <= 30:
             middle, box = _middle(axes, tail, head, bend), {"fc": "white", "ec": "none", "pad": 1}
             look = {"ha": "center", "va": "center", "size": 7.5, "color": INK, "bbox": box}

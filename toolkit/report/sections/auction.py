@@ -19,6 +19,7 @@ from toolkit.report.document import (
 )
 from toolkit.report.plots.bars import bars, height_for, stacks
 from toolkit.report.plots.style import BLUE, GREEN, GREY, RED
+from toolkit.report.terminal import number
 from toolkit.results import Result
 
 Entry = Mapping[str, Any]
@@ -103,24 +104,23 @@ def _lane_saving(lane: Entry) -> float | None:
     return lane["volume"] * lane["spot_price"] - _lane_cost(lane) if known else None
 
 
-def _charts(result: Result, names: Mapping[str, str]) -> Iterator[Chart]:
+def _costs(result: Result) -> Chart:
     split = {key: result.costs[key] for key in ("shipping", "spot", "penalty")}
-    caption = "; ".join(f"{name} {compact(cost)}" for name, cost in split.items())
-    rows = {"This award": split}
+    rows, notes = {"This award": split}, [compact(result.true_cost)]
     if (saving := _saving(result)) is not None:
-        rows = {
-            "All on spot": {"spot": result.all_spot_cost},
-            "This award": split | {"saving": max(saving, 0)},
-        }
-    notes = [compact(result.all_spot_cost)] if saving is not None else []
-    notes.append(
-        compact(result.true_cost) + (f" + {compact(saving)} saved" * (saving > 0) if saving else "")
-    )
+        saved = split | {"saving": max(saving, 0)}
+        rows = {"This award": saved, "All on spot": {"spot": result.all_spot_cost}}
+        notes[0] += f", and {compact(saving)} saved" * (saving > 0)
+        notes.append(compact(result.all_spot_cost))
+    parts = " + ".join(f"{name} {number(cost)}" for name, cost in split.items())
+    caption = f"{parts.capitalize()} = {number(result.true_cost)}"
     draw = partial(stacks, names=list(rows), parts=list(rows.values()), notes=notes)
-    yield Chart(
-        "costs", "Where the money goes", f"{caption[0].upper()}{caption[1:]}.", draw, 1.9, True
-    )
+    return Chart("costs", "Where the money goes", caption, draw, 1.9, wide=True)
 
+
+def _charts(result: Result, names: Mapping[str, str]) -> Iterator[Chart]:
+    yield _costs(result)
+    split, saving = result.costs, _saving(result)
     carriers = sorted(result.carriers, key=lambda entry: -entry["cost"])
     shown = carriers if len(carriers) <= MOST_BARS else carriers[: MOST_BARS - 1]
     spend = [(names[entry["carrier"]], entry["cost"], BLUE) for entry in shown]
@@ -129,11 +129,14 @@ def _charts(result: Result, names: Mapping[str, str]) -> Iterator[Chart]:
     savings = [(lane, _lane_saving(lane) or 0.0) for lane in result.lanes if saving is not None]
     savings = sorted(savings, key=lambda pair: -abs(pair[1]))[: min(max(8, len(spend)), MOST_BARS)]
     height = height_for(max(len(spend), len(savings)))
+    alone = not (spend and any(value for _, value in savings))
     if spend:
         who, costs, colours = zip(*spend, strict=True)
         notes = [f"{ratio(cost, split['shipping']) or 0:.1%}" for cost in costs]
         draw = partial(bars, names=who, values=costs, notes=notes, unit="Spend", colours=colours)
-        yield Chart("carriers", "Share by carrier", "Of what is paid under contract.", draw, height)
+        yield Chart(
+            "carriers", "Share by carrier", "Of what is paid under contract.", draw, height, alone
+        )
     if any(value for _, value in savings):
         values = [value for _, value in savings]
         draw = partial(
@@ -144,7 +147,7 @@ def _charts(result: Result, names: Mapping[str, str]) -> Iterator[Chart]:
         caption = "Before penalties on bids." if split["penalty"] else "By lane."
         if len(savings) < len(result.lanes):
             caption = f"The {len(savings)} lanes that matter most, of {len(result.lanes):,}."
-        yield Chart("savings", "Savings against spot", caption, draw, height)
+        yield Chart("savings", "Savings against spot", caption, draw, height, alone)
 
 
 def _carriers(result: Result, names: Mapping[str, str]) -> Listing:

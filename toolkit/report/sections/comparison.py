@@ -5,7 +5,16 @@ from functools import partial
 from typing import Any
 
 from toolkit.report.comparison_summary import growth, sentences, winners
-from toolkit.report.document import Chart, Listing, Section, Tile, columns, compact, new_section
+from toolkit.report.document import (
+    Chart,
+    Listing,
+    Section,
+    Tile,
+    columns,
+    compact,
+    counted,
+    new_section,
+)
 from toolkit.report.labels import short_labels
 from toolkit.report.plots.bars import bars, height_for, stacks
 from toolkit.report.plots.style import BLUE, ORANGE
@@ -39,9 +48,7 @@ def section(result: Result) -> Section:
         found.charts.append(Chart("costs", title, "", draw, min(height, 12), wide=True))
     for change in result.changes:
         old, new = (short.get(change[key], change[key]) for key in ("against", "label"))
-        verdicts += [
-            _verdict(cost, old, new) for cost in change["costs"] if cost["item"] == "total"
-        ]
+        verdicts.append(_verdict(change, old, new))
         rows = [(c["item"].capitalize(), *map(c.get, _SIDES), growth(c)) for c in change["costs"]]
         headings = columns("Cost", f"{old} #", f"{new} #", "Change ±", "Relative ±%")
         caption = " ".join(line.rstrip(".") + "." for line in sentences(change, result.of))
@@ -52,12 +59,17 @@ def section(result: Result) -> Section:
     return found
 
 
-def _verdict(total: Entry, old: str, new: str) -> str:
-    if not (change := total["change"]):
-        return f"“{new}” costs the same as “{old}”."
-    share = f" ({abs(relative):.2%})" if (relative := growth(total)) else ""
-    side = "more" if change > 0 else "less"
-    return f"“{new}” costs {compact(abs(change))}{share} {side} than “{old}”."
+def _verdict(change: Entry, old: str, new: str) -> str:
+    moved = sum(lane["move"] == "carrier" for lane in change["lanes"])
+    moves = f"gives {counted(moved, 'lane')} to other carriers"
+    total = next((cost for cost in change["costs"] if cost["item"] == "total"), None)
+    if total is None or not change["same_volumes"]:
+        return f"Against “{old}”, “{new}” {moves}. Their costs rest on different volumes."
+    cost = "the same as"
+    if extra := total["change"]:
+        share = f" ({abs(relative):.2%})" if (relative := growth(total)) else ""
+        cost = f"{compact(abs(extra))}{share} {'more' if extra > 0 else 'less'} than"
+    return f"“{new}” costs {cost} “{old}”{f', and {moves}' * bool(moved)}."
 
 
 def _shifts(change: Entry, title: str, wide: bool) -> Iterator[Chart]:

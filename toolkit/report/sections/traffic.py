@@ -22,7 +22,7 @@ from toolkit.results import Result
 
 Entry = Mapping[str, Any]
 
-MOST_PANELS = 6
+MOST_PANELS = 9
 MOST_POINTS = 300_000
 """The page can draw the busiest paths, as far as their intervals add up to this many."""
 
@@ -95,7 +95,7 @@ def _tiles(result: Result) -> Iterator[Tile]:
 def _charts(result: Result, paths: Sequence[Entry]) -> Iterator[Chart]:
     used = [path for path in paths if any(path["cars"]) or any(path["trucks"])]
     if used:
-        shown = used[:MOST_PANELS]
+        shown = used if len(used) <= MOST_PANELS else used[: MOST_PANELS - departures.PER_ROW]
         by_trucks = max(used, key=lambda path: sum(path["trucks"]))
         if any(by_trucks["trucks"]) and by_trucks not in shown:
             shown[-1] = by_trucks
