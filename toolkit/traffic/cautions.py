@@ -12,22 +12,20 @@ _NOTABLE_SHARE = 0.01
 _COARSE_GAP = 0.01
 
 
-def bunching(loader: Loader, chosen: Floats, travel_time: Floats) -> Iterator[str]:
+def bunching(loader: Loader, chosen: Floats, volume: Floats) -> Iterator[str]:
     """Travellers who would pay less if they were delayed, since F′ ≤ −1 where they arrive."""
-    horizon, arrival = loader.instance.horizon, loader.instance.arrival
-    middle = (np.arange(horizon.intervals) + 0.5) * horizon.interval_length
-    earliness = loader.desired[:, None] - middle - travel_time
+    arrival = loader.instance.arrival
+    earliness = loader.desired[:, None] - loader.first_arrivals(volume)
     if arrival.penalty == "linear":
         steep, cause = (earliness > 0) & (arrival.early >= 1), "for all who arrive early"
     else:
         steep = 2 * arrival.early * earliness > 1
-        cause = f"for those over {0.5 / max(arrival.early, 1e-300):g} early"
+        cause = f"for those who are over {0.5 / max(arrival.early, 1e-300):g} early"
     if chosen[steep].sum() > _NOTABLE_SHARE * chosen.sum():
         yield (
-            f"The arrival penalty makes departures bunch: it falls faster than time passes {cause} "
-            f"({chosen[steep].sum() / chosen.sum():.0%} of travellers), so delay lowers their "
-            "cost. Expect bursts, and more than one equilibrium. A linear penalty with an early "
-            "slope below 1 avoids this."
+            f"The arrival penalty makes departures bunch: it falls faster than time passes {cause}, "
+            "so delay lowers their cost. Expect bursts, and more than one equilibrium. A linear "
+            "penalty with an early slope below 1 avoids this."
         )
 
 

@@ -155,20 +155,25 @@ class Loader:
         delay[:, -1] = delay[:, -2]
         return delay
 
-    def price(self, volume: Floats, weights: Floats | None = None) -> Floats:
-        """Ψ[route, interval] under these volumes. ``weights`` replace the trapezoidal ones."""
+    def price(self, volume: Floats) -> Floats:
+        """Ψ[route, interval] under these volumes."""
         arrival = self.instance.arrival
-        return self._mean(volume, arrival.early, arrival.late, weights)
+        return self._mean(volume, arrival.early, arrival.late, self.weights)
 
     def travel_times(self, volume: Floats) -> Floats:
         """The mean delay D[route, interval]: the cost without the arrival penalty."""
-        return self._mean(volume, 0.0, 0.0, None)
+        return self._mean(volume, 0.0, 0.0, self.weights)
+
+    def first_arrivals(self, volume: Floats) -> Floats:
+        """When those who depart first in each [route, interval] arrive, counted from t₀."""
+        departures = self.step * self.steps * np.arange(self.instance.horizon.intervals)
+        return departures + self._mean(volume, 0.0, 0.0, np.r_[1.0, np.zeros(self.steps)])
 
     def costs(self, flow: Floats) -> Floats:
         """Ψ[route, interval] that these departures cause."""
         return self.price(self.volumes(flow))
 
-    def _mean(self, volume: Floats, early: float, late: float, weights: Floats | None) -> Floats:
+    def _mean(self, volume: Floats, early: float, late: float, weights: Floats) -> Floats:
         cost = np.empty((len(self.routes), self.instance.horizon.intervals))
         delay, quadratic = self.delays(volume), self.instance.arrival.penalty == "quadratic"
 
@@ -176,7 +181,7 @@ class Loader:
             kernels.price_routes(
                 delay, order, shared, self.route_start, self.route_arcs, self.longest, self.desired,
                 float(early), float(late), quadratic, self.step,
-                self.weights if weights is None else weights, cost,
+                weights, cost,
             )  # fmt: skip
 
         if self._threads == 1:

@@ -51,7 +51,7 @@ def traffic_result(
         status = status or "optimal"
     else:
         status = status or ("converged" if final.gap <= target else "limit")
-        for warning in _warnings(final, finer, plan, selfish, travel_time, target):
+        for warning in _warnings(final, finer, plan, selfish, target):
             run.warn(warning)
 
     solver_name, solver_version = solver or ("numba", version("numba"))
@@ -88,7 +88,6 @@ def _warnings(
     finer: Assessment,
     plan: Equilibrium,
     selfish: Sequence[VehicleClass],
-    travel_time: Floats,
     target: float,
 ) -> Iterator[str]:
     if final.gap > target:
@@ -97,7 +96,7 @@ def _warnings(
             "departures found, and an equilibrium only to that gap."
         )
     chosen = plan.cars * ("cars" in selfish) + plan.trucks * ("trucks" in selfish)
-    yield from cautions.bunching(final.loader, chosen, travel_time)
+    yield from cautions.bunching(final.loader, chosen, final.volume)
     if final.gap <= max(target, 0.01):
         demand_of_route = [route.demand for route in plan.routes]
         yield from cautions.pressing(final.loader.instance, chosen, demand_of_route)
