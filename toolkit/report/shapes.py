@@ -169,9 +169,10 @@ def checked(results: Any) -> dict[str, Result]:
 def _result_faults(result: Result) -> Iterator[str]:
     kind = result.get("kind")
     if kind == "batch":
+        yield from _faults(result, {"jobs": [dict]}, "")
         return
     if not isinstance(kind, str) or kind not in _SHAPES:
-        yield f'"kind" must be one of: {", ".join(_SHAPES)}'
+        yield f'"kind" must be one of: {", ".join(_SHAPES)}, batch'
         return
     always, solved = _SHAPES[kind]
     shape = _COMMON | always | (solved if result.get("objective") is not None else {})

@@ -30,7 +30,7 @@ def read(tmp_path):
             content.save(path := tmp_path / "prices.xlsx")
         else:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        table = read_table(path, COLUMNS, Reading(**reading))
+        table = read_table(path, COLUMNS, Reading(**{"columns": {}, "sheets": ()} | reading))
         rows = [(row.text("town"), row.number("price")) for row in table.rows]
         if table.problems:
             raise InputError(*table.problems)

@@ -62,7 +62,7 @@ def import_bids(
 
 
 def _tables(files: Iterable[str | Path], reading: Reading) -> list[Table]:
-    chosen = Matcher(COLUMNS, reading.columns).chosen
+    chosen = Matcher(COLUMNS, reading.columns or {}).chosen
     tables: list[Table] = []
     problems: list[Problem] = []
     for file in dict.fromkeys(map(Path, files)):

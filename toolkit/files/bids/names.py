@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
+from functools import lru_cache
 
 from toolkit.files.bids.account import Account
 
@@ -11,6 +12,7 @@ def as_id(text: str) -> str:
     return re.sub(r",? ", "-", text)
 
 
+@lru_cache(maxsize=2**16)
 def key_of(text: str) -> str:
     key = as_id(unicodedata.normalize("NFKC", text)).casefold().removesuffix(".")
     return key[:-2] if re.fullmatch(r"[0-9]+\.0", key) else key  # a number that was once a float

@@ -1,6 +1,7 @@
 """The two ends of a lane, by which it is known where a sheet gives it no id."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from toolkit.files.bids.names import as_id
@@ -17,8 +18,12 @@ class Place(NamedTuple):
     @property
     def keys(self) -> tuple[str, str]:
         """What is compared. Spreadsheets drop the leading zeros of a ZIP code."""
-        town, code = ("".join(filter(str.isalnum, part.casefold())).lstrip("0") for part in self)
-        return town, code
+        return _key(self.town), _key(self.zip)
+
+
+@lru_cache(maxsize=2**16)
+def _key(text: str) -> str:
+    return "".join(filter(str.isalnum, text.casefold())).lstrip("0")
 
 
 class Route(NamedTuple):

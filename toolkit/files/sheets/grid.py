@@ -17,13 +17,16 @@ _SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """What the user says about a file, to settle what it leaves open."""
+    """What the user says about a file, to settle what it leaves open.
+
+    ``sheets`` and ``columns`` are ``None`` for a command without those flags.
+    """
 
     encoding: str | None = None
     decimal: str | None = None
     """``point`` or ``comma``."""
-    sheets: tuple[str, ...] = ()
-    columns: Mapping[str, str] = field(default_factory=dict)
+    sheets: tuple[str, ...] | None = None
+    columns: Mapping[str, str] | None = None
     """A heading or column letter by the name of a ``Column``. An empty one leaves it unread."""
 
     def __post_init__(self) -> None:

@@ -57,6 +57,7 @@ def currency_in(text: str) -> str:
     return _SIGNS.get(found, found)
 
 
+@lru_cache(maxsize=2**16)
 def is_blank(text: str) -> bool:
     """Whether the text says that there is no number, as ``n/a`` and ``$ -`` do."""
     return CURRENCY.sub("", text).strip().casefold() in NO_VALUE

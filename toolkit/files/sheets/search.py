@@ -35,7 +35,8 @@ def read_table(
     tables = read_tables(path, columns, reading, lacks)
     if len(tables) > 1:
         names = some([f'"{table.grid.sheet}"' for table in tables])
-        remedy = "Choose one with --sheet." if reading else "Keep one, or save it as CSV."
+        can_choose = reading and reading.sheets is not None
+        remedy = "Choose one with --sheet." if can_choose else "Keep one, or save it as CSV."
         raise InputError(Problem(f"several sheets hold such a table: {names}", remedy, str(path)))
     return tables[0]
 
@@ -47,7 +48,8 @@ def read_tables(
     lacks: Lacks | None = None,
 ) -> list[Table]:
     """The table of each sheet that has one. There is at least one."""
-    path, matcher = Path(path), Matcher(columns, reading.columns if reading else {})
+    chosen = reading.columns if reading else None
+    path, matcher, can_name = Path(path), Matcher(columns, chosen or {}), chosen is not None
 
     def missing(found: Collection[str]) -> list[str]:
         required = [c.name for c in columns if c.required and c.name not in found]
@@ -60,14 +62,14 @@ def read_tables(
     tables = []
     for grid, index, found in headers:
         if found and not missing(found):
-            _refuse_rivals(grid, index, found, reading)
+            _refuse_rivals(grid, index, found, can_name)
             positions = {name: places[0] for name, places in found.items()}
             tables.append(Table(grid, index, positions, matcher.columns, reading))
         else:
             skipped.append(f'"{grid.sheet}" (no column {some(missing(found)) or "known"})')
     if not tables:
         grid, index, found = max(headers, key=lambda header: len(header[2]))
-        raise NoHeader(_no_header(grid, index, missing(found), reading))
+        raise NoHeader(_no_header(grid, index, missing(found), can_name))
     if skipped:
         tables[0].notes.append(f"Sheets not read: {', '.join(skipped)}.")
     return tables
@@ -110,27 +112,25 @@ def _header(grid: Grid, matcher: Matcher, missing: Lacks) -> tuple[int, dict[str
     return index, found[index]
 
 
-def _refuse_rivals(
-    grid: Grid, index: int, found: dict[str, list[int]], reading: Reading | None
-) -> None:
+def _refuse_rivals(grid: Grid, index: int, found: dict[str, list[int]], can_name: bool) -> None:
     line, cells = grid.rows[index]
     problems = []
     for name, places in found.items():
         if len(places) > 1:
             rivals = " and ".join(f'"{shown(cells[n])}" ({letters(n)})' for n in places)
             choose = f"Choose one, as in --column {name}={letters(places[0])}."
-            remedy = choose if reading else "Rename or remove all but one."
+            remedy = choose if can_name else "Rename or remove all but one."
             message = f"the columns {rivals} could each be the {name}"
             problems.append(grid.problem(line, places[1], message, remedy))
     refuse(problems)
 
 
-def _no_header(grid: Grid, index: int, missing: Sequence[str], reading: Reading | None) -> Problem:
+def _no_header(grid: Grid, index: int, missing: Sequence[str], can_name: bool) -> Problem:
     line, cells = grid.rows[index]
     headings = some([f'"{shown(cell)[:40]}"' for cell in cells if shown(cell)], 15)
     wanted = " and no column ".join(missing) or "that is known"
     remedy = "Rename the heading, or add the column."
-    if reading and missing:
+    if can_name and missing:
         remedy = f'Name it with --column {missing[0].split()[0]}="HEADING", or add it.'
     message = f"the likeliest header has no column {wanted}. It has {headings}"
     return grid.problem(line, None, message, remedy)

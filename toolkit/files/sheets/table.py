@@ -227,9 +227,11 @@ class Row:
 
     def text(self, column: Where, *, required: bool = False) -> str:
         cell = self.cell(column)
+        if isinstance(cell, str) and (cell or not required):
+            return cell
         if isinstance(cell, Unreadable):
             self.problem(column, f"it {cell.cause}", cell.remedy)
-        elif required and cell == "":
+        elif cell == "":
             self.problem(column, "it is empty", "Fill it in, or remove the row.")
         return shown(cell)
 

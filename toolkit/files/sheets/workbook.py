@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem
-from toolkit.files.sheets.grid import Cell, Figure, Grid, Unreadable, some, tidy
+from toolkit.files.sheets.grid import Cell, Figure, Grid, Unreadable, letters, some, tidy
 from toolkit.files.sheets.numbers import currency_in
 
 UNPACKED_LIMIT = 100 * 2**20
@@ -135,5 +135,7 @@ def _read_markup(grid: Grid, rows: dict[int, list[Cell]], xml: bytes) -> None:
                     _UNCALCULATED,
                 )
         element.clear()
+    if merged := [f"{letters(column)}{row}" for row, column in sorted(grid.repeated)]:
+        grid.notes.append(f"Merged cells repeat the value above them: {some(merged)}.")
     if hidden:
         grid.notes.append(f"Hidden rows were read like the others: {some(hidden)}.")

@@ -47,7 +47,7 @@ def network(figure: Any, *, arcs: Sequence[Entry], nodes: Sequence[Entry]) -> No
     if len(arcs) <= MOST_ARROWS:
         _arrows(axes, arcs, ends, colours, 0.8 + 3.4 * weight)
         for node in dict.fromkeys(arc[end] for arc in arcs for end in ("from", "to")):
-            box = {"boxstyle": "round,pad=0.3,rounding_size=0.7", "fc": "white", "ec": MUTED}
+            box = {"boxstyle": "round,pad=0.38,rounding_size=0.6", "fc": "white", "ec": MUTED}
             axes.text(*places[node], label(node, 18), ha="center", va="center", size=8, bbox=box)
     else:
         _lines(axes, ends, colours, 0.4 + 2.4 * weight)

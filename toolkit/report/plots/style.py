@@ -109,15 +109,16 @@ def picture(charts: Sequence[Chart], format: str) -> bytes:
             rows[-1].append(chart)
         else:
             rows.append([chart])
-    heights = [max(chart.height for chart in row) + 0.45 for row in rows]
+    heights = [max(chart.height for chart in row) + 0.6 for row in rows]
     width = WIDE if len(charts) > 1 or charts[0].wide else NARROW + 0.8
     with _styled(format):
-        figure = Figure((width, sum(heights)), layout="constrained")
+        figure = Figure((width, sum(heights)))
+        figure.set_layout_engine("constrained", w_pad=0.12, h_pad=0.08)
         grid = figure.add_gridspec(len(rows), 2, height_ratios=heights)
         for n, row in enumerate(rows):
             for m, chart in enumerate(row):
                 part = figure.add_subfigure(grid[n, m] if len(row) == 2 else grid[n, :])
-                title = f"{chart.about}: {chart.title}" if chart.about else chart.title
+                title = f"{chart.title}: {chart.about}" if chart.about else chart.title
                 title = label(title, 110 if chart.wide else 60)
                 part.suptitle(title, x=0.01, ha="left", size=11, weight="bold")
                 chart.draw(part)
