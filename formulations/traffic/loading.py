@@ -63,13 +63,13 @@ def add_exact_loading(m: pyo.Block, network: Network) -> None:
         m.legs, m.t, doc="V(t) = U(τ⁻¹(t)): flow propagation, integrated",
         state=lambda m, leg, s: m.entered[leg, s],
         at=lambda m, leg, t: m.entry_time[network.arc_of[leg], t],
-        before=lambda m, leg: 0.0,
+        before=lambda m, leg: 0.0, past=True,
     )  # fmt: skip
     m.exit_time = TimeShift(
         m.arcs, m.t, doc="τ(s) = s + D(x(s)), at s = τ⁻¹(t)",
         state=lambda m, arc, s: s + network.delay(arc, m.volume[arc, s]),
         at=lambda m, arc, t: m.entry_time[arc, t],
-        before=lambda m, arc: t0,
+        before=lambda m, arc: t0, past=True,
     )  # fmt: skip
 
     @m.Constraint(m.routes, m.t)

@@ -26,7 +26,7 @@ class Recipe:
     """Which model to build, and on which grid.
 
     A *cell* is a route id and an interval. Vehicles depart in ``cells``, which lie in
-    ``intervals``, and time runs on for ``run_out`` intervals more. Each is cut into ``steps`` finite
+    ``intervals``, and time runs on for ``run_out`` intervals more. Each has ``steps`` finite
     elements. A class that is neither ``selfish`` nor led has fixed rates, which the caller sets.
     """
 

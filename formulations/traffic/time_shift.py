@@ -9,6 +9,7 @@ stay put.
 from __future__ import annotations
 
 import math
+from array import array
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -71,7 +72,8 @@ class TimeShift(Cellwise):
     """``state(block, key, s)`` at the time ``s = at(block, key, t)``, for each key and time t.
 
     The state keeps its last value after the grid. One step before the grid it is
-    ``before(block, key)``; without ``before`` it keeps its first value there.
+    ``before(block, key)``; without ``before`` it keeps its first value there. ``past`` says that s
+    cannot be later than t, so that no cell after t is ever used.
     """
 
     def __init__(
@@ -82,15 +84,17 @@ class TimeShift(Cellwise):
         state: Callable[[pyo.Block, Any, float], Any],
         at: Callable[[pyo.Block, Any, float], Any],
         before: Callable[[pyo.Block, Any], Any] | None = None,
+        past: bool = False,
         doc: str | None = None,
     ) -> None:
         super().__init__(keys, time, at=at, doc=doc)
-        self._time, self._state, self._before = time, state, before
-        self._grid: list[float] = []
+        self._time, self._state, self._before, self._past = time, state, before, past
+        self._grid = array("d")
 
     def kinks(self, index: Any) -> Sequence[float]:
-        self._grid = self._grid or self._time.get_finite_elements()
-        return self._grid
+        self._grid = self._grid or array("d", self._time.get_finite_elements())
+        stop = bisect_left(self._grid, index[1]) if self._past else None
+        return memoryview(self._grid)[:stop]
 
     def piece(self, index: Any, cell: int, argument: Any) -> Any:
         block, key, grid = self.parent_block(), index[0], self._grid

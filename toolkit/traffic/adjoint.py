@@ -9,10 +9,9 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 
 from toolkit.traffic.arrays import Floats, Ints
-from toolkit.traffic.kernels import exit_time
+from toolkit.traffic.kernels import exit_time, kernel
 from toolkit.traffic.loading import Loader
 
 _MAX_PASSES = 200
@@ -43,7 +42,7 @@ class Linearised:
         loader, arrival = self._loader, self._loader.instance.arrival
         by_delay, top = _unprice(
             np.ascontiguousarray(weight), self._delay, loader.route_start, loader.route_arcs,
-            loader.desired, float(arrival.early), float(arrival.late),
+            loader.longest, loader.desired, float(arrival.early), float(arrival.late),
             arrival.penalty == "quadratic", loader.step, loader.weights,
         )  # fmt: skip
         by_rate = _unpropagate(
@@ -65,12 +64,13 @@ class Linearised:
         return jacobian
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _unprice(
     weight: Floats,
     delay: Floats,
     route_start: Ints,
     route_arcs: Ints,
+    longest: int,
     desired: Floats,
     early: float,
     late: float,
@@ -81,7 +81,7 @@ def _unprice(
     """∂(Σ weight·Ψ)/∂delay[k, arc], and the last k that it reaches. Times count in steps."""
     steps, top = mean.size - 1, 0
     by_delay = np.zeros((delay.shape[1], delay.shape[0]))
-    clock = np.empty(np.diff(route_start).max() + 1)
+    clock = np.empty(longest + 1)
     for route in range(weight.shape[0]):
         arcs = route_arcs[route_start[route] : route_start[route + 1]]
         for interval in range(weight.shape[1]):
@@ -105,7 +105,7 @@ def _unprice(
     return by_delay, top
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _unpropagate(
     by_delay: Floats,
     delay: Floats,

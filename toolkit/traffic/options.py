@@ -40,7 +40,7 @@ class TrafficOptions(Options):
     )
     starts: int | None = option(
         None,
-        "mpo, utc: the number of searches that auto makes. [default: 12; 2 on a large network]",
+        "mpo, utc: the searches that auto or ipopt makes. [default: by the size of the network]",
         least=1,
         metavar="N",
     )

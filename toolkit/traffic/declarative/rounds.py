@@ -23,7 +23,7 @@ _REACH = 0.5
 _WIDEST_REACH = 64.0
 _SETTLED = 1e-5
 _SHAKES = 2
-_FIRST_WEIGHT = 3.0
+FIRST_WEIGHT = 3.0
 _HEAVIEST_WEIGHT = 1e4
 _SETTINGS = {"tol": 1e-8, "max_iter": 100, "mumps_pivot_order": 5, "honor_original_bounds": "yes"}
 
@@ -38,12 +38,12 @@ class Round:
 
 
 @contextmanager
-def penalised(m: pyo.Block) -> Iterator[None]:
-    """The model as Ipopt takes it, for a while. The weight starts a little above the stake."""
+def penalised(m: pyo.Block, weight: float = FIRST_WEIGHT) -> Iterator[None]:
+    """The model as Ipopt takes it, for a while. ``weight`` is per unit of the leader's stake."""
     penalise(m, m.frame.instance.horizon.interval_length)
     try:
         share = abs(pyo.value(m.penalised.aim)) / _everyones_cost(m)
-        m.penalised.weight = _FIRST_WEIGHT * share if share else 1.0
+        m.penalised.weight = weight * share if share else 1.0
         yield
     finally:
         m.scaling_factor.clear_value(m.penalised.objective)
@@ -51,7 +51,7 @@ def penalised(m: pyo.Block) -> Iterator[None]:
 
 
 def rounds(
-    m: pyo.Block, options: TrafficOptions, run: Run, gap: float
+    m: pyo.Block, options: TrafficOptions, run: Run, gap: float, weight: float = FIRST_WEIGHT
 ) -> Generator[Round, None, None]:
     """Yield after each solve, with its answer in the model, until nothing more is to be gained."""
     frame, chooses = m.frame, bool(m.frame.recipe.selfish)
@@ -61,7 +61,7 @@ def rounds(
                 _solve(m, options, run.part(label=f"loading, round {number + 1}: "), None, 1e-4)
                 if move_cells(m, frame.step) <= _SETTLED or run.stopped:
                     break
-    with penalised(m):
+    with penalised(m, weight):
         b = m.penalised
         aims, first_weight = not b.aim.is_fixed(), b.weight.value
         reach = frame.recipe.steps if options.cold else _REACH

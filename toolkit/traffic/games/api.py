@@ -29,8 +29,9 @@ from toolkit.traffic.search import Equilibrium
 _METHODS = {"auto": search, "annealing": anneal, "projected-gradient": projected_gradient}
 _GAP = 1e-6
 """The default gap where all paths are known. Savings can be small, so it is tighter than due's."""
-_IPOPT_FINISH = 2500
-"""``auto`` ends with Ipopt where the MPCC has no more variables than this."""
+LOADINGS = 30_000
+_IPOPT_FINISH = 1000
+"""With more routes × grid points than this, ``auto`` does not even size up an Ipopt finish."""
 _REPLAY_TOLERANCE = 0.01
 
 
@@ -65,10 +66,15 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
         run.warn("No plan was found that keeps to the rules.")
         return planless_result(instance, options, run, play.method, play.solver, conflict_of(play))
 
+    replay = (
+        None if run.stopped else scenarios.replayed(game, game.best, run.part(label="replay: "))
+    )
+    if replay and (game.terms.rows or not leader_rules(instance)):
+        game.offer(replay)
     plans = {"no control": play.uncontrolled, name: rival, "optimised": game.best}
-    if not run.stopped:
-        plans["replayed"] = scenarios.replayed(game, game.best, run.part(label="replay: "))
-        _warn_of_other_equilibria(game, game.best, plans["replayed"], run)
+    if replay:
+        plans["replayed"] = replay
+        _warn_of_other_equilibria(game, game.best, replay, run)
     if cut_short:
         run.warn("The search was cut short. This is the best plan checked by then.")
     return traffic_result(
@@ -103,7 +109,7 @@ def open_game(instance: Traffic, options: TrafficOptions, run: Run) -> Play:
         found = RouteSet(rough.routes, found.growing)
     uncontrolled = solve_due(
         instance, run, found, start=start, gap=gap, steps=steps,
-        max_loadings=options.max_loadings, threads=options.jobs,
+        max_loadings=options.max_loadings or LOADINGS, threads=options.jobs,
     )  # fmt: skip
     routes = uncontrolled.routes
     rows = truck_rows(instance, routes) if leader_rules(instance) else None
@@ -161,15 +167,12 @@ def _ipopt_finish(play: Play, options: TrafficOptions, run: Run) -> None:
     game, best = play.game, play.game.best
     if best is None or run.stopped or best.cars.size * best.steps > _IPOPT_FINISH:
         return
-    from toolkit.traffic.declarative.frame import variables_per_step
-    from toolkit.traffic.games.mpcc import scope_of
+    from toolkit.traffic.games.mpcc import is_small
 
-    warm = replace(options, cold=False)
-    size = best.steps * variables_per_step(game.instance, best, scope_of(game, best, warm))
-    if size <= _IPOPT_FINISH:
+    if is_small(game, best) and not game.terms.growing:
         play.method += "+ipopt"
         with suppress(SolverError):
-            _by_ipopt(play, best, warm, run)
+            _by_ipopt(play, best, replace(options, cold=False, starts=1), run)
 
 
 def _warn_of_other_equilibria(game: Game, best: Equilibrium, replay: Equilibrium, run: Run) -> None:

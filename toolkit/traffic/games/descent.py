@@ -21,6 +21,7 @@ from toolkit.traffic.games.game import Game
 _MEMORY = 10
 _SHORTENINGS = 8
 _RESTARTS = 4
+_NEGLIGIBLE = 1e-12
 
 Smooth = Callable[[Floats], tuple[float, Floats]]
 
@@ -94,6 +95,8 @@ def _minimise(
             trial_value, trial_gradient = function(trial)
             evaluations -= 1
             if trial_value < value + 1e-4 * min(float(np.vdot(gradient, trial - point)), 0):
+                if value - trial_value < _NEGLIGIBLE * abs(value):
+                    return trial
                 pairs.append(((trial - point).ravel(), (trial_gradient - gradient).ravel()))
                 point, value, gradient, failures = trial, trial_value, trial_gradient, 0
                 break

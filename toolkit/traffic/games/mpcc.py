@@ -10,14 +10,16 @@ from pyomo.core.expr import identify_variables
 
 from toolkit.run import Run
 from toolkit.traffic.declarative.api import MARGIN
-from toolkit.traffic.declarative.frame import Scope, framed_model
-from toolkit.traffic.declarative.rounds import rounds
+from toolkit.traffic.declarative.frame import Scope, framed_model, variables_per_step
+from toolkit.traffic.declarative.rounds import FIRST_WEIGHT, rounds
 from toolkit.traffic.games.game import Game, rates_on
 from toolkit.traffic.games.response import settle
 from toolkit.traffic.games.rules import leader_rules
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.search import Equilibrium
 
+SMALL_SIZE = 2500
+_SMALL_STARTS = 3
 _WORTH_A_ROUND = 1e-4
 """Once the cars are in equilibrium, a round must save this share for another to follow."""
 _RULE_TOLERANCE = 1e-5
@@ -31,41 +33,62 @@ class Effort:
     cut_short: bool = False
 
 
-def scope_of(game: Game, plan: Equilibrium, options: TrafficOptions) -> Scope:
-    """Rules may send trucks anywhere. Otherwise the leader stays near the cells in use."""
-    if leader_rules(game.instance) or options.cold or options.loading == "taylor":
-        return Scope.everything(game.instance, plan)
-    return Scope.near(game.instance, plan, MARGIN)
+def is_small(game: Game, plan: Equilibrium) -> bool:
+    """Whether Ipopt solves the whole MPCC in a second or two."""
+    scope = Scope.everything(game.instance, plan)
+    return plan.steps * variables_per_step(game.instance, plan, scope) <= SMALL_SIZE
 
 
 def solve_mpcc(game: Game, origin: Equilibrium, options: TrafficOptions, run: Run) -> Effort:
+    """Solve from the origin, once for each start. A lighter first penalty strays further from it.
+
+    A large model leaves out the dear cells, unless rules might send trucks there.
+    """
+    instance, origin = game.instance, game.check(game.point(origin))
+    small = is_small(game, origin)
+    whole = small or leader_rules(instance) or options.cold or options.loading == "taylor"
+    scope = Scope.everything(instance, origin) if whole else Scope.near(instance, origin, MARGIN)
+    effort = Effort()
+    for start in range(options.starts or (_SMALL_STARTS if small else 1)):
+        m = framed_model(instance, options, origin, scope, ["cars"])
+        _follow(game, m, origin, FIRST_WEIGHT / 3**start, effort, options, run)
+        if effort.cut_short or effort.infeasible:
+            break
+    return effort
+
+
+def _follow(
+    game: Game,
+    m: pyo.Block,
+    origin: Equilibrium,
+    weight: float,
+    effort: Effort,
+    options: TrafficOptions,
+    run: Run,
+) -> None:
     """After each round the cars settle against its trucks, and that plan is offered."""
-    origin = game.check(game.point(origin))
-    m = framed_model(game.instance, options, origin, scope_of(game, origin, options), ["cars"])
-    effort, previous = Effort(), None
     solving = run.part(0.9 * run.remaining, "")  # leaves time to check the last iterate
-    with closing(rounds(m, options, solving, game.terms.gap)) as solves:
+    previous = 0.0
+    with closing(rounds(m, options, solving, game.terms.gap, weight)) as solves:
         for latest in solves:
             effort.rounds += 1
             effort.iterations += latest.iterations
             effort.infeasible = latest.infeasible
-            if latest.infeasible:
+            if latest.infeasible or (run.stopped and game.best):
                 break
             cars, trucks = m.frame.rates(m)
-            point = game.point(replace(origin, cars=cars, trucks=trucks))
-            if run.stopped and game.best:
-                break
-            plan = settle(game, game.project(point), run.part())
+            point = game.project(game.point(replace(origin, cars=cars, trucks=trucks)))
+            plan = settle(game, point, run.part())
             if not _obeys_rules(m, plan):
                 continue
             game.offer(plan)
             run.report(f"round {effort.rounds}: {game.standing()}")
             unsettled, value = game.rank(plan)
-            if not unsettled and previous and abs(value - previous) < _WORTH_A_ROUND * value:
+            alike = max(abs(value - previous), abs(value - pyo.value(m.penalised.aim)))
+            if not unsettled and alike < _WORTH_A_ROUND * value:
                 break
             previous = value
     effort.cut_short = solving.stopped
-    return effort
 
 
 def _obeys_rules(m: pyo.Block, plan: Equilibrium) -> bool:

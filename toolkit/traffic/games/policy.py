@@ -129,7 +129,7 @@ class _Study:
         finished = {
             job.index: job
             for job in each_job(
-                solve_case, cases, self._options, run, label="bans", parallel=self._base.seconds > 2
+                solve_case, cases, self._options, run, label="bans", parallel=self._base.seconds > 3
             )
         }
         for index, job in sorted(finished.items()):

@@ -12,7 +12,7 @@ from formulations.traffic.data import Traffic
 from toolkit.run import Run
 from toolkit.traffic.catalog import GAMES
 from toolkit.traffic.due import solve_due
-from toolkit.traffic.games.api import conflict_of, open_game, optimise
+from toolkit.traffic.games.api import LOADINGS, conflict_of, open_game, optimise
 from toolkit.traffic.games.game import Game
 from toolkit.traffic.games.scenarios import class_costs
 from toolkit.traffic.options import PolicyOptions
@@ -75,7 +75,8 @@ def solve_case(case: Case, run: Run) -> Solved:
             )
             plan = solve_due(
                 case.instance, part, RouteSet(terms.routes, terms.growing), start=rates,
-                gap=terms.gap, steps=terms.steps, max_loadings=options.max_loadings, threads=1,
+                gap=terms.gap, steps=terms.steps, threads=1,
+                max_loadings=options.max_loadings or LOADINGS,
             )  # fmt: skip
         complete &= not part.stopped
         if plan:

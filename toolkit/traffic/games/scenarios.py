@@ -32,10 +32,11 @@ def ignoring_the_cars(game: Game, uncontrolled: Equilibrium, run: Run) -> Equili
     routes, trucks = game.terms.routes, game.trucks
     cars = rates_on(routes, uncontrolled)[0]
     cars = rates_on(routes, respond(game, 0 * cars, cars, run.part(run.remaining / 2, "")))[0]
-    cost = trucks.by_row(game.loader.costs(cars))
+    by_route = game.loader.costs(cars)
+    cost = trucks.by_row(by_route)
     least = trucks.cheapest(cost).min(axis=1)[trucks.row_group, None]
     tie = max(_TIE, game.terms.gap)
-    dearer = np.maximum(cost - (1 + tie) * least, 0) / (tie * cost.mean())
+    dearer = np.maximum(cost - (1 + tie) * least, 0) / (tie * by_route.mean())
     liked = trucks.by_row(cars) * (dearer == 0)
     share = (
         liked

@@ -19,6 +19,7 @@ from toolkit.traffic.search import Equilibrium
 _STARTS, _LARGE_STARTS = 12, 2
 _STAGES = 6
 _LOADINGS_PER_STAGE = 150
+_FIRST_WEIGHTS = {"mpo": (0.8, 2.5), "utc": (1.0, 2.2)}
 _LAST_WEIGHT = 20.0
 _WORTH_A_PROCESS = 2000
 """Routes × intervals × steps from which a search takes longer than starting a worker."""
@@ -60,8 +61,8 @@ def search(game: Game, origin: Equilibrium, options: TrafficOptions, run: Run) -
 def _settings(terms: Terms, count: int, random: np.random.Generator) -> list[tuple[float, float]]:
     """First weights and sharpnesses, spread evenly over their useful ranges on a log scale."""
     spread = (random.random(2) + np.outer(np.arange(count), (0.618, 0.414))) % 1
-    lightest = 0.7 if terms.model == "mpo" else 1.05
-    return [(lightest * 3**u, 60 * 20**v) for u, v in spread]
+    lightest, heaviest = _FIRST_WEIGHTS[terms.model]
+    return [(lightest * (heaviest / lightest) ** u, 40 * 20**v) for u, v in spread]
 
 
 def run_start(start: Start, run: Run) -> Equilibrium | None:

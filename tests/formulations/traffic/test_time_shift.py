@@ -1,0 +1,45 @@
+import pyomo.environ as pyo
+import pytest
+from pyomo.dae import ContinuousSet, DerivativeVar
+
+from formulations.traffic.time_shift import TimeShift, move_cells, trust_region
+
+
+@pytest.fixture
+def squares():
+    """y(t) = t² on the grid 0, 1, … 4, shifted to the time s(t)."""
+    m = pyo.ConcreteModel()
+    m.t = ContinuousSet(bounds=(0, 4))
+    m.y = pyo.Var(m.t, initialize=lambda m, t: t**2)
+    m.dy = DerivativeVar(m.y)
+    m.s = pyo.Var(m.t, initialize=1.5, bounds=(-5, 9))
+    m.shifted = TimeShift(
+        ["y"], m.t, state=lambda m, _, s: m.y[s], at=lambda m, _, t: m.s[t], before=lambda m, _: -8
+    )
+    pyo.TransformationFactory("dae.finite_difference").apply_to(m, nfe=4)
+    move_cells(m, 1.0)
+    return m
+
+
+@pytest.mark.parametrize(
+    ("time", "value", "stray"), [(1.25, 1.75, 0), (3.5, 12.5, 1.5), (7, 16, 5), (-0.5, -4, 1.5)]
+)
+def test_it_interpolates_once_the_cells_have_moved(squares, time, value, stray):
+    squares.s[2].value = time
+    assert squares.shifted["y", 2]() == pytest.approx(1 + 3 * (time - 1))
+    assert move_cells(squares, 1.0) == stray
+    assert squares.shifted["y", 2]() == pytest.approx(value)
+
+
+def test_the_trust_region_keeps_and_restores_tighter_bounds(squares):
+    squares.s[3].setub(1.75)
+    with trust_region(squares, 0.5):
+        assert (squares.s[2].bounds, squares.s[3].bounds) == ((0.5, 2.5), (0.5, 1.75))
+    assert (squares.s[2].bounds, squares.s[3].bounds) == ((-5, 9), (-5, 1.75))
+
+
+def test_a_clone_shifts_its_own_states(squares):
+    copy = squares.clone()
+    copy.s[2].value, copy.y[3].value = 2.5, 100
+    move_cells(copy, 1.0)
+    assert (copy.shifted["y", 2](), squares.shifted["y", 2]()) == (52, 2.5)
