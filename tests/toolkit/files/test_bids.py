@@ -137,6 +137,18 @@ def test_packages(load, sheet):
     assert (bid.id, bid.lanes, bid.price, bid.min_volume) == ("P", ("L1", "L2"), 1000, 30)
 
 
+def test_one_sheet_may_list_a_package_before_its_lanes(load):
+    auction, _ = load(a="Lanes,Volume,Rate\nL1 + L2,,900\nL1,5,500\nL2,5,500\n")
+    assert prices(auction) == {"a/L1+L2": 900, "a/L1": 500, "a/L2": 500}
+    assert list(auction.lane) == ["L1", "L2"]
+
+
+@pytest.mark.parametrize("marks", [("No", "Yes"), ("Y", "Y"), ("", "y")])
+def test_an_incumbent_is_named_or_marked(load, marks):
+    sheet = "Carrier,Lane,Volume,Rate,Incumbent\nX,1,5,9,{}\nY,1,5,8,{}\n".format(*marks)
+    assert load(t=sheet)[0].lanes[0].incumbent == "Y"
+
+
 def test_groups_incumbents_and_spreads(load):
     auction, _ = load(
         lanes="Lane,Volume,Std Dev,Distribution,Region,Incumbent\n"

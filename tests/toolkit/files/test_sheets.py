@@ -1,4 +1,5 @@
 import datetime
+import re
 import zipfile
 
 import openpyxl
@@ -168,6 +169,15 @@ def test_a_merged_cell_holds_for_all_its_rows(read):
 def test_a_cell_with_no_number_is_not_taken_as_empty(read, value, cause):
     with pytest.raises(InputError, match=f"cell B2: price: .*{cause}"):
         read(workbook(["town", "price"], ["Oslo", value]))
+
+
+def test_the_saved_value_of_a_formula_is_read(tmp_path):
+    workbook(["town", "price"], ["Oslo", "=2*3"]).save(tmp_path / "fresh.xlsx")
+    fresh, saved = zipfile.ZipFile(tmp_path / "fresh.xlsx"), zipfile.ZipFile(tmp_path / "a", "w")
+    with fresh, saved:
+        for name in fresh.namelist():
+            saved.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>6</v>", fresh.read(name)))
+    assert read_table(tmp_path / "a", COLUMNS).rows[0].number("price") == 6
 
 
 def test_a_number_format_keeps_leading_zeros(read):

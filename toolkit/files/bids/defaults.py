@@ -15,6 +15,7 @@ from toolkit.files.bids.columns import PERIODS
 from toolkit.files.bids.lanes import LaneBook, LaneEntry
 from toolkit.files.bids.offers import Offer, OfferBook
 from toolkit.files.bids.prices import length_of
+from toolkit.files.sheets.table import LARGEST
 
 ONE_WINNER = ExclusiveLanes(label="One winner a lane")
 SPOT_MARKUP = 0.25
@@ -83,6 +84,8 @@ def auction_of(
 
 def _round(value: float) -> float:
     """Without the last digits, which only come from binary fractions."""
+    if value >= LARGEST:
+        raise InputError(f"the sheets lead to an amount of {value:g}, which is too large")
     return float(f"{value:.12g}")
 
 

@@ -8,15 +8,17 @@ from typing import Any, NamedTuple
 
 from formulations.errors import suggest
 from toolkit.files.bids.account import Account
-from toolkit.files.bids.columns import PERIOD_WORDS, PERIODS
+from toolkit.files.bids.columns import PERIOD_WORDS, PERIODS, VOLUMES
 from toolkit.files.bids.names import Names, groups_in, key_of
 from toolkit.files.bids.routes import Route, route_in
 from toolkit.files.sheets import Row, Table
+from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.headings import heading_key
+from toolkit.files.sheets.numbers import NO_VALUE
 
 KM_PER_MILE = 1.609344
 DISTRIBUTIONS = ("gamma", "normal", "uniform")
-YES, NO = ("yes", "y", "true", "x"), ("no", "n", "false", "none", "n/a", "-", "new", "spot")
+YES, NO = ("yes", "y", "true", "x"), ("no", "n", "false")
 
 _PERIOD_OF = {heading_key(w): period for period, words in PERIOD_WORDS.items() for w in words}
 _LISTED = 10**9
@@ -68,6 +70,7 @@ class LaneBook:
         self.names, self.groups = Names("lane"), Names("group")
         self._by_ends: dict[tuple[str, str], list[LaneEntry]] = defaultdict(list)
         self._closed = False
+        self._mentioned: set[str] = set()
         self._suggestions = 100  # a search for near names is slow
 
     def id(self, lane: LaneEntry) -> str:
@@ -88,11 +91,21 @@ class LaneBook:
 
     def read_mentions(self, table: Table) -> list[tuple[Row, list[LaneEntry]]]:
         """The rows of a table of bids, each with the lanes that it names."""
-        found = [(row, self._find(row, 1)) for row in table.rows]
-        for row, lanes in found:
+        marks = {shown(row.cell("incumbent")).casefold() for row in table.rows} - NO_VALUE
+        carriers = {shown(row.cell("carrier")).casefold() for row in table.rows}
+        if marks and marks <= {*YES, *NO} - carriers:
+            table.positions["is-incumbent"] = table.positions.pop("incumbent")
+        self._mentioned |= {key_of(shown(row.cell("lane"))) for row in table.rows}
+        # A cell that lists several lanes can be read only once each has had its own row.
+        lists = {row for row in table.rows if self._parts(shown(row.cell("lane")))}
+        found = {row: self._find(row, 1) for row in sorted(table.rows, key=lists.__contains__)}
+        for row, lanes in found.items():
             if len(lanes) == 1:
                 self._read_facts(lanes[0], row)
-        return [(row, lanes) for row, lanes in found if lanes]
+            elif lanes and any(row.cell(column.name) != "" for column in VOLUMES):
+                text = "A volume on a row of several lanes belongs to none of them"
+                self.account.add("Skipped", text, row.where("lane"))
+        return [(row, found[row]) for row in table.rows if found[row]]
 
     def check(self) -> None:
         """Every lane needs a volume."""
@@ -113,8 +126,13 @@ class LaneBook:
             return []
         if not text:
             return self._by_route(row, route, weight)
-        if self._closed and key_of(text) not in self.entries:
-            return self._several(row, text)
+        if key_of(text) not in self.entries:
+            keys = self._parts(text) if weight != _LISTED else []
+            if keys and all(key in self.entries for key in keys):
+                return [self.entries[key] for key in keys]
+            if self._closed:
+                self._unknown(row, text)
+                return []
         key = self.names.add(text, weight)
         lane = self.entries.setdefault(key, LaneEntry(key, row))
         if route and lane.route and not route.fits(lane.route):
@@ -124,17 +142,20 @@ class LaneBook:
             self._index(lane, route)
         return [lane]
 
-    def _several(self, row: Row, text: str) -> list[LaneEntry]:
-        """The lanes of a package that one cell lists."""
+    def _parts(self, text: str) -> list[str]:
+        """The keys of the lanes that a cell lists, if it lists several that are known."""
         for marks in (r"[;,+|&]", r"[;,+|&/ ]"):
             keys = [key_of(part.strip()) for part in re.split(marks, text) if part.strip()]
-            if len(set(keys)) == len(keys) > 1 and all(key in self.entries for key in keys):
-                return [self.entries[key] for key in keys]
+            known = (key in self.entries or key in self._mentioned for key in keys)
+            if len(set(keys)) == len(keys) > 1 and all(known):
+                return keys
+        return []
+
+    def _unknown(self, row: Row, text: str) -> None:
         self._suggestions -= 1
         known = map(self.names.id, self.entries)
         remedy = suggest(text, known) if self._suggestions > 0 else ""
         row.problem("lane", f'"{text}" is not in the list of lanes', remedy)
-        return []
 
     def _by_route(self, row: Row, route: Route | None, weight: int) -> list[LaneEntry]:
         if route is None:
@@ -183,7 +204,7 @@ class LaneBook:
             row.problem("distribution", f'"{shape}" is unknown', suggest(shape, DISTRIBUTIONS))
         else:
             lane.state("distribution", shape, row)
-        if row.text("incumbent").casefold() not in YES + NO:
+        if row.text("incumbent").casefold() not in {*NO_VALUE, "new", "spot"}:
             lane.state("incumbent", row.text("incumbent"), row)
         for column in ("group", "region", "equipment"):
             lane.groups |= dict.fromkeys(map(self.groups.add, groups_in(row.text(column))))

@@ -64,7 +64,7 @@ class OfferBook:
                     row.text("carrier", required=True)
                 continue
             carrier = self._carrier(text, row)
-            if row.text("incumbent").casefold() in YES and len(lanes) == 1:
+            if row.text("is-incumbent").casefold() in YES and len(lanes) == 1:
                 lanes[0].state("incumbent", text, row, "carrier")
             package = row.text("package")
             package = "" if package.casefold() in NO_VALUE else self._packages.add(package)
@@ -171,6 +171,9 @@ class OfferBook:
             if line.package_rate not in (None, first.package_rate):
                 message = f"it differs from {first.row.where('package-rate')}, in one package"
                 line.row.problem("package-rate", message, "Give the package one rate.")
+            if line.row.cell("discount") != "":
+                text = "A package rate is taken as final, with no discount"
+                self._account.add("Skipped", text, line.row.where("discount"))
             count = len(line.lanes)
             extra = surcharges_in(line.row, line.lanes, part * count, "load", self._account)
             shares |= dict.fromkeys(line.lanes, part + extra / count)
