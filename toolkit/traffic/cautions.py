@@ -23,9 +23,9 @@ def bunching(loader: Loader, chosen: Floats, volume: Floats) -> Iterator[str]:
         cause = f"for those who are over {0.5 / max(arrival.early, 1e-300):g} early"
     if chosen[steep].sum() > _NOTABLE_SHARE * chosen.sum():
         yield (
-            f"The arrival penalty makes departures bunch: it falls faster than time passes {cause}, "
-            "so delay lowers their cost. Expect bursts, and more than one equilibrium. A linear "
-            "penalty with an early slope below 1 avoids this."
+            "The arrival penalty makes departures bunch: it falls faster than time passes "
+            f"{cause}, so delay lowers their cost. Expect bursts, and more than one equilibrium. "
+            "A linear penalty with an early slope below 1 avoids this."
         )
 
 

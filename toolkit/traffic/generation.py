@@ -71,7 +71,7 @@ def survey(
         arcs = arcs[np.argsort(tail[arcs], kind="stable")]
         least, label, label_arc, parent = _cheapest_paths(
             node[origin], np.array([node[demand.destination] for demand in demands]),
-            np.array([instance.desired_arrival(d) - instance.horizon.start for d in demands]),
+            np.array(list(map(instance.desired_arrival, demands)), float) - instance.horizon.start,
             np.searchsorted(tail[arcs], np.arange(len(node) + 1)), arcs, head, through, delay,
             float(arrival.early), float(arrival.late), arrival.penalty == "quadratic",
             loader.step, loader.weights, instance.horizon.intervals,

@@ -11,6 +11,7 @@ OUT_OF_ROWS = -1
 OUT_OF_MEMORY = -2
 
 _MAX_PASSES = 100
+_BLOCK = 32
 # Shares of a cumulative count: what is left of it by rounding, and what counts as nobody.
 _ROUNDING, _EMPTY = 1e-15, 1e-13
 
@@ -178,6 +179,16 @@ def propagate(
             volume[k] = 0.0
             return k + 1
     return OUT_OF_ROWS
+
+
+@kernel
+def fill_delays(volume: Floats, free_flow_time: Floats, slope: Floats, delay: Floats) -> None:
+    """``delay[arc, k]`` from ``volume[k, arc]``, a few rows at a time to stay in the cache."""
+    rows = len(volume)
+    for block in range(0, rows + 1, _BLOCK):
+        for arc in range(slope.size):
+            for k in range(block, min(block + _BLOCK, rows + 1)):
+                delay[arc, k] = free_flow_time[arc] + slope[arc] * volume[min(k, rows - 1), arc]
 
 
 @kernel

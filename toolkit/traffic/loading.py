@@ -119,7 +119,7 @@ class Loader:
         self._shared = np.array([0, *(_shared_start(*pair) for pair in neighbours)])
         work = (self.route_arcs.size - self._shared.sum()) * instance.horizon.intervals * steps
         self._threads = max(1, min(threads or os.cpu_count() or 1, work // _WORK_PER_THREAD))
-        wishes = np.array([instance.desired_arrival(demand) for demand in instance.demands])
+        wishes = np.array([instance.desired_arrival(demand) for demand in instance.demands], float)
         self.desired = wishes[[route.demand for route in routes]] - instance.horizon.start
 
     def volumes(self, flow: Floats) -> Floats:
@@ -151,8 +151,7 @@ class Loader:
     def delays(self, volume: Floats) -> Floats:
         """The delay [arc, k] in steps, with a last column that repeats the empty network's."""
         delay = np.empty((volume.shape[1], len(volume) + 1))
-        delay[:, :-1] = ((self.free_flow_time + self.slope * volume) / self.step).T
-        delay[:, -1] = delay[:, -2]
+        kernels.fill_delays(volume, self.free_flow_time / self.step, self.slope / self.step, delay)
         return delay
 
     def price(self, volume: Floats) -> Floats:

@@ -55,8 +55,16 @@ def test_every_element_survives_writing_and_reading(file, tmp_path):
         (' y="-1.5"', "", "only one coordinate"),
         ('to="d" cars', 'to="x" cars', 'from "o" to "x" cannot be served'),
         ('to="d" cars', 'to="o" cars', "goes nowhere"),
-        ("</demands>", '<demand from="d" to="m" cars="1"/></demands>', ':13: the demand from "d" to "m" cannot'),
-        ("</demands>", '<demand from="o" to="d" cars="1" arrival-time="7"/></demands>', "on line 12"),
+        (
+            "</demands>",
+            '<demand from="d" to="m" cars="1"/></demands>',
+            ':13: the demand from "d" to "m" cannot',
+        ),
+        (
+            "</demands>",
+            '<demand from="o" to="d" cars="1" arrival-time="7"/></demands>',
+            "on line 12",
+        ),
         ("</demands>", '<demand from="o" to="d" cars="1"/></demands>', "Give its arrival time"),
         ('max-rate="50"', 'max-rate="10"', "Raise it to 12.5"),
         ('"p" arcs="a b"', '"p" arcs="b a"', 'arc "b" ends at "d", but "a" starts at "o"'),
@@ -70,7 +78,7 @@ def test_every_element_survives_writing_and_reading(file, tmp_path):
         ('name="truck-ban" arcs="c"', 'name="truck-ban" arcs="e"', 'there is no arc "e"'),
         ('<arrival time="6" penalty="linear" early="0.5" late="2"/>', "", "arrival"),
     ],
-)  # fmt: skip
+)
 def test_a_fault_is_named(cli, file, old, new, told):
     assert old in FILE
     file.write_text(FILE.replace(old, new))

@@ -1,4 +1,4 @@
-"""The compiled loading against closed forms, a simulation of single vehicles, and its invariants."""
+"""Compiled loading against closed forms, a simulation of single vehicles, and its invariants."""
 
 import heapq
 from dataclasses import replace
