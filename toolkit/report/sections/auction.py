@@ -144,9 +144,10 @@ def _charts(result: Result, names: Mapping[str, str]) -> Iterator[Chart]:
             values=values, notes=list(map(compact, values)), unit="Saving against spot",
             colours=[GREEN if value >= 0 else RED for value in values],
         )  # fmt: skip
-        caption = "Before penalties on bids." if split["penalty"] else "By lane."
+        caption = "By lane."
         if len(savings) < len(result.lanes):
             caption = f"The {len(savings)} lanes that matter most, of {len(result.lanes):,}."
+        caption += " Before penalties on bids." * any(a["penalty"] for a in result.awards)
         yield Chart("savings", "Savings against spot", caption, draw, height, alone)
 
 
