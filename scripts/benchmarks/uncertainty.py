@@ -151,7 +151,7 @@ def robust() -> None:
     if p7[1].status == "optimal":
         agree(auto[1].objective, p7[1].objective)
     auction = toolkit.generate("robust", lanes=60, carriers=10, bids=10, seed=1, package_size=4)
-    for gamma in (2, 5, 10):
+    for gamma in (2, 3):
         result = toolkit.solve(auction, "ro", robust_set="budget", gamma=gamma, time_limit=PATIENCE)
         measured = f"{result.status} in {result.seconds:.1f} s and {result.rounds} rounds"
         figure(

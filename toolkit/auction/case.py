@@ -13,7 +13,7 @@ from formulations.auction.variants import Form
 from formulations.rules import Rule
 from toolkit.auction.catalog import variant_of
 from toolkit.auction.options import AuctionOptions
-from toolkit.solvers.linear import Solution
+from toolkit.solvers.linear import Solution, uses_highs
 from toolkit.solvers.program import Vector
 
 Accepted = tuple[int, ...]
@@ -38,6 +38,12 @@ class Case:
 
     def with_options(self, **changes: Any) -> "Case":
         return replace(self, options=replace(self.options, **changes))
+
+    def preferring(self, **settings: Any) -> "Case":
+        """With these settings of HiGHS, unless the user has given others or another solver."""
+        if not uses_highs(self.options):
+            return self
+        return self.with_options(solver_options=settings | dict(self.options.solver_options))
 
     @property
     def risk(self) -> Risk:

@@ -23,9 +23,17 @@ def alternate(
 ) -> Search:
     """Solve the master for a bound and an award, price the award, and repeat until they meet."""
     wanted = wanted_gap(case.options)
+    # A master has few integers and a large relaxation, so cheap nodes beat clever ones.
+    case = case.preferring(
+        mip_pscost_minreliable=0,
+        mip_allow_restart=False,
+        mip_heuristic_run_rins=False,
+        mip_heuristic_run_rens=False,
+        mip_heuristic_run_root_reduced_cost=False,
+    )
     best, seen, rounds = best or Search(method), set(), 0
     loose = 0.01  # early masters are wrong anyway, so they need not be solved closely
-    share = 0.2  # nor may one of them use up a time limit, while it still finds new awards
+    share = 1 / 3  # nor may one of them use up a time limit, while it still finds new awards
     with suppress(Stopped):
         while not run.stopped:
             rounds += 1
@@ -59,7 +67,7 @@ def alternate(
             if gap <= wanted or (repeated and loose <= wanted / 2 and not cut_off):
                 break
             share = min(1.0, 2 * share) if repeated else share
-            loose = 0.0 if repeated else min(loose, gap / 4)
+            loose = 0.0 if repeated or gap < 10 * loose else loose
     return replace(best, details={"rounds": rounds})
 
 

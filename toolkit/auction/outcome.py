@@ -29,6 +29,12 @@ def result_of(case: Case, search: Search, run: Run) -> Result:
             f"Model b pays for imaginary shipments, beyond the lanes' volumes: {shown}"
             f"{', ...' if len(imaginary) > 10 else ''}. Models r1 and r2 price such shortages."
         )
+    idle = [f"{a['carrier']}/{a['bid']}" for a in tables["awards"] if a["volume"] == 0]
+    if idle and case.options.model != "ro" and case.form != "cover":
+        run.warn(
+            f"Some bids win but carry nothing, which still counts in rules about winning: "
+            f"{', '.join(idle[:10])}{', ...' if len(idle) > 10 else ''}."
+        )
     solver, version = solver_version(case.options)
     return new_result(
         "auction",

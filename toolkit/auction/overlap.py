@@ -19,7 +19,7 @@ from toolkit.solvers.linear import standing, uses_highs, wanted_gap
 from toolkit.solvers.program import Program, Vector, compile_model
 
 MOVES_PER_BID = 60
-SHARE_OF_TIME = 0.35
+SHARE_OF_TIME = 0.25
 
 
 def overlaps_widely(case: Case, model: Any) -> bool:
@@ -38,6 +38,9 @@ def solve_overlapping(case: Case, model: Any, run: Run) -> Search:
     flows = compiled.columns(model.assignment.volume.values())
     ends = np.cumsum([len(carrier.bids) for carrier in case.auction.carriers])
     sets = [s for s in np.split(np.arange(len(choices), dtype=np.int32), ends[:-1]) if len(s)]
+    # A carrier that must win one of its bids with high penalties pays them, which lifts the bound.
+    penalty = np.array([bid.shortage_penalty * bid.min_volume for bid in case.auction.bids])
+    sets = [members[np.argsort(-penalty[members], kind="stable")] for members in sets]
     gap = wanted_gap(case.options)
     start = _Annealing(case).best(run.part(SHARE_OF_TIME * run.remaining, ""), first=gap >= 1)
 

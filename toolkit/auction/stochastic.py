@@ -80,6 +80,9 @@ def _set_packing(pricer: Pricer, ranges: Ranges, sample: Sample, run: Run) -> Se
     costs = {bid.key: cost for bid, cost in zip(bids, extra.tolist(), strict=True) if cost < np.inf}
     must_win = [carrier for carrier, limits in ranges.items() if limits.must_win]
     master, award = packing_model(case.auction, all_spot, costs, must_win, case.risk)
+    if sum(len(bid.lanes) for bid in bids) > 3 * len(bids):
+        # Presolve spends minutes on the cliques of wide packages, where the root takes a second.
+        case = case.preferring(presolve="off")
     if not case.risk.weight:
         return Search.of("set-packing", master, solve_linear(master, case.options, run))
 

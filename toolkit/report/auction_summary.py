@@ -31,7 +31,12 @@ def show(result: Result, console: Console) -> None:
         say(console, "Assessment", "bold")
         show_facts(console, _assessment(assessment))
     costs = [
-        (rule_words(entry), entry["line"], entry["cost"], "" if entry["exact"] else "not proved")
+        (
+            rule_words(entry),
+            str(entry["line"] or "-"),
+            entry["cost"],
+            "" if entry["exact"] else "not proved",
+        )
         for entry in result.get("rule_costs", ())
     ]
     show_table(console, "What each rule costs", ["Rule", "Line", "Cost", ""], costs)

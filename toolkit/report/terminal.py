@@ -37,8 +37,9 @@ def number(value: float | None) -> str:
         return "0"
     if abs(value) < 1e-3:
         return f"{value:.2e}"
-    decimals = 2 if abs(value) >= 1000 else 3 if abs(value) >= 1 else 5
-    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
+    if abs(value) >= 1000:
+        return f"{value:,.{0 if abs(value) >= 1e5 else 2}f}".removesuffix(".00")
+    return f"{value:.{3 if abs(value) >= 1 else 5}f}".rstrip("0").rstrip(".")
 
 
 def percent(share: float | None, *, signed: bool = False) -> str:

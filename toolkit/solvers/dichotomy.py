@@ -22,6 +22,8 @@ Columns = NDArray[np.int32]
 
 MOST_OPEN = 200_000
 """With this many nodes waiting, the search goes depth first, which needs no more memory."""
+FIRST_HALF = 0.42
+"""Its share of the flow. It is a little the smaller, since taking one of it costs something."""
 
 
 @dataclass(order=True, slots=True)
@@ -40,7 +42,7 @@ class Dichotomy:
     """Minimises a program whose only integers are ``choices``, of which each set takes at most one.
 
     ``flows`` has a column for each choice, that must be 0 unless the choice is taken.
-    ``sets`` lists positions in both.
+    ``sets`` lists positions in both, the choices that are dearest to take first.
     """
 
     def __init__(
@@ -111,7 +113,7 @@ class Dichotomy:
     def _split(self, point: Vector, open: Mask) -> tuple[int, Any] | None:
         """The set with the most flow beside its greatest, in halves of about equal flow."""
         taken, flow = point[self.choices], point[self.flows]
-        partly = np.minimum(taken, 1 - taken) > 1e-7
+        partly = np.minimum(taken, 1 - taken) > 1e-6
         if not partly.any():
             return None
         weight = np.where(partly, flow + 1e-6 * taken, 0)
@@ -119,10 +121,6 @@ class Dichotomy:
         np.maximum.at(greatest, self.set_of, weight)
         chosen = int((np.bincount(self.set_of, weight) - 0.9 * greatest).argmax())
         members = self.sets[chosen][open[self.sets[chosen]]]
-        halves: tuple[list[int], list[int]] = [], []
-        loads = [0.0, 0.0]
-        for k in members[np.argsort(-weight[members])].tolist():
-            side = loads[1] < loads[0] if weight[k] else len(halves[1]) <= len(halves[0])
-            halves[int(side)].append(k)
-            loads[int(side)] += weight[k]
-        return chosen, halves[0]
+        reached = np.cumsum(weight[members])
+        count = 1 + int(np.where(reached > 0, abs(reached / reached[-1] - FIRST_HALF), 1).argmin())
+        return chosen, members[: min(count, max(1, len(members) - 1))]

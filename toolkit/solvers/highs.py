@@ -20,6 +20,8 @@ from toolkit.solvers.program import Program, Vector
 VERSION = highspy.Highs().version()
 PATIENCE_SECONDS = 0.5
 """How long to wait for HiGHS once the run has stopped. Its presolve never looks up."""
+SMALL = 20_000
+"""With fewer nonzeros, the root is solved in less time than HiGHS's first heuristic takes."""
 
 Status = highspy.HighsModelStatus
 _FAILURES = (
@@ -80,6 +82,8 @@ def minimise(
     """Solve to a relative gap. ``start`` may hold NaN where HiGHS is to complete it."""
     highs = load(program, mip_rel_gap=gap, mip_abs_gap=1e-10, random_seed=options.seed)
     highs.setOptionValue("time_limit", run.remaining)
+    if len(program.value) < SMALL:
+        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
     _configure(highs, options)
     if start is not None:
         given = np.flatnonzero(~np.isnan(start)).astype(np.int32)
