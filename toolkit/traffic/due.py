@@ -19,13 +19,14 @@ from toolkit.traffic.search import Effort, Equilibrium, Search
 # The loading step is halved while a much finer grid adds more than this to the gap.
 _GRID_ERROR = 5e-3
 _MOST_STEPS = 32
-# Between searches for new paths, the gap on the known ones is cut to this share.
-_ROUND = 0.4
+# Between searches for new paths, the gap on the known ones is cut to this share, or at the end to
+# a little below the target.
+_ROUND, _MARGIN = 0.4, 0.9
 _IDLE_ROUNDS = 4
 
 
 def default_gap(found: RouteSet) -> float:
-    return 1e-2 if found.growing else 1e-4
+    return 1e-3 if found.growing else 1e-4
 
 
 def first_steps(instance: Traffic, found: RouteSet) -> int:
@@ -107,7 +108,7 @@ class _Solver:
                 return best
             routes, start = self._extend(plan, assessment.new_paths)
             trucks = None if trucks is None else start[1]
-            target = max(_ROUND * plan.gap, 0.8 * self.gap)
+            target = max(_ROUND * plan.gap, _MARGIN * self.gap)
 
     def _extend(
         self, plan: Equilibrium, new_paths: list[tuple[int, Arcs]]

@@ -5,7 +5,7 @@ equilibrium instead of nearing it. Implicit steps do not. Each step here finds d
 
     h ∝ habit · exp(−Ψ(x) / θ),  where x is the loading of that same h,
 
-and then moves the habit toward h. The unknown of a step is x, which is small beside h. It is found
+and h then becomes the habit. The unknown of a step is x, which is small beside h. It is found
 by Anderson mixing, preconditioned by each arc's own response (``anticipation.damp``). The
 temperature θ falls after every step that settles, and rises after one that does not.
 """
@@ -17,52 +17,66 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
+from scipy.special import exprel
 
 from toolkit.traffic import anticipation
 from toolkit.traffic.anderson import Anderson
 from toolkit.traffic.arrays import Floats
+from toolkit.traffic.choices import Choices
 from toolkit.traffic.search import Search
 
-# The share of its group that every choice keeps in the habit, so that it can come back into use.
-_FLOOR = 1e-4
-_HABIT_CHANGE = 0.4
-_WARM = 1.0
+# The part of the gap that the floor of the habit may cause, and the highest floor.
+_BARRIER, _MOST_FLOOR = 0.7, 0.02
 _COOLING, _HEATING = 0.75, 1.5
 # A step has settled when the error in expected costs is this share of the gap that it promises.
 _SETTLED = 0.3
 _BUDGET, _BUDGET_GROWTH = 80, 1.1
 _CHECK_EVERY = 5
 _MEMORY = 40
-_RELAXATION = 0.2
+_RELAXATION = 0.1
 # Travellers who avoid an arc at one time use it at another, so only part of the avoidance tells.
-_AVOIDANCE = 0.5
+_AVOIDANCE = 0.3
 
 
 class _Step(NamedTuple):
     h: Floats
+    foreseen: Floats
     expected: Floats
 
 
 def proximal(search: Search, h: Floats) -> Iterator[Floats]:
     """Yield ``h``, and then the departures after each step. Their gap is in ``search.gap``."""
-    choices = search.choices
-    total = choices.total[choices.row_group, None]
     cost = search.costs(h)
-    temperature = _WARM * search.gap * (h * cost).sum() / h.sum()
-    habit, expected, budget = np.log(h / total + _FLOOR), search.volume, float(_BUDGET)
-    rows = len(expected)
+    temperature = search.gap * np.vdot(h, cost) / h.sum()
+    step, rows, budget = _Step(h, cost, search.volume), len(search.volume), float(_BUDGET)
     yield h
     while True:
-        expected = _fit(expected, int(1.05 * rows) + 4 * search.loader.steps)
-        if step := _settle(search, habit, expected, temperature, int(budget)):
-            habit += _HABIT_CHANGE * (np.log(step.h / total + _FLOOR) - habit)
-            expected, rows = step.expected, len(search.volume)
+        habit = _habit(search.choices, step, temperature)
+        expected = _fit(step.expected, int(1.05 * rows) + 4 * search.loader.steps)
+        if settled := _settle(search, habit, expected, temperature, int(budget)):
+            step, rows = settled, len(search.volume)
             temperature = max(_COOLING * temperature, 1e-12 * search.loader.step)
             yield step.h
         else:
             rows = max(rows, min(len(search.volume), 2 * rows))
             temperature *= _HEATING
             budget *= _BUDGET_GROWTH
+
+
+def _habit(choices: Choices, step: _Step, temperature: float) -> Floats:
+    """log(share + ε). The floor ε lets a choice come back into use, and acts as a barrier.
+
+    Repeated steps leave a share ε / (exp(s) − 1) on a choice that costs s·θ more than the best,
+    which adds θ·ε·s / (exp(s) − 1) to the mean excess cost. Each group's ε is set so that these
+    terms add up to a fixed part of the present excess, and so vanish with it.
+    """
+    excess = step.foreseen - choices.cheapest(step.foreseen).min(axis=1)[choices.row_group, None]
+    rivals = np.bincount(
+        choices.row_group, (1 / exprel(np.minimum(excess / temperature, 50))).sum(axis=1)
+    )
+    mean_excess = choices.gap(step.h, step.foreseen) * np.vdot(step.h, step.foreseen) / step.h.sum()
+    floor = np.clip(_BARRIER * mean_excess / temperature / rivals, 1e-9, _MOST_FLOOR)
+    return np.log(step.h / choices.total[choices.row_group, None] + floor[choices.row_group, None])
 
 
 def _settle(
@@ -77,7 +91,7 @@ def _settle(
         if count % _CHECK_EVERY:
             search.load(h)
         elif _has_settled(search, h, foreseen):
-            return _Step(h, expected)
+            return _Step(h, foreseen, expected)
         if count == 1:
             avoidance = _AVOIDANCE / temperature * _exposure(search, h, expected)
         surprise = _fit(search.volume, len(expected)) - expected
