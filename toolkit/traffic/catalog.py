@@ -130,8 +130,11 @@ def _method_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Pro
         if options.method not in ("auto", "ipopt"):
             message = f"the method {options.method} runs on exact loading only"
             yield Problem(message, "Use --method ipopt for the Taylor system.")
-        if instant := [arc.id for arc in instance.arcs if arc.free_flow_time <= 0]:
-            message = f'the Taylor system divides by the delay, which is 0 on arc "{instant[0]}"'
+        least = instance.horizon.interval_length / 1000
+        if instant := [arc.id for arc in instance.arcs if arc.free_flow_time < least]:
+            message = (
+                f'the Taylor system divides by the delay, and arc "{instant[0]}" has next to none'
+            )
             yield Problem(message, "Use --loading exact.", source)
 
 

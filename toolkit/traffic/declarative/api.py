@@ -11,6 +11,7 @@ import pyomo.core as pyo
 
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
 from formulations.traffic.time_shift import confine, move_cells
+from toolkit.errors import InputError
 from toolkit.results import Result, Status
 from toolkit.run import Run
 from toolkit.solvers.ipopt import backend
@@ -127,12 +128,16 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
         margin *= 4
     if options.loading == "exact" and selfish and answer.plan.gap > plan.gap:
         answer.plan = plan
+        run.warn("Ipopt did not improve on its starting point, which is what is shown.")
     return _result(instance, options, run, answer, selfish)
 
 
 def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     """Solve a model from ``build``, as its user left it. The answer stays in its variables."""
     frame = model.frame
+    for key in ("steps", "loading", "scheme"):
+        if getattr(options, key) not in (None, getattr(frame.recipe, key)):
+            raise InputError(f"{key} is fixed once a model is built; give it to build instead")
     cars, trucks = frame.rates(model)
     start = Equilibrium(frame.routes, frame.recipe.steps, cars, trucks, np.empty(0), np.inf)
     answer = _Answer(start)

@@ -22,7 +22,8 @@ _REACH = 0.5
 """How far, in loading steps, a shifted time may at first stray from its cell in one round."""
 _WIDEST_REACH = 64.0
 _SETTLED = 1e-5
-_SHAKES = 2
+_SHAKES = (0.1, 1.0)
+"""Barriers that lead from a local minimum of the gap back to the central path."""
 FIRST_WEIGHT = 3.0
 _HEAVIEST_WEIGHT = 1e4
 _SETTINGS = {"tol": 1e-8, "max_iter": 100, "mumps_pivot_order": 5, "honor_original_bounds": "yes"}
@@ -62,60 +63,55 @@ def rounds(
                 if move_cells(m, frame.step) <= _SETTLED or run.stopped:
                     break
     with penalised(m, weight):
-        b = m.penalised
-        aims, first_weight = not b.aim.is_fixed(), b.weight.value
-        reach = frame.recipe.steps if options.cold else _REACH
-        barrier = 0.1 if options.cold else 1e-2
-        best, failures, shakes = math.inf, 0, 0
+        pace, failures = _Pace(m, gap, cold=options.cold), 0
         for number in range(MOST_ROUNDS):
-            before = values.snapshot(m)
-            part = run.part(label=f"round {number + 1}: ")
-            outcome = _solve(m, options, part, reach if chooses else None, barrier)
+            before, part = values.snapshot(m), run.part(label=f"round {number + 1}: ")
+            outcome = _solve(m, options, part, pace.reach if chooses else None, pace.barrier)
             if outcome.ending == "failed" and (failures := failures + 1) > 2:
                 values.restore(before)
                 raise SolverError(f"Ipopt failed: {outcome.message}")
             stray = move_cells(m, frame.step)
             if outcome.ending == "infeasible":
-                reach *= 4
-                if reach > _WIDEST_REACH or (stray == 0 and number) or not chooses:
+                pace.reach *= 4
+                if pace.reach > _WIDEST_REACH or (stray == 0 and number) or not chooses:
                     yield Round(outcome.iterations, infeasible=True)
                     return
                 continue
-
             solved = outcome.ending == "solved"
-            settled = solved and stray <= _SETTLED
-            yield Round(outcome.iterations, settled)
-            merit, cost = pyo.value(b.objective), _everyones_cost(m)
-            stalled = merit > best - 1e-4 * abs(merit)
-            unsettled_cars = pyo.value(b.violation) > gap * cost / 2
-            if run.stopped:
+            yield Round(outcome.iterations, settled=solved and stray <= _SETTLED)
+            if run.stopped or (solved and not pace.goes_on(stray)):
                 return
-            if (
-                aims
-                and unsettled_cars
-                and solved
-                and b.weight.value < _HEAVIEST_WEIGHT * first_weight
-            ):
-                b.weight, best = 3 * b.weight.value, math.inf
-            elif (
-                not aims
-                and unsettled_cars
-                and (settled or (solved and stalled))
-                and shakes < _SHAKES
-            ):
-                # A local minimum of the gap. A high barrier leads back to the central path.
-                reach, barrier, best, shakes = _REACH, 10.0**shakes / 10, math.inf, shakes + 1
-                continue
-            elif settled:
-                return
-            else:
-                best = min(best, merit)
-                if stalled and solved:
-                    reach = min(reach, stray) / 8
-                elif solved and stray > 0.9 * reach:
-                    reach = min(2 * reach, frame.recipe.steps)
-            if solved and stray < 0.9 * reach:
-                barrier = max(min(barrier / 10, 1e-4), 1e-6)
+
+
+class _Pace:
+    """The trust region's reach, Ipopt's first barrier, and the penalty, from round to round."""
+
+    def __init__(self, m: pyo.Block, gap: float, *, cold: bool) -> None:
+        self._m, self._gap = m, gap
+        self._heaviest = _HEAVIEST_WEIGHT * m.penalised.weight.value
+        self._best, self._shakes = math.inf, list(_SHAKES)
+        self.reach: float = m.steps if cold else _REACH
+        self.barrier = 0.1 if cold else 0.01
+
+    def goes_on(self, stray: float) -> bool:
+        """Adapt to a round that Ipopt has solved, and say whether another is worth while."""
+        b, settled = self._m.penalised, stray <= _SETTLED
+        merit, aims = pyo.value(b.objective), not b.aim.is_fixed()
+        stalled, self._best = merit > self._best - 1e-4 * abs(merit), min(self._best, merit)
+        gap_is_open = pyo.value(b.violation) > self._gap * _everyones_cost(self._m) / 2
+        if stray < 0.9 * self.reach:
+            self.barrier = max(min(self.barrier / 10, 1e-4), 1e-6)
+        if gap_is_open and aims and b.weight.value < self._heaviest:
+            b.weight, self._best = 3 * b.weight.value, math.inf
+        elif gap_is_open and not aims and (settled or stalled) and self._shakes:
+            self.reach, self.barrier, self._best = _REACH, self._shakes.pop(0), math.inf
+        elif settled:
+            return False
+        elif stalled:
+            self.reach = min(self.reach, stray) / 8
+        elif stray >= 0.9 * self.reach:
+            self.reach = min(2 * self.reach, self._m.steps)
+        return True
 
 
 def _solve(

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from typing import Any
 
 from formulations.traffic.data import Traffic
-from toolkit.errors import SolverError
 from toolkit.results import Result
 from toolkit.run import Run
 from toolkit.traffic.due import default_gap, solve_due
@@ -20,6 +18,7 @@ from toolkit.traffic.games.projected_gradient import projected_gradient
 from toolkit.traffic.games.response import obey, settle
 from toolkit.traffic.games.rules import leader_rules, truck_rows
 from toolkit.traffic.games.search import search
+from toolkit.traffic.given import is_given
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.paths import RouteSet, find_routes
 from toolkit.traffic.planless import planless_result
@@ -50,6 +49,8 @@ class Play:
 
 def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     play = open_game(instance, options, run.part(0.35 * run.remaining, "no control: "))
+    if is_given(instance, "trucks"):
+        run.warn(f"The trucks' given departures are not used: in {options.model} they are chosen.")
     game, mpo = play.game, options.model == "mpo"
     name = "even spread" if mpo else "ignoring the cars"
     rival = (scenarios.even_spread if mpo else scenarios.ignoring_the_cars)(
@@ -157,8 +158,10 @@ def _by_ipopt(play: Play, start: Equilibrium, options: TrafficOptions, run: Run)
     from toolkit.traffic.games.mpcc import solve_mpcc
 
     effort = solve_mpcc(play.game, start, options, run)
+    if effort.trouble and play.game.best and options.method == "ipopt":
+        run.warn(f"{effort.trouble}. This is the best plan checked before that.")
     play.details["ipopt"] = {"rounds": effort.rounds, "iterations": effort.iterations}
-    play.cut_short = effort.cut_short
+    play.cut_short = effort.cut_short or bool(effort.trouble and options.method == "ipopt")
     if effort.infeasible and play.game.best is None:
         play.conflict = "Ipopt found no truck plan that keeps to these rules; its search is local"
 
@@ -171,8 +174,7 @@ def _ipopt_finish(play: Play, options: TrafficOptions, run: Run) -> None:
 
     if is_small(game, best) and not game.terms.growing:
         play.method += "+ipopt"
-        with suppress(SolverError):
-            _by_ipopt(play, best, replace(options, cold=False, starts=1), run)
+        _by_ipopt(play, best, replace(options, cold=False, starts=1), run)
 
 
 def _warn_of_other_equilibria(game: Game, best: Equilibrium, replay: Equilibrium, run: Run) -> None:

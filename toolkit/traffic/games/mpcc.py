@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import pyomo.core as pyo
 from pyomo.core.expr import identify_variables
 
+from toolkit.errors import SolverError
 from toolkit.run import Run
 from toolkit.traffic.declarative.api import MARGIN
 from toolkit.traffic.declarative.frame import Scope, framed_model, variables_per_step
@@ -31,6 +32,7 @@ class Effort:
     iterations: int = 0
     infeasible: bool = False
     cut_short: bool = False
+    trouble: str = ""
 
 
 def is_small(game: Game, plan: Equilibrium) -> bool:
@@ -48,12 +50,21 @@ def solve_mpcc(game: Game, origin: Equilibrium, options: TrafficOptions, run: Ru
     small = is_small(game, origin)
     whole = small or leader_rules(instance) or options.cold or options.loading == "taylor"
     scope = Scope.everything(instance, origin) if whole else Scope.near(instance, origin, MARGIN)
-    effort = Effort()
+    effort, failures = Effort(), []
     for start in range(options.starts or (_SMALL_STARTS if small else 1)):
         m = framed_model(instance, options, origin, scope, ["cars"])
-        _follow(game, m, origin, FIRST_WEIGHT / 3**start, effort, options, run)
-        if effort.cut_short or effort.infeasible:
+        try:
+            _follow(game, m, origin, FIRST_WEIGHT / 3**start, effort, options, run)
+        except SolverError as error:
+            if game.best is None:
+                raise
+            failures.append(str(error))
+        if effort.infeasible:
+            failures.append("Ipopt lost its way to a feasible point")
+        if effort.cut_short or (effort.infeasible and game.best is None):
             break
+    if len(failures) > start:
+        effort.trouble = failures[0].rstrip(".")
     return effort
 
 
