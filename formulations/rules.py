@@ -78,6 +78,7 @@ class Rule(_Record):
 
     name: ClassVar[str]
     stage: ClassVar[Stage]
+    _parameters: ClassVar[tuple[Parameter, ...]]
 
     label: str = ""
     """The user's own words for this rule."""
@@ -115,6 +116,13 @@ def spell(value: object) -> str:
 
 def parameters(rule: type[Rule]) -> tuple[Parameter, ...]:
     """The parameters that a kind of rule declares."""
+    # Kept on the class, so that they travel with it to a worker that cannot read its annotations.
+    if "_parameters" not in vars(rule):
+        rule._parameters = _read_parameters(rule)
+    return rule._parameters
+
+
+def _read_parameters(rule: type[Rule]) -> tuple[Parameter, ...]:
     hints = get_type_hints(rule, include_extras=True)
     found = []
     for item in fields(rule):

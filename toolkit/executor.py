@@ -42,14 +42,16 @@ def each_job(
     *,
     label: str = "jobs",
     parallel: bool = True,
+    isolate: bool = False,
 ) -> Iterator[Finished[Value]]:
     """Yield the jobs as they finish. One that fails or is killed does not harm the others.
 
     Once the run has stopped, no further job starts. Without ``--jobs``, ``parallel`` chooses
     between all cores and this process, which suits jobs that are quicker than starting a worker.
+    With ``isolate``, even a single job gets a worker, so that its crash is not this process's.
     """
-    workers = min(options.jobs or (_cores() if parallel else 1), len(items))
-    if options.scheduler is None and workers <= 1:
+    workers = options.jobs or (_cores() if parallel else 1)
+    if options.scheduler is None and (workers == 1 or (len(items) <= 1 and not isolate)):
         for index, item in enumerate(items):
             if run.stopped:
                 return

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, Self, Union, get_args, get_origin, get_type_hints
 
@@ -81,6 +82,8 @@ class Options:
             if get_origin(hint) is tuple and key in values:
                 one = isinstance(values[key], str)
                 values[key] = (values[key],) if one else tuple(values[key])
+            elif hint is Path and key in values:
+                values[key] = Path(values[key])
         options = cls(**values)
         if problems := list(options.problems()):
             raise InputError(*problems)

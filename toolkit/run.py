@@ -59,14 +59,19 @@ class Run:
         if text not in self.warnings:
             self.warnings.append(text)
 
-    def part(self, seconds: float = math.inf, label: str | None = None) -> "Run":
-        """A run inside this one, with its own warnings, that stops no later than this one.
+    def part(
+        self, seconds: float = math.inf, label: str | None = None, *, warns: bool = False
+    ) -> "Run":
+        """A run inside this one, that stops no later.
 
-        Its progress is shown behind ``label``, and not at all without one.
+        Its progress is shown behind ``label``, and not at all without one. Its warnings
+        are this run's only with ``warns``.
         """
         tell = None if label is None else lambda text: self.report(f"{label}{text}")
         part = Run(seconds, tell)
         part._deadline, part._interrupt = min(part._deadline, self._deadline), self._interrupt
+        if warns:
+            part.warnings = self.warnings
         return part
 
     @contextmanager

@@ -57,7 +57,7 @@ def batch(
         planned = _plan([Path(file) for file in files], vary, options, plugins)
         rows = {job.name: _saved_row(job, folder) for job in planned}
         waiting = list({job.name: job for job in planned if not rows[job.name]}.values())
-        for done in each_job(_solve, waiting, where, run):
+        for done in each_job(_solve, waiting, where, run, isolate=True):
             job = waiting[done.index]
             if done.value is None:
                 rows[job.name] = {"status": "failed", "error": str(done.error) or repr(done.error)}
@@ -110,8 +110,9 @@ def _plan(
         content = _digest(file)
         for values in product(*own.values()):
             options = dict(zip(own, values, strict=True))
-            half(instance.kind).options.of(options)
-            inputs = json.dumps([content, code, options], sort_keys=True, default=_identity)
+            checked = half(instance.kind).options.of(options)
+            given = {key: getattr(checked, key) for key in options if options[key] is not None}
+            inputs = json.dumps([content, code, given], sort_keys=True, default=_identity)
             name = f"{file.stem[:60]}-{hashlib.sha256(inputs.encode()).hexdigest()[:12]}"
             planned.append(Job(str(file), instance, options, name))
     return planned

@@ -59,6 +59,13 @@ def award_model(auction: Auction, name: str) -> tuple[pyo.ConcreteModel, Award]:
     return model, award
 
 
+def rules_model(auction: Auction) -> pyo.ConcreteModel:
+    """The award stage with nothing to minimise: it asks only whether the rules can be met."""
+    model, _ = award_model(auction, "rules")
+    model.cost = pyo.Objective(expr=0)
+    return model
+
+
 def _add_winners(block: pyo.Block, auction: Auction) -> None:
     x, carriers = block.accepted, list(auction.carrier)
 

@@ -12,13 +12,15 @@ import toolkit
 
 # While the file "fuse" exists, the first job that meets it takes it away and kills its own process.
 FUSE = """
+from __future__ import annotations
 import os, pathlib
-from formulations.auction import AuctionRule
+from formulations.auction import AuctionRule, CarrierIds
 
 class Fuse(AuctionRule):
     name = "lane-cap"
     stage = "award"
     most: int
+    carriers: CarrierIds = ()
 
     def rows(self, auction, model):
         try:
@@ -68,7 +70,7 @@ def test_a_changed_file_is_solved_again(instances, tmp_path):
     found = []
     for most in ('max="3"', 'max="1"'):
         path.write_text(text.replace('max="3"', most))
-        found.append(toolkit.batch([path], tmp_path).jobs[0]["objective"])
+        found.append(toolkit.batch([path], tmp_path, jobs=1).jobs[0]["objective"])
     assert found[0] < found[1]
 
 

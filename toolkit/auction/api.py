@@ -62,7 +62,8 @@ def exportable(model: Any) -> Any:
 def solve(auction: Auction, options: AuctionOptions, run: Run) -> Result:
     solver_version(options)  # a missing solver should be the first thing said
     case = case_of(auction, options, run)
-    found = search(case, run.part(run.remaining / 2, "") if options.rule_costs else run)
+    share = 0.5 if options.rule_costs or options.assess else 1.0
+    found = search(case, run.part(share * run.remaining, "", warns=True))
     details = _model_details(case, found, run)
     if found.infeasible:
         details["conflict"] = conflict(case, run)

@@ -39,13 +39,11 @@ def alternate(
             rounds += 1
             state = f"{method} round {rounds}: {standing(best.objective, best.bound)}"
             run.report(state)
-            part = run.part(share * run.remaining, f"{state}; master: ")
+            part = run.part(share * run.remaining, f"{state}; master: ", warns=True)
             start = as_start(master, best.accepted)
             solution = solve_linear(
                 master, case.options, part, gap=max(loose, wanted / 2), start=start
             )
-            for warning in part.warnings:
-                run.warn(warning)
             if solution.infeasible:
                 return replace(best, infeasible=best.accepted is None)
             if solution.bound is not None and solution.bound > _or(best.bound, -inf):

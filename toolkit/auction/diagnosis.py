@@ -1,17 +1,17 @@
 """Explains an auction by solving it again with other rules: what conflicts, and what each costs."""
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from formulations.auction.award import rules_model
 from formulations.auction.rules import CarrierVolume, Winners
 from formulations.rules import Ids, Rule, parameters, spell
-from toolkit.auction.case import Case
+from toolkit.auction.case import Case, Search
 from toolkit.auction.methods import search
 from toolkit.run import Run, Stopped
-from toolkit.solvers.linear import relative_gap, wanted_gap
+from toolkit.solvers.linear import relative_gap, solve_linear, wanted_gap
 
 MEND_SECONDS = 60.0
 """The most time that the search for mends may take."""
@@ -34,7 +34,12 @@ def conflict(case: Case, run: Run) -> list[dict[str, Any]]:
     case = case.with_options(gap=1e9, method=method, verbose=False)  # any award will do
 
     def feasible(rules: list[Rule], within: Run) -> bool:
-        found = search(case.with_rules(rules), within.part())
+        trial = case.with_rules(rules)
+        if trial.assignment_rules or trial.form == "cover":
+            found = search(trial, within.part())
+        else:  # every award can then be assigned, whatever the volumes
+            model = rules_model(trial.auction)
+            found = Search.of("", model, solve_linear(model, trial.options, within.part()))
         if found.accepted is None and not found.infeasible:
             raise Stopped
         return not found.infeasible
@@ -116,9 +121,8 @@ def _changes(rule: Rule, works: Callable[[str, Any], bool]) -> Iterator[tuple[fl
 
 def _nearest(bad: float, good: float, kind: type, works: Callable[[Any], bool]) -> Any:
     """The working value nearest to ``bad``: a whole number, or one of four significant digits."""
-    for _ in range(60):
-        wide = bad > 0 and good > 4 * bad
-        middle = math.sqrt(bad * good) if wide else (bad + good) / 2
+    for _ in range(100):
+        middle = min((bad + good) / 2, 2 * bad + 1)  # the answer is seldom far above the old value
         middle = round(middle) if kind is int else float(f"{round(middle, 6):.4g}")
         if not min(bad, good) < middle < max(bad, good):
             break

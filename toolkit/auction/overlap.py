@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from formulations.auction.award import award_model
+from formulations.auction.award import rules_model
 from formulations.auction.rules import Xor, holds
 from toolkit.auction.case import Case, Search
 from toolkit.run import Run
@@ -104,9 +104,7 @@ class _Annealing:
 
     def best(self, run: Run, first: bool) -> Mask | None:
         """The best award seen that meets the rules; with ``first``, any that does."""
-        model, _ = award_model(self.case.auction, "rules")
-        model.nothing = pyo.Objective(expr=0)
-        rules = compile_model(model, Run()).program
+        rules = compile_model(rules_model(self.case.auction), Run()).program
         start = highs.minimise(rules, self.case.options, run, gap=1).x
         if start is None or first:
             return None if start is None else start > 0.5

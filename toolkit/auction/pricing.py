@@ -4,12 +4,11 @@ from dataclasses import fields
 from functools import cached_property
 
 import numpy as np
-import pyomo.core as pyo
 
-from formulations.auction.award import award_model
+from formulations.auction.award import rules_model
 from formulations.errors import InputError, Problem
 from formulations.rules import Rule
-from toolkit.auction.case import Accepted, Case, Priced, as_start
+from toolkit.auction.case import Accepted, Case, Priced, accepted_in, as_start
 from toolkit.auction.packages import Ranges, apart, best_volumes
 from toolkit.auction.recourse import Recourse, general_recourse
 from toolkit.auction.scenarios import Sample
@@ -131,10 +130,9 @@ def broken_award_rules(case: Case, accepted: Accepted) -> list[Rule]:
     def meets(rules: list[Rule]) -> bool:
         if not rules:
             return True
-        model, _ = award_model(case.with_rules(rules).auction, "check")
+        model = rules_model(case.with_rules(rules).auction)
         for x, value in as_start(model, accepted):
             x.fix(value)
-        model.nothing = pyo.Objective(expr=0)
         # A rule may have variables of its own, so only a solver can tell.
         return not solve_linear(model, Options(), Run()).infeasible
 
@@ -150,11 +148,11 @@ def without_idle_bids(case: Case, accepted: Accepted, found: Priced) -> Accepted
     idle = {k for k, y in zip(accepted, found.volume, strict=True) if y <= 1e-9}
     if not idle:
         return accepted
-    model, award = award_model(case.auction, "fewest bids")
+    model = rules_model(case.auction)
     for k, (x, value) in enumerate(as_start(model, accepted)):
         if k not in idle:
             x.fix(value)
-    model.count = pyo.Objective(expr=sum(award.accepted.values()))
+    model.cost.expr = sum(model.award.accepted.values())
     if solve_linear(model, Options(), Run(5)).objective is None:
         return accepted
-    return tuple(k for k in accepted if award.accepted[case.auction.bids[k].key].value > 0.5)
+    return accepted_in(model)
