@@ -102,12 +102,13 @@ def reload(instance: Traffic, flow: np.ndarray) -> tuple[float, float]:
 
 
 def equilibria() -> None:
-    """The totals that random starts lead to, where the penalty makes departures bunch."""
+    """The totals that shaken starts lead to, where the penalty makes departures bunch."""
     instance = read("-heavy")
     found, draw, totals = find_routes(instance), np.random.default_rng(0), []
     for _ in range(STARTS):
-        noise = draw.lognormal(0, 1, (len(found.routes), instance.horizon.intervals))
-        cars, trucks = (noise * even_rates(instance, found.routes, c) for c in ("cars", "trucks"))
+        rough = solve_due(instance, Run(), found, gap=0.5, steps=4)
+        noise = draw.lognormal(0, 2, rough.cars.shape)
+        cars, trucks = noise * rough.cars, noise * rough.trucks
         plan = solve_due(instance, Run(), found, start=(cars, trucks), gap=1e-6, steps=16)
         if plan.gap <= 1e-6:
             totals.append(reload(instance, plan.cars + plan.trucks)[1])

@@ -142,5 +142,7 @@ def keep_order(volume: Floats, slope: Floats, step: float) -> None:
     """Raise volumes to what is possible: never negative, and first in, first out."""
     for k in range(len(volume)):
         for arc in range(slope.size):
-            least = volume[k - 1, arc] - step / slope[arc] if k else 0.0
-            volume[k, arc] = max(volume[k, arc], least, 0.0)
+            least = max(volume[k - 1, arc] - step / slope[arc], 0.0) if k else 0.0
+            # Written so that a value that is not a number is replaced too.
+            if not least <= volume[k, arc] < np.inf:
+                volume[k, arc] = least

@@ -108,12 +108,16 @@ class Choices:
             h[rows] = _project_group(point[rows], self.total[group], self.cap[group])
         return h
 
-    def tidy(self, h: Floats) -> Floats:
-        """``h`` without mere traces of travellers, except where a cap may need every interval."""
+    def tidy(self, h: Floats, trace: float = _TRACE) -> Floats:
+        """A member of Λ like ``h``, without its mere traces of travellers."""
         # The rate at which the typical traveller's choice is taken.
-        typical = self.mean(h, h) * (self.cap >= self.total)[self.row_group, None]
-        kept = np.where(h >= _TRACE * typical, h, 0.0)
-        return kept / self.mean(kept, 1.0)
+        typical = self.mean(h, h)
+        kept = np.where(h >= trace * typical, h, 0.0)
+        kept /= self.mean(kept, 1.0)
+        for group, rows in self.capped:
+            point = np.where(kept[rows] > 0, kept[rows], -self.cap[group])
+            kept[rows] = _project_group(point, self.total[group], self.cap[group])
+        return kept
 
     def mean(self, h: Floats, value: Floats | float) -> Floats:
         """The mean of ``value`` over the travellers of each row's group, as a column."""

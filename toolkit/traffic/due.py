@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -60,7 +59,9 @@ def solve_due(
         if solver.assess(plan, refined_steps(plan.steps)).gap <= plan.gap + _GRID_ERROR:
             break
         fixed = None if trucks is None else plan.trucks
-        finer = solver.solve(plan.routes, 2 * plan.steps, (plan.cars, plan.trucks), fixed)
+        # Where it is cheap, begin again, so that a grid found wanting has no say in the answer.
+        warm = (plan.cars, plan.trucks) if found.growing else start
+        finer = solver.solve(plan.routes, 2 * plan.steps, warm, fixed)
         if finer.gap > gap:
             break
         plan = finer
@@ -72,7 +73,7 @@ def solve_due(
 class _Solver:
     instance: Traffic
     found: RouteSet
-    selfish: Collection[VehicleClass]
+    selfish: tuple[VehicleClass, ...]
     gap: float
     effort: Effort
     method: Method | None
@@ -80,7 +81,7 @@ class _Solver:
 
     def assess(self, plan: Equilibrium, steps: int | None = None) -> Assessment:
         growing = self.found.growing
-        return assess(self.instance, plan, tuple(self.selfish), growing, steps, self.threads)
+        return assess(self.instance, plan, self.selfish, growing, steps, self.threads)
 
     def solve(
         self,

@@ -12,51 +12,94 @@ from scipy.linalg.blas import dger
 
 from toolkit.traffic.adjoint import Linearised
 from toolkit.traffic.arrays import Floats, Ints
+from toolkit.traffic.choices import Choices
 from toolkit.traffic.search import Search
 
 MOST_CELLS = 1200
 
-_RETRIES = 8
+_RETRIES, _PATIENCE = 8, 12
+_FULL = 0.99
 
 
 def suits(search: Search, h: Floats) -> bool:
-    """Whether few enough cells are in use for dense algebra, and no departure rate is capped."""
-    choices = search.choices
-    in_use = np.count_nonzero(choices.tidy(h))
-    return bool(in_use <= 0.8 * MOST_CELLS and not choices.capped)
+    """Whether few enough cells are in use for dense algebra."""
+    return bool(np.count_nonzero(search.choices.tidy(h)) <= 0.8 * MOST_CELLS)
 
 
-def newton(search: Search, h: Floats, patience: int = 12) -> None:
-    """Improve on ``h`` until ``patience`` steps in a row have failed to halve the gap."""
-    choices = search.choices
-    total = choices.total[choices.row_group, None]
-    h = choices.tidy(h)
+def newton(search: Search, h: Floats) -> None:
+    """Improve on ``h`` until many steps in a row have failed to halve the gap."""
+    h = search.choices.tidy(h)
     cost = search.costs(h)
     gap = record = search.gap
     damping, idle = 30 * gap, 0
-    while idle < patience:
-        unit = (h * cost).sum() / h.sum()
-        excess = (cost - choices.mean(h, cost)) / unit
-        cells = _cells(h, excess, gap)
-        rows = cells // h.shape[1]
-        size = total[rows, 0]
-        share, excess = h.flat[cells] / size, excess.flat[cells]
-        jacobian = _jacobian(search, h, cells) * size / unit
+    while idle < _PATIENCE:
+        model = _LinearModel(search, h, cost, gap)
         for _ in range(_RETRIES):
-            matrix = jacobian + damping * np.eye(cells.size)
-            target = _pivot(matrix, share, excess, choices.row_group[rows], search)
-            if target is not None:
-                trial = np.zeros_like(h)
-                trial.flat[cells] = target * size
-                trial_cost = search.costs(trial)
-                error = (trial_cost - cost).flat[cells] / unit - jacobian @ (target - share)
-                if search.gap < gap or (search.gap < 3 * gap and np.abs(error).max() < gap):
+            if (trial := model.solve(damping)) is not None:
+                cost = search.costs(trial)
+                if search.gap < gap or (search.gap < 3 * gap and model.error(trial, cost) < gap):
                     break
             damping *= 5
         else:
             return
-        h, cost, gap, damping = trial, trial_cost, search.gap, damping / 4
+        h, gap, damping = trial, search.gap, damping / 4
         record, idle = (gap, 0) if gap < record / 2 else (record, idle + 1)
+
+
+class _LinearModel:
+    """The equilibrium conditions near ``h``, in shares of a group and units of the mean cost.
+
+    The unknowns are the cells' shares, then a toll for each capped group and interval. A toll is
+    positive only where the cap is reached.
+    """
+
+    def __init__(self, search: Search, h: Floats, cost: Floats, gap: float) -> None:
+        choices, intervals = search.choices, h.shape[1]
+        self._search, self._h, self._cost = search, h, cost
+        self._unit = np.vdot(h, cost) / h.sum()
+        excess, toll = (part / self._unit for part in _excess_and_tolls(choices, h, cost))
+        self._cells = cells = _cells(h, excess, gap)
+        group = choices.row_group[cells // intervals]
+        self._size = choices.total[group]
+        self._jacobian = _jacobian(search, h, cells) * self._size / self._unit
+
+        slot = group * intervals + cells % intervals
+        gates = np.unique(slot[(choices.cap < choices.total)[group]])
+        passes = (gates[:, None] == slot).astype(float)
+        share = h.flat[cells] / self._size
+        room = (choices.cap / choices.total)[gates // intervals] - passes @ share
+        self._matrix = np.block(
+            [[self._jacobian, passes.T], [-passes, np.zeros((gates.size,) * 2)]]
+        )
+        self._values, self._slacks = np.r_[share, toll.flat[gates]], np.r_[excess.flat[cells], room]
+        self._member = np.pad(group[:, None] == np.unique(group), ((0, gates.size), (0, 0))) * 1.0
+
+    def solve(self, damping: float) -> Floats | None:
+        """The model's equilibrium when moving has a price, or None if pivoting loses its way."""
+        matrix = self._matrix + damping * np.eye(self._values.size)
+        values = _pivot(matrix, self._values, self._slacks, self._member, self._search)
+        if values is None:
+            return None
+        h = np.zeros_like(self._h)
+        h.flat[self._cells] = values[: self._cells.size] * self._size
+        return self._search.choices.tidy(h, trace=0.0)
+
+    def error(self, h: Floats, cost: Floats) -> float:
+        """How far the model is out about the true ``cost`` of ``h``."""
+        foreseen = self._jacobian @ ((h - self._h).flat[self._cells] / self._size)
+        return float(np.abs((cost - self._cost).flat[self._cells] / self._unit - foreseen).max())
+
+
+def _excess_and_tolls(choices: Choices, h: Floats, cost: Floats) -> tuple[Floats, Floats]:
+    """Each cell's cost and toll above its group's level, and the tolls [group, interval]."""
+    level, cheapest = choices.mean(h, cost), choices.cheapest(cost)
+    toll = np.zeros_like(cheapest)
+    for group, rows in choices.capped:
+        last_to_fill = min(int(choices.total[group] / choices.cap[group]), h.shape[1] - 1)
+        level[rows] = marginal = np.sort(cheapest[group])[last_to_fill]
+        is_full = h[rows].sum(axis=0) > _FULL * choices.cap[group]
+        toll[group] = np.maximum(marginal - cheapest[group], 0.0) * is_full
+    return cost + toll[choices.row_group] - level, toll
 
 
 def _cells(h: Floats, excess: Floats, gap: float) -> Ints:
@@ -78,16 +121,16 @@ def _jacobian(search: Search, h: Floats, cells: Ints) -> Floats:
 
 
 def _pivot(
-    matrix: Floats, share: Floats, excess: Floats, group: Ints, search: Search
+    matrix: Floats, share: Floats, excess: Floats, member: Floats, search: Search
 ) -> Floats | None:
     """Shares y ≥ 0 that are an equilibrium under the costs ``excess`` + ``matrix``·(y − share).
 
+    ``member[i, g]`` marks the shares of group g, whose sum stays as it is.
     The present shares are an equilibrium once a subsidy makes up their differences in cost. This
     withdraws the subsidy, as u goes from 0 to 1, and follows the solution by Lemke's rule.
     Variable i < n is a share, n + i is its cost above the group's level, and 2n is u.
     """
     n, used = share.size, share > 0
-    member = (group[:, None] == np.unique(group)).astype(float)
     groups = member.shape[1]
     slack = np.where(used, 0.0, np.abs(excess) + 1e-12)
     shares, slacks = np.vstack((matrix, member.T)), -np.eye(n + groups, n)
@@ -119,7 +162,7 @@ def _pivot(
         if is_last:
             solution = np.zeros(2 * n + 1)
             solution[basic], solution[entering] = value, move
-            return solution[:n] / (member @ (solution[:n] @ member))
+            return solution[:n]
         pivot_row = table[row] / fall[row]
         table = dger(-1.0, fall, pivot_row, a=table, overwrite_a=True)
         table[row], table[:, column] = pivot_row, -fall / fall[row]

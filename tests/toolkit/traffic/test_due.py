@@ -47,7 +47,7 @@ def test_each_demand_keeps_its_own_arrival_time():
 
 @pytest.mark.parametrize(
     ("name", "total", "within"),
-    [("", 3.98e5, 0.02), ("-spread", 2.248e5, 0.001), ("-heavy", 5.79e6, 0.05)],
+    [("", 3.98e5, 0.02), ("-spread", 2.248e5, 0.001), ("-heavy", 5.79e6, 0.03)],
 )
 def test_nguyen_dupuis(instances, tmp_path, name, total, within):
     """The heavy case has many equilibria, whose totals lie several per cent apart."""
@@ -99,6 +99,16 @@ def test_a_cap_on_departure_rates_binds():
     assert rates.max() == pytest.approx(50)
     assert rates.sum() == pytest.approx(500)
     assert cost[rates > 0.1].max() <= cost[rates < 49.9].min() + 1e-2
+
+
+def test_caps_hold_for_each_class_over_all_its_paths():
+    result = toolkit.solve(
+        diamond(demands=(Demand("o", "d", 800.0, 300.0, max_rate=40.0),)), gap=1e-8
+    )
+    assert result.status == "converged"
+    for vehicles, trips in (("cars", 800), ("trucks", 300)):
+        rates = departed(result, vehicles)
+        assert (rates.max(), rates.sum()) == pytest.approx((40, trips))
 
 
 def test_initial_volumes_delay_those_who_follow():
