@@ -54,7 +54,7 @@ def _load(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     found = find_routes(instance)
     cars, trucks = fixed_rates(instance, found.routes, options, run)
     assert cars is not None and trucks is not None
-    steps = options.steps or (first_steps(instance, found) if found.growing else 16)
+    steps = options.steps or (first_steps(found) if found.growing else 16)
     plan = Equilibrium(found.routes, steps, cars, trucks, np.empty((0, 0)), np.inf)
     if options.loading == "taylor":
         from toolkit.traffic.taylor import taylor_result

@@ -28,7 +28,7 @@ def default_gap(found: RouteSet) -> float:
     return 1e-3 if found.growing else 1e-4
 
 
-def first_steps(instance: Traffic, found: RouteSet) -> int:
+def first_steps(found: RouteSet) -> int:
     return 2 if found.growing else 4
 
 
@@ -54,7 +54,7 @@ def solve_due(
     effort = Effort(run, max_loadings)
     selfish = VEHICLE_CLASSES if trucks is None else VEHICLE_CLASSES[:1]
     solver = _Solver(instance, found, selfish, gap, effort, method, threads)
-    plan = solver.solve(found.routes, steps or first_steps(instance, found), start, trucks)
+    plan = solver.solve(found.routes, steps or first_steps(found), start, trucks)
     while steps is None and plan.gap <= gap and plan.steps < _MOST_STEPS and not effort.is_spent:
         if solver.assess(plan, refined_steps(plan.steps)).gap <= plan.gap + _GRID_ERROR:
             break

@@ -19,6 +19,8 @@ MOST_CELLS = 1200
 
 _RETRIES, _PATIENCE = 8, 12
 _FULL = 0.99
+# Just enough to settle the tolls of a group whose intervals in use are all full.
+_TOLL_DAMPING = 1e-9
 
 
 def suits(search: Search, h: Floats) -> bool:
@@ -76,7 +78,8 @@ class _LinearModel:
 
     def solve(self, damping: float) -> Floats | None:
         """The model's equilibrium when moving has a price, or None if pivoting loses its way."""
-        matrix = self._matrix + damping * np.eye(self._values.size)
+        is_share = np.arange(self._values.size) < self._cells.size
+        matrix = self._matrix + np.diag(np.where(is_share, damping, _TOLL_DAMPING))
         values = _pivot(matrix, self._values, self._slacks, self._member, self._search)
         if values is None:
             return None
