@@ -33,13 +33,18 @@ def told(run: Process) -> str:
 def sioux_falls() -> None:
     """360,600 trips, a linear penalty of 0.5 and 2, and four hours in 120 intervals."""
     freightopt("solve", INSTANCES / "nguyen-dupuis-spread.xml")  # pays for compiling
-    if not (run := solve("SiouxFalls", "--gap", 1e-2, "--time-limit", TEN_MINUTES)):
-        return
-    figure("Sioux Falls", told(run), "1e-2 in ten minutes", run.code == 0)
-    limit = 10 * run.seconds
-    if plain := solve("SiouxFalls", "--method", "fixed-point", "--time-limit", limit):
-        ratio = plain.result["gap"] / run.result["gap"]
-        figure("Algorithm 4.2 in ten times as long", f"{told(plain)}: {ratio:.0f} times the gap")
+    if run := solve("SiouxFalls", "--gap", 1e-2, "--time-limit", TEN_MINUTES):
+        figure("Sioux Falls", told(run), "1e-2 in ten minutes", run.code == 0)
+
+
+def methods() -> None:
+    """Algorithm 4.2 on Sioux Falls, given the time that auto takes to reach its default gap."""
+    run = solve("SiouxFalls", "--time-limit", TEN_MINUTES)
+    plain = run and solve("SiouxFalls", "--method", "fixed-point", "--time-limit", run.seconds)
+    if run and plain:
+        figure("auto", told(run))
+        figure("fixed-point", told(plain))
+        figure("gap of fixed-point / auto", f"{plain.result['gap'] / run.result['gap']:.1f}")
 
 
 def sioux_falls_tight() -> None:
@@ -59,4 +64,4 @@ def others() -> None:
 
 
 if __name__ == "__main__":
-    main(sioux_falls, sioux_falls_tight, anaheim, others)
+    main(sioux_falls, methods, sioux_falls_tight, anaheim, others)
