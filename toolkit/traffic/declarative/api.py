@@ -19,11 +19,13 @@ from toolkit.traffic.arrays import Floats
 from toolkit.traffic.assessment import assess
 from toolkit.traffic.catalog import GAMES
 from toolkit.traffic.declarative.frame import (
+    MOST_TO_BUILD,
+    MOST_TO_LOAD,
+    MOST_TO_SOLVE,
     Scope,
     affordable_steps,
     framed_model,
     refuse_if_huge,
-    variables_per_step,
 )
 from toolkit.traffic.declarative.rounds import penalised, rounds
 from toolkit.traffic.due import default_gap, solve_due
@@ -47,7 +49,9 @@ _EXPORT_REACH = 0.01
 
 def build(instance: Traffic, options: TrafficOptions) -> pyo.ConcreteModel:
     """The whole model, with a compiled equilibrium (or an even spread) as its current point."""
-    plan, selfish = starting_plan(instance, options, Run(options.time_limit), whole=True)
+    plan, selfish = starting_plan(
+        instance, options, Run(options.time_limit), whole=True, most=MOST_TO_BUILD
+    )
     return framed_model(instance, options, plan, Scope.everything(instance, plan), selfish)
 
 
@@ -63,9 +67,12 @@ def exportable(model: pyo.Block) -> pyo.Block:
 
 
 def starting_plan(
-    instance: Traffic, options: TrafficOptions, run: Run, *, whole: bool
+    instance: Traffic, options: TrafficOptions, run: Run, *, whole: bool, most: int = MOST_TO_SOLVE
 ) -> tuple[Equilibrium, tuple[VehicleClass, ...]]:
-    """Departures to start from, on a grid that Ipopt can afford, and the selfish classes."""
+    """Departures to start from, on a grid that Ipopt can afford, and the selfish classes.
+
+    The model would be ``whole``, or else keep to the cells near use. ``most`` limits its size.
+    """
     found, game = find_routes(instance), options.model in GAMES
     cars, trucks = (None, None) if game else fixed_rates(instance, found.routes, options, run)
     selfish = VEHICLE_CLASSES[: 0 if cars is not None else 1 if game or trucks is not None else 2]
@@ -73,7 +80,7 @@ def starting_plan(
     spread = even_rates(instance, found.routes, "trucks") if trucks is None else trucks
     plan = Equilibrium(found.routes, options.steps or 1, cars, spread, np.empty((0, 0)), np.inf)
     refuse_if_huge(
-        plan.steps * variables_per_step(instance, plan, Scope.everything(instance, plan))
+        instance, plan, Scope.everything(instance, plan), most if whole else MOST_TO_BUILD
     )
 
     def equilibrium(start: Equilibrium, steps: int) -> Equilibrium:
@@ -87,11 +94,10 @@ def starting_plan(
         )  # fmt: skip
 
     rough = _priced(instance, equilibrium(plan, options.steps or 2))
-    if options.steps:
-        return rough, selfish
     scope = Scope.everything(instance, rough) if whole else Scope.near(instance, rough, MARGIN)
-    steps = affordable_steps(instance, rough, scope, _FINEST_STEPS)
-    return _priced(instance, equilibrium(rough, steps)), selfish
+    steps = options.steps or affordable_steps(instance, rough, scope, _FINEST_STEPS)
+    refuse_if_huge(instance, replace(rough, steps=steps), scope, most)
+    return rough if steps == rough.steps else _priced(instance, equilibrium(rough, steps)), selfish
 
 
 def _priced(instance: Traffic, plan: Equilibrium) -> Equilibrium:
@@ -115,7 +121,8 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     """``load`` or ``due``. A warm start lets the model leave out cells that nobody would use."""
     backend(options.solver)
     whole = options.model == "load" or options.cold or options.loading == "taylor"
-    plan, selfish = starting_plan(instance, options, run, whole=whole)
+    most = MOST_TO_LOAD if options.model == "load" else MOST_TO_SOLVE
+    plan, selfish = starting_plan(instance, options, run, whole=whole, most=most)
     answer, margin, scope = _Answer(replace(plan, gap=np.inf)), MARGIN, None
     while not run.stopped and answer.plan.gap > _target(instance, options):
         former = scope

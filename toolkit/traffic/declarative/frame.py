@@ -23,7 +23,7 @@ from toolkit.traffic.search import Equilibrium
 
 COMFORTABLE_SIZE = 12_000
 """Variables that Ipopt settles in about a minute. The default loading step keeps within it."""
-MOST_VARIABLES = 1_000_000
+MOST_TO_SOLVE, MOST_TO_LOAD, MOST_TO_BUILD = 50_000, 200_000, 1_000_000
 _DUST = 1e-7
 """An interior point leaves rates this small, beside the largest, in cells that are not in use."""
 
@@ -87,9 +87,11 @@ def affordable_steps(instance: Traffic, plan: Equilibrium, scope: Scope, most: i
     return steps
 
 
-def refuse_if_huge(variables: int) -> None:
-    if variables > MOST_VARIABLES:
-        message = f"the pyomo.dae model would have about {variables:,} variables"
+def refuse_if_huge(instance: Traffic, plan: Equilibrium, scope: Scope, most: int) -> None:
+    if (variables := plan.steps * variables_per_step(instance, plan, scope)) > most:
+        message = (
+            f"the pyomo.dae model would have over {variables:,} variables; the limit is {most:,}"
+        )
         remedy = "Use --method auto with exact loading, or fewer intervals, --steps or paths."
         raise InputError(Problem(message, remedy))
 
@@ -162,7 +164,6 @@ def framed_model(
     selfish: Sequence[VehicleClass],
 ) -> pyo.ConcreteModel:
     """The model that the options name, on the plan's grid, with the plan as its current point."""
-    refuse_if_huge(plan.steps * variables_per_step(instance, plan, scope))
     recipe = Recipe(
         tuple((plan.routes[route].id, interval) for route, interval in scope.cells),
         scope.intervals, run_out(instance, plan, scope, options.loading), plan.steps,

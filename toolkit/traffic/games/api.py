@@ -64,7 +64,8 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     for warning in searching.warnings:
         run.warn(warning)
     if game.best is None:
-        run.warn("No plan was found that keeps to the rules.")
+        if not play.conflict:
+            run.warn("The run stopped before any plan was found that keeps to the rules.")
         return planless_result(instance, options, run, play.method, play.solver, conflict_of(play))
 
     replay = (
