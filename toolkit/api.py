@@ -87,6 +87,8 @@ def solve(
 
 def solve_in(run: Run, instance: Instance, given: Mapping[str, Any]) -> Result:
     """``solve``, inside a run that the caller keeps."""
+    if isinstance(gap := given.get("gap"), int | float) and gap >= 1:
+        run.warn(f"--gap is a fraction, so {gap:g} accepts almost any answer. 1% is 0.01.")
     if (origin := getattr(instance, "freightopt", None)) is None:
         instance, chosen = prepare(instance, given)
         return half(instance.kind).api.solve(instance, chosen, run)

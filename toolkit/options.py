@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
+from difflib import get_close_matches
 from numbers import Integral, Real
 from pathlib import Path
 from types import NoneType, UnionType
@@ -73,7 +74,9 @@ class Options:
         refuse(
             Problem(
                 f"the option {flag_of(key)} does not apply here",
-                suggest(flag_of(key), map(flag_of, sorted(known))),
+                suggest(key, sorted(known))
+                if get_close_matches(key, known, cutoff=0.8)
+                else "Leave it out.",
             )
             for key in values
             if key not in known

@@ -20,7 +20,9 @@ class Run:
     def __init__(self, time_limit: float | None = None, progress: Listener | None = None) -> None:
         self._start = time.monotonic()
         self._deadline = math.inf if time_limit is None else self._start + time_limit
-        self._interrupt = threading.Event()
+        self._interrupted = False
+        self._parent: Run | None = None
+        self._grace = 0.0
         self._progress = progress
         self.warnings: list[str] = []
 
@@ -31,11 +33,15 @@ class Run:
     @property
     def remaining(self) -> float:
         """Seconds left: infinite without a limit, and none after Ctrl-C."""
-        return 0.0 if self.interrupted else max(0.0, self._deadline - time.monotonic())
+        return max(0.0, self._end - time.monotonic())
+
+    @property
+    def _end(self) -> float:
+        return min(self._deadline, self._parent._end + self._grace if self._parent else math.inf)
 
     @property
     def interrupted(self) -> bool:
-        return self._interrupt.is_set()
+        return self._parent.interrupted if self._parent else self._interrupted
 
     @property
     def stopped(self) -> bool:
@@ -47,7 +53,10 @@ class Run:
             raise Stopped
 
     def interrupt(self) -> None:
-        self._interrupt.set()
+        if self._parent:
+            self._parent.interrupt()
+        else:
+            self._interrupted, self._deadline = True, min(self._deadline, time.monotonic())
 
     def report(self, text: str) -> None:
         """Tell the state of the work in one line. Call it freely: the display thins it out."""
@@ -69,9 +78,15 @@ class Run:
         """
         tell = None if label is None else lambda text: self.report(f"{label}{text}")
         part = Run(seconds, tell)
-        part._deadline, part._interrupt = min(part._deadline, self._deadline), self._interrupt
+        part._parent = self
         if warns:
             part.warnings = self.warnings
+        return part
+
+    def with_grace(self, seconds: float) -> "Run":
+        """This run, but stopping that much later: for the work that makes an answer reportable."""
+        part = self.part(label="", warns=True)
+        part._grace = seconds
         return part
 
     @contextmanager

@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
 import toolkit
+from formulations.auction.rules import CarrierVolume
 
 HEAD = "from formulations.auction import AuctionRule\nclass Mine(AuctionRule):\n"
 NAMED = HEAD + "  name = 'lane-cap'\n  stage = 'award'\n  most: int\n"
@@ -59,3 +62,13 @@ def test_what_a_plugin_prints_stays_out_of_the_json(cli, instances, tmp_path):
         "solve", instances / "three-lanes-capped.xml", "--plugin", tmp_path / "mine.py", "--json"
     )
     assert [entry["rule"] for entry in ran.json["conflict"]] == ["lane-cap"]
+
+
+def test_declared_ranges_that_belie_the_rows_are_refused(instances):
+    class Looser(CarrierVolume):
+        def rows(self, auction, model):
+            return ((key, model.volume[key] <= 2) for key in auction.bid)
+
+    auction = replace(toolkit.read(instances / "three-lanes.xml"), rules=(Looser(max=3),))
+    with pytest.raises(toolkit.InputError, match="volume_ranges"):
+        toolkit.solve(auction)

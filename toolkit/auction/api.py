@@ -16,7 +16,7 @@ from toolkit.auction.diagnosis import conflict, rule_costs
 from toolkit.auction.methods import sample_of, search
 from toolkit.auction.options import SCENARIOS, AuctionOptions
 from toolkit.auction.outcome import result_of
-from toolkit.auction.pricing import priced
+from toolkit.auction.pricing import check_declared_ranges, priced
 from toolkit.auction.replications import MCA_SAMPLE, assess
 from toolkit.auction.robust import Robust
 from toolkit.auction.stochastic import extensive_form
@@ -32,10 +32,10 @@ def case_of(auction: Auction, options: AuctionOptions, run: Run) -> Case:
         from toolkit.files.history import read_history
 
         auction = replace(auction, scenarios=read_history(options.history, auction, run.warn))
+    if options.scenarios and options.model != "m":
+        run.warn(f"--scenarios has no effect on the model {options.model}; it is for --model m.")
     if options.scenarios and options.model == "m" and auction.scenarios and options.method != "mca":
-        run.warn(
-            f"The {len(auction.scenarios):,} given scenarios are used, whatever --scenarios is."
-        )
+        run.warn("The given scenarios are used, whatever --scenarios is.")
     return Case.of(auction, options)
 
 
@@ -68,6 +68,7 @@ def solve(auction: Auction, options: AuctionOptions, run: Run) -> Result:
     if found.infeasible:
         details["conflict"] = conflict(case, run)
     elif found.accepted is not None and found.objective is not None:
+        check_declared_ranges(case, found)
         if options.assess:
             size = options.scenarios or (MCA_SAMPLE if options.method == "mca" else SCENARIOS)
             details["assessment"] = assess(case, found.accepted, size, run)

@@ -14,7 +14,10 @@ from toolkit.run import Run, Stopped
 from toolkit.solvers.linear import relative_gap, solve_linear, standing, wanted_gap
 from toolkit.solvers.program import Vector
 
-Separate = Callable[[Accepted], tuple[float, Priced | None]]
+GRACE_SECONDS = 4.0
+"""How long after a stop the first award may take to be priced, so that there is an answer."""
+
+Separate = Callable[[Accepted, Run], tuple[float, Priced | None]]
 """Prices an award, and changes the master so that it no longer underrates that award."""
 
 
@@ -58,7 +61,9 @@ def alternate(
             repeated = accepted in seen
             if not repeated:
                 seen.add(accepted)
-                objective, priced = separate(accepted)
+                objective, priced = separate(
+                    accepted, run if best.accepted is not None else run.with_grace(GRACE_SECONDS)
+                )
                 if objective < _or(best.objective, inf):
                     best = replace(best, accepted=accepted, objective=objective, priced=priced)
             gap = _or(relative_gap(best.objective, best.bound), inf)

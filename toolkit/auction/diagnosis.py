@@ -68,7 +68,7 @@ def _named(rule: Rule) -> dict[str, Any]:
 
 def _message(case: Case, rule: Rule, core: list[Rule]) -> str:
     """The rule in the user's words, and the case of Proposition 6.1 if it is that."""
-    others = ", ".join(other.label or other.name for other in core if other is not rule)
+    others = ", ".join(other.label or str(other) for other in core if other is not rule)
     message = f"{rule} cannot hold " + (
         f"together with: {others}." if others else "with these bids."
     )

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from formulations.auction.award import rules_model
+from formulations.auction.rules import RULES
 from formulations.errors import InputError, Problem
 from formulations.rules import Rule
-from toolkit.auction.case import Accepted, Case, Priced, accepted_in, as_start
+from toolkit.auction.case import Accepted, Case, Priced, Search, accepted_in, as_start
 from toolkit.auction.packages import Ranges, apart, best_volumes
 from toolkit.auction.recourse import Recourse, general_recourse
 from toolkit.auction.scenarios import Sample
@@ -49,9 +50,11 @@ class Pricer:
         assert isinstance(self._recourse, Recourse), self._recourse
         return self._recourse
 
-    def price(self, accepted: Accepted, sample: Sample, run: Run | None = None) -> Priced:
+    def price(
+        self, accepted: Accepted, sample: Sample, run: Run | None = None, *, by_rows: bool = False
+    ) -> Priced:
         """Raises ``Stopped`` if the run stops while linear programs are being solved."""
-        ranges = apart(self.case, accepted)
+        ranges = None if by_rows else apart(self.case, accepted)
         parts = []
         for chunk in sample.chunks(max(1, CHUNK // len(self.case.auction.lanes))):
             if ranges is None:
@@ -122,6 +125,20 @@ def priced(
         cost += np.array([bid.shortage_penalty for bid in bids]) @ shortage
     means = (part @ sample.weights for part in (sample.volumes, spot, surplus, volume, shortage))
     return Priced(np.where(feasible, cost, np.inf), *means)
+
+
+def check_declared_ranges(case: Case, found: Search) -> None:
+    """The closed forms trust a plug-in's ``volume_ranges``. Test that against its rows, once."""
+    own = [rule for rule in case.assignment_rules if type(rule) not in RULES]
+    if not own or found.accepted is None or not found.priced or apart(case, found.accepted) is None:
+        return
+    pricer, sample = Pricer(case), Sample.single(found.priced.demand)
+    declared, real = (pricer.price(found.accepted, sample, by_rows=way) for way in (False, True))
+    if not np.allclose(declared.cost, real.cost, rtol=1e-6):
+        names = ", ".join(f'"{rule.name}"' for rule in own)
+        message = f"the volume_ranges of rule {names} do not say what its rows say"
+        remedy = "Make them agree, or let volume_ranges return None."
+        raise InputError(Problem(message, remedy, case.auction.source, own[0].line))
 
 
 def broken_award_rules(case: Case, accepted: Accepted) -> list[Rule]:

@@ -23,8 +23,6 @@ from toolkit.solvers.linear import solve_linear
 
 MOST_VERTICES = 1000
 """The most vertices of a budget set that are written out in full."""
-LAST_PRICING_SECONDS = 2.0
-"""Once the run has stopped, the time allowed for finding the worst case of the last award."""
 
 
 class Robust:
@@ -95,8 +93,7 @@ class Robust:
             mean = {lane.id: lane.volume for lane in case.auction.lanes}
             add_vertex(master, award, case.form, mean, tight=True)
 
-        def separate(accepted: Accepted) -> tuple[float, Priced]:
-            run = Run(LAST_PRICING_SECONDS) if self.run.stopped else self.run
+        def separate(accepted: Accepted, run: Run) -> tuple[float, Priced]:
             worst = worst_case(self.pricer, self.within, accepted, run)
             if method == "ccg":
                 add_vertex(master, award, case.form, case.by_lane(worst.demand), tight=True)

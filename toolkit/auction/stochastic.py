@@ -12,7 +12,7 @@ from formulations.auction.assignment import assign
 from formulations.auction.sampled import l_shaped_master, packing_model, sampled_model
 from toolkit.auction import statistics
 from toolkit.auction.case import Accepted, Case, Priced, Search
-from toolkit.auction.decomposition import alternate, tangent
+from toolkit.auction.decomposition import GRACE_SECONDS, alternate, tangent
 from toolkit.auction.packages import Ranges, always_apart, best_volumes
 from toolkit.auction.pricing import Pricer
 from toolkit.auction.recourse import first_stage
@@ -65,7 +65,7 @@ def extensive_form(case: Case, sample: Sample, run: Run, *, tight: bool = False)
 def _set_packing(pricer: Pricer, ranges: Ranges, sample: Sample, run: Run) -> Search:
     case, bids = pricer.case, pricer.case.auction.bids
 
-    def mean_costs(scenarios: Sample) -> tuple[float, Vector]:
+    def mean_costs(scenarios: Sample, run: Run) -> tuple[float, Vector]:
         """The mean cost with no award, and the mean change that each bid makes to it."""
         extra = np.empty(len(bids))
         found = best_volumes(case, ranges, range(len(bids)), scenarios.volumes)
@@ -75,7 +75,7 @@ def _set_packing(pricer: Pricer, ranges: Ranges, sample: Sample, run: Run) -> Se
             extra[k] = scenarios.weights @ costs
         return float(case.spot_price @ scenarios.mean), extra
 
-    all_spot, extra = mean_costs(sample)
+    all_spot, extra = mean_costs(sample, run)
     usable = np.isfinite(extra)
     costs = {bid.key: cost for bid, cost in zip(bids, extra.tolist(), strict=True) if cost < np.inf}
     must_win = [carrier for carrier, limits in ranges.items() if limits.must_win]
@@ -86,11 +86,11 @@ def _set_packing(pricer: Pricer, ranges: Ranges, sample: Sample, run: Run) -> Se
     if not case.risk.weight:
         return Search.of("set-packing", master, solve_linear(master, case.options, run))
 
-    def separate(accepted: Accepted) -> tuple[float, Priced]:
+    def separate(accepted: Accepted, within: Run) -> tuple[float, Priced]:
         # CVaR is the greatest mean over any tail, and the mean over this award's is linear in x.
         priced = pricer.price(accepted, sample)
         tail = statistics.tail_weights(priced.cost, sample.weights, case.risk.level)
-        constant, slopes = mean_costs(Sample(sample.volumes, tail)[tail > 0])
+        constant, slopes = mean_costs(Sample(sample.volumes, tail)[tail > 0], within)
         cut = tangent(award, np.zeros(len(bids)), constant, np.where(usable, slopes, 0))
         master.cuts.add(master.cvar >= cut)
         return statistics.objective(priced.cost, sample.weights, case.risk), priced
@@ -122,16 +122,21 @@ class _LShaped:
         return search
 
     def _first_award(self) -> Search:
-        """The award for the mean volumes, so that an early stop has something to show."""
-        part = self.run.part(min(self.run.remaining / 4, 30))
-        solution = solve_linear(self.master, self.case.options, part, gap=0.02)
-        first = Search.of("l-shaped", self.master, solution)
-        if first.accepted is None:
-            return first
-        objective, priced = self._separate(first.accepted)
-        if priced is None:
-            return Search("l-shaped", bound=first.bound)
-        return replace(first, objective=objective, priced=priced)
+        """A quick award for the mean volumes, so that an early stop has something to show."""
+        first = Search("l-shaped")
+        for seconds in (min(self.run.remaining / 4, 2), min(self.run.remaining / 2, 30)):
+            part = self.run.part(seconds, "at the mean volumes: ")
+            solution = solve_linear(self.master, self.case.options, part, gap=0.02)
+            first = Search.of("l-shaped", self.master, solution)
+            if first.accepted is not None:
+                with suppress(Stopped):
+                    grace = self.run.with_grace(GRACE_SECONDS)
+                    priced = self.pricer.price(first.accepted, self.sample, grace)
+                    cost = statistics.objective(priced.cost, self.sample.weights, self.case.risk)
+                    if cost < np.inf:
+                        return replace(first, objective=cost, priced=priced)
+                break
+        return Search("l-shaped", bound=first.bound)
 
     def _cut_the_relaxation(self) -> float | None:
         """Cuts at fractional awards are cheap to find, and spare most of the integer masters."""
@@ -150,23 +155,23 @@ class _LShaped:
                 x = [v.value for v in award.accepted.values()]
                 made = master.award.component("winner") is not None
                 w = [pyo.value(award.winner[c.id]) if made else 0.0 for c in carriers]
-                self._cut(np.clip([*x, *w], 0, 1))
+                self._cut(np.clip([*x, *w], 0, 1), self.run)
         finally:
             for variable, domain in whole:
                 variable.domain = domain
 
-    def _separate(self, accepted: Accepted) -> tuple[float, Priced | None]:
-        objective = self._cut(first_stage(self.case, accepted))
+    def _separate(self, accepted: Accepted, run: Run) -> tuple[float, Priced | None]:
+        objective = self._cut(first_stage(self.case, accepted), run)
         if objective == np.inf:
             return objective, None
-        return objective, self.pricer.price(accepted, self.sample, self.run)
+        return objective, self.pricer.price(accepted, self.sample, run)
 
-    def _cut(self, point: Vector) -> float:
+    def _cut(self, point: Vector, run: Run) -> float:
         """Make the master exact at this value of (x, w), and return the objective there."""
         master, sample, risk = self.master, self.sample, self.case.risk
         cost, slopes = np.empty(len(sample)), np.empty((len(sample), len(point)))
         order = np.concatenate(self.groups)
-        found = self.pricer.recourse.slopes(point, sample.volumes[:, order], self.run)
+        found = self.pricer.recourse.slopes(point, sample.volumes[:, order], run)
         for n, (value, slope) in zip(order.tolist(), found, strict=True):
             if value == np.inf:
                 if n not in master.scenario:

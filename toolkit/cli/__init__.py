@@ -87,6 +87,8 @@ def _explain(error: Exception) -> None:
             lines.append(f"... and {len(error.problems) - MOST_PROBLEMS:,} more.")
     elif isinstance(error, SolverError):
         lines = [f"error: {error}"]
+    elif isinstance(error, OSError) and error.strerror:
+        lines = [f"error: {error.strerror}" + (f": {error.filename}" if error.filename else "")]
     elif isinstance(error, MemoryError):
         lines = ["error: out of memory. Try fewer scenarios, paths or intervals."]
     else:

@@ -85,4 +85,4 @@ def orlib(file: Path, output: Path, layout: str | None, quiet: bool) -> None:
 def _write(auction: Any, output: Path, quiet: bool) -> None:
     toolkit.write(auction, output)
     if not quiet:
-        tell(f"Wrote {output}: {len(auction.lanes):,} lanes and {len(auction.bids):,} bids.")
+        tell(f"Wrote {output}: lanes {len(auction.lanes):,}, bids {len(auction.bids):,}.")

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection
+from itertools import filterfalse
 from pathlib import Path
 
 from formulations.auction.data import Auction, Scenario
@@ -17,6 +18,10 @@ _PERIODS = tuple(map(Column, ("period", "scenario", "year", "quarter", "month", 
 _WEIGHT = Column("weight", ("weights", "probability", "prob", "scenario weight"), numeric=True)
 _DATED = re.compile(r"(?i)\d|^(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}$")
 _SUMMARY = re.compile(r"(?i)\b(total|sum|average|avg|mean|rate|price|miles|zip|change|growth)")
+_STATISTIC = re.compile(
+    r"(?i)\b(totals?|sum|average|avg|mean|median|std?\.? ?dev\w*|standard deviation|std|sd|"
+    r"variance|min(imum)?|max(imum)?)\b"
+)
 
 
 class _Period:
@@ -111,6 +116,16 @@ def _label(row: Row) -> str:
     return " ".join(row.text(c.name, required=True) for c in _PERIODS if c.name in row.table)
 
 
+def _is_statistic(row: Row) -> bool:
+    """Whether the row sums up other periods, which is then noted."""
+    table = row.table
+    labels = [row.text(c.name) for c in _PERIODS if c.name in table] or map(row.text, table.others)
+    if label := next(filter(_STATISTIC.search, labels), None):
+        note = f'Skipped "{label}", which is no period.'
+        table.notes += [] if note in table.notes else [note]
+    return bool(label)
+
+
 def _note_unread(table: Table, positions: list[int]) -> None:
     if positions:
         headings = some([f'"{table.heading(position)}"' for position in positions])
@@ -121,7 +136,7 @@ def _column_a_lane(table: Table, auction: Auction) -> list[_Period]:
     _note_unread(table, table.others)
     lanes = [lane for lane in auction.lane if f"lane {lane}" in table]
     periods = []
-    for row in table.rows:
+    for row in filterfalse(_is_statistic, table.rows):
         period = _Period(f"row {row.line}")
         period.volumes = {lane: row.number(f"lane {lane}", required=True) for lane in lanes}
         period.weight = row.number("weight", required="weight" in table)
@@ -132,6 +147,7 @@ def _column_a_lane(table: Table, auction: Auction) -> list[_Period]:
 def _row_a_lane(table: Table, rows: list[tuple[Row, str | None]]) -> list[_Period]:
     candidates = [n for n in table.others if table.header.cell(n) != ""]
     candidates = [n for n in candidates if not _SUMMARY.search(table.heading(n))]
+    candidates = [n for n in candidates if not _STATISTIC.search(table.heading(n))]
     dated = [n for n in candidates if _DATED.search(table.heading(n))]
     if not dated and any(column.name in table for column in VOLUMES):
         remedy = "Add a column Period, or give each period a column of its own."
@@ -163,6 +179,8 @@ def _long(table: Table, rows: list[tuple[Row, str | None]]) -> list[_Period]:
     periods: dict[str, _Period] = {}
     first: dict[tuple[str, str | None], Row] = {}
     for row, lane in rows:
+        if _is_statistic(row):
+            continue
         label = _label(row)
         period = periods.setdefault(label.casefold(), _Period(label))
         if (earlier := first.setdefault((period.label, lane), row)) is not row:

@@ -1,7 +1,9 @@
 """Saves results, and opens them again."""
 
 import json
+import warnings
 from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -31,19 +33,47 @@ def save(
 
     if figures not in (None, "png", "svg"):
         raise InputError(f"--figures must be png or svg, not {figures!r}")
-    with staged(Path(folder)) as scratch:
+    folder = Path(folder)
+    earlier = _earlier_tables(folder)
+    with staged(folder) as scratch:
         (scratch / "result.json").write_text(result.to_json(), encoding="utf-8")
         for name, table in tables(result).items():
             write_csv(scratch / f"{name}.csv", table)
         if workbook:
-            writer.write_results_workbook(
-                {Path(folder).resolve().name: result}, scratch / "result.xlsx"
-            )
+            writer.write_results_workbook({folder.resolve().name: result}, scratch / "result.xlsx")
         if figures:
             writer.write_figures(result, scratch, figures)
         if page:
             writer.write_report(result, scratch / "report.html")
-        return sorted(Path(folder) / file.name for file in scratch.iterdir())
+        written = sorted(folder / file.name for file in scratch.iterdir())
+        for file in written if earlier is None else ():
+            if file.is_file():
+                _set_aside(file)
+    for file in set(earlier or ()).difference(written):
+        file.unlink(missing_ok=True)
+    extras = (folder / name for name in ("report.html", "result.xlsx"))
+    if stale := [file.name for file in extras if earlier and file.exists() and file not in written]:
+        warnings.warn(
+            f"In {folder}, {' and '.join(stale)} still show an earlier result.", stacklevel=2
+        )
+    return written
+
+
+def _earlier_tables(folder: Path) -> list[Path] | None:
+    """The CSV files of the result that the folder holds, if it holds one."""
+    from toolkit.report.kinds import tables
+
+    try:
+        return [folder / f"{name}.csv" for name in tables(read_result(folder / "result.json"))]
+    except (InputError, LookupError, AttributeError, TypeError):
+        return None
+
+
+def _set_aside(file: Path) -> None:
+    """Keep a file that is in the way, and is not known to be a result's."""
+    names = (file.with_name(f"{file.name}{f'.{n}' if n else ''}.bak") for n in count())
+    kept = file.rename(next(name for name in names if not name.exists()))
+    warnings.warn(f"{file} was in the way, and is now {kept.name}.", stacklevel=3)
 
 
 def result_file(path: str | Path) -> Path:
@@ -80,9 +110,9 @@ def labelled(results: Any) -> dict[str, Result]:
         is_file = isinstance(given, str | Path)
         result = read_result(given) if is_file else Result(given)
         stem = label or (str(given) if is_file else result.get("model") or "award")
-        name, count = stem, 1
+        name, uses = stem, 1
         while name in found:
-            count += 1
-            name = f"{stem} ({count})"
+            uses += 1
+            name = f"{stem} ({uses})"
         found[name] = result
     return found

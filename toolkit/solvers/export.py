@@ -75,7 +75,8 @@ def write_model(model: Any, path: Path) -> list[Path]:
                 options: dict[str, Any] = {"labeler": Labeler()}
                 if suffix == ".mps":
                     options["skip_objective_sense"] = _minimises(model)  # GLPK rejects the section
-                model.write(str(scratch / path.name), format=suffix[1:], io_options=options)
+                model.write(str(scratch / f"model{suffix}"), io_options=options)
+                (scratch / f"model{suffix}").rename(scratch / path.name)
         except (ValueError, RuntimeError) as error:
             message = f"{suffix} cannot hold this model ({' '.join(str(error).split())})"
             raise InputError(message) from error

@@ -31,7 +31,7 @@ _LIMITS = (End.maxTimeLimit, End.maxIterations, End.maxEvaluations, End.userInte
 
 def _solver(name: str) -> Any:
     with LoggingIntercept(module="pyomo"), suppress(Exception):
-        solver = pyo.SolverFactory(name)
+        solver = pyo.SolverFactory(name.lower() if name.lower() in pyo.SolverFactory else name)
         if solver.available(exception_flag=False):
             return solver
     known = name in pyo.SolverFactory
@@ -51,8 +51,7 @@ def solve_other(
     model: Any, options: Options, run: Run, gap: float
 ) -> tuple[float | None, float | None, bool]:
     """The objective, the bound, and whether the model is infeasible. Loads the solution."""
-    name = str(options.solver)
-    solver = _solver(name)
+    solver, name = _solver(str(options.solver)), str(options.solver).lower()
     settings: dict[str, Any] = {}
     if family := next((key for key in _NAMES if key in re.split("[_:]", name)), None):
         settings[_NAMES[family][0]] = min(gap, 1.0)
@@ -71,7 +70,9 @@ def solve_other(
     except (ApplicationError, RuntimeError, ValueError) as error:
         if run.stopped:
             return None, None, False
-        raise SolverError(f"{name} failed: {' '.join(str(error).split())}") from error
+        raise SolverError(
+            f"{name} failed: {' '.join(str(error).split())}. --verbose shows why."
+        ) from error
     end = results.solver.termination_condition
     if end in (End.infeasible, End.infeasibleOrUnbounded) and not run.stopped:
         return None, None, True

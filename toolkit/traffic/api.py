@@ -27,6 +27,8 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
         return games.solve(instance, options, run)
     if options.method == "ipopt" or (options.model, options.loading) == ("due", "taylor"):
         return _declarative().solve(instance, options, run)
+    if options.solver or options.solver_options:
+        run.warn("--solver and --solver-option have no effect here; they are for --method ipopt.")
     return (_load if options.model == "load" else _due)(instance, options, run)
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 
 from formulations.errors import Problem
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
-from formulations.traffic.rules import NetworkRule, TruckBan
+from formulations.traffic.rules import TruckBan
 from toolkit.catalog import Half, Model
 from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.soundness import network_rule_problems, slope_problems
 
 _IPOPT = "The pyomo.dae model, solved by Ipopt."
 _SEARCH = "Several searches with the adjoint of the compiled loading, each finished exactly."
@@ -73,11 +74,10 @@ def problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
     from toolkit.traffic.paths import stranded
 
     source = instance.source
-    for rule in instance.rules:
-        if rule.stage == "network" and not isinstance(rule, NetworkRule):
-            message = f'rule "{rule.name}" has the stage network, but closes no arcs'
-            remedy = "Derive it from formulations.traffic.rules.NetworkRule."
-            yield Problem(message, remedy, source, rule.line)
+    if faulty := list(network_rule_problems(instance)):
+        yield from faulty
+        return
+    yield from slope_problems(instance)
     if not any(demand.cars or demand.trucks for demand in instance.demands):
         yield Problem("no demand has any cars or trucks", "Add some trips.", source)
 

@@ -66,7 +66,9 @@ def solve_due(
             break
         plan = finer
     history = dict([*effort.history, (effort.loadings, plan.gap)])
-    return replace(plan, history=tuple(history.items()), method="+".join(effort.methods) or "auto")
+    return replace(
+        plan, history=tuple(history.items()), method="+".join(effort.methods) or "given start"
+    )
 
 
 @dataclass(frozen=True)

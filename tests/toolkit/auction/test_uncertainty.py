@@ -17,6 +17,9 @@ from tests.enumeration import (
     sampled_optimum,
     vertices,
 )
+from toolkit.api import solve_in
+from toolkit.auction import case
+from toolkit.run import Run
 
 RULE_SETS = [
     (),
@@ -181,3 +184,20 @@ def test_value_of_perfect_information_on_given_scenarios():
 def test_no_time_is_a_limit_and_never_a_claim(three_lanes, model, method):
     result = toolkit.solve(three_lanes, model, method, time_limit=0)
     assert (result.status, result.objective, result.awards) == ("limit", None, [])
+
+
+@pytest.mark.parametrize(("model", "method"), [("m", "l-shaped"), ("ro", "ccg"), ("ro", "benders")])
+def test_a_stop_after_the_first_master_keeps_its_award(three_lanes, monkeypatch, model, method):
+    run, read = Run(), case.accepted_in
+
+    def interrupting(master):
+        run.interrupt()
+        return read(master)
+
+    monkeypatch.setattr(case, "accepted_in", interrupting)
+    monkeypatch.setattr("toolkit.auction.decomposition.accepted_in", interrupting)
+    options = {"scenarios": 20} if model == "m" else {"robust_set": "budget"}
+    result = solve_in(run, three_lanes, {"model": model, "method": method, **options})
+    assert (result.status, bool(result.awards)) == ("limit", True)
+    assert result.bound <= toolkit.solve(three_lanes, model, **options).objective + 1e-9
+    assert result.objective == pytest.approx(sum(result.costs.values()))

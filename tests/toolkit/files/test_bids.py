@@ -224,3 +224,11 @@ def test_the_example_tender_is_what_its_script_makes(instances, tmp_path):
         assert file.read_text() == (instances / file.name).read_text(), file.name
     tender = toolkit.read(tmp_path / "tender.xml")
     assert (len(tender.lanes), len(tender.carriers)) == (200, 15)
+
+
+def test_a_mark_in_the_package_column_is_no_package_id(load):
+    sheet = "Lane,Volume,Carrier,Rate,Bundle\nL1,100,B,950,{0}\nL2,10,B,500,{0}\n"
+    for word in ("No", "Single lane"):
+        assert prices(load(tender=sheet.format(word))[0]) == {"B/L1": 950, "B/L2": 500}
+    with pytest.raises(InputError, match=r"E2.*which rows go together"):
+        load(tender=sheet.format("Yes"))

@@ -77,3 +77,18 @@ def test_one_past_period_is_the_deterministic_model(cli, instances, tmp_path):
     (tmp_path / "past.csv").write_text("1,2,3\n4,4,7\n")
     flags = ("--model", "m", "--history", tmp_path / "past.csv", "--json")
     assert cli("solve", instances / "three-lanes.xml", *flags).json["objective"] == 129.5
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,1,2,3\n2023,4,3,7\nMean,9,7,15\nStd Dev,1,1,1\n",
+        ",1,2,3\n2023,4,3,7\nAverage,9,7,15\n",
+        "Year,Lane,Volume\n2023,1,4\n2023,2,3\n2023,3,7\nMax,1,9\n",
+    ],
+)
+def test_a_row_of_statistics_is_no_scenario(instances, tmp_path, text):
+    (tmp_path / "past.csv").write_text(text)
+    told, auction = [], toolkit.read(instances / "three-lanes.xml")
+    assert read_history(tmp_path / "past.csv", auction, told.append) == (Scenario((4, 3, 7)),)
+    assert any("no period" in warning for warning in told)

@@ -33,3 +33,15 @@ def test_a_saved_result_opens_whole_and_cannot_be_changed(instances, tmp_path):
     assert toolkit.read_result(tmp_path / "new" / "out") == result
     with pytest.raises(TypeError):
         result.awards[0]["volume"] = 0
+
+
+def test_a_folder_keeps_the_users_files_and_no_stale_tables(instances, tmp_path):
+    auction = toolkit.read(instances / "three-lanes.xml")
+    result = toolkit.solve(auction)
+    (tmp_path / "lanes.csv").write_text("mine")
+    with pytest.warns(UserWarning, match="in the way"):
+        toolkit.save(result, tmp_path, page=True)
+    with pytest.warns(UserWarning, match="earlier result"):
+        toolkit.save(toolkit.evaluate(auction, [result], scenarios=5), tmp_path)
+    assert (tmp_path / "lanes.csv.bak").read_text() == "mine"
+    assert not (tmp_path / "awards.csv").exists()

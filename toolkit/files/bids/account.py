@@ -37,7 +37,9 @@ class Account:
             matches = tuple(f"    {table.heading(name):<24} -> {name}" for name in names)
             lines += [f"    as in {told[matches]}"] if matches in told else matches
             told.setdefault(matches, table.place)
-            lines += [f"    {note}" for note in table.notes]
+            lines += [f"    {note}" for note in table.notes if not note.startswith("Skipped")]
+            for note in (note for note in table.notes if note.startswith("Skipped")):
+                self.add("Skipped", f"{table.place}: {note.rstrip('.')}")
         if unread := self.unread():
             self.add("Skipped", f"Columns not read (--column assigns one): {unread}")
         for section, entries in self._entries.items():

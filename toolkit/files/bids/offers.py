@@ -12,6 +12,11 @@ from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.numbers import NO_VALUE, currency_in
 
+_ALONE = re.compile(
+    r"(?i)no|false|(single|individual|stand[- ]?alone|solo)([- ]?(lane|bid))?|no (package|bundle)"
+)
+_NO_ID = re.compile(r"(?i)yes|true|y|n|0|package|bundled?")
+
 _CARRIER_TITLE = re.compile(r"(?i)(?:carrier|bidder|supplier)(?: name)? ?\*? ?(?:: ?(.*))?")
 
 
@@ -67,7 +72,11 @@ class OfferBook:
             if row.text("is-incumbent").casefold() in YES and len(lanes) == 1:
                 lanes[0].state("incumbent", text, row, "carrier")
             package = row.text("package")
-            package = "" if package.casefold() in NO_VALUE else self._packages.add(package)
+            if _NO_ID.fullmatch(package):
+                message = f'"{package}" may be a mark, and does not say which rows go together'
+                row.problem("package", message, "Give each package an id such as P1; else no text.")
+            alone = package.casefold() in NO_VALUE or _ALONE.fullmatch(package)
+            package = "" if alone else self._packages.add(package)
             key = carrier, package, frozenset(() if package else lanes)
             self._lines.setdefault(key, []).append(line)
 

@@ -146,6 +146,7 @@ def optimise(
     if not game.trucks.total.size:
         run.warn("There are no trucks, so the leader has nothing to decide.")
         game.offer(start)
+        play.method = play.uncontrolled.method
     elif play.method != "ipopt":
         _METHODS[play.method](game, start, options, run)
         if play.method == "auto":
