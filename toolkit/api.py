@@ -1,6 +1,8 @@
 """Read, build, solve and export, for either kind of instance."""
 
-from collections.abc import Iterable, Mapping
+import gc
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -28,6 +30,19 @@ class Origin:
         return self
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Nearly all that reading and building allocate lives on, so scanning it again is wasted."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def read(path: str | Path, plugins: Plugin | Iterable[Plugin] = ()) -> Instance:
     """Read and validate an instance file. ``plugins`` are Python files or rule classes."""
     from toolkit.files.xml import Document
@@ -58,6 +73,7 @@ def check(instance: Instance, model: str | None = None, **options: Any) -> Mappi
     return {"kind": instance.kind, "model": chosen.model, **half(instance.kind).describe(instance)}
 
 
+@_collector_paused()
 def build(instance: Instance, model: str | None = None, **options: Any) -> Any:
     """The instance as an ordinary Pyomo model, to change and then ``solve`` or ``export``."""
     instance, chosen = prepare(instance, {"model": model, **options})

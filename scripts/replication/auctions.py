@@ -97,6 +97,9 @@ def _quality(study: Study, patience: float) -> None:
     rows = []
     for variance in variances:
         auction = _generate("robust", size, variance=variance)
+        # A range of three standard deviations, but no wider than down to no volume at all.
+        lanes = (replace(i, deviation=min(i.deviation, i.volume)) for i in auction.lanes)
+        auction = replace(auction, lanes=tuple(lanes))
         budget = toolkit.solve(auction, "ro", robust_set="budget", time_limit=patience)
         awards = [deterministic, toolkit.solve(auction, "ro"), budget]
         means = [

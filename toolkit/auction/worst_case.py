@@ -1,6 +1,7 @@
 """Finds the volumes in an uncertainty set that cost an award the most."""
 
 from dataclasses import replace
+from itertools import islice
 from math import inf
 
 import numpy as np
@@ -14,7 +15,7 @@ from formulations.auction.adversary import (
     worst_demand,
 )
 from formulations.auction.data import UncertaintySet
-from formulations.auction.uncertainty import clt_totals
+from formulations.auction.uncertainty import budget_vertices, clt_totals
 from toolkit.auction.case import Accepted, Priced
 from toolkit.auction.pricing import Pricer
 from toolkit.auction.scenarios import Sample
@@ -23,19 +24,29 @@ from toolkit.options import Options
 from toolkit.run import Run
 from toolkit.solvers.linear import solve_linear
 
+WIDE_PACKAGE = 10
+"""From this many lanes, a package leaves the adversary's program such weak bounds on its prices
+that trying the vertices is quicker, if there are at most ``MOST_TRIED``."""
+MOST_TRIED, MOST_LANES = 20_000, 300
+
 
 def worst_case(pricer: Pricer, within: UncertaintySet, accepted: Accepted, run: Run) -> Priced:
     """The award priced at its worst volumes. Volumes that it cannot serve are the worst of all."""
-    auction = pricer.case.auction
-    if within.set == "budget":
+    auction, vertices = pricer.case.auction, None
+    if within.set == "clt":
+        corners = np.eye(len(auction.lanes))  # (8.19)
+        vertices = np.hstack([total * corners for total in clt_totals(auction, within.gamma)])
+    elif len(auction.lanes) <= MOST_LANES and any(
+        len(bid.lanes) >= WIDE_PACKAGE for bid in pricer.case.bids(accepted)
+    ):
+        listed = islice(budget_vertices(auction, within.gamma), MOST_TRIED + 1)
+        few = np.array([list(vertex.values()) for vertex in listed], float)
+        vertices = few.T if len(few) <= MOST_TRIED else None
+    if vertices is None:
         return _in_budget(pricer, within.gamma, accepted, run)
-    # Algorithm 8.2: cost is convex in the volumes, so try each vertex (8.19).
-    corners = np.eye(len(auction.lanes))
-    vertices = Sample.even(
-        np.hstack([total * corners for total in clt_totals(auction, within.gamma)])
-    )
-    worst = pricer.price(accepted, vertices, run).cost.argmax()
-    return pricer.price(accepted, Sample.single(vertices.volumes[:, worst]))
+    # Algorithm 8.2: cost is convex in the volumes, so try each vertex.
+    worst = pricer.price(accepted, Sample.even(vertices), run).cost.argmax()
+    return pricer.price(accepted, Sample.single(vertices[:, worst]))
 
 
 def _in_budget(pricer: Pricer, gamma: float, accepted: Accepted, run: Run) -> Priced:

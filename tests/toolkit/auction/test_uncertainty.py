@@ -108,6 +108,13 @@ def test_one_scenario_and_no_budget_equal_the_deterministic_model(base):
     check(auction, expected, "ro", ["auto", "p7", "benders", "ccg"], base=base)
 
 
+def test_trying_the_vertices_finds_what_the_adversary_finds(monkeypatch):
+    auction = random_auction(3, Winners(min=2), robust=("budget", 1.7))
+    expected = toolkit.solve(auction, "ro").objective
+    monkeypatch.setattr("toolkit.auction.worst_case.WIDE_PACKAGE", 1)
+    check(auction, expected, "ro", ["ccg"])
+
+
 def test_runs_repeat_from_a_seed(three_lanes):
     first, again, other = (toolkit.solve(three_lanes, "m", seed=s).objective for s in (1, 1, 2))
     assert first == again != other
