@@ -10,6 +10,9 @@ from formulations.auction.rules import CarrierVolume, Winners
 from formulations.rules import Ids, Rule, parameters, spell
 from toolkit.auction.case import Case, Search
 from toolkit.auction.methods import search
+from toolkit.auction.packages import carrier_ranges
+from toolkit.auction.scenarios import Sample
+from toolkit.auction.stochastic import extensive_form
 from toolkit.run import Run, Stopped
 from toolkit.solvers.linear import relative_gap, solve_linear, wanted_gap
 
@@ -34,12 +37,7 @@ def conflict(case: Case, run: Run) -> list[dict[str, Any]]:
     case = case.with_options(gap=1e9, method=method, verbose=False)  # any award will do
 
     def feasible(rules: list[Rule], within: Run) -> bool:
-        trial = case.with_rules(rules)
-        if trial.assignment_rules or trial.form == "cover":
-            found = search(trial, within.part())
-        else:  # every award can then be assigned, whatever the volumes
-            model = rules_model(trial.auction)
-            found = Search.of("", model, solve_linear(model, trial.options, within.part()))
+        found = _any_award(case.with_rules(rules), within.part())
         if found.accepted is None and not found.infeasible:
             raise Stopped
         return not found.infeasible
@@ -60,6 +58,20 @@ def conflict(case: Case, run: Run) -> list[dict[str, Any]]:
             mend = _mend(case, rule, core, lambda rules: feasible(rules, mending))
         entries.append(_named(rule) | {"message": _message(case, rule, core), "mend": mend})
     return entries
+
+
+def _any_award(case: Case, run: Run) -> Search:
+    """Look for an award in the smallest model that is feasible exactly when the case is."""
+    if case.form == "cover":
+        return search(case, run)
+    if not case.assignment_rules:  # every award can be assigned
+        model = rules_model(case.auction)
+    elif case.form != "bid-shortage" and carrier_ranges(case) is not None:
+        # Spot and surplus absorb any volumes, so one scenario stands for all.
+        model = extensive_form(case, Sample.single([0.0] * len(case.auction.lanes)), run)
+    else:
+        return search(case, run)
+    return Search.of("", model, solve_linear(model, case.options, run))
 
 
 def _named(rule: Rule) -> dict[str, Any]:

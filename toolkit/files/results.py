@@ -95,7 +95,7 @@ def read_result(path: str | Path) -> Result:
     if not isinstance(document, dict) or not document.keys() & {"format", "awards"}:
         raise InputError(Problem("this is not a result", remedy, str(path)))
     if document.get("format", FORMAT) not in range(1, FORMAT + 1):
-        message = f"the result has format {document['format']}, and this release reads {FORMAT}"
+        message = f"the result has format {document['format']!r}, and this release reads {FORMAT}"
         raise InputError(Problem(message, "Upgrade freightopt.", str(path)))
     return Result(document)
 
