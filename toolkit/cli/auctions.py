@@ -7,6 +7,7 @@ import click
 
 import toolkit
 from toolkit.auction.options import AuctionOptions
+from toolkit.cli.reports import results_argument
 from toolkit.cli.shared import (
     PATH,
     deliver,
@@ -17,6 +18,7 @@ from toolkit.cli.shared import (
     tell,
 )
 from toolkit.files.output import check_target
+from toolkit.files.results import result_file
 from toolkit.results import Result
 from toolkit.run import Listener
 
@@ -27,7 +29,7 @@ instance_output = click.option(
 
 @click.command()
 @click.argument("file", type=PATH)
-@click.argument("results", type=PATH, nargs=-1, required=True, metavar="RESULT.json...")
+@results_argument
 @result_flags
 @plugin_flag
 @option_flags(
@@ -45,9 +47,7 @@ def evaluate(
 ) -> int:
     """Price the awards of results on common scenarios."""
     if output:
-        check_target(
-            output / "result.json", [r / "result.json" if r.is_dir() else r for r in results]
-        )
+        check_target(output / "result.json", map(result_file, results))
 
     def work(progress: Listener | None) -> Result:
         return toolkit.evaluate(toolkit.read(file, plugins), results, progress=progress, **options)

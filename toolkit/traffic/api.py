@@ -10,7 +10,7 @@ from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from toolkit.results import Result
 from toolkit.run import Run
 from toolkit.traffic.catalog import GAMES
-from toolkit.traffic.due import default_gap, first_steps, solve_due
+from toolkit.traffic.due import first_steps, solve_due, target_gap
 from toolkit.traffic.fixed_point import fixed_point
 from toolkit.traffic.given import fixed_rates, given_rates, is_given, with_departures
 from toolkit.traffic.options import TrafficOptions
@@ -70,7 +70,7 @@ def _load(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
 def _due(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     found = find_routes(instance)
     _, trucks = fixed_rates(instance, found.routes, options, run)
-    target = default_gap(found) if options.gap is None else options.gap
+    target = target_gap(options.gap, found)
     start = None
     if is_given(instance, "cars"):
         start = (

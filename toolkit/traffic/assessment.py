@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from formulations.traffic.data import Traffic, VehicleClass
 from toolkit.traffic.arrays import Floats
@@ -49,12 +49,10 @@ def assess(
     cost = loader.price(volume)
     h = choices.from_rates(plan.cars, plan.trucks)
     found = survey(loader, choices, volume, h, growing, threads or os.cpu_count() or 1)
-    length = instance.horizon.interval_length
-    cars, trucks = (length * float((rates * cost).sum()) for rates in (plan.cars, plan.trucks))
     return Assessment(
         loader, choices, volume, cost, found.cheapest,
         choices.gap(h, choices.by_row(cost), found.cheapest),
-        {"cars": cars, "trucks": trucks, "total": cars + trucks},
+        replace(plan, cost=cost).class_costs(instance.horizon.interval_length),
         found.new_paths,
     )  # fmt: skip
 

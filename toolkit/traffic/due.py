@@ -13,7 +13,7 @@ from toolkit.traffic.assessment import Assessment, assess, refined_steps
 from toolkit.traffic.equilibrium import Method, equilibrate
 from toolkit.traffic.loading import Loader
 from toolkit.traffic.paths import Arcs, RouteSet, as_routes
-from toolkit.traffic.search import Effort, Equilibrium, Search
+from toolkit.traffic.search import Effort, Equilibrium, Search, rates_on
 
 # The loading step is halved while a much finer grid adds more than this to the gap.
 _GRID_ERROR = 5e-3
@@ -24,8 +24,11 @@ _ROUND, _MARGIN = 0.4, 0.9
 _IDLE_ROUNDS = 4
 
 
-def default_gap(found: RouteSet) -> float:
-    return 1e-3 if found.growing else 1e-4
+def target_gap(asked: float | None, found: RouteSet, *, tight: bool = False) -> float:
+    """The gap asked for, or the default. Ipopt, and the games' small savings, want it ``tight``."""
+    if asked is not None:
+        return asked
+    return 1e-3 if found.growing else 1e-6 if tight else 1e-4
 
 
 def first_steps(found: RouteSet) -> int:
@@ -119,12 +122,7 @@ class _Solver:
         """The routes with new paths and without generated ones that fell idle, and their rates."""
         first = {(route.demand, route.arcs) for route in self.found.routes}
         is_used = (plan.cars + plan.trucks).sum(axis=1) > 0
-        kept = {
-            (route.demand, route.arcs): row
-            for row, route in enumerate(plan.routes)
-            if is_used[row] or (route.demand, route.arcs) in first
-        }
+        known = ((route.demand, route.arcs) for route in plan.routes)
+        kept = [path for path, used in zip(known, is_used, strict=True) if used or path in first]
         routes = as_routes(self.instance, [*kept, *new_paths])
-        rows = [kept.get((route.demand, route.arcs), -1) for route in routes]
-        cars, trucks = (np.pad(rates, ((0, 1), (0, 0)))[rows] for rates in (plan.cars, plan.trucks))
-        return routes, (cars, trucks)
+        return routes, rates_on(routes, plan)

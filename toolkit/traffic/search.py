@@ -35,6 +35,23 @@ class Equilibrium:
     history: tuple[tuple[int, float], ...] = ()
     method: str = "auto"
 
+    def class_costs(self, interval_length: float) -> dict[str, float]:
+        """What the cars, the trucks and both together pay at these costs."""
+        cars, trucks = (
+            interval_length * float((rates * self.cost).sum()) for rates in (self.cars, self.trucks)
+        )
+        return {"cars": cars, "trucks": trucks, "total": cars + trucks}
+
+
+def rates_on(routes: tuple[Route, ...], plan: Equilibrium) -> tuple[Floats, Floats]:
+    """The plan's rates of cars and of trucks on other routes; zero on those that it lacks."""
+    if routes is plan.routes:
+        return plan.cars, plan.trucks
+    row = {(route.demand, route.arcs): index for index, route in enumerate(plan.routes)}
+    source = np.array([row.get((route.demand, route.arcs), -1) for route in routes])
+    known = source[:, None] >= 0
+    return plan.cars[source] * known, plan.trucks[source] * known
+
 
 class Finished(Exception):
     """Ends a method from inside: the gap is met, or a limit is reached."""

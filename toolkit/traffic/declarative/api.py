@@ -28,7 +28,7 @@ from toolkit.traffic.declarative.frame import (
     refuse_if_huge,
 )
 from toolkit.traffic.declarative.rounds import penalised, rounds
-from toolkit.traffic.due import default_gap, solve_due
+from toolkit.traffic.due import solve_due, target_gap
 from toolkit.traffic.given import even_rates, fixed_rates
 from toolkit.traffic.loading import Loader
 from toolkit.traffic.options import TrafficOptions
@@ -40,7 +40,6 @@ from toolkit.traffic.taylor import conservation
 
 MARGIN = 0.06
 """A model that the toolkit solves itself leaves out cells that are dearer by this share."""
-_DEFAULT_GAP = 1e-6
 _STARTING_GAP = 1e-3
 _STARTING_LOADINGS = 4000
 _FINEST_STEPS = 8
@@ -110,6 +109,7 @@ class _Answer:
     """The best departures so far, with the model's own volumes where those are to be reported."""
 
     plan: Equilibrium
+    target: float
     volume: Floats | None = None
     settled: bool = False
     infeasible: bool = False
@@ -123,8 +123,9 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     whole = options.model == "load" or options.cold or options.loading == "taylor"
     most = MOST_TO_LOAD if options.model == "load" else MOST_TO_SOLVE
     plan, selfish = starting_plan(instance, options, run, whole=whole, most=most)
-    answer, margin, scope = _Answer(replace(plan, gap=np.inf)), MARGIN, None
-    while not run.stopped and answer.plan.gap > _target(instance, options):
+    target = target_gap(options.gap, find_routes(instance), tight=True)
+    answer, margin, scope = _Answer(replace(plan, gap=np.inf), target), MARGIN, None
+    while not run.stopped and answer.plan.gap > answer.target:
         former = scope
         scope = (
             Scope.everything(instance, plan) if whole else Scope.near(instance, answer.plan, margin)
@@ -147,7 +148,7 @@ def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run
             raise InputError(f"{key} is fixed once a model is built; give it to build instead")
     cars, trucks = frame.rates(model)
     start = Equilibrium(frame.routes, frame.recipe.steps, cars, trucks, np.empty(0), np.inf)
-    answer = _Answer(start)
+    answer = _Answer(start, target_gap(options.gap, find_routes(instance), tight=True))
     move_cells(model, frame.step)
     _improve(model, answer, options, run, to_the_end=True)
     aims = model.component_data_objects(pyo.Objective, active=True)
@@ -160,11 +161,7 @@ def _improve(
 ) -> None:
     """Run the rounds. Unless they go ``to_the_end``, keep the least gap and stop on the target."""
     frame = m.frame
-    instance, selfish, target = (
-        frame.instance,
-        frame.recipe.selfish,
-        _target(frame.instance, options),
-    )
+    instance, selfish, target = frame.instance, frame.recipe.selfish, answer.target
     own_volumes = options.loading == "taylor" or not selfish
     with closing(rounds(m, options, run, target)) as solves:
         for latest in solves:
@@ -184,13 +181,6 @@ def _improve(
                 answer.volume, answer.settled = volume, latest.settled or not final
             if not final and checked.gap <= target:
                 return
-
-
-def _target(instance: Traffic, options: TrafficOptions) -> float:
-    if options.gap is not None:
-        return options.gap
-    found = find_routes(instance)
-    return default_gap(found) if found.growing else _DEFAULT_GAP
 
 
 def _result(
@@ -217,7 +207,7 @@ def _result(
     volume = None if options.model in GAMES else answer.volume
     return traffic_result(
         instance, options, run, plan, method="ipopt", selfish=selfish or VEHICLE_CLASSES,
-        target=_target(instance, options) if selfish else None, status=status, solver=solver,
+        target=answer.target if selfish else None, status=status, solver=solver,
         objective="trucks" if options.model == "utc" else "total", volume=volume,
         loading=options.loading, ipopt={"rounds": answer.rounds, "iterations": answer.iterations},
         **details,

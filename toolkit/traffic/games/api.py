@@ -10,7 +10,7 @@ from typing import Any
 from formulations.traffic.data import Traffic
 from toolkit.results import Result
 from toolkit.run import Run
-from toolkit.traffic.due import default_gap, solve_due
+from toolkit.traffic.due import solve_due, target_gap
 from toolkit.traffic.games import scenarios
 from toolkit.traffic.games.annealing import anneal
 from toolkit.traffic.games.game import Game, Terms
@@ -26,8 +26,6 @@ from toolkit.traffic.results import traffic_result
 from toolkit.traffic.search import Equilibrium
 
 _METHODS = {"auto": search, "annealing": anneal, "projected-gradient": projected_gradient}
-_GAP = 1e-6
-"""The default gap where all paths are known. Savings can be small, so it is tighter than due's."""
 LOADINGS = 30_000
 _IPOPT_FINISH = 1000
 """With more routes × grid points than this, ``auto`` does not even size up an Ipopt finish."""
@@ -58,11 +56,9 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     )
     if options.method == "auto" and not leader_rules(instance):
         game.offer(rival)
-    searching = run.part(0.9 * run.remaining, "")
+    searching = run.part(0.9 * run.remaining, "", warns=True)
     optimise(play, options, searching)
     cut_short = play.cut_short or searching.stopped
-    for warning in searching.warnings:
-        run.warn(warning)
     if game.best is None:
         if not play.conflict:
             run.warn("The run stopped before any plan was found that keeps to the rules.")
@@ -96,7 +92,7 @@ def conflict_of(play: Play) -> list[Mapping[str, str]]:
 def open_game(instance: Traffic, options: TrafficOptions, run: Run) -> Play:
     """Solve the equilibrium without control, which also settles the routes and the loading step."""
     found = find_routes(instance)
-    gap = options.gap if options.gap is not None else default_gap(found) if found.growing else _GAP
+    gap = target_gap(options.gap, found, tight=True)
     method, steps, start = options.method, options.steps, None
     linear = not leader_rules(instance) or truck_rows(instance, found.routes) is not None
     solver: tuple[str, str | None] = ("numba", version("numba"))

@@ -11,7 +11,7 @@ from toolkit.traffic.arrays import Floats
 from toolkit.traffic.choices import Choices
 from toolkit.traffic.games.rules import TruckRows
 from toolkit.traffic.loading import Loader
-from toolkit.traffic.search import Equilibrium
+from toolkit.traffic.search import Equilibrium, rates_on
 
 GAP_PRICE = 20.0
 """Plans are ranked by cost times 1 + this × gap, so that none wins by leaving cars unsettled."""
@@ -115,13 +115,3 @@ class Game:
         """A typical departure rate over a typical cost: the unit of a step along a gradient."""
         flow = self.flow(point)
         return float(np.vdot(flow, flow) / np.vdot(flow, cost))
-
-
-def rates_on(routes: tuple[Route, ...], plan: Equilibrium) -> tuple[Floats, Floats]:
-    """The plan's rates of cars and of trucks on other routes; zero on those that it lacks."""
-    if routes is plan.routes:
-        return plan.cars, plan.trucks
-    row = {(route.demand, route.arcs): index for index, route in enumerate(plan.routes)}
-    source = np.array([row.get((route.demand, route.arcs), -1) for route in routes])
-    known = source[:, None] >= 0
-    return plan.cars[source] * known, plan.trucks[source] * known

@@ -13,11 +13,11 @@ from toolkit.run import Run
 from toolkit.traffic.declarative.api import MARGIN
 from toolkit.traffic.declarative.frame import Scope, framed_model, variables_per_step
 from toolkit.traffic.declarative.rounds import FIRST_WEIGHT, rounds
-from toolkit.traffic.games.game import Game, rates_on
+from toolkit.traffic.games.game import Game
 from toolkit.traffic.games.response import settle
 from toolkit.traffic.games.rules import leader_rules
 from toolkit.traffic.options import TrafficOptions
-from toolkit.traffic.search import Equilibrium
+from toolkit.traffic.search import Equilibrium, rates_on
 
 SMALL_SIZE = 2500
 _SMALL_STARTS = 3

@@ -14,7 +14,6 @@ from toolkit.traffic.catalog import GAMES
 from toolkit.traffic.due import solve_due
 from toolkit.traffic.games.api import LOADINGS, conflict_of, open_game, optimise
 from toolkit.traffic.games.game import Game
-from toolkit.traffic.games.scenarios import class_costs
 from toolkit.traffic.options import PolicyOptions
 from toolkit.traffic.paths import RouteSet
 from toolkit.traffic.search import Equilibrium
@@ -96,4 +95,5 @@ def _outcome(game: Game, plan: Equilibrium) -> Outcome:
     used = plan.trucks.sum(axis=1) > 1e-9 * plan.trucks.sum()
     arcs = frozenset(arc for index in np.flatnonzero(used) for arc in plan.routes[index].arcs)
     converged = plan.gap <= game.terms.gap
-    return Outcome(plan, class_costs(game, plan), converged, game.rank(plan), arcs)
+    costs = plan.class_costs(game.instance.horizon.interval_length)
+    return Outcome(plan, costs, converged, game.rank(plan), arcs)

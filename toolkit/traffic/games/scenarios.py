@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from toolkit.run import Run
-from toolkit.traffic.games.game import Game, rates_on
+from toolkit.traffic.games.game import Game
 from toolkit.traffic.games.response import respond
 from toolkit.traffic.given import even_rates
-from toolkit.traffic.search import Equilibrium
+from toolkit.traffic.search import Equilibrium, rates_on
 
 _TIE = 1e-3
 """Costs within this share of the least count as equal to a planner who ignores the cars."""
@@ -51,14 +51,9 @@ def replayed(game: Game, plan: Equilibrium, run: Run) -> Equilibrium:
     return respond(game, rates_on(game.terms.routes, plan)[1], None, run)
 
 
-def class_costs(game: Game, plan: Equilibrium) -> dict[str, float]:
-    length = game.instance.horizon.interval_length
-    cars, trucks = (length * float(np.vdot(rates, plan.cost)) for rates in (plan.cars, plan.trucks))
-    return {"cars": cars, "trucks": trucks, "total": cars + trucks}
-
-
 def comparison(game: Game, plans: dict[str, Equilibrium]) -> list[dict[str, Any]]:
+    length = game.instance.horizon.interval_length
     return [
-        {"scenario": name, **class_costs(game, plan), "gap": plan.gap}
+        {"scenario": name, **plan.class_costs(length), "gap": plan.gap}
         for name, plan in plans.items()
     ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from toolkit.executor import each_job
+from toolkit.executor import all_jobs
 from toolkit.run import Run
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.games.descent import descend
@@ -44,15 +44,10 @@ def search(game: Game, origin: Equilibrium, options: TrafficOptions, run: Run) -
     for wave, size in enumerate((first_wave, count - first_wave)):
         origin = (game.best or origin) if wave else origin
         starts = [Start(terms, origin, *setting) for setting in _settings(terms, size, random)]
-        plans: dict[int, Equilibrium] = {}
         part = run.part(label=f"wave {wave + 1}, {game.standing()}; ")
-        for job in each_job(run_start, starts, options, part, label="search", parallel=parallel):
-            if job.error:
-                raise job.error
-            if job.value:
-                plans[job.index] = job.value
-        for index in sorted(plans):
-            game.offer(plans[index])
+        for plan in all_jobs(run_start, starts, options, part, label="search", parallel=parallel):
+            if plan:
+                game.offer(plan)
     if game.best and not run.stopped and is_affordable(game, point := game.point(game.best)):
         run.report(f"refining, {game.standing()}")
         game.offer(settle(game, _finish(game, point, 60, run), run))
