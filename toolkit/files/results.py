@@ -46,8 +46,9 @@ def save(
         if page:
             writer.write_report(result, scratch / "report.html")
         written = sorted(folder / file.name for file in scratch.iterdir())
-        for file in written if earlier is None else ():
-            if file.is_file():
+        for file in written:
+            ours = earlier is not None and (file.suffix != ".csv" or file in earlier)
+            if file.is_file() and not ours:
                 _set_aside(file)
     for file in set(earlier or ()).difference(written):
         file.unlink(missing_ok=True)

@@ -45,3 +45,13 @@ def test_a_folder_keeps_the_users_files_and_no_stale_tables(instances, tmp_path)
         toolkit.save(toolkit.evaluate(auction, [result], scenarios=5), tmp_path)
     assert (tmp_path / "lanes.csv.bak").read_text() == "mine"
     assert not (tmp_path / "awards.csv").exists()
+
+
+def test_a_users_table_is_kept_beside_a_result_of_another_kind(instances, tmp_path):
+    auction = toolkit.read(instances / "three-lanes.xml")
+    result = toolkit.solve(auction)
+    toolkit.save(toolkit.evaluate(auction, [result], scenarios=5), tmp_path)
+    (tmp_path / "lanes.csv").write_text("mine")
+    with pytest.warns(UserWarning, match="in the way"):
+        toolkit.save(result, tmp_path)
+    assert (tmp_path / "lanes.csv.bak").read_text() == "mine"
