@@ -38,6 +38,13 @@ def refuse(problems: Iterable[Problem]) -> None:
         raise InputError(*found)
 
 
+def some(items: Iterable[object], most: int = 6) -> str:
+    """The first few of a list, for a message: ``a, b, c and 4 more``."""
+    words = list(map(str, items))
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A remedy for an unknown word: the nearest known one, or the choices."""
     choices = list(known)

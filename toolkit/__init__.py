@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from toolkit.api import build, check, export, read, solve, write
+from toolkit.api import build, check, export, policy, read, solve, write
 from toolkit.errors import InputError, SolverError
 from toolkit.files.results import read_result, save
 from toolkit.results import Result
@@ -12,9 +12,8 @@ from toolkit.version import __version__
 # Loaded on first use, so that importing the toolkit stays instant.
 _LAZY = {
     "batch": "toolkit.studies",
-    "policy": "toolkit.traffic.games.policy",
     "compare": "toolkit.report.comparison",
-    "evaluate": "toolkit.auction.evaluation",
+    "evaluate": "toolkit.auction.analysis.evaluation",
     "generate": "toolkit.auction.generators",
     "import_bids": "toolkit.files.bids",
     "import_gmns": "toolkit.files.networks.gmns",
@@ -31,6 +30,7 @@ __all__ = [
     "build",
     "check",
     "export",
+    "policy",
     "read",
     "read_result",
     "save",

@@ -3,17 +3,21 @@
 import gc
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-from formulations.errors import InputError, Problem, refuse, suggest
-from formulations.rules import Rule
-from toolkit.catalog import half
+from formulations.errors import InputError, refuse, suggest
+from toolkit.auction.catalog import DOMAIN as AUCTIONS
 from toolkit.options import Options
 from toolkit.plugins import Plugin, load_rules
 from toolkit.results import Result
 from toolkit.run import Listener, Run
+from toolkit.traffic.catalog import DOMAIN as TRAFFIC
+
+DOMAINS = {domain.kind: domain for domain in (AUCTIONS, TRAFFIC)}
 
 Instance = Any
 """An ``Auction`` or a traffic instance. Each has ``kind``, ``model``, ``rules`` and ``source``."""
@@ -45,12 +49,12 @@ def _collector_paused() -> Iterator[None]:
 @_collector_paused()
 def read(path: str | Path, plugins: Plugin | Iterable[Plugin] = ()) -> Instance:
     """Read and validate an instance file. ``plugins`` are Python files or rule classes."""
-    from toolkit.files.xml import Document
+    from toolkit.files.xml.document import Document
 
     document = Document(Path(path))
-    kind = half(document.kind)
+    kind = DOMAINS[document.kind]
     document.rule_types = load_rules(kind, plugins)
-    instance = kind.xml.from_xml(document)
+    instance = _xml(kind.kind).from_xml(document)
     names = [model.name for model in kind.models]
     if instance.model and instance.model not in names:
         message = f'there is no {kind.kind} model "{instance.model}"'
@@ -62,22 +66,26 @@ def read(path: str | Path, plugins: Plugin | Iterable[Plugin] = ()) -> Instance:
 
 def write(instance: Instance, path: str | Path) -> None:
     """Write an instance file, whole or not at all."""
-    from toolkit.files.xml import write_xml
+    from toolkit.files.xml.document import write_xml
 
-    write_xml(half(instance.kind).xml.to_xml(instance), Path(path))
+    write_xml(_xml(instance.kind).to_xml(instance), Path(path))
 
 
 def check(instance: Instance, model: str | None = None, **options: Any) -> Mapping[str, object]:
     """Facts about an instance. Raises ``InputError`` if the model cannot run on it."""
-    instance, chosen = prepare(instance, {"model": model, **options})
-    return {"kind": instance.kind, "model": chosen.model, **half(instance.kind).describe(instance)}
+    instance, chosen = _prepare(instance, {"model": model, **options})
+    return {
+        "kind": instance.kind,
+        "model": chosen.model,
+        **DOMAINS[instance.kind].describe(instance),
+    }
 
 
 @_collector_paused()
 def build(instance: Instance, model: str | None = None, **options: Any) -> Any:
     """The instance as an ordinary Pyomo model, to change and then ``solve`` or ``export``."""
-    instance, chosen = prepare(instance, {"model": model, **options})
-    built = half(instance.kind).api.build(instance, chosen)
+    instance, chosen = _prepare(instance, {"model": model, **options})
+    built = _runner(instance.kind).build(instance, chosen)
     built.freightopt = Origin(instance, chosen)
     return built
 
@@ -106,14 +114,14 @@ def solve_in(run: Run, instance: Instance, given: Mapping[str, Any]) -> Result:
     if isinstance(gap := given.get("gap"), int | float) and gap >= 1:
         run.warn(f"--gap is a fraction, so {gap:g} accepts almost any answer. 1% is 0.01.")
     if (origin := getattr(instance, "freightopt", None)) is None:
-        instance, chosen = prepare(instance, given)
-        return half(instance.kind).api.solve(instance, chosen, run)
+        instance, chosen = _prepare(instance, given)
+        return _runner(instance.kind).solve(instance, chosen, run)
     changes = {key: value for key, value in given.items() if value is not None}
     for key in changes.keys() & {"model", "method", "base", "scenarios", "without"}:
         if changes[key] != getattr(origin.options, key, None):
             raise InputError(f"{key} is fixed once a model is built; give it to build instead")
     chosen = type(origin.options).of({**vars(origin.options), **changes})
-    return half(origin.instance.kind).api.solve_model(instance, origin.instance, chosen, run)
+    return _runner(origin.instance.kind).solve_model(instance, origin.instance, chosen, run)
 
 
 def export(
@@ -130,35 +138,41 @@ def export(
     if origin is None and hasattr(instance, "component_objects"):
         return write_model(instance, Path(path))
     source = origin.instance if origin else _instance(instance)
-    if reason := half(source.kind).cannot_export.get(suffix):
+    if reason := DOMAINS[source.kind].cannot_export.get(suffix):
         raise InputError(reason)
     built = instance if origin else build(source, model, **options)
-    return write_model(half(source.kind).api.exportable(built), Path(path))
+    return write_model(_runner(source.kind).exportable(built), Path(path))
 
 
-def prepare(
-    instance: Instance, given: Mapping[str, Any], options: type[Options] | None = None
-) -> tuple[Instance, Any]:
-    """The instance less the rules left out, and checked options that name a model and a method."""
+def policy(
+    instance: Instance,
+    model: str | None = None,
+    method: str | None = None,
+    *,
+    progress: Listener | None = None,
+    **options: Any,
+) -> Result:
+    """Ban trucks from each arc in turn, or from the sets in ``ban``, and rank the outcomes.
+
+    Each entry of ``ban`` holds arc ids with spaces between. The other options are ``solve``'s.
+    """
+    from toolkit.traffic.policy import policy
+
+    return policy(_instance(instance), model, method, progress=progress, **options)
+
+
+def _runner(kind: str) -> ModuleType:
+    """The module with ``build``, ``solve``, ``solve_model`` and ``exportable``."""
+    return import_module(f"toolkit.{kind}.api")
+
+
+def _xml(kind: str) -> ModuleType:
+    return import_module(f"toolkit.files.xml.{kind}")
+
+
+def _prepare(instance: Instance, given: Mapping[str, Any]) -> tuple[Instance, Any]:
     instance = _instance(instance)
-    kind = half(instance.kind)
-    chosen = (options or kind.options).of(given)
-    models = {model.name: model for model in kind.models}
-    model = chosen.model or instance.model or kind.default_model
-    if model not in models:
-        raise InputError(
-            Problem(f'there is no {kind.kind} model "{model}"', suggest(model, models))
-        )
-    methods = models[model].methods
-    method = chosen.method or next(iter(methods))
-    if method not in methods:
-        message = f'the model {model} has no method "{method}"'
-        raise InputError(Problem(message, suggest(method, methods)))
-    chosen = replace(chosen, model=model, method=method)
-    if chosen.without:
-        instance = replace(instance, rules=_without(instance.rules, chosen.without))
-    refuse(kind.problems(instance, chosen))
-    return instance, chosen
+    return DOMAINS[instance.kind].prepare(instance, given)
 
 
 def _instance(instance: Instance) -> Instance:
@@ -167,13 +181,3 @@ def _instance(instance: Instance) -> Instance:
     if not hasattr(instance, "kind"):
         raise InputError("expected an instance from toolkit.read, or a model from toolkit.build")
     return instance
-
-
-def _without(rules: tuple[Rule, ...], names: tuple[str, ...]) -> tuple[Rule, ...]:
-    known = dict.fromkeys(word for rule in rules for word in (rule.name, rule.label) if word)
-    refuse(
-        Problem(f'--without: the file has no rule "{name}"', suggest(name, known))
-        for name in names
-        if name not in known
-    )
-    return tuple(rule for rule in rules if rule.name not in names and rule.label not in names)

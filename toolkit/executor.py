@@ -26,7 +26,7 @@ POLL_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
-class Finished(Generic[Value]):
+class JobOutcome(Generic[Value]):
     """The value of the job at ``index``, or the error that ended it."""
 
     index: int
@@ -43,7 +43,7 @@ def each_job(
     label: str = "jobs",
     parallel: bool = True,
     isolate: bool = False,
-) -> Iterator[Finished[Value]]:
+) -> Iterator[JobOutcome[Value]]:
     """Yield the jobs as they finish. One that fails or is killed does not harm the others.
 
     Once the run has stopped, no further job starts. Without ``--jobs``, ``parallel`` chooses
@@ -90,11 +90,13 @@ def _cores() -> int:
     return cpu_count()
 
 
-def _attempt(function: Callable[[Any, Run], Any], index: int, item: Any, run: Run) -> Finished[Any]:
+def _attempt(
+    function: Callable[[Any, Run], Any], index: int, item: Any, run: Run
+) -> JobOutcome[Any]:
     try:
-        return Finished(index, function(item, run))
+        return JobOutcome(index, function(item, run))
     except Exception as error:
-        return Finished(index, error=error)
+        return JobOutcome(index, error=error)
 
 
 def _work(payload: bytes, seconds: float) -> bytes:
@@ -116,7 +118,7 @@ class _Pool(Protocol):
 
 def _drive(
     pool: _Pool, function: Callable[[Any, Run], Any], items: Sequence[Any], run: Run
-) -> Iterator[Finished[Any]]:
+) -> Iterator[JobOutcome[Any]]:
     import cloudpickle
 
     waiting = deque(enumerate(items))
@@ -138,7 +140,7 @@ def _drive(
                 job = cloudpickle.loads(future.result())
             except Exception as error:
                 cause = f"{type(error).__name__}: {' '.join(str(error).split())[:120]}"
-                job = Finished(index, error=SolverError(f"the job's worker was lost ({cause})"))
+                job = JobOutcome(index, error=SolverError(f"the job's worker was lost ({cause})"))
             yield job
 
 

@@ -16,6 +16,7 @@ def option(
     default: Any,
     help: str,
     *,
+    topic: str = "General",
     least: float | None = None,
     above: float | None = None,
     most: float | None = None,
@@ -23,7 +24,7 @@ def option(
     metavar: str | None = None,
     flag: str | None = None,
 ) -> Any:
-    """Declare a field of an ``Options`` class, with its help and its range.
+    """Declare a field of an ``Options`` class, with its help, its topic there, and its range.
 
     Its type is ``int``, ``float``, ``bool``, ``str``, ``Path`` or a ``Literal`` (each may be
     ``| None``), ``tuple[str, ...]`` for a repeated flag, or a ``Mapping`` for ``KEY=VALUE`` pairs.
@@ -31,6 +32,7 @@ def option(
     limits = {"at least": least, "above": above, "at most": most, "below": below}
     metadata = {
         "help": help,
+        "topic": topic,
         "metavar": metavar,
         "flag": flag,
         "limits": {words: bound for words, bound in limits.items() if bound is not None},

@@ -11,19 +11,19 @@ from typing import Literal, get_origin
 
 from formulations.errors import InputError, Problem, refuse
 from formulations.rules import STAGES, Rule, parameters
-from toolkit.catalog import Half
+from toolkit.domain import Domain
 
 Plugin = str | Path | type[Rule]
 
 
-def load_rules(half: Half, plugins: Plugin | Iterable[Plugin]) -> dict[str, type[Rule]]:
+def load_rules(domain: Domain, plugins: Plugin | Iterable[Plugin]) -> dict[str, type[Rule]]:
     """The rules that a file of this half may name: the built-in ones, then the plug-ins'."""
-    rules = {rule.name: rule for rule in half.rules}
+    rules = {rule.name: rule for rule in domain.rules}
     for plugin in [plugins] if isinstance(plugins, str | Path | type) else plugins:
         file = None if isinstance(plugin, type) else str(plugin)
         for rule in [plugin] if isinstance(plugin, type) else _rules_in(Path(plugin)):
             refuse(Problem(f"{rule.__name__}: {fault}", file=file) for fault in _faults(rule))
-            if rule.stage in STAGES[half.kind] and rules.setdefault(rule.name, rule) is not rule:
+            if rule.stage in STAGES[domain.kind] and rules.setdefault(rule.name, rule) is not rule:
                 message = f'there is already a rule named "{rule.name}"'
                 raise InputError(Problem(message, "Give yours another name.", file))
     return rules

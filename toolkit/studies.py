@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse, suggest
-from toolkit.api import Instance, read, solve_in
-from toolkit.catalog import KINDS, half
+from toolkit.api import DOMAINS, Instance, read, solve_in
 from toolkit.executor import each_job
 from toolkit.files.output import check_target, write_text
 from toolkit.files.results import read_result
@@ -86,9 +85,9 @@ def _plan(
     plugins: Sequence[Plugin],
 ) -> list[Job]:
     """Each file takes the options and models of its own half, so the halves can be mixed."""
-    known = {kind: {item.name for item in fields(half(kind).options)} for kind in KINDS}
+    known = {kind: {item.name for item in fields(DOMAINS[kind].options)} for kind in DOMAINS}
     instances = {file: read(file, plugins) for file in files}
-    halves = [half(instance.kind) for instance in instances.values()]
+    halves = [DOMAINS[instance.kind] for instance in instances.values()]
     names = {name for kind in halves for name in known[kind.kind]}
     models = {model.name: kind.kind for kind in halves for model in kind.models}
     axes = {key: [value] for key, value in fixed.items() if value is not None} | vary
@@ -110,7 +109,7 @@ def _plan(
         content = _digest(file)
         for values in product(*own.values()):
             options = dict(zip(own, values, strict=True))
-            checked = half(instance.kind).options.of(options)
+            checked = DOMAINS[instance.kind].options.of(options)
             given = {key: getattr(checked, key) for key in options if options[key] is not None}
             inputs = json.dumps([content, code, given], sort_keys=True, default=_identity)
             name = f"{file.stem[:60]}-{hashlib.sha256(inputs.encode()).hexdigest()[:12]}"

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Literal
 
+from formulations.data import Data, HasData, data_field
 from formulations.rules import Rule
 
 Amount = Any
@@ -52,7 +53,7 @@ Distribution = Uniform | Beta | Gamma | Normal | Discrete
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lane:
+class Lane(HasData):
     """Lane i, with volume d (or its mean μ), spot price e and shortage penalty p."""
 
     id: str
@@ -68,11 +69,15 @@ class Lane:
     groups: tuple[str, ...] = ()
     incumbent: str = ""
     """The id of the carrier that has the lane today."""
+    data: Data = data_field()
     line: int | None = field(default=None, compare=False, repr=False)
+
+    def __str__(self) -> str:
+        return f'lane "{self.id}"'
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Bid:
+class Bid(HasData):
     """Carrier j's package k: unit price c, volume range [LS, US], penalty q, and total price h."""
 
     carrier: str
@@ -84,7 +89,11 @@ class Bid:
     max_volume: Amount = None
     shortage_penalty: Amount = None
     total_price: Amount = None
+    data: Data = data_field()
     line: int | None = field(default=None, compare=False, repr=False)
+
+    def __str__(self) -> str:
+        return f'bid "{self.id}" of carrier "{self.carrier}"'
 
     @property
     def key(self) -> Key:
@@ -92,12 +101,16 @@ class Bid:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Carrier:
+class Carrier(HasData):
     id: str
     name: str = ""
     bids: tuple[Bid, ...] = ()
     groups: tuple[str, ...] = ()
+    data: Data = data_field()
     line: int | None = field(default=None, compare=False, repr=False)
+
+    def __str__(self) -> str:
+        return f'carrier "{self.id}"'
 
 
 @dataclass(frozen=True)

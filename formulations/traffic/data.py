@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, Literal
 
+from formulations.data import Data, HasData, data_field
 from formulations.rules import Rule
 
 VehicleClass = Literal["cars", "trucks"]
@@ -53,7 +54,7 @@ class Node:
 
 
 @dataclass(frozen=True)
-class Arc:
+class Arc(HasData):
     """A road whose delay is A + B·x, where x counts the car equivalents on it."""
 
     id: str
@@ -62,10 +63,15 @@ class Arc:
     free_flow_time: float
     slope: float
     name: str = ""
+    line: int | None = field(default=None, compare=False, repr=False)
+    data: Data = data_field()
+
+    def __str__(self) -> str:
+        return f'arc "{self.id}"'
 
 
 @dataclass(frozen=True)
-class Demand:
+class Demand(HasData):
     """Q: the trips between one pair of nodes that share a desired arrival time.
 
     ``max_rate`` caps the departure rate of each class, summed over the demand's routes.
@@ -78,6 +84,7 @@ class Demand:
     arrival_time: float | None = None
     max_rate: float | None = None
     line: int | None = field(default=None, compare=False, repr=False)
+    data: Data = data_field()
 
     def __str__(self) -> str:
         return f'the demand from "{self.origin}" to "{self.destination}"'

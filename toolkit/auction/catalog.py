@@ -8,7 +8,7 @@ from formulations.auction.data import Auction, Bid, Gamma, Lane, Normal, Uncerta
 from formulations.auction.variants import VARIANTS, Variant
 from formulations.errors import Problem
 from toolkit.auction.options import AuctionOptions
-from toolkit.catalog import Half, Model
+from toolkit.domain import Domain, Model
 from toolkit.options import flag_of
 
 _DETERMINISTIC = {
@@ -137,6 +137,6 @@ def describe(auction: Auction) -> dict[str, object]:
     return {name: fact for name, fact in facts.items() if fact}
 
 
-HALF = Half(
+DOMAIN = Domain(
     "auction", MODELS, "r1", rules.RULES + business.RULES, AuctionOptions, describe, problems
 )

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from formulations.rules import Rule, parameters
-from toolkit.catalog import KINDS, half
+from toolkit.api import DOMAINS
 from toolkit.cli.shared import PATH, message_flags, plugin_flag, tell
 from toolkit.files.examples import copy_examples, list_examples
 from toolkit.plugins import load_rules
@@ -16,7 +16,7 @@ from toolkit.plugins import load_rules
 @message_flags
 def models(plugins: tuple[Path, ...], quiet: bool) -> None:
     """List the models, methods and rules."""
-    for kind in map(half, KINDS):
+    for kind in DOMAINS.values():
         tell(f"{kind.kind.capitalize()} models (--model), with their methods (--method)")
         for model in kind.models:
             tell(f"  {model.name:<6}{model.summary}")

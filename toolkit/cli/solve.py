@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import toolkit
-from toolkit.catalog import KINDS, half
+from toolkit.api import DOMAINS
 from toolkit.cli.shared import (
     PATH,
     deliver,
@@ -22,7 +22,7 @@ from toolkit.files.output import check_target
 from toolkit.results import Result
 from toolkit.run import Listener
 
-OPTIONS = [half(kind).options for kind in KINDS]
+OPTIONS = [domain.options for domain in DOMAINS.values()]
 
 
 @click.command()

@@ -6,7 +6,7 @@ from formulations.errors import InputError, Problem, refuse
 from formulations.traffic.data import VEHICLE_CLASSES, Departure, Traffic
 from toolkit.files.results import read_result
 from toolkit.files.sheets import Column, read_table
-from toolkit.traffic.timetable import Fault, Timetable
+from toolkit.files.timetable import Fault, Timetable
 
 _COLUMNS = (
     Column("arcs", required=True),

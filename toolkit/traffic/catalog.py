@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from formulations.errors import Problem
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from formulations.traffic.rules import TruckBan
-from toolkit.catalog import Half, Model
+from toolkit.domain import Domain, Model
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.soundness import network_rule_problems, slope_problems
 
@@ -138,7 +138,7 @@ def _method_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Pro
             yield Problem(message, "Use --loading exact.", source)
 
 
-HALF = Half(
+DOMAIN = Domain(
     kind="traffic",
     models=MODELS,
     default_model="due",

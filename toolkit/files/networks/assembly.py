@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from formulations.errors import InputError, Problem, refuse
 from formulations.traffic.data import Arc, Arrival, Demand, Horizon, Node, Traffic
+from formulations.traffic.roads import Roads
 from toolkit.files.networks.settings import NetworkSettings
-from toolkit.traffic.paths import Roads
 
 _DEFAULT_PERIOD = 240.0
 _LARGEST = 1e15

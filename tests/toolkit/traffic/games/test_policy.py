@@ -6,7 +6,7 @@ import toolkit
 from formulations.traffic.data import Arc, Arrival, Demand, Horizon
 from formulations.traffic.rules import TruckBan
 from tests.networks import one_arc
-from toolkit.traffic.games import policy as study
+from toolkit.traffic import policy as study
 from toolkit.traffic.games.restarts import solve_case
 
 

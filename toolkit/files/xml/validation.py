@@ -14,7 +14,7 @@ Element = etree._Element
 Failure = tuple[Element, str | None, str, str]
 """The element, its attribute if one is at fault, the message and the remedy."""
 
-SCHEMAS = Path(__file__).parent / "schema"
+SCHEMAS = Path(__file__).parents[1] / "schema"
 MOST_FAILURES = 1000
 _XS = "{http://www.w3.org/2001/XMLSchema}"
 

@@ -9,8 +9,8 @@ from formulations.auction import data
 from formulations.auction.data import Auction, Bid, Carrier, Lane, Scenario, UncertaintySet
 from formulations.errors import suggest
 from formulations.rules import spell
-from toolkit.files.validation import Element
-from toolkit.files.xml import Document, add, add_rules, new_root
+from toolkit.files.xml.document import Document, add, add_rules, new_root
+from toolkit.files.xml.validation import Element
 
 DISTRIBUTIONS: dict[str, Any] = {
     "uniform": data.Uniform,
@@ -158,5 +158,5 @@ def to_xml(auction: Auction) -> Element:
 
 
 def _attributes(item: Lane | Carrier | Bid) -> dict[str, Any]:
-    apart = ("line", "distribution", "bids", "carrier")
+    apart = ("line", "distribution", "bids", "carrier", "data")
     return {f.name: getattr(item, f.name) for f in fields(item) if f.name not in apart}

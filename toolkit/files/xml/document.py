@@ -12,7 +12,7 @@ from formulations.errors import InputError, Problem, suggest
 from formulations.rules import STAGES, Ids, Parameter, Rule, Signed, parameters, spell
 from toolkit.files.output import whole
 from toolkit.files.text import decode, marked_encoding, read_bytes
-from toolkit.files.validation import Element, failures
+from toolkit.files.xml.validation import Element, failures
 
 VERSION = 1
 

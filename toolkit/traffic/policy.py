@@ -6,18 +6,16 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse, suggest
 from formulations.traffic.data import Traffic
 from formulations.traffic.rules import TruckBan
-from toolkit.api import prepare, read
 from toolkit.executor import each_job
 from toolkit.options import Options
 from toolkit.results import Result, new_result
 from toolkit.run import Listener, Run
-from toolkit.traffic.catalog import GAMES
+from toolkit.traffic.catalog import DOMAIN, GAMES
 from toolkit.traffic.games.restarts import MEASURES, Case, Outcome, Solved, solve_case
 from toolkit.traffic.options import PolicyOptions
 from toolkit.traffic.paths import stranded
@@ -28,22 +26,18 @@ _ROUNDING = 1e-6
 
 
 def policy(
-    instance: Traffic | str | Path,
+    instance: Traffic,
     model: str | None = None,
     method: str | None = None,
     *,
     progress: Listener | None = None,
     **options: Any,
 ) -> Result:
-    """Ban trucks from each arc in turn, or from the sets in ``ban``, and rank the outcomes.
-
-    Each entry of ``ban`` holds arc ids with spaces between. The other options are ``solve``'s.
-    """
-    instance = read(instance) if isinstance(instance, str | Path) else instance
+    """``toolkit.policy``, on an instance that has been read."""
     if not isinstance(instance, Traffic):
         raise InputError("policy ranks truck bans, so it needs a <traffic> instance")
     run = Run(Options.of({"time_limit": options.get("time_limit")}).time_limit, progress)
-    traffic, chosen = prepare(
+    traffic, chosen = DOMAIN.prepare(
         instance, {"model": model, "method": method, **options}, PolicyOptions
     )
     bans = _bans(traffic, chosen)

@@ -17,9 +17,9 @@ from formulations.traffic.data import (
     Path,
     Traffic,
 )
-from toolkit.files.validation import Element
-from toolkit.files.xml import Document, add, add_rules, new_root
-from toolkit.traffic.timetable import Fault, Timetable, path_ends
+from toolkit.files.timetable import Fault, Timetable, path_ends
+from toolkit.files.xml.document import Document, add, add_rules, new_root
+from toolkit.files.xml.validation import Element
 
 _RATES = {"cars": "car-rates", "trucks": "truck-rates"}
 

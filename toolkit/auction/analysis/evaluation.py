@@ -9,11 +9,10 @@ import numpy as np
 from formulations.auction.data import Auction
 from formulations.auction.variants import VARIANTS
 from formulations.errors import InputError, Problem, refuse
-from toolkit.api import prepare
 from toolkit.auction import statistics
 from toolkit.auction.api import case_of
 from toolkit.auction.case import Accepted, Case
-from toolkit.auction.catalog import variant_of
+from toolkit.auction.catalog import DOMAIN, variant_of
 from toolkit.auction.options import TEST_SCENARIOS, AuctionOptions
 from toolkit.auction.packages import apart
 from toolkit.auction.pricing import Pricer, broken_award_rules
@@ -48,7 +47,7 @@ def evaluate(
         message = f'the model "{asked.model}" cannot price an award by volume'
         raise InputError(Problem(message, "Give --model b, r1, r2, c1, c2, m or ro."))
     base = variant_of(auction, asked).name
-    auction, chosen = prepare(auction, {**options, "model": "m", "base": base})
+    auction, chosen = DOMAIN.prepare(auction, {**options, "model": "m", "base": base})
     run = Run(chosen.time_limit, progress)
     with run.catching_interrupts():
         case = case_of(auction, chosen, run)

@@ -1,0 +1,1 @@
+"""Instance files. The module of each kind of instance has ``from_xml`` and ``to_xml``."""
