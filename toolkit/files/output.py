@@ -15,6 +15,7 @@ from formulations.errors import InputError, Problem
 Table = Sequence[Mapping[str, Any]]
 
 _FORMULA = re.compile(r"'*(?:[=@\t\r]|[+-](?![0-9.]*$))")
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @contextmanager
@@ -80,6 +81,11 @@ def write_csv(path: Path, table: Table) -> None:
             writer = csv.writer(file)
             writer.writerow(map(guard, columns))
             writer.writerows([guard(row.get(key)) for key in columns] for row in table)
+
+
+def xml_safe(text: str) -> str:
+    """The text with a replacement mark for each character that XML cannot hold."""
+    return _NOT_XML.sub("\ufffd", text)
 
 
 def guard(cell: Any) -> Any:

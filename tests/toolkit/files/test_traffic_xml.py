@@ -13,10 +13,10 @@ FILE = """<traffic version="1" name="A &amp; B">
 <arcs>
 <arc id="a" from="o" to="m" free-flow-time="1" slope="0.01"/>
 <arc id="b" from="m" to="d" free-flow-time="1" slope="0.01"/>
-<arc id="c" from="o" to="d" free-flow-time="3" slope="0"/>
+<arc id="c" from="o" to="d" free-flow-time="3" slope="0"><data toll="2"/></arc>
 </arcs>
 <demands>
-<demand from="o" to="d" cars="100" trucks="12" arrival-time="7" max-rate="50"/>
+<demand from="o" to="d" cars="100" trucks="12" arrival-time="7" max-rate="50"><data a="1"/></demand>
 </demands>
 <paths><path id="p" arcs="a b"/><path id="q" arcs="c"/></paths>
 <departures>
@@ -38,6 +38,8 @@ def file(tmp_path):
 def test_every_element_survives_writing_and_reading(file, tmp_path):
     instance = toolkit.read(file)
     assert instance.departures == (Departure(0, ("a", "b"), trucks=(1, 3, 2, 0)),)
+    assert (instance.arcs[2].data, instance.arcs[2].line) == ({"toll": "2"}, 9)
+    assert instance.demands[0].data == {"a": "1"}
     toolkit.write(instance, tmp_path / "out.xml")
     assert toolkit.read(tmp_path / "out.xml") == instance
     assert toolkit.solve(instance).status == "converged"

@@ -1,4 +1,5 @@
 import codecs
+from dataclasses import replace
 
 import pytest
 
@@ -66,7 +67,6 @@ FAULTS = [
         ["min (4) is above", '"xor"'],
     ),
     ("</rules>", '<rule name="coverage" carriers="7" max="1"/></rules>', 39, ['no carrier "7"']),
-    ('set="clt"', 'set="box"', 40, ["clt, budget"]),
 ]
 
 
@@ -99,6 +99,11 @@ def test_all_errors_come_at_once_each_with_its_place(cli, tmp_path, text):
         ("<robust", '<scenarios><scenario volumes="1 2"/></scenarios><robust', "2 volumes for 3"),
         ('<uniform low="1" high="7"/>', '<discrete values="1 2" probabilities=".5 .4"/>', "to 0.9"),
         ("</lanes>", "</lanes><lanes/>", "repeated"),
+        ("</lane>", "<gamma/></lane>", "Keep one distribution"),
+        ("</lane>", '<data a="1"/><data a="1"/></lane>', '<data> of lane "1": a is already given'),
+        ("</lane>", "<data>3</data></lane>", "Put values in attributes"),
+        ("</lane>", '<date a="1"/></lane>', 'Did you mean "data"'),
+        ("</lanes>", '<data a="1"/></lanes>', "unknown element in <lanes>"),
     ],
 )
 def test_a_fault_is_named(cli, tmp_path, text, old, new, said):
@@ -136,3 +141,30 @@ def test_writing_and_reading_gives_the_same_auction(tmp_path):
     auction = random_auction(0, *rules, scenarios=2, robust=("budget", 1.5))
     toolkit.write(auction, tmp_path / "a.xml")
     assert toolkit.read(tmp_path / "a.xml") == auction
+
+
+def test_data_is_the_text_as_written_and_survives_writing(tmp_path):
+    (tmp_path / "a.xml").write_text(
+        """<auction version="1"><lanes>
+        <lane id="a"><data co2_kg=" 3.0 "/><gamma/><data Größe="" id="&lt;&#10;"/></lane>
+        </lanes><carriers><carrier id="c">
+        <data a="1"/><bid id="1" lanes="a"><data from_="007"/></bid>
+        <data b="2"/><bid id="2" lanes="a"/><data c="3"/>
+        </carrier></carriers></auction>""",
+        encoding="utf-8",
+    )
+    auction = toolkit.read(tmp_path / "a.xml")
+    assert auction.lanes[0].data == {"co2_kg": " 3.0 ", "Größe": "", "id": "<\n"}
+    assert auction.carriers[0].data == {"a": "1", "b": "2", "c": "3"}
+    assert [bid.data for bid in auction.bids] == [{"from_": "007"}, {}]
+    toolkit.write(auction, tmp_path / "b.xml")
+    assert toolkit.read(tmp_path / "b.xml") == auction
+
+
+@pytest.mark.parametrize("name", ["CO2 (kg)", "2nd", "", "a:b", "{a}b", "xmlns", 7, None])
+def test_a_data_name_that_xml_cannot_hold_is_refused(tmp_path, name):
+    auction = random_auction(0)
+    lane = replace(auction.lanes[0], data={name: "1"})
+    with pytest.raises(toolkit.InputError, match=f"{lane}: XML cannot hold the data name"):
+        toolkit.write(replace(auction, lanes=(lane,)), tmp_path / "a.xml")
+    assert not list(tmp_path.iterdir())

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import fields
 from typing import Any
 
 from formulations.auction import data
 from formulations.auction.data import Auction, Bid, Carrier, Lane, Scenario, UncertaintySet
 from formulations.errors import suggest
 from formulations.rules import spell
-from toolkit.files.xml.document import Document, add, add_rules, new_root
+from toolkit.files.xml.document import Document
+from toolkit.files.xml.elements import add, add_rules, group, new_root
 from toolkit.files.xml.validation import Element
 
 DISTRIBUTIONS: dict[str, Any] = {
@@ -26,13 +26,11 @@ def from_xml(document: Document) -> Auction:
     lanes, carriers = root.findall("lanes/lane"), root.findall("carriers/carrier")
     document.unique(lanes)
     document.unique(carriers)
-    lane_ids = dict.fromkeys(document.text(lane, "id") for lane in lanes)
+    lane_ids = {document.text(lane, "id") for lane in lanes}
     carrier_ids = dict.fromkeys(document.text(carrier, "id") for carrier in carriers)
     if carriers and root.find("carriers/carrier/bid") is None:
         document.problem(root, "no carrier has a bid", "Add at least one <bid>.")
-    robust = None
-    if (element := root.find("robust")) is not None:
-        robust = UncertaintySet(document.text(element, "set"), document.number(element, "gamma"))
+    robust = root.find("robust")
     return Auction(
         name=root.get("name", ""),
         model=document.text(root, "model"),
@@ -41,7 +39,7 @@ def from_xml(document: Document) -> Auction:
         carriers=tuple(_carrier(document, carrier, lane_ids) for carrier in carriers),
         rules=document.rules(),
         scenarios=_scenarios(document, len(lanes)),
-        robust=robust,
+        robust=None if robust is None else document.read(UncertaintySet, robust),
         source=document.source,
     )
 
@@ -52,63 +50,34 @@ def _lane(document: Document, element: Element, carriers: Collection[str]) -> La
         message = f'its incumbent "{incumbent}" is not a carrier'
         document.problem(element, message, suggest(incumbent, carriers))
     child = next(element.iterchildren(*DISTRIBUTIONS), None)
-    return Lane(
-        id=document.text(element, "id"),
-        name=element.get("name", ""),
-        volume=document.number(element, "volume"),
-        spot_price=document.number(element, "spot-price"),
-        shortage_penalty=document.number(element, "shortage-penalty"),
-        std_dev=document.number(element, "std-dev"),
-        deviation=document.number(element, "deviation"),
-        distribution=None if child is None else _distribution(document, child),
-        groups=document.words(element, "groups"),
-        incumbent=incumbent,
-        line=document.line(element),
-    )
+    distribution = None if child is None else _distribution(document, child)
+    return document.read(Lane, element, name=element.get("name", ""), distribution=distribution)
 
 
 def _distribution(document: Document, element: Element) -> data.Distribution:
-    kind = DISTRIBUTIONS[element.tag]
-    if kind is not data.Discrete:
+    found = document.read(DISTRIBUTIONS[element.tag], element)
+    if not isinstance(found, data.Discrete):
         document.ordered(element, "low", "high")
-        return kind(*(document.number(element, item.name) for item in fields(kind)))
-    values, chances = (document.numbers(element, name) for name in ("values", "probabilities"))
-    if all(document.text(element, name, None) is not None for name in ("values", "probabilities")):
+    elif document.has(element, "values") and document.has(element, "probabilities"):
+        values, chances = found.values, found.probabilities
         if len(values) != len(chances):
             message = f"it has {len(values)} values and {len(chances)} probabilities"
             document.problem(element, message, "Give one probability for each value.")
         elif abs(sum(chances) - 1) > 1.001e-3:
             message = f"its probabilities sum to {spell(round(float(sum(chances)), 9))}"
             document.problem(element, message, "Make them sum to 1.")
-    return data.Discrete(values, chances)
+    return found
 
 
-def _carrier(document: Document, element: Element, lanes: Collection[str]) -> Carrier:
-    carrier, bids = document.text(element, "id"), element.findall("bid")
-    document.unique(bids)
-    known = set(lanes)
-    return Carrier(
-        id=carrier,
-        name=element.get("name", ""),
-        bids=tuple(_bid(document, bid, carrier, known) for bid in bids),
-        groups=document.words(element, "groups"),
-        line=document.line(element),
-    )
+def _carrier(document: Document, element: Element, lanes: set[str]) -> Carrier:
+    carrier, children = document.text(element, "id"), element.findall("bid")
+    document.unique(children)
+    bids = tuple(_bid(document, child, carrier, lanes) for child in children)
+    return document.read(Carrier, element, name=element.get("name", ""), bids=bids)
 
 
 def _bid(document: Document, element: Element, carrier: str, known: set[str]) -> Bid:
-    bid = Bid(
-        carrier=carrier,
-        id=document.text(element, "id"),
-        name=element.get("name", ""),
-        lanes=document.words(element, "lanes"),
-        price=document.number(element, "price"),
-        min_volume=document.number(element, "min-volume"),
-        max_volume=document.number(element, "max-volume"),
-        shortage_penalty=document.number(element, "shortage-penalty"),
-        total_price=document.number(element, "total-price"),
-        line=document.line(element),
-    )
+    bid = document.read(Bid, element, carrier=carrier, name=element.get("name", ""))
     if len(known.intersection(bid.lanes)) < len(bid.lanes):
         for lane, count in Counter(bid.lanes).items():
             if lane not in known:
@@ -124,39 +93,30 @@ def _bid(document: Document, element: Element, carrier: str, known: set[str]) ->
 
 def _scenarios(document: Document, lanes: int) -> tuple[Scenario, ...]:
     elements = document.root.findall("scenarios/scenario")
-    scenarios = []
-    for element in elements:
-        volumes = document.numbers(element, "volumes")
-        if document.text(element, "volumes", None) is not None and len(volumes) != lanes:
-            message = f"it has {len(volumes)} volumes for {lanes} lanes"
+    scenarios = tuple(document.read(Scenario, element) for element in elements)
+    for element, scenario in zip(elements, scenarios, strict=True):
+        if document.has(element, "volumes") and len(scenario.volumes) != lanes:
+            message = f"it has {len(scenario.volumes)} volumes for {lanes} lanes"
             document.problem(element, message, "Give one volume a lane, in the order of the lanes.")
-        scenarios.append(Scenario(volumes, document.number(element, "weight", 1.0)))
     if scenarios and not any(scenario.weight for scenario in scenarios):
         document.problem(elements[0], "every weight is 0", "Make at least one weight positive.")
-    return tuple(scenarios)
+    return scenarios
 
 
 def to_xml(auction: Auction) -> Element:
     root = new_root("auction", name=auction.name, model=auction.model, base=auction.base)
     lanes, carriers = add(root, "lanes"), add(root, "carriers")
     for lane in auction.lanes:
-        element = add(lanes, "lane", **_attributes(lane))
+        element = add(lanes, "lane", lane)
         if lane.distribution is not None:
-            add(element, type(lane.distribution).__name__.lower(), **vars(lane.distribution))
+            add(element, type(lane.distribution).__name__.lower(), lane.distribution)
     for carrier in auction.carriers:
-        element = add(carriers, "carrier", **_attributes(carrier))
+        element = add(carriers, "carrier", carrier)
         for bid in carrier.bids:
-            add(element, "bid", **_attributes(bid))
+            add(element, "bid", bid, carrier=None)
     add_rules(root, auction.rules)
-    if auction.scenarios:
-        scenarios = add(root, "scenarios")
-        for scenario in auction.scenarios:
-            add(scenarios, "scenario", **vars(scenario))
+    for parent, scenario in group(root, "scenarios", auction.scenarios):
+        add(parent, "scenario", scenario)
     if auction.robust:
-        add(root, "robust", **vars(auction.robust))
+        add(root, "robust", auction.robust)
     return root
-
-
-def _attributes(item: Lane | Carrier | Bid) -> dict[str, Any]:
-    apart = ("line", "distribution", "bids", "carrier", "data")
-    return {f.name: getattr(item, f.name) for f in fields(item) if f.name not in apart}

@@ -1,26 +1,27 @@
-"""Parses and writes instance files. Each half maps the elements to its own data classes."""
+"""Parses and writes instance files. The module of each kind maps the elements to its data."""
 
 import math
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, cast, get_args
 
 from lxml import etree
 
+from formulations.data import HasData
 from formulations.errors import InputError, Problem, suggest
 from formulations.rules import STAGES, Ids, Parameter, Rule, Signed, parameters, spell
 from toolkit.files.output import whole
 from toolkit.files.text import decode, marked_encoding, read_bytes
+from toolkit.files.xml.elements import VERSION, layout
 from toolkit.files.xml.validation import Element, failures
 
-VERSION = 1
+T = TypeVar("T")
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 _DECLARATION = re.compile(r"\s*<\?xml\s.*?\?>", re.DOTALL)
 _DOCTYPE = re.compile(r"(?>\s+|<!--.*?-->|<\?.*?\?>)*+<!DOCTYPE", re.DOTALL)
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 class Document:
@@ -75,17 +76,35 @@ class Document:
         except ValueError:  # beyond the most failures that are listed
             return default
 
-    def numbers(self, element: Element, name: str) -> tuple[float, ...]:
-        try:
-            return tuple(map(float, self.text(element, name).split()))
-        except ValueError:
-            return ()
+    def read(self, kind: type[T], element: Element, **given: Any) -> T:
+        """A data class from an element's attributes and ``<data>``. ``given`` outranks them."""
+        attributes, blanks = layout(cast(Any, kind))
+        values = dict(blanks)
+        for name, text in element.items():
+            if name in attributes and not (self._refused and (element, name) in self._refused):
+                field, read = attributes[name]
+                try:
+                    values[field] = read(str(text))
+                except ValueError:  # beyond the most failures that are listed
+                    continue
+        if issubclass(kind, HasData):
+            values["line"] = element.sourceline
+            if len(element):
+                values["data"] = self._data(element)
+        return kind(**values | given)
 
-    def words(self, element: Element, name: str) -> tuple[str, ...]:
-        return tuple(self.text(element, name).split())
+    def _data(self, element: Element) -> dict[str, str]:
+        """The attributes of all the element's ``<data>`` children."""
+        data: dict[Any, Any] = {}
+        for child in element.iterchildren("data"):
+            for name in sorted(data.keys() & child.keys()):
+                self.problem(child, f"{name} is already given", "Keep one of the two.")
+            data.update(child.items())
+        return data
 
-    def flag(self, element: Element, name: str, default: bool = False) -> bool:
-        return self.text(element, name, str(int(default))) in ("true", "1")
+    def has(self, element: Element, name: str) -> bool:
+        """Whether the attribute is there, and valid."""
+        return self.text(element, name, None) is not None
 
     def unique(self, elements: Iterable[Element]) -> None:
         """Record a problem for each element that repeats an earlier one's id."""
@@ -226,34 +245,6 @@ def _parse(path: Path) -> Element:
             remedy = "Convert other formats with `freightopt import`."
         problem = Problem(f"this is not well-formed XML ({cause})", remedy, str(path), error.lineno)
         raise InputError(problem) from error
-
-
-def new_root(kind: str, **attributes: Any) -> Element:
-    return etree.Element(kind, _spelt({"version": VERSION, **attributes}))
-
-
-def add(parent: Element, tag: str, **attributes: Any) -> Element:
-    """Add a child. ``spot_price`` is written ``spot-price`` and ``from_`` as ``from``.
-
-    Values that are ``None`` or empty are left out.
-    """
-    return etree.SubElement(parent, tag, _spelt(attributes))
-
-
-def add_rules(root: Element, rules: Iterable[Rule]) -> None:
-    if rules := tuple(rules):
-        parent = add(root, "rules")
-        for rule in rules:
-            add(parent, "rule", name=rule.name, label=rule.label, **rule.settings())
-
-
-def _spelt(attributes: Mapping[str, Any]) -> dict[str, str]:
-    texts = ((key, spell(value)) for key, value in attributes.items() if value is not None)
-    return {
-        key.rstrip("_").replace("_", "-"): _NOT_XML.sub("\ufffd", text)
-        for key, text in texts
-        if text
-    }
 
 
 def write_xml(root: Element, path: Path) -> None:

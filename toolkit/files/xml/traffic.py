@@ -18,7 +18,8 @@ from formulations.traffic.data import (
     Traffic,
 )
 from toolkit.files.timetable import Fault, Timetable, path_ends
-from toolkit.files.xml.document import Document, add, add_rules, new_root
+from toolkit.files.xml.document import Document
+from toolkit.files.xml.elements import add, add_rules, group, new_root
 from toolkit.files.xml.validation import Element
 
 _RATES = {"cars": "car-rates", "trucks": "truck-rates"}
@@ -26,32 +27,20 @@ _RATES = {"cars": "car-rates", "trucks": "truck-rates"}
 
 def from_xml(document: Document) -> Traffic:
     """The instance. Faults are recorded in ``document``."""
-    root, text, number, words = document.root, document.text, document.number, document.words
+    root, text, number, read = document.root, document.text, document.number, document.read
     # An element that is missing has been reported; the root stands in, and yields the defaults.
     horizon, arrival, trucks = (
         next(root.iterfind(tag), root) for tag in ("horizon", "arrival", "trucks")
     )
     instance = Traffic(
-        horizon=Horizon(
-            number(horizon, "start", 0.0),
-            number(horizon, "end", 1.0),
-            int(number(horizon, "intervals", 1)),
-        ),
-        arrival=Arrival(
-            number(arrival, "time", 0.0),
-            text(arrival, "penalty", "linear"),
-            number(arrival, "early", 0.0),
-            number(arrival, "late", 0.0),
-        ),
+        horizon=read(Horizon, horizon),
+        arrival=read(Arrival, arrival),
         arcs=tuple(_arc(document, element) for element in _all(document, "arc")),
         demands=tuple(_demand(document, element) for element in _all(document, "demand")),
         car_equivalents=number(trucks, "car-equivalents", 1.0),
         nodes=tuple(_node(document, element) for element in _all(document, "node")),
-        paths=tuple(Path(text(e, "id"), words(e, "arcs")) for e in _all(document, "path")),
-        initial_volumes=tuple(
-            InitialVolume(words(e, "arcs"), number(e, "cars", 0.0), number(e, "trucks", 0.0))
-            for e in _all(document, "initial-volume")
-        ),
+        paths=tuple(read(Path, element) for element in _all(document, "path")),
+        initial_volumes=tuple(read(InitialVolume, e) for e in _all(document, "initial-volume")),
         rules=document.rules(),
         name=text(root, "name"),
         model=text(root, "model"),
@@ -76,24 +65,11 @@ def _all(document: Document, tag: str) -> list[Element]:
 def _node(document: Document, element: Element) -> Node:
     if ("x" in element.attrib) != ("y" in element.attrib):
         document.problem(element, "it has only one coordinate", "Give both x and y, or neither.")
-    return Node(
-        document.text(element, "id"),
-        document.number(element, "x"),
-        document.number(element, "y"),
-        document.flag(element, "through", True),
-        document.text(element, "name"),
-    )
+    return document.read(Node, element)
 
 
 def _arc(document: Document, element: Element) -> Arc:
-    arc = Arc(
-        document.text(element, "id"),
-        document.text(element, "from"),
-        document.text(element, "to"),
-        document.number(element, "free-flow-time", 0.0),
-        document.number(element, "slope", 0.0),
-        document.text(element, "name"),
-    )
+    arc = document.read(Arc, element)
     if arc.tail and arc.tail == arc.head:
         document.problem(element, f'it starts and ends at "{arc.tail}"', "Mend or remove it.")
     return arc
@@ -102,15 +78,7 @@ def _arc(document: Document, element: Element) -> Arc:
 def _demand(document: Document, element: Element) -> Demand:
     if not any(vehicles in element.attrib for vehicles in VEHICLE_CLASSES):
         document.problem(element, "it has neither cars nor trucks", 'Add cars="...".')
-    return Demand(
-        document.text(element, "from"),
-        document.text(element, "to"),
-        document.number(element, "cars", 0.0),
-        document.number(element, "trucks", 0.0),
-        document.number(element, "arrival-time"),
-        document.number(element, "max-rate"),
-        document.line(element),
-    )
+    return document.read(Demand, element)
 
 
 def _check_demands(document: Document, instance: Traffic) -> None:
@@ -140,14 +108,15 @@ def _check_paths(document: Document, instance: Traffic) -> None:
                 raise Fault(f'it repeats path "{first[path.arcs].id}"', "Remove it.")
     for element in _all(document, "initial-volume"):
         with _recording(document, element):
-            if arcs := document.words(element, "arcs"):
+            if arcs := document.text(element, "arcs").split():
                 path_ends(instance, arcs)
 
 
 def _departures(document: Document, instance: Traffic) -> tuple[Departure, ...]:
     timetable = Timetable(instance)
     for element in _all(document, "departure"):
-        arcs, wish = document.words(element, "arcs"), document.number(element, "arrival-time")
+        arcs = document.text(element, "arcs").split()
+        wish = document.number(element, "arrival-time")
         period = document.number(element, "start"), document.number(element, "end")
         counted = [vehicles for vehicles in VEHICLE_CLASSES if vehicles in element.attrib]
         listed = [vehicles for vehicles in VEHICLE_CLASSES if _RATES[vehicles] in element.attrib]
@@ -161,7 +130,8 @@ def _departures(document: Document, instance: Traffic) -> tuple[Departure, ...]:
                 rates = timetable.rates(document.number(element, vehicles), *period)
                 timetable.add(arcs, wish, vehicles, rates)
             for vehicles in listed:
-                timetable.add(arcs, wish, vehicles, document.numbers(element, _RATES[vehicles]))
+                rates = list(map(float, document.text(element, _RATES[vehicles]).split()))
+                timetable.add(arcs, wish, vehicles, rates)
     return timetable.departures()
 
 
@@ -175,35 +145,22 @@ def _recording(document: Document, element: Element) -> Iterator[None]:
 
 def to_xml(instance: Traffic) -> Element:
     root = new_root("traffic", name=instance.name, model=instance.model)
-    add(root, "horizon", **vars(instance.horizon), unit=instance.time_unit)
-    add(root, "arrival", **vars(instance.arrival))
+    add(root, "horizon", instance.horizon, unit=instance.time_unit)
+    add(root, "arrival", instance.arrival)
     add(root, "trucks", car_equivalents=instance.car_equivalents)
-    tables = {
-        "node": [
-            {**vars(node), "through": None if node.through else False} for node in instance.nodes
-        ],
-        "arc": [
-            {"id": arc.id, "from": arc.tail, "to": arc.head}
-            | {"free_flow_time": arc.free_flow_time, "slope": arc.slope, "name": arc.name}
-            for arc in instance.arcs
-        ],
-        "demand": [
-            {"from": d.origin, "to": d.destination, "cars": d.cars, "trucks": d.trucks or None}
-            | {"arrival_time": d.arrival_time, "max_rate": d.max_rate}
-            for d in instance.demands
-        ],
-        "path": [vars(path) for path in instance.paths],
-        "departure": [
-            {"arcs": given.arcs, "car_rates": given.cars, "truck_rates": given.trucks}
-            | {"arrival_time": instance.desired_arrival(instance.demands[given.demand])}
-            for given in instance.departures
-        ],
-        "initial-volume": [vars(volume) for volume in instance.initial_volumes],
-    }
-    for tag, rows in tables.items():
-        if rows:
-            parent = add(root, f"{tag}s")
-            for row in rows:
-                add(parent, tag, **row)
+    for parent, node in group(root, "nodes", instance.nodes):
+        add(parent, "node", node, through=None if node.through else False)
+    for parent, arc in group(root, "arcs", instance.arcs):
+        add(parent, "arc", arc)
+    for parent, demand in group(root, "demands", instance.demands):
+        add(parent, "demand", demand, trucks=demand.trucks or None)
+    for parent, path in group(root, "paths", instance.paths):
+        add(parent, "path", path)
+    for parent, given in group(root, "departures", instance.departures):
+        rates = {_RATES[vehicles]: given.rates(vehicles) for vehicles in VEHICLE_CLASSES}
+        wish = instance.desired_arrival(instance.demands[given.demand])
+        add(parent, "departure", arcs=given.arcs, **rates, arrival_time=wish)
+    for parent, volume in group(root, "initial-volumes", instance.initial_volumes):
+        add(parent, "initial-volume", volume)
     add_rules(root, instance.rules)
     return root

@@ -11,6 +11,7 @@ from lxml import etree
 from formulations.errors import suggest
 
 Element = etree._Element
+"""Despite its underscore, this is the name that lxml documents for the class of elements."""
 Failure = tuple[Element, str | None, str, str]
 """The element, its attribute if one is at fault, the message and the remedy."""
 
@@ -119,7 +120,7 @@ def _reword(schema: _Schema, element: Element, message: str) -> Failure:
     if "This element is not expected" in message and parent is not None:
         known = schema.allowed(parent, "element")
         if element.tag in known:
-            remedy = f"Keep one of each, in this order: {', '.join(known)}."
+            remedy = "Keep one distribution." if parent.tag == "lane" else "Keep one of them."
             return element, None, f"it is repeated or out of place in <{parent.tag}>", remedy
         return element, None, f"unknown element in <{parent.tag}>", suggest(element.tag, known)
     if wanted := re.search(r"Missing child.*\( (.*) \)", message):

@@ -1,0 +1,92 @@
+"""Which attribute holds each field of a data class, and the making of elements from them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import MISSING, fields
+from functools import cache
+from typing import Any, Literal, NamedTuple, get_origin, get_type_hints
+
+from lxml import etree
+
+from formulations.errors import InputError, Problem
+from formulations.rules import Rule, spell
+from toolkit.files.output import xml_safe
+from toolkit.files.xml.validation import Element
+
+VERSION = 1
+
+_RENAMED = {"tail": "from", "head": "to", "origin": "from", "destination": "to"}
+_READERS: dict[Any, Callable[[str], Any]] = {
+    **dict.fromkeys((float, float | None, Any), float),  # an auction's Amount is Any
+    **dict.fromkeys((str, Literal), str.strip),
+    int: int,
+    bool: lambda text: text.strip() in ("true", "1"),
+    tuple[str, ...]: lambda text: tuple(text.split()),
+    tuple[float, ...]: lambda text: tuple(map(float, text.split())),
+}
+
+
+class Layout(NamedTuple):
+    attributes: dict[str, tuple[str, Callable[[str], Any]]]
+    """By attribute, its field and the function that reads its text."""
+    blanks: dict[str, Any]
+    """Values for the fields with no default, which stand in where a file leaves one out."""
+
+
+@cache
+def layout(kind: Any) -> Layout:
+    """Each field of a plain type is an attribute: ``spot_price`` is ``spot-price``."""
+    hints, found = get_type_hints(kind), Layout({}, {})
+    for field in fields(kind):
+        hint = Literal if get_origin(hints[field.name]) is Literal else hints[field.name]
+        if read := _READERS.get(hint):
+            name = _RENAMED.get(field.name, field.name).replace("_", "-")
+            found.attributes[name] = field.name, read
+            if field.default is MISSING:
+                found.blanks[field.name] = read("0" if hint in (int, float) else "")
+    return found
+
+
+def is_data_name(name: Any) -> bool:
+    """Whether ``<data>`` can have an attribute of this name."""
+    try:
+        return etree.QName(name).localname == name != "xmlns"
+    except (ValueError, TypeError):
+        return False
+
+
+def new_root(kind: str, **attributes: Any) -> Element:
+    return etree.Element(kind, _spelt({"version": VERSION, **attributes}))
+
+
+def add(parent: Element, tag: str, item: Any = None, /, **attributes: Any) -> Element:
+    """Add a child with the fields and data of ``item``, and ``attributes``, which outrank them.
+
+    Values that are ``None`` or empty are left out, except in data.
+    """
+    own = layout(item.__class__).attributes.items() if item else ()
+    values = {name: getattr(item, field) for name, (field, _) in own} | attributes
+    element = etree.SubElement(parent, tag, _spelt(values))
+    if data := getattr(item, "data", None):
+        child = etree.SubElement(element, "data")
+        for name, value in data.items():
+            if not is_data_name(name):
+                remedy = "Start it with a letter, and use only letters, digits, - and _."
+                raise InputError(Problem(f"{item}: XML cannot hold the data name {name!r}", remedy))
+            child.set(name, xml_safe(spell(value)))
+    return element
+
+
+def group(root: Element, tag: str, items: Sequence[Any]) -> Iterator[tuple[Element, Any]]:
+    """Each item with a new element to hold them all, which is added only if there are any."""
+    parent = add(root, tag) if items else root
+    return ((parent, item) for item in items)
+
+
+def add_rules(root: Element, rules: Sequence[Rule]) -> None:
+    for parent, rule in group(root, "rules", rules):
+        add(parent, "rule", name=rule.name, label=rule.label, **rule.settings())
+
+
+def _spelt(attributes: Mapping[str, Any]) -> dict[str, str]:
+    texts = ((key, spell(value)) for key, value in attributes.items() if value is not None)
+    return {key.rstrip("_").replace("_", "-"): xml_safe(text) for key, text in texts if text}
