@@ -4,8 +4,6 @@ A *stem* is the first arcs of a route, named by their ids, as in ``"1 4"``. Rout
 share their stems.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
@@ -14,10 +12,10 @@ import pyomo.core as pyo
 
 from formulations.traffic.data import Route, Traffic
 from formulations.traffic.loading import Network, Skip
-from formulations.traffic.time_shift import Cellwise, TimeShift
+from formulations.traffic.time_shift import Segmented, TimeShift
 
 
-class ArrivalPenalty(Cellwise):
+class ArrivalPenalty(Segmented):
     """F(T − T_A) for those who depart on each route at each time. Its kink is at T_A."""
 
     def __init__(self, m: pyo.Block, instance: Traffic, routes: Sequence[Route]) -> None:
@@ -33,17 +31,17 @@ class ArrivalPenalty(Cellwise):
     def kinks(self, index: Any) -> Sequence[float]:
         return () if self._smooth else (self._desired[index[0]],)
 
-    def piece(self, index: Any, cell: int, argument: Any) -> Any:
+    def piece(self, index: Any, slot: int, argument: Any) -> Any:
         lateness = argument - self._desired[index[0]]
-        weight, miss = (self._arrival.late, lateness) if cell else (self._arrival.early, -lateness)
+        weight, miss = (self._arrival.late, lateness) if slot else (self._arrival.early, -lateness)
         return weight * (miss**2 if self._arrival.penalty == "quadratic" else miss)
 
 
 def add_trips(m: pyo.Block, instance: Traffic, routes: Sequence[Route], network: Network) -> None:
-    """Follow whoever departs at a grid point of a cell along its route, and price the trip."""
+    """Follow whoever departs at a grid point of a slot along its route, and price the trip."""
     arcs = {route.id: route.arcs for route in routes}
     m.priced = {}
-    for route, interval in m.cells:
+    for route, interval in m.slots:
         for stem in accumulate(arcs[route], "{} {}".format):
             m.priced.setdefault(stem, set()).update(mean_weights(m, interval))
     m.stems = pyo.Set(initialize=list(m.priced))
@@ -71,9 +69,9 @@ def add_trips(m: pyo.Block, instance: Traffic, routes: Sequence[Route], network:
 def add_costs(m: pyo.Block, routes: Sequence[Route]) -> None:
     """After discretisation: ``cost[route, interval]``, the mean of Ψ = D + F over the interval."""
     stem = {route.id: " ".join(route.arcs) for route in routes}
-    m.cost = pyo.Var(m.cells, doc="Ψ")
+    m.cost = pyo.Var(m.slots, doc="Ψ")
 
-    @m.Constraint(m.cells)
+    @m.Constraint(m.slots)
     def effective_delay(m: Any, route: str, interval: int) -> Any:
         return m.cost[route, interval] == sum(
             weight * (m.clock[stem[route], t] - t + m.penalty[route, t])

@@ -3,8 +3,6 @@
 Times share one unit, whichever the user chose. Rates are vehicles per time unit.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, Literal

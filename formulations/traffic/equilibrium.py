@@ -1,7 +1,5 @@
 """Dynamic user equilibrium as the complementarity system (5.2)."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 
@@ -29,9 +27,9 @@ def add_choice(
     b.demands = pyo.Set(initialize=list(serving))
     b.capped = pyo.Set(initialize=[d for d in serving if demands[d].max_rate])
     b.routes = pyo.Set(initialize=[route for ids in serving.values() for route in ids])
-    b.cells = pyo.Set(initialize=[cell for cell in m.cells if cell[0] in b.routes], dimen=2)
-    for cell in b.cells:
-        rate[cell].unfix()
+    b.slots = pyo.Set(initialize=[slot for slot in m.slots if slot[0] in b.routes], dimen=2)
+    for slot in b.slots:
+        rate[slot].unfix()
 
     @b.Expression(b.demands, m.intervals)
     def total_rate(b: Any, demand: int, interval: int) -> Any:
@@ -59,10 +57,10 @@ def add_equilibrium(
     b = add_choice(m, instance, routes, vehicles)
     rate, demand_of = m.component(vehicles), {route.id: route.demand for route in routes}
     b.least_cost = pyo.Var(b.demands, doc="μ")
-    b.excess = pyo.Var(b.cells, bounds=(0, None), doc="Ψ − μ")
+    b.excess = pyo.Var(b.slots, bounds=(0, None), doc="Ψ − μ")
     b.rent = pyo.Var(b.capped, m.intervals, bounds=(0, None))
 
-    @b.Constraint(b.cells)
+    @b.Constraint(b.slots)
     def excess_cost(b: Any, route: str, interval: int) -> Any:  # (5.2)
         demand = demand_of[route]
         rent = b.rent[demand, interval] if demand in b.capped else 0
@@ -75,7 +73,7 @@ def add_equilibrium(
         room = instance.demands[demand].max_rate - b.total_rate[demand, interval]
         return complements(b.rent[demand, interval] >= 0, room >= 0)
 
-    b.only_the_cheapest = Complementarity(b.cells, rule=only_the_cheapest)
+    b.only_the_cheapest = Complementarity(b.slots, rule=only_the_cheapest)
     b.rent_only_when_full = Complementarity(b.capped, m.intervals, rule=rent_only_when_full)
 
 

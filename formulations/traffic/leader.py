@@ -1,7 +1,5 @@
 """The leader of the two Stackelberg games: its objective, and the rules on its truck plan."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

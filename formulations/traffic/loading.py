@@ -6,8 +6,6 @@ share one set of states, and so do routes that end alike. A *leg* is an arc toge
 that follow it; it is named by their ids, as in ``"4 13"``.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any

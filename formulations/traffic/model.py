@@ -1,7 +1,5 @@
 """The traffic models as recipes: departures, a loading, costs, and who chooses what."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -25,12 +23,12 @@ COLLOCATION_POINTS = 3
 class Recipe:
     """Which model to build, and on which grid.
 
-    A *cell* is a route id and an interval. Vehicles depart in ``cells``, which lie in
+    A *slot* is a route id and an interval. Vehicles depart in ``slots``, which lie in
     ``intervals``, and time runs on for ``run_out`` intervals more. Each has ``steps`` finite
     elements. A class that is neither ``selfish`` nor led has fixed rates, which the caller sets.
     """
 
-    cells: tuple[tuple[str, int], ...]
+    slots: tuple[tuple[str, int], ...]
     intervals: range
     run_out: int
     steps: int
@@ -41,8 +39,8 @@ class Recipe:
 
 
 def build_model(instance: Traffic, routes: Sequence[Route], recipe: Recipe) -> pyo.ConcreteModel:
-    """The discretised model. Give its variables values, then ``move_cells``, before using it."""
-    m = departures_model(instance, routes, recipe.intervals, recipe.cells)
+    """The discretised model. Give its variables values, then ``move_segments``, before using it."""
+    m = departures_model(instance, routes, recipe.intervals, recipe.slots)
     network = Network(instance, routes)
     m.arcs = pyo.Set(initialize=list(network.arcs))
     m.legs = pyo.Set(initialize=network.legs)
@@ -67,13 +65,13 @@ def build_model(instance: Traffic, routes: Sequence[Route], recipe: Recipe) -> p
 
 
 def departures_model(
-    instance: Traffic, routes: Sequence[Route], intervals: range, cells: Iterable[tuple[str, int]]
+    instance: Traffic, routes: Sequence[Route], intervals: range, slots: Iterable[tuple[str, int]]
 ) -> pyo.Block:
     """The rates ``cars`` and ``trucks`` [route, interval], each fixed until its class chooses."""
     m = pyo.ConcreteModel(instance.name or "traffic")
     m.routes = pyo.Set(initialize=[route.id for route in routes])
     m.intervals = pyo.Set(initialize=intervals)
-    m.cells = pyo.Set(initialize=list(cells), dimen=2)
+    m.slots = pyo.Set(initialize=list(slots), dimen=2)
     m.cars = pyo.Var(m.routes, m.intervals, bounds=(0, None), doc="hᵡ")
     m.trucks = pyo.Var(m.routes, m.intervals, bounds=(0, None), doc="hᵑ")
     m.cars.fix(0.0)

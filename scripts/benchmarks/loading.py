@@ -10,11 +10,11 @@ from measure import INSTANCES, figure, main, timed
 import toolkit
 from formulations.traffic import Arc, Demand, Traffic
 from toolkit.run import Run
-from toolkit.traffic.due import solve_due
-from toolkit.traffic.given import even_rates
-from toolkit.traffic.loading import Loader
-from toolkit.traffic.paths import find_routes
-from toolkit.traffic.taylor import integrate
+from toolkit.traffic.departures import even_rates
+from toolkit.traffic.due.solver import solve_due
+from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.loading.taylor import integrate
+from toolkit.traffic.paths.routes import find_routes
 
 REFERENCE_TOTALS = {"": 3.98e5, "-heavy": 5.79e6, "-spread": 2.248e5}
 STARTS = 12

@@ -4,8 +4,6 @@ The model is written as ``.nl`` and read by CasADi, which supplies the sparse Ja
 They go to ``cyipopt`` where it is installed, and otherwise to the Ipopt inside CasADi.
 """
 
-from __future__ import annotations
-
 import io
 import sys
 import tempfile
@@ -45,7 +43,7 @@ _ENDINGS: dict[tuple[int, str], Ending] = {
 
 
 @dataclass(frozen=True)
-class Outcome:
+class NlpOutcome:
     """How a solve ended. The model holds the last iterate, whatever the ending."""
 
     ending: Ending
@@ -69,7 +67,7 @@ def backend(solver: str | None) -> tuple[str, str | None]:
 
 def solve_nlp(
     model: pyo.Block, options: Options, run: Run, settings: Mapping[str, Any] | None = None
-) -> Outcome:
+) -> NlpOutcome:
     """Solve from the model's current values, scaled by its ``scaling_factor`` suffix.
 
     ``settings`` are Ipopt options; the user's ``solver_options`` override them.
@@ -80,7 +78,7 @@ def solve_nlp(
     try:
         written, nlp = _translate(model, run)
     except InfeasibleConstraintException as error:
-        return Outcome("infeasible", message=" ".join(str(error).split()))
+        return NlpOutcome("infeasible", message=" ".join(str(error).split()))
     iterations = 0
 
     def watch(iteration: int) -> bool:
@@ -90,20 +88,20 @@ def solve_nlp(
         return not run.stopped
 
     if run.stopped:
-        return Outcome("limit")
+        return NlpOutcome("limit")
     point, status, message = np.empty(0), 0, ""
     if written.variables:
         with _solver_log(options.verbose):
             point, status, message = call(nlp, chosen, watch, run)
     if not np.isfinite(point).all():
-        return Outcome("failed", iterations, message)
+        return NlpOutcome("failed", iterations, message)
     scales = written.scaling.variables if written.scaling else np.ones(point.size)
     for variable, value in zip(written.variables, point / scales, strict=True):
         variable.set_value(float(value), skip_validation=True)
     for variable, expression in written.eliminated_vars:
         variable.set_value(pyo.value(expression), skip_validation=True)
     ending: Ending = next((end for names, end in _ENDINGS.items() if status in names), "failed")
-    return Outcome(ending, iterations, message)
+    return NlpOutcome(ending, iterations, message)
 
 
 def _translate(model: pyo.Block, run: Run) -> tuple[Any, Any]:

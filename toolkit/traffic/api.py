@@ -1,6 +1,7 @@
 """Sends each traffic model and method to the code that runs it."""
 
 from functools import partial
+from importlib.metadata import version
 from types import ModuleType
 from typing import Any
 
@@ -9,14 +10,13 @@ import numpy as np
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from toolkit.results import Result
 from toolkit.run import Run
-from toolkit.traffic.catalog import GAMES
-from toolkit.traffic.due import first_steps, solve_due, target_gap
-from toolkit.traffic.fixed_point import fixed_point
-from toolkit.traffic.given import fixed_rates, given_rates, is_given, with_departures
-from toolkit.traffic.options import TrafficOptions
-from toolkit.traffic.paths import find_routes
-from toolkit.traffic.results import traffic_result
-from toolkit.traffic.search import Equilibrium
+from toolkit.traffic.departures import fixed_rates, given_rates, is_given, with_departures
+from toolkit.traffic.due.fixed_point import fixed_point
+from toolkit.traffic.due.solver import first_steps, solve_due, target_gap
+from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.options import GAMES, TrafficOptions
+from toolkit.traffic.paths.routes import find_routes
+from toolkit.traffic.results import conservation, empty_result, traffic_result
 
 
 def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
@@ -26,28 +26,28 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
 
         return games.solve(instance, options, run)
     if options.method == "ipopt" or (options.model, options.loading) == ("due", "taylor"):
-        return _declarative().solve(instance, options, run)
+        return _dae().solve(instance, options, run)
     if options.solver or options.solver_options:
         run.warn("--solver and --solver-option have no effect here; they are for --method ipopt.")
     return (_load if options.model == "load" else _due)(instance, options, run)
 
 
 def build(instance: Traffic, options: TrafficOptions) -> Any:
-    return _declarative().build(with_departures(instance, options), options)
+    return _dae().build(with_departures(instance, options), options)
 
 
 def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     instance = with_departures(instance, options, run)
-    return _declarative().solve_model(model, instance, options, run)
+    return _dae().solve_model(model, instance, options, run)
 
 
 def exportable(model: Any) -> Any:
-    return _declarative().exportable(model)
+    return _dae().exportable(model)
 
 
-def _declarative() -> ModuleType:
+def _dae() -> ModuleType:
     """Pyomo and CasADi load only for the runs that use them."""
-    from toolkit.traffic.declarative import api
+    from toolkit.traffic.dae import api
 
     return api
 
@@ -57,14 +57,29 @@ def _load(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     cars, trucks = fixed_rates(instance, found.routes, options, run)
     assert cars is not None and trucks is not None
     steps = options.steps or (first_steps(found) if found.growing else 16)
-    plan = Equilibrium(found.routes, steps, cars, trucks, np.empty((0, 0)), np.inf)
+    plan = FlowPattern(found.routes, steps, cars, trucks, np.empty((0, 0)), np.inf)
     if options.loading == "taylor":
-        from toolkit.traffic.taylor import taylor_result
-
-        return taylor_result(instance, options, run, plan)
+        return _load_by_taylor(instance, options, run, plan)
     return traffic_result(
         instance, options, run, plan, method="compiled", selfish=VEHICLE_CLASSES, target=None
     )
+
+
+def _load_by_taylor(
+    instance: Traffic, options: TrafficOptions, run: Run, plan: FlowPattern
+) -> Result:
+    from toolkit.traffic.loading.taylor import integrate
+
+    flow, solver = plan.cars + instance.car_equivalents * plan.trucks, ("scipy", version("scipy"))
+    loaded = integrate(instance, plan.routes, flow, plan.steps, lambda: run.stopped)
+    if loaded is None:
+        return empty_result(instance, options, run, "taylor", solver)
+    error = conservation(instance, flow, loaded.volume, run)
+    return traffic_result(
+        instance, options, run, plan, method="taylor", selfish=VEHICLE_CLASSES, target=None,
+        solver=solver, volume=loaded.volume, loading="taylor",
+        conservation=error | {"least_outflow": loaded.least_outflow},
+    )  # fmt: skip
 
 
 def _due(instance: Traffic, options: TrafficOptions, run: Run) -> Result:

@@ -1,18 +1,16 @@
 """A fresh look at finished departures: their costs, and how far from equilibrium they are."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from formulations.traffic.data import Traffic, VehicleClass
 from toolkit.traffic.arrays import Floats
-from toolkit.traffic.choices import Choices
-from toolkit.traffic.generation import survey
-from toolkit.traffic.loading import Loader
-from toolkit.traffic.paths import Arcs
-from toolkit.traffic.search import Equilibrium
+from toolkit.traffic.feasible_flows import FeasibleFlows
+from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.paths.column_generation import price_paths
+from toolkit.traffic.paths.routes import Arcs
 
 
 @dataclass(frozen=True)
@@ -20,7 +18,7 @@ class Assessment:
     """``cheapest[group, interval]`` and ``gap`` range over all the paths of the network."""
 
     loader: Loader
-    choices: Choices
+    feasible: FeasibleFlows
     volume: Floats
     cost: Floats
     cheapest: Floats
@@ -31,7 +29,7 @@ class Assessment:
 
 def assess(
     instance: Traffic,
-    plan: Equilibrium,
+    plan: FlowPattern,
     selfish: Sequence[VehicleClass],
     growing: Collection[int],
     steps: int | None = None,
@@ -43,15 +41,15 @@ def assess(
     A ``volume[k, arc]`` from another loading is priced as it is.
     """
     loader = Loader(instance, plan.routes, steps or plan.steps)
-    choices = Choices(instance, plan.routes, selfish)
+    feasible = FeasibleFlows(instance, plan.routes, selfish)
     if volume is None:
         volume = loader.volumes(plan.cars + instance.car_equivalents * plan.trucks)
     cost = loader.price(volume)
-    h = choices.from_rates(plan.cars, plan.trucks)
-    found = survey(loader, choices, volume, h, growing, threads or os.cpu_count() or 1)
+    h = feasible.from_rates(plan.cars, plan.trucks)
+    found = price_paths(loader, feasible, volume, h, growing, threads or os.cpu_count() or 1)
     return Assessment(
-        loader, choices, volume, cost, found.cheapest,
-        choices.gap(h, choices.by_row(cost), found.cheapest),
+        loader, feasible, volume, cost, found.cheapest,
+        feasible.gap(h, feasible.by_row(cost), found.cheapest),
         replace(plan, cost=cost).class_costs(instance.horizon.interval_length),
         found.new_paths,
     )  # fmt: skip

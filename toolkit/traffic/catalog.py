@@ -6,8 +6,8 @@ from formulations.errors import Problem
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from formulations.traffic.rules import TruckBan
 from toolkit.domain import Domain, Model
-from toolkit.traffic.options import TrafficOptions
-from toolkit.traffic.soundness import network_rule_problems, slope_problems
+from toolkit.traffic.options import GAMES, TrafficOptions
+from toolkit.traffic.validation import network_rule_problems, slope_problems
 
 _IPOPT = "The pyomo.dae model, solved by Ipopt."
 _SEARCH = "Several searches with the adjoint of the compiled loading, each finished exactly."
@@ -46,11 +46,10 @@ MODELS = (
         },
     ),
 )
-GAMES = ("mpo", "utc")
 
 
 def describe(instance: Traffic) -> Mapping[str, object]:
-    from toolkit.traffic.paths import find_routes
+    from toolkit.traffic.paths.routes import find_routes
 
     found, horizon = find_routes(instance), instance.horizon
     return {
@@ -71,7 +70,7 @@ def describe(instance: Traffic) -> Mapping[str, object]:
 
 def problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
     """Why this instance cannot run with these options."""
-    from toolkit.traffic.paths import stranded
+    from toolkit.traffic.paths.routes import stranded
 
     source = instance.source
     if faulty := list(network_rule_problems(instance)):
@@ -105,7 +104,7 @@ def problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
     if options.model == "load" and options.trucks == "selfish":
         yield Problem("--model load lets nobody choose", "Use --model due for selfish trucks.")
     if instance.departures or options.departures or options.trucks == "given":
-        from toolkit.traffic.given import departure_problems
+        from toolkit.traffic.departures import departure_problems
 
         yield from departure_problems(instance, options)
 

@@ -6,6 +6,8 @@ from typing import Literal
 
 from toolkit.options import Options, option
 
+GAMES = ("mpo", "utc")
+
 
 @dataclass(frozen=True, kw_only=True)
 class TrafficOptions(Options):

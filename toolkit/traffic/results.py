@@ -1,8 +1,6 @@
 """Turns departures into a result. Every figure in it comes from loading them once more."""
 
-from __future__ import annotations
-
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
@@ -11,21 +9,22 @@ import numpy as np
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
 from toolkit.results import Result, Status, new_result
 from toolkit.run import Run
-from toolkit.traffic import cautions
+from toolkit.traffic import warnings
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.assessment import Assessment, assess, refined_steps
+from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.options import TrafficOptions
-from toolkit.traffic.paths import find_routes
-from toolkit.traffic.search import Equilibrium
+from toolkit.traffic.paths.routes import find_routes
 
 _SHORT_DIGITS = 7
+_NOTABLE_LOSS = 1e-4
 
 
 def traffic_result(
     instance: Traffic,
     options: TrafficOptions,
     run: Run,
-    plan: Equilibrium,
+    plan: FlowPattern,
     *,
     method: str,
     selfish: Sequence[VehicleClass],
@@ -86,7 +85,7 @@ def traffic_result(
 def _warnings(
     final: Assessment,
     finer: Assessment,
-    plan: Equilibrium,
+    plan: FlowPattern,
     selfish: Sequence[VehicleClass],
     target: float,
 ) -> Iterator[str]:
@@ -96,15 +95,15 @@ def _warnings(
             "departures found, and an equilibrium only to that gap."
         )
     chosen = plan.cars * ("cars" in selfish) + plan.trucks * ("trucks" in selfish)
-    yield from cautions.bunching(final.loader, chosen, final.volume)
+    yield from warnings.bunching(final.loader, chosen, final.volume)
     if final.gap <= max(target, 0.01):
         demand_of_route = [route.demand for route in plan.routes]
-        yield from cautions.pressing(final.loader.instance, chosen, demand_of_route)
-    yield from cautions.coarse_grid(final.gap, finer.gap, plan.steps)
+        yield from warnings.pressing(final.loader.instance, chosen, demand_of_route)
+    yield from warnings.coarse_grid(final.gap, finer.gap, plan.steps)
 
 
-def _demands(final: Assessment, plan: Equilibrium, travel_time: Floats) -> list[dict[str, Any]]:
-    instance, choices = final.loader.instance, final.choices
+def _demands(final: Assessment, plan: FlowPattern, travel_time: Floats) -> list[dict[str, Any]]:
+    instance, feasible = final.loader.instance, final.feasible
     demand_of_route = [route.demand for route in plan.routes]
     length = instance.horizon.interval_length
 
@@ -115,8 +114,8 @@ def _demands(final: Assessment, plan: Equilibrium, travel_time: Floats) -> list[
     cars, trucks = total(plan.cars, final.cost), total(plan.trucks, final.cost)
     time = total(plan.cars + plan.trucks, travel_time)
     least: list[dict[str, float]] = [{} for _ in instance.demands]
-    for group, members in enumerate(choices.group_classes):
-        least[choices.group_demand[group]] |= dict.fromkeys(members, final.cheapest[group].min())
+    for group, members in enumerate(feasible.group_classes):
+        least[feasible.group_demand[group]] |= dict.fromkeys(members, final.cheapest[group].min())
     return [
         {
             "from": demand.origin,
@@ -133,7 +132,7 @@ def _demands(final: Assessment, plan: Equilibrium, travel_time: Floats) -> list[
 
 
 def _paths(
-    final: Assessment, plan: Equilibrium, travel_time: Floats, growing: Collection[int]
+    final: Assessment, plan: FlowPattern, travel_time: Floats, growing: Collection[int]
 ) -> list[dict[str, Any]]:
     """Every route, except generated ones that nobody takes."""
     instance = final.loader.instance
@@ -157,7 +156,7 @@ def _paths(
     ]
 
 
-def _arcs(final: Assessment, plan: Equilibrium) -> list[dict[str, Any]]:
+def _arcs(final: Assessment, plan: FlowPattern) -> list[dict[str, Any]]:
     """Volumes at the boundaries of the intervals, through the horizon and until all have left."""
     loader, instance = final.loader, final.loader.instance
     points = max(instance.horizon.intervals, -(-(len(final.volume) - 1) // plan.steps)) + 1
@@ -195,3 +194,33 @@ def _short(values: Floats) -> Floats:
     magnitude = np.floor(np.log10(np.maximum(np.abs(values), 1e-9)))
     scale = 10.0 ** np.maximum(_SHORT_DIGITS - 1 - magnitude, 0)
     return np.round(values * scale) / scale
+
+
+def empty_result(
+    instance: Traffic,
+    options: TrafficOptions,
+    run: Run,
+    method: str,
+    solver: tuple[str, str | None],
+    conflict: Sequence[Mapping[str, str]] = (),
+) -> Result:
+    """``infeasible`` if a ``conflict`` is given; otherwise a limit came before the first plan."""
+    return new_result(
+        "traffic", instance.name, options, run,
+        method=method, status="infeasible" if conflict else "limit", objective=None, gap=None,
+        solver=solver[0], solver_version=solver[1],
+        costs=None, refined=None, demands=[], paths=[], arcs=[], conflict=conflict,
+    )  # fmt: skip
+
+
+def conservation(instance: Traffic, flow: Floats, volume: Floats, run: Run) -> dict[str, float]:
+    """The conservation error of a Taylor loading, for its result. A notable one is a warning."""
+    departed = float(instance.horizon.interval_length * flow.sum() + volume[0].sum())
+    lost = float(volume[-1].sum())
+    if abs(lost) > _NOTABLE_LOSS * departed:
+        run.warn(
+            f"The Taylor system does not conserve vehicles: of {departed:,.0f} car equivalents, "
+            f"a balance of {lost:,.1f} is on the network for good. The refined figures are for "
+            "the same departures under exact loading."
+        )
+    return {"departed": departed, "lost": lost}

@@ -2,7 +2,7 @@ import pyomo.environ as pyo
 import pytest
 from pyomo.dae import ContinuousSet, DerivativeVar
 
-from formulations.traffic.time_shift import TimeShift, move_cells, trust_region
+from formulations.traffic.time_shift import TimeShift, move_segments, trust_region
 
 
 @pytest.fixture
@@ -17,17 +17,17 @@ def squares():
         ["y"], m.t, state=lambda m, _, s: m.y[s], at=lambda m, _, t: m.s[t], before=lambda m, _: -8
     )
     pyo.TransformationFactory("dae.finite_difference").apply_to(m, nfe=4)
-    move_cells(m, 1.0)
+    move_segments(m, 1.0)
     return m
 
 
 @pytest.mark.parametrize(
-    ("time", "value", "stray"), [(1.25, 1.75, 0), (3.5, 12.5, 1.5), (7, 16, 5), (-0.5, -4, 1.5)]
+    ("time", "value", "violation"), [(1.25, 1.75, 0), (3.5, 12.5, 1.5), (7, 16, 5), (-0.5, -4, 1.5)]
 )
-def test_it_interpolates_once_the_cells_have_moved(squares, time, value, stray):
+def test_it_interpolates_once_the_segments_have_moved(squares, time, value, violation):
     squares.s[2].value = time
     assert squares.shifted["y", 2]() == pytest.approx(1 + 3 * (time - 1))
-    assert move_cells(squares, 1.0) == stray
+    assert move_segments(squares, 1.0) == violation
     assert squares.shifted["y", 2]() == pytest.approx(value)
 
 
@@ -41,5 +41,5 @@ def test_the_trust_region_keeps_and_restores_tighter_bounds(squares):
 def test_a_clone_shifts_its_own_states(squares):
     copy = squares.clone()
     copy.s[2].value, copy.y[3].value = 2.5, 100
-    move_cells(copy, 1.0)
+    move_segments(copy, 1.0)
     assert (copy.shifted["y", 2](), squares.shifted["y", 2]()) == (52, 2.5)

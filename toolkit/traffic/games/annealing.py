@@ -1,19 +1,17 @@
 """Algorithm 4.1 of Zhang (2013): simulated annealing over truck plans."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
 
 from toolkit.run import Run
+from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.games.game import Game
-from toolkit.traffic.games.response import respond
+from toolkit.traffic.games.response import solve_followers
 from toolkit.traffic.options import TrafficOptions
-from toolkit.traffic.search import Equilibrium
 
 
-def anneal(game: Game, origin: Equilibrium, options: TrafficOptions, run: Run) -> None:
+def anneal(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -> None:
     """Each trial scales every truck rate at random, restores (4.2), and solves the equilibrium.
 
     The source returns the last plan accepted; the game keeps the best one seen.
@@ -32,8 +30,8 @@ def anneal(game: Game, origin: Equilibrium, options: TrafficOptions, run: Run) -
             scale = trucks.total / np.bincount(trucks.row_group, rates.sum(axis=1))
             rates = trucks.project(rates * scale[trucks.row_group, None])
             cars = game.cars.rates(point[: game.split])[0]
-            trial = respond(game, trucks.rates(rates)[1], cars, run.part())
-            game.offer(trial)
+            trial = solve_followers(game, trucks.rates(rates)[1], cars, run.part())
+            game.update_incumbent(trial)
             saving = game.objective(current) - game.objective(trial)
             if saving > 0 or math.exp(saving / temperature) > random.random():  # Step 3
                 current = trial

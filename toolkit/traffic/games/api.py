@@ -1,7 +1,5 @@
 """Solves ``mpo`` and ``utc`` by any method, and sets the answer beside its alternatives."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
@@ -10,22 +8,21 @@ from typing import Any
 from formulations.traffic.data import Traffic
 from toolkit.results import Result
 from toolkit.run import Run
-from toolkit.traffic.due import solve_due, target_gap
+from toolkit.traffic.departures import is_given
+from toolkit.traffic.due.solver import solve_due, target_gap
+from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.games import scenarios
 from toolkit.traffic.games.annealing import anneal
 from toolkit.traffic.games.game import Game, Terms
+from toolkit.traffic.games.multistart import multistart
 from toolkit.traffic.games.projected_gradient import projected_gradient
-from toolkit.traffic.games.response import obey, settle
+from toolkit.traffic.games.response import follower_equilibrium, project_onto_rules
 from toolkit.traffic.games.rules import leader_rules, truck_rows
-from toolkit.traffic.games.search import search
-from toolkit.traffic.given import is_given
 from toolkit.traffic.options import TrafficOptions
-from toolkit.traffic.paths import RouteSet, find_routes
-from toolkit.traffic.planless import planless_result
-from toolkit.traffic.results import traffic_result
-from toolkit.traffic.search import Equilibrium
+from toolkit.traffic.paths.routes import RouteSet, find_routes
+from toolkit.traffic.results import empty_result, traffic_result
 
-_METHODS = {"auto": search, "annealing": anneal, "projected-gradient": projected_gradient}
+_METHODS = {"auto": multistart, "annealing": anneal, "projected-gradient": projected_gradient}
 LOADINGS = 30_000
 _IPOPT_FINISH = 1000
 """With more routes × grid points than this, ``auto`` does not even size up an Ipopt finish."""
@@ -37,7 +34,7 @@ class Play:
     """A game and how its search went. ``game.best`` is the answer, if there is one."""
 
     game: Game
-    uncontrolled: Equilibrium
+    uncontrolled: FlowPattern
     method: str
     solver: tuple[str, str | None]
     conflict: str | None = None
@@ -55,20 +52,20 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
         game, play.uncontrolled, run.part(0.2 * run.remaining, f"{name}: ")
     )
     if options.method == "auto" and not leader_rules(instance):
-        game.offer(rival)
+        game.update_incumbent(rival)
     searching = run.part(0.9 * run.remaining, "", warns=True)
     optimise(play, options, searching)
     cut_short = play.cut_short or searching.stopped
     if game.best is None:
         if not play.conflict:
             run.warn("The run stopped before any plan was found that keeps to the rules.")
-        return planless_result(instance, options, run, play.method, play.solver, conflict_of(play))
+        return empty_result(instance, options, run, play.method, play.solver, conflict_of(play))
 
     replay = (
         None if run.stopped else scenarios.replayed(game, game.best, run.part(label="replay: "))
     )
     if replay and (game.terms.rows or not leader_rules(instance)):
-        game.offer(replay)
+        game.update_incumbent(replay)
     plans = {"no control": play.uncontrolled, name: rival, "optimised": game.best}
     if replay:
         plans["replayed"] = replay
@@ -98,7 +95,7 @@ def open_game(instance: Traffic, options: TrafficOptions, run: Run) -> Play:
     solver: tuple[str, str | None] = ("numba", version("numba"))
     if method == "ipopt" or options.loading == "taylor" or not linear:
         from toolkit.solvers.ipopt import backend
-        from toolkit.traffic.declarative.api import starting_plan
+        from toolkit.traffic.dae.api import starting_plan
 
         method, solver = "ipopt", backend(options.solver)
         whole = bool(leader_rules(instance)) or options.cold or options.loading == "taylor"
@@ -118,7 +115,7 @@ def open_game(instance: Traffic, options: TrafficOptions, run: Run) -> Play:
 
 
 def optimise(
-    play: Play, options: TrafficOptions, run: Run, origin: Equilibrium | None = None
+    play: Play, options: TrafficOptions, run: Run, origin: FlowPattern | None = None
 ) -> None:
     """Search from ``origin``, or from no control. The game keeps the best plan."""
     game = play.game
@@ -127,21 +124,21 @@ def optimise(
     point = game.point(origin or play.uncontrolled)
     if cold:
         point = game.project(0 * point)
-    obedient = obey(game, point)
-    if obedient is None:
+    allowed = project_onto_rules(game, point)
+    if allowed is None:
         play.conflict = "no truck plan meets the demand and these rules together"
         return
     if cold and play.method != "annealing":
-        start = game.check(obedient)
+        start = game.check(allowed)
     else:
-        start = settle(game, obedient, run.part(0.3 * run.remaining, "first plan: "))
+        start = follower_equilibrium(game, allowed, run.part(0.3 * run.remaining, "first plan: "))
         if game.terms.rows or not ruled:
-            game.offer(start)
+            game.update_incumbent(start)
     if cold and not ruled:
-        game.offer(play.uncontrolled)
+        game.update_incumbent(play.uncontrolled)
     if not game.trucks.total.size:
         run.warn("There are no trucks, so the leader has nothing to decide.")
-        game.offer(start)
+        game.update_incumbent(start)
         play.method = play.uncontrolled.method
     elif play.method != "ipopt":
         _METHODS[play.method](game, start, options, run)
@@ -152,15 +149,15 @@ def optimise(
         _by_ipopt(play, start, options, run)
 
 
-def _by_ipopt(play: Play, start: Equilibrium, options: TrafficOptions, run: Run) -> None:
+def _by_ipopt(play: Play, start: FlowPattern, options: TrafficOptions, run: Run) -> None:
     from toolkit.traffic.games.mpcc import solve_mpcc
 
-    effort = solve_mpcc(play.game, start, options, run)
-    if effort.trouble and play.game.best and options.method == "ipopt":
-        run.warn(f"{effort.trouble}. This is the best plan checked before that.")
-    play.details["ipopt"] = {"rounds": effort.rounds, "iterations": effort.iterations}
-    play.cut_short = effort.cut_short or bool(effort.trouble and options.method == "ipopt")
-    if effort.infeasible and play.game.best is None:
+    report = solve_mpcc(play.game, start, options, run)
+    if report.trouble and play.game.best and options.method == "ipopt":
+        run.warn(f"{report.trouble}. This is the best plan checked before that.")
+    play.details["ipopt"] = {"rounds": report.rounds, "iterations": report.iterations}
+    play.cut_short = report.cut_short or bool(report.trouble and options.method == "ipopt")
+    if report.infeasible and play.game.best is None:
         play.conflict = "Ipopt found no truck plan that keeps to these rules; its search is local"
 
 
@@ -175,7 +172,7 @@ def _ipopt_finish(play: Play, options: TrafficOptions, run: Run) -> None:
         _by_ipopt(play, best, replace(options, cold=False, starts=1), run)
 
 
-def _warn_of_other_equilibria(game: Game, best: Equilibrium, replay: Equilibrium, run: Run) -> None:
+def _warn_of_other_equilibria(game: Game, best: FlowPattern, replay: FlowPattern, run: Run) -> None:
     excess = game.objective(replay) / (game.objective(best) or 1.0) - 1
     if excess > _REPLAY_TOLERANCE and replay.gap <= max(game.terms.gap, 1e-4):
         run.warn(

@@ -5,8 +5,6 @@ cost plus a rising weight times the worst Ψ·(h − y), which the proximal meth
 smooth. A low weight lets the plan leave the plateau on which cars undo every move of the trucks.
 """
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Callable, Sequence
 
@@ -14,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toolkit.run import Run
-from toolkit.traffic.adjoint import Linearised
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.games.game import Game
+from toolkit.traffic.loading.adjoint import Linearised
 
 _MEMORY = 10
 _SHORTENINGS = 8
@@ -32,7 +30,7 @@ class _Lagrangian:
     def __init__(self, game: Game, point: Floats, sharpness: float) -> None:
         self._game, self.weight = game, 1.0
         self.unit = game.rate_per_cost(point, game.loader.costs(game.flow(point)))
-        self._reach = sharpness * self.unit
+        self._radius = sharpness * self.unit
         self._anchor = self._rival = point[: game.split]
         rows = game.terms.rows
         self._shift = self._excess = np.zeros(rows.low.size if rows else 0)
@@ -41,12 +39,12 @@ class _Lagrangian:
         game, split = self._game, self._game.split
         loading = Linearised(game.loader, game.flow(point))
         cost = loading.cost[game.row_route]
-        self._rival = game.cars.project(self._anchor - self._reach * cost[:split])
-        counted = game.stake * point
+        self._rival = game.cars.project(self._anchor - self._radius * cost[:split])
+        counted = game.leader_weights * point
         counted[:split] += self.weight * (point[:split] - self._rival)
         strayed = self._rival - self._anchor
-        value = np.vdot(counted, cost) - self.weight * np.vdot(strayed, strayed) / self._reach / 2
-        gradient = loading.gradient(game.flow(counted))[game.row_route] + game.stake * cost
+        value = np.vdot(counted, cost) - self.weight * np.vdot(strayed, strayed) / self._radius / 2
+        gradient = loading.gradient(game.flow(counted))[game.row_route] + game.leader_weights * cost
         gradient[:split] += self.weight * cost[:split]
         if rows := game.terms.rows:
             beta = game.instance.car_equivalents
@@ -81,7 +79,7 @@ def descend(
 def _minimise(
     function: Smooth, game: Game, point: Floats, size: float, evaluations: int, run: Run
 ) -> Floats:
-    """Projected L-BFGS: quasi-Newton steps among the cells in use, gradient steps elsewhere."""
+    """Projected L-BFGS: quasi-Newton steps among the slots in use, gradient steps elsewhere."""
     value, gradient = function(point)
     pairs: deque[tuple[Floats, Floats]] = deque(maxlen=_MEMORY)
     failures = 0
@@ -109,7 +107,7 @@ def _minimise(
 def _direction(
     game: Game, point: Floats, gradient: Floats, pairs: deque[tuple[Floats, Floats]], size: float
 ) -> tuple[Floats, NDArray[np.bool_], float]:
-    """The step, the cells that it leaves idle, and the new guess at the inverse curvature."""
+    """The step, the slots that it leaves idle, and the new guess at the inverse curvature."""
     target = game.project(point - size * gradient)
     free = np.flatnonzero(target)
     group = game.row_group[free // point.shape[1]]

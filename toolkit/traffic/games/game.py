@@ -1,17 +1,15 @@
 """A game on fixed routes, and the best plan checked so far."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
 from formulations.traffic.data import Route, Traffic
 from toolkit.traffic.arrays import Floats
-from toolkit.traffic.choices import Choices
+from toolkit.traffic.feasible_flows import FeasibleFlows
+from toolkit.traffic.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.games.rules import TruckRows
-from toolkit.traffic.loading import Loader
-from toolkit.traffic.search import Equilibrium, rates_on
+from toolkit.traffic.loading.loader import Loader
 
 GAP_PRICE = 20.0
 """Plans are ranked by cost times 1 + this × gap, so that none wins by leaving cars unsettled."""
@@ -44,17 +42,17 @@ class Game:
     def __init__(self, terms: Terms) -> None:
         self.terms, self.instance = terms, terms.instance
         self.loader = Loader(terms.instance, terms.routes, terms.steps)
-        self.cars = Choices(terms.instance, terms.routes, ["cars"])
-        self.trucks = Choices(terms.instance, terms.routes, ["trucks"])
+        self.cars = FeasibleFlows(terms.instance, terms.routes, ["cars"])
+        self.trucks = FeasibleFlows(terms.instance, terms.routes, ["trucks"])
         self.split = self.cars.row_route.size
         self.row_route = np.r_[self.cars.row_route, self.trucks.row_route]
         self.row_group = np.r_[self.cars.row_group, self.cars.total.size + self.trucks.row_group]
-        self.stake = np.r_[
+        self.leader_weights = np.r_[
             np.full(self.split, float(terms.model == "mpo")),
             np.full(self.trucks.row_route.size, 1 / terms.instance.car_equivalents),
         ][:, None]
         """What the leader counts of the cost of each row's car equivalents."""
-        self.best: Equilibrium | None = None
+        self.best: FlowPattern | None = None
         self.history: list[float] = []
 
     def flow(self, point: Floats) -> Floats:
@@ -66,37 +64,37 @@ class Game:
         cars, trucks = point[: self.split], point[self.split :]
         return np.vstack((self.cars.project(cars), self.trucks.project(trucks)))
 
-    def point(self, plan: Equilibrium) -> Floats:
+    def point(self, plan: FlowPattern) -> Floats:
         """The plan as a point. Departures on other routes than the game's are moved onto these."""
         rates = rates_on(self.terms.routes, plan)
         point = np.vstack((self.cars.from_rates(*rates), self.trucks.from_rates(*rates)))
         return self.tidy(point) if plan.routes != self.terms.routes else point
 
     def tidy(self, point: Floats) -> Floats:
-        """The nearest point without the traces that iterative methods leave in unused cells."""
+        """The nearest point without the traces that iterative methods leave in unused slots."""
         total = np.r_[self.cars.total, self.trucks.total][self.row_group, None]
         trace = _TRACE * total / point.shape[1]
         return self.project(np.where(point > trace, point, -total))
 
-    def check(self, point: Floats) -> Equilibrium:
+    def check(self, point: Floats) -> FlowPattern:
         """Load a point that meets the demands, and measure the cars' gap over the game's routes."""
         cars, cost = point[: self.split], self.loader.costs(self.flow(point))
-        return Equilibrium(
+        return FlowPattern(
             self.terms.routes, self.terms.steps,
             self.cars.rates(cars)[0], self.trucks.rates(point[self.split :])[1],
             cost, self.cars.gap(cars, self.cars.by_row(cost)),
         )  # fmt: skip
 
-    def objective(self, plan: Equilibrium) -> float:
+    def objective(self, plan: FlowPattern) -> float:
         """(4.1) or (5.1)."""
         counted = plan.trucks + plan.cars if self.terms.model == "mpo" else plan.trucks
         return self.instance.horizon.interval_length * float(np.vdot(counted, plan.cost))
 
-    def rank(self, plan: Equilibrium) -> tuple[bool, float]:
+    def rank(self, plan: FlowPattern) -> tuple[bool, float]:
         """Lower is better. Any plan within the gap beats any plan outside it."""
         return plan.gap > self.terms.gap, self.objective(plan) * (1 + GAP_PRICE * plan.gap)
 
-    def offer(self, plan: Equilibrium) -> bool:
+    def update_incumbent(self, plan: FlowPattern) -> bool:
         """Keep the plan as ``best`` if it obeys the rows and is the best so far."""
         if self.terms.rows and not self.terms.rows.hold(rates_on(self.terms.routes, plan)[1]):
             return False

@@ -1,18 +1,16 @@
 """Algorithm 5.1 of Zhang (2013): projected gradient on the penalised objective (5.7)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
 from toolkit.run import Run
-from toolkit.traffic.adjoint import Linearised
 from toolkit.traffic.arrays import Floats
+from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.games.game import Game
-from toolkit.traffic.games.response import settle
+from toolkit.traffic.games.response import follower_equilibrium
+from toolkit.traffic.loading.adjoint import Linearised
 from toolkit.traffic.options import TrafficOptions
-from toolkit.traffic.search import Equilibrium
 
 _CHECK_EVERY = 250
 _HALVINGS = 60
@@ -38,18 +36,18 @@ def augmented(game: Game, point: Floats, least_cost: Floats, penalty: float) -> 
     cost, cars = loading.cost[game.row_route], point[:split]
     excess = cost[:split] - least_cost[group, None]
     product, shortfall = excess * cars, np.maximum(-excess, 0)
-    value = np.vdot(game.stake * point, cost) + penalty * (product**2 + shortfall**2).sum()
+    value = np.vdot(game.leader_weights * point, cost) + penalty * (product**2 + shortfall**2).sum()
 
     by_excess = 2 * penalty * (product * cars - shortfall)
-    by_cost = game.stake * point
+    by_cost = game.leader_weights * point
     by_cost[:split] += by_excess
-    by_point = game.stake * cost + loading.gradient(game.flow(by_cost))[game.row_route]
+    by_point = game.leader_weights * cost + loading.gradient(game.flow(by_cost))[game.row_route]
     by_point[:split] += 2 * penalty * product * excess
     by_least_cost = -np.bincount(group, by_excess.sum(axis=1), least_cost.size)
     return Augmented(float(value), by_point, by_least_cost.astype(float))
 
 
-def projected_gradient(game: Game, origin: Equilibrium, options: TrafficOptions, run: Run) -> None:
+def projected_gradient(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -> None:
     """z ← P[z − α·∇Θ], with M ← C·M, until z moves less than ε₁.
 
     The projection keeps h ≥ 0, which the source omits. It gives no rule for α either: a given α is
@@ -82,11 +80,11 @@ def projected_gradient(game: Game, origin: Equilibrium, options: TrafficOptions,
         penalty = min(penalty * options.penalty_growth, _GREATEST_PENALTY)
         size = options.step_size or 2 * size
         if iteration % _CHECK_EVERY == 0 and iteration < options.iterations:
-            game.offer(settle(game, point, run.part()))
-    game.offer(settle(game, point, run.part()))
+            game.update_incumbent(follower_equilibrium(game, point, run.part()))
+    game.update_incumbent(follower_equilibrium(game, point, run.part()))
 
 
 def _first_penalty(game: Game, point: Floats, cost: Floats) -> float:
     """The M at which an excess of a tenth on every car would weigh as much as the trucks' cost."""
     products = 0.1 * (point * cost)[: game.split]
-    return float(np.vdot(game.stake * point, cost) / (np.vdot(products, products) or 1.0))
+    return float(np.vdot(game.leader_weights * point, cost) / (np.vdot(products, products) or 1.0))

@@ -1,62 +1,62 @@
-"""Sequential linear programming on the cells in use: the accurate finish of a plan.
+"""Sequential linear programming on the slots in use: the accurate finish of a plan.
 
 It minimises the leader's cost plus a weight times the cars' excess cost Σ h·(Ψ − μ), with μ ≤ Ψ
 kept as rows. That penalty is exact, so the cars end in equilibrium to rounding, even in one that
-an equilibrium solver would drift away from. Few cells are ever in use, so the adjoint can afford
+an equilibrium solver would drift away from. Few slots are ever in use, so the adjoint can afford
 the dense Jacobian of their costs.
 """
-
-from __future__ import annotations
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import block_array, coo_array, csr_array, eye_array
 
 from toolkit.run import Run
-from toolkit.traffic.adjoint import Linearised
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.games.game import Game
+from toolkit.traffic.loading.adjoint import Linearised
 
-MOST_CELLS = 500
-"""With cars in more cells than this, the dense programs cost more than they give."""
-_SPARE_CELLS = 12
-"""Unused cells that each program watches, and that it may fill, beyond one for every three used."""
+MAX_SLOTS = 500
+"""With cars in more slots than this, the dense programs cost more than they give."""
+_SPARE_SLOTS = 12
+"""Unused slots that each program watches, and that it may fill, beyond one for every three used."""
 _SMALLEST_RADIUS = 1e-9
 
 
 def is_affordable(game: Game, point: Floats) -> bool:
-    return not game.terms.growing and int(np.count_nonzero(point[: game.split])) <= MOST_CELLS
+    return not game.terms.growing and int(np.count_nonzero(point[: game.split])) <= MAX_SLOTS
 
 
 class _Trial:
     """A point with its loading and its merit."""
 
-    def __init__(self, game: Game, point: Floats, stake: Floats, weight: float) -> None:
+    def __init__(self, game: Game, point: Floats, leader_weights: Floats, weight: float) -> None:
         self.point, self.loading = point, Linearised(game.loader, game.flow(point))
         self.cost = self.loading.cost[game.row_route]
         cars, cost = point[: game.split], self.cost[: game.split]
         self.gap = game.cars.gap(cars, cost)
-        self.merit = np.vdot(stake * point, self.cost) + weight * self.gap * np.vdot(cars, cost)
+        self.merit = np.vdot(leader_weights * point, self.cost) + weight * self.gap * np.vdot(
+            cars, cost
+        )
 
 
 def refine(game: Game, point: Floats, weight: float | None, iterations: int, run: Run) -> Floats:
     """A better point. With no ``weight`` the trucks stay, and only the cars settle."""
-    stake = game.stake * (weight is not None)
+    leader_weights = game.leader_weights * (weight is not None)
     price = 1.0 if weight is None else weight
-    here = _Trial(game, point, stake, price)
+    here = _Trial(game, point, leader_weights, price)
     radius = largest = 0.05 * point.max()
     for _ in range(iterations):
         if run.stopped or (weight is None and here.gap < 1e-12):
             break
         run.report(f"refining: gap {here.gap:.1e}")
-        program = _Program(game, here, stake, price, moves_trucks=weight is not None)
+        program = _Program(game, here, leader_weights, price, moves_trucks=weight is not None)
         while radius > _SMALLEST_RADIUS * largest and not run.stopped:
             target, promised = program.solve(radius)
             if promised <= 1e-11 * np.vdot(here.point, here.cost):
                 return here.point
-            trial = _Trial(game, target, stake, price)
+            trial = _Trial(game, target, leader_weights, price)
             if here.merit - trial.merit < 0.75 * promised:
-                corrected = _Trial(game, program.solve(radius, trial)[0], stake, price)
+                corrected = _Trial(game, program.solve(radius, trial)[0], leader_weights, price)
                 trial = min(trial, corrected, key=lambda candidate: candidate.merit)
             achieved = (here.merit - trial.merit) / promised
             moved = np.abs(target - here.point).max()
@@ -73,7 +73,7 @@ class _Program:
     """The linear model at one point. Its variables: moves, each group's μ, and rents at caps."""
 
     def __init__(
-        self, game: Game, here: _Trial, stake: Floats, weight: float, *, moves_trucks: bool
+        self, game: Game, here: _Trial, leader_weights: Floats, weight: float, *, moves_trucks: bool
     ) -> None:
         self._game, self._here = game, here
         cars, split, intervals = game.cars, game.split, here.point.shape[1]
@@ -82,36 +82,36 @@ class _Program:
         self._watched = _used_and_lowest(here.point[:split], excess)
         self._excess = excess.ravel()[self._watched]
 
-        counted = stake + weight * (np.arange(len(stake)) < split)[:, None]
+        counted = leader_weights + weight * (np.arange(len(leader_weights)) < split)[:, None]
         gradient = counted * here.cost
         gradient += here.loading.gradient(game.flow(counted * here.point))[game.row_route]
-        self._cells = self._watched
+        self._slots = self._watched
         if moves_trucks:
-            self._cells = np.r_[
-                self._watched, split * intervals + self._truck_cells(excess, gradient)
+            self._slots = np.r_[
+                self._watched, split * intervals + self._truck_slots(excess, gradient)
             ]
-        rows, columns = np.divmod(self._cells, intervals)
+        rows, columns = np.divmod(self._slots, intervals)
         on_routes = game.row_route[rows] * intervals + columns
         self._jacobian = here.loading.jacobian(on_routes[: self._watched.size], on_routes)
 
         group, watched = game.row_group[rows], slice(self._watched.size)
         cap = np.r_[cars.cap, game.trucks.cap]
-        slots, slot = np.unique(group * intervals + columns, return_inverse=True)
-        capped = np.flatnonzero(np.isfinite(cap[slots // intervals]))
-        rented = capped[slots[capped] < cars.total.size * intervals]
-        self._slots = slots[rented]
-        in_slot, in_group = _membership(slot, slots.size), _membership(group, cap.size)
+        periods, period = np.unique(group * intervals + columns, return_inverse=True)
+        capped = np.flatnonzero(np.isfinite(cap[periods // intervals]))
+        rented = capped[periods[capped] < cars.total.size * intervals]
+        self._periods = periods[rented]
+        in_period, in_group = _membership(period, periods.size), _membership(group, cap.size)
         self._prices = block_array(
-            [[in_group[: cars.total.size, watched].T, -in_slot[rented][:, watched].T]]
+            [[in_group[: cars.total.size, watched].T, -in_period[rented][:, watched].T]]
         )
-        self._objective = gradient.ravel()[self._cells]
-        self._price_objective = weight * np.r_[-cars.total, cap[self._slots // intervals]]
+        self._objective = gradient.ravel()[self._slots]
+        self._price_objective = weight * np.r_[-cars.total, cap[self._periods // intervals]]
 
-        now = here.point.ravel()[self._cells]
-        room = cap[slots[capped] // intervals] - in_slot[capped] @ now
+        now = here.point.ravel()[self._slots]
+        room = cap[periods[capped] // intervals] - in_period[capped] @ now
         self._limits = [
             (in_group, np.zeros(cap.size), np.zeros(cap.size)),
-            (in_slot[capped], np.full(capped.size, -np.inf), np.maximum(room, 0)),
+            (in_period[capped], np.full(capped.size, -np.inf), np.maximum(room, 0)),
         ]
         if (rules := game.terms.rows) and moves_trucks:
             beta = game.instance.car_equivalents
@@ -120,7 +120,7 @@ class _Program:
             low, high = beta * rules.low - values, beta * rules.high - values
             self._limits.append((matrix, np.minimum(low, 0), np.maximum(high, 0)))
 
-    def _truck_cells(self, excess: Floats, gradient: Floats) -> Ints:
+    def _truck_slots(self, excess: Floats, gradient: Floats) -> Ints:
         """Where trucks are, where cars are, and where the gradient most invites trucks."""
         game, trucks = self._game, self._game.trucks
         rates, gradient = self._here.point[game.split :], gradient[game.split :]
@@ -138,7 +138,7 @@ class _Program:
         here, excess = self._here, self._excess
         if missed:
             change = (missed.cost - here.cost).ravel()[self._watched]
-            move = (missed.point - here.point).ravel()[self._cells]
+            move = (missed.point - here.point).ravel()[self._slots]
             excess = excess + change - self._jacobian @ move
         # Moves are in units of the radius, and prices in what such a move does to a cost.
         slope = np.abs(self._jacobian).max(initial=0) or here.cost.min() / here.point.max()
@@ -150,11 +150,11 @@ class _Program:
         )
         low = np.concatenate([np.full(excess.size, -np.inf), *(r[1] for r in self._limits)])
         high = np.concatenate([excess / slope, *(r[2] for r in self._limits)])
-        now = here.point.ravel()[self._cells]
+        now = here.point.ravel()[self._slots]
         lowest = np.r_[
             -np.minimum(now, radius),
             np.full(self._level.size, -np.inf),
-            -self._rent.ravel()[self._slots] / slope,
+            -self._rent.ravel()[self._periods] / slope,
         ]
         highest = np.where(np.arange(lowest.size) < now.size, 1.0, np.inf)
         found = milp(
@@ -167,7 +167,7 @@ class _Program:
             return here.point, 0.0
         target = here.point.copy()
         moved = now + radius * found.x[: now.size]
-        target.flat[self._cells] = np.where(moved > 1e-9 * radius, moved, 0)
+        target.flat[self._slots] = np.where(moved > 1e-9 * radius, moved, 0)
         return target, -radius * float(objective @ found.x)
 
 
@@ -181,10 +181,10 @@ def _prices(game: Game, cost: Floats) -> tuple[Floats, Floats]:
 
 
 def _used_and_lowest(rates: Floats, score: Floats) -> Ints:
-    """The cells in use or at a score of zero, and the lowest of the others."""
+    """The slots in use or at a score of zero, and the lowest of the others."""
     chosen = (rates > 0).ravel() | (score == 0).ravel()
     others = np.flatnonzero(~chosen)
-    spare = _SPARE_CELLS + np.count_nonzero(chosen) // 3
+    spare = _SPARE_SLOTS + np.count_nonzero(chosen) // 3
     chosen[others[np.argsort(score.ravel()[others])[:spare]]] = True
     return np.flatnonzero(chosen)
 

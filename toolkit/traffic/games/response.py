@@ -1,22 +1,20 @@
 """The cars' response to a truck schedule."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from toolkit.run import Run
 from toolkit.traffic.arrays import Floats
-from toolkit.traffic.due import solve_due
+from toolkit.traffic.due.solver import solve_due
+from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.games.game import Game
 from toolkit.traffic.games.refinement import is_affordable, refine
-from toolkit.traffic.paths import RouteSet
-from toolkit.traffic.search import Equilibrium
+from toolkit.traffic.paths.routes import RouteSet
 
 _LOADINGS = 3000
 _POLISHING_STEPS = 25
 
 
-def respond(game: Game, trucks: Floats, cars: Floats | None, run: Run) -> Equilibrium:
+def solve_followers(game: Game, trucks: Floats, cars: Floats | None, run: Run) -> FlowPattern:
     """Where the equilibrium solver takes the cars from these rates, or from an even spread."""
     terms = game.terms
     plan = solve_due(
@@ -28,7 +26,7 @@ def respond(game: Game, trucks: Floats, cars: Floats | None, run: Run) -> Equili
     return polished if polished and polished.gap < plan.gap else plan
 
 
-def settle(game: Game, point: Floats, run: Run) -> Equilibrium:
+def follower_equilibrium(game: Game, point: Floats, run: Run) -> FlowPattern:
     """The equilibrium of the cars that lies nearest to the point, which suits the leader best.
 
     Where there is none nearby, it is the one that they drift to.
@@ -37,11 +35,11 @@ def settle(game: Game, point: Floats, run: Run) -> Equilibrium:
     if polished and (polished.gap <= game.terms.gap or run.stopped):
         return polished
     start = polished or game.check(point)
-    drifted = respond(game, start.trucks, start.cars, run)
+    drifted = solve_followers(game, start.trucks, start.cars, run)
     return min(drifted, polished or drifted, key=game.rank)
 
 
-def obey(game: Game, point: Floats) -> Floats | None:
+def project_onto_rules(game: Game, point: Floats) -> Floats | None:
     """The point, with as few trucks moved as the leader's rules need. ``None`` if they conflict."""
     rows, plan = game.terms.rows, game.check(point)
     if rows is None:
@@ -52,7 +50,7 @@ def obey(game: Game, point: Floats) -> Floats | None:
     return np.vstack((point[: game.split], game.trucks.from_rates(plan.cars, trucks)))
 
 
-def _polish(game: Game, point: Floats, run: Run) -> Equilibrium | None:
+def _polish(game: Game, point: Floats, run: Run) -> FlowPattern | None:
     if game.terms.growing:
         return None
     point = np.vstack((game.tidy(point)[: game.split], point[game.split :]))

@@ -1,7 +1,5 @@
 """The leader's rules as plain arithmetic, for the methods that do not go through Pyomo."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product

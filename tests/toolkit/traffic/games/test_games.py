@@ -13,7 +13,7 @@ from toolkit.api import solve_in
 from toolkit.run import Run
 from toolkit.traffic.games.game import Game, Terms
 from toolkit.traffic.games.projected_gradient import augmented
-from toolkit.traffic.paths import find_routes
+from toolkit.traffic.paths.routes import find_routes
 
 QUICK = {"steps": 2, "starts": 2}
 
@@ -141,8 +141,8 @@ def test_projected_gradient_improves_on_no_control():
 def test_a_cheap_plan_out_of_equilibrium_never_wins(two_roads):
     game = new_game(two_roads, "mpo")
     settled = game.check(game.project(np.zeros((4, 12))))
-    assert game.offer(replace(settled, gap=1e-7))
-    assert not game.offer(replace(settled, cost=settled.cost / 2, gap=1e-3))
+    assert game.update_incumbent(replace(settled, gap=1e-7))
+    assert not game.update_incumbent(replace(settled, cost=settled.cost / 2, gap=1e-3))
 
 
 @pytest.mark.parametrize(

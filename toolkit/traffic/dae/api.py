@@ -1,0 +1,215 @@
+"""Builds, exports and solves the ``pyomo.dae`` model; ``load`` and ``due`` by that route."""
+
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
+from formulations.traffic.time_shift import confine, move_segments
+from toolkit.errors import InputError
+from toolkit.results import Result, Status
+from toolkit.run import Run
+from toolkit.solvers.ipopt import backend
+from toolkit.traffic.arrays import Floats
+from toolkit.traffic.assessment import assess
+from toolkit.traffic.dae.context import (
+    MAX_TO_BUILD,
+    MAX_TO_LOAD,
+    MAX_TO_SOLVE,
+    ActiveSet,
+    affordable_steps,
+    model_around,
+    refuse_if_huge,
+)
+from toolkit.traffic.dae.rounds import penalised, rounds
+from toolkit.traffic.departures import even_rates, fixed_rates
+from toolkit.traffic.due.solver import solve_due, target_gap
+from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.options import GAMES, TrafficOptions
+from toolkit.traffic.paths.routes import RouteSet, find_routes
+from toolkit.traffic.results import conservation, empty_result, traffic_result
+
+MARGIN = 0.06
+"""A model that the toolkit solves itself leaves out slots that are dearer by this share."""
+_STARTING_GAP = 1e-3
+_STARTING_LOADINGS = 4000
+_FINEST_STEPS = 8
+_EXPORT_RADIUS = 0.01
+
+
+def build(instance: Traffic, options: TrafficOptions) -> pyo.ConcreteModel:
+    """The whole model, with a compiled equilibrium (or an even spread) as its current point."""
+    plan, selfish = starting_plan(
+        instance, options, Run(options.time_limit), whole=True, most=MAX_TO_BUILD
+    )
+    return model_around(instance, options, plan, ActiveSet.everything(instance, plan), selfish)
+
+
+def exportable(model: pyo.Block) -> pyo.Block:
+    """A copy as Ipopt gets it in one round: penalised, and bounded to the segments of its point."""
+    copy = model.clone()
+    move_segments(copy, copy.context.step)
+    confine(copy, _EXPORT_RADIUS * copy.context.step)
+    with penalised(copy):
+        exported = copy.clone()
+    exported.del_component(exported.scaling_factor)
+    return exported
+
+
+def starting_plan(
+    instance: Traffic, options: TrafficOptions, run: Run, *, whole: bool, most: int = MAX_TO_SOLVE
+) -> tuple[FlowPattern, tuple[VehicleClass, ...]]:
+    """Departures to start from, on a grid that Ipopt can afford, and the selfish classes.
+
+    The model would be ``whole``, or else keep to the slots near use. ``most`` limits its size.
+    """
+    found, game = find_routes(instance), options.model in GAMES
+    cars, trucks = (None, None) if game else fixed_rates(instance, found.routes, options, run)
+    selfish = VEHICLE_CLASSES[: 0 if cars is not None else 1 if game or trucks is not None else 2]
+    cars = even_rates(instance, found.routes, "cars") if cars is None else cars
+    spread = even_rates(instance, found.routes, "trucks") if trucks is None else trucks
+    plan = FlowPattern(found.routes, options.steps or 1, cars, spread, np.empty((0, 0)), np.inf)
+    refuse_if_huge(
+        instance, plan, ActiveSet.everything(instance, plan), most if whole else MAX_TO_BUILD
+    )
+
+    def equilibrium(start: FlowPattern, steps: int) -> FlowPattern:
+        if not selfish or options.cold:
+            return replace(start, steps=steps)
+        return solve_due(
+            instance, run.part(run.remaining / 3, "starting point: "),
+            RouteSet(start.routes, found.growing), trucks=None if trucks is None else start.trucks,
+            start=None if start is plan else (start.cars, start.trucks), steps=steps,
+            gap=_STARTING_GAP, max_loadings=_STARTING_LOADINGS,
+        )  # fmt: skip
+
+    rough = _priced(instance, equilibrium(plan, options.steps or 2))
+    active = (
+        ActiveSet.everything(instance, rough) if whole else ActiveSet.near(instance, rough, MARGIN)
+    )
+    steps = options.steps or affordable_steps(instance, rough, active, _FINEST_STEPS)
+    refuse_if_huge(instance, replace(rough, steps=steps), active, most)
+    return rough if steps == rough.steps else _priced(instance, equilibrium(rough, steps)), selfish
+
+
+def _priced(instance: Traffic, plan: FlowPattern) -> FlowPattern:
+    flow = plan.cars + instance.car_equivalents * plan.trucks
+    return replace(plan, cost=Loader(instance, plan.routes, plan.steps).costs(flow))
+
+
+@dataclass
+class _Answer:
+    """The best departures so far, with the model's own volumes where those are to be reported."""
+
+    plan: FlowPattern
+    target: float
+    volume: Floats | None = None
+    settled: bool = False
+    infeasible: bool = False
+    rounds: int = 0
+    iterations: int = 0
+
+
+def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
+    """``load`` or ``due``. A warm start lets the model leave out slots that nobody would use."""
+    backend(options.solver)
+    whole = options.model == "load" or options.cold or options.loading == "taylor"
+    most = MAX_TO_LOAD if options.model == "load" else MAX_TO_SOLVE
+    plan, selfish = starting_plan(instance, options, run, whole=whole, most=most)
+    target = target_gap(options.gap, find_routes(instance), tight=True)
+    answer, margin, active = _Answer(replace(plan, gap=np.inf), target), MARGIN, None
+    while not run.stopped and answer.plan.gap > answer.target:
+        former = active
+        active = (
+            ActiveSet.everything(instance, plan)
+            if whole
+            else ActiveSet.near(instance, answer.plan, margin)
+        )
+        if active == former or margin > 64 * MARGIN:
+            break
+        _improve(
+            model_around(instance, options, answer.plan, active, selfish), answer, options, run
+        )
+        margin *= 4
+    if options.loading == "exact" and selfish and answer.plan.gap > plan.gap:
+        answer.plan = plan
+        run.warn("Ipopt did not improve on its starting point, which is what is shown.")
+    return _result(instance, options, run, answer, selfish)
+
+
+def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run) -> Result:
+    """Solve a model from ``build``, as its user left it. The answer stays in its variables."""
+    context = model.context
+    for key in ("steps", "loading", "scheme"):
+        if getattr(options, key) not in (None, getattr(context.recipe, key)):
+            raise InputError(f"{key} is fixed once a model is built; give it to build instead")
+    cars, trucks = context.rates(model)
+    start = FlowPattern(context.routes, context.recipe.steps, cars, trucks, np.empty(0), np.inf)
+    answer = _Answer(start, target_gap(options.gap, find_routes(instance), tight=True))
+    move_segments(model, context.step)
+    _improve(model, answer, options, run, to_the_end=True)
+    aims = model.component_data_objects(pyo.Objective, active=True)
+    value = next(map(pyo.value, aims), None)
+    return _result(instance, options, run, answer, context.recipe.selfish, model_objective=value)
+
+
+def _improve(
+    m: pyo.Block, answer: _Answer, options: TrafficOptions, run: Run, *, to_the_end: bool = False
+) -> None:
+    """Run the rounds. Unless they go ``to_the_end``, keep the least gap and stop on the target."""
+    context = m.context
+    instance, selfish, target = context.instance, context.recipe.selfish, answer.target
+    own_volumes = options.loading == "taylor" or not selfish
+    with closing(rounds(m, options, run, target)) as solves:
+        for latest in solves:
+            answer.rounds, answer.iterations = (
+                answer.rounds + 1,
+                answer.iterations + latest.iterations,
+            )
+            answer.infeasible = latest.infeasible and to_the_end
+            cars, trucks = context.rates(m)
+            plan = replace(answer.plan, cars=cars, trucks=trucks, history=())
+            volume = context.volumes(m) if own_volumes else None
+            checked = assess(instance, plan, selfish or VEHICLE_CLASSES, (), volume=volume)
+            run.report(f"round {answer.rounds}: gap {checked.gap:.1e}")
+            final = to_the_end or own_volumes
+            if final or (checked.gap < answer.plan.gap and not latest.infeasible):
+                answer.plan = replace(plan, cost=checked.cost, gap=checked.gap)
+                answer.volume, answer.settled = volume, latest.settled or not final
+            if not final and checked.gap <= target:
+                return
+
+
+def _result(
+    instance: Traffic,
+    options: TrafficOptions,
+    run: Run,
+    answer: _Answer,
+    selfish: tuple[VehicleClass, ...],
+    **details: Any,
+) -> Result:
+    solver, plan = backend(options.solver), answer.plan
+    if answer.infeasible:
+        message = "Ipopt found no point that meets all the rows, near the model's current point."
+        conflict = [{"rule": "model", "message": message}]
+        return empty_result(instance, options, run, "ipopt", solver, conflict)
+    status: Status | None = None
+    if not answer.settled:
+        status = "limit"
+        run.warn("Ipopt stopped before the time shifts had settled.")
+    if options.loading == "taylor" and answer.volume is not None:
+        flow = plan.cars + instance.car_equivalents * plan.trucks
+        details["conservation"] = conservation(instance, flow, answer.volume, run)
+    # A game's gap is always that of exact loading.
+    volume = None if options.model in GAMES else answer.volume
+    return traffic_result(
+        instance, options, run, plan, method="ipopt", selfish=selfish or VEHICLE_CLASSES,
+        target=answer.target if selfish else None, status=status, solver=solver,
+        objective="trucks" if options.model == "utc" else "total", volume=volume,
+        loading=options.loading, ipopt={"rounds": answer.rounds, "iterations": answer.iterations},
+        **details,
+    )  # fmt: skip

@@ -1,0 +1,150 @@
+"""Solves a model with time shifts: Ipopt in a trust region, then move the segments, and again."""
+
+import math
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+
+import pyomo.core as pyo
+
+from formulations.traffic.equilibrium import penalise, unpenalise
+from formulations.traffic.time_shift import move_segments, trust_region
+from toolkit.errors import SolverError
+from toolkit.run import Run
+from toolkit.solvers.ipopt import NlpOutcome, solve_nlp
+from toolkit.traffic.dae import values
+from toolkit.traffic.options import TrafficOptions
+
+MAX_ROUNDS = 60
+_RADIUS = 0.5
+"""How far, in loading steps, a shifted time may at first stray from its segment in one round."""
+_WIDEST_RADIUS = 64.0
+_SETTLED = 1e-5
+_SHAKES = (0.1, 1.0)
+"""Barriers that lead from a local minimum of the gap back to the central path."""
+FIRST_WEIGHT = 3.0
+_HEAVIEST_WEIGHT = 1e4
+_SETTINGS = {"tol": 1e-8, "max_iter": 100, "mumps_pivot_order": 5, "honor_original_bounds": "yes"}
+
+
+@dataclass(frozen=True)
+class Round:
+    """``settled`` says that no segment moved, so the point solves the model with its kinks."""
+
+    iterations: int
+    settled: bool = False
+    infeasible: bool = False
+
+
+@contextmanager
+def penalised(m: pyo.Block, weight: float = FIRST_WEIGHT) -> Iterator[None]:
+    """Penalise the model inside a block. ``weight`` is per share of the leader's cost."""
+    penalise(m, m.context.instance.horizon.interval_length)
+    try:
+        share = abs(pyo.value(m.penalised.aim)) / _everyones_cost(m)
+        m.penalised.weight = weight * share if share else 1.0
+        yield
+    finally:
+        m.scaling_factor.clear_value(m.penalised.objective)
+        unpenalise(m)
+
+
+def rounds(
+    m: pyo.Block, options: TrafficOptions, run: Run, gap: float, weight: float = FIRST_WEIGHT
+) -> Generator[Round, None, None]:
+    """Yield after each solve, with its answer in the model, until nothing more is to be gained."""
+    context, chooses = m.context, bool(m.context.recipe.selfish)
+    if chooses and (options.cold or options.loading == "taylor"):
+        with _loading_only(m):
+            for number in range(MAX_ROUNDS):
+                _solve(m, options, run.part(label=f"loading, round {number + 1}: "), None, 1e-4)
+                if move_segments(m, context.step) <= _SETTLED or run.stopped:
+                    break
+    with penalised(m, weight):
+        pace, failures = _Pace(m, gap, cold=options.cold), 0
+        for number in range(MAX_ROUNDS):
+            before, part = values.snapshot(m), run.part(label=f"round {number + 1}: ")
+            outcome = _solve(m, options, part, pace.radius if chooses else None, pace.barrier)
+            if outcome.ending == "failed" and (failures := failures + 1) > 2:
+                values.restore(before)
+                raise SolverError(f"Ipopt failed: {outcome.message}")
+            violation = move_segments(m, context.step)
+            if outcome.ending == "infeasible":
+                pace.radius *= 4
+                if pace.radius > _WIDEST_RADIUS or (violation == 0 and number) or not chooses:
+                    yield Round(outcome.iterations, infeasible=True)
+                    return
+                continue
+            solved = outcome.ending == "solved"
+            yield Round(outcome.iterations, settled=solved and violation <= _SETTLED)
+            if run.stopped or (solved and not pace.goes_on(violation)):
+                return
+
+
+class _Pace:
+    """The trust region's reach, Ipopt's first barrier, and the penalty, from round to round."""
+
+    def __init__(self, m: pyo.Block, gap: float, *, cold: bool) -> None:
+        self._m, self._gap = m, gap
+        self._heaviest = _HEAVIEST_WEIGHT * m.penalised.weight.value
+        self._best, self._shakes = math.inf, list(_SHAKES)
+        self.radius: float = m.steps if cold else _RADIUS
+        self.barrier = 0.1 if cold else 0.01
+
+    def goes_on(self, violation: float) -> bool:
+        """Adapt to a round that Ipopt has solved, and say whether another is worth while."""
+        b, settled = self._m.penalised, violation <= _SETTLED
+        merit, aims = pyo.value(b.objective), not b.aim.is_fixed()
+        stalled, self._best = merit > self._best - 1e-4 * abs(merit), min(self._best, merit)
+        gap_is_open = pyo.value(b.violation) > self._gap * _everyones_cost(self._m) / 2
+        if violation < 0.9 * self.radius:
+            self.barrier = max(min(self.barrier / 10, 1e-4), 1e-6)
+        if gap_is_open and aims and b.weight.value < self._heaviest:
+            b.weight, self._best = 3 * b.weight.value, math.inf
+        elif gap_is_open and not aims and (settled or stalled) and self._shakes:
+            self.radius, self.barrier, self._best = _RADIUS, self._shakes.pop(0), math.inf
+        elif settled:
+            return False
+        elif stalled:
+            self.radius = min(self.radius, violation) / 8
+        elif violation >= 0.9 * self.radius:
+            self.radius = min(2 * self.radius, self._m.steps)
+        return True
+
+
+def _solve(
+    m: pyo.Block, options: TrafficOptions, run: Run, radius: float | None, barrier: float
+) -> NlpOutcome:
+    context = m.context
+    if (b := m.component("penalised")) is not None and b.active:
+        unit = context.vehicles * context.instance.horizon.interval_length * b.weight.value
+        m.scaling_factor[b.objective] = 1 / unit
+    push = min(barrier, 1e-2)
+    warm = {"mu_init": barrier, "bound_push": push, "bound_frac": push}
+    with ExitStack() as stack:
+        if radius is not None:
+            stack.enter_context(trust_region(m, radius * context.step))
+        return solve_nlp(m, options, run, _SETTINGS | warm | {"bound_mult_init_method": "mu-based"})
+
+
+@contextmanager
+def _loading_only(m: pyo.Block) -> Iterator[None]:
+    """Hold the departures, and leave out all but the loading and the costs."""
+    free = [rate for rate in (*m.cars.values(), *m.trucks.values()) if not rate.fixed]
+    parts = list(m.component_objects((pyo.Block, pyo.Objective), active=True, descend_into=False))
+    rows = [row for part in parts for row in part.values() if row.active]
+    for rate in free:
+        rate.fix()
+    for row in rows:
+        row.deactivate()
+    try:
+        yield
+    finally:
+        for rate in free:
+            rate.unfix()
+        for row in rows:
+            row.activate()
+
+
+def _everyones_cost(m: pyo.Block) -> float:
+    return max(sum(map(pyo.value, m.class_cost.values())), 1e-300)

@@ -1,0 +1,185 @@
+"""Moves values between arrays and the Pyomo model, and gives Ipopt their scales."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic
+from formulations.traffic.equilibrium import choice_name
+from formulations.traffic.loading import Network
+from formulations.traffic.time_shift import move_segments
+from toolkit.traffic.arrays import Floats
+
+# The variables and rows of each dimension: the powers of vehicles and of time.
+_DIMENSIONS = {
+    (1, 0): "departed entered volume on_leg conservation occupancy demand_met",
+    (1, -1): "cars trucks departing departure rate_cap outflow d_on_leg arc_dynamics propagation",
+    (1, -2): "outflow_slope d_outflow outflow_change",
+    (1, -3): "d_outflow_slope",
+    (0, 1): "entry_time first_in_first_out clock travel cost effective_delay least_cost excess "
+    "excess_cost rent",
+}
+
+
+def table(m: pyo.Block, name: str, intervals: int) -> Floats:
+    """A variable [route, interval] over the whole horizon, with zeros where the model has none."""
+    values = np.zeros((len(m.routes), intervals))
+    variable = m.component(name)
+    for row, route in enumerate(m.routes):
+        values[row, list(m.intervals)] = [variable[route, i].value for i in m.intervals]
+    return values
+
+
+def volumes(m: pyo.Block, instance: Traffic, times: Floats) -> Floats:
+    """x[time, arc] as the model holds it. The roads are empty before the model's first time."""
+    values = np.zeros((times.size, len(instance.arcs)))
+    for arc in m.arcs:
+        series = [m.volume[arc, t].value for t in m.grid]
+        early = series[0] if m.grid[0] == instance.horizon.start else 0.0
+        values[:, instance.arc_index[arc]] = np.interp(times, m.grid, series, left=early)
+    return values
+
+
+def start_from(
+    m: pyo.Block,
+    instance: Traffic,
+    routes: Sequence[Route],
+    rates: tuple[Floats, Floats],
+    volume: Floats,
+    step: float,
+) -> None:
+    """Set every variable from the rates of cars and trucks and from ``volume[k, arc]``.
+
+    If the volumes are the exact loading of those rates on the model's grid, the point is feasible.
+    """
+    for vehicles, rate in zip(VEHICLE_CLASSES, rates, strict=True):
+        for route, row in zip(routes, rate, strict=True):
+            _assign(m.component(vehicles), route.id, m.intervals, row[list(m.intervals)])
+    network, times = Network(instance, routes), np.array(list(m.t))
+    grid = instance.horizon.start + step * np.arange(len(volume))
+    x = {arc: np.interp(times, grid, volume[:, instance.arc_index[arc]]) for arc in m.arcs}
+    for arc in m.arcs:
+        _assign(m.volume, arc, m.t, x[arc])
+
+    flow = (rates[0] + instance.car_equivalents * rates[1])[:, list(m.intervals)]
+    totals = np.c_[np.zeros(len(routes)), flow.cumsum(axis=1)] * instance.horizon.interval_length
+    opens = m.grid[:: m.steps][: len(m.intervals) + 1]
+    departed = {r.id: np.interp(times, opens, row) for r, row in zip(routes, totals, strict=True)}
+    (_start_exact if m.component("entered") is not None else _start_taylor)(
+        m, network, times, x, departed
+    )
+
+    clock = {"": times}
+    for stem in m.stems:
+        earlier, _, arc = stem.rpartition(" ")
+        clock[stem] = clock[earlier] + network.delay(arc, np.interp(clock[earlier], times, x[arc]))
+        _assign(m.clock, stem, m.t, clock[stem])
+    move_segments(m, step)
+    for index, row in m.effective_delay.items():
+        m.cost[index].set_value(pyo.value(row.expr.args[1]))
+    for vehicles in VEHICLE_CLASSES:
+        choice = m.component(choice_name(vehicles))
+        if choice is not None and choice.component("excess") is not None:
+            _start_prices(m, choice, routes)
+
+
+def _counts(
+    network: Network, times: Floats, x: dict[str, Floats], departed: dict[str, Floats]
+) -> tuple[dict[str, Floats], dict[str, Floats], dict[str, Floats]]:
+    """τ⁻¹ of each arc, and what has entered and left each leg, under first-in-first-out."""
+    padded = np.r_[2 * times[0] - times[1], times]
+    entry = {
+        arc: np.interp(times, np.r_[times[0], times + network.delay(arc, x[arc])], padded)
+        for arc in x
+    }
+    entered: dict[str, Floats] = {}
+    left: dict[str, Floats] = {}
+    for leg in network.legs:
+        entered[leg] = np.full(times.size, network.initial[leg])
+        entered[leg] += sum(departed[route] for route in network.starters[leg])
+        entered[leg] += sum(left[feeder] for feeder in network.feeders[leg])
+        left[leg] = np.interp(entry[network.arc_of[leg]], padded, np.r_[0.0, entered[leg]])
+    return entry, entered, left
+
+
+def _start_exact(
+    m: pyo.Block, network: Network, times: Floats, x: dict[str, Floats], departed: dict[str, Floats]
+) -> None:
+    entry, entered, _ = _counts(network, times, x, departed)
+    for route in m.routes:
+        _assign(m.departed, route, m.t, departed[route])
+        _assign(m.departing, route, m.t, _slope(departed[route], times))
+    for arc in m.arcs:
+        _assign(m.entry_time, arc, m.t, entry[arc])
+    for leg in m.legs:
+        _assign(m.entered, leg, m.t, entered[leg])
+
+
+def _start_taylor(
+    m: pyo.Block, network: Network, times: Floats, x: dict[str, Floats], departed: dict[str, Floats]
+) -> None:
+    _, entered, left = _counts(network, times, x, departed)
+    for leg in m.legs:
+        on_leg, outflow = entered[leg] - left[leg], _slope(left[leg], times)
+        for variable, series in (
+            (m.on_leg, on_leg),
+            (m.d_on_leg, _slope(on_leg, times)),
+            (m.outflow, outflow),
+            (m.d_outflow, 0 * times),
+            (m.outflow_slope, 0 * times),
+            (m.d_outflow_slope, 0 * times),
+        ):
+            _assign(variable, leg, list(m.t)[1:], series[1:])
+    for arc in m.arcs:
+        _assign(m.stretch, arc, m.t, 1 + network.arcs[arc].slope * _slope(x[arc], times))
+
+
+def _start_prices(m: pyo.Block, choice: pyo.Block, routes: Sequence[Route]) -> None:
+    demand_of = {route.id: route.demand for route in routes}
+    cheapest = np.full((max(demand_of.values()) + 1, m.intervals.last() + 1), np.inf)
+    for route, interval in choice.slots:
+        period = demand_of[route], interval
+        cheapest[period] = min(cheapest[period], m.cost[route, interval].value)
+    for demand in choice.demands:
+        cost = cheapest[demand, list(m.intervals)]
+        least = cost.min()
+        if demand in choice.capped:
+            rate = np.array([pyo.value(choice.total_rate[demand, i]) for i in m.intervals])
+            least = cost[rate > 1e-6 * rate.max()].max()
+            _assign(choice.rent, demand, m.intervals, np.maximum(least - cost, 0))
+        choice.least_cost[demand].set_value(float(least))
+    for slot, row in choice.excess_cost.items():
+        choice.excess[slot].set_value(pyo.value(row.expr.args[1]), skip_validation=True)
+
+
+def _slope(series: Floats, times: Floats) -> Floats:
+    return np.r_[0.0, np.diff(series) / np.diff(times)]
+
+
+def _assign(variable: pyo.Var, key: Any, points: Iterable[Any], values: Floats) -> None:
+    for point, value in zip(points, values.tolist(), strict=True):
+        variable[key, point].set_value(value, skip_validation=True)
+
+
+def add_scales(m: pyo.Block, vehicles: float, time: float) -> None:
+    """Measure the model in a typical number of ``vehicles`` and a typical ``time``.
+
+    Ipopt then takes the same steps whatever units the instance is in.
+    """
+    m.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    for component in m.component_objects((pyo.Var, pyo.Constraint)):
+        name = component.local_name.removesuffix("_disc_eq")
+        for (of_vehicles, of_time), names in _DIMENSIONS.items():
+            if name in names.split():
+                m.scaling_factor[component] = 1 / (vehicles**of_vehicles * time**of_time)
+
+
+def snapshot(m: pyo.Block) -> list[tuple[Any, float | None]]:
+    return [(variable, variable.value) for variable in m.component_data_objects(pyo.Var)]
+
+
+def restore(former: list[tuple[Any, float | None]]) -> None:
+    for variable, value in former:
+        variable.set_value(value, skip_validation=True)

@@ -1,0 +1,140 @@
+"""Departures that nobody chooses: those that the user gives, and an even spread."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from formulations.errors import Problem
+from formulations.traffic.data import Route, Traffic, VehicleClass
+from toolkit.run import Run
+from toolkit.traffic.arrays import Floats
+from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.paths.routes import closed_to_trucks, listed_paths
+
+# Given departures may miss their demand or cap by this share, which allows for rounding.
+_ROUNDING = 1e-4
+
+
+def with_departures(instance: Traffic, options: TrafficOptions, run: Run | None = None) -> Traffic:
+    """The instance with the departures of ``--departures`` in place of its own, class by class."""
+    if options.departures is None:
+        return instance
+    from toolkit.files.departures import read_departures
+
+    read, warnings = read_departures(Path(options.departures), instance)
+    if run:
+        for warning in warnings:
+            run.warn(warning)
+    merged = replace(instance, departures=read)
+    cars, trucks = is_given(merged, "cars"), is_given(merged, "trucks")
+    kept = (
+        replace(own, cars=None if cars else own.cars, trucks=None if trucks else own.trucks)
+        for own in instance.departures
+    )
+    return replace(instance, departures=(*read, *(own for own in kept if own.cars or own.trucks)))
+
+
+def is_given(instance: Traffic, vehicles: VehicleClass) -> bool:
+    return any(given.rates(vehicles) is not None for given in instance.departures)
+
+
+def truck_behaviour(instance: Traffic, options: TrafficOptions) -> str:
+    """``selfish``, ``even`` or ``given``, in the models ``load`` and ``due``."""
+    otherwise = "even" if options.model == "load" else "selfish"
+    return options.trucks or ("given" if is_given(instance, "trucks") else otherwise)
+
+
+def given_rates(instance: Traffic, routes: Sequence[Route], vehicles: VehicleClass) -> Floats:
+    """The instance's departure rates [route, interval] of one class."""
+    row = {(route.demand, route.arcs): index for index, route in enumerate(routes)}
+    rates = np.zeros((len(routes), instance.horizon.intervals))
+    for given in instance.departures:
+        if any(listed := given.rates(vehicles) or ()):
+            rates[row[given.demand, given.arcs]] += listed
+    return rates
+
+
+def even_rates(instance: Traffic, routes: Sequence[Route], vehicles: VehicleClass) -> Floats:
+    """One class spread evenly over the horizon and the routes open to it: [route, interval]."""
+    usable = [vehicles == "cars" or route.open_to_trucks for route in routes]
+    count = Counter(route.demand for route, is_open in zip(routes, usable, strict=True) if is_open)
+    trips = [
+        instance.demands[route.demand].trips(vehicles) / count[route.demand] if is_open else 0.0
+        for route, is_open in zip(routes, usable, strict=True)
+    ]
+    horizon = instance.horizon
+    return np.outer(trips, np.full(horizon.intervals, 1 / (horizon.end - horizon.start)))
+
+
+def fixed_rates(
+    instance: Traffic, routes: Sequence[Route], options: TrafficOptions, run: Run
+) -> tuple[Floats | None, Floats | None]:
+    """The rates of cars and of trucks in ``load`` or ``due``; None for a class that chooses."""
+
+    def spread(vehicles: VehicleClass) -> Floats:
+        rates = even_rates(instance, routes, vehicles)
+        if rates.any() and (vehicles == "cars" or options.trucks is None):
+            run.warn(
+                f"No departures of {vehicles} are given, so they are spread evenly over paths and "
+                "time. Give them in <departures> or with --departures."
+            )
+        return rates
+
+    cars = trucks = None
+    if options.model == "load":
+        cars = (
+            given_rates(instance, routes, "cars") if is_given(instance, "cars") else spread("cars")
+        )
+    if (behaviour := truck_behaviour(instance, options)) != "selfish":
+        trucks = (
+            given_rates(instance, routes, "trucks") if behaviour == "given" else spread("trucks")
+        )
+    return cars, trucks
+
+
+def departure_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
+    """How the given departures that this run would keep break the demand, the caps or the rules."""
+    instance = with_departures(instance, options)
+    source = str(options.departures or "") or instance.source
+    listed = listed_paths(instance)
+    for given in instance.departures:
+        demand = instance.demands[given.demand]
+        if given.arcs not in listed.get((demand.origin, demand.destination), [given.arcs]):
+            message = f'departures use the arcs "{" ".join(given.arcs)}", which is no listed path'
+            yield Problem(message, f"Add it to the paths of {demand}.", source)
+
+    if options.model == "load" and is_given(instance, "cars"):
+        yield from _miscounts(instance, "cars", source)
+    if options.model not in ("load", "due") or truck_behaviour(instance, options) != "given":
+        return
+    if not is_given(instance, "trucks"):
+        remedy = "Add <departures> to the file, or pass --departures."
+        yield Problem(
+            "--trucks given needs departures of trucks, and there are none", remedy, source
+        )
+        return
+    yield from _miscounts(instance, "trucks", source)
+    closed = closed_to_trucks(instance)
+    for given in instance.departures:
+        if any(given.trucks or ()) and (banned := closed.intersection(given.arcs)):
+            message = (
+                f'trucks depart on "{" ".join(given.arcs)}", but arc "{min(banned)}" is banned'
+            )
+            yield Problem(message, "Reroute them, or lift the ban.", source)
+
+
+def _miscounts(instance: Traffic, vehicles: VehicleClass, source: str | None) -> Iterator[Problem]:
+    rates = np.zeros((len(instance.demands), instance.horizon.intervals))
+    for given in instance.departures:
+        rates[given.demand] += given.rates(vehicles) or 0.0
+    for demand, rate in zip(instance.demands, rates, strict=True):
+        departed, trips = rate.sum() * instance.horizon.interval_length, demand.trips(vehicles)
+        if abs(departed - trips) > _ROUNDING * max(trips, 1e-6):
+            message = f"{departed:g} {vehicles} depart for {demand}, which has {trips:g}"
+            yield Problem(message, "Make the departures add up to the demand.", source)
+        if demand.max_rate is not None and rate.max() > demand.max_rate * (1 + _ROUNDING):
+            message = f"{vehicles} depart at a rate of {rate.max():g} for {demand}"
+            yield Problem(message, f"Keep within its max-rate of {demand.max_rate:g}.", source)

@@ -1,0 +1,1 @@
+"""Dynamic user equilibrium on the compiled loading."""

@@ -1,0 +1,38 @@
+"""Anderson mixing, which speeds up a fixed-point iteration by fitting its recent history."""
+
+import numpy as np
+
+from toolkit.traffic.arrays import Floats
+
+_RIDGE = 1e-8
+
+
+class Anderson:
+    """Combines the last ``memory`` images so that their residuals come nearest to cancelling."""
+
+    def __init__(self, size: int, memory: int) -> None:
+        self._image_changes, self._residual_changes = np.empty((2, memory, size))
+        self._gram = np.empty((memory, memory))
+        self._products = np.zeros(memory)
+        self._last: tuple[Floats, Floats] | None = None
+        self._count = 0
+
+    def mix(self, image: Floats, residual: Floats) -> Floats:
+        """The next point, from the image of the current one and its residual."""
+        last, self._last = self._last, (image, residual)
+        if last is None:
+            return image.copy()
+        place = self._count % len(self._gram)
+        self._count += 1
+        used = min(self._count, len(self._gram))
+        np.subtract(image.ravel(), last[0].ravel(), out=self._image_changes[place])
+        change = np.subtract(residual.ravel(), last[1].ravel(), out=self._residual_changes[place])
+        row = self._residual_changes[:used] @ change
+        self._gram[place, :used] = self._gram[:used, place] = row
+        # The residual moved by `change`, so its products with the older changes moved by `row`.
+        self._products[:used] += row
+        self._products[place] = change @ residual.ravel()
+        gram = self._gram[:used, :used]
+        ridge = np.diag(_RIDGE * gram.diagonal() + np.finfo(float).tiny)
+        weights = np.linalg.solve(gram + ridge, self._products[:used])
+        return image - (weights @ self._image_changes[:used]).reshape(image.shape)

@@ -1,0 +1,118 @@
+"""What every equilibrium method shares: the cost operator, the best iterate, and when to stop."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from formulations.traffic.data import VEHICLE_CLASSES
+from toolkit.run import Run
+from toolkit.traffic.arrays import Floats
+from toolkit.traffic.feasible_flows import FeasibleFlows
+from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.loading.loader import Loader
+
+# A search gives up once the gap has not fallen by a twentieth in this many loadings, nor in the
+# later half of all its loadings.
+_PATIENCE = 4000
+_PROGRESS = 0.95
+
+
+class StopMethod(Exception):
+    """Ends a method from inside: the gap is met, or a limit is reached."""
+
+
+@dataclass
+class LoadingBudget:
+    """The work of all the searches in one run, and its limits."""
+
+    run: Run = field(default_factory=Run)
+    max_loadings: int | None = None
+    loadings: int = 0
+    history: list[tuple[int, float]] = field(default_factory=list)
+    methods: dict[str, None] = field(default_factory=dict)
+
+    @property
+    def is_spent(self) -> bool:
+        return self.run.stopped or self.loadings >= (self.max_loadings or np.inf)
+
+
+class CostOperator:
+    """Ψ(h) for the selfish travellers on fixed routes, which remembers the best h that it saw.
+
+    Methods are endless loops over ``costs``, which raises ``StopMethod`` at the target or a limit.
+    ``trucks`` are fixed truck departures; without them trucks are selfish too.
+    """
+
+    def __init__(
+        self,
+        loader: Loader,
+        trucks: Floats | None = None,
+        *,
+        gap: float,
+        budget: LoadingBudget | None = None,
+    ) -> None:
+        self.loader, self.trucks, self.target = loader, trucks, gap
+        self.budget = budget or LoadingBudget()
+        classes = VEHICLE_CLASSES if trucks is None else VEHICLE_CLASSES[:1]
+        self.feasible = FeasibleFlows(loader.instance, loader.routes, classes)
+        self._background = None if trucks is None else loader.instance.car_equivalents * trucks
+        self._first = self._advanced = self.budget.loadings
+        self.gap = self.best_gap = self._milestone = np.inf
+        self.best = self._best_cost = self.volume = np.empty((0, 0))
+
+    def note(self, method: str) -> None:
+        """Record that a method ran."""
+        self.budget.methods[method] = None
+
+    def check_limits(self) -> None:
+        """End the method at a limit, provided that there is an answer to give."""
+        idle = self.budget.loadings - self._advanced
+        has_stalled = idle > max(_PATIENCE, self._advanced - self._first)
+        if self.best_gap < np.inf and (has_stalled or self.budget.is_spent):
+            raise StopMethod
+
+    def flow(self, h: Floats) -> Floats:
+        """All the car equivalents [route, interval] on the network, fixed trucks included."""
+        flow = self.feasible.flow(h)
+        return flow if self._background is None else flow + self._background
+
+    def load(self, h: Floats) -> Floats:
+        """The arc volumes under ``h``. They are also left in ``volume``."""
+        self.check_limits()
+        self.budget.loadings += 1
+        self.volume = self.loader.volumes(self.flow(h))
+        return self.volume
+
+    def costs(self, h: Floats) -> Floats:
+        """Ψ[row, interval] at a member of Λ. Its gap is left in ``gap``."""
+        by_route = self.loader.price(self.load(h))
+        cost = self.feasible.by_row(by_route)
+        self.gap = self.feasible.gap(h, cost)
+        loadings = self.budget.loadings
+        if self.gap < self.best_gap:
+            self.best, self._best_cost, self.best_gap = h, by_route, self.gap
+        if self.gap < _PROGRESS * self._milestone:
+            self._advanced, self._milestone = loadings, self.gap
+            self.budget.history.append((loadings, self.gap))
+        self.budget.run.report(
+            f"gap {self.best_gap:.2e} on {len(self.loader.routes):,} paths, "
+            f"{self.loader.steps} steps per interval, {loadings:,} loadings"
+        )
+        if self.gap <= self.target:
+            raise StopMethod
+        return cost
+
+    def update_incumbent(self, h: Floats) -> None:
+        """Make ``h`` the answer if it meets the target too, or is about as good as the best."""
+        cost = self.loader.costs(self.flow(h))
+        gap = self.feasible.gap(h, self.feasible.by_row(cost))
+        if gap <= (self.target if self.best_gap <= self.target else self.best_gap / _PROGRESS):
+            self.best, self._best_cost, self.best_gap = h, cost, gap
+
+    def result(self) -> FlowPattern:
+        """The best departures so far."""
+        cars, trucks = self.feasible.rates(self.best)
+        return FlowPattern(
+            self.loader.routes, self.loader.steps, cars,
+            trucks if self.trucks is None else self.trucks, self._best_cost, self.best_gap,
+        )  # fmt: skip

@@ -1,0 +1,137 @@
+"""An entropic proximal-point method that iterates on expected arc volumes.
+
+Costs depend on earlier departures far more than on later ones, so explicit methods circle round an
+equilibrium instead of nearing it. Implicit steps do not. Each step here finds departures
+
+    h ∝ prior · exp(−Ψ(x) / θ),  where x is the loading of that same h,
+
+and each step's flows are the prior of the next. The unknown of a step is x, which has far fewer
+entries than h. It is found by Anderson mixing, with the link model's preconditioner. The
+temperature θ falls after every step that converges, and rises after one that does not.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.special import exprel
+
+from toolkit.traffic.arrays import Floats
+from toolkit.traffic.due.anderson import Anderson
+from toolkit.traffic.due.cost_operator import CostOperator
+from toolkit.traffic.due.logit import exposure, keep_order, logit, precondition
+from toolkit.traffic.feasible_flows import FeasibleFlows
+
+# The part of the gap that the floor of the prior may cause, and the highest floor.
+_BARRIER, _MAX_FLOOR = 0.7, 0.02
+_COOLING, _HEATING = 0.75, 1.5
+# A step has settled when the error in expected costs is this share of the gap that it promises.
+_SETTLED = 0.3
+_BUDGET, _BUDGET_GROWTH = 80, 1.1
+_CHECK_EVERY = 5
+_MEMORY = 40
+_RELAXATION = 0.1
+# Travellers who avoid an arc at one time use it at another, so only part of the avoidance tells.
+_AVOIDANCE = 0.3
+
+
+class _Step(NamedTuple):
+    h: Floats
+    predicted_cost: Floats
+    expected: Floats
+
+
+def proximal(operator: CostOperator, h: Floats) -> Iterator[Floats]:
+    """Yield ``h``, and then the departures after each step. Their gap is in ``search.gap``."""
+    cost = operator.costs(h)
+    temperature = operator.gap * np.vdot(h, cost) / h.sum()
+    step, rows, loadings = _Step(h, cost, operator.volume), len(operator.volume), float(_BUDGET)
+    yield h
+    while True:
+        log_prior = _log_prior(operator.feasible, step, temperature)
+        expected = _fit(step.expected, int(1.05 * rows) + 4 * operator.loader.steps)
+        if settled := _implicit_step(operator, log_prior, expected, temperature, int(loadings)):
+            step, rows = settled, len(operator.volume)
+            temperature = max(_COOLING * temperature, 1e-12 * operator.loader.step)
+            yield step.h
+        else:
+            rows = max(rows, min(len(operator.volume), 2 * rows))
+            temperature *= _HEATING
+            loadings *= _BUDGET_GROWTH
+
+
+def _log_prior(feasible: FeasibleFlows, step: _Step, temperature: float) -> Floats:
+    """log(share + ε). The floor ε lets a choice come back into use, and acts as a barrier.
+
+    Repeated steps leave a share ε / (exp(s) − 1) on a choice that costs s·θ more than the best,
+    which adds θ·ε·s / (exp(s) − 1) to the mean excess cost. Each group's ε is set so that these
+    terms add up to a fixed part of the present excess, and so vanish with it.
+    """
+    excess = (
+        step.predicted_cost
+        - feasible.cheapest(step.predicted_cost).min(axis=1)[feasible.row_group, None]
+    )
+    rivals = np.bincount(
+        feasible.row_group, (1 / exprel(np.minimum(excess / temperature, 50))).sum(axis=1)
+    )
+    mean_excess = (
+        feasible.gap(step.h, step.predicted_cost)
+        * np.vdot(step.h, step.predicted_cost)
+        / step.h.sum()
+    )
+    floor = np.clip(_BARRIER * mean_excess / temperature / rivals, 1e-9, _MAX_FLOOR)
+    return np.log(
+        step.h / feasible.total[feasible.row_group, None] + floor[feasible.row_group, None]
+    )
+
+
+def _implicit_step(
+    operator: CostOperator, log_prior: Floats, expected: Floats, temperature: float, loadings: int
+) -> _Step | None:
+    """Solve for the volumes x of one step. None if that takes more than so many ``loadings``."""
+    loader, feasible = operator.loader, operator.feasible
+    mixer = Anderson(expected.size, _MEMORY)
+    for count in range(1, loadings + 1):
+        predicted_cost = feasible.by_row(loader.price(expected))
+        h = logit(feasible, log_prior, predicted_cost, temperature)
+        if count % _CHECK_EVERY:
+            operator.load(h)
+        elif _converged(operator, h, predicted_cost):
+            return _Step(h, predicted_cost, expected)
+        if count == 1:
+            avoidance = _AVOIDANCE / temperature * _exposure(operator, h, expected)
+        residual = _fit(operator.volume, len(expected)) - expected
+        correction = precondition(
+            residual, expected, avoidance, loader.free_flow_time, loader.slope, loader.step
+        )
+        expected = mixer.mix(expected + _RELAXATION * correction, residual * loader.slope)
+        keep_order(expected, loader.slope, loader.step)
+    return None
+
+
+def _converged(operator: CostOperator, h: Floats, predicted_cost: Floats) -> bool:
+    cost = operator.costs(h)
+    error = cost - predicted_cost
+    error -= operator.feasible.mean(h, error)
+    promised = operator.feasible.gap(h, predicted_cost)
+    return bool(np.vdot(h, np.abs(error)) <= _SETTLED * promised * np.vdot(h, cost))
+
+
+def _exposure(operator: CostOperator, h: Floats, volume: Floats) -> Floats:
+    """Smoothed over about an interval, since departures cannot answer anything finer."""
+    loader, arrival = operator.loader, operator.loader.instance.arrival
+    entering = exposure(
+        operator.feasible.flow(operator.feasible.tidy(h)), loader.delays(volume),
+        loader.route_start,
+        loader.route_arcs, loader.longest, loader.desired, float(arrival.early),
+        float(arrival.late), arrival.penalty == "quadratic", loader.step, loader.steps,
+    )  # fmt: skip
+    return gaussian_filter1d(entering, 0.5 * loader.steps, axis=1)
+
+
+def _fit(volume: Floats, rows: int) -> Floats:
+    """The volumes cut short, or continued by an empty network."""
+    fitted = np.zeros((rows, volume.shape[1]))
+    fitted[: len(volume)] = volume[:rows]
+    return fitted

@@ -1,0 +1,209 @@
+"""The set Λ of departures open to selfish travellers: its projection, and the equilibrium gap."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
+from toolkit.traffic.arrays import Floats, Ints
+from toolkit.traffic.loading.kernels import fast_kernel
+
+_TRACE = 1e-3
+
+
+class FeasibleFlows:
+    """Departure rates h[row, interval] ≥ 0, in car equivalents, that meet demand within the caps.
+
+    A *group* is the travellers of one demand and class; its rows are the routes open to it, from
+    ``group_start[g]`` to ``group_start[g + 1]``. Cars and trucks that face the same choice form
+    one group and split its departures in proportion. ``row_route`` gives the route of each row,
+    and ``capped`` lists the groups whose cap can bind, each with its rows.
+    """
+
+    def __init__(
+        self, instance: Traffic, routes: Sequence[Route], classes: Sequence[VehicleClass]
+    ) -> None:
+        self.instance, self.routes = instance, tuple(routes)
+        self.length = instance.horizon.interval_length
+        serving: list[list[int]] = [[] for _ in instance.demands]
+        for index, route in enumerate(routes):
+            serving[route.demand].append(index)
+
+        groups: list[tuple[int, list[VehicleClass], list[int]]] = []
+        for index, demand in enumerate(instance.demands):
+            present = [vehicles for vehicles in classes if demand.trips(vehicles) > 0]
+            open_to = {
+                "cars": serving[index],
+                "trucks": [route for route in serving[index] if routes[route].open_to_trucks],
+            }
+            if len(present) == 2 and open_to["cars"] == open_to["trucks"] and not demand.max_rate:
+                groups.append((index, present, serving[index]))
+            else:
+                groups += [(index, [vehicles], open_to[vehicles]) for vehicles in present]
+
+        self.group_demand = np.array([index for index, _, _ in groups], int)
+        self.group_classes = [members for _, members, _ in groups]
+        self.group_start = np.cumsum([0, *(len(rows) for _, _, rows in groups)])
+        self.row_route = np.array([route for _, _, rows in groups for route in rows], int)
+        self.row_group = np.repeat(np.arange(len(groups)), np.diff(self.group_start))
+
+        trips = np.zeros((2, len(groups)))
+        for group, (index, members, _) in enumerate(groups):
+            for vehicles in members:
+                trips[VEHICLE_CLASSES.index(vehicles), group] = instance.demands[index].trips(
+                    vehicles
+                )
+        self._class_weight = np.array([1.0, instance.car_equivalents])
+        equivalents = self._class_weight @ trips
+        self._class_share = trips / equivalents
+        self._vehicles = self._class_share.sum(axis=0)
+        self.total = equivalents / self.length
+        caps = np.array([instance.demands[index].max_rate or np.inf for index in self.group_demand])
+        self.cap = caps / self._vehicles
+        self.capped = [
+            (group, slice(*self.group_start[group : group + 2]))
+            for group in np.flatnonzero(self.cap < self.total)
+        ]
+        self.slot_start = self.group_start * instance.horizon.intervals
+        rows = self.row_route.size
+        self._to_routes = csr_array(
+            (np.ones(rows), (self.row_route, np.arange(rows))), shape=(len(routes), rows)
+        )
+        self._rows_are_routes = np.array_equal(self.row_route, np.arange(len(routes)))
+
+    def flow(self, h: Floats) -> Floats:
+        """The car equivalents [route, interval] that ``h`` puts on the network."""
+        return h if self._rows_are_routes else self._to_routes @ h
+
+    def by_row(self, by_route: Floats) -> Floats:
+        """A table by route, such as the costs, repeated for each row."""
+        return by_route if self._rows_are_routes else by_route[self.row_route]
+
+    def rates(self, h: Floats) -> tuple[Floats, Floats]:
+        """The departure rates [route, interval] of cars and of trucks."""
+        cars, trucks = (self._to_routes @ (h * s[self.row_group, None]) for s in self._class_share)
+        return cars, trucks
+
+    def from_rates(self, cars: Floats, trucks: Floats) -> Floats:
+        """The rows that hold these rates. Project them if they may not meet demand."""
+        weight = (self._class_share > 0)[:, self.row_group, None] * self._class_weight[
+            :, None, None
+        ]
+        h: Floats = weight[0] * cars[self.row_route] + weight[1] * trucks[self.row_route]
+        return h
+
+    def even(self) -> Floats:
+        """Each group spread evenly over its routes and the horizon."""
+        intervals = self.instance.horizon.intervals
+        rate = self.total / np.diff(self.group_start) / intervals
+        return np.repeat(rate[self.row_group, None], intervals, axis=1)
+
+    def project(self, point: Floats) -> Floats:
+        """The member of Λ nearest to ``point``: (4.3)–(4.5)."""
+        h = _project(point.ravel(), self.slot_start, self.total).reshape(point.shape)
+        for group, rows in self.capped:
+            h[rows] = _project_group(point[rows], self.total[group], self.cap[group])
+        return h
+
+    def tidy(self, h: Floats, trace: float = _TRACE) -> Floats:
+        """A member of Λ like ``h``, without its mere traces of travellers."""
+        # The rate at which the typical traveller's choice is taken.
+        typical = self.mean(h, h)
+        kept = np.where(h >= trace * typical, h, 0.0)
+        kept /= self.mean(kept, 1.0)
+        for group, rows in self.capped:
+            point = np.where(kept[rows] > 0, kept[rows], -self.cap[group])
+            kept[rows] = _project_group(point, self.total[group], self.cap[group])
+        return kept
+
+    def mean(self, h: Floats, value: Floats | float) -> Floats:
+        """The mean of ``value`` over the travellers of each row's group, as a column."""
+        sums = np.bincount(self.row_group, (h * value).sum(axis=1), self.total.size)
+        return (sums / self.total)[self.row_group, None]
+
+    def cheapest(self, cost: Floats) -> Floats:
+        """The least cost [group, interval] among each group's routes, from the costs by row."""
+        return _paid_and_cheapest(cost, cost, self.group_start)[1]
+
+    def gap(self, h: Floats, cost: Floats, cheapest: Floats | None = None) -> float:
+        """Σ h·(Ψ − least Ψ) / Σ h·Ψ over vehicles, from the costs by row.
+
+        Under a cap, the least is the mean cost of filling the cheapest intervals up to the cap.
+        Pass ``cheapest`` when the network has cheaper paths than the routes.
+        """
+        if not h.size:
+            return 0.0
+        paid, lowest = _paid_and_cheapest(h, cost, self.group_start)
+        lowest = lowest if cheapest is None else cheapest
+        least = self.total * lowest.min(axis=1)
+        for group, _ in self.capped:
+            least[group] = _least_under_cap(lowest[group], self.total[group], self.cap[group])
+        spent = float(self._vehicles @ paid)
+        return max(0.0, float(self._vehicles @ (paid - least)) / spent) if spent > 0 else 0.0
+
+
+def _level(values: Floats, total: float) -> float:
+    """The μ with Σ max(values − μ, 0) = total."""
+    highest = -np.sort(-values, axis=None)
+    return float(((highest.cumsum() - total) / np.arange(1, highest.size + 1)).max())
+
+
+def _project_group(point: Floats, total: float, cap: float) -> Floats:
+    """An interval at its cap has a level of its own; the others share one."""
+    point = point - point.max()
+    h, free = np.empty_like(point), np.ones(point.shape[1], bool)
+    while free.any():
+        h[:, free] = np.maximum(point[:, free] - _level(point[:, free], total), 0.0)
+        full = np.flatnonzero(free & (h.sum(axis=0) > cap))
+        if not full.size:
+            break
+        for i in full:
+            h[:, i] = np.maximum(point[:, i] - _level(point[:, i], cap), 0.0)
+        free[full], total = False, total - cap * full.size
+    return h
+
+
+def _least_under_cap(cheapest: Floats, total: float, cap: float) -> float:
+    """What a group would pay if it filled the cheapest intervals and costs stayed as they are."""
+    return float(np.sort(cheapest) @ np.clip(total - cap * np.arange(cheapest.size), 0.0, cap))
+
+
+@fast_kernel
+def _project(point: Floats, group_start: Ints, total: Floats) -> Floats:
+    """Each group onto its simplex, with its level found by Newton's method (Michelot)."""
+    h = np.zeros(point.size)
+    for group in range(total.size):
+        slots = slice(group_start[group], group_start[group + 1])
+        values, rates, top = point[slots], h[slots], point[slots][0]
+        for value in values:
+            top = max(top, value)
+        level, count = -total[group], -1
+        for _ in range(values.size):
+            above, mass = 0, 0.0
+            for i in range(values.size):
+                above += values[i] - top > level
+                mass += values[i] - top if values[i] - top > level else 0.0
+            if above == count:
+                break
+            level, count = (mass - total[group]) / above, above
+        for i in range(values.size):
+            rates[i] = max(values[i] - top - level, 0.0)
+    return h
+
+
+@fast_kernel
+def _paid_and_cheapest(h: Floats, cost: Floats, group_start: Ints) -> tuple[Floats, Floats]:
+    paid = np.zeros(group_start.size - 1)
+    cheapest = np.zeros((paid.size, h.shape[1]))
+    for group in range(paid.size):
+        spent = 0.0
+        for row in range(group_start[group], group_start[group + 1]):
+            for i in range(h.shape[1]):
+                spent += h[row, i] * cost[row, i]
+                is_first = row == group_start[group]
+                cheapest[group, i] = (
+                    cost[row, i] if is_first else min(cheapest[group, i], cost[row, i])
+                )
+        paid[group] = spent
+    return paid, cheapest

@@ -1,0 +1,1 @@
+"""Network loading: from departure rates to arc volumes and costs, with their derivatives."""

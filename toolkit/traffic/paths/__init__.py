@@ -1,0 +1,1 @@
+"""The paths of each demand: listed, enumerated, or found by column generation."""

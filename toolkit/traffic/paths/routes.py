@@ -1,0 +1,115 @@
+"""The routes of each demand: listed by the user, enumerated, or a first few to be added to."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from formulations.traffic.data import Demand, Route, Traffic
+from formulations.traffic.roads import Arcs, Roads
+from formulations.traffic.rules import NetworkRule
+
+MAX_PATHS_PER_PAIR = 50
+MAX_PATHS = 500
+
+
+@dataclass(frozen=True)
+class RouteSet:
+    """Routes, grouped by demand. ``growing`` holds the demands whose paths are not all here."""
+
+    routes: tuple[Route, ...]
+    growing: frozenset[int]
+
+
+def closed_to_trucks(instance: Traffic) -> frozenset[str]:
+    """The arcs that the rules bar trucks from."""
+    rules = (rule for rule in instance.rules if isinstance(rule, NetworkRule))
+    return frozenset(arc for rule in rules for arc in rule.closed_arcs(instance))
+
+
+def find_routes(instance: Traffic) -> RouteSet:
+    """A pair's listed paths if it has any; else every simple path if the network is small.
+
+    On a large network each class starts from its quickest free-flow path, and the equilibrium
+    adds others as they become worth taking. Paths with given departures are always included.
+    """
+    listed = listed_paths(instance)
+    free = [i for i, demand in enumerate(instance.demands) if _pair(demand) not in listed]
+    everything = _all_paths(instance, {_pair(instance.demands[i]) for i in free})
+    known = listed | (everything or {})
+    paths = [(i, arcs) for i, d in enumerate(instance.demands) for arcs in known.get(_pair(d), [])]
+    if everything is None:
+        cars, trucks = Roads(instance), Roads(instance, closed_to_trucks(instance))
+        for index in free:
+            demand = instance.demands[index]
+            paths.append((index, cars.quickest(demand)))
+            if demand.trucks > 0:
+                paths.append((index, trucks.quickest(demand)))
+    paths += [(given.demand, given.arcs) for given in instance.departures]
+    return RouteSet(as_routes(instance, paths), frozenset(free if everything is None else ()))
+
+
+def as_routes(instance: Traffic, paths: Iterable[tuple[int, Arcs]]) -> tuple[Route, ...]:
+    """Turn (demand, arcs) pairs into routes: without repeats, grouped by demand, and named.
+
+    A listed path keeps its id; another is called ``origin-destination/n``. Where a pair has
+    several demands, ``@`` and the desired arrival time follow.
+    """
+    closed = closed_to_trucks(instance)
+    given_ids = {path.arcs: path.id for path in instance.paths}
+    demands_of_pair = Counter(map(_pair, instance.demands))
+    count: Counter[int] = Counter()
+    taken: set[str] = set()
+    routes = []
+    for index, arcs in sorted(dict.fromkeys(paths), key=lambda path: path[0]):
+        demand = instance.demands[index]
+        count[index] += 1
+        name = given_ids.get(arcs, f"{demand.origin}-{demand.destination}/{count[index]}")
+        if demands_of_pair[_pair(demand)] > 1:
+            name += f"@{instance.desired_arrival(demand):g}"
+        while name in taken:
+            name += "'"
+        taken.add(name)
+        routes.append(Route(name, index, arcs, closed.isdisjoint(arcs)))
+    return tuple(routes)
+
+
+def listed_paths(instance: Traffic) -> dict[tuple[str, str], list[Arcs]]:
+    """The user's paths by origin and destination."""
+    listed: dict[tuple[str, str], list[Arcs]] = {}
+    for path in instance.paths:
+        first, last = (instance.arcs[instance.arc_index[path.arcs[i]]] for i in (0, -1))
+        listed.setdefault((first.tail, last.head), []).append(path.arcs)
+    return listed
+
+
+def stranded(instance: Traffic) -> Iterator[tuple[int, bool]]:
+    """Each demand that cannot be served, and whether it is only the trucks that a ban cuts off."""
+    closed = closed_to_trucks(instance)
+    cars, trucks = Roads(instance), Roads(instance, closed)
+    listed = listed_paths(instance)
+    for index, demand in enumerate(instance.demands):
+        if not cars.connects(demand):
+            yield index, False
+        elif closed and demand.trucks > 0:
+            paths = listed.get(_pair(demand))
+            if not (any(map(closed.isdisjoint, paths)) if paths else trucks.connects(demand)):
+                yield index, True
+
+
+def _all_paths(
+    instance: Traffic, pairs: set[tuple[str, str]]
+) -> dict[tuple[str, str], list[Arcs]] | None:
+    """Every simple path of these pairs, or None if there are too many."""
+    if len(pairs) > MAX_PATHS:
+        return None
+    roads, found = Roads(instance), {}
+    for pair in sorted(pairs):
+        found[pair] = list(islice(roads.simple_paths(*pair), MAX_PATHS_PER_PAIR + 1))
+        if len(found[pair]) > MAX_PATHS_PER_PAIR or sum(map(len, found.values())) > MAX_PATHS:
+            return None
+    return found
+
+
+def _pair(demand: Demand) -> tuple[str, str]:
+    return demand.origin, demand.destination

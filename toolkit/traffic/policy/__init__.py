@@ -1,0 +1,5 @@
+"""Policy studies: truck bans, ranked by their effect on cost."""
+
+from toolkit.traffic.policy.study import policy
+
+__all__ = ["policy"]
