@@ -16,7 +16,8 @@ import click
 from toolkit.errors import InputError, SolverError
 from toolkit.version import __version__
 
-MOST_PROBLEMS = 100
+MAX_PROBLEMS = 100
+"""Errors shown at once. A judgement: enough to show a pattern, and a few screens at most."""
 
 # Each command is `module:function` in this package, imported only when it is needed.
 COMMANDS = {
@@ -82,9 +83,9 @@ def _explain(error: Exception) -> None:
     from toolkit.report.terminal import printable
 
     if isinstance(error, InputError):
-        lines = [f"error: {problem}" for problem in error.problems[:MOST_PROBLEMS]]
-        if len(error.problems) > MOST_PROBLEMS:
-            lines.append(f"... and {len(error.problems) - MOST_PROBLEMS:,} more.")
+        lines = [f"error: {problem}" for problem in error.problems[:MAX_PROBLEMS]]
+        if len(error.problems) > MAX_PROBLEMS:
+            lines.append(f"... and {len(error.problems) - MAX_PROBLEMS:,} more.")
     elif isinstance(error, SolverError):
         lines = [f"error: {error}"]
     elif isinstance(error, OSError) and error.strerror:

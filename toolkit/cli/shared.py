@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import Field, fields
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -23,6 +24,31 @@ EXIT_CODES = {"infeasible": 3, "limit": 4, "failed": 1}
 _EXTRAS = "freightopt.extras"
 
 
+class TopicOption(click.Option):
+    """A flag that ``GroupedCommand`` lists under a topic."""
+
+    def __init__(self, *names: Any, topic: str, **settings: Any) -> None:
+        super().__init__(*names, **settings)
+        self.topic = topic
+
+
+class GroupedCommand(click.Command):
+    """A command whose help groups its flags by topic, in the order in which they are declared."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        topics: dict[str, list[tuple[str, str]]] = {"General": []}
+        for flag in self.get_params(ctx):
+            if isinstance(flag, click.Option) and (record := flag.get_help_record(ctx)):
+                topic = flag.topic if isinstance(flag, TopicOption) else "General"
+                topics.setdefault(topic, []).append(record)
+        for topic, records in topics.items():
+            with formatter.section(topic):
+                formatter.write_dl(records)
+
+
+output_option = partial(click.option, cls=TopicOption, topic="Output")
+
+
 def stack(*decorators: Decorator) -> Decorator:
     def apply(command: Any) -> Any:
         for decorator in reversed(decorators):
@@ -34,13 +60,13 @@ def stack(*decorators: Decorator) -> Decorator:
 
 plugin_flag = click.option(
     "--plugin", "plugins", type=PATH, multiple=True, metavar="FILE.py",
-    help="Load the rules in this Python file. Repeatable.",
+    help="Load the rules, variants and sets in this Python file. Repeatable.",
 )  # fmt: skip
 message_flags = stack(
-    click.option("--quiet", is_flag=True, help="Show no progress and no warnings."),
-    click.option("--debug", is_flag=True, expose_value=False, help="Show tracebacks of errors."),
+    output_option("--quiet", is_flag=True, help="Show no progress and no warnings."),
+    output_option("--debug", is_flag=True, expose_value=False, help="Show tracebacks of errors."),
 )
-json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+json_flag = output_option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 
 
 def _extra(flag: str, help: str, **settings: Any) -> Decorator:
@@ -50,12 +76,12 @@ def _extra(flag: str, help: str, **settings: Any) -> Decorator:
         if value:
             context.meta.setdefault(_EXTRAS, {})[parameter.name] = value
 
-    return click.option(flag, help=help, expose_value=False, callback=keep, **settings)
+    return output_option(flag, help=help, expose_value=False, callback=keep, **settings)
 
 
 result_flags = stack(
     json_flag,
-    click.option("--output", type=PATH, metavar="DIR", help="Write result.json and CSV tables."),
+    output_option("--output", type=PATH, metavar="DIR", help="Write result.json and CSV tables."),
     _extra("--workbook", "With --output: add result.xlsx.", is_flag=True),
     _extra("--figures", "With --output: add each figure.", type=click.Choice(["png", "svg"])),
     _extra("--page", "With --output: add report.html.", is_flag=True),
@@ -95,7 +121,7 @@ def _flag(item: Field[Any], hint: Any) -> Decorator:
     flag = item.metadata["flag"] or flag_of(item.name)
     if item.default is True:
         flag += f"/--no-{flag[2:]}"
-    return click.option(flag, item.name, **settings)
+    return click.option(flag, item.name, cls=TopicOption, topic=item.metadata["topic"], **settings)
 
 
 def pairs(texts: Collection[str]) -> dict[str, str]:

@@ -10,6 +10,7 @@ import toolkit
 from toolkit.api import DOMAINS
 from toolkit.cli.shared import (
     PATH,
+    GroupedCommand,
     deliver,
     json_flag,
     message_flags,
@@ -25,7 +26,7 @@ from toolkit.run import Listener
 OPTIONS = [domain.options for domain in DOMAINS.values()]
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("file", type=PATH)
 @result_flags
 @plugin_flag
@@ -66,7 +67,7 @@ def check(
         show_facts(new_console(), facts)
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("file", type=PATH)
 @click.option("--output", type=PATH, required=True, metavar="OUT", help="A .lp, .mps or .nl file.")
 @plugin_flag

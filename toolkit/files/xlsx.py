@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 
 from toolkit.files.output import whole
 
-MOST_ROWS = 1_048_575
+MAX_ROWS = 1_048_575
 """Under the header, on one sheet. A longer table goes on over further sheets."""
 
 Rows = Sequence[Sequence[Any]]
@@ -27,10 +27,10 @@ def write_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
     book = Workbook(write_only=True)
     with whole(path) as scratch:
         for name, (header, *rows) in sheets.items():
-            for start in range(0, max(1, len(rows)), MOST_ROWS):
+            for start in range(0, max(1, len(rows)), MAX_ROWS):
                 # openpyxl numbers the titles that repeat.
                 sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]']", " ", name)[:29])
-                _fill(sheet, header, rows[start : start + MOST_ROWS])
+                _fill(sheet, header, rows[start : start + MAX_ROWS])
         book.save(scratch)
 
 
