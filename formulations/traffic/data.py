@@ -5,10 +5,11 @@ Times share one unit, whichever the user chose. Rates are vehicles per time unit
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from formulations.data import Data, HasData, data_field
 from formulations.rules import Rule
+from formulations.traffic.link_models import DelayModel, LinkModel
 
 VehicleClass = Literal["cars", "trucks"]
 VEHICLE_CLASSES: tuple[VehicleClass, ...] = ("cars", "trucks")
@@ -53,7 +54,7 @@ class Node:
 
 @dataclass(frozen=True)
 class Arc(HasData):
-    """A road whose delay is A + B·x, where x counts the car equivalents on it."""
+    """A road. The link model finds its delay from ``free_flow_time`` (A) and ``slope`` (B)."""
 
     id: str
     tail: str
@@ -155,6 +156,7 @@ class Traffic:
     model: str = ""
     time_unit: str = ""
     source: str | None = field(default=None, compare=False)
+    link_model: LinkModel = field(default=DelayModel(), kw_only=True)
 
     def ids(self, kind: str) -> tuple[str, ...]:
         """The ids that a rule may name: of arcs, nodes or listed paths."""
@@ -181,6 +183,6 @@ class Traffic:
         """T_A for one demand."""
         return self.arrival.time if demand.arrival_time is None else demand.arrival_time
 
-    def weight(self, vehicles: VehicleClass) -> float:
-        """The car equivalents of one vehicle."""
-        return 1.0 if vehicles == "cars" else self.car_equivalents
+    def equivalents(self, cars: Any, trucks: Any) -> Any:
+        """cars + β·trucks, of numbers, arrays or Pyomo expressions."""
+        return cars + self.car_equivalents * trucks

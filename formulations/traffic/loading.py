@@ -14,6 +14,7 @@ import pyomo.core as pyo
 from pyomo.dae import DerivativeVar
 
 from formulations.traffic.data import Route, Traffic
+from formulations.traffic.roads import legs_of
 from formulations.traffic.time_shift import TimeShift
 
 Skip = pyo.Constraint.Skip
@@ -23,28 +24,27 @@ class Network:
     """How the legs of some routes fit together. ``legs`` lists each before those it leads to."""
 
     def __init__(self, instance: Traffic, routes: Sequence[Route]) -> None:
-        paths = [route.arcs for route in routes] + [v.arcs for v in instance.initial_volumes]
-        ends = dict.fromkeys(arcs[i:] for arcs in paths for i in range(len(arcs)))
-        self.legs = [" ".join(arcs) for arcs in sorted(ends, key=len, reverse=True)]
+        self.link_model, legs = instance.link_model, legs_of(instance, routes)
+        self.initial = {" ".join(arcs): legs[arcs] for arcs in sorted(legs, key=len, reverse=True)}
+        self.legs = list(self.initial)
         self.arc_of = {leg: leg.partition(" ")[0] for leg in self.legs}
         used = set(self.arc_of.values())
         self.arcs = {arc.id: arc for arc in instance.arcs if arc.id in used}
         self.legs_on: dict[str, list[str]] = defaultdict(list)
         self.feeders: dict[str, list[str]] = defaultdict(list)
         self.starters: dict[str, list[str]] = defaultdict(list)
-        self.initial: dict[str, float] = defaultdict(float)
         for leg in self.legs:
             self.legs_on[self.arc_of[leg]].append(leg)
             self.feeders[leg.partition(" ")[2]].append(leg)
         for route in routes:
             self.starters[" ".join(route.arcs)].append(route.id)
-        for volume in instance.initial_volumes:
-            equivalents = volume.cars + instance.car_equivalents * volume.trucks
-            self.initial[" ".join(volume.arcs)] += equivalents
 
     def delay(self, arc: str, volume: Any) -> Any:
-        """D(x) = A + B·x."""
-        return self.arcs[arc].free_flow_time + self.arcs[arc].slope * volume
+        return self.link_model.delay(self.arcs[arc], volume)
+
+    def stretch(self, arc: str, growth: Any) -> Any:
+        """τ′ = 1 + D′·ẋ."""
+        return 1 + self.link_model.marginal_delay(self.arcs[arc]) * growth
 
 
 def add_exact_loading(m: pyo.Block, network: Network) -> None:
@@ -80,10 +80,11 @@ def add_exact_loading(m: pyo.Block, network: Network) -> None:
         passed_on = sum(m.left[feeder, t] for feeder in network.feeders[leg] if t > t0)
         return m.entered[leg, t] == network.initial[leg] + departed + passed_on
 
-    @m.Constraint(m.arcs, m.t)
-    def occupancy(m: Any, arc: str, t: float) -> Any:
-        left = sum(m.left[leg, t] for leg in network.legs_on[arc] if t > t0)
-        return m.volume[arc, t] == sum(m.entered[leg, t] for leg in network.legs_on[arc]) - left
+    network.link_model.add_rows(
+        m, network.arcs,
+        entered=lambda arc, t: sum(m.entered[leg, t] for leg in network.legs_on[arc]),
+        left=lambda arc, t: sum(m.left[leg, t] for leg in network.legs_on[arc] if t > t0),
+    )  # fmt: skip
 
     @m.Constraint(m.arcs, m.t)
     def first_in_first_out(m: Any, arc: str, t: float) -> Any:  # Theorem 3.4: τ has an inverse
@@ -100,7 +101,7 @@ def add_taylor_loading(m: pyo.Block, network: Network) -> None:
     m.d_outflow = DerivativeVar(m.outflow, wrt=m.t)
     m.d_outflow_slope = DerivativeVar(m.outflow_slope, wrt=m.t)
     m.volume = pyo.Var(m.arcs, m.t, doc="x")
-    m.stretch = pyo.Var(m.arcs, m.t, doc="τ′ = 1 + D′·ẋ")
+    m.stretch = pyo.Var(m.arcs, m.t, doc="τ′")
     for leg, arc in network.arc_of.items():
         present = sum(network.initial[other] for other in network.legs_on[arc])
         m.on_leg[leg, t0].fix(network.initial[leg])
@@ -123,7 +124,7 @@ def add_taylor_loading(m: pyo.Block, network: Network) -> None:
     @m.Constraint(m.arcs, m.t)
     def stretching(m: Any, arc: str, t: float) -> Any:
         growth = sum(m.d_on_leg[leg, t] for leg in network.legs_on[arc])
-        return m.stretch[arc, t] == 1 + network.arcs[arc].slope * growth if t > t0 else Skip
+        return m.stretch[arc, t] == network.stretch(arc, growth) if t > t0 else Skip
 
     @m.Constraint(m.legs, m.t)
     def outflow_change(m: Any, leg: str, t: float) -> Any:

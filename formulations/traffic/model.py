@@ -94,7 +94,7 @@ def _add_time(m: pyo.Block, instance: Traffic, recipe: Recipe) -> None:
         interval = first + bisect_left(opens, t) - 1
         if interval not in m.intervals:
             return 0.0
-        return m.cars[route, interval] + instance.car_equivalents * m.trucks[route, interval]
+        return instance.equivalents(m.cars[route, interval], m.trucks[route, interval])
 
 
 def _discretise(m: pyo.Block, recipe: Recipe) -> None:

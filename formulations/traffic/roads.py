@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import networkx as nx
 
-from formulations.traffic.data import Demand, Traffic
+from formulations.traffic.data import Demand, Route, Traffic
 
 Arcs = tuple[str, ...]
 
@@ -61,3 +61,12 @@ class Roads:
 
 def _arcs_of(vertices: Iterable[tuple[str, str]]) -> Arcs:
     return tuple(name for kind, name in vertices if kind == "arc")
+
+
+def legs_of(instance: Traffic, routes: Iterable[Route]) -> dict[Arcs, float]:
+    """Each *leg*, an arc with the arcs that follow it, and the car equivalents on it at t₀."""
+    paths = [route.arcs for route in routes] + [v.arcs for v in instance.initial_volumes]
+    legs = dict.fromkeys((arcs[i:] for arcs in paths for i in range(len(arcs))), 0.0)
+    for volume in instance.initial_volumes:
+        legs[volume.arcs] += instance.equivalents(volume.cars, volume.trucks)
+    return legs

@@ -70,15 +70,15 @@ def _load_by_taylor(
 ) -> Result:
     from toolkit.traffic.loading.taylor import integrate
 
-    flow, solver = plan.cars + instance.car_equivalents * plan.trucks, ("scipy", version("scipy"))
+    flow, solver = instance.equivalents(plan.cars, plan.trucks), ("scipy", version("scipy"))
     loaded = integrate(instance, plan.routes, flow, plan.steps, lambda: run.stopped)
     if loaded is None:
         return empty_result(instance, options, run, "taylor", solver)
-    error = conservation(instance, flow, loaded.volume, run)
+    volume, least_outflow = loaded
     return traffic_result(
         instance, options, run, plan, method="taylor", selfish=VEHICLE_CLASSES, target=None,
-        solver=solver, volume=loaded.volume, loading="taylor",
-        conservation=error | {"least_outflow": loaded.least_outflow},
+        solver=solver, volume=volume, loading="taylor",
+        conservation=conservation(instance, flow, volume, run) | {"least_outflow": least_outflow},
     )  # fmt: skip
 
 

@@ -43,7 +43,7 @@ def assess(
     loader = Loader(instance, plan.routes, steps or plan.steps)
     feasible = FeasibleFlows(instance, plan.routes, selfish)
     if volume is None:
-        volume = loader.volumes(plan.cars + instance.car_equivalents * plan.trucks)
+        volume = loader.volumes(instance.equivalents(plan.cars, plan.trucks))
     cost = loader.price(volume)
     h = feasible.from_rates(plan.cars, plan.trucks)
     found = price_paths(loader, feasible, volume, h, growing, threads or os.cpu_count() or 1)

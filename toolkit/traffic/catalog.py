@@ -125,6 +125,9 @@ def _method_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Pro
     if options.loading == "exact" and options.scheme == "collocation":
         remedy = "Add --loading taylor. Exact loading is linear between its grid points."
         yield Problem("--scheme collocation is for the Taylor system", remedy)
+    if options.loading not in instance.link_model.loadings:
+        message = f"the link model {instance.link_model.name} has no {options.loading} loading"
+        yield Problem(message, "Leave out --loading.", source)
     if options.loading == "taylor":
         if options.method not in ("auto", "ipopt"):
             message = f"the method {options.method} runs on exact loading only"

@@ -50,12 +50,9 @@ class FeasibleFlows:
 
         trips = np.zeros((2, len(groups)))
         for group, (index, members, _) in enumerate(groups):
-            for vehicles in members:
-                trips[VEHICLE_CLASSES.index(vehicles), group] = instance.demands[index].trips(
-                    vehicles
-                )
-        self._class_weight = np.array([1.0, instance.car_equivalents])
-        equivalents = self._class_weight @ trips
+            demand = instance.demands[index]
+            trips[:, group] = [demand.trips(each) * (each in members) for each in VEHICLE_CLASSES]
+        equivalents = instance.equivalents(*trips)
         self._class_share = trips / equivalents
         self._vehicles = self._class_share.sum(axis=0)
         self.total = equivalents / self.length
@@ -87,11 +84,9 @@ class FeasibleFlows:
 
     def from_rates(self, cars: Floats, trucks: Floats) -> Floats:
         """The rows that hold these rates. Project them if they may not meet demand."""
-        weight = (self._class_share > 0)[:, self.row_group, None] * self._class_weight[
-            :, None, None
-        ]
-        h: Floats = weight[0] * cars[self.row_route] + weight[1] * trucks[self.row_route]
-        return h
+        has_cars, has_trucks = (self._class_share > 0)[:, self.row_group, None]
+        rows = self.row_route
+        return self.instance.equivalents(has_cars * cars[rows], has_trucks * trucks[rows])
 
     def even(self) -> Floats:
         """Each group spread evenly over its routes and the horizon."""

@@ -162,15 +162,13 @@ def _arcs(final: Assessment, plan: FlowPattern) -> list[dict[str, Any]]:
     points = max(instance.horizon.intervals, -(-(len(final.volume) - 1) // plan.steps)) + 1
     volume = final.volume[np.minimum(np.arange(points) * plan.steps, len(final.volume) - 1)]
     volume, peak = _short(np.maximum(volume, 0.0)), final.volume.max(axis=0)
-    cars, trucks = (
-        instance.horizon.interval_length
-        * np.bincount(
-            loader.route_arcs,
-            np.repeat(rates.sum(axis=1), np.diff(loader.route_start)),
-            len(instance.arcs),
-        )
-        for rates in (plan.cars, plan.trucks)
-    )
+    route_start, route_arcs, _, _ = loader.route_table
+
+    def entering(rates: Floats) -> Any:
+        per_arc = np.repeat(rates.sum(axis=1), np.diff(route_start))
+        return instance.horizon.interval_length * np.bincount(route_arcs, per_arc, peak.size)
+
+    cars, trucks = entering(plan.cars), entering(plan.trucks)
     return [
         {
             "id": arc.id,
@@ -182,7 +180,7 @@ def _arcs(final: Assessment, plan: FlowPattern) -> list[dict[str, Any]]:
             "cars": cars[i],
             "trucks": trucks[i],
             "peak_volume": peak[i],
-            "peak_delay": arc.free_flow_time + arc.slope * peak[i],
+            "peak_delay": instance.link_model.delay(arc, peak[i]),
             "volume": volume[:, i],
         }
         for i, arc in enumerate(instance.arcs)

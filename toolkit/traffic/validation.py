@@ -36,18 +36,18 @@ def _faults(rule: object, instance: Traffic) -> Iterator[tuple[str, str]]:
 
 
 def slope_problems(instance: Traffic) -> Iterator[Problem]:
-    """An arc discharges at most 1/B, so a pair's narrowest cut bounds the time that it needs."""
+    """The capacity of a pair's narrowest cut bounds the time that its trips need."""
     patience = MAX_HORIZONS * (instance.horizon.end - instance.horizon.start)
-    steepest = max(arc.slope for arc in instance.arcs)
+    narrowest = min(map(instance.link_model.capacity, instance.arcs))
     for demand in instance.demands:
-        load = demand.cars + instance.car_equivalents * demand.trucks
-        if load * steepest <= patience:
+        load = instance.equivalents(demand.cars, demand.trucks)
+        if load <= narrowest * patience:
             continue
         import networkx
 
         graph = networkx.DiGraph()
         for arc in instance.arcs:
-            rate = load / max(load * arc.slope, patience * 1e-6)  # 1/B, but finite
+            rate = min(instance.link_model.capacity(arc), 1e6 * load / patience)  # kept finite
             parallel = graph.get_edge_data(arc.tail, arc.head, {"capacity": 0})["capacity"]
             graph.add_edge(arc.tail, arc.head, capacity=parallel + rate)
         rate, (near, _) = networkx.minimum_cut(graph, demand.origin, demand.destination)

@@ -97,7 +97,7 @@ def starting_plan(
 
 
 def _priced(instance: Traffic, plan: FlowPattern) -> FlowPattern:
-    flow = plan.cars + instance.car_equivalents * plan.trucks
+    flow = instance.equivalents(plan.cars, plan.trucks)
     return replace(plan, cost=Loader(instance, plan.routes, plan.steps).costs(flow))
 
 
@@ -202,7 +202,7 @@ def _result(
         status = "limit"
         run.warn("Ipopt stopped before the time shifts had settled.")
     if options.loading == "taylor" and answer.volume is not None:
-        flow = plan.cars + instance.car_equivalents * plan.trucks
+        flow = instance.equivalents(plan.cars, plan.trucks)
         details["conservation"] = conservation(instance, flow, answer.volume, run)
     # A game's gap is always that of exact loading.
     volume = None if options.model in GAMES else answer.volume

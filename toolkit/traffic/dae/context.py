@@ -61,7 +61,7 @@ def run_out(instance: Traffic, plan: FlowPattern, active: ActiveSet, loading: st
     The Taylor system's flows only decay, so it needs several times as long.
     """
     loader = Loader(instance, plan.routes, plan.steps)
-    volume = loader.volumes(plan.cars + instance.car_equivalents * plan.trucks)
+    volume = loader.volumes(instance.equivalents(plan.cars, plan.trucks))
     routes, intervals = np.transpose(active.slots)
     trip = loader.travel_times(volume)[routes, intervals]
     length = instance.horizon.interval_length
@@ -139,7 +139,7 @@ class ModelContext:
         volume = np.zeros((2, len(instance.arcs)))
         if loaded:
             loader = Loader(instance, self.routes, self.recipe.steps)
-            volume = loader.volumes(cars + instance.car_equivalents * trucks)
+            volume = loader.volumes(instance.equivalents(cars, trucks))
         routes = [self.routes[i] for i in chosen]
         values.start_from(m, instance, routes, (cars[chosen], trucks[chosen]), volume, self.step)
 

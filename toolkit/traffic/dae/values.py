@@ -63,7 +63,7 @@ def start_from(
     for arc in m.arcs:
         _assign(m.volume, arc, m.t, x[arc])
 
-    flow = (rates[0] + instance.car_equivalents * rates[1])[:, list(m.intervals)]
+    flow = instance.equivalents(*rates)[:, list(m.intervals)]
     totals = np.c_[np.zeros(len(routes)), flow.cumsum(axis=1)] * instance.horizon.interval_length
     opens = m.grid[:: m.steps][: len(m.intervals) + 1]
     departed = {r.id: np.interp(times, opens, row) for r, row in zip(routes, totals, strict=True)}
@@ -133,7 +133,7 @@ def _start_taylor(
         ):
             _assign(variable, leg, list(m.t)[1:], series[1:])
     for arc in m.arcs:
-        _assign(m.stretch, arc, m.t, 1 + network.arcs[arc].slope * _slope(x[arc], times))
+        _assign(m.stretch, arc, m.t, network.stretch(arc, _slope(x[arc], times)))
 
 
 def _start_prices(m: pyo.Block, choice: pyo.Block, routes: Sequence[Route]) -> None:

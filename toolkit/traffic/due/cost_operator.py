@@ -55,7 +55,7 @@ class CostOperator:
         self.budget = budget or LoadingBudget()
         classes = VEHICLE_CLASSES if trucks is None else VEHICLE_CLASSES[:1]
         self.feasible = FeasibleFlows(loader.instance, loader.routes, classes)
-        self._background = None if trucks is None else loader.instance.car_equivalents * trucks
+        self._background = None if trucks is None else loader.instance.equivalents(0.0, trucks)
         self._first = self._advanced = self.budget.loadings
         self.gap = self.best_gap = self._milestone = np.inf
         self.best = self._best_cost = self.volume = np.empty((0, 0))

@@ -20,7 +20,7 @@ from scipy.special import exprel
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.due.anderson import Anderson
 from toolkit.traffic.due.cost_operator import CostOperator
-from toolkit.traffic.due.logit import exposure, keep_order, logit, precondition
+from toolkit.traffic.due.logit import exposure, logit
 from toolkit.traffic.feasible_flows import FeasibleFlows
 
 # The part of the gap that the floor of the prior may cause, and the highest floor.
@@ -43,7 +43,7 @@ class _Step(NamedTuple):
 
 
 def proximal(operator: CostOperator, h: Floats) -> Iterator[Floats]:
-    """Yield ``h``, and then the departures after each step. Their gap is in ``search.gap``."""
+    """Yield ``h``, and then the departures after each step. Their gap is in ``operator.gap``."""
     cost = operator.costs(h)
     temperature = operator.gap * np.vdot(h, cost) / h.sum()
     step, rows, loadings = _Step(h, cost, operator.volume), len(operator.volume), float(_BUDGET)
@@ -92,6 +92,7 @@ def _implicit_step(
     """Solve for the volumes x of one step. None if that takes more than so many ``loadings``."""
     loader, feasible = operator.loader, operator.feasible
     mixer = Anderson(expected.size, _MEMORY)
+    marginal_delay = loader.instance.link_model.marginal_delay(loader.links)
     for count in range(1, loadings + 1):
         predicted_cost = feasible.by_row(loader.price(expected))
         h = logit(feasible, log_prior, predicted_cost, temperature)
@@ -102,11 +103,9 @@ def _implicit_step(
         if count == 1:
             avoidance = _AVOIDANCE / temperature * _exposure(operator, h, expected)
         residual = _fit(operator.volume, len(expected)) - expected
-        correction = precondition(
-            residual, expected, avoidance, loader.free_flow_time, loader.slope, loader.step
-        )
-        expected = mixer.mix(expected + _RELAXATION * correction, residual * loader.slope)
-        keep_order(expected, loader.slope, loader.step)
+        correction = loader.links.precondition(residual, expected, avoidance)
+        expected = mixer.mix(expected + _RELAXATION * correction, residual * marginal_delay)
+        loader.links.bound(expected)
     return None
 
 
@@ -120,13 +119,9 @@ def _converged(operator: CostOperator, h: Floats, predicted_cost: Floats) -> boo
 
 def _exposure(operator: CostOperator, h: Floats, volume: Floats) -> Floats:
     """Smoothed over about an interval, since departures cannot answer anything finer."""
-    loader, arrival = operator.loader, operator.loader.instance.arrival
-    entering = exposure(
-        operator.feasible.flow(operator.feasible.tidy(h)), loader.delays(volume),
-        loader.route_start,
-        loader.route_arcs, loader.longest, loader.desired, float(arrival.early),
-        float(arrival.late), arrival.penalty == "quadratic", loader.step, loader.steps,
-    )  # fmt: skip
+    loader, feasible = operator.loader, operator.feasible
+    flow, delay = feasible.flow(feasible.tidy(h)), loader.links.delays(volume)
+    entering = exposure(flow, delay, loader.route_table, loader.penalty, loader.step, loader.steps)
     return gaussian_filter1d(entering, 0.5 * loader.steps, axis=1)
 
 

@@ -4,7 +4,6 @@ It does not conserve vehicles: some stay on the network for good, and flows can 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -20,48 +19,32 @@ _AT_REST = 1e-6
 _LONGEST_RUN_OUT = 50
 
 
-@dataclass(frozen=True)
-class TaylorLoading:
-    """``volume[k, arc]`` on the loading grid, and ``cost[route, interval]``.
-
-    ``lost`` is the conservation error: the car equivalents that never leave the network, out of
-    ``departed``. ``least_outflow`` is the lowest exit flow of any leg.
-    """
-
-    volume: Floats
-    cost: Floats
-    departed: float
-    lost: float
-    least_outflow: float
-
-
 def integrate(
     instance: Traffic,
     routes: Sequence[Route],
     flow: Floats,
     steps: int = 4,
     stop: Callable[[], bool] | None = None,
-) -> TaylorLoading | None:
-    """Load ``flow[route, interval]``, in car equivalents. ``None`` if ``stop`` cuts it short."""
-    loader = Loader(instance, routes, steps)
-    legs, horizon = loader.legs, instance.horizon
-    count, length = legs.arc.size, horizon.interval_length
-    free_flow_time, slope = loader.free_flow_time[legs.arc], loader.slope[legs.arc]
+) -> tuple[Floats, float] | None:
+    """x[k, arc] under ``flow``, and the least exit flow of any leg. None if ``stop`` cuts in."""
+    links = Loader(instance, routes, steps).links
+    link_model, horizon = instance.link_model, instance.horizon
+    count, length = links.leg_arc.size, horizon.interval_length
 
     def by_arc(by_leg: Floats) -> Floats:
-        return np.bincount(legs.arc, by_leg, len(instance.arcs)).astype(float, copy=False)
+        return np.bincount(links.leg_arc, by_leg, len(instance.arcs)).astype(float, copy=False)
 
     def delay(on_leg: Floats) -> Floats:
-        return free_flow_time + slope * by_arc(on_leg)[legs.arc]
+        return link_model.delay(links, by_arc(on_leg))[links.leg_arc]
 
     def derivatives(_: float, state: Floats, departing: Floats) -> Floats:
         x, g, r = state.reshape(3, count)
-        inflow = departing + np.bincount(legs.next, g, count + 1)[:count]
-        stretch = 1 + slope * by_arc(inflow - g)[legs.arc]
+        inflow = departing + np.bincount(links.next_leg, g, count + 1)[:count]
+        stretch = 1 + (link_model.marginal_delay(links) * by_arc(inflow - g))[links.leg_arc]
         d = delay(x)
         return np.concatenate((inflow - g, r, 2 * (inflow / stretch - g - r * d) / d**2))
 
-    present = legs.initial[:count]
+    present = links.initial[:count]
     departed = float(length * flow.sum() + present.sum())
     state = np.concatenate((present, present / delay(present), np.zeros(count)))
     volume, least_outflow = [by_arc(present)], 0.0
@@ -71,7 +54,7 @@ def integrate(
         rates = flow[:, interval] if interval < horizon.intervals else np.zeros(len(routes))
         path = solve_ivp(
             derivatives, (0, length), state, t_eval=np.linspace(0, length, steps + 1)[1:],
-            args=(np.bincount(legs.first, rates, count),),
+            args=(np.bincount(links.first_leg, rates, count),),
             rtol=_TOLERANCE, atol=_TOLERANCE * max(departed, 1) / count / horizon.intervals,
         )  # fmt: skip
         if not path.success or delay(path.y[:count, -1]).min() <= 0:
@@ -86,6 +69,4 @@ def integrate(
         moving = (np.abs(g) * delay(x) + np.abs(r) * delay(x) ** 2).sum()
         if interval >= horizon.intervals - 1 and moving <= _AT_REST * departed:
             break
-    volumes = np.array(volume)
-    lost = float(volumes[-1].sum())
-    return TaylorLoading(volumes, loader.price(volumes), departed, lost, float(least_outflow))
+    return np.array(volume), float(least_outflow)

@@ -15,7 +15,7 @@ import numpy as np
 
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.feasible_flows import FeasibleFlows
-from toolkit.traffic.loading.kernels import arrival_penalty, exit_time, kernel
+from toolkit.traffic.loading.kernels import Penalty, arrival_penalty, exit_time, kernel
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.paths.routes import Arcs, closed_to_trucks
 
@@ -54,7 +54,7 @@ def price_paths(
     through = np.array([name not in instance.zones for name in node])
     closed = closed_to_trucks(instance)
     banned = np.array([arc.id in closed for arc in instance.arcs])
-    delay, arrival = loader.delays(volume), instance.arrival
+    delay = loader.links.delays(volume)
 
     trees: dict[tuple[str, bool], list[int]] = {}
     for group in np.flatnonzero(np.isin(feasible.group_demand, list(growing))):
@@ -71,8 +71,7 @@ def price_paths(
             node[origin], np.array([node[demand.destination] for demand in demands]),
             np.array(list(map(instance.desired_arrival, demands)), float) - instance.horizon.start,
             np.searchsorted(tail[arcs], np.arange(len(node) + 1)), arcs, head, through, delay,
-            float(arrival.early), float(arrival.late), arrival.penalty == "quadratic",
-            loader.step, loader.weights, instance.horizon.intervals,
+            loader.penalty, loader.step, loader.weights, instance.horizon.intervals,
         )  # fmt: skip
         found = []
         for row, group in enumerate(groups):
@@ -126,9 +125,7 @@ def _cheapest_paths(
     head: Ints,
     through: Ints,
     delay: Floats,
-    early: float,
-    late: float,
-    quadratic: bool,
+    penalty: Penalty,
     step: float,
     weights: Floats,
     intervals: int,
@@ -174,8 +171,8 @@ def _cheapest_paths(
                 cost = 0.0
                 for s in range(steps + 1):
                     arrive = clock[label, s] * step
-                    penalty = arrival_penalty(arrive - desired[row], early, late, quadratic)
-                    cost += weights[s] * (arrive - (interval * steps + s) * step + penalty)
+                    miss = arrival_penalty(arrive - desired[row], penalty)
+                    cost += weights[s] * (arrive - (interval * steps + s) * step + miss)
                 if cost < least[row, interval]:
                     least[row, interval], best[row, interval] = cost, offset + label
                 label = next_at_node[label]

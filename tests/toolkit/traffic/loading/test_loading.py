@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from formulations.traffic.data import Horizon, InitialVolume
 from tests.networks import diamond, grid, one_arc
+from toolkit.traffic.loading import delay_model
 from toolkit.traffic.loading import loader as loading
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.paths.routes import find_routes
@@ -21,7 +22,7 @@ def loader_of(instance, steps, **settings):
 
 def exit_times(loader, volume):
     times = loader.step * np.arange(len(volume))[:, None]
-    return times + loader.free_flow_time + loader.slope * volume
+    return times + loader.links.free_flow_time + loader.links.slope * volume
 
 
 @pytest.mark.parametrize("rho", [0.5, 1.0, 2.0])
@@ -96,7 +97,7 @@ def test_vehicles_are_conserved_and_keep_their_order(seed, quickest, steps):
     loader = loader_of(grid(3, seed, quickest), steps)
     draw = np.random.default_rng(seed)
     flow = draw.exponential(60, (len(loader.routes), 20)) * (draw.random(20) < 0.3)
-    entered, volume = loader.counts(flow)
+    entered, volume = loader.links.counts(flow)
     departed = np.interp(
         loader.step * np.arange(len(volume)),
         2.0 * np.arange(21),
@@ -118,6 +119,6 @@ def test_threads_and_earlier_loadings_change_nothing(monkeypatch):
 
 
 def test_traffic_that_never_clears_is_an_input_error(monkeypatch):
-    monkeypatch.setattr(loading, "_MAX_BYTES", 10_000)
+    monkeypatch.setattr(delay_model, "_MAX_BYTES", 10_000)
     with pytest.raises(ValueError, match="share one time unit"):
         loader_of(one_arc(slope=1e6), 4).volumes(np.ones((1, 40)))
