@@ -9,6 +9,7 @@ import click
 import toolkit
 from toolkit.cli.auctions import instance_output
 from toolkit.cli.shared import PATH, Decorator, message_flags, option_flags, tell
+from toolkit.cli.sheets import text_flags
 from toolkit.files.networks.settings import GmnsSettings, TntpSettings
 from toolkit.files.output import check_target
 from toolkit.options import Options
@@ -37,8 +38,7 @@ def tntp(
 @click.argument("folder", type=PATH)
 @instance_output
 @_setting_flags(GmnsSettings)
-@click.option("--encoding", metavar="NAME", help="The tables' code page, such as cp1250.")
-@click.option("--decimal", type=click.Choice(["point", "comma"]), help="Their decimal mark.")
+@text_flags
 @message_flags
 def gmns(
     folder: Path, output: Path, encoding: str | None, decimal: Any, quiet: bool, **settings: Any

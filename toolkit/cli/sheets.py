@@ -1,4 +1,4 @@
-"""The flags of every command that reads sheets, and ``import bids``."""
+"""``import bids``, and the flags that say how CSV text is written."""
 
 from pathlib import Path
 from typing import Any
@@ -9,30 +9,34 @@ import toolkit
 from toolkit.cli.shared import PATH, message_flags, pairs, stack, tell
 from toolkit.files.output import check_target
 
-sheet_flags = stack(
-    click.option(
-        "--column", "columns", multiple=True, metavar="NAME=HEADING",
-        callback=lambda _, __, values: pairs(values),
-        help="Read NAME from this heading or column letter; NAME= leaves it unread. Repeatable.",
-    ),
-    click.option(
-        "--sheet", "sheets", multiple=True, metavar="NAME",
-        help="Read only this sheet of a workbook. Repeatable.",
-    ),
+text_flags = stack(
     click.option(
         "--decimal", type=click.Choice(["point", "comma"]),
         help="The decimal mark. [default: as the numbers show]",
     ),
     click.option("--encoding", metavar="NAME", help="The code page of CSV that is not Unicode."),
 )  # fmt: skip
-"""Passes ``columns``, ``sheets``, ``decimal`` and ``encoding``: the fields of a ``Reading``."""
 
 
 @click.command()
 @click.argument("files", type=PATH, nargs=-1, metavar="SHEET...")
 @click.option("--output", type=PATH, metavar="OUT.xml", help="The instance file to write.")
 @click.option("--template", type=PATH, metavar="FILE", help="Write a blank .xlsx or .csv instead.")
-@sheet_flags
+@click.option(
+    "--column", "columns", multiple=True, metavar="NAME=HEADING",
+    callback=lambda _, __, values: pairs(values),
+    help="Read NAME from this heading or column letter; NAME= leaves it unread. Repeatable.",
+)  # fmt: skip
+@click.option(
+    "--sheet", "sheets", multiple=True, metavar="NAME",
+    help="Read only this sheet of a workbook. Repeatable.",
+)  # fmt: skip
+@text_flags
+@click.option(
+    "--keep", multiple=True, metavar="[WHERE:][NAME=]HEADING",
+    help="Keep a column as <data>, for your own rules. WHERE is bid, lane, carrier, or sum to add "
+    "up a package's rows. Repeatable. [default: the lane in a list of lanes, else the bid]",
+)  # fmt: skip
 @click.option("--name", default="", help="The name of the auction.")
 @click.option(
     "--period", type=click.Choice(["week", "month", "quarter", "year"]),

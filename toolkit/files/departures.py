@@ -31,10 +31,8 @@ def read_departures(path: Path, instance: Traffic) -> tuple[tuple[Departure, ...
 def _add_sheet(timetable: Timetable, path: Path) -> list[str]:
     table = read_table(path, _COLUMNS)
     for row in table.rows:
-        arcs, wish = (
-            row.text("arcs", required=True).split(),
-            row.number("arrival_time", signed=True),
-        )
+        arcs = row.text("arcs", required=True).split()
+        wish = row.number("arrival_time", signed=True)
         start, end = (row.number(name, required=True, signed=True) for name in ("start", "end"))
         counts = {vehicles: row.number(vehicles) for vehicles in VEHICLE_CLASSES}
         try:

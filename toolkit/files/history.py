@@ -1,4 +1,4 @@
-"""Reads past volumes as scenarios: a column a lane, a row a lane, or a row a lane and period."""
+"""Reads past volumes as scenarios: from a wide table (either way round) or a long one."""
 
 import re
 from collections import Counter
@@ -7,12 +7,11 @@ from itertools import filterfalse
 from pathlib import Path
 
 from formulations.auction.data import Auction, Scenario
-from formulations.errors import InputError, Problem, refuse
+from formulations.errors import InputError, Problem, refuse, some
 from toolkit.files.bids.columns import EQUIPMENT, LANE, LANE_NAME, PLACES, VOLUMES, names_lanes
 from toolkit.files.bids.names import key_of
 from toolkit.files.bids.routes import route_in
 from toolkit.files.sheets import Column, NoHeader, Row, Table, read_table
-from toolkit.files.sheets.grid import some
 
 _PERIODS = tuple(map(Column, ("period", "scenario", "year", "quarter", "month", "week", "date")))
 _WEIGHT = Column("weight", ("weights", "probability", "prob", "scenario weight"), numeric=True)
@@ -78,11 +77,11 @@ def _read(path: Path, auction: Auction) -> tuple[Table, list[_Period]]:
             for lane, texts in spellings.items()
         ]
         table = read_table(path, [*_PERIODS, _WEIGHT, *columns], lacks=lacks_ids)
-        return table, _column_a_lane(table, auction)
+        return table, _lanes_in_columns(table, auction)
     rows = _by_lane(table, auction)
     if any(column.name in table for column in _PERIODS):
         return table, _long(table, rows)
-    return table, _row_a_lane(table, rows)
+    return table, _lanes_in_rows(table, rows)
 
 
 def _spellings(auction: Auction) -> dict[str, list[str]]:
@@ -108,7 +107,7 @@ def _by_lane(table: Table, auction: Auction) -> list[tuple[Row, str | None]]:
         elif not row.faulty:
             row.problem("lane", "the row names no lane", "Fill it in, or remove the row.")
     if unknown:
-        table.notes.append(f"Skipped, as the auction has no such lane: {some(list(unknown))}.")
+        table.notes.append(f"Skipped, as the auction has no such lane: {some(unknown)}.")
     return found
 
 
@@ -121,8 +120,7 @@ def _is_statistic(row: Row) -> bool:
     table = row.table
     labels = [row.text(c.name) for c in _PERIODS if c.name in table] or map(row.text, table.others)
     if label := next(filter(_STATISTIC.search, labels), None):
-        note = f'Skipped "{label}", which is no period.'
-        table.notes += [] if note in table.notes else [note]
+        table.note(f'Skipped "{label}", which is no period.')
     return bool(label)
 
 
@@ -132,7 +130,7 @@ def _note_unread(table: Table, positions: list[int]) -> None:
         table.notes.append(f"Columns not read: {headings}.")
 
 
-def _column_a_lane(table: Table, auction: Auction) -> list[_Period]:
+def _lanes_in_columns(table: Table, auction: Auction) -> list[_Period]:
     _note_unread(table, table.others)
     lanes = [lane for lane in auction.lane if f"lane {lane}" in table]
     periods = []
@@ -144,7 +142,7 @@ def _column_a_lane(table: Table, auction: Auction) -> list[_Period]:
     return periods
 
 
-def _row_a_lane(table: Table, rows: list[tuple[Row, str | None]]) -> list[_Period]:
+def _lanes_in_rows(table: Table, rows: list[tuple[Row, str | None]]) -> list[_Period]:
     candidates = [n for n in table.others if table.header.cell(n) != ""]
     candidates = [n for n in candidates if not _SUMMARY.search(table.heading(n))]
     candidates = [n for n in candidates if not _STATISTIC.search(table.heading(n))]
@@ -202,7 +200,7 @@ def _long(table: Table, rows: list[tuple[Row, str | None]]) -> list[_Period]:
 
 
 def _check_scale(table: Table, auction: Auction, scenarios: tuple[Scenario, ...]) -> None:
-    """Weeks or months, set against the volume ranges of a year's bids, would mislead."""
+    """Warn of periods far from the lanes' volumes. The factor of 2 is a judgement."""
     volumes = [lane.volume for lane in auction.lanes]
     if None in volumes or not sum(volumes):
         return

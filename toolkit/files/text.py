@@ -1,20 +1,28 @@
-"""Reads users' files: within the size limit, and in the encoding that they mark."""
+"""Reads users' files: in the encoding that they mark, and within limits that all readers share."""
 
-import codecs
+import re
 from pathlib import Path
 
 from formulations.errors import InputError, Problem
 
 SIZE_LIMIT = 200 * 2**20
+"""It trades the largest file against memory. By judgement, it admits about two million bids."""
+MAX_NUMBER = 1e15
+"""The schemas' bound on numbers. Below it, a float holds every whole number exactly."""
+MAX_SUGGESTIONS = 100
+"""After this many faults, the slow search for near names stops. The number is a judgement."""
+KM_PER_MILE = 1.609344
 
-# UTF-32 first, because its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_STARTS = {
+    "utf-32": rb"\xff\xfe\0\0|\0\0\xfe\xff",
+    "utf-16": rb"\xff\xfe|\xfe\xff",
+    "utf-8-sig": rb"\xef\xbb\xbf",
+    "utf-16-le": rb"[^\0]\0[^\0]\0",
+    "utf-16-be": rb"\0[^\0]\0[^\0]",
+    "utf-32-le": rb"[^\0]\0\0\0",
+    "utf-32-be": rb"\0\0\0[^\0]",
+}
 
 
 def read_bytes(path: Path, limit: int = SIZE_LIMIT) -> bytes:
@@ -36,17 +44,7 @@ def read_bytes(path: Path, limit: int = SIZE_LIMIT) -> bytes:
 
 def marked_encoding(data: bytes) -> str | None:
     """The encoding shown by a byte-order mark, or by the zero bytes of unmarked UTF-16 or -32."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    zeros = tuple(byte == 0 for byte in data[:4])
-    unmarked: dict[tuple[bool, ...], str] = {
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-    }
-    return unmarked.get(zeros)
+    return next((encoding for encoding, start in _STARTS.items() if re.match(start, data)), None)
 
 
 def decode(data: bytes, encoding: str, path: Path, remedy: str = "Save the file as UTF-8.") -> str:

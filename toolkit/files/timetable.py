@@ -6,7 +6,7 @@ from itertools import pairwise
 from formulations.errors import suggest
 from formulations.traffic.data import Departure, Traffic, VehicleClass
 
-# Times in a sheet are rounded; this much of an interval is taken for rounding.
+# Times in a sheet are rounded. By judgement, this share of an interval counts as rounding.
 _GRID_TOLERANCE = 0.01
 
 
@@ -81,9 +81,7 @@ class Timetable:
         if len(wishes) > 1 and arrival_time not in wishes:
             message = f'there are several demands from "{origin}" to "{destination}"'
             raise Fault(message, f"Give its arrival time: {' or '.join(map(str, wishes))}.")
-        demand = next(
-            index for at, index in wishes.items() if len(wishes) == 1 or at == arrival_time
-        )
+        demand = wishes[arrival_time] if arrival_time in wishes else next(iter(wishes.values()))
         by_class = self._rates.setdefault((demand, tuple(arcs)), {})
         before = by_class.get(vehicles, [0.0] * intervals)
         by_class[vehicles] = [a + b for a, b in zip(before, rates, strict=True)]
@@ -97,13 +95,11 @@ class Timetable:
     def _boundary(self, name: str, time: float) -> int:
         horizon = self._instance.horizon
         place = (time - horizon.start) / horizon.interval_length
-        if (
-            abs(place - round(place)) > _GRID_TOLERANCE
-            or not 0 <= round(place) <= horizon.intervals
-        ):
+        nearest = round(place)
+        if abs(place - nearest) > _GRID_TOLERANCE or not 0 <= nearest <= horizon.intervals:
             raise Fault(
                 f"its {name}, {time:g}, is not the boundary of an interval",
                 f"They lie {horizon.interval_length:g} apart, "
                 f"from {horizon.start:g} to {horizon.end:g}.",
             )
-        return round(place)
+        return nearest

@@ -232,3 +232,58 @@ def test_a_mark_in_the_package_column_is_no_package_id(load):
         assert prices(load(tender=sheet.format(word))[0]) == {"B/L1": 950, "B/L2": 500}
     with pytest.raises(InputError, match=r"E2.*which rows go together"):
         load(tender=sheet.format("Yes"))
+
+
+def test_kept_columns_reach_the_file_and_change_nothing_else(cli, tmp_path):
+    (tmp_path / "lanes.csv").write_text("Lane,Volume,Dock\nL1,10,007\nL2,10,\n")
+    (tmp_path / "bids.csv").write_text(
+        "Carrier,Lane,Rate,CO2 (kg),Safety,Zone,Remark\n"
+        "A,L1,700,3.50,good,NA,x\nA,L2,300,n/a,,EU,y\nB,L1,650,4,,NA,z\nB,L2,,9,,,\n"
+    )
+    sheets, out = [tmp_path / "lanes.csv", tmp_path / "bids.csv"], tmp_path / "a.xml"
+    keep = ["CO2 (kg)", "dock", "carrier:rating=Safety", "lane:Zone"]
+    ran = cli("import", "bids", *sheets, *(f"--keep={k}" for k in keep), "--output", out)
+    auction = toolkit.read(out)
+    assert [bid.data for bid in auction.bids] == [{"CO2_kg": "3.50"}, {}, {"CO2_kg": "4"}]
+    assert [i.data for i in auction.lanes] == [{"dock": "007", "Zone": "NA"}, {"Zone": "EU"}]
+    assert [carrier.data for carrier in auction.carriers] == [{"rating": "good"}, {}]
+    assert prices(auction) == prices(toolkit.import_bids(sheets)[0])
+    assert '2 of 3 bids have the data "CO2_kg", from "CO2 (kg)"' in ran.out
+    assert '--keep keeps one as data): "Remark".' in ran.out
+    assert "bids.csv D5" in ran.out  # the value on a row that makes no bid
+
+
+@pytest.mark.parametrize(
+    ("cell", "number"),
+    [("1.250,5 €", 1250.5), ("1.250", 1250), ("-0,25", -0.25), ("12,5%", 0.125), ("1 200", 1200)],
+)
+def test_a_kept_number_reads_as_the_sheet_means_it(load, cell, number):
+    auction, _ = load({"keep": {"x": "Extra"}}, a=f"Lane;Volume;Rate;Extra\n1;5;700,5;{cell}\n")
+    assert auction.bids[0].data.number("x") == number
+
+
+@pytest.mark.parametrize(
+    ("keep", "cells", "value"),
+    [("CO2", ("3", "3.0"), "3"), ("CO2", ("", "5"), "5"), ("sum:CO2", ("0.1", "0.2"), "0.3")],
+)
+def test_a_package_keeps_one_value_or_the_sum(load, keep, cells, value):
+    sheet = "Lane,Package,Rate,CO2\nL1,P,700,{0}\nL2,P,300,{1}\nL2,P,300,{1}\n".format(*cells)
+    assert load({"keep": keep}, lanes=LANES, a=sheet)[0].bids[0].data == {"CO2": value}
+
+
+@pytest.mark.parametrize(
+    ("keep", "rows", "message"),
+    [
+        (["CO3"], "L1,,700,3,", 'no sheet has the heading "CO3"'),
+        (["2030"], "L1,,700,3,", "cannot be the name of data"),
+        (["a=CO2", "a=2030"], "L1,,700,3,4", 'D2 is also kept as "a"'),
+        (["CO2"], "L1,P,700,3,\nL2,P,300,4,", "cell D3: .*same bid .*--keep sum:CO2"),
+        (["carrier:CO2"], "L1,,700,3,\nL2,,300,4,", "cell D3: .*same carrier"),
+        (["CO2"], "L1,,700,3,\nL1,,700,4,", "another bid"),
+        (["sum:CO2"], "L1,P,700,3,\nL2,P,300,low,", '"low" is not a number'),
+        (["CO2"], "L1,,$700,€3,", "one currency"),
+    ],
+)
+def test_a_column_that_cannot_be_kept_is_refused(load, keep, rows, message):
+    with pytest.raises(InputError, match=message):
+        load({"keep": keep}, lanes=LANES, a=f"Lane,Package,Rate,CO2,2030\n{rows}\n")

@@ -6,12 +6,13 @@ from pathlib import Path
 from formulations.auction.data import Auction
 from formulations.errors import InputError, Problem, refuse
 from toolkit.files.bids.account import Account
-from toolkit.files.bids.columns import COLUMNS, has_prices, lacks, settle_columns
+from toolkit.files.bids.columns import COLUMNS, has_prices, lacks, resolve_columns
 from toolkit.files.bids.defaults import Defaults, auction_of
+from toolkit.files.bids.keep import Kept
 from toolkit.files.bids.lanes import LaneBook
 from toolkit.files.bids.offers import OfferBook
 from toolkit.files.sheets import Reading, Table, read_tables
-from toolkit.files.sheets.headings import Matcher
+from toolkit.files.sheets.headings import Matcher, find_heading
 
 
 def import_bids(
@@ -26,8 +27,9 @@ def import_bids(
     spot_markup: float | None = None,
     variation: float | None = None,
     split_lanes: bool | None = None,
+    keep: str | Iterable[str] | Mapping[str, str] = (),
 ) -> tuple[Auction, str]:
-    """The auction, and an account of what was matched, converted, defaulted and skipped.
+    """The auction, and an account of what was matched, kept, converted, defaulted and skipped.
 
     The keywords are the flags of ``freightopt import bids``.
     """
@@ -42,23 +44,27 @@ def import_bids(
         message = f"no sheet has a column of rates. Not read: {account.unread() or 'nothing'}"
         raise InputError(Problem(message, remedy, tables[0].place))
 
+    if isinstance(keep, Mapping):
+        keep = map("=".join, keep.items())
+    kept = Kept([keep] if isinstance(keep, str) else keep, tables, account)
     lanes = LaneBook(account, period)
     for table in tables:
         if table not in priced:
             lanes.read_list(table)
     found = [(table, lanes.read_mentions(table)) for table in priced]
-    offers = OfferBook(account, lanes)
+    offers = OfferBook(lanes, kept)
     for table, rows in found:
         shares_file = sum(other.grid.path == table.grid.path for other in priced) > 1
         offers.read(table, rows, shares_file)
     bids = offers.finish()
     lanes.check()
+    kept.assign({"lane": lanes.entries.values(), "carrier": offers.carriers.values(), "bid": bids})
     _check_currency(tables)
     refuse(problem for table in tables for problem in table.problems)
     if not bids:
         remedy = "Fill in at least one. An empty rate means no bid."
         raise InputError(Problem("no row holds a rate", remedy, priced[0].place))
-    return auction_of(name, lanes, offers, bids, defaults, account), str(account)
+    return auction_of(name, offers, bids, defaults), str(account)
 
 
 def _tables(files: Iterable[str | Path], reading: Reading) -> list[Table]:
@@ -76,10 +82,11 @@ def _tables(files: Iterable[str | Path], reading: Reading) -> list[Table]:
     refuse(
         Problem(f'--column {name}: no sheet has the heading "{heading}"', "Check its spelling.")
         for name, heading in chosen.items()
-        if heading and not any(table.is_headed(name, heading) for table in tables)
+        if heading
+        and not any(t.position(name) in find_heading(heading, t.headings) for t in tables)
     )
     for table in tables:
-        settle_columns(table, chosen)
+        resolve_columns(table, chosen)
     return tables
 
 

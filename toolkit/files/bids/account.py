@@ -1,21 +1,19 @@
-"""What an import matched, converted, defaulted and skipped."""
+"""What an import matched, kept, converted, defaulted and skipped."""
 
-from typing import Literal
+from typing import Literal, get_args
 
+from formulations.errors import some
 from toolkit.files.sheets import Table
-from toolkit.files.sheets.grid import some
 
-Section = Literal["Converted", "Defaulted", "Skipped"]
+Section = Literal["Kept", "Converted", "Defaulted", "Skipped"]
 
 
 class Account:
     def __init__(self, tables: list[Table]) -> None:
         self._tables = tables
-        self._entries: dict[Section, dict[str, dict[str, None]]] = {
-            "Converted": {},
-            "Defaulted": {},
-            "Skipped": {},
-        }
+        self._entries: dict[str, dict[str, dict[str, None]]] = {s: {} for s in get_args(Section)}
+        self.kept: set[tuple[Table, int]] = set()
+        """The columns that are kept as data."""
 
     def add(self, section: Section, text: str, case: str | None = None) -> None:
         """Record a step. The cases of one text are told together, after it."""
@@ -25,8 +23,9 @@ class Account:
 
     def unread(self) -> str:
         """The headings of the columns that were not read."""
-        headings = (table.heading(n) for table in self._tables for n in table.others)
-        return some([f'"{heading}"' for heading in dict.fromkeys(headings)], 30)
+        columns = ((table, n) for table in self._tables for n in table.others)
+        headings = (f'"{t.heading(n)}"' for t, n in columns if (t, n) not in self.kept)
+        return some(dict.fromkeys(headings), 30)
 
     def __str__(self) -> str:
         lines, told = ["Matched"], dict[tuple[str, ...], str]()
@@ -41,9 +40,10 @@ class Account:
             for note in (note for note in table.notes if note.startswith("Skipped")):
                 self.add("Skipped", f"{table.place}: {note.rstrip('.')}")
         if unread := self.unread():
-            self.add("Skipped", f"Columns not read (--column assigns one): {unread}")
+            text = "Columns not read (--column assigns one, --keep keeps one as data)"
+            self.add("Skipped", f"{text}: {unread}")
         for section, entries in self._entries.items():
             lines.append(section if entries else f"{section}: nothing")
             for text, cases in entries.items():
-                lines.append(f"  {text}: {some(list(cases), 3)}." if cases else f"  {text}.")
+                lines.append(f"  {text}: {some(cases, 3)}." if cases else f"  {text}.")
         return "\n".join(lines)

@@ -16,7 +16,7 @@ PERIOD_WORDS = {
 
 
 def _all(*parts: str) -> tuple[str, ...]:
-    """Every heading made of one choice from each part, in which ``|`` parts the choices."""
+    """Every heading made of one choice from each part, with ``|`` between the choices."""
     choices = product(*(part.split("|") for part in parts))
     return tuple(filter(None, (" ".join(words).strip() for words in choices)))
 
@@ -30,7 +30,7 @@ def _number(name: str, *aliases: str) -> Column:
 
 
 def _periodic(name: str, *aliases: str) -> list[Column]:
-    """A column of loads, and its like for each period that a heading may state."""
+    """A column of loads, and one more for each period that a heading may state."""
     columns = [_number(name, *aliases)]
     for period, words in PERIOD_WORDS.items():
         either, nouns = "|".join(words), "|".join((name, *aliases))
@@ -165,8 +165,8 @@ def lacks(found: Collection[str]) -> list[str]:
     return missing
 
 
-def settle_columns(table: Table, chosen: Mapping[str, str]) -> None:
-    """Give their meaning to the headings that take it from the others."""
+def resolve_columns(table: Table, chosen: Mapping[str, str]) -> None:
+    """Decide what a heading such as Bid or Penalty means, from the other columns of its table."""
     positions = table.positions
 
     def rename(old: str, new: str) -> None:

@@ -2,25 +2,28 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median
 from typing import Any
 
 from formulations.auction import data
 from formulations.auction.data import Auction, Bid, Carrier, Lane, UncertaintySet
 from formulations.auction.rules import ExclusiveLanes
+from formulations.data import Data
 from formulations.errors import InputError
 from toolkit.files.bids.account import Account
 from toolkit.files.bids.columns import PERIODS
 from toolkit.files.bids.lanes import LaneBook, LaneEntry
 from toolkit.files.bids.offers import Offer, OfferBook
 from toolkit.files.bids.prices import length_of
-from toolkit.files.sheets.table import LARGEST
+from toolkit.files.text import MAX_NUMBER
 
 ONE_WINNER = ExclusiveLanes(label="One winner a lane")
 SPOT_MARKUP = 0.25
+"""A judgement: it keeps every bid below spot, and more would inflate the savings shown."""
 HEADROOM = 10
-"""A bid with no stated capacity can carry this many times the volume of its busiest lane."""
+"""A bid with no stated capacity can carry this many times the volume of its busiest lane.
+It is a judgement: less could bind in a scenario, and more weakens the relaxation."""
 
 
 @dataclass(frozen=True)
@@ -38,28 +41,23 @@ class Defaults:
                 raise InputError(f"{flag} must be a fraction, such as 0.25 for 25%, not {value:g}")
 
 
-def auction_of(
-    name: str,
-    book: LaneBook,
-    bidders: OfferBook,
-    offers: list[Offer],
-    defaults: Defaults,
-    account: Account,
-) -> Auction:
+def auction_of(name: str, bidders: OfferBook, offers: list[Offer], defaults: Defaults) -> Auction:
+    book, account = bidders.lanes, bidders.lanes.account
     entries = list(book.entries.values())
-    spot = _spot_prices(book, offers, defaults, account)
+    spot = _spot_prices(book, offers, defaults)
     spread = any(i.get("std-dev") is not None or i.get("deviation") is not None for i in entries)
     uncertain = spread or defaults.variation is not None
     variation = (defaults.variation or 0.0) if uncertain else None
-    lanes = tuple(_lane(entry, book, bidders, spot[entry], variation, account) for entry in entries)
-    carriers = _carriers(book, bidders, offers, account)
-    for names in (book.names, book.groups, bidders.carriers.ids, bidders.carriers.groups):
+    lanes = tuple(_lane(entry, bidders, spot[entry], variation) for entry in entries)
+    carriers = _carriers(bidders, offers)
+    for names in (book.names, book.groups, bidders.names, bidders.groups):
         names.tell(account)
 
     by_lane = any(entry.get("lane-penalty") is not None for entry in entries)
     by_bid = any("shortage-penalty" in offer.terms for offer in offers)
     model = "r1" if by_lane and not by_bid else "r2"
     account.add("Defaulted", f"The model is {model}, in which a carrier may win any number of bids")
+    auction = Auction(name=name, model=model, base=model, lanes=lanes, carriers=carriers)
     robust = None
     if uncertain:
         robust = UncertaintySet("budget", float(round(math.sqrt(len(lanes)))))
@@ -70,34 +68,23 @@ def auction_of(
     else:
         text = "Volumes have no spread: models m and ro need a column Std Dev, or --variation"
         account.add("Defaulted", f"{text}; m can also take --history")
-    rules = () if _splits(lanes, carriers, defaults, account) else (ONE_WINNER,)
-    return Auction(
-        name=name,
-        model=model,
-        base=model,
-        lanes=lanes,
-        carriers=carriers,
-        rules=rules,
-        robust=robust,
-    )
+    rules = () if _splits(auction, defaults, account) else (ONE_WINNER,)
+    return replace(auction, rules=rules, robust=robust)
 
 
 def _round(value: float) -> float:
-    """Without the last digits, which only come from binary fractions."""
-    if value >= LARGEST:
+    """Round off the last digits, which only come from binary fractions."""
+    if value >= MAX_NUMBER:
         raise InputError(f"the sheets lead to an amount of {value:g}, which is too large")
     return float(f"{value:.12g}")
 
 
-def _splits(
-    lanes: tuple[Lane, ...], carriers: tuple[Carrier, ...], defaults: Defaults, account: Account
-) -> bool:
+def _splits(auction: Auction, defaults: Defaults, account: Account) -> bool:
     """Whether lanes may be shared: by default, only if one winner a lane could leave loads over."""
     if defaults.split_lanes is not None:
         return defaults.split_lanes
-    volume = {lane.id: lane.volume for lane in lanes}
-    for bid in (bid for carrier in carriers for bid in carrier.bids):
-        volumes = [volume[lane] for lane in bid.lanes]
+    for bid in auction.bids:
+        volumes = [auction.lane[lane].volume for lane in bid.lanes]
         if min(bid.max_volume, *volumes) < max(volumes):
             text = (
                 "Winners may share a lane (--one-winner forbids it), as some bids cannot carry all"
@@ -108,9 +95,8 @@ def _splits(
     return False
 
 
-def _spot_prices(
-    book: LaneBook, offers: list[Offer], defaults: Defaults, account: Account
-) -> dict[LaneEntry, float]:
+def _spot_prices(book: LaneBook, offers: list[Offer], defaults: Defaults) -> dict[LaneEntry, float]:
+    account = book.account
     markup = SPOT_MARKUP if defaults.spot_markup is None else defaults.spot_markup
     highest: dict[LaneEntry, float] = {}
     for offer in offers:
@@ -146,15 +132,9 @@ def _spot_prices(
     return spot
 
 
-def _lane(
-    entry: LaneEntry,
-    book: LaneBook,
-    bidders: OfferBook,
-    spot: float,
-    variation: float | None,
-    account: Account,
-) -> Lane:
+def _lane(entry: LaneEntry, bidders: OfferBook, spot: float, variation: float | None) -> Lane:
     """``variation`` is ``None`` if no lane of the auction has a spread."""
+    book, account = bidders.lanes, bidders.lanes.account
     lane, volume = book.id(entry), entry.get("volume")
     std_dev, deviation = entry.get("std-dev"), entry.get("deviation")
     distribution = None
@@ -188,27 +168,26 @@ def _lane(
         deviation=deviation,
         distribution=distribution,
         groups=tuple(map(book.groups.id, entry.groups)),
-        incumbent=bidders.carriers.ids.id(bidders.incumbent(incumbent)) if incumbent else "",
+        incumbent=bidders.incumbent(incumbent) if incumbent else "",
+        data=Data(entry.data),
     )
 
 
 def _distribution(
     entry: LaneEntry, volume: float, std_dev: float, account: Account
 ) -> data.Distribution:
-    shape, reach = entry.get("distribution"), math.sqrt(3) * std_dev
+    shape, radius = entry.get("distribution"), math.sqrt(3) * std_dev
     if shape == "uniform":
-        if reach > volume:
+        if radius > volume:
             account.add("Converted", "A uniform volume stops at 0", entry.row.where("lane"))
-        return data.Uniform(_round(max(0.0, volume - reach)), _round(volume + reach))
+        return data.Uniform(_round(max(0.0, volume - radius)), _round(volume + radius))
     if not shape:
         account.add("Defaulted", "For model m, volumes follow a gamma distribution")
     return data.Normal() if shape == "normal" else data.Gamma()
 
 
-def _carriers(
-    book: LaneBook, bidders: OfferBook, offers: list[Offer], account: Account
-) -> tuple[Carrier, ...]:
-    carriers = bidders.carriers
+def _carriers(bidders: OfferBook, offers: list[Offer]) -> tuple[Carrier, ...]:
+    book, account, names = bidders.lanes, bidders.lanes.account, bidders.names
     taken = {(offer.carrier, offer.package) for offer in offers}
     bids = defaultdict(list)
     for offer in offers:
@@ -219,17 +198,16 @@ def _carriers(
                 name += "_"
             taken.add((offer.carrier, name))
             account.add("Defaulted", "A row with no package is a bid of its own, named by its lane")
-        bids[offer.carrier].append(
-            _bid(offer, carriers.ids.id(offer.carrier), name, lanes, account)
-        )
+        bids[offer.carrier].append(_bid(offer, names.id(offer.carrier), name, lanes, account))
     return tuple(
         Carrier(
-            id=carriers.ids.id(key),
-            name=name or (spelling if " " in (spelling := carriers.ids.spelling(key)) else ""),
+            id=names.id(key),
+            name=entry.name or (spelling if " " in (spelling := names.spelling(key)) else ""),
             bids=tuple(bids[key]),
-            groups=tuple(map(carriers.groups.id, carriers.member_of.get(key, ()))),
+            groups=tuple(map(bidders.groups.id, entry.groups)),
+            data=Data(entry.data),
         )
-        for key, name in carriers.names.items()
+        for key, entry in bidders.carriers.items()
     )
 
 
@@ -241,7 +219,7 @@ def _bid(offer: Offer, carrier: str, name: str, lanes: tuple[str, ...], account:
         "max-volume": (HEADROOM * busiest, f"is no real limit: {HEADROOM} times the lane's volume"),
         "shortage-penalty": (price, "is the bid's price: loads short of a minimum are paid for"),
     }
-    terms: dict[str, Any] = {}
+    terms: dict[str, Any] = {"data": offer.data}
     for term, (value, words) in defaults.items():
         terms[term.replace("-", "_")] = _round(offer.terms.get(term, value))
         if term not in offer.terms:

@@ -15,8 +15,8 @@ from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.headings import heading_key
 from toolkit.files.sheets.numbers import NO_VALUE
+from toolkit.files.text import KM_PER_MILE, MAX_SUGGESTIONS
 
-KM_PER_MILE = 1.609344
 DISTRIBUTIONS = ("gamma", "normal", "uniform")
 YES, NO = ("yes", "y", "true", "x"), ("no", "n", "false")
 
@@ -40,6 +40,8 @@ class LaneEntry:
     """The period in which its volume was given."""
     facts: dict[str, Fact] = field(default_factory=dict)
     groups: dict[str, None] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+    data: dict[str, str] = field(default_factory=dict)
     faulty: bool = False
 
     def get(self, name: str) -> Any:
@@ -71,7 +73,6 @@ class LaneBook:
         self._by_ends: dict[tuple[str, str], list[LaneEntry]] = defaultdict(list)
         self._closed = False
         self._mentioned: set[str] = set()
-        self._suggestions = 100  # a search for near names is slow
 
     def id(self, lane: LaneEntry) -> str:
         return self.names.id(lane.key)
@@ -131,7 +132,9 @@ class LaneBook:
             if keys and all(key in self.entries for key in keys):
                 return [self.entries[key] for key in keys]
             if self._closed:
-                self._unknown(row, text)
+                quick = len(row.table.problems) < MAX_SUGGESTIONS
+                remedy = suggest(text, map(self.names.id, self.entries)) if quick else ""
+                row.problem("lane", f'"{text}" is not in the list of lanes', remedy)
                 return []
         key = self.names.add(text, weight)
         lane = self.entries.setdefault(key, LaneEntry(key, row))
@@ -150,12 +153,6 @@ class LaneBook:
             if len(set(keys)) == len(keys) > 1 and all(known):
                 return keys
         return []
-
-    def _unknown(self, row: Row, text: str) -> None:
-        self._suggestions -= 1
-        known = map(self.names.id, self.entries)
-        remedy = suggest(text, known) if self._suggestions > 0 else ""
-        row.problem("lane", f'"{text}" is not in the list of lanes', remedy)
 
     def _by_route(self, row: Row, route: Route | None, weight: int) -> list[LaneEntry]:
         if route is None:
@@ -209,6 +206,7 @@ class LaneBook:
         for column in ("group", "region", "equipment"):
             lane.groups |= dict.fromkeys(map(self.groups.add, groups_in(row.text(column))))
         lane.faulty |= row.faulty
+        lane.rows.append(row)
 
     def yearly(self, row: Row, name: str, lane: LaneEntry) -> list[tuple[str, float]]:
         """Each column in which the row gives this number of loads, with its value for a year."""

@@ -23,17 +23,14 @@ def groups_in(text: str) -> list[str]:
 
 
 class Names:
-    """The spellings of things of one kind. Each goes by its commonest."""
+    """The spellings of things of one kind. The commonest spelling of each is its id."""
 
     def __init__(self, kind: str) -> None:
         self._kind = kind
         self._spellings: dict[str, Counter[str]] = defaultdict(Counter)
 
-    def __contains__(self, key: str) -> bool:
-        return key in self._spellings
-
     def add(self, text: str, weight: int = 1) -> str:
-        """Count a spelling, and return the key that all its like share."""
+        """Count a spelling, and return the key that all spellings of the name share."""
         self._spellings[key := key_of(text)][text] += weight
         return key
 

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from toolkit.files.bids.account import Account
 from toolkit.files.bids.columns import RATES
+from toolkit.files.bids.keep import Kept
 from toolkit.files.bids.lanes import YES, LaneBook, LaneEntry
 from toolkit.files.bids.names import Names, groups_in, key_of
 from toolkit.files.bids.prices import price_in, surcharges_in
@@ -16,17 +16,16 @@ _ALONE = re.compile(
     r"(?i)no|false|(single|individual|stand[- ]?alone|solo)([- ]?(lane|bid))?|no (package|bundle)"
 )
 _NO_ID = re.compile(r"(?i)yes|true|y|n|0|package|bundled?")
-
+_STRICTEST = {"min-volume": max, "max-volume": min, "shortage-penalty": max}
 _CARRIER_TITLE = re.compile(r"(?i)(?:carrier|bidder|supplier)(?: name)? ?\*? ?(?:: ?(.*))?")
 
 
 @dataclass
-class Carriers:
-    ids: Names = field(default_factory=lambda: Names("carrier"))
-    groups: Names = field(default_factory=lambda: Names("carrier group"))
-    names: dict[str, str] = field(default_factory=dict)
-    """By key, in the order of the sheets. Empty where no column gives one."""
-    member_of: dict[str, dict[str, None]] = field(default_factory=dict)
+class CarrierEntry:
+    name: str = ""
+    groups: dict[str, None] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+    data: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -37,8 +36,13 @@ class Line:
     lanes: list[LaneEntry]
     price: float | None
     package_rate: float | None
+    kept: list[str]
     terms: dict[str, float]
     """Its min-volume, max-volume and shortage-penalty, as far as it gives them."""
+
+    @property
+    def priced(self) -> bool:
+        return bool(self.price or self.package_rate)
 
 
 @dataclass
@@ -49,12 +53,15 @@ class Offer:
     shares: dict[LaneEntry, float]
     """Each lane's part of the price."""
     terms: dict[str, float]
+    rows: list[Row]
+    data: dict[str, str] = field(default_factory=dict)
 
 
 class OfferBook:
-    def __init__(self, account: Account, lanes: LaneBook) -> None:
-        self._account, self._lanes = account, lanes
-        self.carriers = Carriers()
+    def __init__(self, lanes: LaneBook, kept: Kept) -> None:
+        self._account, self.lanes, self._kept = lanes.account, lanes, kept
+        self.carriers: dict[str, CarrierEntry] = {}
+        self.names, self.groups = Names("carrier"), Names("carrier group")
         self._packages = Names("package")
         self._lines: dict[tuple[str, str, frozenset[LaneEntry]], list[Line]] = {}
 
@@ -65,7 +72,7 @@ class OfferBook:
             line = self._line(row, lanes)
             text = row.text("carrier") or owner
             if not text:
-                if line.price or line.package_rate:
+                if line.priced:
                     row.text("carrier", required=True)
                 continue
             carrier = self._carrier(text, row)
@@ -96,18 +103,17 @@ class OfferBook:
         return name
 
     def _carrier(self, text: str, row: Row) -> str:
-        carriers = self.carriers
-        key = carriers.ids.add(text)
-        carriers.names[key] = carriers.names.get(key) or row.text("carrier-name")
-        groups = map(carriers.groups.add, groups_in(row.text("carrier-group")))
-        carriers.member_of.setdefault(key, {}).update(dict.fromkeys(groups))
+        carrier = self.carriers.setdefault(key := self.names.add(text), CarrierEntry())
+        carrier.name = carrier.name or row.text("carrier-name")
+        carrier.groups |= dict.fromkeys(map(self.groups.add, groups_in(row.text("carrier-group"))))
+        carrier.rows.append(row)
         return key
 
     def _line(self, row: Row, lanes: list[LaneEntry]) -> Line:
         price = price_in(row, lanes, self._account)
         terms: dict[str, float] = {}
         for name in ("min-volume", "max-volume"):
-            for column, value in self._lanes.yearly(row, name, lanes[0]):
+            for column, value in self.lanes.yearly(row, name, lanes[0]):
                 if abs(terms.setdefault(name, value) - value) > 0.01 * value:
                     row.problem(column, f"the row gives two different {name}s", "Clear one.")
         if (penalty := row.number("shortage-penalty")) is not None:
@@ -115,36 +121,33 @@ class OfferBook:
         if price and (text := row.text("currency")):
             currency = currency_in(text) or text.upper()
             row.table.currencies.setdefault(currency, (row, row.table.positions["currency"]))
-        return Line(row, lanes, price, row.number("package-rate") or None, terms)
+        whole = row.number("package-rate") or None
+        return Line(row, lanes, price, whole, self._kept.on(row), terms)
 
     def finish(self) -> list[Offer]:
         offers = []
         for (carrier, package, _), lines in self._lines.items():
             if any(line.row.faulty for line in lines):
                 continue
-            if not any(line.price or line.package_rate for line in lines):
-                for line in lines:
-                    where = line.row.where(_rate_column(line.row))
-                    self._account.add("Skipped", "Rows with no rate are no bid", where)
-                continue
-            lines = self._once(lines, bool(package))
-            name = self._packages.id(package) if package else ""
-            offers.append(Offer(carrier, name, self._shares(lines), self._terms(lines)))
+            if lines := self._once(lines, bool(package) and any(i.priced for i in lines)):
+                name = self._packages.id(package) if package else ""
+                rows = [line.row for line in lines]
+                offers.append(Offer(carrier, name, self._shares(lines), self._terms(lines), rows))
         return offers
 
-    def _once(self, lines: list[Line], package: bool) -> list[Line]:
-        """The lines less exact repeats. A lane may not have two prices in one bid."""
+    def _once(self, lines: list[Line], in_package: bool) -> list[Line]:
+        """Skip rows that offer nothing or repeat another. A lane has one price in a bid."""
         first: dict[LaneEntry, Line] = {}
         for line in lines:
             row, column = line.row, _rate_column(line.row)
-            if not (package or line.price or line.package_rate):
+            if not (in_package or line.priced):
                 self._account.add("Skipped", "Rows with no rate are no bid", row.where(column))
             elif (old := next((first[i] for i in line.lanes if i in first), None)) is None:
                 first |= dict.fromkeys(line.lanes, line)
             elif vars(old) | {"row": row} == vars(line):
                 self._account.add("Skipped", "Rows that repeat a bid exactly", row.where(column))
             else:
-                lane = self._lanes.id(line.lanes[0])
+                lane = self.lanes.id(line.lanes[0])
                 message = (
                     f'the carrier has another bid for lane "{lane}" in {old.row.where(column)}'
                 )
@@ -193,11 +196,7 @@ class OfferBook:
     def _terms(self, lines: list[Line]) -> dict[str, float]:
         """A package carries the same volume on each lane, so its strictest terms hold."""
         terms = {}
-        for name, strictest in (
-            ("min-volume", max),
-            ("max-volume", min),
-            ("shortage-penalty", max),
-        ):
+        for name, strictest in _STRICTEST.items():
             if values := {line.terms[name] for line in lines if name in line.terms}:
                 terms[name] = strictest(values)
                 if len(values) > 1:
@@ -212,15 +211,15 @@ class OfferBook:
         return terms
 
     def incumbent(self, text: str) -> str:
-        """The key of the carrier that a lane names as its incumbent, by id or by name."""
-        carriers, key = self.carriers, key_of(text)
-        if key not in carriers.names:
-            named = (other for other, name in carriers.names.items() if key_of(name) == key)
-            if found := next(named, None):
-                return found
-            carriers.names[carriers.ids.add(text)] = ""
+        """The id of the carrier that a lane names as its incumbent, by id or by name."""
+        key = key_of(text)
+        if key not in self.carriers:
+            named = (other for other, found in self.carriers.items() if key_of(found.name) == key)
+            if same := next(named, None):
+                return self.names.id(same)
+            self.carriers[self.names.add(text)] = CarrierEntry()
             self._account.add("Defaulted", "Incumbents that made no bid are listed too", text)
-        return key
+        return self.names.id(key)
 
 
 def _rate_column(row: Row) -> str:

@@ -3,9 +3,10 @@
 from formulations.errors import suggest
 from toolkit.files.bids.account import Account
 from toolkit.files.bids.columns import ALL_IN, RATES
-from toolkit.files.bids.lanes import KM_PER_MILE, LaneEntry
+from toolkit.files.bids.lanes import LaneEntry
 from toolkit.files.sheets import Row
 from toolkit.files.sheets.headings import heading_key
+from toolkit.files.text import KM_PER_MILE
 
 _UNITS = {"/load": "load", "/mi": "mile", "/mile": "mile", "/km": "km"}
 _RATE_TYPES = {
@@ -13,9 +14,10 @@ _RATE_TYPES = {
     **dict.fromkeys(("mile", "mi", "mileage", "rpm", "cpm"), "mile"),
     "km": "km",
 }
-# Below these, a number under a heading with no unit is hardly a sum per load.
-_LEAST_PER_MILE = 0.1
-_LEAST_FUEL, _LEAST_FUEL_SHARE = 3.0, 0.02
+# Below these, a number with no unit is hardly a sum per load. They are judgements: higher values
+# would question more cheap loads, and lower ones would miss more rates per mile.
+_MIN_PER_MILE, _MIN_RATE = 0.1, 20
+_MIN_FUEL, _MIN_FUEL_SHARE = 3.0, 0.02
 
 
 def price_in(row: Row, lanes: list[LaneEntry], account: Account) -> float | None:
@@ -59,7 +61,7 @@ def _quote(
     basis = _UNITS.get(unit) or column.partition("-per-")[2] or _rate_type(row)
     if not basis:
         miles = sum(lane.get("miles") or lane.get("distance") or 0 for lane in lanes)
-        if rate < _LEAST_PER_MILE * miles and rate < 20:
+        if rate < _MIN_PER_MILE * miles and rate < _MIN_RATE:
             heading = row.table.heading(column)
             message = f"{rate:g} for a distance of {miles:g} could be per load or per mile"
             per_mile = f'--column {column}-per-mile="{heading}"'
@@ -131,7 +133,7 @@ def _fuel(
         account.add("Converted", f'"{heading}" was added, as a percentage of the rate')
         return linehaul * _share(row, column, account)
     per = _UNITS.get(unit) or column.partition("-per-")[2]
-    if not per and value < min(_LEAST_FUEL, _LEAST_FUEL_SHARE * linehaul):
+    if not per and value < min(_MIN_FUEL, _MIN_FUEL_SHARE * linehaul):
         per = basis
         if basis == "load":
             remedy = f'Give --column fuel-per-mile="{heading}", or fuel-per-load, or fuel-percent.'

@@ -32,9 +32,8 @@ class Route(NamedTuple):
     equipment: str
 
     def __str__(self) -> str:
-        return f"{self.origin} to {self.destination}" + (
-            f" ({self.equipment})" if self.equipment else ""
-        )
+        ends = f"{self.origin} to {self.destination}"
+        return f"{ends} ({self.equipment})" if self.equipment else ends
 
     @property
     def id(self) -> str:
@@ -62,11 +61,8 @@ def route_in(row: Row) -> Route | None:
 
 def _place(row: Row, end: str) -> Place:
     town, state, code = (row.text(end + part) for part in ("", "-state", "-zip"))
-    if (
-        re.fullmatch(r"[0-9]{2}|[0-9]{4}", code)
-        and "zip" in row.table.heading(f"{end}-zip").lower()
-    ):
-        note = "ZIP codes of two or four digits were given back their leading zero."
-        row.table.notes += [] if note in row.table.notes else [note]
+    short = re.fullmatch(r"[0-9]{2}|[0-9]{4}", code)
+    if short and "zip" in row.table.heading(f"{end}-zip").lower():
+        row.table.note("ZIP codes of two or four digits were given back their leading zero.")
         code = f"0{code}"
     return Place(", ".join(filter(None, (town, state))), code)

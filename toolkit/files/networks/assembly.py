@@ -7,13 +7,14 @@ from dataclasses import replace
 from statistics import median
 from typing import NamedTuple
 
-from formulations.errors import InputError, Problem, refuse
+from formulations.errors import InputError, Problem, refuse, some
 from formulations.traffic.data import Arc, Arrival, Demand, Horizon, Node, Traffic
 from formulations.traffic.roads import Roads
 from toolkit.files.networks.settings import NetworkSettings
+from toolkit.files.text import MAX_NUMBER
 
 _DEFAULT_PERIOD = 240.0
-_LARGEST = 1e15
+"""Minutes: a morning peak with room on both sides, by judgement."""
 
 
 class Imported(NamedTuple):
@@ -32,22 +33,10 @@ class Trips(NamedTuple):
     line: int
 
 
-def slope_of(capacity: float, settings: NetworkSettings) -> float:
-    """B in minutes per vehicle: 1/B is the most that an arc can discharge."""
-    return 60 * settings.capacity_hours / capacity
-
-
-def capacity_note(settings: NetworkSettings) -> str:
-    return (
-        f"Capacities are vehicles per {settings.capacity_hours:g} h (--capacity-hours), and an "
-        "arc's slope is 1/capacity in minutes."
-    )
-
-
-def few(names: Iterable[object], most: int = 5) -> str:
-    """A count with its first few members, as in ``7 (a, b, c, d, e, ...)``."""
-    listed = list(map(str, names))
-    return f"{len(listed):,} ({', '.join(listed[:most])}{', ...' if len(listed) > most else ''})"
+def cases(text: str, names: Iterable[str]) -> list[str]:
+    """A note that counts and names the cases, or no note if there are none."""
+    names = list(names)
+    return [f"{text}: {len(names):,} ({some(names)})."] if names else []
 
 
 def assemble(
@@ -59,7 +48,7 @@ def assemble(
     settings: NetworkSettings,
     notes: Sequence[str],
 ) -> Imported:
-    """Add a horizon and arrival wishes to the network. ``notes`` are the reader's own."""
+    """Add a horizon and desired arrival times to the network. ``notes`` are the reader's own."""
     notes = list(notes)
     end = settings.start + _DEFAULT_PERIOD if settings.end is None else settings.end
     if end <= settings.start:
@@ -79,9 +68,8 @@ def assemble(
         time_unit="minutes",
     )
     demands = _served(network, _demands(trips, wish, settings, notes), trips_file, settings, notes)
-    spread = f", give or take {settings.arrival_spread / 2:g} by pair" * bool(
-        settings.arrival_spread
-    )
+    half = settings.arrival_spread / 2
+    spread = f", give or take {half:g} by pair" if half else ""
     notes += [
         f"Departures lie between minutes {settings.start:g} and {end:g}, in {settings.intervals} "
         "intervals (--start, --end, --intervals).",
@@ -97,17 +85,16 @@ def assemble(
 
 
 def _usable(arcs: Sequence[Arc], notes: list[str]) -> tuple[Arc, ...]:
-    if loops := [arc.id for arc in arcs if arc.tail == arc.head]:
-        notes.append(f"Links that end where they start are left out: {few(loops)}.")
-    closed = {arc.id: None for arc in arcs if max(arc.free_flow_time, arc.slope) >= _LARGEST}
-    if closed:
-        notes.append(f"Links with no capacity or an endless time are left out: {few(closed)}.")
+    loops = (arc.id for arc in arcs if arc.tail == arc.head)
+    notes += cases("Links that end where they start are left out", loops)
+    closed = {arc.id: None for arc in arcs if max(arc.free_flow_time, arc.slope) >= MAX_NUMBER}
+    notes += cases("Links with no capacity or an endless time are left out", closed)
     kept = tuple(arc for arc in arcs if arc.tail != arc.head and arc.id not in closed)
-    if instant := [arc.id for arc in kept if arc.free_flow_time < 1e-6]:
-        notes.append(f"Links that take no time when empty are kept as they are: {few(instant)}.")
+    instant = (arc.id for arc in kept if arc.free_flow_time < 1e-6)
+    notes += cases("Links that take no time when empty are kept as they are", instant)
     ends = Counter((arc.tail, arc.head) for arc in kept)
-    if parallel := [arc.id for arc in kept if ends[arc.tail, arc.head] > 1]:
-        notes.append(f"Parallel links are kept apart: {few(parallel)}.")
+    parallel = (arc.id for arc in kept if ends[arc.tail, arc.head] > 1)
+    notes += cases("Parallel links are kept apart", parallel)
     return kept
 
 
@@ -120,22 +107,15 @@ def _demands(
             by_pair.setdefault((entry.origin, entry.destination), []).append(entry)
     if within := sum(entry.volume for entry in trips if entry.origin == entry.destination):
         notes.append(f"{within:,.6g} trips within a zone use no road, and are left out.")
-    if repeated := [" to ".join(pair) for pair, entries in by_pair.items() if len(entries) > 1]:
-        notes.append(f"Pairs that are listed more than once are added up: {few(repeated)}.")
+    repeated = (" to ".join(pair) for pair, entries in by_pair.items() if len(entries) > 1)
+    notes += cases("Pairs that are listed more than once are added up", repeated)
+    spread, share = settings.arrival_spread, settings.truck_share
     draw, demands = random.Random(settings.seed), []
     for pair, entries in by_pair.items():
         volume = settings.demand_scale * sum(entry.volume for entry in entries)
-        own = round(wish + settings.arrival_spread * (draw.random() - 0.5), 3)
-        cars, trucks = volume * (1 - settings.truck_share), volume * settings.truck_share
-        demands.append(
-            Demand(
-                *pair,
-                cars=float(f"{cars:.12g}"),
-                trucks=float(f"{trucks:.12g}"),
-                arrival_time=own if settings.arrival_spread else None,
-                line=entries[0].line,
-            )
-        )
+        own = round(wish + spread * (draw.random() - 0.5), 3) if spread else None
+        cars, trucks = (float(f"{volume * part:.12g}") for part in (1 - share, share))
+        demands.append(Demand(*pair, cars, trucks, own, line=entries[0].line))
     return demands
 
 
@@ -151,10 +131,9 @@ def _served(
     if not settings.drop_unreachable:
         remedy = "Mend the network, or leave such trips out with --drop-unreachable."
         refuse(Problem(f"no path serves {demand}", remedy, file, demand.line) for demand in lost)
-    if lost:
-        volume = sum(demand.cars + demand.trucks for demand in lost)
-        pairs = few(f"{demand.origin} to {demand.destination}" for demand in lost)
-        notes.append(f"Pairs that no path serves are left out, with {volume:,.6g} trips: {pairs}.")
+    volume = sum(demand.cars + demand.trucks for demand in lost)
+    pairs = (f"{demand.origin} to {demand.destination}" for demand in lost)
+    notes += cases(f"Pairs that no path serves are left out, with {volume:,.6g} trips", pairs)
     known = [time for time in times.values() if time is not None]
     if not known:
         raise InputError(Problem("it holds no trips between two zones", "Check the file.", file))

@@ -1,6 +1,5 @@
 """Reads a folder in the General Modeling Network Specification (GMNS)."""
 
-import math
 import re
 from collections import defaultdict
 from dataclasses import replace
@@ -9,9 +8,10 @@ from typing import Any
 
 from formulations.errors import InputError, Problem, refuse, suggest
 from formulations.traffic.data import Arc, Node
-from toolkit.files.networks.assembly import Imported, Trips, assemble, capacity_note, few, slope_of
+from toolkit.files.networks.assembly import Imported, Trips, assemble, cases
 from toolkit.files.networks.settings import GmnsSettings
 from toolkit.files.sheets import Column, Reading, Row, Table, read_table
+from toolkit.files.text import KM_PER_MILE
 
 _NODE = (
     Column("node_id", required=True),
@@ -34,8 +34,8 @@ _DEMAND = (
 )
 _CONFIG = (Column("long_length"), Column("speed"))
 
-_KILOMETRES = {"mile": 1.609344, "km": 1.0, "meter": 1e-3, "foot": 3.048e-4}
-_KILOMETRES |= {"mph": 1.609344, "kph": 1.0}
+_KILOMETRES = {"mile": KM_PER_MILE, "km": 1.0, "meter": 1e-3, "foot": 3.048e-4}
+_KILOMETRES |= {"mph": KM_PER_MILE, "kph": 1.0}
 _SPELLINGS = {
     "long_length": {"mile": "mi|miles?", "km": "km|kilomet(er|re)s?"}
     | {"meter": "m|met(er|re)s?", "foot": "ft|foot|feet"},
@@ -47,6 +47,10 @@ _DIRECTIONS = {
     "directed": dict.fromkeys(("true", "1", "yes", "t", "y"), _FORWARD)
     | dict.fromkeys(("false", "0", "no", "f", "n"), _BOTH),
     "dir_flag": {"1": _FORWARD, "-1": _BACKWARD, "0": _BOTH, "2": _BOTH},
+}
+_DIRECTION_NOTES = {
+    _BOTH: "Two-way links become two arcs of the full capacity",
+    _BACKWARD: "Links with dir_flag -1 run against their nodes' order",
 }
 _NOT_ROAD = {"walk", "bike", "bicycle", "pedestrian", "ped", "rail", "transit", "bus", "none"}
 _NOTHING = ("", "null", "(null)", "nan")
@@ -66,7 +70,7 @@ def import_gmns(folder: str | Path, reading: Reading | None = None, **settings: 
     notes: list[str] = []
     nodes = _nodes(node_table)
     arcs = _Links(chosen, _pace(folder, chosen, notes), nodes).read(link_table, notes)
-    trips = _trips(demand_table, _Zones(node_table, demand_table, nodes, arcs, notes))
+    trips = _trips(demand_table, _zones(node_table, demand_table, nodes, arcs, notes))
     refuse(problem for table in tables for problem in table.problems)
     notes += [warning for table in tables for warning in table.warnings()]
     if any(
@@ -119,23 +123,21 @@ def _nodes(table: Table) -> dict[str, Node]:
     return nodes
 
 
+def _unit(row: Row, column: str) -> Any:
+    word, spellings = _text(row, column), _SPELLINGS[column]
+    unit = next((u for u, form in spellings.items() if re.fullmatch(form, word, re.I)), None)
+    if word and not unit:
+        row.problem(column, f'"{word}" is not a known unit', suggest(word, spellings))
+    return unit
+
+
 def _pace(folder: Path, settings: GmnsSettings, notes: list[str]) -> float:
     """The minutes that one unit of length takes at one unit of speed."""
-    units: dict[str, str | None] = {
-        "long_length": settings.length_unit,
-        "speed": settings.speed_unit,
-    }
+    units = {"long_length": settings.length_unit, "speed": settings.speed_unit}
     if None in units.values() and _tables(folder, "config"):
         config = read_table(_find(folder, "config"), _CONFIG)
-        for column, spellings in _SPELLINGS.items():
-            for row in config.rows[:1]:
-                if units[column] is None and (word := _text(row, column)):
-                    fits = (u for u, form in spellings.items() if re.fullmatch(form, word, re.I))
-                    units[column] = next(fits, None)
-                    if units[column] is None:
-                        row.problem(
-                            column, f'"{word}" is not a known unit', suggest(word, spellings)
-                        )
+        for row in config.rows[:1]:
+            units = {column: unit or _unit(row, column) for column, unit in units.items()}
         refuse(config.problems)
     length, speed = units.values()
     if length is None and speed is None:
@@ -165,8 +167,8 @@ class _Links:
             for arc in self._arcs(row, _id(row, "link_id") or f"row-{row.line}"):
                 if arcs.setdefault(arc.id, arc) is not arc:
                     row.problem("link_id", f'"{arc.id}" is used twice', "Give each its own id.")
-        notes.append(f"{capacity_note(self._settings)} The column capacity is per lane.")
-        notes += [f"{what}: {few(links)}." for what, links in self._applied.items()]
+        notes.append(f"{self._settings.capacity_note} The column capacity is per lane.")
+        notes += [note for text, links in self._applied.items() for note in cases(text, links)]
         return list(arcs.values())
 
     def _arcs(self, row: Row, link: str) -> list[Arc]:
@@ -199,12 +201,8 @@ class _Links:
                 if word not in meanings:
                     row.problem(column, f'"{word}" is not a direction', suggest(word, meanings))
                 direction = meanings.get(word, _FORWARD)
-                if direction == _BOTH:
-                    self._applied["Two-way links become two arcs of the full capacity"].append(link)
-                if direction == _BACKWARD:
-                    self._applied["Links with dir_flag -1 run against their nodes' order"].append(
-                        link
-                    )
+                if direction in _DIRECTION_NOTES:
+                    self._applied[_DIRECTION_NOTES[direction]].append(link)
                 return direction
         self._applied["Links that state no direction are one-way"].append(link)
         return _FORWARD
@@ -238,38 +236,33 @@ class _Links:
         if lanes is None:
             self._applied["Links without a number of lanes have one"].append(link)
             lanes = 1.0
-        return slope_of(capacity * lanes, self._settings) if capacity * lanes else math.inf
+        return self._settings.slope(capacity * lanes)
 
 
-class _Zones:
+def _zones(
+    table: Table, demand: Table, nodes: dict[str, Node], arcs: list[Arc], notes: list[str]
+) -> dict[str, str]:
     """The node at which each zone's trips start and end. A zone of several nodes gets its own."""
-
-    def __init__(
-        self, table: Table, demand: Table, nodes: dict[str, Node], arcs: list[Arc], notes: list[str]
-    ) -> None:
-        members: dict[str, list[str]] = defaultdict(list)
-        for row in table.rows:
-            if zone := _id(row, "zone_id"):
-                members[zone].append(_id(row, "node_id"))
-        if not members:
-            notes.append("No node has a zone_id, so the trips' zones are taken to be node ids.")
-            members |= {node: [node] for node in nodes}
-        used = {_id(row, column) for row in demand.rows for column in ("o_zone_id", "d_zone_id")}
-        self.node: dict[str, str] = {}
-        joined = []
-        for zone, inside in members.items():
-            inside = [node for node in inside if not nodes[node].through] or inside
-            self.node[zone] = inside[0]
-            if len(inside) > 1 and zone in used:
-                self.node[zone] = _add_centroid(zone, inside, nodes, arcs)
-                joined.append(zone)
-        if joined:
-            notes.append(
-                f"Zones of several nodes get a node of their own, joined to each by arcs that take "
-                f"no time: {few(joined)}."
-            )
-        barred = sum(not node.through for node in nodes.values())
-        notes.append(f"{barred:,} centroids bar through traffic; it may pass every other node.")
+    members: dict[str, list[str]] = defaultdict(list)
+    for row in table.rows:
+        if zone := _id(row, "zone_id"):
+            members[zone].append(_id(row, "node_id"))
+    if not members:
+        notes.append("No node has a zone_id, so the trips' zones are taken to be node ids.")
+        members |= {node: [node] for node in nodes}
+    used = {_id(row, column) for row in demand.rows for column in ("o_zone_id", "d_zone_id")}
+    found, joined = {}, []
+    for zone, inside in members.items():
+        inside = [node for node in inside if not nodes[node].through] or inside
+        found[zone] = inside[0]
+        if len(inside) > 1 and zone in used:
+            found[zone] = _add_centroid(zone, inside, nodes, arcs)
+            joined.append(zone)
+    text = "Zones of several nodes get their own node, joined to each by arcs that take no time"
+    notes += cases(text, joined)
+    barred = sum(not node.through for node in nodes.values())
+    notes.append(f"{barred:,} centroids bar through traffic; it may pass every other node.")
+    return found
 
 
 def _add_centroid(zone: str, inside: list[str], nodes: dict[str, Node], arcs: list[Arc]) -> str:
@@ -289,15 +282,15 @@ def _add_centroid(zone: str, inside: list[str], nodes: dict[str, Node], arcs: li
     return name
 
 
-def _trips(table: Table, zones: _Zones) -> list[Trips]:
+def _trips(table: Table, zones: dict[str, str]) -> list[Trips]:
     trips = []
     for row in table.rows:
         volume = row.number("volume", 0.0, required=True)
         ends = {column: _id(row, column, required=True) for column in ("o_zone_id", "d_zone_id")}
         for column, zone in ends.items():
-            if zone and volume and zone not in zones.node:
+            if zone and volume and zone not in zones:
                 row.problem(column, f'no node lies in zone "{zone}"', "Set a node's zone_id to it.")
         if volume and not row.faulty:
-            origin, destination = (zones.node[zone] for zone in ends.values())
+            origin, destination = (zones[zone] for zone in ends.values())
             trips.append(Trips(origin, destination, volume, row.line))
     return trips

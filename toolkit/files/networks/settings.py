@@ -1,5 +1,6 @@
-"""What a static network does not say, and the user may."""
+"""The settings that make a dynamic instance of a static network."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -25,6 +26,17 @@ class NetworkSettings(Options):
     car_equivalents: float = option(2.0, "Cars that one truck counts for.", above=0)
     capacity_hours: float = option(1.0, "Hours to which the capacities refer.", above=0)
     drop_unreachable: bool = option(False, "Leave out trips that no path serves.")
+
+    def slope(self, capacity: float) -> float:
+        """B in minutes per vehicle: 1/B is the most that an arc can discharge."""
+        return 60 * self.capacity_hours / capacity if capacity else math.inf
+
+    @property
+    def capacity_note(self) -> str:
+        return (
+            f"Capacities are vehicles per {self.capacity_hours:g} h (--capacity-hours), and an "
+            "arc's slope is 1/capacity in minutes."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from formulations.errors import InputError, Problem, refuse
 from formulations.traffic.data import Arc, Node
-from toolkit.files.networks.assembly import Imported, Trips, assemble, capacity_note, slope_of
+from toolkit.files.networks.assembly import Imported, Trips, assemble
 from toolkit.files.networks.settings import TntpSettings
-from toolkit.files.text import marked_encoding, read_bytes, read_text
+from toolkit.files.text import MAX_NUMBER, marked_encoding, read_bytes, read_text
 
 _MINUTES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 _COLUMNS = ("init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power")
@@ -72,7 +72,7 @@ class _File:
         return self.number(line, f"<{name}>", text)
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """The words of each line, less a first line of headings."""
+        """The words of each line, except a first line of headings."""
         for index, (line, text) in enumerate(self.lines):
             if index or re.search(r"[0-9]", text):
                 yield line, text.replace(";", " ").split()
@@ -97,12 +97,8 @@ def import_tntp(
     first_through = net_file.tag("FIRST THRU NODE")
     refuse(net_file.problems + trips_file.problems)
 
-    arcs = [
-        Arc(str(number), link.tail, link.head, link.minutes, slope)
-        for number, (link, slope) in enumerate(
-            zip(links, _slopes(links, chosen, notes), strict=True), 1
-        )
-    ]
+    numbered = enumerate(zip(links, _slopes(links, chosen, notes), strict=True), 1)
+    arcs = [Arc(str(n), link.tail, link.head, link.minutes, slope) for n, (link, slope) in numbered]
     notes.append("Arcs are numbered in the order of the file.")
     ids = sorted({end for link in links for end in (link.tail, link.head)}, key=int)
     zones = {node for node in ids if int(node) < (first_through or 0)}
@@ -158,9 +154,9 @@ def _links(file: _File, minutes: float, notes: list[str]) -> list[_Link]:
 
 def _slopes(links: list[_Link], settings: TntpSettings, notes: list[str]) -> list[float]:
     if any(link.capacity != 1 for link in links):
-        notes.append(capacity_note(settings))
+        notes.append(settings.capacity_note)
         notes.append("Not mapped: the BPR curves, which a linear delay replaces.")
-        return [slope_of(link.capacity, settings) if link.capacity else math.inf for link in links]
+        return [settings.slope(link.capacity) for link in links]
     notes.append(
         "Not faithful: every capacity is 1, so the real ones are folded into the BPR coefficient "
         "b. A linear curve keeps its slope, free-flow time × b, with the vehicles on the arc in "
@@ -174,9 +170,8 @@ def _folded_slope(link: _Link, settings: TntpSettings) -> float:
         return 0.0
     if link.power == 1:
         return link.minutes * link.b
-    return slope_of(1.0, settings) * math.exp(
-        min(math.log(link.b / _STANDARD_BPR) / link.power, 99)
-    )
+    exponent = min(math.log(link.b / _STANDARD_BPR) / link.power, 99)  # more could overflow
+    return settings.slope(1.0) * math.exp(exponent)
 
 
 def _trips(file: _File, notes: list[str]) -> list[Trips]:
@@ -211,7 +206,7 @@ def _places(file: _File) -> dict[str, tuple[float, float]]:
             file.problem(line, "a node needs its number, x and y", "Give a TNTP node file.")
             continue
         x, y = (file.number(line, "a coordinate", word, -math.inf) for word in words[1:3])
-        if not max(abs(x), abs(y)) < 1e15:
+        if not max(abs(x), abs(y)) < MAX_NUMBER:
             file.problem(line, "a coordinate is too large", "Correct it.")
         places[file.node(line, words[0])] = x, y
     refuse(file.problems)

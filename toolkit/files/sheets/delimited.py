@@ -9,9 +9,9 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from formulations.errors import InputError, Problem
+from formulations.errors import InputError, Problem, some
 from toolkit.files.output import unguard
-from toolkit.files.sheets.grid import Cell, Grid, Reading, some, tidy
+from toolkit.files.sheets.grid import Cell, Grid, Reading, tidy
 from toolkit.files.text import decode, marked_encoding
 
 DELIMITERS = "\t;|,"

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from formulations.errors import InputError, Problem
-
-DECIMAL_MARKS = {"point": ".", "comma": ","}
+from toolkit.files.sheets.numbers import DECIMAL_MARKS
 
 _INVISIBLE = re.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff]")
 _SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
@@ -89,9 +88,3 @@ def tidy(text: str) -> str:
 
 def shown(cell: Cell) -> str:
     return cell if isinstance(cell, str) else cell.text if isinstance(cell, Figure) else ""
-
-
-def some(items: list[str], most: int = 6) -> str:
-    """The first few of a list, for a message."""
-    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + rest

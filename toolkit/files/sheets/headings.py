@@ -63,7 +63,7 @@ class Matcher:
         """The positions whose headings fit each column."""
         texts = [shown(cell) for cell in cells]
         keys = [heading_key(text) if len(text) < 200 else "" for text in texts]
-        found = {name: _find(heading, texts, keys) for name, heading in self.chosen.items()}
+        found = {name: find_heading(heading, texts) for name, heading in self.chosen.items()}
         found = {name: positions for name, positions in found.items() if positions}
         taken = {position for positions in found.values() for position in positions}
         settled = found.keys() | {name for name, heading in self.chosen.items() if not heading}
@@ -83,12 +83,11 @@ class Matcher:
         return len(self.match(cells))
 
 
-def _find(heading: str, texts: list[str], keys: list[str]) -> list[int]:
-    if not heading:
-        return []
+def find_heading(heading: str, texts: list[str]) -> list[int]:
+    """The positions of a heading: as it is written, else loosely, else as a column letter."""
     key = heading_key(heading)
     return (
-        [n for n, text in enumerate(texts) if text == heading]
-        or [n for n, other in enumerate(keys) if key and other == key]
+        [n for n, text in enumerate(texts) if heading and text == heading]
+        or [n for n, text in enumerate(texts) if key and heading_key(text) == key]
         or [n for n in range(len(texts)) if letters(n) == heading]
     )

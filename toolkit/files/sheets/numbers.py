@@ -24,6 +24,7 @@ NO_VALUE = frozenset(
     )
 )
 
+DECIMAL_MARKS = {"point": ".", "comma": ","}
 DOLLARS = ("CAD", "AUD", "NZD", "MXN")
 """Other currencies for which a bare dollar sign may stand."""
 

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
-from formulations.errors import InputError, Problem, refuse, suggest
+from formulations.errors import InputError, Problem, refuse, some, suggest
 from toolkit.files.sheets.delimited import read_delimited
-from toolkit.files.sheets.grid import Grid, Reading, letters, shown, some
+from toolkit.files.sheets.grid import Grid, Reading, letters, shown
 from toolkit.files.sheets.headings import Column, Matcher
 from toolkit.files.sheets.table import Table
 from toolkit.files.sheets.workbook import read_workbook
 from toolkit.files.text import read_bytes
 
-HEADER_ROWS = 100
-"""The header is among this many first rows that hold something."""
+MAX_HEADER_ROW = 100
+"""The header is sought among this many rows. More would cost time; the number is a judgement."""
 
 Lacks = Callable[[Collection[str]], Sequence[str]]
 """Given the columns that a row names, those that it would still need to be the header."""
@@ -101,7 +101,7 @@ def _chosen(path: Path, grids: list[Grid], reading: Reading | None) -> tuple[lis
 
 def _header(grid: Grid, matcher: Matcher, missing: Lacks) -> tuple[int, dict[str, list[int]]]:
     """The first of the rows that name the most columns, and where it has them."""
-    rows = [cells for _, cells in grid.rows[:HEADER_ROWS]]
+    rows = [cells for _, cells in grid.rows[:MAX_HEADER_ROW]]
     found = [matcher.match(cells) for cells in rows]
     widths = [sum(cell != "" for cell in cells) for cells in rows]
 

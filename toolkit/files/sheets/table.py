@@ -5,22 +5,11 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from formulations.errors import Problem
-from toolkit.files.sheets.grid import (
-    DECIMAL_MARKS,
-    Cell,
-    Figure,
-    Grid,
-    Reading,
-    Unreadable,
-    letters,
-    shown,
-    some,
-)
+from formulations.errors import Problem, some
+from toolkit.files.sheets.grid import Cell, Figure, Grid, Reading, Unreadable, letters, shown
 from toolkit.files.sheets.headings import Column, heading_key
-from toolkit.files.sheets.numbers import DOLLARS, Typed, currency_in, is_blank, parse
-
-LARGEST = 1e15
+from toolkit.files.sheets.numbers import DECIMAL_MARKS, DOLLARS, Typed, currency_in, is_blank, parse
+from toolkit.files.text import MAX_NUMBER
 
 Where = str | int
 """A column: the name of a ``Column``, or a position from 0."""
@@ -76,17 +65,16 @@ class Table:
             return str(column)
         return shown(self.header.cell(position)) or f"column {letters(position)}"
 
-    def is_headed(self, name: str, heading: str) -> bool:
-        """Whether a column was found under this heading or letter."""
-        own = heading_key(self.heading(name)) == heading_key(heading)
-        return name in self and (own or letters(self.positions[name]) == heading)
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
 
     def warnings(self) -> list[str]:
         """The notes, each with its place."""
         return [f"{self.place}: {note}" for note in self.notes]
 
     def _data(self, rows: list["Row"]) -> list["Row"]:
-        """The rows less those of help, notes, totals and repeated headers, which are noted."""
+        """The rows of data. Help, notes, totals and repeated headers are skipped, with a note."""
         kept: list[Row] = []
         skipped: dict[str, list[str]] = {}
         for row in rows:
@@ -127,7 +115,7 @@ class Table:
         return None
 
     def _aligned(self, rows: list["Row"]) -> list["Row"]:
-        """The rows less those with cells to spare, in which the values may have slid sideways."""
+        """Refuse rows with more cells than the header, as their values may have slid sideways."""
         width = len(self.headings)
         usual = max(width, min((len(row.cells) for row in rows), default=0))
         kept = []
@@ -156,8 +144,8 @@ class Table:
                 self._marks[position] = Counter(marks)
         return self._marks[position]
 
-    def settle(self, typed: Typed, row: "Row", position: int) -> float | None:
-        """The value of a typed number: by the user's word, its neighbours, or the file's kind."""
+    def resolve(self, typed: Typed, row: "Row", position: int) -> float | None:
+        """The value of a typed number, whose decimal mark --decimal or the other cells decide."""
         values, text = typed.values, row.cell(position)
         if len(values) == 2 and not typed.ambiguous:
             return values["."]
@@ -264,11 +252,11 @@ class Row:
             remedy = "Write a plain number such as 1250.5, or leave the cell empty."
             self.problem(column, f'"{text[:60]}" is not a number that fits here', remedy)
             return None, ""
-        value = found.value if isinstance(found, Figure) else table.settle(found, self, position)
+        value = found.value if isinstance(found, Figure) else table.resolve(found, self, position)
         if value is None:
             return None, ""
-        if not abs(value) < LARGEST or (value < 0 and not signed):
-            fault = "negative" if -LARGEST < value < 0 else "too large"
+        if not abs(value) < MAX_NUMBER or (value < 0 and not signed):
+            fault = "negative" if -MAX_NUMBER < value < 0 else "too large"
             self.problem(column, f'"{text[:60]}" is {fault}', "Correct it, or leave it empty.")
             return None, ""
         headed = table.headed_currencies[position] if position < len(table.headings) else ""

@@ -10,12 +10,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from formulations.errors import InputError, Problem
-from toolkit.files.sheets.grid import Cell, Figure, Grid, Unreadable, letters, some, tidy
+from formulations.errors import InputError, Problem, some
+from toolkit.files.sheets.grid import Cell, Figure, Grid, Unreadable, letters, tidy
 from toolkit.files.sheets.numbers import currency_in
 
+# These trade the largest workbook against the memory that a small file can claim, by judgement.
 UNPACKED_LIMIT = 100 * 2**20
-MOST_CELLS = 20_000_000
+MAX_CELLS = 20_000_000
 
 _UNCALCULATED = Unreadable(
     "holds a formula whose value was never saved",
@@ -60,8 +61,8 @@ def _grid(path: Path, sheet: Any, archive: zipfile.ZipFile) -> Grid:
     rows: dict[int, list[Cell]] = {}
     count = 0
     for number, cells in enumerate(sheet.iter_rows(), start=1):
-        if (count := count + len(cells) + 1) > MOST_CELLS:
-            message = f'sheet "{sheet.title}" spans more than the limit of {MOST_CELLS:,} cells'
+        if (count := count + len(cells) + 1) > MAX_CELLS:
+            message = f'sheet "{sheet.title}" spans more than the limit of {MAX_CELLS:,} cells'
             raise InputError(Problem(message, "Delete its unused rows and columns.", str(path)))
         values = ["" if cell.value is None else _cell(cell) for cell in cells]
         while values and values[-1] == "":
@@ -69,6 +70,7 @@ def _grid(path: Path, sheet: Any, archive: zipfile.ZipFile) -> Grid:
         if values:
             rows[number] = values
     grid = Grid(path, sheet.title, [], hidden=sheet.sheet_state != "visible")
+    # No public attribute names the sheet's part, so pyproject.toml bounds openpyxl's version.
     _read_markup(grid, rows, archive.read(sheet._worksheet_path))
     grid.rows = sorted((number, cells) for number, cells in rows.items() if any(cells))
     return grid
@@ -129,11 +131,8 @@ def _read_markup(grid: Grid, rows: dict[int, list[Cell]], xml: bytes) -> None:
             cell = formula.getparent()
             if not cell.findtext("{*}v") and cell.get("t") not in ("str", "inlineStr"):
                 name = cell.get("r")
-                put(
-                    row,
-                    coordinate_to_tuple(name)[1] - 1 if name else element.index(cell),
-                    _UNCALCULATED,
-                )
+                column = coordinate_to_tuple(name)[1] - 1 if name else element.index(cell)
+                put(row, column, _UNCALCULATED)
         element.clear()
     if merged := [f"{letters(column)}{row}" for row, column in sorted(grid.repeated)]:
         grid.notes.append(f"Merged cells repeat the value above them: {some(merged)}.")

@@ -8,6 +8,7 @@ from formulations.auction import data
 from formulations.auction.data import Auction, Bid, Carrier, Lane, Scenario, UncertaintySet
 from formulations.errors import suggest
 from formulations.rules import spell
+from toolkit.files.text import MAX_SUGGESTIONS
 from toolkit.files.xml.document import Document
 from toolkit.files.xml.elements import add, add_rules, group, new_root
 from toolkit.files.xml.validation import Element
@@ -81,8 +82,8 @@ def _bid(document: Document, element: Element, carrier: str, known: set[str]) ->
     if len(known.intersection(bid.lanes)) < len(bid.lanes):
         for lane, count in Counter(bid.lanes).items():
             if lane not in known:
-                few = len(document.problems) < 100  # a search for near names is slow
-                remedy = suggest(lane, sorted(known)) if few else "Add it to <lanes>."
+                quick = len(document.problems) < MAX_SUGGESTIONS
+                remedy = suggest(lane, sorted(known)) if quick else "Add it to <lanes>."
                 document.problem(element, f'there is no lane "{lane}"', remedy)
             elif count > 1:
                 document.problem(element, f'it repeats lane "{lane}"', "List each lane once.")

@@ -12,7 +12,7 @@ from formulations.data import HasData
 from formulations.errors import InputError, Problem, suggest
 from formulations.rules import STAGES, Ids, Parameter, Rule, Signed, parameters, spell
 from toolkit.files.output import whole
-from toolkit.files.text import decode, marked_encoding, read_bytes
+from toolkit.files.text import MAX_NUMBER, decode, marked_encoding, read_bytes
 from toolkit.files.xml.elements import VERSION, layout
 from toolkit.files.xml.validation import Element, failures
 
@@ -202,7 +202,7 @@ def _convert_one(word: str, parameter: Parameter) -> Any:
     if kind in (int, float):
         signed = Signed() in parameter.marks
         value = float(word) if _NUMBER.fullmatch(word) else math.nan
-        if abs(value) < 1e15 and (signed or value >= 0) and kind(value) == value:
+        if abs(value) < MAX_NUMBER and (signed or value >= 0) and kind(value) == value:
             return kind(value)
         wanted = "a whole number" if kind is int else "a finite number such as 12.5"
         raise ValueError(wanted if signed else f"{wanted}, not negative")
@@ -214,7 +214,7 @@ def _convert_one(word: str, parameter: Parameter) -> Any:
 
 def _parse(path: Path) -> Element:
     data = read_bytes(path)
-    # What the bytes show outranks the declaration, which editors leave as it was.
+    # A byte-order mark outranks the declaration, which editors do not update.
     declared = match[1].decode() if (match := _DECLARED.match(data)) else "utf-8"
     if re.match(r"(?i)utf-?(16|32)|unicode", declared):
         declared = "utf-8"

@@ -5,20 +5,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from formulations.errors import suggest
-from formulations.traffic.data import (
-    VEHICLE_CLASSES,
-    Arc,
-    Arrival,
-    Demand,
-    Departure,
-    Horizon,
-    InitialVolume,
-    Node,
-    Path,
-    Traffic,
-)
+from formulations.traffic import data
+from formulations.traffic.data import VEHICLE_CLASSES, Demand, Departure, Path, Traffic
 from toolkit.files.timetable import Fault, Timetable, path_ends
-from toolkit.files.xml.document import Document
+from toolkit.files.xml.document import Document, T
 from toolkit.files.xml.elements import add, add_rules, group, new_root
 from toolkit.files.xml.validation import Element
 
@@ -33,14 +23,14 @@ def from_xml(document: Document) -> Traffic:
         next(root.iterfind(tag), root) for tag in ("horizon", "arrival", "trucks")
     )
     instance = Traffic(
-        horizon=read(Horizon, horizon),
-        arrival=read(Arrival, arrival),
-        arcs=tuple(_arc(document, element) for element in _all(document, "arc")),
-        demands=tuple(_demand(document, element) for element in _all(document, "demand")),
+        horizon=read(data.Horizon, horizon),
+        arrival=read(data.Arrival, arrival),
+        arcs=_read_all(document, "arc", data.Arc),
+        demands=_read_all(document, "demand", Demand),
         car_equivalents=number(trucks, "car-equivalents", 1.0),
-        nodes=tuple(_node(document, element) for element in _all(document, "node")),
-        paths=tuple(read(Path, element) for element in _all(document, "path")),
-        initial_volumes=tuple(read(InitialVolume, e) for e in _all(document, "initial-volume")),
+        nodes=_read_all(document, "node", data.Node),
+        paths=_read_all(document, "path", Path),
+        initial_volumes=_read_all(document, "initial-volume", data.InitialVolume),
         rules=document.rules(),
         name=text(root, "name"),
         model=text(root, "model"),
@@ -50,6 +40,7 @@ def from_xml(document: Document) -> Traffic:
     start, end = number(horizon, "start"), number(horizon, "end")
     if start is not None and end is not None and end <= start:
         document.problem(horizon, f"end ({end:g}) is not after start ({start:g})", "Raise end.")
+    _check_elements(document, instance)
     grid_is_sound = not document.problems
     for tag in ("node", "arc", "path"):
         document.unique(_all(document, tag))
@@ -62,23 +53,20 @@ def _all(document: Document, tag: str) -> list[Element]:
     return document.root.findall(f"{tag}s/{tag}")
 
 
-def _node(document: Document, element: Element) -> Node:
-    if ("x" in element.attrib) != ("y" in element.attrib):
-        document.problem(element, "it has only one coordinate", "Give both x and y, or neither.")
-    return document.read(Node, element)
+def _read_all(document: Document, tag: str, kind: type[T]) -> tuple[T, ...]:
+    return tuple(document.read(kind, element) for element in _all(document, tag))
 
 
-def _arc(document: Document, element: Element) -> Arc:
-    arc = document.read(Arc, element)
-    if arc.tail and arc.tail == arc.head:
-        document.problem(element, f'it starts and ends at "{arc.tail}"', "Mend or remove it.")
-    return arc
-
-
-def _demand(document: Document, element: Element) -> Demand:
-    if not any(vehicles in element.attrib for vehicles in VEHICLE_CLASSES):
-        document.problem(element, "it has neither cars nor trucks", 'Add cars="...".')
-    return document.read(Demand, element)
+def _check_elements(document: Document, instance: Traffic) -> None:
+    for element in _all(document, "node"):
+        if ("x" in element.attrib) != ("y" in element.attrib):
+            document.problem(element, "it has only one coordinate", "Give x and y, or neither.")
+    for element, arc in zip(_all(document, "arc"), instance.arcs, strict=True):
+        if arc.tail and arc.tail == arc.head:
+            document.problem(element, f'it starts and ends at "{arc.tail}"', "Mend or remove it.")
+    for element in _all(document, "demand"):
+        if not any(vehicles in element.attrib for vehicles in VEHICLE_CLASSES):
+            document.problem(element, "it has neither cars nor trucks", 'Add cars="...".')
 
 
 def _check_demands(document: Document, instance: Traffic) -> None:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,8 @@ Failure = tuple[Element, str | None, str, str]
 """The element, its attribute if one is at fault, the message and the remedy."""
 
 SCHEMAS = Path(__file__).parents[1] / "schema"
-MOST_FAILURES = 1000
+MAX_FAILURES = 1000
+"""Wording a failure takes time, and nobody reads more. The number is a judgement."""
 _XS = "{http://www.w3.org/2001/XMLSchema}"
 
 
@@ -62,25 +62,20 @@ class _Schema:
         return f"Write {words or 'a value of type ' + attribute.get('type', '')}."
 
 
-@cache
-def _schema(kind: str) -> _Schema:
-    return _Schema(kind)
-
-
 def failures(root: Element) -> Iterator[Failure]:
     """Every way in which a document breaks its schema."""
-    schema = _schema(root.tag)
+    schema = _Schema(root.tag)
     validator: Any = etree.XMLSchema(schema.tree)
     # The validator passes over the rest of a parent after an unexpected child, so each such
     # child is reported, set aside, and the document validated again.
     found = 0
-    while found < MOST_FAILURES and not validator.validate(root):
+    while found < MAX_FAILURES and not validator.validate(root):
         strays = []
-        for error in list(validator.error_log)[: MOST_FAILURES - found]:
+        for error in list(validator.error_log)[: MAX_FAILURES - found]:
             found += 1
             element = _element_at(root, error.path)
             if "This element is not expected" in error.message:
-                strays += _like_strays(schema, element)
+                strays += _unexpected(schema, element)
             yield _reword(schema, element, error.message)
         if not strays:
             return
@@ -89,8 +84,8 @@ def failures(root: Element) -> Iterator[Failure]:
                 parent.remove(stray)
 
 
-def _like_strays(schema: _Schema, stray: Element) -> list[Element]:
-    """The stray and, if its tag is unknown there, its siblings of the same tag."""
+def _unexpected(schema: _Schema, stray: Element) -> list[Element]:
+    """An unexpected element and, if its tag is unknown there, its siblings of the same tag."""
     parent = stray.getparent()
     if parent is None or stray.tag in schema.allowed(parent, "element"):
         return [stray]
@@ -126,12 +121,8 @@ def _reword(schema: _Schema, element: Element, message: str) -> Failure:
     if wanted := re.search(r"Missing child.*\( (.*) \)", message):
         return element, None, "an element is missing", f"Add what it lacks of: {wanted[1]}."
     if "Character content" in message:
-        return (
-            element,
-            None,
-            "it holds loose text",
-            "Put values in attributes, and notes in <!-- -->.",
-        )
+        remedy = "Put values in attributes, and notes in <!-- -->."
+        return element, None, "it holds loose text", remedy
     if "Element content is not allowed" in message:
         return element, None, "it cannot hold other elements", 'Close it with "/>".'
     return element, None, message.partition(": ")[2], ""
