@@ -5,7 +5,7 @@ from typing import Any
 
 from toolkit.api import build, check, export, policy, read, solve, write
 from toolkit.errors import InputError, SolverError
-from toolkit.files.results import read_result, save
+from toolkit.files.results import read_result
 from toolkit.results import Result
 from toolkit.version import __version__
 
@@ -19,6 +19,7 @@ _LAZY = {
     "import_gmns": "toolkit.files.networks.gmns",
     "import_orlib": "toolkit.files.orlib",
     "import_tntp": "toolkit.files.networks.tntp",
+    "save": "toolkit.report.folder",
     "write_report": "toolkit.report.writer",
 }
 
@@ -33,7 +34,6 @@ __all__ = [
     "policy",
     "read",
     "read_result",
-    "save",
     "solve",
     "write",
 ]

@@ -14,6 +14,7 @@ from typing import NoReturn
 import click
 
 from toolkit.errors import InputError, SolverError
+from toolkit.report.wording import printable
 from toolkit.version import __version__
 
 MAX_PROBLEMS = 100
@@ -27,6 +28,7 @@ COMMANDS = {
     "evaluate": "auctions:evaluate",
     "compare": "reports:compare",
     "report": "reports:report",
+    "schema": "reports:schema",
     "generate": "auctions:generate",
     "policy": "policy:policy",
     "batch": "batch:batch",
@@ -80,8 +82,6 @@ def run(arguments: list[str]) -> int:
 
 
 def _explain(error: Exception) -> None:
-    from toolkit.report.terminal import printable
-
     if isinstance(error, InputError):
         lines = [f"error: {problem}" for problem in error.problems[:MAX_PROBLEMS]]
         if len(error.problems) > MAX_PROBLEMS:

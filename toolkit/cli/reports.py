@@ -1,5 +1,6 @@
-"""``compare`` and ``report``."""
+"""``compare``, ``report`` and ``schema``."""
 
+import json
 from pathlib import Path
 
 import click
@@ -8,6 +9,7 @@ import toolkit
 from toolkit.cli.shared import PATH, deliver, message_flags, result_flags, tell
 from toolkit.files.output import check_target
 from toolkit.files.results import result_file
+from toolkit.results import KINDS
 
 results_argument = click.argument(
     "results", type=PATH, nargs=-1, required=True, metavar="RESULT.json..."
@@ -53,3 +55,12 @@ def report(
         toolkit.write_report(results, output, title=title, figures=figures)
         if not quiet:
             tell(f"Wrote {output}")
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(KINDS))
+def schema(kind: str) -> None:
+    """Print the JSON Schema of a kind of result."""
+    from toolkit.results import validation
+
+    click.echo(json.dumps(validation.schema(kind), indent=1))

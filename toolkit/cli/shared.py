@@ -14,6 +14,8 @@ import click
 
 from toolkit.files.output import check_target
 from toolkit.options import Options, flag_of, option_types
+from toolkit.report.kinds import kind_of
+from toolkit.report.wording import printable
 from toolkit.results import Result
 from toolkit.run import Listener
 
@@ -134,9 +136,10 @@ def pairs(texts: Collection[str]) -> dict[str, str]:
 
 @contextmanager
 def progress_line(quiet: bool) -> Iterator[Listener | None]:
-    """Shows progress on stderr once a run proves long: in place on a terminal, else as lines."""
-    from toolkit.report.terminal import printable
+    """Shows progress on stderr once a run proves long: in place on a terminal, else as lines.
 
+    The pauses are a judgement: short runs stay silent, and the log of a long one stays short.
+    """
     live = sys.stderr.isatty()
     start = time.monotonic()
     due = start + (1 if live else 2)
@@ -162,9 +165,8 @@ def deliver(
     work: Callable[[Listener | None], Result], *, as_json: bool, output: Path | None, quiet: bool
 ) -> int:
     """Do ``work(progress)``, then print and save its result. Returns the exit code."""
-    from toolkit.files.results import save
-    from toolkit.report.kinds import show
-    from toolkit.report.terminal import new_console, printable
+    from toolkit.report.folder import save
+    from toolkit.report.terminal import show
 
     extras = click.get_current_context().meta.get(_EXTRAS, {})
     if output:
@@ -181,7 +183,7 @@ def deliver(
         if as_json:
             click.echo(result.to_json(), nl=False)
         else:
-            show(result, new_console())
+            show(kind_of(result).section(result))
     if not quiet:
         for warning in result.get("warnings", ()):
             click.echo(printable(f"warning: {warning}"), err=True)
@@ -190,6 +192,4 @@ def deliver(
 
 def tell(text: str) -> None:
     """Print a line of a command's outcome on stdout."""
-    from toolkit.report.terminal import printable
-
     click.echo(printable(text))

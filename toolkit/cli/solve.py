@@ -61,10 +61,10 @@ def check(
     if as_json:
         click.echo(json.dumps(facts, indent=1))
     elif not quiet:
-        from toolkit.report.terminal import new_console, show_facts
+        from toolkit.report.terminal import show_facts
 
         tell(f"{file} is valid.")
-        show_facts(new_console(), facts)
+        show_facts(facts)
 
 
 @click.command(cls=GroupedCommand)

@@ -10,14 +10,13 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from toolkit.files.output import whole
+from toolkit.files.output import whole, xml_safe
 
 MAX_ROWS = 1_048_575
-"""Under the header, on one sheet. A longer table goes on over further sheets."""
+"""Excel's limit, under the header. A longer table goes on over further sheets."""
 
 Rows = Sequence[Sequence[Any]]
 
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _HEADER_FONT = Font(bold=True, color="FFFFFF")
 _HEADER_FILL = PatternFill("solid", fgColor="1F3A5F")
 
@@ -60,7 +59,7 @@ def _cell(sheet: Any, value: Any) -> Any:
 
 
 def _text(sheet: Any, text: str) -> Any:
-    cell = WriteOnlyCell(sheet, _NOT_XML.sub("\ufffd", text))
+    cell = WriteOnlyCell(sheet, xml_safe(text))
     cell.data_type = "s"  # openpyxl takes "=1+1" for a formula, and "#N/A" for an error
     if text.startswith(("=", "+", "-", "@")):
         cell.quotePrefix = True  # so that it stays text when somebody edits the cell

@@ -1,1 +1,1 @@
-"""Terminal summaries, tables, plots and the HTML page."""
+"""One description of each kind of result, and renderers for terminal, page and workbook."""

@@ -5,12 +5,12 @@ from math import isclose
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse
+from toolkit.files.results import checked
 from toolkit.options import Options
-from toolkit.report.shapes import checked
+from toolkit.report.measures import Entry, cost_parts, lane_cost
 from toolkit.results import Result, new_result
 from toolkit.run import Run
 
-Entry = Mapping[str, Any]
 Change = dict[str, float | None]
 
 MOVES = ("carrier", "bid", "volume")
@@ -53,8 +53,8 @@ def comparison_of(found: Mapping[str, Result], run: Run) -> Result:
     entries = [
         {"label": label}
         | {key: result[key] for key in ("name", "model", "method", "status", "objective", "gap")}
-        | {"costs": _parts(result) if label in solved else None}
-        | {"total": _costs(result)["total"] if label in solved else None}
+        | {"costs": cost_parts(result) if label in solved else None}
+        | {"total": _totals(result)["total"] if label in solved else None}
         for label, result in found.items()
     ]
     return new_result(
@@ -64,16 +64,10 @@ def comparison_of(found: Mapping[str, Result], run: Run) -> Result:
     )  # fmt: skip
 
 
-def _parts(result: Result) -> dict[str, float]:
-    keys = ("shipping", "spot", "penalty") if result.kind == "auction" else ("cars", "trucks")
-    return {key: result.costs[key] for key in keys}
-
-
-def _costs(result: Result) -> dict[str, float]:
+def _totals(result: Result) -> dict[str, float]:
     if result.kind == "traffic":
-        return _parts(result) | {"total": result.costs["total"]}
-    total = result.true_cost
-    return _parts(result) | {"total": total, "adjusted": total + result.adjustment}
+        return {"total": result.costs["total"]}
+    return {"total": result.true_cost, "adjusted": result.true_cost + result.adjustment}
 
 
 def _change(before: float | None, after: float | None) -> Change:
@@ -86,7 +80,8 @@ def _change(before: float | None, after: float | None) -> Change:
 
 def _changes(against: str, label: str, solved: Mapping[str, Result], run: Run) -> dict[str, Any]:
     old, new = solved[against], solved[label]
-    before, after = _costs(old), _costs(new)
+    parts = dict.fromkeys(cost_parts(old) | cost_parts(new), 0.0)
+    before, after = (parts | cost_parts(result) | _totals(result) for result in (old, new))
     if all(costs.get("adjusted") == costs["total"] for costs in (before, after)):
         del before["adjusted"]
 
@@ -147,9 +142,6 @@ def _lanes(pairs: list[tuple[Entry, Entry]], names: Mapping[str, str]) -> Iterat
             for a in lane.get("awards", ())
         ]
 
-    def cost(lane: Entry) -> float | None:
-        return lane["contract_cost"] + lane["spot_cost"] + lane["penalty"] if lane else None
-
     for old, new in pairs:
         was, now = ({(a["carrier"], a["bid"]): a["volume"] for a in winners(i)} for i in (old, new))
         spot = _change(old.get("spot"), new.get("spot"))
@@ -166,7 +158,7 @@ def _lanes(pairs: list[tuple[Entry, Entry]], names: Mapping[str, str]) -> Iterat
             "before": winners(old),
             "after": winners(new),
             "spot": spot,
-            "cost": _change(cost(old), cost(new)),
+            "cost": _change(*(lane_cost(lane) if lane else None for lane in (old, new))),
         }
 
 

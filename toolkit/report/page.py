@@ -3,28 +3,20 @@
 import base64
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from toolkit.report.document import Listing, Section, Style
+from toolkit.report.description import Column, Section
 from toolkit.report.plots.style import inline
-from toolkit.report.terminal import printable
+from toolkit.report.wording import compact, printable
 from toolkit.version import __version__
 
 PAGE_ROWS = 15
-"""A longer listing is shown a page at a time, with a search box."""
+"""A longer listing is shown a page at a time, with a search box. Judged by eye."""
 
 _TEMPLATES = Path(__file__).parent / "templates"
-
-
-@dataclass(frozen=True)
-class _Grid:
-    headings: list[tuple[str, Style]]
-    body: Markup
 
 
 def page(title: str, sections: Sequence[Section]) -> str:
@@ -45,39 +37,36 @@ def page(title: str, sections: Sequence[Section]) -> str:
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         svg=lambda chart, prefix: Markup(inline(chart, prefix)),
-        grid=_grid,
+        rows=_rows,
+        compact=compact,
         page_rows=PAGE_ROWS,
         version=__version__,
     )
     return text.encode(errors="replace").decode()
 
 
-def _grid(listing: Listing) -> _Grid:
-    """The cells as HTML, column by column, without the columns that hold nothing."""
-    headings, cells = [], []
-    for heading, values in zip(listing.columns, zip(*listing.rows, strict=True), strict=True):
-        if any(value not in (None, "") for value in values):
-            headings.append(heading)
-            cells.append(_cells(values, heading[1]))
+def _rows(columns: Sequence[Column]) -> Markup:
     rows = (
         f"<tr{' hidden' * (n >= PAGE_ROWS)}>{''.join(row)}</tr>"
-        for n, row in enumerate(zip(*cells, strict=True))
+        for n, row in enumerate(zip(*map(_cells, columns), strict=True))
     )
-    return _Grid(headings, Markup("\n".join(rows)))
+    return Markup("\n".join(rows))
 
 
-def _cells(values: Sequence[Any], style: Style) -> list[str]:
-    if style == "text":
+def _cells(column: Column) -> list[str]:
+    """The numbers of a column all get the same digits."""
+    values = column.values
+    if not column.numeric:
         return [f"<td>{escape(printable('' if v is None else str(v)))}</td>" for v in values]
     known = [value for value in values if value is not None]
     largest = max(map(abs, known))
-    if style in ("percent", "growth"):
-        digits = ".1%" if largest > 0.05 and style == "percent" else ".2%"
+    if "%" in column.mark:
+        digits = ".1%" if largest > 0.05 and column.mark == "%" else ".2%"
     elif largest >= 10_000 or all(float(value).is_integer() for value in known):
         digits = ",.0f"
     else:
         digits = ",.2f" if largest >= 1 else ".4f"
-    sign = "+" if style in ("change", "growth") else ""
+    sign = "+" if "±" in column.mark else ""
 
     def write(value: float | None) -> str:
         if value is None:

@@ -1,9 +1,7 @@
-"""What the terminal summaries share. Users' text is never read as markup."""
+"""Shows a section in the terminal. Users' text is never read as markup."""
 
-import math
-import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from rich import box
@@ -11,90 +9,74 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from toolkit.results import Result
+from toolkit.report.description import Column, Listing, Section
+from toolkit.report.wording import number, printable
 
-MOST_ROWS = 40
-
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-
-
-def new_console() -> Console:
-    """A console on stdout. Piped output is not wrapped to a window."""
-    width = None if sys.stdout.isatty() else 160
-    return Console(markup=False, emoji=False, highlight=False, width=width, soft_wrap=False)
+MAX_NOTES = 20
+"""A judgement: about a screenful."""
 
 
-def printable(text: str) -> str:
-    """Text with its control characters spelt out, so that it cannot drive the terminal."""
-    return _CONTROL.sub(lambda match: repr(match.group())[1:-1], text)
+def show(section: Section) -> None:
+    """The tables come first, so that the outcome stays on the screen."""
+    _say(f"{section.title}: {section.subtitle}" if section.subtitle else section.title, "bold")
+    for listing in section.listings:
+        if listing.entries and listing.brief:
+            _show_listing(listing)
+    _say(f"\n{section.verdict}")
+    for note in section.notes[:MAX_NOTES]:
+        _say(f"\n{note}")
+    _say_rest(len(section.notes) - MAX_NOTES)
+    tiles = [(t.title, _text(t.value) + f" ({t.note})" * bool(t.note)) for t in section.tiles]
+    for facts in filter(None, (dict(tiles), section.facts)):
+        _say("")
+        show_facts(facts)
 
 
-def number(value: float | None) -> str:
-    """A number for people: thousands separated, about six digits, no trailing zeros."""
-    if value is None or not math.isfinite(value):
-        return "-"
-    if abs(value) < 1e-9:
-        return "0"
-    if abs(value) < 1e-3:
-        return f"{value:.2e}"
-    if abs(value) >= 1000:
-        return f"{value:,.{0 if abs(value) >= 1e5 else 2}f}".removesuffix(".00")
-    return f"{value:.{3 if abs(value) >= 1 else 5}f}".rstrip("0").rstrip(".")
-
-
-def percent(share: float | None, *, signed: bool = False) -> str:
-    return "-" if share is None else f"{share:{'+' if signed else ''}.2%}"
-
-
-def _cell(value: Any) -> Text:
-    return Text(number(value) if value is None or _is_number(value) else printable(str(value)))
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
-def say(console: Console, text: str = "", style: str = "") -> None:
-    """Print a line that the terminal, not the console, wraps."""
-    console.print(Text(printable(text), style), soft_wrap=True)
-
-
-def heading(console: Console, result: Result) -> None:
-    """The first line of a summary: what was solved, and how."""
-    name = f"{result.name}: " if result.get("name") else ""
-    say(console, f"{name}model {result.model}, method {result.method}", "bold")
-
-
-def show_facts(console: Console, facts: Mapping[str, Any]) -> None:
+def show_facts(facts: Mapping[str, Any]) -> None:
     """Names and values in two columns."""
     width = max(map(len, facts), default=0) + 2
     for name, value in facts.items():
-        say(console, f"{name:<{width}}{_cell(value)}")
+        _say(f"{name:<{width}}{_text(value)}")
 
 
-def show_table(
-    console: Console,
-    title: str,
-    columns: Sequence[str],
-    rows: Iterable[Sequence[Any]],
-    most: int = MOST_ROWS,
-) -> None:
-    """A table of at most ``most`` rows, with its numbers formatted and set to the right."""
-    rows = list(rows)
-    if not rows:
-        return
+def _console() -> Console:
+    """A console on stdout. Piped output is not wrapped to a window."""
+    return Console(width=None if sys.stdout.isatty() else 160)
+
+
+def _say(text: str, style: str = "") -> None:
+    """Print a line that the terminal, not the console, wraps."""
+    _console().print(Text(printable(text), style), soft_wrap=True)
+
+
+def _say_rest(count: int) -> None:
+    if count > 0:
+        _say(f"... and {count:,} more. --output and --json give them all.")
+
+
+def _text(value: Any) -> str:
+    return number(value) if value is None or type(value) in (int, float) else printable(str(value))
+
+
+def _cell(value: Any, column: Column) -> Text:
+    if value is not None and "%" in column.mark:
+        return Text(f"{value:+z.2%}" if "±" in column.mark else f"{value:z.2%}")
+    return Text("+" * ("±" in column.mark and (value or 0) > 0) + _text(value))
+
+
+def _show_listing(listing: Listing) -> None:
+    columns, console = list(listing.cells(whole=False)), _console()
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, column in enumerate(columns):
-        cells = [row[index] for row in rows[:most]]
-        numeric = any(_is_number(cell) or str(cell).endswith("%") for cell in cells)
-        table.add_column(_cell(column), justify="right" if numeric else "left", overflow="fold")
-    for row in rows[:most]:
-        table.add_row(*map(_cell, row))
-    say(console)
-    say(console, title, "bold")
+    for column in columns:
+        heading = Text(printable(column.heading))
+        table.add_column(heading, justify="right" if column.numeric else "left", overflow="fold")
+    for row in zip(*(column.values for column in columns), strict=True):
+        table.add_row(*map(_cell, row, columns))
+    _say(f"\n{listing.title}", "bold")
     for line in console.render_lines(table, pad=False):
         text = Text.assemble(*((part.text, part.style or "") for part in line))
         text.rstrip()
         console.print(text, soft_wrap=True)
-    if len(rows) > most:
-        say(console, f"... and {len(rows) - most:,} more. --output and --json give them all.")
+    _say_rest(len(listing.entries) - listing.brief)
+    if listing.caption:
+        _say(listing.caption)

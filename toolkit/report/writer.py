@@ -3,21 +3,22 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse, suggest
 from toolkit.files.output import Table, whole, write_text
+from toolkit.files.results import checked
 from toolkit.report.comparison import comparison_of
-from toolkit.report.document import Chart, Listing, Section, Style
-from toolkit.report.kinds import tables
-from toolkit.report.labels import short_labels
-from toolkit.report.shapes import checked
+from toolkit.report.description import Chart, Section
+from toolkit.report.kinds import kind_of
+from toolkit.report.wording import short_labels
 from toolkit.results import Result
 from toolkit.run import Run
 
 FORMATS = (".html", ".htm", ".xlsx", ".png", ".svg")
+MAX_FIGURES = 60
+"""In one picture. A judgement: a taller image is more than viewers open with ease."""
 
 
 def write_report(
@@ -71,25 +72,14 @@ def _with_comparisons(found: dict[str, Result]) -> dict[str, Result]:
 
 
 def _section(label: str, result: Result, several: bool) -> Section:
-    if result.kind == "batch":
-        listings = [_listing(name, table) for name, table in _tables(label, result).items()]
-        section = Section("Batch", "Each row is one run.", listings=listings)
-    else:
-        section = import_module(f"toolkit.report.sections.{result.kind}").section(result)
+    section = kind_of(result).section(result)
+    section.charts = list(kind_of(result).charts(result))
+    if section.facts:
+        section.facts["Seconds"] = f"{result.seconds:,.1f}"
     if several and result.kind not in ("comparison", "evaluation"):
         section.title += f": {label}"
         section.charts = [replace(chart, about=label) for chart in section.charts]
     return section
-
-
-def _listing(name: str, table: Table) -> Listing:
-    header, *rows = _rows(table)
-
-    def style(values: Iterable[Any]) -> Style:
-        return "number" if all(v is None or type(v) in (int, float) for v in values) else "text"
-
-    styles = map(style, zip(*rows, strict=True))
-    return Listing(name.capitalize(), list(zip(header, styles, strict=False)), rows)
 
 
 def _keep_charts(sections: list[Section], wanted: list[str]) -> None:
@@ -108,7 +98,7 @@ def _write_picture(path: Path, sections: list[Section]) -> None:
     if not charts:
         remedy = "A page (.html) tells why."
         raise InputError(Problem("these results have no figure to draw", remedy, str(path)))
-    if len(charts) > 60:
+    if len(charts) > MAX_FIGURES:
         message = f"{len(charts)} figures do not fit in one picture"
         raise InputError(Problem(message, "Choose some with --figure.", str(path)))
     _draw(path, charts)
@@ -124,7 +114,7 @@ def _draw(path: Path, charts: list[Chart]) -> None:
 def write_figures(result: Result, folder: Path, format: str) -> None:
     """One file for each chart of a result."""
     seen = Counter[str]()
-    for chart in _section("", result, several=False).charts:
+    for chart in kind_of(result).charts(result):
         seen[chart.name] += 1
         number = f"-{seen[chart.name]}" if seen[chart.name] > 1 else ""
         _draw(folder / f"{chart.name}{number}.{format}", [chart])
@@ -144,7 +134,7 @@ def write_results_workbook(results: Mapping[str, Result], path: Path) -> None:
     sheets: dict[str, list[Mapping[str, Any]]] = {"summary": list(summary)}
     kinds = Counter(result.kind for result in results.values())
     for label, result in results.items():
-        for name, table in _tables(label, result).items():
+        for name, table in kind_of(result).tables(result).items():
             name = f"{result.kind} {name}" if len(kinds) > 1 else name
             owner = {"result": label} if kinds[result.kind] > 1 else {}
             sheets.setdefault(name, []).extend({**owner, **row} for row in table)
@@ -155,12 +145,3 @@ def write_results_workbook(results: Mapping[str, Result], path: Path) -> None:
 def _rows(table: Table) -> list[list[Any]]:
     header = list(dict.fromkeys(key for row in table for key in row))
     return [header, *([row.get(key) for key in header] for row in table)]
-
-
-def _tables(label: str, result: Result) -> dict[str, Table]:
-    """The flat tables, which may draw on keys that no other part of a report needs."""
-    try:
-        return tables(result)
-    except (LookupError, AttributeError, TypeError, ValueError) as error:
-        message = f"its tables cannot be made ({type(error).__name__}: {error})"
-        raise InputError(Problem(message, "Run the command that made it again.", label)) from error

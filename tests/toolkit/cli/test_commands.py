@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import sys
 import pytest
 
 import toolkit
+from toolkit.cli import solve
 
 
 @pytest.fixture(scope="module")
@@ -95,7 +97,18 @@ def test_help_and_check_load_no_solver(instances, name):
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     modules = {line.split("|")[-1].strip() for line in loaded.splitlines()}
     assert "click" in modules
-    assert not modules & {"pyomo", "highspy", "numba", "casadi", "matplotlib"}
+    assert not modules & {"pyomo", "highspy", "numba", "casadi", "matplotlib", "pydantic"}
+
+
+@pytest.mark.parametrize("command", ["solve", "export"])
+def test_help_lists_each_flag_once_under_its_topic(cli, command):
+    topics = dict(re.findall(r"^(\w.*):\n((?:  .*\n)+)", cli(command, "--help").out, re.MULTILINE))
+    flags = {
+        topic: re.findall(r"^  (--[a-z-]+)", text, re.MULTILINE) for topic, text in topics.items()
+    }
+    listed = [flag for group in flags.values() for flag in group]
+    assert sorted(listed) == sorted(p.opts[0] for p in getattr(solve, command).params[1:])
+    assert "--quiet" in flags["Output"]
 
 
 def test_models_lists_every_model_method_and_rule(cli):

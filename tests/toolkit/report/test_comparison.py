@@ -4,7 +4,7 @@ import pytest
 
 import toolkit
 from toolkit import InputError
-from toolkit.report.labels import short_labels
+from toolkit.report.wording import short_labels
 
 
 def test_what_moves_between_awards(results):

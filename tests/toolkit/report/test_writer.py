@@ -9,8 +9,8 @@ from lxml import etree, html
 
 import toolkit
 from toolkit import InputError
-from toolkit.report.sections import auction, comparison, evaluation, policy, traffic
-from toolkit.report.shapes import checked
+from toolkit.files.results import checked
+from toolkit.report.kinds import auction, comparison, evaluation, policy, traffic
 
 
 def test_one_page_tells_of_every_kind_and_needs_nothing_else(cli, results, saved, tmp_path):
@@ -117,6 +117,11 @@ def test_no_edit_of_a_result_is_an_internal_error(results, name, module):
             del container[key]
         refused += 1
         with suppress(InputError):
-            assert module.section(checked({"edited": document})["edited"]).verdict
+            result = checked({"edited": document})["edited"]
+            section = module.section(result)
+            assert section.verdict
+            assert all(c.values for t in section.listings for c in t.cells(whole=True))
+            assert isinstance(module.tables(result), dict)
+            assert all(chart.title for chart in module.charts(result))
             refused -= 1
     assert 0 < refused < 300

@@ -1,6 +1,7 @@
 """Horizontal bars, one for each named thing."""
 
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import Any
 
 from matplotlib.patches import Patch
@@ -18,8 +19,10 @@ from toolkit.report.plots.style import (
     label,
     legend,
 )
+from toolkit.report.wording import compact
 
 _PARTS = {"shipping": BLUE, "cars": BLUE, "spot": ORANGE, "trucks": ORANGE, "penalty": RED}
+_SAVING = {"facecolor": "#e3f2ec", "edgecolor": GREEN, "linestyle": "--", "linewidth": 1}
 
 
 def height_for(bars: int) -> float:
@@ -51,48 +54,35 @@ def _annotate(axes: Any, ends: Sequence[float], notes: Sequence[str]) -> None:
 
 
 def bars(
-    figure: Any,
-    *,
-    names: Sequence[str],
-    values: Sequence[float],
-    notes: Sequence[str],
-    unit: str,
-    colours: Sequence[str] | str = BLUE,
+    figure: Any, *, rows: Sequence[tuple[str, float, str]], unit: str, share_of: float = 0
 ) -> None:
+    """A bar for each name, value and colour. Its note is its value, or its share of a total."""
+    names, values, colours = zip(*rows, strict=True)
     axes = _axes(figure, names)
     axes.barh(range(len(names)), values, 0.68, color=colours)
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.set_xlabel(unit)
-    _annotate(axes, values, notes)
+    _annotate(axes, values, [f"{v / share_of:.1%}" if share_of else compact(v) for v in values])
 
 
-def stacks(
-    figure: Any,
-    *,
-    names: Sequence[str],
-    parts: Sequence[Mapping[str, float]],
-    notes: Sequence[str],
-) -> None:
-    """Costs, each split into its parts. A part named ``saving`` is drawn as an outline."""
+def stacks(figure: Any, *, rows: Sequence[tuple[str, Mapping[str, float], str]]) -> None:
+    """A bar for each name, split of costs and note. A part named ``saving`` is an outline.
+
+    A negative part, such as a discount, is a thin bar that runs back over the others.
+    """
+    names, parts, notes = zip(*rows, strict=True)
     axes, handles, ends = _axes(figure, names), {}, []
     for row, split in enumerate(parts):
-        left = 0.0
-        for name, value in split.items():
-            look: dict[str, Any] = {"facecolor": _PARTS.get(name, GREY), "linewidth": 0}
-            if name == "saving":
-                look = {
-                    "facecolor": "#e3f2ec",
-                    "edgecolor": GREEN,
-                    "linestyle": "--",
-                    "linewidth": 1,
-                }
+        edges = [0.0, *accumulate(split.values())]
+        for (name, value), left in zip(split.items(), edges, strict=False):
+            look: Any = _SAVING if name == "saving" else {"facecolor": _PARTS.get(name, MUTED)}
             if value:
-                axes.barh(row, value, 0.6, left, **look)
+                height, layer = (0.6, 1) if value > 0 else (0.25, 2)
+                axes.barh(row, value, height, left, zorder=layer, **look)
                 handles[name.capitalize()] = Patch(**look)
-            left += value
-        ends.append(left)
+        ends.append(max(edges))
     _annotate(axes, ends, notes)
-    legend(figure, list(handles.values()), list(handles))
+    legend(figure, handles)
 
 
 def effects(
@@ -117,5 +107,4 @@ def effects(
     reach = [c + side * n for c, n in zip(changes, noises, strict=True) for side in (-1, 1)]
     left, right = axes.get_xlim()
     axes.set_xlim(min(left, 1.1 * min(reach)), max(right, 1.1 * max(reach)))
-    shown = {name: colour for name, colour in colours.items() if name in verdicts}
-    legend(figure, [Patch(color=c) for c in shown.values()], [n.capitalize() for n in shown])
+    legend(figure, {v.capitalize(): Patch(color=c) for v, c in colours.items() if v in verdicts})

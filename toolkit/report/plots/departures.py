@@ -1,6 +1,6 @@
 """Departure rates with effective costs (Figures 4.2 and 5.1), and the way to equilibrium."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from math import ceil
 from typing import Any
 
@@ -8,18 +8,8 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from toolkit.report.plots.style import (
-    BLUE,
-    GREEN,
-    INK,
-    MUTED,
-    ORANGE,
-    amount_axis,
-    label,
-    legend,
-)
-
-Entry = Mapping[str, Any]
+from toolkit.report.measures import Entry
+from toolkit.report.plots.style import BLUE, GREEN, INK, MUTED, ORANGE, amount_axis, label, legend
 
 PER_ROW = 3
 
@@ -28,18 +18,32 @@ def height_for(paths: int) -> float:
     return 0.7 + 2.2 * ceil(paths / PER_ROW) + 0.5 * (paths <= PER_ROW)
 
 
-def departures(figure: Any, *, paths: Sequence[Entry], horizon: Entry) -> None:
+def _rates(axes: Any, paths: Sequence[Entry], horizon: Entry) -> tuple[Any, Any]:
+    """Draws these paths' trucks on top of their cars. Returns the times and the total rates."""
     edges = np.linspace(horizon["start"], horizon["end"], horizon["intervals"] + 1)
-    middles, count = (edges[1:] + edges[:-1]) / 2, len(paths)
+    cars, trucks = (np.sum([path[key] for path in paths], axis=0) for key in ("cars", "trucks"))
+    both = cars + trucks
+    axes.stairs(cars, edges, fill=True, color=BLUE, alpha=0.85, linewidth=0)
+    axes.stairs(both, edges, baseline=cars, fill=True, color=ORANGE, linewidth=0)
+    axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.15 * max(both.max(), 0) or 1))
+    unit = f" ({label(horizon['unit'])})" if horizon["unit"] else ""
+    axes.set(xlabel=f"Departure time{unit}", ylabel="Departure rate")
+    amount_axis(axes.yaxis, 4)
+    return (edges[1:] + edges[:-1]) / 2, both
+
+
+def _classes(paths: Sequence[Entry]) -> dict[str, Any]:
+    marks = {"Cars": Patch(color=BLUE), "Trucks": Patch(color=ORANGE)}
+    return {name: mark for name, mark in marks.items() if any(any(p[name.lower()]) for p in paths)}
+
+
+def departures(figure: Any, *, paths: Sequence[Entry], horizon: Entry) -> None:
+    count = len(paths)
     across = 2 if count == 4 else min(count, PER_ROW)
     grid = figure.subplots(ceil(count / across), across, sharex=True, squeeze=False).ravel()
-    unit = f" ({label(horizon['unit'])})" if horizon["unit"] else ""
     for n, (axes, path) in enumerate(zip(grid, paths, strict=False)):
-        cars, cost = np.array(path["cars"], float), np.array(path["cost"], float)
-        both = cars + path["trucks"]
-        axes.stairs(cars, edges, fill=True, color=BLUE, alpha=0.85, linewidth=0)
-        axes.stairs(both, edges, baseline=cars, fill=True, color=ORANGE, linewidth=0)
-        axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.15 * max(both.max(), 0) or 1))
+        middles, both = _rates(axes, [path], horizon)
+        cost = np.array(path["cost"], float)
         axes.set_title(label(f"Path {path['id']}: {path['from']} → {path['to']}", 44))
         twin = axes.twinx()
         twin.plot(middles, cost, color=INK, linewidth=1.4, marker="o" if len(cost) == 1 else "")
@@ -47,37 +51,22 @@ def departures(figure: Any, *, paths: Sequence[Entry], horizon: Entry) -> None:
         paid = cost[both > 1e-3 * both.max()].max(initial=0)
         twin.set_ylim(0, max(1.08 * min(cost.max(), 2.5 * paid or np.inf), 1e-9))
         twin.spines["right"].set_visible(True)
-        amount_axis(axes.yaxis, 4)
         amount_axis(twin.yaxis, 4)
-        axes.set_ylabel("Departure rate" if n % across == 0 else "")
         twin.set_ylabel("Effective cost" if n % across == across - 1 or n == count - 1 else "")
-        if n >= count - across:
-            axes.set_xlabel(f"Departure time{unit}")
-            axes.tick_params(labelbottom=True)
+        axes.yaxis.label.set_visible(n % across == 0)
+        axes.xaxis.label.set_visible(n >= count - across)
+        axes.tick_params(labelbottom=n >= count - across)
     for axes in grid[count:]:
         axes.set_axis_off()
-    marks = {"Cars": Patch(color=BLUE), "Trucks": Patch(color=ORANGE)}
-    shown: dict[str, Any] = {
-        n: m for n, m in marks.items() if any(any(p[n.lower()]) for p in paths)
-    }
-    shown["Effective cost (right axis)"] = Line2D([], [], color=INK)
-    legend(figure, list(shown.values()), list(shown))
+    legend(figure, _classes(paths) | {"Effective cost (right axis)": Line2D([], [], color=INK)})
 
 
 def profile(figure: Any, *, paths: Sequence[Entry], horizon: Entry) -> None:
     """The departures of all paths together."""
-    edges = np.linspace(horizon["start"], horizon["end"], horizon["intervals"] + 1)
-    cars, trucks = (np.sum([path[key] for path in paths], axis=0) for key in ("cars", "trucks"))
     axes = figure.subplots()
-    axes.stairs(cars, edges, fill=True, color=BLUE, alpha=0.85, linewidth=0)
-    axes.stairs(cars + trucks, edges, baseline=cars, fill=True, color=ORANGE, linewidth=0)
-    unit = f" ({label(horizon['unit'])})" if horizon["unit"] else ""
-    axes.set(xlim=(edges[0], edges[-1]), xlabel=f"Departure time{unit}", ylabel="Departure rate")
-    axes.set_ylim(bottom=0)
+    _rates(axes, paths, horizon)
     axes.grid(axis="y")
-    amount_axis(axes.yaxis)
-    if trucks.any():
-        legend(figure, [Patch(color=BLUE), Patch(color=ORANGE)], ["Cars", "Trucks"])
+    legend(figure, _classes(paths))
 
 
 def convergence(figure: Any, *, history: Sequence[Entry], target: float | None) -> None:

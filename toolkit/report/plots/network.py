@@ -1,7 +1,7 @@
 """The network, with each arc coloured by how much longer it takes at its peak."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,20 +11,15 @@ from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.transforms import Affine2D
 
+from toolkit.report.measures import Entry, congestion
 from toolkit.report.plots.style import FAINT, INK, MUTED, label
 
-Entry = Mapping[str, Any]
-
-MOST_ARROWS = 120
+MAX_ARROWS = 120
 """A larger network is drawn in plain lines, without names."""
-MOST_VECTORS = 5000
+MAX_VECTORS = 5000
+"""More lines become one bitmap, which is less sharp but keeps the file small. A judgement."""
 
 _HEAT = LinearSegmentedColormap.from_list("heat", ["#7fb8a4", "#f0cf65", "#e8912d", "#b3261e"])
-
-
-def congestion(arc: Entry) -> float | None:
-    """The arc's time at its peak, as a multiple of its time when empty."""
-    return arc["peak_delay"] / arc["free_flow_time"] if arc["free_flow_time"] > 0 else None
 
 
 def has_map(arcs: Sequence[Entry], nodes: Sequence[Entry]) -> bool:
@@ -39,12 +34,12 @@ def network(figure: Any, *, arcs: Sequence[Entry], nodes: Sequence[Entry]) -> No
     arcs = sorted(arcs, key=lambda arc: congestion(arc) or 1)  # the worst on top
     ratios = np.array([congestion(arc) or 1.0 for arc in arcs])
     vehicles = np.array([max(arc["cars"] + arc["trucks"], 0) for arc in arcs], float)
-    top = max(1.05, ratios.max() if len(arcs) <= MOST_ARROWS else np.quantile(ratios, 0.99))
+    top = max(1.05, ratios.max() if len(arcs) <= MAX_ARROWS else np.quantile(ratios, 0.99))
     scale = ScalarMappable(PowerNorm(0.5 if top > 4 else 1, 1, top), _HEAT)
     weight = np.sqrt(vehicles / (vehicles.max() or 1))
     colours = [scale.to_rgba(r) if w > 0.01 else FAINT for r, w in zip(ratios, weight, strict=True)]
     ends = np.array([[places[arc["from"]], places[arc["to"]]] for arc in arcs], float)
-    if len(arcs) <= MOST_ARROWS:
+    if len(arcs) <= MAX_ARROWS:
         _arrows(axes, arcs, ends, colours, 0.8 + 3.4 * weight)
         for node in dict.fromkeys(arc[end] for arc in arcs for end in ("from", "to")):
             box = {"boxstyle": "round,pad=0.38,rounding_size=0.6", "fc": "white", "ec": MUTED}
@@ -101,7 +96,7 @@ def _lines(axes: Any, ends: Any, colours: list[Any], widths: Any) -> None:
     right = along[:, ::-1] * [1, -1] / np.maximum(np.hypot(*along.T), 1e-12)[:, None]
     shift = 0.002 * np.ptp(ends.reshape(-1, 2), axis=0).max() * right[:, None]
     lines = LineCollection(ends + shift, colors=colours, linewidths=widths, capstyle="round")
-    lines.set_rasterized(len(ends) > MOST_VECTORS)
+    lines.set_rasterized(len(ends) > MAX_VECTORS)
     axes.add_collection(lines)
 
 

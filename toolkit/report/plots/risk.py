@@ -14,18 +14,18 @@ Awards = Mapping[str, Mapping[str, Any]]
 
 
 def distributions(figure: Any, *, awards: Awards) -> None:
-    axes, handles = figure.subplots(), []
-    for entry, colour in zip(awards.values(), cycle(SERIES)):
+    axes, handles = figure.subplots(), {}
+    for (name, entry), colour in zip(awards.items(), cycle(SERIES)):
         bins = entry["histogram"]["shares"], entry["histogram"]["edges"]
         axes.stairs(*bins, fill=True, color=colour, alpha=0.16, linewidth=0)
         axes.stairs(*bins, color=colour, linewidth=1.5)
         axes.axvline(entry["mean"], color=colour, linewidth=1.1, linestyle="--")
-        handles.append(Line2D([], [], color=colour, linewidth=3))
+        handles[name] = Line2D([], [], color=colour, linewidth=3)
     amount_axis(axes.xaxis)
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.set(xlabel="Cost", ylabel="Share of scenarios")
     axes.grid(axis="y")
-    legend(figure, handles, list(awards), 3)
+    legend(figure, handles, 3)
 
 
 def ranges(figure: Any, *, awards: Awards, tail: str) -> None:
@@ -34,15 +34,11 @@ def ranges(figure: Any, *, awards: Awards, tail: str) -> None:
         low, lower, upper, high = (entry["quantiles"][q] for q in ("0.05", "0.25", "0.75", "0.95"))
         axes.plot([low, high], [row, row], color=colour, linewidth=1.6)
         axes.plot([lower, upper], [row, row], color=colour, linewidth=11, solid_capstyle="butt")
-        axes.plot(entry["mean"], row, "o", color="white", markeredgecolor=INK)
-        axes.plot(entry["cvar"], row, "D", color=INK, markersize=5)
+        (mean,) = axes.plot(entry["mean"], row, "o", color="white", markeredgecolor=INK)
+        (cvar,) = axes.plot(entry["cvar"], row, "D", color=INK, markersize=5)
     axes.set_yticks(range(len(awards)), [label(name, 24) for name in awards], color=INK)
     axes.set(ylim=(len(awards) - 0.3, -0.7), xlabel="Cost")
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
     amount_axis(axes.xaxis)
-    marks = [
-        Line2D([], [], marker="o", color="white", markeredgecolor=INK, linestyle=""),
-        Line2D([], [], marker="D", color=INK, markersize=5, linestyle=""),
-    ]
-    legend(figure, marks, ["Mean", tail])
+    legend(figure, {"Mean": mean, tail: cvar})

@@ -1,9 +1,12 @@
-"""The look of all charts, and the files that they become."""
+"""The look of all charts, and the files that they become.
+
+The sizes and thresholds in this package were judged by eye on the example instances.
+"""
 
 import io
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,8 +14,8 @@ from matplotlib import style
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from toolkit.report.document import Chart
-from toolkit.report.terminal import printable
+from toolkit.report.description import Chart
+from toolkit.report.wording import printable
 
 INK, MUTED, FAINT = "#1d2733", "#5f6b7a", "#d5dbe3"
 BLUE, ORANGE, GREEN, RED, GREY = "#2a6fb0", "#e8912d", "#2e8b6a", "#c4453c", "#a9b3c0"
@@ -63,10 +66,10 @@ def amount_axis(axis: Any, ticks: int = 5) -> None:
     axis.set_major_formatter(FuncFormatter(write))
 
 
-def legend(figure: Any, handles: Sequence[Any], names: Sequence[str], most: int = 5) -> None:
-    if handles:
-        columns = min(len(handles), most)
-        figure.legend(handles, list(map(label, names)), loc="outside lower center", ncols=columns)
+def legend(figure: Any, marks: Mapping[str, Any], most: int = 5) -> None:
+    if marks:
+        names, columns = list(map(label, marks)), min(len(marks), most)
+        figure.legend(marks.values(), names, loc="outside lower center", ncols=columns)
 
 
 @contextmanager

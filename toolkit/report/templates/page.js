@@ -54,8 +54,7 @@ function enableCurves(listing, rows) {
   const choose = n => {
     listing.querySelector(".chosen")?.classList.remove("chosen");
     rows[n].classList.add("chosen");
-    const [path, from, to] = [...rows[n].cells].map(cell => cell.textContent);
-    listing.querySelector(".curve p").textContent = `Path ${path}: ${from} → ${to}`;
+    listing.querySelector(".curve p").textContent = curves.titles[n];
     drawCurve(listing.querySelector(".curve svg"), curves, curves.paths[n]);
   };
   curves.paths.forEach((_, n) => {

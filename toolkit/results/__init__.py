@@ -1,4 +1,8 @@
-"""The result of a run: one immutable JSON document."""
+"""The result of a run: one immutable JSON document.
+
+Each kind of result is defined in the module of its name. Those modules import pydantic, which is
+slow to load, so only what checks a saved result or prints a schema imports them.
+"""
 
 import json
 import math
@@ -10,6 +14,7 @@ from toolkit.run import Run
 from toolkit.version import __version__
 
 FORMAT = 1
+KINDS = ("auction", "traffic", "evaluation", "policy", "comparison", "batch")
 
 Status = Literal["optimal", "converged", "limit", "infeasible"]
 

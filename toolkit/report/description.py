@@ -1,0 +1,117 @@
+"""The parts from which a result is described, whatever format then shows them.
+
+The limits on rows and bars, here and in each kind's description, trade detail against what a
+reader takes in at a glance. They were judged by eye on the example instances, not measured.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from toolkit.report.measures import Entry
+from toolkit.results import Result
+
+MAX_BARS = 12
+
+Columns = Mapping[str, str | Callable[[Entry], Any]]
+"""By heading, the key of an entry or a function of it. A heading may end in a mark: ``%`` for a
+share, ``±`` for a change, which always shows its sign, or ``±%`` for both."""
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A headline figure."""
+
+    title: str
+    value: float | str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str
+    """Names its file, and chooses it in ``--figure``."""
+    title: str
+    caption: str
+    draw: Callable[[Any], None]
+    """Fills a Matplotlib figure or subfigure."""
+    height: float = 3.4
+    """In inches."""
+    wide: bool = False
+    about: str = ""
+    """The result that it shows, for a picture of several."""
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    mark: str
+    values: list[Any]
+    numeric: bool
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table for people, with a row for each entry."""
+
+    title: str
+    entries: Sequence[Entry]
+    columns: Columns
+    details: Columns = field(default_factory=dict)
+    """Columns for which only the page has room. One with a heading of ``columns`` replaces it."""
+    caption: str = ""
+    brief: int = 25
+    """The rows that the terminal shows."""
+    curves: Callable[[], dict[str, Any]] | None = None
+    """For a listing of paths: what the page needs to draw the one that the reader picks."""
+
+    def cells(self, *, whole: bool) -> Iterator[Column]:
+        """The columns that hold anything: whole, or as far as the terminal shows them."""
+        entries = self.entries if whole else self.entries[: self.brief]
+        for heading, source in {**self.columns, **(self.details if whole else {})}.items():
+            values = [source(e) if callable(source) else e.get(source) for e in entries]
+            name, _, mark = heading.rpartition(" ")
+            if mark not in ("%", "±", "±%"):
+                name, mark = heading, ""
+            if any(value not in (None, "") for value in values):
+                numeric = all(value is None or type(value) in (int, float) for value in values)
+                yield Column(name, mark, values, numeric)
+
+
+@dataclass
+class Section:
+    """All that a report says about one result."""
+
+    title: str
+    verdict: str
+    """The outcome, in a sentence."""
+    subtitle: str = ""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    tiles: list[Tile] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    listings: list[Listing] = field(default_factory=list)
+    facts: dict[str, str] = field(default_factory=dict)
+    """How the result was found, and how far it is proved."""
+
+
+def new_section(title: str, result: Result, verdict: str = "") -> Section:
+    """A section with what every run has. Without a verdict, it says why there is no solution."""
+    section = Section(title, verdict, result.name, warnings=list(result.warnings))
+    base = f" on {result.base}" if result.get("base") not in (None, result.model) else ""
+    section.facts = {
+        "Model": f"{result.model}{base}, method {result.method}, seed {result.seed}",
+        "Status": result.status,
+        "Gap": "unknown" if result.gap is None else f"{result.gap:.3g}",
+    }
+    if result.status == "infeasible":
+        section.verdict = "Nothing meets all of these rules together; one change below ends that."
+    elif not verdict:
+        section.verdict = "The run stopped before it found a solution."
+    elif result.status == "limit":
+        section.warnings.insert(0, "The run stopped at a limit. This is the best that it found.")
+    for entry in result.get("conflict") or ():
+        line = f"Line {entry['line']}: " if entry.get("line") else ""
+        mend = f"\n  To mend: {entry['mend']}" if entry.get("mend") else ""
+        section.notes.append(line + entry["message"] + mend)
+    return section

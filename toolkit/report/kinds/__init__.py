@@ -1,0 +1,17 @@
+"""The description of each kind of result, in the module of its name.
+
+Each module has ``section(result)`` for the terminal and the page, ``charts(result)`` for the page
+and pictures, and ``tables(result)`` for CSV files and workbooks. Only ``charts`` loads Matplotlib.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+from formulations.errors import InputError
+from toolkit.results import KINDS, Result
+
+
+def kind_of(result: Result) -> ModuleType:
+    if result.get("kind") not in KINDS:
+        raise InputError(f"the kind of a result must be one of: {', '.join(KINDS)}")
+    return import_module(f"toolkit.report.kinds.{result.kind}")

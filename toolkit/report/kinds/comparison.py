@@ -1,0 +1,175 @@
+"""Results side by side, and what moves from the first to each of the others."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+from toolkit.files.output import Table
+from toolkit.report.description import MAX_BARS, Chart, Listing, Section, Tile
+from toolkit.report.measures import Entry, ratio
+from toolkit.report.wording import compact, counted, number, short_labels
+from toolkit.results import Result
+
+_MOVES = {"carrier": "change carrier", "bid": "change bid only", "volume": "change volume only"}
+
+
+def tables(result: Result) -> dict[str, Table]:
+    found: dict[str, Table] = {"results": list(map(_flat, result.results))}
+    keys = ("carriers", "lanes") if result.of == "auction" else ("demands", "arcs")
+    for key in ("costs", *keys):
+        found[f"{key.removesuffix('s')}_changes"] = [
+            {"result": change["label"], "against": change["against"]} | _flat(entry)
+            for change in result.changes
+            for entry in change[key]
+        ]
+    return found
+
+
+def _flat(entry: Entry) -> dict[str, Any]:
+    row: dict[str, Any] = {}
+    for key, value in entry.items():
+        if isinstance(value, Mapping):
+            row |= {f"{key}_{part}": item for part, item in value.items()}
+        elif key in ("before", "after") and isinstance(value, list):
+            row[key] = " ".join(f"{award['carrier']}/{award['bid']}" for award in value)
+        else:
+            row[key] = value
+    return row
+
+
+def _named(result: Result) -> Iterator[tuple[Entry, str, str]]:
+    """Each change, with the short labels of the results before and after it."""
+    short = short_labels(entry["label"] for entry in result.results)
+    for change in result.changes:
+        old, new = change["against"], change["label"]
+        yield change, short.get(old, old), short.get(new, new)
+
+
+def section(result: Result) -> Section:
+    verdict = " ".join(_verdict(*named) for named in _named(result))
+    found = Section("Comparison", verdict or "There are no two solutions to compare.", result.name)
+    found.warnings = list(result.warnings)
+    short = short_labels(entry["label"] for entry in result.results)
+    for entry in result.results:
+        total = "no solution" if entry["total"] is None else entry["total"]
+        note = f"model {entry['model']}, {entry['status']}"
+        found.tiles.append(Tile(short[entry["label"]], total, note))
+    for change, old, new in _named(result):
+        found.listings += _listings(change, result.of, f"{old} to {new}")
+    return found
+
+
+def _growth(cost: Entry) -> float | None:
+    return ratio(cost["change"], cost["before"])
+
+
+def _verdict(change: Entry, old: str, new: str) -> str:
+    moved = sum(lane["move"] == "carrier" for lane in change["lanes"])
+    moves = f"gives {counted(moved, 'lane')} to other carriers"
+    total = next((cost for cost in change["costs"] if cost["item"] == "total"), None)
+    if total is None or not change["same_volumes"]:
+        return f"Against “{old}”, “{new}” {moves}. Their costs rest on different volumes."
+    cost = "the same as"
+    if extra := total["change"]:
+        share = f" ({abs(relative):.2%})" if (relative := _growth(total)) else ""
+        cost = f"{compact(abs(extra))}{share} {'more' if extra > 0 else 'less'} than"
+    return f"“{new}” costs {cost} “{old}”{f', and {moves}' * bool(moved)}."
+
+
+def _sentences(change: Entry, kind: str) -> Iterator[str]:
+    yield from (f"Rule added: {rule}." for rule in change["rules_added"])
+    yield from (f"Rule dropped: {rule}." for rule in change["rules_dropped"])
+    moves = Counter(lane["move"] for lane in change["lanes"])
+    counts = [f"{words}: {moves[move]:,}" for move, words in _MOVES.items() if moves[move]]
+    if kind == "traffic":
+        yield f"Arcs whose traffic changes: {len(change['arcs']):,}."
+    else:
+        yield f"Lanes that {'; that '.join(counts)}." if counts else "The awards are the same."
+
+
+def _winners(side: str, lane: Entry) -> str:
+    """A lane's winners, with as much as it takes to show the move."""
+    parts = (
+        (award["name"] or award["carrier"])
+        + f" / {award['bid']}" * (lane["move"] == "bid")
+        + f" ({number(award['volume'])})" * (lane["move"] == "volume" or len(lane[side]) > 1)
+        for award in lane[side]
+    )
+    return ", ".join(parts) or "spot market"
+
+
+def _listings(change: Entry, kind: str, step: str) -> Iterator[Listing]:
+    yield Listing(
+        f"From {step}",
+        change["costs"],
+        {
+            "Cost": lambda cost: cost["item"].capitalize(),
+            "Before": "before",
+            "After": "after",
+            "Change ±": "change",
+            "Relative ±%": _growth,
+        },
+        caption="\n".join(_sentences(change, kind)),
+    )
+    yield Listing(
+        f"By carrier, from {step}",
+        list(map(_flat, change["carriers"])),
+        {
+            "Carrier": lambda row: row["name"] or row["carrier"],
+            "Lanes before": "lanes_before",
+            "Lanes after": "lanes_after",
+            "Loads ±": "loads_change",
+            "Spend before": "cost_before",
+            "Spend after": "cost_after",
+            "Change ±": "cost_change",
+        },
+    )
+    yield Listing(
+        f"Lanes that move, from {step}",
+        change["lanes"],
+        {
+            "Lane": "lane",
+            "Name": "name",
+            "Before": partial(_winners, "before"),
+            "After": partial(_winners, "after"),
+            "Change in cost ±": lambda lane: lane["cost"]["change"],
+        },
+    )
+    shifts = {"From": "from", "To": "to", "Cars ±": "cars_change", "Trucks ±": "trucks_change"}
+    yield Listing(
+        f"Change in cost by origin and destination, from {step}",
+        list(map(_flat, change["demands"])),
+        shifts,
+        {"Cars' cost after": "cars_after", "Trucks' cost after": "trucks_after"},
+        brief=10,
+    )
+    yield Listing(
+        f"Change in traffic by arc, from {step}",
+        list(map(_flat, change["arcs"])),
+        {"Arc": "arc", **shifts, "Time at the peak ±": "peak_delay_change"},
+        brief=10,
+    )
+
+
+def charts(result: Result) -> Iterator[Chart]:
+    from toolkit.report.plots.bars import bars, height_for, stacks
+    from toolkit.report.plots.style import BLUE, ORANGE
+
+    short = short_labels(entry["label"] for entry in result.results)
+    if solved := [e for e in result.results if e["costs"] and e["total"] is not None]:
+        rows = [(short[e["label"]], e["costs"], compact(e["total"])) for e in solved]
+        title = "Cost split" if result.of == "auction" else "Cost by class"
+        height = min(1.1 + 0.4 * max(2, len(solved)), 12)
+        yield Chart("costs", title, "", partial(stacks, rows=rows), height, wide=True)
+    for change, old, new in _named(result):
+        moved = [
+            (carrier["name"] or carrier["carrier"], shift, BLUE if shift > 0 else ORANGE)
+            for carrier in change["carriers"]
+            if (shift := carrier["cost"]["change"])
+        ]
+        if shown := sorted(moved[:MAX_BARS], key=lambda bar: -bar[1]):
+            title, wide = f"Who gains and who loses, from {old} to {new}", len(result.changes) == 1
+            caption = f"The {MAX_BARS} largest changes of {len(moved):,}." * (len(moved) > MAX_BARS)
+            draw = partial(bars, rows=shown, unit="Change in spend")
+            yield Chart("shifts", title, caption, draw, height_for(len(shown)), wide)

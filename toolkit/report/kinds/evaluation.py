@@ -1,0 +1,136 @@
+"""Competing awards on common scenarios: which is cheapest, and which is safest."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from toolkit.files.output import Table
+from toolkit.report.description import Chart, Listing, Section, Tile, new_section
+from toolkit.report.measures import Entry, ratio
+from toolkit.report.wording import compact, counted, rule_words, short_labels
+from toolkit.results import Result
+
+MAX_CURVES = 8
+"""As many as there are colours for them."""
+
+
+def tables(result: Result) -> dict[str, Table]:
+    evaluations = [
+        _flat(entry) | {"broken_rules": " ".join(rule["rule"] for rule in entry["broken_rules"])}
+        for entry in result.evaluations
+    ]
+    terms = [
+        {"award": entry["label"], **term, "settings": rule_words(term)}
+        for entry in result.evaluations
+        for term in entry.get("cost_terms") or ()
+    ]
+    found = {"evaluations": evaluations, "differences": list(map(_flat, result.differences))}
+    return {**found, **({"cost_terms": terms} if terms else {})}
+
+
+def _flat(entry: Entry) -> dict[str, Any]:
+    low, high = entry["ci95"] or (None, None)
+    plain = {key: value for key, value in entry.items() if not isinstance(value, list | dict)}
+    quantiles = {f"quantile_{level}": q for level, q in (entry.get("quantiles") or {}).items()}
+    return plain | {"ci95_low": low, "ci95_high": high} | quantiles
+
+
+def section(result: Result) -> Section:
+    short, rows = short_labels(entry["label"] for entry in result.evaluations), tables(result)
+    found = new_section("Risk from uncertain volume", result, _verdict(result))
+    found.tiles = [
+        Tile(name, entry["mean"], f"expected; {compact(entry['cvar'])} in the {_tail(result)}")
+        for name, entry in _priced(result, MAX_CURVES).items()
+    ]
+
+    def name(key: str, row: Entry) -> str:
+        label: str = row[key]
+        return short.get(label, label) + " (breaks a rule)" * bool(row.get("broken_rules"))
+
+    def wins(row: Entry) -> float | None:
+        return ratio(row["wins"], result.scenarios)
+
+    found.listings = [
+        Listing(
+            "Cost of each award",
+            rows["evaluations"],
+            {
+                "Award": partial(name, "label"),
+                "Mean": "mean",
+                "At least": "ci95_low",
+                "At most": "ci95_high",
+                "Good case (5%)": "quantile_0.05",
+                "Median": "quantile_0.5",
+                "Bad case (95%)": "quantile_0.95",
+                "CVaR": "cvar",
+                "Cheapest in %": wins,
+            },
+            caption="Bounds on the mean hold with 95% confidence.",
+        ),
+        Listing(
+            "Head to head",
+            rows["differences"],
+            {
+                "Award": partial(name, "award"),
+                "Against": partial(name, "against"),
+                "Extra cost ±": "mean",
+                "At least ±": "ci95_low",
+                "At most ±": "ci95_high",
+                "No dearer in %": wins,
+            },
+            caption="Scenario by scenario, which is much sharper than a comparison of the means.",
+        ),
+        Listing(
+            "Costs that rules add",
+            rows.get("cost_terms", []),
+            {"Award": partial(name, "award"), "Rule": "settings", "Mean": "cost"},
+        ),
+    ]
+    return found
+
+
+def _tail(result: Result) -> str:
+    return f"worst {100 * (1 - result.cvar_level):.3g}%"
+
+
+def _priced(result: Result, most: int | None = None) -> dict[str, Entry]:
+    """The cheapest awards that could be priced, in their own order and by their short labels."""
+    short = short_labels(entry["label"] for entry in result.evaluations)
+    needed = ("mean", "cvar", "quantiles", "histogram")
+    priced = [e for e in result.evaluations if all(e[key] is not None for key in needed)]
+    cheapest = sorted(priced, key=lambda entry: entry["mean"])[:most]
+    return {short[entry["label"]]: entry for entry in priced if entry in cheapest}
+
+
+def _verdict(result: Result) -> str:
+    over, priced = f"Over {counted(result.scenarios, result.source + ' scenario')}", _priced(result)
+    if not priced:
+        return f"{over}, no award could be priced."
+    kept = {name: entry for name, entry in priced.items() if not entry["broken_rules"]}
+    among = " of those that keep the rules" if 0 < len(kept) < len(priced) else ""
+    pool = kept or priced
+    best, safest = (min(pool, key=lambda name: pool[name][key]) for key in ("mean", "cvar"))
+    mean = compact(pool[best]["mean"])
+    if len(priced) == 1:
+        return f"{over}, “{best}” costs {mean} on average."
+    text = f"{over}, “{best}” has the lowest expected cost{among}: {mean}."
+    unclear = any(
+        pool[best]["label"] in (pair["award"], pair["against"])
+        and (None in (bounds := pair["ci95"] or [None]) or bounds[0] <= 0 <= bounds[1])
+        for pair in result.differences
+    )
+    text += " Its lead is within the sampling error." * unclear
+    return f"{text} {'It is also' if safest == best else f'“{safest}” is'} the safest in bad cases."
+
+
+def charts(result: Result) -> Iterator[Chart]:
+    from toolkit.report.plots.risk import distributions, ranges
+
+    if shown := _priced(result, MAX_CURVES):
+        caption = "A dashed line marks each mean."
+        caption += f" The {len(shown)} cheapest awards." * (len(shown) < len(_priced(result)))
+        draw = partial(distributions, awards=shown)
+        yield Chart("distributions", "Cost distributions", caption, draw)
+        caption = "The box holds half of the scenarios, and the line 90%."
+        draw = partial(ranges, awards=shown, tail=f"Mean of the {_tail(result)} (CVaR)")
+        yield Chart("ranges", "Range of cost", caption, draw)

@@ -1,0 +1,273 @@
+"""A traffic result: when each class leaves, where it is held up, and what that costs."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from toolkit.files.output import Table
+from toolkit.report.description import Chart, Listing, Section, Tile, new_section
+from toolkit.report.measures import Entry, congestion, ratio
+from toolkit.report.wording import compact, number
+from toolkit.results import Result
+
+MAX_PANELS = 9
+MAX_POINTS = 300_000
+"""The page can draw the busiest paths, as far as their intervals add up to this many. More makes
+a larger file; this is a judgement that keeps the curves to a few megabytes."""
+_TRACE = 1e-4
+"""An interval with less than this share of a path's vehicles counts as unused. A judgement: above
+what a solver leaves behind, and below what a reader would miss."""
+
+_CLASSES = ("cars", "trucks")
+_ENDS = {"From": "from", "To": "to"}
+_VEHICLES = {"Cars": "cars", "Trucks": "trucks"}
+_TITLES = {
+    "load": "Network loading",
+    "due": "Traffic equilibrium",
+    "mpo": "Truck schedule for the least total cost",
+    "utc": "Truck schedule for the least truck cost",
+}
+
+
+def tables(result: Result) -> dict[str, Table]:
+    if result.objective is None:
+        return {}
+    departures = list(_departures(result))
+    found: dict[str, Table] = {
+        "comparison": result.get("comparison", []),
+        "demands": list(map(_demand, result.demands)),
+        "paths": [_path(result, path) for path in result.paths],
+        "departures": departures,
+        "truck_schedule": [_without(row, "cars") for row in departures if row["trucks"]],
+        "arcs": [{"arc": arc["id"]} | _without(arc, "id", "volume") for arc in result.arcs],
+        "volumes": [
+            {"arc": arc["id"], "time": _time(result, index), "volume": volume}
+            for arc in result.arcs
+            for index, volume in enumerate(arc["volume"])
+            if volume
+        ],
+    }
+    return {name: rows for name, rows in found.items() if rows}
+
+
+def _without(entry: Entry, *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in entry.items() if key not in keys}
+
+
+def _length(result: Result) -> float:
+    return (result.horizon["end"] - result.horizon["start"]) / result.horizon["intervals"]
+
+
+def _time(result: Result, boundary: int) -> float:
+    return float(f"{result.horizon['start'] + boundary * _length(result):.13g}")
+
+
+def _demand(demand: Entry) -> Entry:
+    trips, costs = demand["cars"] + demand["trucks"], demand["costs"]
+    return {
+        **{key: demand[key] for key in ("from", "to", "arrival_time", *_CLASSES)},
+        "car_cost": costs["cars"],
+        "truck_cost": costs["trucks"],
+        "mean_travel_time": ratio(demand["travel_time"], trips),
+        "mean_cost": ratio(costs["cars"] + costs["trucks"], trips),
+    }
+
+
+def _route(path: Entry) -> dict[str, str]:
+    arcs = " ".join(path["arcs"])
+    return {"path": path["id"], "from": path["from"], "to": path["to"], "arcs": arcs}
+
+
+def _path(result: Result, path: Entry) -> Entry:
+    rates = [cars + trucks for cars, trucks in zip(path["cars"], path["trucks"], strict=True)]
+    total = sum(rates)
+    busy = [index for index, rate in enumerate(rates) if rate > _TRACE * total]
+    paid = sum(rate * cost for rate, cost in zip(rates, path["cost"], strict=True))
+    return _route(path) | {
+        **{key: _length(result) * sum(path[key]) for key in _CLASSES},
+        "first_departure": _time(result, busy[0]) if busy else None,
+        "last_departure": _time(result, busy[-1] + 1) if busy else None,
+        "mean_travel_time": path["travel_time"],
+        "mean_cost": ratio(paid, total),
+    }
+
+
+def _departures(result: Result) -> Iterator[Entry]:
+    """Numbers of vehicles by path and interval, in the form that ``--departures`` reads."""
+    length = _length(result)
+    times = [_time(result, index) for index in range(result.horizon["intervals"] + 1)]
+    for path in result.paths:
+        route = _route(path) | {"arrival_time": result.demands[path["demand"]]["arrival_time"]}
+        for index, (cars, trucks) in enumerate(zip(path["cars"], path["trucks"], strict=True)):
+            if cars or trucks:
+                yield route | {
+                    "start": times[index],
+                    "end": times[index + 1],
+                    "cars": length * cars,
+                    "trucks": length * trucks,
+                    "cost": path["cost"][index],
+                }
+
+
+def section(result: Result) -> Section:
+    title = _TITLES.get(result.model, "Traffic")
+    if result.objective is None:
+        return new_section(title, result)
+    found, finer = new_section(title, result, _verdict(result)), result.refined
+    found.tiles, found.listings = list(_tiles(result)), list(_listings(result))
+    if result.model == "load" and result.status != "limit":
+        found.facts["Status"] = "loaded"
+    found.facts["Gap"] += f" ({' and '.join(result.selfish)}, {result.steps} steps per interval)"
+    found.facts["Refined"] = (
+        f"gap {number(finer['gap'])}, total cost {number(finer['total'])} ({finer['steps']} steps)"
+    )
+    if error := result.get("conservation"):
+        found.facts["Taylor loading"] = (
+            f"{number(error['lost'])} of {number(error['departed'])} car equivalents never arrive"
+        )
+    found.facts["Seconds"] = f"{result.seconds:,.1f}"
+    return found
+
+
+def _trips(result: Result) -> dict[str, float]:
+    """Of each class that travels."""
+    return {key: n for key in _CLASSES if (n := sum(demand[key] for demand in result.demands))}
+
+
+def _aim(result: Result) -> str:
+    return "trucks" if result.model == "utc" else "total"
+
+
+def _busiest(result: Result) -> list[Entry]:
+    return sorted(result.paths, key=lambda path: -sum(path["cars"]) - sum(path["trucks"]))
+
+
+def _verdict(result: Result) -> str:
+    who = " and ".join(f"{compact(n)} {key}" for key, n in _trips(result).items())
+    text = f"{who or 'No vehicles'} travel at a total cost of {compact(result.costs['total'])}."
+    aim = _aim(result)
+    if (plans := result.get("comparison")) and plans[0][aim]:
+        change = result.costs[aim] / plans[0][aim] - 1
+        whose = "The trucks' cost" if aim == "trucks" else "That"
+        side = "below" if change <= 0 else "above"
+        text += f" {whose} is {abs(change):.1%} {side} the case “{plans[0]['scenario']}”."
+    if result.arcs:
+        worst = max(result.arcs, key=lambda arc: congestion(arc) or 1)
+        text += (
+            f" The worst delay is on arc {worst['name'] or worst['id']}, which at its peak takes "
+            f"{congestion(worst) or 1:.3g} times as long as when empty."
+        )
+    return text
+
+
+def _tiles(result: Result) -> Iterator[Tile]:
+    costs, trips = result.costs, _trips(result)
+    yield Tile("Total cost", costs["total"], "travel time and early or late arrival")
+    for key, count in trips.items():
+        yield Tile(f"Cost to {key}", costs[key], f"{compact(costs[key] / count)} a trip")
+    if time := ratio(sum(demand["travel_time"] for demand in result.demands), sum(trips.values())):
+        yield Tile("Mean travel time", time, result.horizon["unit"] or "time units")
+    if result.gap is not None:
+        finer = result.refined["gap"]
+        note = "" if finer is None else f"{100 * finer:.2g}% on a finer grid"
+        yield Tile("Gap to equilibrium", f"{100 * result.gap:.2g}%", note)
+
+
+def _listings(result: Result) -> Iterator[Listing]:
+    plans, aim, paths = result.get("comparison") or [], _aim(result), _busiest(result)
+    yield Listing("Rules", [{"rule": rule} for rule in result.rules], {"Rule": "rule"}, brief=0)
+    yield Listing(
+        "Cost by class",
+        plans,
+        {
+            "Trucks' plan": "scenario",
+            **_VEHICLES,
+            "Total": "total",
+            f"Change in {aim} ±%": lambda plan: ratio(plan[aim] - plans[0][aim], plans[0][aim]),
+            "Gap": lambda plan: number(plan["gap"]),
+        },
+        caption="The optimised plan is a local optimum, with the equilibrium best for the leader.",
+    )
+    means = {"Travel time": "mean_travel_time", "Mean cost": "mean_cost"}
+    times = {"First leaves": "first_departure", "Last leaves": "last_departure"}
+    yield Listing(
+        "Paths, the busiest first",
+        [_path(result, path) for path in paths],
+        {"Path": "path", "Arcs": "arcs", **_VEHICLES, **times, "Mean cost": "mean_cost"},
+        _ENDS | means,
+        brief=15,
+        curves=partial(_curves, paths, result.horizon),
+    )
+    yield Listing(
+        "Origins and destinations",
+        sorted(map(_demand, result.demands), key=lambda row: -row["cars"] - row["trucks"]),
+        _ENDS | _VEHICLES | means,
+        {
+            "Cost a car": lambda row: ratio(row["car_cost"], row["cars"]),
+            "Cost a truck": lambda row: ratio(row["truck_cost"], row["trucks"]),
+            "Due at": "arrival_time",
+        },
+        brief=10,
+    )
+    times = {"Time when empty": "free_flow_time", "Time at the peak": "peak_delay"}
+    yield Listing(
+        "Arcs, the most congested first",
+        sorted(result.arcs, key=lambda arc: -(congestion(arc) or 0)),
+        {"Arc": "id", "Name": "name", **_ENDS, **times, "Peak volume": "peak_volume"},
+        {"Ratio of times": congestion, **_VEHICLES},
+        brief=5,
+    )
+
+
+def _curves(paths: Sequence[Entry], horizon: Entry) -> dict[str, Any]:
+    drawn = paths[: max(1, MAX_POINTS // horizon["intervals"])]
+    return {
+        "start": horizon["start"],
+        "end": horizon["end"],
+        "titles": [f"Path {path['id']}: {path['from']} → {path['to']}" for path in drawn],
+        "paths": [[_short(path[key]) for key in (*_CLASSES, "cost")] for path in drawn],
+    }
+
+
+def _short(values: Sequence[float]) -> list[float]:
+    """To four digits, and without the zeros at the end."""
+    rounded = [float(f"{value:.4g}") if abs(value) > 1e-9 else 0 for value in values]
+    while rounded and not rounded[-1]:
+        rounded.pop()
+    return rounded
+
+
+def charts(result: Result) -> Iterator[Chart]:
+    from toolkit.report.plots import bars, departures
+    from toolkit.report.plots.network import has_map, network
+
+    if result.objective is None:
+        return
+    if used := [path for path in _busiest(result) if any(path["cars"]) or any(path["trucks"])]:
+        shown = used if len(used) <= MAX_PANELS else used[: MAX_PANELS - departures.PER_ROW]
+        by_trucks = max(used, key=lambda path: sum(path["trucks"]))
+        if any(by_trucks["trucks"]) and by_trucks not in shown:
+            shown[-1] = by_trucks
+        title = "Departure rate and effective cost, by path"
+        caption = f"{len(shown)} busy paths of {len(used):,} in use. " * (len(shown) < len(used))
+        caption += "Those who are free to choose leave only when their cost is least."
+        draw = partial(departures.departures, paths=shown, horizon=result.horizon)
+        yield Chart("departures", title, caption, draw, departures.height_for(len(shown)), True)
+    if result.arcs:
+        caption = "Thicker arcs carry more vehicles, and grey ones next to none."
+        if not has_map(result.arcs, result.nodes):
+            caption += " The nodes have no coordinates, so this is a diagram, not a map."
+        draw = partial(network, arcs=result.arcs, nodes=result.nodes)
+        height = 2.6 if len(result.arcs) < 6 else 4.4 if len(result.arcs) < 40 else 7
+        yield Chart("network", "Congestion on the network", caption, draw, height, wide=True)
+    if used:
+        draw = partial(departures.profile, paths=used, horizon=result.horizon)
+        yield Chart("profile", "All departures", "Vehicles per unit of time.", draw, 3)
+    if history := [entry for entry in result.history if entry["gap"] is not None]:
+        draw = partial(departures.convergence, history=history, target=result.target_gap)
+        caption = "The share of cost that travellers could still save by choosing otherwise."
+        yield Chart("convergence", "Convergence", caption, draw, 3)
+    if plans := result.get("comparison"):
+        rows = [(p["scenario"], {k: p[k] for k in _CLASSES}, compact(p["total"])) for p in plans]
+        draw = partial(bars.stacks, rows=rows)
+        yield Chart("costs", "Cost by class", "Under each plan for the trucks.", draw, 3)

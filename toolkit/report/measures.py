@@ -1,0 +1,26 @@
+"""Figures that several parts of a report derive from a result."""
+
+from collections.abc import Mapping
+from typing import Any
+
+Entry = Mapping[str, Any]
+
+
+def ratio(part: float | None, whole: float | None) -> float | None:
+    return part / whole if whole and part is not None else None
+
+
+def cost_parts(result: Entry) -> dict[str, float]:
+    """The costs that add up to the total of a solved auction or traffic result."""
+    auction = result["kind"] == "auction"
+    keys = ("shipping", "spot", "penalty", "rules") if auction else ("cars", "trucks")
+    return {key: cost for key in keys if (cost := result["costs"].get(key)) is not None}
+
+
+def lane_cost(lane: Entry) -> float:
+    return lane["contract_cost"] + lane["spot_cost"] + lane["penalty"]
+
+
+def congestion(arc: Entry) -> float | None:
+    """The arc's time at its peak, as a multiple of its time when empty."""
+    return ratio(arc["peak_delay"], arc["free_flow_time"])

@@ -1,0 +1,122 @@
+"""The result of a traffic model."""
+
+from collections.abc import Iterator
+
+from toolkit.results.common import ByClass, ClassCosts, Ends, Number, Record, RunResult
+
+
+class Horizon(Record):
+    start: Number
+    end: Number
+    intervals: int
+    unit: str | None
+
+
+class Arrival(Record):
+    time: Number | None
+    penalty: str
+    early: Number
+    late: Number
+
+
+class Refined(ClassCosts):
+    steps: int
+    gap: Number | None
+
+
+class Iterate(Record):
+    loadings: Number
+    gap: Number | None
+
+
+class Plan(ClassCosts):
+    scenario: str
+    gap: Number | None
+
+
+class Demand(Ends, ByClass):
+    arrival_time: Number
+    costs: ByClass
+    travel_time: Number
+    least_cost: dict[str, Number | None]
+
+
+class Path(Ends):
+    id: str
+    demand: int
+    arcs: list[str]
+    open_to_trucks: bool
+    travel_time: Number | None
+    cars: list[Number]
+    trucks: list[Number]
+    cost: list[Number]
+
+
+class Arc(Ends, ByClass):
+    id: str
+    name: str
+    free_flow_time: Number
+    slope: Number | None = None
+    peak_volume: Number
+    peak_delay: Number
+    volume: list[Number]
+
+
+class Node(Record):
+    id: str
+    name: str
+    x: Number | None
+    y: Number | None
+    through: bool
+
+
+class Conservation(Record):
+    departed: Number
+    lost: Number
+    least_outflow: Number | None = None
+
+
+class IpoptEffort(Record):
+    rounds: int
+    iterations: int | None
+
+
+class LeaderSearch(Record):
+    history: list[Number | None]
+
+
+class TrafficResult(RunResult):
+    costs: ClassCosts | None
+    refined: Refined | None
+    demands: list[Demand]
+    paths: list[Path]
+    arcs: list[Arc]
+
+
+class SolvedTraffic(TrafficResult):
+    costs: ClassCosts
+    refined: Refined
+    target_gap: Number | None
+    selfish: list[str]
+    steps: int
+    horizon: Horizon
+    arrival: Arrival
+    car_equivalents: Number
+    rules: list[str]
+    history: list[Iterate]
+    nodes: list[Node]
+    comparison: list[Plan] | None = None
+    search: LeaderSearch | None = None
+    loading: str | None = None
+    ipopt: IpoptEffort | None = None
+    conservation: Conservation | None = None
+
+    def inconsistencies(self) -> Iterator[str]:
+        horizon = self.horizon
+        if not 0 < horizon.intervals < 10**7 or horizon.end <= horizon.start:
+            yield 'its "horizon" is empty'
+        for path in self.paths:
+            if {len(path.cars), len(path.trucks), len(path.cost)} != {horizon.intervals}:
+                yield f'path "{path.id}" needs one rate and one cost for each interval'
+            if not 0 <= path.demand < len(self.demands):
+                yield f'path "{path.id}" belongs to none of the "demands"'
