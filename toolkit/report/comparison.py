@@ -1,6 +1,6 @@
 """What moves between results: by lane and carrier for awards, and by class for traffic."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from math import isclose
 from typing import Any
 
@@ -15,6 +15,7 @@ Change = dict[str, float | None]
 
 MOVES = ("carrier", "bid", "volume")
 """What differs on a lane, from the most to the least."""
+_ENDS, _CLASSES = ("from", "to"), ("cars", "trucks")
 
 
 def compare(results: Any) -> Result:
@@ -110,26 +111,34 @@ def _changes(against: str, label: str, solved: Mapping[str, Result], run: Run) -
                 f"{label} and {against} are priced on different volumes. "
                 "`evaluate` prices awards on the same ones."
             )
-        found["carriers"] = _carriers(pairs("carriers", lambda carrier: carrier["carrier"]))
+        carriers = pairs("carriers", lambda carrier: carrier["carrier"])
+        entries = _side_by_side(carriers, ("carrier", "name"), ("lanes", "loads", "cost"), 0)
+        found["carriers"] = sorted(entries, key=lambda entry: -abs(entry["cost"]["change"]))
         found["lanes"] = sorted(
             _lanes(lanes, names),
             key=lambda lane: (MOVES.index(lane["move"]), -abs(lane["cost"]["change"] or 0)),
         )
     else:
-        found["demands"] = _demands(
-            pairs("demands", lambda d: (d["from"], d["to"], d["arrival_time"]))
-        )
-        found["arcs"] = _arcs(pairs("arcs", lambda arc: arc["id"]))
+        demands = pairs("demands", lambda d: (d["from"], d["to"], d["arrival_time"]))
+        costs = [[demand and {**demand, **demand["costs"]} for demand in pair] for pair in demands]
+        found["demands"] = sorted(_side_by_side(costs, _ENDS, _CLASSES), key=_size)
+        figures = (*_CLASSES, "peak_delay")
+        arcs = _side_by_side(pairs("arcs", lambda arc: arc["id"]), ("id", *_ENDS), figures)
+        moved = (arc for arc in arcs if any(arc[key]["change"] != 0 for key in figures))
+        found["arcs"] = sorted(({"arc": arc.pop("id"), **arc} for arc in moved), key=_size)
     return found
 
 
-def _carriers(pairs: list[tuple[Entry, Entry]]) -> list[dict[str, Any]]:
-    entries = [
-        {key: (new or old)[key] for key in ("carrier", "name")}
-        | {key: _change(old.get(key, 0), new.get(key, 0)) for key in ("lanes", "loads", "cost")}
-        for old, new in pairs
-    ]
-    return sorted(entries, key=lambda entry: -abs(entry["cost"]["change"]))
+def _side_by_side(
+    pairs: Iterable[Sequence[Entry]],
+    names: Sequence[str],
+    figures: Sequence[str],
+    absent: float | None = None,
+) -> Iterator[dict[str, Any]]:
+    """For each pair, the keys that name it and the change in each figure."""
+    for old, new in pairs:
+        changes = {key: _change(old.get(key, absent), new.get(key, absent)) for key in figures}
+        yield {key: (new or old)[key] for key in names} | changes
 
 
 def _lanes(pairs: list[tuple[Entry, Entry]], names: Mapping[str, str]) -> Iterator[dict[str, Any]]:
@@ -162,29 +171,5 @@ def _lanes(pairs: list[tuple[Entry, Entry]], names: Mapping[str, str]) -> Iterat
         }
 
 
-def _demands(pairs: list[tuple[Entry, Entry]]) -> list[dict[str, Any]]:
-    """The cost of each class, by origin and destination."""
-    entries = [
-        {key: (new or old)[key] for key in ("from", "to")}
-        | {
-            key: _change(*(demand["costs"][key] if demand else None for demand in (old, new)))
-            for key in ("cars", "trucks")
-        }
-        for old, new in pairs
-    ]
-    return sorted(entries, key=_size)
-
-
-def _arcs(pairs: list[tuple[Entry, Entry]]) -> list[dict[str, Any]]:
-    """The vehicles that each arc carries, and its time at the peak, where those differ."""
-    keys = ("cars", "trucks", "peak_delay")
-    entries = [
-        {"arc": (new or old)["id"], "from": (new or old)["from"], "to": (new or old)["to"]}
-        | {key: _change(old.get(key), new.get(key)) for key in keys}
-        for old, new in pairs
-    ]
-    return sorted((e for e in entries if any(e[key]["change"] != 0 for key in keys)), key=_size)
-
-
 def _size(entry: Entry) -> float:
-    return -sum(abs(entry[key]["change"] or 0) for key in ("cars", "trucks"))
+    return -sum(abs(entry[key]["change"] or 0) for key in _CLASSES)

@@ -105,13 +105,15 @@ def new_section(title: str, result: Result, verdict: str = "") -> Section:
         "Gap": "unknown" if result.gap is None else f"{result.gap:.3g}",
     }
     if result.status == "infeasible":
-        section.verdict = "Nothing meets all of these rules together; one change below ends that."
+        section.verdict = "Nothing meets all of these rules together."
     elif not verdict:
         section.verdict = "The run stopped before it found a solution."
     elif result.status == "limit":
         section.warnings.insert(0, "The run stopped at a limit. This is the best that it found.")
     for entry in result.get("conflict") or ():
         line = f"Line {entry['line']}: " if entry.get("line") else ""
+        named = entry.get("mend") or entry["rule"] in entry["message"]
+        rule = "" if named else f"{entry['rule']}: "
         mend = f"\n  To mend: {entry['mend']}" if entry.get("mend") else ""
-        section.notes.append(line + entry["message"] + mend)
+        section.notes.append(line + rule + entry["message"] + mend)
     return section

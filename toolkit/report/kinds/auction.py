@@ -39,7 +39,10 @@ def tables(result: Result) -> dict[str, Table]:
 def section(result: Result) -> Section:
     solved = result.objective is not None
     found = new_section("Award", result, _verdict(result) if solved else "")
-    found.facts["Bound"] = number(result.bound)
+    if result.status == "infeasible":
+        found.verdict += " Any one of the changes below ends this conflict."
+    else:
+        found.facts["Bound"] = number(result.bound)
     if solved:
         found.tiles = list(_tiles(result))
         found.listings = [*_awards(result), *_costs(result), _assessment(result)]
@@ -216,7 +219,9 @@ def charts(result: Result) -> Iterator[Chart]:
         yield Chart("carriers", "Share by carrier", caption, draw, height, alone)
     if savings:
         draw = partial(bars, rows=savings, unit="Saving against spot")
-        caption = f"The lanes that matter most: {len(savings)} of {len(result.lanes):,}."
+        caption = "By lane."
+        if len(savings) < len(result.lanes):
+            caption = f"The {len(savings)} lanes that matter most, of {len(result.lanes):,}."
         caption += " Before penalties on bids." * any(a["penalty"] for a in result.awards)
         caption += " Before the costs that rules add." * ("rules" in split)
         yield Chart("savings", "Savings against spot", caption, draw, height, alone)

@@ -194,7 +194,7 @@ def _listings(result: Result) -> Iterator[Listing]:
         "Paths, the busiest first",
         [_path(result, path) for path in paths],
         {"Path": "path", "Arcs": "arcs", **_VEHICLES, **times, "Mean cost": "mean_cost"},
-        _ENDS | means,
+        means | _ENDS,
         brief=15,
         curves=partial(_curves, paths, result.horizon),
     )
