@@ -43,7 +43,8 @@ class Account:
             text = "Columns not read (--column assigns one, --keep keeps one as data)"
             self.add("Skipped", f"{text}: {unread}")
         for section, entries in self._entries.items():
-            lines.append(section if entries else f"{section}: nothing")
+            if entries or section != "Kept":
+                lines.append(section if entries else f"{section}: nothing")
             for text, cases in entries.items():
                 lines.append(f"  {text}: {some(cases, 3)}." if cases else f"  {text}.")
         return "\n".join(lines)

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -12,19 +12,20 @@ from pathlib import Path
 from formulations.errors import InputError, Problem, some
 from toolkit.files.output import unguard
 from toolkit.files.sheets.grid import Cell, Grid, Reading, tidy
+from toolkit.files.sheets.headings import Matcher
 from toolkit.files.text import decode, marked_encoding
 
+_SAMPLE = 200_000
+"""The characters on which each delimiter is tried: by judgement, 100 wide rows."""
 DELIMITERS = "\t;|,"
 _CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1257", "cp850", "mac-roman", "cp932", "gbk")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _WESTERN_MARKS = "€£¥¢°–—‘’“”„«»…•·®©™×§\xa0"
 _AS_TEXT = re.compile(r'="([^"]*)"')
 
-Scorer = Callable[[Sequence[Cell]], int]
 
-
-def read_delimited(path: Path, data: bytes, reading: Reading | None, score: Scorer) -> Grid:
-    """The cells of a text file. ``score`` counts the known headings in a row."""
+def read_delimited(path: Path, data: bytes, reading: Reading | None, matcher: Matcher) -> Grid:
+    """The cells of a text file. The headings that ``matcher`` knows help to find its delimiter."""
     text, notes = _decode(path, data, reading)
     text = text.rstrip("\x1a\x00")
     if "\x00" in text:
@@ -33,19 +34,19 @@ def read_delimited(path: Path, data: bytes, reading: Reading | None, score: Scor
     if stated := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         delimiter, text = stated[1], text[stated.end() - 1 :]
     else:
-        delimiter = max(DELIMITERS, key=lambda mark: _fit(path, text[:200_000], mark, score))
+        delimiter = max(DELIMITERS, key=lambda mark: _fit(path, text[:_SAMPLE], mark, matcher))
     rows = [(line, cells) for line, cells in _rows(path, text, delimiter) if any(cells)]
     return Grid(path, None, rows, delimiter, notes=notes)
 
 
-def _fit(path: Path, text: str, delimiter: str, score: Scorer) -> tuple[int, int]:
+def _fit(path: Path, text: str, delimiter: str, matcher: Matcher) -> tuple[int, int]:
     """How well a delimiter fits: by the headings that it finds, then by rows of equal length."""
     rows = []
     with suppress(InputError):
         for _, cells in islice(_rows(path, text, delimiter), 100):
             rows.append(cells)
     widths = Counter(len(cells) for cells in rows if len(cells) > 1)
-    return max(map(score, rows), default=0), max(widths.values(), default=0)
+    return max(map(len, map(matcher.match, rows)), default=0), max(widths.values(), default=0)
 
 
 def _rows(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[Cell]]]:

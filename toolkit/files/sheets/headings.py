@@ -79,9 +79,6 @@ class Matcher:
                 taken.update(positions)
         return found
 
-    def score(self, cells: Sequence[Cell]) -> int:
-        return len(self.match(cells))
-
 
 def find_heading(heading: str, texts: list[str]) -> list[int]:
     """The positions of a heading: as it is written, else loosely, else as a column letter."""

@@ -82,7 +82,7 @@ def _grids(path: Path, reading: Reading | None, matcher: Matcher) -> list[Grid]:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         message = "this is an old .xls workbook, or one with a password"
         raise InputError(Problem(message, "Save it as xlsx or CSV, with no password.", str(path)))
-    return [read_delimited(path, data, reading, matcher.score)]
+    return [read_delimited(path, data, reading, matcher)]
 
 
 def _chosen(path: Path, grids: list[Grid], reading: Reading | None) -> tuple[list[Grid], list[str]]:

@@ -28,6 +28,7 @@ class Table:
         reading: Reading | None,
     ) -> None:
         self.grid, self.positions, self.reading = grid, dict(positions), reading
+        self.place = grid.place
         self.header = Row(self, *grid.rows[header])
         self.headings = [shown(cell) for cell in self.header.cells]
         self.headed_currencies = [currency_in(heading) for heading in self.headings]
@@ -43,11 +44,6 @@ class Table:
 
     def __contains__(self, name: str) -> bool:
         return name in self.positions
-
-    @property
-    def place(self) -> str:
-        """The file, with the sheet if it is a workbook."""
-        return self.grid.place
 
     @property
     def others(self) -> list[int]:

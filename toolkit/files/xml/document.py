@@ -84,7 +84,7 @@ class Document:
             if name in attributes and not (self._refused and (element, name) in self._refused):
                 field, read = attributes[name]
                 try:
-                    values[field] = read(str(text))
+                    values[field] = read(text)
                 except ValueError:  # beyond the most failures that are listed
                     continue
         if issubclass(kind, HasData):
@@ -248,7 +248,6 @@ def _parse(path: Path) -> Element:
 
 
 def write_xml(root: Element, path: Path) -> None:
+    data = etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
     with whole(path) as scratch:
-        scratch.write_bytes(
-            etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
-        )
+        scratch.write_bytes(data)

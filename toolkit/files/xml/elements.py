@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import MISSING, fields
 from functools import cache
-from typing import Any, Literal, NamedTuple, get_origin, get_type_hints
+from typing import Any, Literal, get_origin, get_type_hints
 
 from lxml import etree
 
@@ -13,9 +13,10 @@ from toolkit.files.output import xml_safe
 from toolkit.files.xml.validation import Element
 
 VERSION = 1
+Reader = Callable[[Any], Any]
 
 _RENAMED = {"tail": "from", "head": "to", "origin": "from", "destination": "to"}
-_READERS: dict[Any, Callable[[str], Any]] = {
+_READERS: dict[Any, Reader] = {
     **dict.fromkeys((float, float | None, Any), float),  # an auction's Amount is Any
     **dict.fromkeys((str, Literal), str.strip),
     int: int,
@@ -25,25 +26,20 @@ _READERS: dict[Any, Callable[[str], Any]] = {
 }
 
 
-class Layout(NamedTuple):
-    attributes: dict[str, tuple[str, Callable[[str], Any]]]
-    """By attribute, its field and the function that reads its text."""
-    blanks: dict[str, Any]
-    """Values for the fields with no default, which stand in where a file leaves one out."""
-
-
 @cache
-def layout(kind: Any) -> Layout:
-    """Each field of a plain type is an attribute: ``spot_price`` is ``spot-price``."""
-    hints, found = get_type_hints(kind), Layout({}, {})
+def layout(kind: Any) -> tuple[dict[str, tuple[str, Reader]], dict[str, Any]]:
+    """The field and reader of each attribute, and blank values for the fields with no default.
+
+    Each field of a plain type is an attribute: ``spot_price`` is ``spot-price``.
+    """
+    hints, attributes, blanks = get_type_hints(kind), {}, {}
     for field in fields(kind):
         hint = Literal if get_origin(hints[field.name]) is Literal else hints[field.name]
         if read := _READERS.get(hint):
-            name = _RENAMED.get(field.name, field.name).replace("_", "-")
-            found.attributes[name] = field.name, read
+            attributes[_RENAMED.get(field.name, field.name).replace("_", "-")] = field.name, read
             if field.default is MISSING:
-                found.blanks[field.name] = read("0" if hint in (int, float) else "")
-    return found
+                blanks[field.name] = read("0" if hint in (int, float) else "")
+    return attributes, blanks
 
 
 def is_data_name(name: Any) -> bool:
@@ -63,7 +59,7 @@ def add(parent: Element, tag: str, item: Any = None, /, **attributes: Any) -> El
 
     Values that are ``None`` or empty are left out, except in data.
     """
-    own = layout(item.__class__).attributes.items() if item else ()
+    own = layout(item.__class__)[0].items() if item else ()
     values = {name: getattr(item, field) for name, (field, _) in own} | attributes
     element = etree.SubElement(parent, tag, _spelt(values))
     if data := getattr(item, "data", None):
