@@ -1,6 +1,7 @@
 """What is wrong with a user's input, where, and how to mend it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -36,6 +37,26 @@ def refuse(problems: Iterable[Problem]) -> None:
     found = sorted(dict.fromkeys(problems), key=lambda p: (p.file or "", p.line or 0))
     if found:
         raise InputError(*found)
+
+
+@contextmanager
+def users_code(who: str, task: str, file: str | None, line: int | None = None) -> Iterator[None]:
+    """Run a plug-in's code. Whatever goes wrong becomes an input error that names the plug-in."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            *(
+                Problem(f"{who}: {p.message}", p.remedy, p.file or file, p.line or line)
+                for p in error.problems
+            )
+        ) from error
+    except Exception as error:
+        cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
+        remedy = "Mend its code; --debug shows where it failed."
+        raise InputError(
+            Problem(f"{who} could not {task} ({cause})", remedy, file, line)
+        ) from error
 
 
 def some(items: Iterable[object], most: int = 6) -> str:

@@ -1,34 +1,40 @@
-"""Puts the rows of rules into a Pyomo model."""
+"""Puts the rows and cost terms of rules into a Pyomo model."""
 
 from collections.abc import Callable, Iterable
+from numbers import Real
 from typing import Any
 
 import pyomo.core as pyo
 
 from formulations.errors import InputError, Problem
-from formulations.rules import Rule
+from formulations.rules import Rule, blaming
+
+_USE_COST_TERM = "Return the cost from a method cost_term(self, instance, model)."
 
 
 def add_rules(
     parent: pyo.Block, rules: Iterable[Rule], instance: Any, view: Callable[[pyo.Block], Any]
 ) -> None:
-    """Give each rule a block under ``parent``, named after it, that holds its ``rows``.
+    """Give each rule a block under ``parent``, named after it, with its ``rows`` and ``cost_term``.
 
     ``view(block)`` makes what the rule sees as ``model``.
     """
     for rule in rules:
         block = pyo.Block(concrete=True)
         parent.add_component(_free_name(parent, rule.name.replace("-", "_")), block)
-        block.origin = rule
-        try:
-            _add_rows(block, rule.rows(instance, view(block)))
-        except InputError:
-            raise
-        except Exception as error:
-            cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
-            message = f'rule "{rule.name}" could not make its rows ({cause})'
-            remedy = "Mend the rule's code; --debug shows where it failed."
-            raise InputError(Problem(message, remedy, instance.source, rule.line)) from error
+        block.origin, model = rule, view(block)
+        with blaming(instance, rule, "make its rows"):
+            _add_rows(block, rule.rows(instance, model))
+        with blaming(instance, rule, "make its cost term"):
+            if rule.defines("cost_term"):
+                block.cost_term = pyo.Expression(expr=_linear(rule.cost_term(instance, model)))
+            _refuse_stray_costs(block)
+
+
+def cost_terms(parent: pyo.Block) -> list[Any]:
+    """The cost terms of the rules under a block, in the order of the rules."""
+    blocks = parent.component_data_objects(pyo.Block, descend_into=False)
+    return [b.cost_term for b in blocks if hasattr(b, "origin") and b.origin.defines("cost_term")]
 
 
 def rule_of(component: Any) -> Rule | None:
@@ -43,6 +49,34 @@ def _free_name(parent: pyo.Block, stem: str) -> str:
         count += 1
         name = f"{stem}_{count}"
     return name
+
+
+def _linear(term: Any) -> Any:
+    if isinstance(term, Real) and not isinstance(term, bool):
+        return term
+    if not hasattr(term, "is_numeric_type") or not term.is_numeric_type():
+        raise TypeError(
+            f"cost_term must return a number or an expression, not {type(term).__name__}"
+        )
+    if term.polynomial_degree() not in (0, 1):
+        raise InputError("its cost_term is not linear")
+    return term
+
+
+def _refuse_stray_costs(block: pyo.Block) -> None:
+    """Refuse an objective, or a ``block.cost`` that nothing uses: no model would count them."""
+    if next(block.component_objects(pyo.Objective), None) is not None:
+        raise InputError(Problem("it adds an Objective, and a model has one", _USE_COST_TERM))
+    if (cost := getattr(block, "cost", None)) is None:
+        return
+    waiting = [row.expr for row in block.component_data_objects(pyo.Constraint)]
+    waiting.append(block.component("cost_term"))
+    while waiting:
+        node = waiting.pop()
+        if node is cost or (hasattr(node, "parent_component") and node.parent_component() is cost):
+            return
+        waiting += getattr(node, "args", ())
+    raise InputError(Problem("it sets block.cost, which no model reads", _USE_COST_TERM))
 
 
 def _add_rows(block: pyo.Block, rows: Iterable[Any]) -> None:

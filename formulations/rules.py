@@ -1,6 +1,7 @@
 """The contract that every side constraint follows, built in or plugged in."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import MISSING, dataclass, field, fields
 from types import NoneType, UnionType
 from typing import (
@@ -8,6 +9,7 @@ from typing import (
     Any,
     ClassVar,
     Literal,
+    TypeVar,
     Union,
     dataclass_transform,
     get_args,
@@ -15,11 +17,20 @@ from typing import (
     get_type_hints,
 )
 
+from formulations.errors import InputError, Problem, suggest, users_code
+
 Stage = Literal["award", "assignment", "network", "leader"]
 STAGES: dict[str, tuple[Stage, ...]] = {
     "auction": ("award", "assignment"),
     "traffic": ("network", "leader"),
 }
+HOOKS: dict[Stage, tuple[str, ...]] = {
+    "award": ("rows", "cost_term", "adjust"),
+    "assignment": ("rows", "cost_term", "adjust", "volume_ranges"),
+    "network": ("closed_arcs",),
+    "leader": ("rows",),
+}
+"""The methods by which a rule of each stage can act on a model."""
 
 Row = tuple[Any, Any]
 """A key that names the row, such as a carrier's id, and a Pyomo relation."""
@@ -60,6 +71,15 @@ class Parameter:
         return isinstance(self.default, type(MISSING))
 
 
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def hook(method: _Method) -> _Method:
+    """Marks a method that a rule may define, and that does nothing until it does."""
+    vars(method)["is_default"] = True
+    return method
+
+
 @dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(field,))
 class _Record:
     """Makes every subclass a frozen data class, so that its annotations are its parameters."""
@@ -69,11 +89,11 @@ class _Record:
 
 
 class Rule(_Record):
-    """A side constraint: its typed parameters, its stage, and the rows that it adds.
+    """A side constraint: its typed parameters, its stage, and the rows and cost that it adds.
 
     A subclass sets ``name`` and ``stage``, annotates its parameters (``int``, ``float``, ``bool``,
-    ``str``, a ``Literal``, or a tuple of one of these; each may be ``| None``) and writes ``rows``.
-    The first line of its docstring is what ``freightopt models`` shows.
+    ``str``, a ``Literal``, or a tuple of one of these; each may be ``| None``) and writes
+    ``rows``, ``cost_term`` or both. Its docstring's first line is what ``freightopt models`` shows.
     """
 
     name: ClassVar[str]
@@ -84,9 +104,20 @@ class Rule(_Record):
     """The user's own words for this rule."""
     line: int | None = field(default=None, compare=False, repr=False)
 
+    @hook
     def rows(self, instance: Any, model: Any) -> Iterable[Row]:
         """Yield ``key, relation`` for each row. ``model`` holds the variables of the stage."""
-        raise NotImplementedError("it has no rows method")
+        return ()
+
+    @hook
+    def cost_term(self, instance: Any, model: Any) -> Any:
+        """A linear expression that joins the objective at the rule's stage."""
+        return 0
+
+    def defines(self, name: str) -> bool:
+        """Whether the rule has its own version of a method in ``HOOKS``."""
+        method = getattr(self, name, None)
+        return callable(method) and not hasattr(method, "is_default")
 
     def problems(self, instance: Any) -> Iterable[str]:
         """Yield a sentence for each way in which the parameters make no sense."""
@@ -101,6 +132,55 @@ class Rule(_Record):
         settings = " ".join(f'{key}="{text}"' for key, text in self.settings().items())
         spelt = f"{self.name} {settings}".rstrip()
         return f"{self.label} ({spelt})" if self.label else spelt
+
+
+def contract_problems(instance: Any) -> Iterator[Problem]:
+    """What the instance's rules define that no model would act on."""
+    stages = STAGES[instance.kind]
+    for rule in instance.rules:
+        if rule.stage in stages:
+            hooks = HOOKS[rule.stage]
+            others = {name for names in HOOKS.values() for name in names}.difference(hooks)
+            remedy = f"A rule of the stage {rule.stage} may define: {', '.join(hooks)}."
+            faults = [
+                f"its {name} would be ignored" for name in sorted(filter(rule.defines, others))
+            ]
+            if not faults and not any(map(rule.defines, hooks)):
+                faults = [f"it has no {hooks[0]} method, and does nothing"]
+        else:
+            faults = [f'an instance of this kind has no stage "{rule.stage}"']
+            remedy = suggest(rule.stage, stages)
+        yield from (rule_problem(instance, rule, fault, remedy) for fault in faults)
+
+
+def parameter_problems(instance: Any, rule: Rule, *, sound: bool = True) -> Iterator[Problem]:
+    """The ids that a rule names and the instance lacks, and the rule's own ``problems``.
+
+    A rule may assume a ``sound`` instance, so only then is a failure of its check its own fault.
+    """
+    faults = [
+        (f'there is no {mark.kind} "{word}"', suggest(word, instance.ids(mark.kind)))
+        for parameter in parameters(type(rule))
+        for mark in parameter.marks
+        if isinstance(mark, Ids) and (value := getattr(rule, parameter.name))
+        for word in (value if parameter.many else [value])
+        if word not in instance.ids(mark.kind)
+    ]
+    try:
+        with blaming(instance, rule, "check its parameters"):
+            faults += [(sentence, "") for sentence in rule.problems(instance)]
+    except InputError as error:
+        yield from error.problems if sound and not faults else ()
+    yield from (rule_problem(instance, rule, *fault) for fault in faults)
+
+
+def rule_problem(instance: Any, rule: Rule, message: str, remedy: str = "") -> Problem:
+    return Problem(f'rule "{rule.name}": {message}', remedy, instance.source, rule.line)
+
+
+def blaming(instance: Any, rule: Rule, task: str) -> AbstractContextManager[None]:
+    """Turns a failure of a rule's code into an input error that names the rule."""
+    return users_code(f'rule "{rule.name}"', task, instance.source, rule.line)
 
 
 def spell(value: object) -> str:

@@ -13,8 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import toolkit
-from formulations.auction.business import KeepIncumbents, LaneLimit, PriceAdjustment
-from formulations.auction.rules import Winners
+from formulations.auction.rules import KeepIncumbents, LaneLimit, PriceAdjustment, Winners
 
 SEED = 2013
 LANES = 200

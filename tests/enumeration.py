@@ -13,7 +13,7 @@ from scipy.optimize import linprog
 
 from formulations.auction import Auction, Bid, Carrier, Lane, Scenario, UncertaintySet, Uniform
 
-IMPLIED = {"c1": ("xor", "exclusive-lanes"), "c2": ("xor",)}
+IMPLIED = {"c1": ("xor", "exclusive-lanes"), "c2": ("xor",), "take-or-pay": ("exclusive-lanes",)}
 
 
 def random_auction(seed, *rules, scenarios=0, robust=None):
@@ -128,10 +128,19 @@ def judged_price(auction, bid):
     return price
 
 
+def fees(auction, won):
+    total = 0
+    for rule in (rule for rule in auction.rules if rule.name == "winner-fee"):
+        carriers, lanes = scope(auction, rule)
+        winners = {b.carrier for b in won if b.carrier in carriers and set(b.lanes) & set(lanes)}
+        total += rule.amount * len(winners)
+    return total
+
+
 def assignment_cost(auction, variant, won, d):
     """The variables are y and z by winning bid, then spot and θ by lane."""
     if variant == "scp":
-        return sum(
+        return fees(auction, won) + sum(
             judged_price(auction, b) * max(auction.lane[i].volume for i in b.lanes) for b in won
         )
     k, n, ids = len(won), len(auction.lanes), list(auction.lane)
@@ -149,7 +158,7 @@ def assignment_cost(auction, variant, won, d):
         each = [b.price / len(b.lanes) if paid else 1 for b in won]
         return np.multiply(weight, each) @ y
 
-    by_bid = variant in ("r2", "c2")
+    by_bid = variant in ("r2", "c2", "take-or-pay")
     for m, bid in enumerate(won):
         bound(bid.min_volume, [y[m], by_bid * z[m]], None)
         bound(None, [y[m]], bid.max_volume)
@@ -178,11 +187,13 @@ def assignment_cost(auction, variant, won, d):
         elif rule.name == "incumbent-volume":
             kept = [loads([auction.lane[i].incumbent], [i]) for i in lanes]
             bound(rule.min_share, kept, None, sum(d[ids.index(i)] for i in lanes))
-    cost = [judged_price(auction, b) for b in won] + [b.shortage_penalty for b in won]
-    cost += [i.spot_price for i in auction.lanes]
+    carbon = sum(rule.price for rule in auction.rules if rule.name == "carbon-price")
+    cost = [judged_price(auction, b) + carbon * float(b.data.get("co2", 0)) for b in won]
+    cost += [0.8 * b.price if variant == "take-or-pay" else b.shortage_penalty for b in won]
+    cost += [i.spot_price + carbon * float(i.data.get("co2", 0)) for i in auction.lanes]
     cost += [0 if variant == "b" else i.shortage_penalty for i in auction.lanes]
     solved = linprog(cost, *zip(*rows, strict=True))
-    return solved.fun if solved.status == 0 else inf
+    return solved.fun + fees(auction, won) if solved.status == 0 else inf
 
 
 def optimum(auction, variant, scenarios=None, measure=max):

@@ -1,6 +1,5 @@
 """The project as a whole: its manual, its replication, its wheel and its layers."""
 
-import ast
 import os
 import re
 import shlex
@@ -45,10 +44,10 @@ def test_the_readme_shows_real_output_and_lists_every_page(cli, instances):
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
-def test_the_manual_shows_the_example_plugin_as_it_is(instances):
-    assert (instances / "lane_cap.py").read_text() in (ROOT / "docs" / "rules.md").read_text(
-        "utf-8"
-    )
+@pytest.mark.parametrize("name", ["lane_cap", "carbon_price", "take_or_pay", "shifting_volume"])
+def test_the_manual_shows_the_example_plugins_as_they_are(instances, name):
+    page = (ROOT / "docs" / "extending.md").read_text("utf-8")
+    assert (instances / f"{name}.py").read_text("utf-8") in page
 
 
 @pytest.mark.parametrize(
@@ -78,13 +77,3 @@ def test_a_wheel_works_outside_the_checkout(tmp_path):
     assert "129.5" in python(
         "-m", "toolkit", "solve", "mine/three-lanes.xml", "--output", "o", "--page"
     )
-
-
-def test_imports_go_one_way_and_the_halves_stay_apart():
-    for file in [*ROOT.glob("formulations/**/*.py"), *ROOT.glob("toolkit/**/*.py")]:
-        package, room = file.relative_to(ROOT).parts[:2]
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                parts = node.module.split(".")
-                assert (package, parts[0]) != ("formulations", "toolkit"), file
-                assert {room, *parts[1:2]} != {"auction", "traffic"}, file

@@ -3,16 +3,17 @@
 import gc
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from formulations.errors import InputError, refuse, suggest
+from formulations.rules import parameter_problems
 from toolkit.auction.catalog import DOMAIN as AUCTIONS
 from toolkit.options import Options
-from toolkit.plugins import Plugin, load_rules
+from toolkit.plugins import Plugin, listed, load, warn_if_unused
 from toolkit.results import Result
 from toolkit.run import Listener, Run
 from toolkit.traffic.catalog import DOMAIN as TRAFFIC
@@ -48,19 +49,25 @@ def _collector_paused() -> Iterator[None]:
 
 @_collector_paused()
 def read(path: str | Path, plugins: Plugin | Iterable[Plugin] = ()) -> Instance:
-    """Read and validate an instance file. ``plugins`` are Python files or rule classes."""
+    """Read and validate an instance file. ``plugins`` are Python files, or what they define."""
     from toolkit.files.xml.document import Document
 
-    document = Document(Path(path))
-    kind = DOMAINS[document.kind]
-    document.rule_types = load_rules(kind, plugins)
-    instance = _xml(kind.kind).from_xml(document)
-    names = [model.name for model in kind.models]
-    if instance.model and instance.model not in names:
-        message = f'there is no {kind.kind} model "{instance.model}"'
-        document.problem(document.root, message, suggest(instance.model, names))
-    document.check_rules(instance)
-    refuse(document.problems)
+    document, plugins = Document(Path(path)), listed(plugins)
+    domain = DOMAINS[document.kind]
+    document.rule_types, extensions = load(domain, plugins)
+    instance = _xml(domain.kind).from_xml(document)
+    if extensions:
+        instance = replace(instance, extensions=extensions)
+    choices = {(".", "model"): list(domain.models_for(extensions)), **domain.choices(extensions)}
+    for (place, attribute), known in choices.items():
+        for element in document.root.findall(place):
+            if (name := document.text(element, attribute)) and name not in known:
+                remedy = f"{suggest(name, known)} Load your own with --plugin FILE.py."
+                document.problem(element, f'there is no {domain.kind} {attribute} "{name}"', remedy)
+    sound = not document.problems
+    faults = [p for rule in instance.rules for p in parameter_problems(instance, rule, sound=sound)]
+    refuse(document.problems + faults)
+    warn_if_unused(plugins, instance)
     return instance
 
 

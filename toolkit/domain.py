@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse, suggest
-from formulations.rules import Rule
+from formulations.rules import Rule, contract_problems
 from toolkit.options import Options
 
 
@@ -33,13 +33,20 @@ class Domain:
     """Why an instance cannot run under the given options, such as a missing attribute."""
     cannot_export: Mapping[str, str] = field(default_factory=dict)
     """File endings that cannot hold these models, each with the reason."""
+    plugin_models: Callable[[Iterable[Any]], Iterable[Model]] = lambda _: ()
+    """The models that plug-ins' extensions add."""
+    choices: Callable[[Iterable[Any]], Mapping[tuple[str, str], list[str]]] = lambda _: {}
+    """With these extensions, the names that a file may give, by element and attribute."""
+
+    def models_for(self, extensions: Iterable[Any]) -> dict[str, Model]:
+        return {model.name: model for model in (*self.models, *self.plugin_models(extensions))}
 
     def prepare(
         self, instance: Any, given: Mapping[str, Any], options: type[Options] | None = None
     ) -> tuple[Any, Any]:
         """The instance less the rules left out, and checked options with a model and a method."""
         chosen = (options or self.options).of(given)
-        models = {model.name: model for model in self.models}
+        models = self.models_for(getattr(instance, "extensions", ()))
         model = chosen.model or instance.model or self.default_model
         if model not in models:
             message = f'there is no {self.kind} model "{model}"'
@@ -52,6 +59,7 @@ class Domain:
         chosen = replace(chosen, model=model, method=method)
         if chosen.without:
             instance = replace(instance, rules=_without(instance.rules, chosen.without))
+        refuse(contract_problems(instance))
         refuse(self.problems(instance, chosen))
         return instance, chosen
 

@@ -44,7 +44,7 @@ def option(
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """What both halves share. Each half adds its own in a subclass."""
+    """What both domains share. Each adds its own in a subclass."""
 
     model: str = option("", "The model; `models` lists them. [default: the file's]", metavar="M")
     method: str = option("", "How to solve it. [default: auto]", metavar="X")

@@ -1,40 +1,79 @@
-"""Loads the rules that users write in their own files."""
+"""Loads what users define in their own files: rules, variants and uncertainty sets."""
 
 import hashlib
 import inspect
 import sys
 import traceback
+import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from types import ModuleType
-from typing import Literal, get_origin
+from types import CodeType, ModuleType
+from typing import Any, Literal, get_origin
 
+from formulations.auction.forms import Form
+from formulations.auction.uncertainty import SETS, Polytope
+from formulations.auction.variants import VARIANTS, Variant
 from formulations.errors import InputError, Problem, refuse
-from formulations.rules import STAGES, Rule, parameters
+from formulations.rules import HOOKS, STAGES, Rule, parameters
 from toolkit.domain import Domain
 
-Plugin = str | Path | type[Rule]
+Plugin = str | Path | type[Rule] | type[Polytope] | Variant
 
 
-def load_rules(domain: Domain, plugins: Plugin | Iterable[Plugin]) -> dict[str, type[Rule]]:
-    """The rules that a file of this half may name: the built-in ones, then the plug-ins'."""
+def listed(plugins: Plugin | Iterable[Plugin]) -> list[Plugin]:
+    return [plugins] if isinstance(plugins, str | Path | type | Variant) else list(plugins)
+
+
+def load(
+    domain: Domain, plugins: Iterable[Plugin]
+) -> tuple[dict[str, type[Rule]], tuple[Any, ...]]:
+    """The rules that a file may name, built-in ones included; and the variants and sets added."""
     rules = {rule.name: rule for rule in domain.rules}
-    for plugin in [plugins] if isinstance(plugins, str | Path | type) else plugins:
-        file = None if isinstance(plugin, type) else str(plugin)
-        for rule in [plugin] if isinstance(plugin, type) else _rules_in(Path(plugin)):
-            refuse(Problem(f"{rule.__name__}: {fault}", file=file) for fault in _faults(rule))
-            if rule.stage in STAGES[domain.kind] and rules.setdefault(rule.name, rule) is not rule:
-                message = f'there is already a rule named "{rule.name}"'
+    known: dict[str, dict[str, Any]] = {
+        "rule": rules,
+        "model": {model.name: model for model in domain.models},
+        "set": {kind.name: kind for kind in SETS},
+    }
+    extensions = []
+    for plugin in plugins:
+        file = str(plugin) if isinstance(plugin, str | Path) else None
+        for part in parts_of(plugin):
+            kind, faults = _kind_and_faults(part)
+            title = getattr(part, "__name__", None) or part.name
+            refuse(Problem(f"{title}: {fault}", file=file) for fault in faults)
+            if (part.stage if kind == "rule" else "award") not in STAGES[domain.kind]:
+                continue
+            if known[kind].setdefault(part.name, part) is not part:
+                message = f'there is already a {kind} named "{part.name}"'
                 raise InputError(Problem(message, "Give yours another name.", file))
-    return rules
+            extensions += [] if kind == "rule" else [part]
+    return rules, tuple(extensions)
 
 
-def _faults(rule: type[Rule]) -> Iterator[str]:
-    stages = [stage for half in STAGES.values() for stage in half]
-    if not isinstance(getattr(rule, "name", None), str):
-        yield 'it has no name. Set name = "my-rule" in the class'
-    if getattr(rule, "stage", None) not in stages:
-        yield f"it must declare its stage, as one of: {', '.join(stages)}"
+def warn_if_unused(plugins: Iterable[Plugin], instance: Any) -> None:
+    """A rule acts only where the instance names it, which a newcomer may not expect."""
+    used = {*map(type, instance.rules)}
+    for plugin in plugins:
+        parts = parts_of(plugin)
+        if not any(part in used or part in getattr(instance, "extensions", ()) for part in parts):
+            remedy = f'A rule is named in the file, as <rule name="{parts[0].name}"/>.'
+            warnings.warn(f"{instance.source} uses nothing of {plugin}. {remedy}", stacklevel=4)
+
+
+def _kind_and_faults(part: Any) -> tuple[str, Iterable[str]]:
+    if isinstance(part, Variant):
+        return "model", _variant_faults(part)
+    if not isinstance(part, type) or not issubclass(part, Rule | Polytope):
+        raise InputError(f"a plug-in is a file, a rule's or a set's class, or a Variant: {part!r}")
+    kind = "rule" if issubclass(part, Rule) else "set"
+    if not isinstance(getattr(part, "name", None), str):
+        return kind, [f'it has no name. Set name = "my-{kind}" in the class']
+    return kind, _rule_faults(part) if issubclass(part, Rule) else _overrides(part, ("vertices",))
+
+
+def _rule_faults(rule: type[Rule]) -> Iterator[str]:
+    if getattr(rule, "stage", None) not in HOOKS:
+        yield f"it must declare its stage, as one of: {', '.join(HOOKS)}"
     try:
         declared = parameters(rule)
     except NameError as error:
@@ -46,21 +85,75 @@ def _faults(rule: type[Rule]) -> Iterator[str]:
             yield f"{parameter.name} must be an int, float, bool, str or Literal, or a tuple of one"
 
 
-def _rules_in(path: Path) -> list[type[Rule]]:
-    module = _import(path)
-    classes = [
-        value
-        for value in vars(module).values()
-        if isinstance(value, type)
-        and issubclass(value, Rule)
-        and value.__module__ == module.__name__
+def _variant_faults(variant: Variant) -> Iterator[str]:
+    if not isinstance(variant.form, Form):
+        yield "its form must be an object such as LaneShortage() or BidShortage()"
+    else:
+        yield from _overrides(type(variant.form), variant.form.hooks)
+    if not isinstance(variant.rules, tuple) or not all(isinstance(r, Rule) for r in variant.rules):
+        yield "its rules must be a tuple of objects, such as (Xor(),)"
+
+
+def _overrides(kind: type, hooks: tuple[str, ...]) -> Iterator[str]:
+    """The fast methods rest on the rest of a form or a set being as it is built in."""
+    ours = next(base for base in kind.__mro__ if base.__module__.startswith("formulations."))
+    if ours in SETS:
+        yield "derive it from Polytope"
+    for name in dir(ours):
+        fixed = not name.startswith("_") and name not in (
+            *hooks,
+            "needs",
+            "default_gamma",
+            "warning",
+        )
+        if fixed and getattr(kind, name) is not getattr(ours, name):
+            yield f"it overrides {name}, and may only override: {', '.join(hooks) or 'nothing'}"
+
+
+def parts_of(plugin: Plugin) -> list[Any]:
+    """What a plug-in defines."""
+    if not isinstance(plugin, str | Path):
+        return [plugin]
+    module = _import(Path(plugin))
+    parts = [
+        part
+        for part in _classes(module)
+        # A class without a name that others extend is a base class, not a forgotten name.
+        if issubclass(part, Rule | Polytope)
+        and (hasattr(part, "name") or not part.__subclasses__())
     ]
-    # A class without a name that others extend is a base class, not a forgotten name.
-    rules = [rule for rule in classes if hasattr(rule, "name") or not rule.__subclasses__()]
-    if not rules:
-        remedy = "Define a subclass of AuctionRule or Rule in it; see docs/rules.md."
-        raise InputError(Problem("this plug-in defines no rule", remedy, str(path)))
-    return rules
+    parts += [v for v in vars(module).values() if isinstance(v, Variant) and v not in VARIANTS]
+    if not parts:
+        remedy = (
+            "Define a subclass of AuctionRule or Polytope, or a Variant; see docs/extending.md."
+        )
+        raise InputError(
+            Problem("this plug-in defines no rule, set or variant", remedy, str(plugin))
+        )
+    return parts
+
+
+def _classes(module: ModuleType) -> list[Any]:
+    values = vars(module).values()
+    return [v for v in values if isinstance(v, type) and v.__module__ == module.__name__]
+
+
+def _warn_of_dead_methods(module: ModuleType, code: CodeType) -> None:
+    """A method that is no part of the contract, and that nothing calls, is most likely misspelt."""
+    called = {name for names in HOOKS.values() for name in names}
+    waiting = [constant for constant in code.co_consts if isinstance(constant, CodeType)]
+    while waiting:
+        inner = waiting.pop()
+        called.update(inner.co_names if inner.co_flags & inspect.CO_OPTIMIZED else ())
+        waiting += [constant for constant in inner.co_consts if isinstance(constant, CodeType)]
+    for kind in (kind for kind in _classes(module) if issubclass(kind, Rule | Polytope | Form)):
+        for name, value in vars(kind).items():
+            known = name in called or any(hasattr(base, name) for base in kind.__bases__)
+            if inspect.isfunction(value) and not known and not name.startswith("_"):
+                message = (
+                    f"{module.__file__}: nothing calls {kind.__name__}.{name}. Is it misspelt?"
+                )
+                warnings.warn(message, stacklevel=1)
 
 
 def _import(path: Path) -> ModuleType:
@@ -76,7 +169,7 @@ def _import(path: Path) -> ModuleType:
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
     try:
-        exec(compile(source, str(path), "exec"), vars(module))
+        exec(code := compile(source, str(path), "exec"), vars(module))
     except Exception as error:
         del sys.modules[name]
         lines = [
@@ -85,6 +178,7 @@ def _import(path: Path) -> ModuleType:
         line = lines[-1] if lines else getattr(error, "lineno", None)
         message = f"the plug-in failed to load ({type(error).__name__}: {error})"
         raise InputError(Problem(message, "Mend that line.", str(path), line)) from error
+    _warn_of_dead_methods(module, code)
     # Workers need no copy of the file.
     cloudpickle.register_pickle_by_value(module)
     return module
@@ -92,9 +186,12 @@ def _import(path: Path) -> ModuleType:
 
 def fingerprint(plugin: Plugin) -> str:
     """Text that changes when a plug-in's code does."""
-    if not isinstance(plugin, type):
+    if isinstance(plugin, str | Path):
         return _import(Path(plugin)).__name__
+    if isinstance(plugin, Variant):
+        kinds: Any = map(type, (plugin.form, *plugin.rules))
+        return " ".join([plugin.name, *map(str, plugin.rules), *map(fingerprint, kinds)])
     try:
         return inspect.getsource(plugin)
     except (OSError, TypeError):  # typed at a prompt
-        return plugin.name
+        return plugin.__name__

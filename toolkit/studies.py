@@ -84,12 +84,15 @@ def _plan(
     fixed: dict[str, Any],
     plugins: Sequence[Plugin],
 ) -> list[Job]:
-    """Each file takes the options and models of its own half, so the halves can be mixed."""
+    """Each file takes the options and models of its own domain, so the two can be mixed."""
     known = {kind: {item.name for item in fields(DOMAINS[kind].options)} for kind in DOMAINS}
     instances = {file: read(file, plugins) for file in files}
-    halves = [DOMAINS[instance.kind] for instance in instances.values()]
-    names = {name for kind in halves for name in known[kind.kind]}
-    models = {model.name: kind.kind for kind in halves for model in kind.models}
+    names = {name for instance in instances.values() for name in known[instance.kind]}
+    models = {
+        name: instance.kind
+        for instance in instances.values()
+        for name in DOMAINS[instance.kind].models_for(getattr(instance, "extensions", ()))
+    }
     axes = {key: [value] for key, value in fixed.items() if value is not None} | vary
     refuse(
         Problem(f'there is no option "{k}" here', suggest(k, names)) for k in axes if k not in names

@@ -1,16 +1,8 @@
 """Winner determination in truckload auctions: chapters 6 to 8 of the dissertation.
 
-The names here are public. They are all that an instance or a plug-in rule needs.
+The names here are public. They are all that an instance or a plug-in needs.
 """
 
-from formulations.auction.contract import (
-    AuctionRule,
-    CarrierId,
-    CarrierIds,
-    LaneId,
-    LaneIds,
-    VolumeRange,
-)
 from formulations.auction.data import (
     Auction,
     Beta,
@@ -24,23 +16,48 @@ from formulations.auction.data import (
     UncertaintySet,
     Uniform,
 )
+from formulations.auction.forms import Benchmark, BidShortage, Cover, LaneShortage
+from formulations.auction.rules.contract import (
+    AuctionRule,
+    CarrierGroups,
+    CarrierId,
+    CarrierIds,
+    LaneGroups,
+    LaneId,
+    LaneIds,
+    ScopedRule,
+    VolumeRange,
+    between,
+)
+from formulations.auction.uncertainty import Polytope
+from formulations.auction.variants import Variant
 
 __all__ = [
     "Auction",
     "AuctionRule",
+    "Benchmark",
     "Beta",
     "Bid",
+    "BidShortage",
     "Carrier",
+    "CarrierGroups",
     "CarrierId",
     "CarrierIds",
+    "Cover",
     "Discrete",
     "Gamma",
     "Lane",
+    "LaneGroups",
     "LaneId",
     "LaneIds",
+    "LaneShortage",
     "Normal",
+    "Polytope",
     "Scenario",
+    "ScopedRule",
     "UncertaintySet",
     "Uniform",
+    "Variant",
     "VolumeRange",
+    "between",
 ]

@@ -1,15 +1,13 @@
 """The worst volumes in a budget set for a given award: (P2), as a mixed-integer program."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import isfinite
 from typing import Any
 
 import pyomo.core as pyo
 
-from formulations.auction.data import Auction, Bid
-from formulations.auction.uncertainty import Demand, budget_moves
-from formulations.auction.variants import Form
+from formulations.auction.uncertainty import Move, Polytope, Volumes
 
 Range = tuple[float, float]
 
@@ -32,40 +30,23 @@ class SecondStage:
     constant: float = 0.0
 
 
-def price_ranges(auction: Auction, form: Form, bids: Collection[Bid]) -> dict[str, Range]:
-    """Bounds on λ₁, the cost of one more unit on a lane, when no rule touches the assignment."""
-    spot = {lane.id: lane.spot_price for lane in auction.lanes}  # (8.4)
-    if form == "benchmark":
-        return {i: (0.0, e) for i, e in spot.items()}
-    if form == "lane-shortage":
-        return {i: (-auction.lane[i].shortage_penalty, e) for i, e in spot.items()}
-    # One more unit can at best let a package carry one more: that costs c, and saves q and the
-    # spot price of its other lanes.
-    low = dict(spot)
-    for bid in bids:
-        saved = bid.shortage_penalty + sum(spot[i] for i in bid.lanes)
-        best = auction.adjusted[bid.key].price - saved
-        for i in bid.lanes:
-            low[i] = min(low[i], best + spot[i])
-    return {i: (low[i], e) for i, e in spot.items()}
-
-
 def adversary_model(
-    auction: Auction, gamma: float, stage: SecondStage, ranges: Mapping[str, Range]
+    within: Polytope, stage: SecondStage, ranges: Mapping[str, Range]
 ) -> pyo.ConcreteModel:
     """Maximise the dual of the second stage over the set, with each λ₁ held in its range."""
     model = pyo.ConcreteModel("worst case")
     model.price = price = pyo.Var(list(ranges), bounds=lambda _, i: ranges[i])  # λ₁
-    at_mean = sum(lane.volume * price[lane.id] for lane in auction.lanes)
-    value = _dual(model, stage) + at_mean + _deviation(model, auction, gamma, ranges)
+    at_mean = sum(lane.volume * price[lane.id] for lane in within.auction.lanes)
+    moves = within.moves() or []
+    value = _dual(model, stage) + at_mean + _deviation(model, moves, within.gamma, ranges)
     model.value = pyo.Objective(expr=value, sense=pyo.maximize)  # (8.7)
     return model
 
 
-def worst_demand(model: pyo.ConcreteModel, auction: Auction, gamma: float) -> Demand:
+def worst_demand(model: pyo.ConcreteModel, within: Polytope) -> Volumes:
     """The point of the set that is worst at the solved prices: a knapsack, filled by ratio."""
-    demand = {lane.id: lane.volume for lane in auction.lanes}
-    gains = {move: model.price[move.lane].value * move.change for move in budget_moves(auction)}
+    demand, gamma = within.mean, within.gamma
+    gains = {move: model.price[move.lane].value * move.change for move in within.moves() or ()}
     for move in sorted(gains, key=lambda move: -gains[move] / move.budget):
         if gains[move] > 0 and gamma > 0:
             part = min(1.0, gamma / move.budget)
@@ -100,10 +81,9 @@ def _dual(model: pyo.ConcreteModel, stage: SecondStage) -> Any:
 
 
 def _deviation(
-    model: pyo.ConcreteModel, auction: Auction, gamma: float, ranges: Mapping[str, Range]
+    model: pyo.ConcreteModel, moves: list[Move], gamma: float, ranges: Mapping[str, Range]
 ) -> Any:
     """Σ λ₁ (d − μ) at a vertex of the set, with each product of λ₁ and a choice made linear."""
-    moves = budget_moves(auction)
     lanes = list(dict.fromkeys(move.lane for move in moves))
     if not moves:
         return 0

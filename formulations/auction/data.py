@@ -5,12 +5,14 @@ is built, so the mathematics may take them as given; that is why their type is `
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, ClassVar, Literal
+from math import isfinite
+from typing import Any, ClassVar
 
 from formulations.data import Data, HasData, data_field
-from formulations.rules import Rule
+from formulations.errors import InputError, Problem
+from formulations.rules import Rule, blaming
 
 Amount = Any
 Key = tuple[str, str]
@@ -123,9 +125,9 @@ class Scenario:
 
 @dataclass(frozen=True)
 class UncertaintySet:
-    """The set of §8.1 (``clt``) or a budget set, with its Γ."""
+    """The choice of a set by its name, such as ``clt`` or ``budget``, with its Γ."""
 
-    set: Literal["clt", "budget"]
+    set: str
     gamma: float
 
 
@@ -142,6 +144,8 @@ class Auction:
     model: str = ""
     base: str = ""
     """The variant under ``m`` and ``ro``, unless the run names another."""
+    extensions: tuple[Any, ...] = field(default=(), compare=False, repr=False)
+    """The variants and uncertainty sets that plug-ins define."""
     source: str | None = field(default=None, compare=False)
 
     @cached_property
@@ -174,9 +178,13 @@ class Auction:
         """The bids as the objective sees them, after the rules that adjust prices."""
         bids = self.bid
         for rule in self.rules:
-            if adjust := getattr(rule, "adjust", None):
-                bids = {key: adjust(self, bid) for key, bid in bids.items()}
+            if rule.defines("adjust"):
+                with blaming(self, rule, "adjust a bid"):
+                    bids = {key: _adjusted(self, rule, bid) for key, bid in bids.items()}
         return bids
+
+    def rules_of(self, stage: str) -> list[Rule]:
+        return [rule for rule in self.rules if rule.stage == stage]
 
     def package_volume(self, bid: Bid) -> Amount:
         """The greatest volume among a bid's lanes, if they all have one."""
@@ -199,3 +207,18 @@ class Auction:
             "lane group": dict.fromkeys(name for lane in self.lanes for name in lane.groups),
             "carrier group": dict.fromkeys(name for c in self.carriers for name in c.groups),
         }
+
+
+def _adjusted(auction: Auction, rule: Any, bid: Bid) -> Bid:
+    """The models read only the prices of an adjusted bid, so any other change is refused."""
+    new = rule.adjust(auction, bid)
+    if new is bid:
+        return bid
+    if not isinstance(new, Bid):
+        raise TypeError(f"adjust must return a Bid, not {type(new).__name__}")
+    for name in (item.name for item in fields(Bid) if item.compare):
+        before, after = getattr(bid, name), getattr(new, name)
+        if after != before and (name not in ("price", "total_price") or not isfinite(after)):
+            remedy = "It may only give price and total_price finite values. Use rows for the rest."
+            raise InputError(Problem(f"adjust sets the {name} of {bid} to {after!r}", remedy))
+    return new

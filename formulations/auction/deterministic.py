@@ -8,17 +8,17 @@ from pyomo.core.expr import LinearExpression
 from formulations.auction.assignment import assign
 from formulations.auction.award import award_model
 from formulations.auction.data import Auction
-from formulations.auction.variants import Form
+from formulations.auction.forms import Form
 
 
 def deterministic_model(auction: Auction, form: Form, *, tight: bool = False) -> pyo.ConcreteModel:
     """The award, one assignment of the lanes' volumes, and its cost."""
-    if form == "cover":
+    if not form.assigns_volume:
         return _covering_model(auction)
     model, award = award_model(auction, "winner determination")
     model.assignment = pyo.Block()
     assign(model.assignment, award, form, {i.id: i.volume for i in auction.lanes}, tight=tight)
-    model.cost = pyo.Objective(expr=model.assignment.cost)
+    model.cost = pyo.Objective(expr=model.award.cost + model.assignment.cost)
     return model
 
 
@@ -37,5 +37,6 @@ def _covering_model(auction: Auction) -> pyo.ConcreteModel:
         return LinearExpression(on_lane[i] or [model.no_bid]) >= 1
 
     prices = [auction.total_price(bid) for bid in auction.adjusted.values()]
-    model.cost = pyo.Objective(expr=LinearExpression(linear_coefs=prices, linear_vars=x))  # (6.1)
+    shipping = LinearExpression(linear_coefs=prices, linear_vars=x)
+    model.cost = pyo.Objective(expr=model.award.cost + shipping)  # (6.1)
     return model

@@ -6,10 +6,10 @@ from typing import Any
 import pyomo.core as pyo
 
 from formulations.auction.assignment import assign
-from formulations.auction.award import Award, award_model
+from formulations.auction.award import award_model
 from formulations.auction.data import Auction, Bid
-from formulations.auction.uncertainty import clt_totals
-from formulations.auction.variants import Form
+from formulations.auction.forms import Form
+from formulations.auction.stages import Award
 
 
 def robust_model(
@@ -17,15 +17,20 @@ def robust_model(
 ) -> tuple[pyo.ConcreteModel, Award]:
     """With every vertex, P7: (8.22)-(8.27). With some, or with ``cuts`` (8.12), a master."""
     model, award = award_model(auction, "robust")
-    # No cost is below this floor, which keeps the first master bounded. It is 0, but for rebates.
-    floor = sum(min(bid.price, 0) * bid.max_volume for bid in auction.adjusted.values())
-    model.worst = pyo.Var(bounds=(floor, None))
-    model.cost = pyo.Objective(expr=model.worst)  # (8.22)
+    model.worst = pyo.Var(bounds=(_least_cost(auction), None))
+    model.cost = pyo.Objective(expr=model.award.cost + model.worst)  # (8.22)
     model.vertex = pyo.Block(pyo.Any)
     model.cuts = pyo.ConstraintList()
     for demand in vertices:
         add_vertex(model, award, form, demand)
     return model, award
+
+
+def _least_cost(auction: Auction) -> float | None:
+    """A floor that keeps the first master bounded. It is 0, unless a rule makes a cost negative."""
+    if any(rule.defines("cost_term") for rule in auction.rules_of("assignment")):
+        return None
+    return sum(min(bid.price, 0) * bid.max_volume for bid in auction.adjusted.values())
 
 
 def add_vertex(
@@ -43,19 +48,19 @@ def add_vertex(
 
 def reduces(auction: Auction, form: Form) -> bool:
     """Whether ``reduced_model`` is valid: (6.16) holds, and no rule touches the assignment."""
-    return form == "bid-shortage" and all(rule.stage == "award" for rule in auction.rules)
+    return not form.allows_surplus and not auction.rules_of("assignment")
 
 
-def reduced_model(auction: Auction, gamma: float) -> pyo.ConcreteModel:
-    """P7 for the set of §8.1, less all that is zero.
+def reduced_model(auction: Auction, form: Form, totals: Iterable[float]) -> pyo.ConcreteModel:
+    """The vertex reformulation P7, without the variables that are always zero.
 
-    At a vertex only one lane has volume, so (6.16) lets only the bids on that lane alone carry any.
-    Every other winning bid pays its whole shortage penalty.
+    Each vertex puts one of the ``totals`` on one lane, so (6.16) lets only the bids on that lane
+    alone carry any. Every other winning bid pays its whole shortage penalty.
     """
-    model, award = robust_model(auction, "bid-shortage")
+    model, award = robust_model(auction, form)
 
     def idle_penalty(bids: Iterable[Bid]) -> Any:
-        return sum(bid.shortage_penalty * bid.min_volume * award.accepted[bid.key] for bid in bids)
+        return sum(form.shortage_price(b) * b.min_volume * award.accepted[b.key] for b in bids)
 
     model.all_idle = pyo.Var()
     model.idle = pyo.Constraint(expr=model.all_idle == idle_penalty(auction.bids))
@@ -63,11 +68,11 @@ def reduced_model(auction: Auction, gamma: float) -> pyo.ConcreteModel:
     # Of the lanes that no bid holds alone, the dearest on the spot market is the worst.
     spot_only = (lane for lane in auction.lanes if not alone[lane.id])
     dearest = max(spot_only, key=lambda lane: lane.spot_price, default=None)
-    for total in clt_totals(auction, gamma):
+    for total in totals:
         for lane in auction.lanes:
             if (bids := alone[lane.id]) or lane is dearest:
                 block = model.vertex[len(model.vertex) + 1]
-                assign(block, award, "bid-shortage", {lane.id: total}, bids=bids, tight=True)
+                assign(block, award, form, {lane.id: total}, bids=bids, tight=True)
                 others = model.all_idle - idle_penalty(bids)
                 block.no_worse = pyo.Constraint(expr=model.worst >= block.cost + others)
     return model

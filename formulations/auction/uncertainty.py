@@ -1,26 +1,14 @@
-"""The sets of volumes that the robust model guards against, and their vertices."""
+"""The uncertainty sets: the volumes that the robust model guards against."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from math import sqrt
+from typing import ClassVar
 
 from formulations.auction.data import Auction
 
-Demand = dict[str, float]
-
-
-def clt_totals(auction: Auction, gamma: float) -> tuple[float, float]:
-    """The most and the least total volume in |Σd − Σμ| ≤ Γ √Σσ², d ≥ 0."""
-    mean = sum(lane.volume for lane in auction.lanes)
-    spread = gamma * sqrt(sum(lane.std_dev**2 for lane in auction.lanes))
-    return mean + spread, max(mean - spread, 0.0)
-
-
-def clt_vertices(auction: Auction, gamma: float) -> Iterator[Demand]:
-    """(8.19): each puts all the volume on one lane."""
-    for total in clt_totals(auction, gamma):
-        for lane in auction.lane:
-            yield dict.fromkeys(auction.lane, 0.0) | {lane: total}
+Volumes = Mapping[str, float]
+"""d, by lane id."""
 
 
 @dataclass(frozen=True)
@@ -33,32 +21,84 @@ class Move:
     """1, or less for a fall that ends early, at a volume of 0."""
 
 
-def budget_moves(auction: Auction) -> list[Move]:
-    """The ends of d = max(0, μ + s × deviation), |s| ≤ 1."""
-    return [
-        Move(lane.id, change, abs(change) / lane.deviation)
-        for lane in auction.lanes
-        for change in (lane.deviation, -min(lane.deviation, lane.volume))
-        if change
-    ]
+@dataclass(frozen=True)
+class Polytope:
+    """An uncertainty set of size Γ. A subclass sets ``name`` and writes ``vertices``."""
+
+    name: ClassVar[str]
+    needs: ClassVar[tuple[str, ...]] = ()
+    """The fields that each lane must have, besides its volume."""
+    default_gamma: ClassVar[float | None] = 1.0
+    warning: ClassVar[str] = ""
+    """What a result should tell its reader about this set."""
+
+    auction: Auction
+    gamma: float
+
+    def vertices(self) -> Iterable[Volumes]:
+        """Points of the set, among them all its vertices. A lane left out keeps its volume."""
+        raise NotImplementedError("it has no vertices method")
+
+    @property
+    def mean(self) -> dict[str, float]:
+        return {lane.id: lane.volume for lane in self.auction.lanes}
+
+    def single_lane_totals(self) -> tuple[float, ...] | None:
+        """If each vertex puts all volume on one lane: those totals. The model then reduces."""
+        return None
+
+    def moves(self) -> list[Move] | None:
+        """If Γ is a budget of moves: those moves. A program then finds the worst vertex."""
+        return None
 
 
-def budget_vertices(auction: Auction, gamma: float) -> Iterator[Demand]:
-    """Points of the set Σ|s| ≤ Γ among which are all its vertices.
+class CltSet(Polytope):
+    """|Σd − Σμ| ≤ Γ √Σσ², after the central limit theorem (§8.1)."""
 
-    At a vertex, some lanes move fully and at most one other takes what is left of the budget.
-    """
-    moves = budget_moves(auction)
-    mean = {lane.id: lane.volume for lane in auction.lanes}
-    stack: list[tuple[Demand, float, int]] = [({}, gamma, 0)]
-    while stack:
-        moved, left, start = stack.pop()
-        free = [(n, move) for n, move in enumerate(moves) if move.lane not in moved]
-        if left <= 1e-12 or not free or any(move.budget < 1 for move in moves):
-            yield mean | moved
-        for n, move in free if left > 1e-12 else ():
-            if move.budget > left + 1e-12:
-                yield mean | moved | {move.lane: mean[move.lane] + move.change * left / move.budget}
-            elif n >= start:
-                further = moved | {move.lane: mean[move.lane] + move.change}
-                stack.append((further, left - move.budget, n + 1))
+    name, needs, default_gamma = "clt", ("std_dev",), None
+    warning = (
+        "The worst case of the clt set puts all volume on one lane, so the award mostly "
+        "avoids penalties. For a realistic worst case, use --robust-set budget."
+    )
+
+    def single_lane_totals(self) -> tuple[float, float]:
+        total = sum(self.mean.values())
+        spread = self.gamma * sqrt(sum(lane.std_dev**2 for lane in self.auction.lanes))
+        return total + spread, max(total - spread, 0.0)
+
+    def vertices(self) -> Iterator[Volumes]:  # (8.19)
+        empty = dict.fromkeys(self.auction.lane, 0.0)
+        return (empty | {lane: total} for total in self.single_lane_totals() for lane in empty)
+
+
+class BudgetSet(Polytope):
+    """d = max(0, μ + s × deviation), with each |s| ≤ 1 and Σ|s| ≤ Γ."""
+
+    name, needs, default_gamma = "budget", ("deviation",), None
+
+    def moves(self) -> list[Move]:
+        return [
+            Move(lane.id, change, abs(change) / lane.deviation)
+            for lane in self.auction.lanes
+            for change in (lane.deviation, -min(lane.deviation, lane.volume))
+            if change
+        ]
+
+    def vertices(self) -> Iterator[Volumes]:
+        """Some lanes move fully, and at most one other takes what is left of the budget."""
+        moves, mean = self.moves(), self.mean
+        stack: list[tuple[dict[str, float], float, int]] = [({}, self.gamma, 0)]
+        while stack:
+            moved, left, start = stack.pop()
+            free = [(n, move) for n, move in enumerate(moves) if move.lane not in moved]
+            if left <= 1e-12 or not free or any(move.budget < 1 for move in moves):
+                yield moved
+            for n, move in free if left > 1e-12 else ():
+                if move.budget > left + 1e-12:
+                    yield moved | {move.lane: mean[move.lane] + move.change * left / move.budget}
+                elif n >= start:
+                    further = moved | {move.lane: mean[move.lane] + move.change}
+                    stack.append((further, left - move.budget, n + 1))
+
+
+SETS = (CltSet, BudgetSet)

@@ -1,38 +1,35 @@
 """The deterministic variants, each a recipe of named choices."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
 
-from formulations.auction.contract import AuctionRule
 from formulations.auction.data import Auction
-from formulations.auction.rules import ExclusiveLanes, Xor, holds
-
-Form = Literal["cover", "benchmark", "lane-shortage", "bid-shortage"]
-"""How volume is assigned. ``cover`` assigns none: it only asks that each lane be in some bid."""
+from formulations.auction.forms import Benchmark, BidShortage, Cover, Form, LaneShortage
+from formulations.auction.rules import ExclusiveLanes, Xor
+from formulations.rules import Rule
 
 
 @dataclass(frozen=True)
 class Variant:
+    """An assignment form and the rules that go with it: a value of ``--model`` and ``--base``."""
+
     name: str
     summary: str
     form: Form
-    rules: tuple[type[AuctionRule], ...] = ()
+    rules: tuple[Rule, ...] = ()
 
     def applied_to(self, auction: Auction) -> Auction:
         """The auction with this variant's own rules added to those of its file."""
-        missing = (rule for rule in self.rules if not holds(auction, rule))
-        added = tuple(rule(label=f"Part of model {self.name}") for rule in missing)
+        given = [replace(rule, label="") for rule in auction.rules]
+        missing = (rule for rule in self.rules if replace(rule, label="") not in given)
+        added = tuple(replace(rule, label=f"Part of model {self.name}") for rule in missing)
         return replace(auction, rules=added + auction.rules) if added else auction
 
 
-VARIANTS = {
-    variant.name: variant
-    for variant in (
-        Variant("scp", "Set covering: each lane is in some winning bid (6.1)-(6.3).", "cover"),
-        Variant("b", "Volume ranges and a spot market (6.4)-(6.9).", "benchmark"),
-        Variant("r1", "b, with a penalty for shortage on a lane (6.12).", "lane-shortage"),
-        Variant("r2", "b, with a penalty for shortage on a bid (6.15).", "bid-shortage"),
-        Variant("c1", "r1 with xor and exclusive-lanes.", "lane-shortage", (Xor, ExclusiveLanes)),
-        Variant("c2", "r2 with xor.", "bid-shortage", (Xor,)),
-    )
-}
+VARIANTS = (
+    Variant("scp", "Set covering: each lane is in some winning bid (6.1)-(6.3).", Cover()),
+    Variant("b", "Volume ranges and a spot market (6.4)-(6.9).", Benchmark()),
+    Variant("r1", "b, with a penalty for shortage on a lane (6.12).", LaneShortage()),
+    Variant("r2", "b, with a penalty for shortage on a bid (6.15).", BidShortage()),
+    Variant("c1", "r1 with xor and exclusive-lanes.", LaneShortage(), (Xor(), ExclusiveLanes())),
+    Variant("c2", "r2 with xor.", BidShortage(), (Xor(),)),
+)

@@ -15,7 +15,7 @@ import toolkit
 from formulations.auction import Auction, Scenario
 from toolkit.auction.case import Case
 from toolkit.auction.options import AuctionOptions
-from toolkit.auction.recourse import Recourse
+from toolkit.auction.recourse.linear_program import Recourse
 from toolkit.auction.scenarios import Stream, draw
 from toolkit.run import Run
 

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from formulations.auction.data import Auction, Bid
-from formulations.auction.sampled import Risk
-from formulations.auction.variants import Form
+from formulations.auction.forms import Form
+from formulations.auction.stochastic import Risk
 from formulations.rules import Rule
 from toolkit.auction.catalog import variant_of
 from toolkit.auction.options import AuctionOptions
+from toolkit.run import Run
 from toolkit.solvers.linear import Solution, uses_highs
 from toolkit.solvers.program import Vector
 
@@ -29,7 +30,16 @@ class Case:
     options: AuctionOptions
 
     @classmethod
-    def of(cls, auction: Auction, options: AuctionOptions) -> "Case":
+    def of(cls, auction: Auction, options: AuctionOptions, run: Run | None = None) -> "Case":
+        """With a ``run``, the scenarios of ``--history`` take the place of the file's."""
+        if run and options.history:
+            from toolkit.files.history import read_history
+
+            auction = replace(auction, scenarios=read_history(options.history, auction, run.warn))
+        if run and options.scenarios and options.model != "m":
+            run.warn(f"--scenarios has no effect on the model {options.model}; use --model m.")
+        elif run and options.scenarios and auction.scenarios and options.method != "mca":
+            run.warn("The given scenarios are used, whatever --scenarios is.")
         variant = variant_of(auction, options)
         return cls(variant.applied_to(auction), variant.form, options)
 
@@ -51,7 +61,12 @@ class Case:
 
     @property
     def assignment_rules(self) -> list[Rule]:
-        return [rule for rule in self.auction.rules if rule.stage == "assignment"]
+        return self.auction.rules_of("assignment")
+
+    def cost_rules(self, *stages: str) -> list[Rule]:
+        """The rules that have a cost term, at these stages or at both in turn."""
+        rules = (r for s in stages or ("award", "assignment") for r in self.auction.rules_of(s))
+        return [rule for rule in rules if rule.defines("cost_term")]
 
     def bids(self, accepted: Accepted) -> list[Bid]:
         return [self.auction.bids[k] for k in accepted]
@@ -74,16 +89,15 @@ class Case:
     @cached_property
     def surplus_price(self) -> Vector:
         """What a unit assigned beyond a lane's volume costs: p in r1, and nothing elsewhere."""
-        penalised = self.form == "lane-shortage"
-        return np.array([i.shortage_penalty if penalised else 0 for i in self.auction.lanes], float)
+        return np.array([self.form.surplus_price(lane) for lane in self.auction.lanes], float)
 
 
 @dataclass(frozen=True)
-class Priced:
+class Costing:
     """The best assignment of an award in each scenario: its cost, and its means over them."""
 
     cost: Vector
-    """By scenario, at adjusted prices; infinite where no assignment meets the rules."""
+    """By scenario, at adjusted prices and with all cost terms. Infinite where infeasible."""
     demand: Vector
     """By lane, as are ``spot`` and ``surplus``."""
     spot: Vector
@@ -93,6 +107,8 @@ class Priced:
     """By winning bid, as is ``shortage``."""
     shortage: Vector
     """z in r2."""
+    terms: Vector
+    """By rule of ``Case.cost_rules``."""
 
     @property
     def feasible(self) -> NDArray[np.bool_]:
@@ -100,7 +116,7 @@ class Priced:
 
 
 @dataclass(frozen=True)
-class Search:
+class Incumbent:
     """The best award that a method found, and how good it is proved to be."""
 
     method: str
@@ -108,15 +124,20 @@ class Search:
     objective: float | None = None
     bound: float | None = None
     infeasible: bool = False
-    priced: Priced | None = None
+    costing: Costing | None = None
     details: dict[str, Any] = field(default_factory=dict)
     """Further keys for the result."""
 
     @classmethod
-    def of(cls, method: str, model: Any, solution: Solution) -> "Search":
+    def of(cls, method: str, model: Any, solution: Solution) -> "Incumbent":
         """What a solved Pyomo model holds."""
         accepted = None if solution.objective is None else accepted_in(model)
         return cls(method, accepted, solution.objective, solution.bound, solution.infeasible)
+
+
+def rule_entry(rule: Rule) -> dict[str, Any]:
+    """A rule, as the lists in a result name it."""
+    return {"rule": rule.name, "label": rule.label, "line": rule.line, "settings": rule.settings()}
 
 
 def accepted_in(model: Any) -> Accepted:

@@ -13,7 +13,7 @@ from formulations.auction.data import Auction, Beta, Bid, Carrier, Gamma, Lane, 
 from formulations.auction.rules import CarrierVolume, Winners
 from formulations.errors import Problem, refuse
 
-_MOST_WINNERS = {10: 8, 15: 12, 20: 15, 25: 19, 30: 23}
+_MAX_WINNERS = {10: 8, 15: 12, 20: 15, 25: 19, 30: 23}
 """Table 7.5, by the number of carriers. Other sizes allow three in four to win."""
 
 
@@ -93,7 +93,7 @@ def _stochastic(
     beta: tuple[float, float],
 ) -> dict[str, Any]:
     a, b = beta
-    most = _MOST_WINNERS.get(carriers, math.ceil(0.75 * carriers))
+    most = _MAX_WINNERS.get(carriers, math.ceil(0.75 * carriers))
     # The shipper cuts the lanes into bundles, by default one for each possible winner.
     count = min(lanes, most) if size is None else round(lanes / size)
     bundles = np.array_split(np.arange(lanes), count)

@@ -11,7 +11,7 @@ from formulations.auction.data import Auction, Beta, Discrete, Gamma, Lane, Norm
 from formulations.errors import InputError, Problem
 from toolkit.solvers.program import Vector
 
-MOST_VOLUMES = 500_000_000
+MAX_VOLUMES = 500_000_000
 
 
 class Stream(IntEnum):
@@ -67,9 +67,9 @@ def given(auction: Auction) -> Sample:
 
 def draw(auction: Auction, count: int, seed: int, *stream: int) -> Sample:
     """Independent draws: from the given scenarios by weight, or else lane by lane."""
-    if count * len(auction.lanes) > MOST_VOLUMES:
+    if count * len(auction.lanes) > MAX_VOLUMES:
         message = f"{count:,} scenarios of {len(auction.lanes):,} lanes would not fit in memory"
-        raise InputError(Problem(message, f"Keep their product under {MOST_VOLUMES:,}."))
+        raise InputError(Problem(message, f"Keep their product under {MAX_VOLUMES:,}."))
     random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(map(int, stream))))
     if auction.scenarios:
         pool = given(auction)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from formulations.auction.sampled import Risk
+from formulations.auction.stochastic import Risk
 from toolkit.solvers.program import Vector
 
 

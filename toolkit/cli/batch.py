@@ -7,13 +7,21 @@ import click
 
 import toolkit
 from formulations.errors import suggest
-from toolkit.cli.shared import PATH, deliver, option_flags, pairs, plugin_flag, result_flags
+from toolkit.cli.shared import (
+    PATH,
+    GroupedCommand,
+    deliver,
+    option_flags,
+    pairs,
+    plugin_flag,
+    result_flags,
+)
 from toolkit.cli.solve import OPTIONS, solve
 from toolkit.results import Result
 from toolkit.run import Listener
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("files", type=PATH, nargs=-1, required=True)
 @click.option("--model", "models", multiple=True, metavar="M,...", help="Models to run.")
 @click.option(

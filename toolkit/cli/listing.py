@@ -4,33 +4,38 @@ from pathlib import Path
 
 import click
 
-from formulations.rules import Rule, parameters
+from formulations.rules import parameters
 from toolkit.api import DOMAINS
+from toolkit.auction.catalog import sets_for
 from toolkit.cli.shared import PATH, message_flags, plugin_flag, tell
 from toolkit.files.examples import copy_examples, list_examples
-from toolkit.plugins import load_rules
+from toolkit.plugins import load
 
 
 @click.command()
 @plugin_flag
 @message_flags
 def models(plugins: tuple[Path, ...], quiet: bool) -> None:
-    """List the models, methods and rules."""
+    """List the models, methods, rules and uncertainty sets."""
     for kind in DOMAINS.values():
+        rules, extensions = load(kind, plugins)
         tell(f"{kind.kind.capitalize()} models (--model), with their methods (--method)")
-        for model in kind.models:
-            tell(f"  {model.name:<6}{model.summary}")
+        for model in kind.models_for(extensions).values():
+            tell(f"  {model.name:<5} {model.summary}")
             for method, summary in model.methods.items() if len(model.methods) > 1 else ():
                 tell(f"{'':8}{method:<20}{summary}")
         tell(f"\n{kind.kind.capitalize()} rules, with their stage and [optional] attributes")
-        for name, rule in load_rules(kind, plugins).items():
+        for name, rule in rules.items():
             tell(f"  {name:<18}{_summary(rule)}")
             names = [p.attribute if p.required else f"[{p.attribute}]" for p in parameters(rule)]
             tell(f"{'':20}{rule.stage}{': ' if names else ''}{' '.join(names)}")
         tell("")
+    tell("Uncertainty sets (--robust-set)")
+    for name, kind_of_set in sets_for(load(DOMAINS["auction"], plugins)[1]).items():
+        tell(f"  {name:<18}{_summary(kind_of_set)}")
 
 
-def _summary(rule: type[Rule]) -> str:
+def _summary(rule: type) -> str:
     return (rule.__doc__ or "").strip().partition("\n")[0]
 
 

@@ -8,8 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import toolkit
-from formulations.auction import business
-from formulations.auction.rules import CarrierVolume, Coverage, ExclusiveLanes, Winners, Xor
+from formulations.auction.rules import (
+    CarrierVolume,
+    Coverage,
+    ExclusiveLanes,
+    Winners,
+    Xor,
+    business,
+)
 from tests.enumeration import optimum, random_auction, without_rules
 
 VARIANTS = ["scp", "b", "r1", "r2", "c1", "c2"]

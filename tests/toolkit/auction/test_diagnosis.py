@@ -3,8 +3,7 @@ from dataclasses import replace
 import pytest
 
 import toolkit
-from formulations.auction import business
-from formulations.auction.rules import CarrierVolume, Winners, Xor
+from formulations.auction.rules import CarrierVolume, Winners, Xor, business
 from tests.enumeration import optimum, random_auction
 
 

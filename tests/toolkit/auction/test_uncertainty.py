@@ -8,8 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import toolkit
-from formulations.auction import AuctionRule, Scenario, business
-from formulations.auction.rules import CarrierVolume, Coverage, ExclusiveLanes, Winners, Xor
+from formulations.auction import AuctionRule, Scenario
+from formulations.auction.rules import (
+    CarrierVolume,
+    Coverage,
+    ExclusiveLanes,
+    Winners,
+    Xor,
+    business,
+)
 from tests.enumeration import (
     assignment_cost,
     optimum,
@@ -111,7 +118,7 @@ def test_one_scenario_and_no_budget_equal_the_deterministic_model(base):
 def test_trying_the_vertices_finds_what_the_adversary_finds(monkeypatch):
     auction = random_auction(3, Winners(min=2), robust=("budget", 1.7))
     expected = toolkit.solve(auction, "ro").objective
-    monkeypatch.setattr("toolkit.auction.worst_case.WIDE_PACKAGE", 1)
+    monkeypatch.setattr("toolkit.auction.recourse.worst_case.WIDE_PACKAGE", 1)
     check(auction, expected, "ro", ["ccg"])
 
 
@@ -202,7 +209,7 @@ def test_a_stop_after_the_first_master_keeps_its_award(three_lanes, monkeypatch,
         return read(master)
 
     monkeypatch.setattr(case, "accepted_in", interrupting)
-    monkeypatch.setattr("toolkit.auction.decomposition.accepted_in", interrupting)
+    monkeypatch.setattr("toolkit.auction.methods.cutting_planes.accepted_in", interrupting)
     options = {"scenarios": 20} if model == "m" else {"robust_set": "budget"}
     result = solve_in(run, three_lanes, {"model": model, "method": method, **options})
     assert (result.status, bool(result.awards)) == ("limit", True)

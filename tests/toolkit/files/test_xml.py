@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 import toolkit
-from formulations.auction import business
+from formulations.auction.rules import business
 from tests.enumeration import random_auction
 from toolkit.files.text import SIZE_LIMIT
 
@@ -43,6 +43,7 @@ def test_however_it_is_saved_the_auction_is_the_same(tmp_path, text, save):
 
 
 FAULTS = [
+    ('set="clt"', 'set="box"', 40, ["clt, budget"]),
     ('spot-price="9"', 'spot-prize="9"', 5, ['lane "1"', 'Did you mean "spot-price"']),
     ('low="1"', 'low="9"', 6, ['lane "1"', "low (9) is above high (7)"]),
     ('std-dev="2.309"', 'std-dev="NaN"', 8, ['lane "2"', "finite"]),

@@ -3,8 +3,7 @@ from dataclasses import replace
 import pytest
 
 import toolkit
-from formulations.auction.business import ForceAward
-from formulations.auction.rules import Winners
+from formulations.auction.rules import ForceAward, Winners
 
 
 @pytest.fixture(scope="session")

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from formulations.auction.data import Auction
-from formulations.auction.variants import VARIANTS
 from formulations.errors import InputError, Problem, refuse
 from toolkit.auction import statistics
-from toolkit.auction.api import case_of
 from toolkit.auction.case import Accepted, Case
 from toolkit.auction.catalog import DOMAIN, variant_of
 from toolkit.auction.options import TEST_SCENARIOS, AuctionOptions
-from toolkit.auction.packages import apart
-from toolkit.auction.pricing import Pricer, broken_award_rules
+from toolkit.auction.recourse.award_stage import broken_award_rules
+from toolkit.auction.recourse.closed_form import apart
+from toolkit.auction.recourse.evaluator import RecourseEvaluator
+from toolkit.auction.results import cost_term_entries
 from toolkit.auction.scenarios import Sample, Stream, scenarios_of
 from toolkit.files.results import labelled
 from toolkit.results import Result, new_result
@@ -43,27 +43,29 @@ def evaluate(
     if getattr(auction, "kind", None) != "auction":
         raise InputError("evaluate prices awards, so it needs an auction")
     asked = AuctionOptions.of({"model": model or auction.model or "m", **options})
-    if asked.model not in (*VARIANTS, "m", "ro") or asked.model == "scp":
+    variant = variant_of(auction, asked)
+    if asked.model not in DOMAIN.models_for(auction.extensions) or not variant.form.assigns_volume:
         message = f'the model "{asked.model}" cannot price an award by volume'
         raise InputError(Problem(message, "Give --model b, r1, r2, c1, c2, m or ro."))
-    base = variant_of(auction, asked).name
+    base = variant.name
     auction, chosen = DOMAIN.prepare(auction, {**options, "model": "m", "base": base})
     run = Run(chosen.time_limit, progress)
     with run.catching_interrupts():
-        case = case_of(auction, chosen, run)
+        case = Case.of(auction, chosen, run)
         awards = {label: _accepted(case, label, r) for label, r in labelled(results).items()}
         if not awards:
             raise InputError("evaluate needs at least one result")
         sample = scenarios_of(
             case.auction, chosen.scenarios or TEST_SCENARIOS, chosen.seed, Stream.TEST
         )
-        costs = _costs(case, list(awards.values()), sample, run)
+        costs, terms = _costs(case, list(awards.values()), sample, run)
         done = costs.shape[1]
         weights = sample.weights[:done] / (sample.weights[:done].sum() or 1)
         entries: list[dict[str, Any]] = [
             {"label": label}
             | _statistics(costs, n, weights, chosen.cvar_level)
             | {"broken_rules": _broken(case, accepted, sample, costs[n])}
+            | cost_term_entries(case, terms[n] if done and np.isfinite(costs[n]).all() else None)
             for n, (label, accepted) in enumerate(awards.items())
         ]
     for entry in entries:
@@ -112,17 +114,20 @@ def _accepted(case: Case, label: str, result: Mapping[str, Any]) -> Accepted:
     return tuple(k for k, bid in enumerate(case.auction.bids) if bid.key in keys)
 
 
-def _costs(case: Case, awards: list[Accepted], sample: Sample, run: Run) -> Vector:
-    """Awards × scenarios, as far as the run gets."""
-    pricer, parts, done = Pricer(case), [np.empty((len(awards), 0))], 0
+def _costs(case: Case, awards: list[Accepted], sample: Sample, run: Run) -> tuple[Vector, Vector]:
+    """Costs by award and scenario, as far as the run gets, and the mean cost terms by award."""
+    terms = np.zeros((len(awards), len(case.cost_rules())))
+    evaluator, parts, done = RecourseEvaluator(case), [np.empty((len(awards), 0))], 0
     closed = all(apart(case, accepted) is not None for accepted in awards)
     with suppress(Stopped):
         for chunk in sample.chunks(2500 if closed else 100):
             run.check()
             run.report(f"scenario {done:,} of {len(sample):,}")
-            parts.append(np.array([pricer.price(accepted, chunk, run).cost for accepted in awards]))
+            found = [evaluator.evaluate(accepted, chunk, run) for accepted in awards]
+            parts.append(np.array([costing.cost for costing in found]))
+            terms += [costing.terms for costing in found]
             done += len(chunk)
-    return np.hstack(parts)
+    return np.hstack(parts), terms / (sample.weights[:done].sum() or 1)
 
 
 def _no_dearer(cost: Vector, other: Vector) -> Any:
@@ -158,13 +163,13 @@ def _span(values: Vector) -> tuple[float, float]:
 
 def _differences(labels: list[str], costs: Vector, weights: Vector) -> list[dict[str, Any]]:
     """For each pair, the later award's cost less the earlier one's, scenario by scenario."""
-    priced = [n for n in range(len(labels)) if costs.size and np.isfinite(costs[n]).all()]
+    known = [n for n in range(len(labels)) if costs.size and np.isfinite(costs[n]).all()]
     return [
         {"award": labels[n], "against": labels[m]}
         | statistics.estimate(costs[n] - costs[m], weights)
         | {"wins": _no_dearer(costs[n], costs[m]).sum()}
-        for m in priced
-        for n in priced
+        for m in known
+        for n in known
         if m < n
     ]
 
@@ -178,7 +183,7 @@ def _broken(case: Case, accepted: Accepted, sample: Sample, cost: Vector) -> lis
         alone = [
             r
             for r in rules
-            if not Pricer(case.with_rules([r])).price(accepted, some).feasible.all()
+            if not RecourseEvaluator(case.with_rules([r])).evaluate(accepted, some).feasible.all()
         ]
         where = f"in {len(failed):,} of {len(cost):,} scenarios, no assignment meets all rules"
         broken += [(rule, f"{where}; one cause is {rule}.") for rule in alone or rules]

@@ -6,7 +6,7 @@ import pytest
 
 import toolkit
 from formulations.auction.rules import Winners
-from toolkit.solvers import dichotomy
+from toolkit.solvers import gub_branching
 
 
 def wide(seed):
@@ -15,9 +15,9 @@ def wide(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_it_reaches_the_optimum_of_the_plain_model(seed, monkeypatch):
-    monkeypatch.setattr(dichotomy, "MOST_OPEN", 2 if seed % 2 else 1000)
+    monkeypatch.setattr(gub_branching, "MAX_OPEN", 2 if seed % 2 else 1000)
     # Without annealing, the branching alone must find the optimum.
-    monkeypatch.setattr("toolkit.auction.overlap.MOVES_PER_BID", 10 * (seed < 2))
+    monkeypatch.setattr("toolkit.auction.methods.wide_packages.MOVES_PER_BID", 10 * (seed < 2))
     auto, plain = (toolkit.solve(wide(seed), "c2", method) for method in ("auto", "plain"))
     assert (auto.method, auto.status) == ("dichotomy", "optimal")
     assert auto.objective == pytest.approx(plain.objective)

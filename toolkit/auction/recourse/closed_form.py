@@ -10,9 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from formulations.auction.contract import AuctionRule, VolumeRange
 from formulations.auction.data import Bid
 from formulations.auction.rules import ExclusiveLanes, Xor, holds
+from formulations.auction.rules.contract import AuctionRule, VolumeRange
+from formulations.rules import blaming
 from toolkit.auction.case import Accepted, Case
 from toolkit.solvers.program import Vector
 
@@ -20,11 +21,12 @@ Ranges = dict[str, VolumeRange]
 
 
 def carrier_ranges(case: Case) -> Ranges | None:
-    """All that the assignment rules ask, by carrier; ``None`` if one may couple packages."""
+    """All that the assignment rules ask, by carrier; ``None`` if one does more than that."""
     ranges: Ranges = {}
     for rule in case.assignment_rules:
-        declared = rule.volume_ranges(case.auction) if isinstance(rule, AuctionRule) else None
-        if declared is None:
+        with blaming(case.auction, rule, "give its volume_ranges"):
+            declared = rule.volume_ranges(case.auction) if isinstance(rule, AuctionRule) else None
+        if declared is None or rule.defines("cost_term"):
             return None
         for carrier, new in declared.items():
             old = ranges.get(carrier, VolumeRange())
@@ -35,8 +37,8 @@ def carrier_ranges(case: Case) -> Ranges | None:
 
 def always_apart(case: Case) -> Ranges | None:
     """The carriers' ranges, if the rules keep the packages of every award apart."""
-    ranges = carrier_ranges(case) if holds(case.auction, ExclusiveLanes) else None
-    return None if ranges and not holds(case.auction, Xor) else ranges
+    ranges = carrier_ranges(case) if holds(case.auction.rules, ExclusiveLanes) else None
+    return None if ranges and not holds(case.auction.rules, Xor) else ranges
 
 
 def apart(case: Case, accepted: Accepted) -> Ranges | None:
@@ -59,7 +61,7 @@ def best_volumes(
         by_package[tuple(sorted(case.rows(case.auction.bids[k])))].append(k)
     for rows, members in by_package.items():
         package = _Package(case, list(rows), volumes)
-        best = package.with_bid_shortage if case.form == "bid-shortage" else package.with_surplus
+        best = package.with_surplus if case.form.allows_surplus else package.with_bid_shortage
         for k in members:
             bid = case.auction.bids[k]
             yield k, *best(bid, case.auction.adjusted[bid.key].price, ranges.get(bid.carrier))
@@ -67,7 +69,7 @@ def best_volumes(
 
 class _Package:
     def __init__(self, case: Case, rows: list[int], volumes: Vector) -> None:
-        self.demand = volumes[rows]
+        self.form, self.demand = case.form, volumes[rows]
         self.spot = float(case.spot_price[rows].sum())
         self.kink = case.spot_price[rows] + case.surplus_price[rows]  # e + p: each rise in slope
 
@@ -103,7 +105,7 @@ class _Package:
         """r2: minimise (c − Σe) y + q (LS − y)⁺ over y ≤ US and y ≤ each d."""
         limits = limits or VolumeRange()
         high = self.demand.min(axis=0).clip(max=min(bid.max_volume, limits.high))
-        saving, q = self.spot - price, bid.shortage_penalty
+        saving, q = self.spot - price, self.form.shortage_price(bid)
         wish = np.inf if saving > 0 else bid.min_volume if saving + q > 0 else 0.0
         y = np.minimum(max(wish, limits.low), high)
         extra = q * (bid.min_volume - y).clip(min=0) - saving * y

@@ -1,34 +1,22 @@
-"""Business rules: limits, forced and forbidden awards, incumbents, and price adjustments."""
+"""Business rules: limits, forced and forbidden awards, incumbents, prices and fees."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from formulations.auction.contract import (
-    AuctionRule,
-    CarrierGroups,
+from formulations.auction.data import Auction, Bid
+from formulations.auction.rules.contract import (
     CarrierId,
-    CarrierIds,
-    LaneGroups,
-    LaneIds,
+    LaneRule,
+    ScopedRule,
     between,
+    chosen,
     range_problems,
 )
-from formulations.auction.data import Auction, Bid, Carrier, Lane
 from formulations.rules import Row, Signed
 
 if TYPE_CHECKING:
-    from formulations.auction.assignment import Assignment
-    from formulations.auction.award import Award
-
-
-def _chosen(
-    items: Collection[Lane | Carrier], ids: Collection[str], groups: Collection[str]
-) -> list[str]:
-    """Those named, and those in a named group; or all, if there are no names."""
-    named, grouped = set(ids), set(groups)
-    everything = not named and not grouped
-    return [i.id for i in items if everything or i.id in named or grouped.intersection(i.groups)]
+    from formulations.auction.stages import Assignment, Award
 
 
 def _bids(auction: Auction, carrier: str, lane: str) -> list[Bid]:
@@ -41,23 +29,7 @@ def _share_problems(**shares: float | None) -> Iterator[str]:
             yield f"{name.replace('_', '-')} is above 1. Write a share as a fraction: 0.3 for 30%"
 
 
-class _OnLanes(AuctionRule):
-    lanes: LaneIds = ()
-    lane_groups: LaneGroups = ()
-
-    def chosen_lanes(self, auction: Auction) -> list[str]:
-        return _chosen(auction.lanes, self.lanes, self.lane_groups)
-
-
-class _Scoped(_OnLanes):
-    carriers: CarrierIds = ()
-    carrier_groups: CarrierGroups = ()
-
-    def chosen_carriers(self, auction: Auction) -> list[str]:
-        return _chosen(auction.carriers, self.carriers, self.carrier_groups)
-
-
-class _Limit(_Scoped):
+class _Limit(ScopedRule):
     """Bounds an amount, absolutely or as a share of the whole, for each part of the scope."""
 
     per: Literal["carrier", "lane", "carrier-lane", "total"] = "carrier"
@@ -96,8 +68,8 @@ class _Limit(_Scoped):
 
 def _within(auction: Auction, carriers: Collection[str], lanes: list[str]) -> Iterator[Bid]:
     """The carriers' bids, once for each of the lanes that they hold."""
-    chosen = set(carriers)
-    return (bid for lane in lanes for bid in auction.bids_on[lane] if bid.carrier in chosen)
+    named = set(carriers)
+    return (bid for lane in lanes for bid in auction.bids_on[lane] if bid.carrier in named)
 
 
 class VolumeLimit(_Limit):
@@ -169,7 +141,7 @@ class WinnerLimit(_Limit):
         return len(self.chosen_carriers(auction))
 
 
-class ForceAward(_OnLanes):
+class ForceAward(LaneRule):
     """The carrier wins each of these bids and lanes, or some bid if none is named."""
 
     name = "force-award"
@@ -193,7 +165,7 @@ class ForceAward(_OnLanes):
                 yield f'carrier "{self.carrier}" has no bid "{bid}". Name one of its bids'
 
 
-class ForbidAward(_Scoped):
+class ForbidAward(ScopedRule):
     """The carriers win none of these bids, and no bid that holds one of these lanes."""
 
     name = "forbid-award"
@@ -216,7 +188,7 @@ class ForbidAward(_Scoped):
                 yield f'none of its carriers has a bid "{bid}". Name one of their bids'
 
 
-class _Incumbents(_Scoped):
+class _Incumbents(ScopedRule):
     min_share: float = 1.0
 
     def held(self, auction: Auction) -> dict[str, list[Bid]]:
@@ -255,7 +227,7 @@ class IncumbentVolume(_Incumbents):
         yield "kept", carried >= self.min_share * sum(model.demand[lane] for lane in held)
 
 
-class PriceAdjustment(_Scoped):
+class PriceAdjustment(ScopedRule):
     """Judges bids as if each load cost factor × price + add, as for service level."""
 
     name = "price-adjustment"
@@ -263,14 +235,11 @@ class PriceAdjustment(_Scoped):
     factor: float = 1.0
     add: Annotated[float, Signed()] = 0.0
 
-    def rows(self, auction: Auction, model: "Award") -> tuple[Row, ...]:
-        return ()
-
     def adjust(self, auction: Auction, bid: Bid) -> Bid:
         carrier = auction.carrier[bid.carrier]
         lanes = [auction.lane[lane] for lane in bid.lanes]
-        count = len(_chosen(lanes, self.lanes, self.lane_groups))
-        if not count or not _chosen([carrier], self.carriers, self.carrier_groups):
+        count = len(chosen(lanes, self.lanes, self.lane_groups))
+        if not count or not chosen([carrier], self.carriers, self.carrier_groups):
             return bid
         factor = 1 + (self.factor - 1) * count / len(lanes)
         if bid.price is not None:
@@ -287,14 +256,16 @@ class PriceAdjustment(_Scoped):
             yield "add is per load, so each of its lanes needs a volume"
 
 
-RULES = (
-    SpendLimit,
-    VolumeLimit,
-    LaneLimit,
-    WinnerLimit,
-    ForceAward,
-    ForbidAward,
-    KeepIncumbents,
-    IncumbentVolume,
-    PriceAdjustment,
-)
+class WinnerFee(ScopedRule):
+    """A fixed cost for each chosen carrier that wins a bid on the chosen lanes."""
+
+    name = "winner-fee"
+    stage = "award"
+    amount: float
+
+    def cost_term(self, auction: Auction, model: "Award") -> Any:
+        carriers = self.chosen_carriers(auction)
+        if not self.lanes and not self.lane_groups:
+            return self.amount * sum(model.winner[j] for j in carriers)
+        lanes = self.chosen_lanes(auction)
+        return self.amount * sum(model.any_of(_within(auction, [j], lanes)) for j in carriers)

@@ -1,6 +1,6 @@
-"""A method for c2 with wide packages that overlap, on which MIP solvers stall.
+"""A method for c2 with wide packages, on which MIP solvers stall.
 
-Annealing finds a strong award, and branching on halves of each carrier's bids bounds it.
+Annealing finds a strong award, and GUB branching on halves of each carrier's bids bounds it.
 """
 
 import math
@@ -11,35 +11,37 @@ import pyomo.core as pyo
 
 from formulations.auction.award import rules_model
 from formulations.auction.rules import Xor, holds
-from toolkit.auction.case import Case, Search
+from toolkit.auction.case import Case, Incumbent
 from toolkit.run import Run
 from toolkit.solvers import highs
-from toolkit.solvers.dichotomy import Dichotomy, Mask
+from toolkit.solvers.gub_branching import GubBranching, Mask
 from toolkit.solvers.linear import standing, uses_highs, wanted_gap
 from toolkit.solvers.program import Program, Vector, compile_model
 
-MOVES_PER_BID = 60
-SHARE_OF_TIME = 0.25
+MOVES_PER_BID, SHARE_OF_TIME = 60, 0.25
+"""Annealing trades time for the bound against a better award. Set by trial on random auctions."""
 
 
-def overlaps_widely(case: Case, model: Any) -> bool:
+def has_wide_packages(case: Case, model: Any) -> bool:
     """Whether this method is valid for the case and its tightened model, and likely to pay."""
     auction, options = case.auction, case.options
-    valid = case.form == "bid-shortage" and holds(auction, Xor) and not case.assignment_rules
+    valid = not case.form.allows_surplus and holds(auction.rules, Xor) and not case.assignment_rules
     only_bids = all(v is model.award.accepted for v in model.award.component_objects(pyo.Var))
     size = sum(len(bid.lanes) for bid in auction.bids) / len(auction.bids)
     wide = size >= max(10, len(auction.lanes) / 4) and len(auction.bids) <= 1000
     return valid and only_bids and wide and uses_highs(options) and not options.solver_options
 
 
-def solve_overlapping(case: Case, model: Any, run: Run) -> Search:
+def solve_wide_packages(case: Case, model: Any, run: Run) -> Incumbent:
     compiled = compile_model(model, Run())
     choices = compiled.columns(model.award.accepted.values())
     flows = compiled.columns(model.assignment.volume.values())
     ends = np.cumsum([len(carrier.bids) for carrier in case.auction.carriers])
     sets = [s for s in np.split(np.arange(len(choices), dtype=np.int32), ends[:-1]) if len(s)]
     # A carrier that must win one of its bids with high penalties pays them, which lifts the bound.
-    penalty = np.array([bid.shortage_penalty * bid.min_volume for bid in case.auction.bids])
+    penalty = np.array(
+        [case.form.shortage_price(bid) * bid.min_volume for bid in case.auction.bids]
+    )
     sets = [members[np.argsort(-penalty[members], kind="stable")] for members in sets]
     gap = wanted_gap(case.options)
     start = _Annealing(case).best(run.part(SHARE_OF_TIME * run.remaining, ""), first=gap >= 1)
@@ -47,12 +49,14 @@ def solve_overlapping(case: Case, model: Any, run: Run) -> Search:
     def tell(found: highs.Found) -> None:
         run.report(standing(found.objective, found.bound))
 
-    found = Dichotomy(compiled.program, choices, flows, sets).minimise(start, gap, run, tell)
+    found = GubBranching(compiled.program, choices, flows, sets).minimise(start, gap, run, tell)
     if found.x is None:
         infeasible = found.bound == math.inf
-        return Search("dichotomy", bound=None if infeasible else found.bound, infeasible=infeasible)
+        return Incumbent(
+            "dichotomy", bound=None if infeasible else found.bound, infeasible=infeasible
+        )
     accepted = tuple(np.flatnonzero(found.x[choices] > 0.5).tolist())
-    return Search("dichotomy", accepted, found.objective, found.bound)
+    return Incumbent("dichotomy", accepted, found.objective, found.bound)
 
 
 class _Annealing:
@@ -69,8 +73,9 @@ class _Annealing:
         prices = [bid.price for bid in case.auction.adjusted.values()]
         self.saving = case.spot_price @ self.holds - prices
         self.least, self.most, self.penalty = np.array(
-            [(bid.min_volume, bid.max_volume, bid.shortage_penalty) for bid in bids], float
+            [(bid.min_volume, bid.max_volume, case.form.shortage_price(bid)) for bid in bids], float
         ).T
+        self.rules = compile_model(rules_model(case.auction), Run()).program
         self.lp = highs.load(self._program(), presolve="off")
         self.columns = np.arange(2 * len(bids), dtype=np.int32)
 
@@ -96,7 +101,9 @@ class _Annealing:
         high = np.concatenate([self.least * won, (self.most - self.least) * won])
         self.lp.changeColsBounds(len(high), self.columns, 0 * high, high)
         highs.solve_again(self.lp)
-        return self.lp.getObjectiveValue() + float((self.penalty * self.least) @ won)
+        return self.lp.getObjectiveValue() + float(
+            (self.penalty * self.least + self.rules.cost) @ won
+        )
 
     def _appeal(self) -> Vector:
         """What a unit of each bid would save at the last prices, less its likely penalty."""
@@ -104,7 +111,7 @@ class _Annealing:
 
     def best(self, run: Run, first: bool) -> Mask | None:
         """The best award seen that meets the rules; with ``first``, any that does."""
-        rules = compile_model(rules_model(self.case.auction), Run()).program
+        rules = self.rules
         start = highs.minimise(rules, self.case.options, run, gap=1).x
         if start is None or first:
             return None if start is None else start > 0.5

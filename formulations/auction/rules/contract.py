@@ -1,12 +1,12 @@
 """What a rule of an auction may declare, beyond its parameters, stage and rows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from math import inf
 from typing import Annotated, Any
 
-from formulations.auction.data import Auction
-from formulations.rules import Ids, Row, Rule, spell
+from formulations.auction.data import Auction, Bid, Carrier, Lane
+from formulations.rules import Ids, Row, Rule, hook, spell
 
 CarrierId = Annotated[str, Ids("carrier")]
 CarrierIds = Annotated[tuple[str, ...], Ids("carrier")]
@@ -28,16 +28,55 @@ class VolumeRange:
 class AuctionRule(Rule):
     """A rule of stage ``"award"`` (who wins) or ``"assignment"`` (who carries what).
 
-    An assignment rule is repeated in every scenario. A rule may also define
-    ``adjust(auction, bid) -> Bid``, to change the prices by which bids are judged.
+    An assignment rule is repeated in every scenario.
     """
 
+    @hook
+    def adjust(self, auction: Auction, bid: Bid) -> Bid:
+        """The bid with the ``price`` and ``total_price`` by which to judge it."""
+        return bid
+
+    @hook
     def volume_ranges(self, auction: Auction) -> Mapping[str, VolumeRange] | None:
         """For an assignment rule that only bounds each carrier's volume: those bounds, by carrier.
 
         This lets the fast methods apply. ``None`` says that the rule may couple packages.
         """
         return None
+
+
+class LaneRule(AuctionRule):
+    """A rule about the lanes that it names, by id or by group. With no names, it is about all."""
+
+    lanes: LaneIds = ()
+    lane_groups: LaneGroups = ()
+
+    def chosen_lanes(self, auction: Auction) -> list[str]:
+        return chosen(auction.lanes, self.lanes, self.lane_groups)
+
+
+class ScopedRule(LaneRule):
+    """A rule with a scope: lanes, and carriers that are chosen in the same way."""
+
+    carriers: CarrierIds = ()
+    carrier_groups: CarrierGroups = ()
+
+    def chosen_carriers(self, auction: Auction) -> list[str]:
+        return chosen(auction.carriers, self.carriers, self.carrier_groups)
+
+    def chosen_bids(self, auction: Auction) -> list[Bid]:
+        """The chosen carriers' bids that hold a chosen lane."""
+        carriers, lanes = set(self.chosen_carriers(auction)), set(self.chosen_lanes(auction))
+        return [b for b in auction.bids if b.carrier in carriers and not lanes.isdisjoint(b.lanes)]
+
+
+def chosen(
+    items: Collection[Lane | Carrier], ids: Collection[str], groups: Collection[str]
+) -> list[str]:
+    """Those named, and those in a named group; or all, if there are no names."""
+    named, grouped = set(ids), set(groups)
+    everything = not named and not grouped
+    return [i.id for i in items if everything or i.id in named or grouped.intersection(i.groups)]
 
 
 def between(key: Any, low: Any, total: Any, high: Any) -> Iterator[Row]:

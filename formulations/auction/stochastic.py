@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import pyomo.core as pyo
 
 from formulations.auction.assignment import assign
-from formulations.auction.award import Award, award_model
+from formulations.auction.award import award_model
 from formulations.auction.data import Auction, Key
-from formulations.auction.variants import Form
+from formulations.auction.forms import Form
+from formulations.auction.stages import Award
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def sampled_model(
         model.tail = pyo.Constraint(list(p), rule=lambda m, n: u[n] >= m.scenario[n].cost - eta)
         cvar = eta + sum(p[n] / (1 - risk.level) * u[n] for n in p)
         cost = (1 - risk.weight) * cost + risk.weight * cvar
-    model.cost = pyo.Objective(expr=cost)
+    model.cost = pyo.Objective(expr=model.award.cost + cost)
     return model
 
 
@@ -92,4 +93,4 @@ def _minimise(model: pyo.ConcreteModel, mean: object, risk: Risk) -> None:
         model.cvar = pyo.Var()
         model.cuts.add(model.cvar >= model.mean)
         cost = (1 - risk.weight) * model.mean + risk.weight * model.cvar
-    model.cost = pyo.Objective(expr=cost)
+    model.cost = pyo.Objective(expr=model.award.cost + cost)

@@ -4,19 +4,18 @@ from collections.abc import Iterator
 from math import inf
 from typing import TYPE_CHECKING
 
-from formulations.auction.contract import (
+from formulations.auction.data import Auction
+from formulations.auction.rules.contract import (
     AuctionRule,
     CarrierIds,
     VolumeRange,
     between,
     range_problems,
 )
-from formulations.auction.data import Auction
 from formulations.rules import Row
 
 if TYPE_CHECKING:
-    from formulations.auction.assignment import Assignment
-    from formulations.auction.award import Award
+    from formulations.auction.stages import Assignment, Award
 
 
 class Xor(AuctionRule):
@@ -103,11 +102,3 @@ class CarrierVolume(_PerCarrier):
 
     def volume_ranges(self, auction: Auction) -> dict[str, VolumeRange]:
         return self._ranges(auction, must_win=bool(self.min))
-
-
-RULES = (Xor, Winners, ExclusiveLanes, Coverage, CarrierVolume)
-
-
-def holds(auction: Auction, kind: type[AuctionRule]) -> bool:
-    """Whether the auction has a rule of exactly this kind; a subclass may have other rows."""
-    return any(type(rule) is kind for rule in auction.rules)

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from formulations.auction.deterministic import deterministic_model
-from toolkit.auction.case import Accepted, Case, Search
-from toolkit.auction.overlap import overlaps_widely, solve_overlapping
-from toolkit.auction.packages import always_apart
-from toolkit.auction.pricing import Pricer, broken_award_rules
+from toolkit.auction.case import Accepted, Case, Incumbent
+from toolkit.auction.methods.stochastic import solve_sample
+from toolkit.auction.methods.wide_packages import has_wide_packages, solve_wide_packages
+from toolkit.auction.recourse.award_stage import broken_award_rules
+from toolkit.auction.recourse.closed_form import always_apart
+from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample
-from toolkit.auction.stochastic import solve_sample
 from toolkit.run import Run
 from toolkit.solvers.linear import solve_linear
 
@@ -19,33 +20,28 @@ def known_volumes(case: Case) -> Sample:
     return Sample.single([lane.volume for lane in case.auction.lanes])
 
 
-def solve_deterministic(case: Case, run: Run) -> Search:
-    plain = case.options.method == "plain" or case.form == "cover"
+def solve_deterministic(case: Case, run: Run) -> Incumbent:
+    plain = case.options.method == "plain" or not case.form.assigns_volume
     if not plain and always_apart(case) is not None:
-        search = solve_sample(case, known_volumes(case), run)
+        found = solve_sample(case, known_volumes(case), run)
     else:
         model = deterministic_model(case.auction, case.form, tight=not plain)
-        if not plain and overlaps_widely(case, model):
-            search = solve_overlapping(case, model, run)
+        if not plain and has_wide_packages(case, model):
+            found = solve_wide_packages(case, model, run)
         else:
             method = "plain" if plain else "tightened"
-            search = Search.of(method, model, solve_linear(model, case.options, run))
-    if search.accepted is None and not search.infeasible:
-        search = replace(search, accepted=_fallback(case))
-    if search.accepted is None or search.priced is not None:
-        return search
-    if case.form == "cover":
-        bids = (case.auction.adjusted[bid.key] for bid in case.bids(search.accepted))
-        return replace(search, objective=float(sum(map(case.auction.total_price, bids))))
-    priced = Pricer(case).price(search.accepted, known_volumes(case))
-    if not priced.feasible.all():
-        return replace(search, accepted=None, objective=None)
-    return replace(search, objective=float(priced.cost[0]), priced=priced)
+            found = Incumbent.of(method, model, solve_linear(model, case.options, run))
+    if found.accepted is None and not found.infeasible:
+        found = replace(found, accepted=_fallback(case))
+    if found.accepted is None or found.costing is not None:
+        return found
+    found = RecourseEvaluator(case).evaluated(found, known_volumes(case))
+    return replace(found, accepted=None, objective=None) if found.objective == np.inf else found
 
 
 def _fallback(case: Case) -> Accepted | None:
     """A simple award, for a run that stopped before the solver had one; if the rules allow it."""
-    accepted = _greedy_cover(case) if case.form == "cover" else ()
+    accepted = _greedy_cover(case) if not case.form.assigns_volume else ()
     return None if accepted is None or broken_award_rules(case, accepted) else accepted
 
 

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from formulations.auction.adversary import Column, SecondStage
 from formulations.auction.assignment import assign
 from formulations.auction.award import award_model
-from formulations.errors import InputError
-from formulations.rows import rule_of
+from formulations.errors import InputError, Problem
+from formulations.rows import cost_terms, rule_of
 from toolkit.auction.case import Accepted, Case
 from toolkit.run import Run
 from toolkit.solvers import highs
@@ -33,6 +33,8 @@ class Recourse:
     demand: Columns
     spot: Columns
     volume: Columns
+    terms: Columns
+    """One for the cost term of each assignment rule that has one."""
     obstacle: str = ""
     """Why the cost may not be convex in the award and the volumes, if there is a reason."""
 
@@ -40,22 +42,30 @@ class Recourse:
     def of(cls, case: Case, demand: Mapping[str, float] | None = None) -> "Recourse":
         """With ``demand``, the volumes are numbers in the rows, and have no columns."""
         auction = case.auction
-        model, award = award_model(replace(auction, rules=()), "recourse")
+        model, award = award_model(auction, "recourse", rules=())
         model.award.winner = pyo.Var(list(auction.carrier))
         model.award.accepted.domain = pyo.Reals
         model.demand = pyo.Var([] if demand else list(auction.lane))
         model.assignment = block = pyo.Block()
-        assign(block, replace(award, auction=auction), case.form, demand or dict(model.demand))
+        assign(block, award, case.form, demand or dict(model.demand))
+        terms = cost_terms(block)
+        model.term = pyo.Var(range(len(terms)))
+        model.term_is = pyo.Constraint(range(len(terms)), rule=lambda m, n: m.term[n] == terms[n])
         model.cost = pyo.Objective(expr=block.cost)
         compiled = compile_model(model, Run())
+        first = compiled.columns([*award.accepted.values(), *award.winner.values()])
+        if np.isfinite(np.r_[compiled.program.low[first], compiled.program.high[first]]).any():
+            message = "a rule of the assignment stage fixes or bounds a variable of the award"
+            raise InputError(Problem(message, "Yield a row in its place.", auction.source))
         whole = (rule_of(compiled.variables[n]) for n in np.flatnonzero(compiled.program.integer))
         rule = next(whole, None)
         return cls(
             compiled.program,
-            compiled.columns([*award.accepted.values(), *award.winner.values()]),
+            first,
             compiled.columns(model.demand.values()),
             compiled.columns(block.spot.values()),
             compiled.columns(block.volume.values()),
+            compiled.columns(model.term.values()),
             f'rule "{rule.name}" adds whole-number choices to the assignment' if rule else "",
         )
 
@@ -93,20 +103,21 @@ class Recourse:
         least, most = up @ p.low[keep] + down @ p.high[keep], up @ p.high[keep] + down @ p.low[keep]
         rows = (least < low) | (most > high)
         used = np.zeros_like(keep)
-        used[p.matrix[rows].indices] = used[self.demand] = used[self.spot] = used[self.volume] = (
-            True
-        )
+        used[np.r_[p.matrix[rows].indices, self.demand, self.spot, self.volume]] = True
         keep &= used | (p.low != 0) | (p.cost < 0)
         a = p.matrix[rows][:, keep]
         moved = (np.cumsum(keep) - 1).astype(np.int32)
+        offset = p.offset + float(p.cost @ point)
         program = Program(
-            p.cost[keep], p.offset, p.low[keep], p.high[keep], p.integer[keep],
+            p.cost[keep], offset, p.low[keep], p.high[keep], p.integer[keep],
             low[rows], high[rows], a.indptr, a.indices, a.data,
         )  # fmt: skip
         volume = moved[self.volume[list(accepted)]]
-        return Recourse(program, self.first[:0], moved[self.demand], moved[self.spot], volume)
+        return Recourse(
+            program, self.first[:0], moved[self.demand], moved[self.spot], volume, moved[self.terms]
+        )
 
-    def second_stage(self, case: Case) -> SecondStage:
+    def second_stage(self, case: Case, award_cost: float) -> SecondStage:
         """The program of a fixed award, in the form that the adversary's model takes."""
         p, a = self.program, self.program.matrix.tocsc()
         columns = [
@@ -123,7 +134,7 @@ class Recourse:
         demand = {lane: columns[n] for lane, n in zip(case.auction.lane, self.demand, strict=True)}
         others = [columns[n] for n in np.setdiff1d(np.arange(len(columns)), self.demand)]
         rows = list(zip(p.row_low.tolist(), p.row_high.tolist(), strict=True))
-        return SecondStage(rows, others, demand, p.offset)
+        return SecondStage(rows, others, demand, p.offset + award_cost)
 
 
 def first_stage(case: Case, accepted: Accepted) -> Vector:

@@ -1,4 +1,4 @@
-"""Explains an auction by solving it again with other rules: what conflicts, and what each costs."""
+"""Explains an infeasible auction: which rules conflict, and the least change that mends it."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -8,25 +8,27 @@ from typing import Any
 from formulations.auction.award import rules_model
 from formulations.auction.rules import CarrierVolume, Winners
 from formulations.rules import Ids, Rule, parameters, spell
-from toolkit.auction.case import Case, Search
-from toolkit.auction.methods import search
-from toolkit.auction.packages import carrier_ranges
+from toolkit.auction.case import Case, Incumbent, rule_entry
+from toolkit.auction.methods.choice import solve_case
+from toolkit.auction.methods.stochastic import extensive_form
+from toolkit.auction.recourse.closed_form import carrier_ranges
 from toolkit.auction.scenarios import Sample
-from toolkit.auction.stochastic import extensive_form
 from toolkit.run import Run, Stopped
-from toolkit.solvers.linear import relative_gap, solve_linear, wanted_gap
+from toolkit.solvers.linear import solve_linear
 
 MEND_SECONDS = 60.0
-"""The most time that the search for mends may take."""
+"""The most time that the search for mends may take: what a user will wait for advice."""
 LONGEST_LIST = 30
-"""The longest list of ids in which each is tried for removal."""
+"""The longest list of ids in which each is tried for removal, at one solve an id."""
 
 
 def conflict(case: Case, run: Run) -> list[dict[str, Any]]:
     """A set of rules that cannot hold together, though they could if any one were dropped."""
     auction = case.auction
-    if case.form == "cover" and (bare := [i for i, bids in auction.bids_on.items() if not bids]):
-        message = "No bid holds lane {}, and scp must cover every lane."
+    if not case.form.assigns_volume and (
+        bare := [i for i, bids in auction.bids_on.items() if not bids]
+    ):
+        message = "No bid holds lane {}, and this model must cover every lane."
         remedy = "Remove the lane, add a bid, or use a model with a spot market."
         return [
             {"rule": "cover", "label": "", "line": auction.lane[i].line}
@@ -56,26 +58,22 @@ def conflict(case: Case, run: Run) -> list[dict[str, Any]]:
         mend = None
         with suppress(Stopped):
             mend = _mend(case, rule, core, lambda rules: feasible(rules, mending))
-        entries.append(_named(rule) | {"message": _message(case, rule, core), "mend": mend})
+        entries.append(rule_entry(rule) | {"message": _message(case, rule, core), "mend": mend})
     return entries
 
 
-def _any_award(case: Case, run: Run) -> Search:
+def _any_award(case: Case, run: Run) -> Incumbent:
     """Look for an award in the smallest model that is feasible exactly when the case is."""
-    if case.form == "cover":
-        return search(case, run)
+    if not case.form.assigns_volume:
+        return solve_case(case, run)
     if not case.assignment_rules:  # every award can be assigned
         model = rules_model(case.auction)
-    elif case.form != "bid-shortage" and carrier_ranges(case) is not None:
+    elif case.form.allows_surplus and carrier_ranges(case) is not None:
         # Spot and surplus absorb any volumes, so one scenario stands for all.
         model = extensive_form(case, Sample.single([0.0] * len(case.auction.lanes)), run)
     else:
-        return search(case, run)
-    return Search.of("", model, solve_linear(model, case.options, run))
-
-
-def _named(rule: Rule) -> dict[str, Any]:
-    return {"rule": rule.name, "label": rule.label, "line": rule.line, "settings": rule.settings()}
+        return solve_case(case, run)
+    return Incumbent.of("", model, solve_linear(model, case.options, run))
 
 
 def _message(case: Case, rule: Rule, core: list[Rule]) -> str:
@@ -84,7 +82,7 @@ def _message(case: Case, rule: Rule, core: list[Rule]) -> str:
     message = f"{rule} cannot hold " + (
         f"together with: {others}." if others else "with these bids."
     )
-    if case.form == "cover":
+    if not case.form.assigns_volume:
         message += " Every lane must also be covered."
     promised = [r for r in core if isinstance(r, CarrierVolume) and r.min]
     carriers = list(dict.fromkeys(j for r in promised for j in r.chosen(case.auction)))
@@ -140,17 +138,3 @@ def _nearest(bad: float, good: float, kind: type, works: Callable[[Any], bool]) 
             break
         bad, good = (bad, middle) if works(middle) else (middle, good)
     return kind(good)
-
-
-def rule_costs(case: Case, objective: float, bound: float | None, run: Run) -> list[dict[str, Any]]:
-    """What the objective would fall by without each rule. ``exact`` if both gaps were met."""
-    entries: list[dict[str, Any]] = []
-    for rule in case.auction.rules:
-        rest = case.with_rules([other for other in case.auction.rules if other is not rule])
-        share = run.remaining / (len(case.auction.rules) - len(entries))
-        found = search(rest, run.part(share, f"without {rule.name}: "))
-        gaps = relative_gap(objective, bound), relative_gap(found.objective, found.bound)
-        exact = all(gap is not None and gap <= wanted_gap(case.options) for gap in gaps)
-        cost = None if found.objective is None else objective - found.objective
-        entries.append(_named(rule) | {"without": found.objective, "cost": cost, "exact": exact})
-    return entries

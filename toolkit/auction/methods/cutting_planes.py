@@ -8,23 +8,29 @@ from typing import Any
 
 import numpy as np
 
-from formulations.auction.award import Award
-from toolkit.auction.case import Accepted, Case, Priced, Search, accepted_in, as_start
+from formulations.auction.stages import Award
+from toolkit.auction.case import Accepted, Case, Costing, Incumbent, accepted_in, as_start
 from toolkit.run import Run, Stopped
 from toolkit.solvers.linear import relative_gap, solve_linear, standing, wanted_gap
 from toolkit.solvers.program import Vector
 
 GRACE_SECONDS = 4.0
-"""How long after a stop the first award may take to be priced, so that there is an answer."""
+"""How long after a stop the first award may take to be evaluated, so that there is an answer.
+It is what a user at the keyboard will wait."""
 
-Separate = Callable[[Accepted, Run], tuple[float, Priced | None]]
-"""Prices an award, and changes the master so that it no longer underrates that award."""
+Separate = Callable[[Accepted, Run], tuple[float, Costing | None]]
+"""Evaluates an award, and changes the master so that it no longer underrates that award."""
 
 
-def alternate(
-    method: str, case: Case, master: Any, separate: Separate, run: Run, best: Search | None = None
-) -> Search:
-    """Solve the master for a bound and an award, price the award, and repeat until they meet."""
+def cutting_plane_loop(
+    method: str,
+    case: Case,
+    master: Any,
+    separate: Separate,
+    run: Run,
+    best: Incumbent | None = None,
+) -> Incumbent:
+    """Solve the master for a bound and an award, evaluate the award, and repeat until they meet."""
     wanted = wanted_gap(case.options)
     # A master has few integers and a large relaxation, so cheap nodes beat clever ones.
     case = case.preferring(
@@ -34,7 +40,7 @@ def alternate(
         mip_heuristic_run_rens=False,
         mip_heuristic_run_root_reduced_cost=False,
     )
-    best, seen, rounds = best or Search(method), set(), 0
+    best, seen, rounds = best or Incumbent(method), set(), 0
     loose = 0.01  # early masters are wrong anyway, so they need not be solved closely
     share = 1 / 3  # nor may one of them use up a time limit, while it still finds new awards
     with suppress(Stopped):
@@ -61,11 +67,11 @@ def alternate(
             repeated = accepted in seen
             if not repeated:
                 seen.add(accepted)
-                objective, priced = separate(
+                objective, costing = separate(
                     accepted, run if best.accepted is not None else run.with_grace(GRACE_SECONDS)
                 )
                 if objective < _or(best.objective, inf):
-                    best = replace(best, accepted=accepted, objective=objective, priced=priced)
+                    best = replace(best, accepted=accepted, objective=objective, costing=costing)
             gap = _or(relative_gap(best.objective, best.bound), inf)
             if gap <= wanted or (repeated and loose <= wanted / 2 and not cut_off):
                 break
@@ -78,7 +84,7 @@ def _or(value: float | None, default: float) -> float:
     return default if value is None else value
 
 
-def tangent(award: Award, point: Vector, value: Any, slopes: Vector) -> Any:
+def optimality_cut(award: Award, point: Vector, value: Any, slopes: Vector) -> Any:
     """value + slopes · ((x, w) − point), as a Pyomo expression."""
     count, carriers = len(award.accepted), list(award.auction.carrier)
     x = list(award.accepted.values())

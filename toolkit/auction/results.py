@@ -3,37 +3,39 @@
 from collections import defaultdict
 from typing import Any
 
-from toolkit.auction.case import Accepted, Case, Priced, Search
+from formulations.errors import some
+from toolkit.auction.case import Accepted, Case, Costing, Incumbent, rule_entry
 from toolkit.results import Result, Status, new_result
 from toolkit.run import Run
 from toolkit.solvers.linear import relative_gap, solver_version, wanted_gap
+from toolkit.solvers.program import Vector
 
 Entry = dict[str, Any]
 
 
-def result_of(case: Case, search: Search, run: Run) -> Result:
-    gap = relative_gap(search.objective, search.bound)
+def result_of(case: Case, found: Incumbent, run: Run) -> Result:
+    gap = relative_gap(found.objective, found.bound)
     met = gap is not None and gap <= wanted_gap(case.options)
-    status: Status = "infeasible" if search.infeasible else "optimal" if met else "limit"
+    status: Status = "infeasible" if found.infeasible else "optimal" if met else "limit"
     tables: Entry = {
         "awards": [],
         "costs": dict.fromkeys(("shipping", "spot", "penalty")),
         "carriers": [],
         "lanes": [],
     }
-    if search.accepted is not None:
-        tables = _tables(case, search.accepted, search.priced)
+    if found.accepted is not None and found.costing:
+        tables = _tables(case, found.accepted, found.costing)
     if imaginary := tables.get("imaginary_shipments"):
-        shown = ", ".join(f"{e['volume']:.6g} on lane {e['lane']}" for e in imaginary[:10])
+        shown = some((f"{e['volume']:.6g} on lane {e['lane']}" for e in imaginary), 10)
         run.warn(
-            f"Model b pays for imaginary shipments, beyond the lanes' volumes: {shown}"
-            f"{', ...' if len(imaginary) > 10 else ''}. Models r1 and r2 price such shortages."
+            f"Model b pays for imaginary shipments, beyond the lanes' volumes: {shown}. "
+            "Models r1 and r2 price such shortages."
         )
     idle = [f"{a['carrier']}/{a['bid']}" for a in tables["awards"] if a["volume"] == 0]
-    if idle and case.options.model != "ro" and case.form != "cover":
+    if idle and case.options.model != "ro" and case.form.assigns_volume:
         run.warn(
             f"Some bids win but carry nothing, which still counts in rules about winning: "
-            f"{', '.join(idle[:10])}{', ...' if len(idle) > 10 else ''}."
+            f"{some(idle, 10)}."
         )
     solver, version = solver_version(case.options)
     return new_result(
@@ -41,16 +43,16 @@ def result_of(case: Case, search: Search, run: Run) -> Result:
         case.auction.name,
         case.options,
         run,
-        method=search.method,
+        method=found.method,
         status=status,
-        objective=search.objective,
+        objective=found.objective,
         gap=gap,
         solver=solver,
         solver_version=version,
-        bound=search.objective if gap == 0 else search.bound,
+        bound=found.objective if gap == 0 else found.bound,
         rules=[str(rule) for rule in case.auction.rules],
         **tables,
-        **search.details,
+        **found.details,
     )
 
 
@@ -59,26 +61,40 @@ def _tidy(value: Any) -> float:
     return 0.0 if abs(value) < 1e-9 else float(f"{value:.13g}")
 
 
-def _tables(case: Case, accepted: Accepted, priced: Priced | None) -> Entry:
-    auction = case.auction
-    awards = _covering_awards(case, accepted) if priced is None else _awards(case, accepted, priced)
-    lanes = _lanes(case, awards, priced)
+def cost_term_entries(case: Case, terms: Vector | None) -> Entry:
+    """The key ``cost_terms``, if any rule has one."""
+    entries = [
+        rule_entry(rule) | {"stage": rule.stage, "cost": None if terms is None else _tidy(terms[n])}
+        for n, rule in enumerate(case.cost_rules())
+    ]
+    return {"cost_terms": entries} if entries else {}
+
+
+def _tables(case: Case, accepted: Accepted, found: Costing) -> Entry:
+    auction, costing = case.auction, found if case.form.assigns_volume else None
+    awards = (
+        _covering_awards(case, accepted) if costing is None else _awards(case, accepted, costing)
+    )
+    lanes = _lanes(case, awards, costing)
     costs = {
         "shipping": sum(award["cost"] for award in awards),
         "spot": sum(lane["spot_cost"] for lane in lanes),
         "penalty": sum(entry["penalty"] for entry in awards + lanes),
     }
+    if len(found.terms):
+        costs["rules"] = found.terms.sum()
     tables: Entry = {
         "awards": awards,
         "costs": {name: _tidy(cost) for name, cost in costs.items()},
         "true_cost": _tidy(sum(costs.values())),
         "adjustment": _tidy(sum(award["adjusted_cost"] - award["cost"] for award in awards)),
-        "all_spot_cost": None if priced is None else _tidy(case.spot_price @ priced.demand),
+        "all_spot_cost": None if costing is None else _tidy(case.spot_price @ costing.demand),
         "carriers": _carriers(case, awards),
         "lanes": lanes,
+        **cost_term_entries(case, found.terms),
     }
-    if priced is not None and case.form == "benchmark":
-        excess = zip(auction.lane, priced.surplus, strict=True)
+    if costing is not None and case.form.reports_surplus:
+        excess = zip(auction.lane, costing.surplus, strict=True)
         tables["imaginary_shipments"] = [
             {"lane": i, "volume": _tidy(v)} for i, v in excess if v > 1e-7
         ]
@@ -96,18 +112,17 @@ def _covering_awards(case: Case, accepted: Accepted) -> list[Entry]:
     ]
 
 
-def _awards(case: Case, accepted: Accepted, priced: Priced) -> list[Entry]:
-    penalised = case.form == "bid-shortage"
+def _awards(case: Case, accepted: Accepted, costing: Costing) -> list[Entry]:
     return [
         {"carrier": bid.carrier, "bid": bid.id, "volume": _tidy(y)}
         | {"lanes": bid.lanes, "price": bid.price, "cost": _tidy(bid.price * y)}
         | {"adjusted_cost": _tidy(case.auction.adjusted[bid.key].price * y)}
-        | {"shortage": _tidy(z), "penalty": _tidy(bid.shortage_penalty * z) if penalised else 0.0}
-        for bid, y, z in zip(case.bids(accepted), priced.volume, priced.shortage, strict=True)
+        | {"shortage": _tidy(z), "penalty": _tidy(case.form.shortage_price(bid) * z)}
+        for bid, y, z in zip(case.bids(accepted), costing.volume, costing.shortage, strict=True)
     ]
 
 
-def _lanes(case: Case, awards: list[Entry], priced: Priced | None) -> list[Entry]:
+def _lanes(case: Case, awards: list[Entry], costing: Costing | None) -> list[Entry]:
     """A package's cost is spread evenly over its lanes."""
     served = defaultdict(list)
     for award in awards:
@@ -117,9 +132,9 @@ def _lanes(case: Case, awards: list[Entry], priced: Priced | None) -> list[Entry
     entries = []
     for row, lane in enumerate(case.auction.lanes):
         volume, contracted, spot, surplus = lane.volume, lane.volume, 0.0, 0.0
-        if priced is not None:
+        if costing is not None:
             volume, spot, surplus = (
-                _tidy(p[row]) for p in (priced.demand, priced.spot, priced.surplus)
+                _tidy(p[row]) for p in (costing.demand, costing.spot, costing.surplus)
             )
             contracted = _tidy(sum(entry["volume"] for entry in served[lane.id]))
         entries.append(

@@ -1,4 +1,4 @@
-"""Branch and bound that halves sets of choices, over HiGHS's warm linear programs.
+"""Branch and bound on generalised upper bounds (GUB), over HiGHS's warm linear programs.
 
 Where the relaxation spreads a little flow over many choices, ruling out one of them, as a MIP
 solver does, hardly moves the bound. Ruling out half of a set at a time does.
@@ -20,7 +20,7 @@ from toolkit.solvers.program import Program, Vector
 Mask = NDArray[np.bool_]
 Columns = NDArray[np.int32]
 
-MOST_OPEN = 200_000
+MAX_OPEN = 200_000
 """With this many nodes waiting, the search goes depth first, which needs no more memory."""
 FIRST_HALF = 0.42
 """Its share of the flow. It is a little the smaller, since taking one of it costs something."""
@@ -38,7 +38,7 @@ class _Node:
     basis: Any = field(compare=False)
 
 
-class Dichotomy:
+class GubBranching:
     """Minimises a program whose only integers are ``choices``, of which each set takes at most one.
 
     ``flows`` has a column for each choice, that must be 0 unless the choice is taken.
@@ -79,7 +79,7 @@ class Dichotomy:
             if node.bound >= found.objective:
                 continue
             for child in self._branch(node):
-                if diving or len(waiting) >= MOST_OPEN:
+                if diving or len(waiting) >= MAX_OPEN:
                     diving.append(child)
                 else:
                     heapq.heappush(waiting, child)

@@ -1,0 +1,85 @@
+"""How far to trust a sampled award: its true cost and gap, the VSS and the EVPI."""
+
+from typing import Any
+
+import numpy as np
+
+from toolkit.auction import statistics
+from toolkit.auction.case import Accepted, Case
+from toolkit.auction.methods.saa import solve_samples
+from toolkit.auction.methods.stochastic import solve_sample
+from toolkit.auction.options import TEST_SCENARIOS
+from toolkit.auction.recourse.evaluator import RecourseEvaluator
+from toolkit.auction.scenarios import Sample, Stream, draw, scenarios_of
+from toolkit.run import Run, Stopped
+
+FORESIGHT_SCENARIOS = 100
+"""Perfect information takes one auction a scenario, so it is estimated on at most this many."""
+
+
+def assess(case: Case, accepted: Accepted, size: int, run: Run) -> dict[str, Any]:
+    """How far to trust an award found on ``size`` scenarios. What the run cuts off is ``None``."""
+    options, auction, evaluator = case.options, case.auction, RecourseEvaluator(case)
+    count = options.test_scenarios or TEST_SCENARIOS
+    test = scenarios_of(auction, count, options.seed, Stream.TEST)
+    found: dict[str, Any] = {"scenarios": len(test)}
+    found |= dict.fromkeys(("out_of_sample", "optimality_gap", "vss", "evpi"))
+    neutral = case.with_options(cvar_weight=0.0)
+    try:
+        cost = evaluator.evaluate(accepted, test, run).cost
+        if failed := int(np.isinf(cost).sum()):
+            run.warn(
+                f"The award cannot meet the rules in {failed:,} of {len(test):,} new scenarios."
+            )
+            return found | {"infeasible_scenarios": failed}
+        if auction.scenarios:
+            run.warn("The scenarios are given, so there are no others to test the award on.")
+        else:
+            tail = statistics.cvar(cost, test.weights, options.cvar_level)
+            found["out_of_sample"] = statistics.estimate(cost, test.weights) | {"cvar": tail}
+        nominal = solve_sample(neutral, Sample.single(test.mean), run.part(label="mean volumes: "))
+        run.check()
+        if nominal.accepted is not None:
+            saved = evaluator.evaluate(nominal.accepted, test, run).cost - cost
+            if np.isfinite(saved).all():
+                found["vss"] = statistics.estimate(saved, test.weights)
+            else:
+                run.warn("The award for mean volumes breaks a rule in some scenarios: no VSS.")
+        found["evpi"] = _value_of_foresight(neutral, accepted, test, run)
+        if not auction.scenarios:
+            found["optimality_gap"] = _gap_bound(evaluator, accepted, size, run)
+    except Stopped:
+        run.warn("The assessment was stopped before its end.")
+    return found
+
+
+def _value_of_foresight(case: Case, accepted: Accepted, test: Sample, run: Run) -> Any:
+    if len(test) > FORESIGHT_SCENARIOS:
+        test = draw(case.auction, FORESIGHT_SCENARIOS, case.options.seed, Stream.TEST)
+    cost = RecourseEvaluator(case).evaluate(accepted, test, run).cost
+    best = solve_samples(case, [Sample.single(d) for d in test.volumes.T], run, "foresight")
+    run.check()
+    if not np.isfinite(cost).all() or any(search.objective is None for search in best):
+        return None
+    regret = cost - np.array([search.objective for search in best])
+    return statistics.estimate(regret, test.weights) | {"scenarios": len(test)}
+
+
+def _gap_bound(evaluator: RecourseEvaluator, accepted: Accepted, size: int, run: Run) -> Any:
+    """The award's excess over the optimum of fresh samples overstates its true gap, on average."""
+    case, options = evaluator.case, evaluator.case.options
+    numbers = range(options.samples, options.samples + max(2, options.samples))  # not those of mca
+    best = solve_samples(case, [(size, number) for number in numbers], run, "replication")
+    run.check()
+    gaps = []
+    for number, search in zip(numbers, best, strict=True):
+        sample = draw(case.auction, size, options.seed, Stream.REPLICATE, number)
+        own = statistics.objective(
+            evaluator.evaluate(accepted, sample, run).cost, sample.weights, case.risk
+        )
+        if search.bound is None or own == np.inf:
+            return None
+        gaps.append(max(0.0, own - search.bound))
+    weights = np.full(len(gaps), 1 / len(gaps))
+    upper = np.mean(gaps) + statistics.margin(np.array(gaps), weights, 0.95)
+    return {"mean": np.mean(gaps), "upper95": upper, "replications": len(gaps)}

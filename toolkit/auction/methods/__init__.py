@@ -1,0 +1,1 @@
+"""The methods that find an award and prove how good it is."""

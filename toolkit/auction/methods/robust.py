@@ -1,0 +1,112 @@
+"""Methods for the two-stage robust model."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from formulations.auction.assignment import assign
+from formulations.auction.robust import add_vertex, reduced_model, reduces, robust_model
+from formulations.auction.uncertainty import Volumes
+from formulations.errors import InputError, Problem
+from toolkit.auction.case import Accepted, Case, Costing, Incumbent
+from toolkit.auction.catalog import uncertainty_of
+from toolkit.auction.methods.cutting_planes import cutting_plane_loop, optimality_cut
+from toolkit.auction.recourse.evaluator import RecourseEvaluator
+from toolkit.auction.recourse.linear_program import first_stage
+from toolkit.auction.recourse.worst_case import MAX_LISTED, WorstCase
+from toolkit.run import Run, Stopped
+from toolkit.solvers.linear import solve_linear
+
+MAX_VERTICES = 1000
+"""The most vertices that P7 writes out. Each repeats the assignment, so beyond it ccg is wiser."""
+
+
+class Robust:
+    def __init__(self, case: Case, run: Run) -> None:
+        self.case, self.run, self.evaluator = case, run, RecourseEvaluator(case)
+        self.within = uncertainty_of(case.auction, case.options)
+        self.worst_case = WorstCase(self.evaluator, self.within)
+        remedy = "Write the rule with linear rows, or use --model m."
+        self.evaluator.convex(
+            "the worst case lies at a vertex only if cost is convex, so ro", remedy
+        )
+
+    def solve(self) -> Incumbent:
+        case, method, totals = self.case, self.case.options.method, self.within.single_lane_totals()
+        if method == "auto":
+            method = "reduced" if totals and reduces(case.auction, case.form) else "ccg"
+        if method in ("ccg", "benders"):
+            return self._generate(method)[0]
+        try:
+            model = (
+                self._p7()
+                if method == "p7"
+                else reduced_model(case.auction, case.form, totals or ())
+            )
+        except Stopped:
+            return Incumbent(method)
+        if model is None:
+            message = (
+                f"p7 lists every vertex, and this {self.within.name} set has over {MAX_VERTICES:,}"
+            )
+            raise InputError(Problem(message, "Use --method ccg."))
+        found = Incumbent.of(method, model, solve_linear(model, case.options, self.run))
+        if found.accepted is None:
+            return found
+        worst = self.worst_case.of(found.accepted, Run())
+        return replace(found, objective=float(worst.cost[0]), costing=worst)
+
+    def model(self) -> Any:
+        """P7; or, for a large set, the master that holds the vertices that matter."""
+        if (model := self._p7()) is not None:
+            return model
+        _, model = self._generate("ccg")
+        warnings.warn(
+            f"The {self.within.name} set has too many vertices to list, so the model holds the "
+            f"{len(model.vertex)} that column generation needed. "
+            + ("It was stopped, so the model only bounds the optimum." if self.run.stopped else
+               "It has the same optimum, but need not after a change."),
+            stacklevel=1,
+        )  # fmt: skip
+        return model
+
+    def _p7(self) -> Any:
+        most = MAX_LISTED if self.within.single_lane_totals() else MAX_VERTICES
+        if (vertices := self.worst_case.vertices(most)) is None:
+            return None
+
+        def watched() -> Iterator[Volumes]:
+            for count, vertex in enumerate(vertices.T, start=1):
+                self.run.check()
+                self.run.report(f"building vertex {count:,}")
+                yield self.case.by_lane(vertex)
+
+        return robust_model(self.case.auction, self.case.form, watched())[0]
+
+    def _generate(self, method: str) -> tuple[Incumbent, Any]:
+        """Algorithm 8.1, which adds a cut (8.12) a round; or ``ccg``, which adds the vertex."""
+        case = self.case
+        master, award = robust_model(case.auction, case.form)
+        if method == "ccg" or master.worst.lb is None:
+            # Any point of the set bounds the master. A typical one makes a sensible first award.
+            add_vertex(master, award, case.form, self.worst_case.centre(), tight=True)
+
+        def separate(accepted: Accepted, run: Run) -> tuple[float, Costing]:
+            worst = self.worst_case.of(accepted, run)
+            if method == "ccg":
+                add_vertex(master, award, case.form, case.by_lane(worst.demand), tight=True)
+            elif worst.cost[0] == np.inf:  # no cut exists, so ask that these volumes can be served
+                block = master.vertex[len(master.vertex) + 1]
+                assign(block, award, case.form, case.by_lane(worst.demand))
+            else:
+                point = first_stage(case, accepted)
+                cost, slopes = next(
+                    self.evaluator.recourse.slopes(point, worst.demand[:, None], run)
+                )
+                master.cuts.add(master.worst >= optimality_cut(award, point, cost, slopes))
+            return float(worst.cost[0]), worst
+
+        return cutting_plane_loop(method, case, master, separate, self.run), master

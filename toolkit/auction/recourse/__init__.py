@@ -1,0 +1,1 @@
+"""What a given award costs: by closed form, by linear programs, and at its worst."""
