@@ -92,6 +92,7 @@ def penalise(m: pyo.Block, length: float) -> None:
     if len(objectives) > 1:
         raise InputError("the model has several active objectives; deactivate all but one")
     conditions = list(m.component_data_objects(Complementarity, active=True))
+    # Pyomo has no public way to read the two sides, so pyproject.toml bounds its version.
     pairs = [[_slack(side, c) for side in c._args] for c in conditions]
     m.penalised = b = pyo.Block(concrete=True)
     b.replaces = [*objectives, *conditions]

@@ -16,7 +16,7 @@ from formulations.traffic.loading import Network, add_exact_loading, add_taylor_
 
 LOADINGS = {"exact": add_exact_loading, "taylor": add_taylor_loading}
 LEADERS = {"mpo": everyones_cost, "utc": trucks_cost}
-COLLOCATION_POINTS = 3
+COLLOCATION_POINTS = 3  # More points trade size for accuracy. A judgement.
 
 
 @dataclass(frozen=True)

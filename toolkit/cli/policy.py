@@ -6,17 +6,17 @@ from typing import Any
 import click
 
 import toolkit
-from toolkit.cli.shared import PATH, deliver, option_flags, plugin_flag, result_flags
+from toolkit.cli import shared
 from toolkit.results import Result
 from toolkit.run import Listener
 from toolkit.traffic.options import PolicyOptions
 
 
-@click.command()
-@click.argument("file", type=PATH)
-@result_flags
-@plugin_flag
-@option_flags(PolicyOptions, omit=("trucks", "departures", "anchor"))
+@click.command(cls=shared.GroupedCommand)
+@click.argument("file", type=shared.PATH)
+@shared.result_flags
+@shared.plugin_flag
+@shared.option_flags(PolicyOptions, omit=("trucks", "departures", "anchor"))
 def policy(
     file: Path,
     plugins: tuple[Path, ...],
@@ -30,4 +30,4 @@ def policy(
     def work(progress: Listener | None) -> Result:
         return toolkit.policy(toolkit.read(file, plugins), progress=progress, **options)
 
-    return deliver(work, as_json=as_json, output=output, quiet=quiet)
+    return shared.deliver(work, as_json=as_json, output=output, quiet=quiet)

@@ -30,6 +30,7 @@ Watcher = Callable[[int], bool]
 """Told the number of each iteration; returns whether to go on."""
 
 _LONG_ROW = 40
+"""Longer rows are differentiated apart, which adds a pass and saves sweeps. A judgement."""
 _ENDINGS: dict[tuple[int, str], Ending] = {
     (0, "Solve_Succeeded"): "solved",
     (1, "Solved_To_Acceptable_Level"): "solved",
@@ -106,6 +107,8 @@ def solve_nlp(
 
 def _translate(model: pyo.Block, run: Run) -> tuple[Any, Any]:
     """What the writer made of the model, and the same as CasADi expressions."""
+    for ignored in model.component_objects(pyo.SOSConstraint, active=True):
+        raise InputError(f"Ipopt cannot take the SOS constraint {ignored.name}")
     nlp = casadi.NlpBuilder()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.nl")

@@ -5,8 +5,6 @@ from importlib.metadata import version
 from types import ModuleType
 from typing import Any
 
-import numpy as np
-
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from toolkit.results import Result
 from toolkit.run import Run
@@ -16,7 +14,8 @@ from toolkit.traffic.due.solver import first_steps, solve_due, target_gap
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.options import GAMES, TrafficOptions
 from toolkit.traffic.paths.routes import find_routes
-from toolkit.traffic.results import conservation, empty_result, traffic_result
+from toolkit.traffic.results import empty_result, traffic_result
+from toolkit.traffic.warnings import conservation
 
 
 def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
@@ -57,7 +56,7 @@ def _load(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     cars, trucks = fixed_rates(instance, found.routes, options, run)
     assert cars is not None and trucks is not None
     steps = options.steps or (first_steps(found) if found.growing else 16)
-    plan = FlowPattern(found.routes, steps, cars, trucks, np.empty((0, 0)), np.inf)
+    plan = FlowPattern(found.routes, steps, cars, trucks)
     if options.loading == "taylor":
         return _load_by_taylor(instance, options, run, plan)
     return traffic_result(
@@ -78,7 +77,7 @@ def _load_by_taylor(
     return traffic_result(
         instance, options, run, plan, method="taylor", selfish=VEHICLE_CLASSES, target=None,
         solver=solver, volume=volume, loading="taylor",
-        conservation=conservation(instance, flow, volume, run) | {"least_outflow": least_outflow},
+        conservation=conservation(instance, plan, volume, run) | {"least_outflow": least_outflow},
     )  # fmt: skip
 
 
@@ -86,12 +85,8 @@ def _due(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     found = find_routes(instance)
     _, trucks = fixed_rates(instance, found.routes, options, run)
     target = target_gap(options.gap, found)
-    start = None
-    if is_given(instance, "cars"):
-        start = (
-            given_rates(instance, found.routes, "cars"),
-            given_rates(instance, found.routes, "trucks"),
-        )
+    given = partial(given_rates, instance, found.routes)
+    start = (given("cars"), given("trucks")) if is_given(instance, "cars") else None
     method = None
     if options.method == "fixed-point":
         method = partial(fixed_point, step_size=options.step_size, anchor=options.anchor)

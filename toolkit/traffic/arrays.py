@@ -7,3 +7,5 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
+Rates = tuple[Floats, Floats]
+"""The departure rates [route, interval] of cars and of trucks."""

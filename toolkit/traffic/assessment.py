@@ -1,6 +1,5 @@
-"""A fresh look at finished departures: their costs, and how far from equilibrium they are."""
+"""Loads finished departures again, to find their costs and their gap."""
 
-import os
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -46,13 +45,10 @@ def assess(
         volume = loader.volumes(instance.equivalents(plan.cars, plan.trucks))
     cost = loader.price(volume)
     h = feasible.from_rates(plan.cars, plan.trucks)
-    found = price_paths(loader, feasible, volume, h, growing, threads or os.cpu_count() or 1)
-    return Assessment(
-        loader, feasible, volume, cost, found.cheapest,
-        feasible.gap(h, feasible.by_row(cost), found.cheapest),
-        replace(plan, cost=cost).class_costs(instance.horizon.interval_length),
-        found.new_paths,
-    )  # fmt: skip
+    cheapest, new_paths = price_paths(loader, feasible, volume, h, growing, threads)
+    gap = feasible.gap(h, feasible.by_row(cost), cheapest)
+    class_costs = replace(plan, cost=cost).class_costs(instance.horizon.interval_length)
+    return Assessment(loader, feasible, volume, cost, cheapest, gap, class_costs, new_paths)
 
 
 def refined_steps(steps: int) -> int:

@@ -74,25 +74,18 @@ def fixed_rates(
 ) -> tuple[Floats | None, Floats | None]:
     """The rates of cars and of trucks in ``load`` or ``due``; None for a class that chooses."""
 
-    def spread(vehicles: VehicleClass) -> Floats:
-        rates = even_rates(instance, routes, vehicles)
-        if rates.any() and (vehicles == "cars" or options.trucks is None):
+    def fixed(vehicles: VehicleClass, given: bool) -> Floats:
+        rates = (given_rates if given else even_rates)(instance, routes, vehicles)
+        if not given and rates.any() and (vehicles == "cars" or options.trucks is None):
             run.warn(
                 f"No departures of {vehicles} are given, so they are spread evenly over paths and "
                 "time. Give them in <departures> or with --departures."
             )
         return rates
 
-    cars = trucks = None
-    if options.model == "load":
-        cars = (
-            given_rates(instance, routes, "cars") if is_given(instance, "cars") else spread("cars")
-        )
-    if (behaviour := truck_behaviour(instance, options)) != "selfish":
-        trucks = (
-            given_rates(instance, routes, "trucks") if behaviour == "given" else spread("trucks")
-        )
-    return cars, trucks
+    behaviour = truck_behaviour(instance, options)
+    cars = fixed("cars", is_given(instance, "cars")) if options.model == "load" else None
+    return cars, None if behaviour == "selfish" else fixed("trucks", behaviour == "given")
 
 
 def departure_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
@@ -111,19 +104,15 @@ def departure_problems(instance: Traffic, options: TrafficOptions) -> Iterator[P
     if options.model not in ("load", "due") or truck_behaviour(instance, options) != "given":
         return
     if not is_given(instance, "trucks"):
-        remedy = "Add <departures> to the file, or pass --departures."
-        yield Problem(
-            "--trucks given needs departures of trucks, and there are none", remedy, source
-        )
+        message = "--trucks given needs departures of trucks, and there are none"
+        yield Problem(message, "Add <departures> to the file, or pass --departures.", source)
         return
     yield from _miscounts(instance, "trucks", source)
     closed = closed_to_trucks(instance)
     for given in instance.departures:
         if any(given.trucks or ()) and (banned := closed.intersection(given.arcs)):
-            message = (
-                f'trucks depart on "{" ".join(given.arcs)}", but arc "{min(banned)}" is banned'
-            )
-            yield Problem(message, "Reroute them, or lift the ban.", source)
+            fault = f'trucks depart on "{" ".join(given.arcs)}", but arc "{min(banned)}" is banned'
+            yield Problem(fault, "Reroute them, or lift the ban.", source)
 
 
 def _miscounts(instance: Traffic, vehicles: VehicleClass, source: str | None) -> Iterator[Problem]:

@@ -1,6 +1,7 @@
 """The set Λ of departures open to selfish travellers: its projection, and the equilibrium gap."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,16 +10,17 @@ from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleCl
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.loading.kernels import fast_kernel
 
-_TRACE = 1e-3
+TRACE = 1e-3
+"""Rates below this share of a typical one are dropped: sparser, but less exact. A judgement."""
 
 
 class FeasibleFlows:
     """Departure rates h[row, interval] ≥ 0, in car equivalents, that meet demand within the caps.
 
     A *group* is the travellers of one demand and class; its rows are the routes open to it, from
-    ``group_start[g]`` to ``group_start[g + 1]``. Cars and trucks that face the same choice form
-    one group and split its departures in proportion. ``row_route`` gives the route of each row,
-    and ``capped`` lists the groups whose cap can bind, each with its rows.
+    ``group_start[g]`` to ``group_start[g + 1]``. A *slot* is one row in one interval. Cars and
+    trucks that face the same choice form one group and split its departures in proportion.
+    ``row_route`` gives each row's route. ``capped`` lists the groups whose cap can bind, with rows.
     """
 
     def __init__(
@@ -101,8 +103,8 @@ class FeasibleFlows:
             h[rows] = _project_group(point[rows], self.total[group], self.cap[group])
         return h
 
-    def tidy(self, h: Floats, trace: float = _TRACE) -> Floats:
-        """A member of Λ like ``h``, without its mere traces of travellers."""
+    def tidy(self, h: Floats, trace: float = TRACE) -> Floats:
+        """A member of Λ like ``h``, without the rates that are negligibly small."""
         # The rate at which the typical traveller's choice is taken.
         typical = self.mean(h, h)
         kept = np.where(h >= trace * typical, h, 0.0)
@@ -112,10 +114,13 @@ class FeasibleFlows:
             kept[rows] = _project_group(point, self.total[group], self.cap[group])
         return kept
 
+    def sums(self, by_row: Floats) -> Any:
+        """The sum over each group's slots."""
+        return np.bincount(self.row_group, by_row.sum(axis=1), self.total.size)
+
     def mean(self, h: Floats, value: Floats | float) -> Floats:
         """The mean of ``value`` over the travellers of each row's group, as a column."""
-        sums = np.bincount(self.row_group, (h * value).sum(axis=1), self.total.size)
-        return (sums / self.total)[self.row_group, None]
+        return (self.sums(h * value) / self.total)[self.row_group, None]
 
     def cheapest(self, cost: Floats) -> Floats:
         """The least cost [group, interval] among each group's routes, from the costs by row."""

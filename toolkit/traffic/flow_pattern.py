@@ -1,6 +1,6 @@
 """Departure rates with their costs: what every traffic method returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,8 +20,8 @@ class FlowPattern:
     steps: int
     cars: Floats
     trucks: Floats
-    cost: Floats
-    gap: float
+    cost: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    gap: float = np.inf
     history: tuple[tuple[int, float], ...] = ()
     method: str = "auto"
 

@@ -1,6 +1,6 @@
 """Turns departures into a result. Every figure in it comes from loading them once more."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
@@ -9,15 +9,21 @@ import numpy as np
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
 from toolkit.results import Result, Status, new_result
 from toolkit.run import Run
-from toolkit.traffic import warnings
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.assessment import Assessment, assess, refined_steps
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.paths.routes import find_routes
+from toolkit.traffic.warnings import equilibrium_warnings
 
+Solver = tuple[str, str | None]
+NUMBA: Solver = "numba", version("numba")
 _SHORT_DIGITS = 7
-_NOTABLE_LOSS = 1e-4
+
+
+def objective_key(model: str) -> str:
+    """The entry of ``costs`` that is the model's objective."""
+    return "trucks" if model == "utc" else "total"
 
 
 def traffic_result(
@@ -29,17 +35,15 @@ def traffic_result(
     method: str,
     selfish: Sequence[VehicleClass],
     target: float | None,
-    objective: str = "total",
     status: Status | None = None,
-    solver: tuple[str, str | None] | None = None,
+    solver: Solver = NUMBA,
     volume: Floats | None = None,
     **details: Any,
 ) -> Result:
     """The result of a plan, with its gap over the ``selfish`` classes.
 
     Unless ``status`` is given, it is ``converged`` exactly if that gap meets ``target``; a model
-    in which nobody chooses has no target. ``objective`` is a key of ``costs``, and ``solver`` a
-    name and a version. ``details`` are added, and replace keys of the same name.
+    in which nobody chooses has no target. ``details`` are added, and replace keys of the same name.
     ``volume[k, arc]`` stands in for the exact loading on the plan's own grid.
     """
     growing = find_routes(instance).growing
@@ -50,10 +54,10 @@ def traffic_result(
         status = status or "optimal"
     else:
         status = status or ("converged" if final.gap <= target else "limit")
-        for warning in _warnings(final, finer, plan, selfish, target):
+        for warning in equilibrium_warnings(final, finer, plan, selfish, target):
             run.warn(warning)
 
-    solver_name, solver_version = solver or ("numba", version("numba"))
+    objective = final.class_costs[objective_key(options.model)]
     document = {
         "costs": final.class_costs,
         "refined": {
@@ -77,29 +81,9 @@ def traffic_result(
     }
     return new_result(
         "traffic", instance.name, options, run,
-        method=method, status=status, objective=final.class_costs[objective], gap=final.gap,
-        solver=solver_name, solver_version=solver_version, **(document | details),
+        method=method, status=status, objective=objective, gap=final.gap,
+        solver=solver[0], solver_version=solver[1], **(document | details),
     )  # fmt: skip
-
-
-def _warnings(
-    final: Assessment,
-    finer: Assessment,
-    plan: FlowPattern,
-    selfish: Sequence[VehicleClass],
-    target: float,
-) -> Iterator[str]:
-    if final.gap > target:
-        yield (
-            f"The gap is {final.gap:.2e}, above the {target:g} asked for. These are the best "
-            "departures found, and an equilibrium only to that gap."
-        )
-    chosen = plan.cars * ("cars" in selfish) + plan.trucks * ("trucks" in selfish)
-    yield from warnings.bunching(final.loader, chosen, final.volume)
-    if final.gap <= max(target, 0.01):
-        demand_of_route = [route.demand for route in plan.routes]
-        yield from warnings.pressing(final.loader.instance, chosen, demand_of_route)
-    yield from warnings.coarse_grid(final.gap, finer.gap, plan.steps)
 
 
 def _demands(final: Assessment, plan: FlowPattern, travel_time: Floats) -> list[dict[str, Any]]:
@@ -199,7 +183,7 @@ def empty_result(
     options: TrafficOptions,
     run: Run,
     method: str,
-    solver: tuple[str, str | None],
+    solver: Solver,
     conflict: Sequence[Mapping[str, str]] = (),
 ) -> Result:
     """``infeasible`` if a ``conflict`` is given; otherwise a limit came before the first plan."""
@@ -209,16 +193,3 @@ def empty_result(
         solver=solver[0], solver_version=solver[1],
         costs=None, refined=None, demands=[], paths=[], arcs=[], conflict=conflict,
     )  # fmt: skip
-
-
-def conservation(instance: Traffic, flow: Floats, volume: Floats, run: Run) -> dict[str, float]:
-    """The conservation error of a Taylor loading, for its result. A notable one is a warning."""
-    departed = float(instance.horizon.interval_length * flow.sum() + volume[0].sum())
-    lost = float(volume[-1].sum())
-    if abs(lost) > _NOTABLE_LOSS * departed:
-        run.warn(
-            f"The Taylor system does not conserve vehicles: of {departed:,.0f} car equivalents, "
-            f"a balance of {lost:,.1f} is on the network for good. The refined figures are for "
-            "the same departures under exact loading."
-        )
-    return {"departed": departed, "lost": lost}

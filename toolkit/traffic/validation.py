@@ -7,7 +7,7 @@ from formulations.traffic.data import Traffic
 from formulations.traffic.rules import NetworkRule
 
 MAX_HORIZONS = 500
-"""A demand that needs more horizons than this to get through has its units wrong."""
+"""A demand that needs more horizons than this to get through has its units wrong. A judgement."""
 
 
 def network_rule_problems(instance: Traffic) -> Iterator[Problem]:

@@ -1,18 +1,44 @@
 """Warnings about answers that are right for the model but may mislead."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from formulations.traffic.data import Traffic
+from formulations.traffic.data import Traffic, VehicleClass
+from toolkit.run import Run
 from toolkit.traffic.arrays import Floats
+from toolkit.traffic.assessment import Assessment
+from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.loading.loader import Loader
 
-_NOTABLE_SHARE = 0.01
-_COARSE_GAP = 0.01
+# From these sizes on, a warning is worth the reader's attention. Judgements.
+_NOTABLE_SHARE, _COARSE_GAP, _NOTABLE_LOSS = 0.01, 0.01, 1e-4
 
 
-def bunching(loader: Loader, chosen: Floats, volume: Floats) -> Iterator[str]:
+def equilibrium_warnings(
+    final: Assessment,
+    finer: Assessment,
+    plan: FlowPattern,
+    selfish: Sequence[VehicleClass],
+    target: float,
+) -> Iterator[str]:
+    if final.gap > target:
+        yield (
+            f"The gap is {final.gap:.2e}, above the {target:g} asked for. These are the best "
+            "departures found, and an equilibrium only to that gap."
+        )
+    chosen = plan.cars * ("cars" in selfish) + plan.trucks * ("trucks" in selfish)
+    yield from _bunching(final.loader, chosen, final.volume)
+    if final.gap <= max(target, 0.01):
+        yield from _at_horizon_ends(final.loader, chosen)
+    if finer.gap > max(_COARSE_GAP, 2 * final.gap):
+        yield (
+            f"On a finer loading grid the gap is {finer.gap:.1e}, so the answer depends on the "
+            f"grid. Try --steps {2 * plan.steps}, or more intervals."
+        )
+
+
+def _bunching(loader: Loader, chosen: Floats, volume: Floats) -> Iterator[str]:
     """Travellers who would pay less if they were delayed, since F′ ≤ −1 where they arrive."""
     arrival = loader.instance.arrival
     earliness = loader.desired[:, None] - loader.first_arrivals(volume)
@@ -29,9 +55,10 @@ def bunching(loader: Loader, chosen: Floats, volume: Floats) -> Iterator[str]:
         )
 
 
-def pressing(instance: Traffic, chosen: Floats, demand_of_route: list[int]) -> Iterator[str]:
+def _at_horizon_ends(loader: Loader, chosen: Floats) -> Iterator[str]:
     """Demands that depart in the first or last interval, and might go beyond it if they could."""
-    horizon = instance.horizon
+    instance, horizon = loader.instance, loader.instance.horizon
+    demand_of_route = [route.demand for route in loader.routes]
     trips = np.bincount(demand_of_route, chosen.sum(axis=1))
     ends = (("start", 0, horizon.start, "earlier"), ("end", -1, horizon.end, "later"))
     for end, interval, time, direction in ends:
@@ -47,10 +74,17 @@ def pressing(instance: Traffic, chosen: Floats, demand_of_route: list[int]) -> I
             )
 
 
-def coarse_grid(gap: float, refined_gap: float, steps: int) -> Iterator[str]:
-    """An equilibrium that a finer loading grid does not confirm."""
-    if refined_gap > max(_COARSE_GAP, 2 * gap):
-        yield (
-            f"On a finer loading grid the gap is {refined_gap:.1e}, so the answer depends on the "
-            f"grid. Try --steps {2 * steps}, or more intervals."
+def conservation(
+    instance: Traffic, plan: FlowPattern, volume: Floats, run: Run
+) -> dict[str, float]:
+    """The conservation error of a Taylor loading, for its result. A notable one is a warning."""
+    flow = instance.equivalents(plan.cars, plan.trucks)
+    departed = float(instance.horizon.interval_length * flow.sum() + volume[0].sum())
+    lost = float(volume[-1].sum())
+    if abs(lost) > _NOTABLE_LOSS * departed:
+        run.warn(
+            f"The Taylor system does not conserve vehicles: of {departed:,.0f} car equivalents, "
+            f"a balance of {lost:,.1f} is on the network for good. The refined figures are for "
+            "the same departures under exact loading."
         )
+    return {"departed": departed, "lost": lost}

@@ -16,13 +16,12 @@ from toolkit.solvers.ipopt import backend
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.assessment import assess
 from toolkit.traffic.dae.context import (
+    MARGIN,
     MAX_TO_BUILD,
     MAX_TO_LOAD,
     MAX_TO_SOLVE,
     ActiveSet,
-    affordable_steps,
     model_around,
-    refuse_if_huge,
 )
 from toolkit.traffic.dae.rounds import penalised, rounds
 from toolkit.traffic.departures import even_rates, fixed_rates
@@ -31,22 +30,20 @@ from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.options import GAMES, TrafficOptions
 from toolkit.traffic.paths.routes import RouteSet, find_routes
-from toolkit.traffic.results import conservation, empty_result, traffic_result
+from toolkit.traffic.results import empty_result, traffic_result
+from toolkit.traffic.warnings import conservation
 
-MARGIN = 0.06
-"""A model that the toolkit solves itself leaves out slots that are dearer by this share."""
-_STARTING_GAP = 1e-3
-_STARTING_LOADINGS = 4000
-_FINEST_STEPS = 8
+# A closer starting equilibrium costs loadings and saves Ipopt rounds. Judgements.
+_STARTING_GAP, _STARTING_LOADINGS = 1e-3, 4000
 _EXPORT_RADIUS = 0.01
+"""The steps by which an exported time may leave its segment: freedom for accuracy. A judgement."""
 
 
 def build(instance: Traffic, options: TrafficOptions) -> pyo.ConcreteModel:
     """The whole model, with a compiled equilibrium (or an even spread) as its current point."""
-    plan, selfish = starting_plan(
-        instance, options, Run(options.time_limit), whole=True, most=MAX_TO_BUILD
-    )
-    return model_around(instance, options, plan, ActiveSet.everything(instance, plan), selfish)
+    run = Run(options.time_limit)
+    plan, selfish = starting_plan(instance, options, run, whole=True, most=MAX_TO_BUILD)
+    return model_around(ActiveSet(instance, plan), options, selfish)
 
 
 def exportable(model: pyo.Block) -> pyo.Block:
@@ -72,10 +69,8 @@ def starting_plan(
     selfish = VEHICLE_CLASSES[: 0 if cars is not None else 1 if game or trucks is not None else 2]
     cars = even_rates(instance, found.routes, "cars") if cars is None else cars
     spread = even_rates(instance, found.routes, "trucks") if trucks is None else trucks
-    plan = FlowPattern(found.routes, options.steps or 1, cars, spread, np.empty((0, 0)), np.inf)
-    refuse_if_huge(
-        instance, plan, ActiveSet.everything(instance, plan), most if whole else MAX_TO_BUILD
-    )
+    plan = FlowPattern(found.routes, options.steps or 1, cars, spread)
+    ActiveSet(instance, plan).refuse_if_over(most if whole else MAX_TO_BUILD)
 
     def equilibrium(start: FlowPattern, steps: int) -> FlowPattern:
         if not selfish or options.cold:
@@ -88,11 +83,9 @@ def starting_plan(
         )  # fmt: skip
 
     rough = _priced(instance, equilibrium(plan, options.steps or 2))
-    active = (
-        ActiveSet.everything(instance, rough) if whole else ActiveSet.near(instance, rough, MARGIN)
-    )
-    steps = options.steps or affordable_steps(instance, rough, active, _FINEST_STEPS)
-    refuse_if_huge(instance, replace(rough, steps=steps), active, most)
+    margin = None if whole else MARGIN
+    steps = options.steps or ActiveSet(instance, rough, margin).affordable_steps()
+    ActiveSet(instance, replace(rough, steps=steps), margin).refuse_if_over(most)
     return rough if steps == rough.steps else _priced(instance, equilibrium(rough, steps)), selfish
 
 
@@ -121,20 +114,13 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     most = MAX_TO_LOAD if options.model == "load" else MAX_TO_SOLVE
     plan, selfish = starting_plan(instance, options, run, whole=whole, most=most)
     target = target_gap(options.gap, find_routes(instance), tight=True)
-    answer, margin, active = _Answer(replace(plan, gap=np.inf), target), MARGIN, None
+    answer, margin, slots = _Answer(replace(plan, gap=np.inf), target), MARGIN, None
     while not run.stopped and answer.plan.gap > answer.target:
-        former = active
-        active = (
-            ActiveSet.everything(instance, plan)
-            if whole
-            else ActiveSet.near(instance, answer.plan, margin)
-        )
-        if active == former or margin > 64 * MARGIN:
+        active = ActiveSet(instance, answer.plan, None if whole else margin)
+        if active.slots == slots or margin > 64 * MARGIN:
             break
-        _improve(
-            model_around(instance, options, answer.plan, active, selfish), answer, options, run
-        )
-        margin *= 4
+        _improve(model_around(active, options, selfish), answer, options, run)
+        margin, slots = 4 * margin, active.slots
     if options.loading == "exact" and selfish and answer.plan.gap > plan.gap:
         answer.plan = plan
         run.warn("Ipopt did not improve on its starting point, which is what is shown.")
@@ -148,7 +134,7 @@ def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run
         if getattr(options, key) not in (None, getattr(context.recipe, key)):
             raise InputError(f"{key} is fixed once a model is built; give it to build instead")
     cars, trucks = context.rates(model)
-    start = FlowPattern(context.routes, context.recipe.steps, cars, trucks, np.empty(0), np.inf)
+    start = FlowPattern(context.routes, context.recipe.steps, cars, trucks)
     answer = _Answer(start, target_gap(options.gap, find_routes(instance), tight=True))
     move_segments(model, context.step)
     _improve(model, answer, options, run, to_the_end=True)
@@ -166,10 +152,8 @@ def _improve(
     own_volumes = options.loading == "taylor" or not selfish
     with closing(rounds(m, options, run, target)) as solves:
         for latest in solves:
-            answer.rounds, answer.iterations = (
-                answer.rounds + 1,
-                answer.iterations + latest.iterations,
-            )
+            answer.rounds += 1
+            answer.iterations += latest.iterations
             answer.infeasible = latest.infeasible and to_the_end
             cars, trucks = context.rates(m)
             plan = replace(answer.plan, cars=cars, trucks=trucks, history=())
@@ -202,14 +186,12 @@ def _result(
         status = "limit"
         run.warn("Ipopt stopped before the time shifts had settled.")
     if options.loading == "taylor" and answer.volume is not None:
-        flow = instance.equivalents(plan.cars, plan.trucks)
-        details["conservation"] = conservation(instance, flow, answer.volume, run)
+        details["conservation"] = conservation(instance, plan, answer.volume, run)
     # A game's gap is always that of exact loading.
     volume = None if options.model in GAMES else answer.volume
     return traffic_result(
         instance, options, run, plan, method="ipopt", selfish=selfish or VEHICLE_CLASSES,
         target=answer.target if selfish else None, status=status, solver=solver,
-        objective="trucks" if options.model == "utc" else "total", volume=volume,
-        loading=options.loading, ipopt={"rounds": answer.rounds, "iterations": answer.iterations},
-        **details,
+        volume=volume, loading=options.loading,
+        ipopt={"rounds": answer.rounds, "iterations": answer.iterations}, **details,
     )  # fmt: skip

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import product
 from typing import Self
 
 import numpy as np
 import pyomo.core as pyo
-from numpy.typing import NDArray
 
 from formulations.errors import InputError, Problem
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
@@ -20,79 +20,70 @@ from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.options import TrafficOptions
 
+# Unused slots that cost this share more than the used ones are left out. A wider margin makes a
+# larger model, and a narrower one may need another solve. A judgement.
+MARGIN = 0.06
+# Numbers of variables, set by judgement. The default grid keeps within the first, which Ipopt
+# solves in about a minute. The others refuse models whose set-up would overrun a time limit.
 COMFORTABLE_SIZE = 12_000
-"""Variables that Ipopt settles in about a minute. The default loading step keeps within it."""
 MAX_TO_SOLVE, MAX_TO_LOAD, MAX_TO_BUILD = 50_000, 200_000, 1_000_000
 _DUST = 1e-7
 """An interior point leaves rates this small, beside the largest, in slots that are not in use."""
 
 
-@dataclass(frozen=True)
 class ActiveSet:
-    """The slots (a route's position, and an interval) in which a model lets vehicles depart."""
+    """The slots around a plan in which a model lets vehicles depart.
 
-    slots: tuple[tuple[int, int], ...]
-    routes: list[int]
-    intervals: range
-
-    @classmethod
-    def everything(cls, instance: Traffic, plan: FlowPattern) -> Self:
-        return cls._of(instance, np.ones(plan.cars.shape, bool))
-
-    @classmethod
-    def near(cls, instance: Traffic, plan: FlowPattern, margin: float) -> Self:
-        """What the plan uses, and what costs at most 1 + ``margin`` times what its users pay."""
-        demand = np.array([route.demand for route in plan.routes])
-        flow = plan.cars + plan.trucks
-        trips = np.maximum(np.bincount(demand, flow.sum(axis=1)), 1e-300)[demand, None]
-        paid = np.bincount(demand, (flow * plan.cost).sum(axis=1))[demand, None] / trips
-        return cls._of(instance, (plan.cost <= (1 + margin) * paid) | (flow > _DUST * trips))
-
-    @classmethod
-    def _of(cls, instance: Traffic, wanted: NDArray[np.bool_]) -> Self:
-        routes, intervals = (index.tolist() for index in np.nonzero(wanted))
-        span = range(0 if instance.initial_volumes else min(intervals), max(intervals) + 1)
-        return cls(tuple(zip(routes, intervals, strict=True)), sorted(set(routes)), span)
-
-
-def run_out(instance: Traffic, plan: FlowPattern, active: ActiveSet, loading: str = "exact") -> int:
-    """Intervals after the last departure: time for all to arrive, with room to spare.
-
-    The Taylor system's flows only decay, so it needs several times as long.
+    These are all slots, or else those in use or within a ``margin`` of what their demand pays.
+    ``rows`` holds the positions of their ``routes`` in the plan.
     """
-    loader = Loader(instance, plan.routes, plan.steps)
-    volume = loader.volumes(instance.equivalents(plan.cars, plan.trucks))
-    routes, intervals = np.transpose(active.slots)
-    trip = loader.travel_times(volume)[routes, intervals]
-    length = instance.horizon.interval_length
-    arrival = (intervals + 1 - active.intervals.stop + trip / length).max()
-    spare = 0.3 if loading == "exact" else 3.0
-    return int(arrival + spare * trip.max() / length) + 2
 
+    def __init__(self, instance: Traffic, plan: FlowPattern, margin: float | None = None) -> None:
+        self.instance, self.plan = instance, plan
+        wanted = np.ones(plan.cars.shape, bool)
+        if margin is not None:
+            demand = np.array([route.demand for route in plan.routes])
+            flow = plan.cars + plan.trucks
+            trips = np.maximum(np.bincount(demand, flow.sum(axis=1)), 1e-300)[demand, None]
+            paid = np.bincount(demand, (flow * plan.cost).sum(axis=1))[demand, None] / trips
+            wanted = (plan.cost <= (1 + margin) * paid) | (flow > _DUST * trips)
+        rows, intervals = (index.tolist() for index in np.nonzero(wanted))
+        self.slots, self.rows = list(zip(rows, intervals, strict=True)), sorted(set(rows))
+        self.routes = [plan.routes[row] for row in self.rows]
+        first = 0 if instance.initial_volumes else min(intervals)
+        self.intervals = range(first, max(intervals) + 1)
 
-def variables_per_step(instance: Traffic, plan: FlowPattern, active: ActiveSet) -> int:
-    """About how many variables the model has for each loading step per interval."""
-    network = Network(instance, [plan.routes[i] for i in active.routes])
-    states = len(network.legs) + 2 * len(network.arcs) + len(active.routes)
-    intervals = len(active.intervals) + run_out(instance, plan, active)
-    return states * intervals + len(network.legs) * len(active.slots) // len(active.routes)
+    def run_out(self, loading: str = "exact") -> int:
+        """Intervals after the last departure: time for all to arrive, with room to spare.
 
+        The Taylor system's flows only decay, so it needs several times as long.
+        """
+        instance, plan, length = self.instance, self.plan, self.instance.horizon.interval_length
+        loader = Loader(instance, plan.routes, plan.steps)
+        volume = loader.volumes(instance.equivalents(plan.cars, plan.trucks))
+        rows, intervals = np.transpose(self.slots)
+        trip = loader.travel_times(volume)[rows, intervals]
+        arrival = (intervals + 1 - self.intervals.stop + trip / length).max()
+        spare = 0.3 if loading == "exact" else 3.0
+        return int(arrival + spare * trip.max() / length) + 2
 
-def affordable_steps(instance: Traffic, plan: FlowPattern, active: ActiveSet, most: int) -> int:
-    """The finest loading grid, up to ``most`` steps, on which the model stays comfortable."""
-    size, steps = variables_per_step(instance, plan, active), most
-    while steps > 1 and size * steps > COMFORTABLE_SIZE:
-        steps //= 2
-    return steps
+    def variables_per_step(self) -> int:
+        """About how many variables the model has for each loading step per interval."""
+        network = Network(self.instance, self.routes)
+        states = len(network.legs) + 2 * len(network.arcs) + len(self.routes)
+        intervals = len(self.intervals) + self.run_out()
+        return states * intervals + len(network.legs) * len(self.slots) // len(self.routes)
 
+    def affordable_steps(self) -> int:
+        """The finest loading grid, up to 8 steps, on which the model stays comfortable."""
+        size = self.variables_per_step()
+        return next((steps for steps in (8, 4, 2) if size * steps <= COMFORTABLE_SIZE), 1)
 
-def refuse_if_huge(instance: Traffic, plan: FlowPattern, active: ActiveSet, most: int) -> None:
-    if (variables := plan.steps * variables_per_step(instance, plan, active)) > most:
-        message = (
-            f"the pyomo.dae model would have over {variables:,} variables; the limit is {most:,}"
-        )
-        remedy = "Use --method auto with exact loading, or fewer intervals, --steps or paths."
-        raise InputError(Problem(message, remedy))
+    def refuse_if_over(self, most: int) -> None:
+        if (size := self.plan.steps * self.variables_per_step()) > most:
+            fault = f"the pyomo.dae model would have over {size:,} variables; the limit is {most:,}"
+            remedy = "Use --method auto with exact loading, or fewer intervals, --steps or paths."
+            raise InputError(Problem(fault, remedy))
 
 
 @dataclass(frozen=True)
@@ -115,11 +106,11 @@ class ModelContext:
 
     def rates(self, m: pyo.Block) -> tuple[Floats, Floats]:
         """The model's departure rates of cars and trucks, on all routes and intervals."""
-        intervals = self.instance.horizon.intervals
         demand = np.array([route.demand for route in self.routes])
-        rates = np.zeros((2, len(self.routes), intervals))
+        rates = np.zeros((2, len(self.routes), self.instance.horizon.intervals))
         for rate, vehicles in zip(rates, VEHICLE_CLASSES, strict=True):
-            rate[self.active.routes] = values.table(m, vehicles, intervals)
+            for row, interval in product(self.active.rows, m.intervals):
+                rate[row, interval] = m.component(vehicles)[self.routes[row].id, interval].value
             if vehicles in self.recipe.selfish or self.recipe.leader:
                 total = np.bincount(demand, rate.sum(axis=1))
                 rate[rate < _DUST * total[demand, None]] = 0
@@ -128,24 +119,29 @@ class ModelContext:
         return rates[0], rates[1]
 
     def volumes(self, m: pyo.Block) -> Floats:
-        """The model's x[k, arc], on the loader's grid."""
+        """The model's x[k, arc] on the loader's grid. The roads are empty before its first time."""
         points = (self.recipe.intervals.stop + self.recipe.run_out) * self.recipe.steps + 1
         times = self.instance.horizon.start + self.step * np.arange(points)
-        return values.volumes(m, self.instance, times)
+        volume = np.zeros((points, len(self.instance.arcs)))
+        for arc in m.arcs:
+            series = [m.volume[arc, t].value for t in m.grid]
+            early = series[0] if m.grid[0] == self.instance.horizon.start else 0.0
+            volume[:, self.instance.arc_index[arc]] = np.interp(times, m.grid, series, left=early)
+        return volume
 
     def set_point(self, m: pyo.Block, cars: Floats, trucks: Floats, *, loaded: bool = True) -> None:
         """Put the model at these rates: exactly ``loaded``, or on roads that are still empty."""
-        instance, chosen = self.instance, self.active.routes
+        instance, chosen = self.instance, self.active.rows
         volume = np.zeros((2, len(instance.arcs)))
         if loaded:
             loader = Loader(instance, self.routes, self.recipe.steps)
             volume = loader.volumes(instance.equivalents(cars, trucks))
-        routes = [self.routes[i] for i in chosen]
-        values.start_from(m, instance, routes, (cars[chosen], trucks[chosen]), volume, self.step)
+        rates = cars[chosen], trucks[chosen]
+        values.start_from(m, instance, self.active.routes, rates, volume, self.step)
 
     @contextmanager
     def visiting(self, m: pyo.Block, cars: Floats, trucks: Floats) -> Iterator[None]:
-        """``set_point`` for a while."""
+        """Put the model at these rates inside a ``with`` block, and then back where it was."""
         former = values.snapshot(m)
         self.set_point(m, cars, trucks)
         try:
@@ -156,24 +152,20 @@ class ModelContext:
 
 
 def model_around(
-    instance: Traffic,
-    options: TrafficOptions,
-    plan: FlowPattern,
-    active: ActiveSet,
-    selfish: Sequence[VehicleClass],
+    active: ActiveSet, options: TrafficOptions, selfish: Sequence[VehicleClass]
 ) -> pyo.ConcreteModel:
     """The model that the options name, on the plan's grid, with the plan as its current point."""
+    instance, plan = active.instance, active.plan
     recipe = Recipe(
         tuple((plan.routes[route].id, interval) for route, interval in active.slots),
-        active.intervals, run_out(instance, plan, active, options.loading), plan.steps,
+        active.intervals, active.run_out(options.loading), plan.steps,
         tuple(selfish), options.model if options.model in LEADERS else None,
         options.loading, options.scheme,
     )  # fmt: skip
-    m = build_model(instance, [plan.routes[i] for i in active.routes], recipe)
-    length = instance.horizon.interval_length
+    m = build_model(instance, active.routes, recipe)
     trips = sum(demand.cars + demand.trucks for demand in instance.demands)
     vehicles = trips / len(instance.demands) / len(active.intervals) / 2
     m.context = context = ModelContext(instance, plan.routes, active, recipe, vehicles)
     context.set_point(m, plan.cars, plan.trucks, loaded=not options.cold)
-    values.add_scales(m, vehicles, length)
+    values.add_scales(m, vehicles, instance.horizon.interval_length)
     return m

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 
 import pyomo.core as pyo
@@ -15,15 +15,14 @@ from toolkit.solvers.ipopt import NlpOutcome, solve_nlp
 from toolkit.traffic.dae import values
 from toolkit.traffic.options import TrafficOptions
 
-MAX_ROUNDS = 60
-_RADIUS = 0.5
-"""How far, in loading steps, a shifted time may at first stray from its segment in one round."""
-_WIDEST_RADIUS = 64.0
-_SETTLED = 1e-5
-_SHAKES = (0.1, 1.0)
+# The trust region, in loading steps by which a shifted time may leave its segment. A larger one
+# needs fewer rounds, but follows the wrong linear piece further. These values are all judgements.
+_RADIUS, _WIDEST_RADIUS = 0.5, 64.0
+MAX_ROUNDS, _SETTLED = 60, 1e-5
+_RESTART_BARRIERS = (0.1, 1.0)
 """Barriers that lead from a local minimum of the gap back to the central path."""
-FIRST_WEIGHT = 3.0
-_HEAVIEST_WEIGHT = 1e4
+FIRST_WEIGHT, _HEAVIEST_WEIGHT = 3.0, 1e4
+"""A light penalty lets the leader move further, and a heavy one closes the gap sooner."""
 _SETTINGS = {"tol": 1e-8, "max_iter": 100, "mumps_pivot_order": 5, "honor_original_bounds": "yes"}
 
 
@@ -38,7 +37,7 @@ class Round:
 
 @contextmanager
 def penalised(m: pyo.Block, weight: float = FIRST_WEIGHT) -> Iterator[None]:
-    """Penalise the model inside a block. ``weight`` is per share of the leader's cost."""
+    """Penalise the model in a ``with`` block, at ``weight`` times the leader's share of cost."""
     penalise(m, m.context.instance.horizon.interval_length)
     try:
         share = abs(pyo.value(m.penalised.aim)) / _everyones_cost(m)
@@ -61,33 +60,35 @@ def rounds(
                 if move_segments(m, context.step) <= _SETTLED or run.stopped:
                     break
     with penalised(m, weight):
-        pace, failures = _Pace(m, gap, cold=options.cold), 0
+        schedule, failures = _Schedule(m, gap, cold=options.cold), 0
         for number in range(MAX_ROUNDS):
             before, part = values.snapshot(m), run.part(label=f"round {number + 1}: ")
-            outcome = _solve(m, options, part, pace.radius if chooses else None, pace.barrier)
+            outcome = _solve(
+                m, options, part, schedule.radius if chooses else None, schedule.barrier
+            )
             if outcome.ending == "failed" and (failures := failures + 1) > 2:
                 values.restore(before)
                 raise SolverError(f"Ipopt failed: {outcome.message}")
             violation = move_segments(m, context.step)
             if outcome.ending == "infeasible":
-                pace.radius *= 4
-                if pace.radius > _WIDEST_RADIUS or (violation == 0 and number) or not chooses:
+                schedule.radius *= 4
+                if schedule.radius > _WIDEST_RADIUS or (violation == 0 and number) or not chooses:
                     yield Round(outcome.iterations, infeasible=True)
                     return
                 continue
             solved = outcome.ending == "solved"
             yield Round(outcome.iterations, settled=solved and violation <= _SETTLED)
-            if run.stopped or (solved and not pace.goes_on(violation)):
+            if run.stopped or (solved and not schedule.goes_on(violation)):
                 return
 
 
-class _Pace:
-    """The trust region's reach, Ipopt's first barrier, and the penalty, from round to round."""
+class _Schedule:
+    """The trust region's radius, Ipopt's first barrier, and the penalty, from round to round."""
 
     def __init__(self, m: pyo.Block, gap: float, *, cold: bool) -> None:
         self._m, self._gap = m, gap
         self._heaviest = _HEAVIEST_WEIGHT * m.penalised.weight.value
-        self._best, self._shakes = math.inf, list(_SHAKES)
+        self._best, self._restarts = math.inf, list(_RESTART_BARRIERS)
         self.radius: float = m.steps if cold else _RADIUS
         self.barrier = 0.1 if cold else 0.01
 
@@ -101,8 +102,8 @@ class _Pace:
             self.barrier = max(min(self.barrier / 10, 1e-4), 1e-6)
         if gap_is_open and aims and b.weight.value < self._heaviest:
             b.weight, self._best = 3 * b.weight.value, math.inf
-        elif gap_is_open and not aims and (settled or stalled) and self._shakes:
-            self.radius, self.barrier, self._best = _RADIUS, self._shakes.pop(0), math.inf
+        elif gap_is_open and not aims and (settled or stalled) and self._restarts:
+            self.radius, self.barrier, self._best = _RADIUS, self._restarts.pop(0), math.inf
         elif settled:
             return False
         elif stalled:
@@ -121,29 +122,21 @@ def _solve(
         m.scaling_factor[b.objective] = 1 / unit
     push = min(barrier, 1e-2)
     warm = {"mu_init": barrier, "bound_push": push, "bound_frac": push}
-    with ExitStack() as stack:
-        if radius is not None:
-            stack.enter_context(trust_region(m, radius * context.step))
+    with nullcontext() if radius is None else trust_region(m, radius * context.step):
         return solve_nlp(m, options, run, _SETTINGS | warm | {"bound_mult_init_method": "mu-based"})
 
 
-@contextmanager
-def _loading_only(m: pyo.Block) -> Iterator[None]:
-    """Hold the departures, and leave out all but the loading and the costs."""
-    free = [rate for rate in (*m.cars.values(), *m.trucks.values()) if not rate.fixed]
-    parts = list(m.component_objects((pyo.Block, pyo.Objective), active=True, descend_into=False))
-    rows = [row for part in parts for row in part.values() if row.active]
-    for rate in free:
+def _loading_only(m: pyo.Block) -> ExitStack:
+    """Fix the departures and keep only the loading and the costs, until the stack is closed."""
+    undo = ExitStack()
+    for rate in (rate for rate in (*m.cars.values(), *m.trucks.values()) if not rate.fixed):
         rate.fix()
-    for row in rows:
-        row.deactivate()
-    try:
-        yield
-    finally:
-        for rate in free:
-            rate.unfix()
-        for row in rows:
-            row.activate()
+        undo.callback(rate.unfix)
+    kinds = pyo.Block, pyo.Objective
+    for part in list(m.component_data_objects(kinds, active=True, descend_into=False)):
+        part.deactivate()
+        undo.callback(part.activate)
+    return undo
 
 
 def _everyones_cost(m: pyo.Block) -> float:

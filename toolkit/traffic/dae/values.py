@@ -1,4 +1,4 @@
-"""Moves values between arrays and the Pyomo model, and gives Ipopt their scales."""
+"""Sets the variables of the Pyomo model from arrays, and gives Ipopt their scales."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -21,25 +21,6 @@ _DIMENSIONS = {
     (0, 1): "entry_time first_in_first_out clock travel cost effective_delay least_cost excess "
     "excess_cost rent",
 }
-
-
-def table(m: pyo.Block, name: str, intervals: int) -> Floats:
-    """A variable [route, interval] over the whole horizon, with zeros where the model has none."""
-    values = np.zeros((len(m.routes), intervals))
-    variable = m.component(name)
-    for row, route in enumerate(m.routes):
-        values[row, list(m.intervals)] = [variable[route, i].value for i in m.intervals]
-    return values
-
-
-def volumes(m: pyo.Block, instance: Traffic, times: Floats) -> Floats:
-    """x[time, arc] as the model holds it. The roads are empty before the model's first time."""
-    values = np.zeros((times.size, len(instance.arcs)))
-    for arc in m.arcs:
-        series = [m.volume[arc, t].value for t in m.grid]
-        early = series[0] if m.grid[0] == instance.horizon.start else 0.0
-        values[:, instance.arc_index[arc]] = np.interp(times, m.grid, series, left=early)
-    return values
 
 
 def start_from(
@@ -67,9 +48,7 @@ def start_from(
     totals = np.c_[np.zeros(len(routes)), flow.cumsum(axis=1)] * instance.horizon.interval_length
     opens = m.grid[:: m.steps][: len(m.intervals) + 1]
     departed = {r.id: np.interp(times, opens, row) for r, row in zip(routes, totals, strict=True)}
-    (_start_exact if m.component("entered") is not None else _start_taylor)(
-        m, network, times, x, departed
-    )
+    _start_loading(m, network, times, x, departed)
 
     clock = {"": times}
     for stem in m.stems:
@@ -85,10 +64,10 @@ def start_from(
             _start_prices(m, choice, routes)
 
 
-def _counts(
-    network: Network, times: Floats, x: dict[str, Floats], departed: dict[str, Floats]
-) -> tuple[dict[str, Floats], dict[str, Floats], dict[str, Floats]]:
-    """τ⁻¹ of each arc, and what has entered and left each leg, under first-in-first-out."""
+def _start_loading(
+    m: pyo.Block, network: Network, times: Floats, x: dict[str, Floats], departed: dict[str, Floats]
+) -> None:
+    """Set the states of either loading from the counts that first-in-first-out implies."""
     padded = np.r_[2 * times[0] - times[1], times]
     entry = {
         arc: np.interp(times, np.r_[times[0], times + network.delay(arc, x[arc])], padded)
@@ -101,39 +80,23 @@ def _counts(
         entered[leg] += sum(departed[route] for route in network.starters[leg])
         entered[leg] += sum(left[feeder] for feeder in network.feeders[leg])
         left[leg] = np.interp(entry[network.arc_of[leg]], padded, np.r_[0.0, entered[leg]])
-    return entry, entered, left
 
+    on_leg = {leg: entered[leg] - left[leg] for leg in entered}
+    at_rest = dict.fromkeys(entered, 0 * times)
 
-def _start_exact(
-    m: pyo.Block, network: Network, times: Floats, x: dict[str, Floats], departed: dict[str, Floats]
-) -> None:
-    entry, entered, _ = _counts(network, times, x, departed)
-    for route in m.routes:
-        _assign(m.departed, route, m.t, departed[route])
-        _assign(m.departing, route, m.t, _slope(departed[route], times))
-    for arc in m.arcs:
-        _assign(m.entry_time, arc, m.t, entry[arc])
-    for leg in m.legs:
-        _assign(m.entered, leg, m.t, entered[leg])
+    def slopes(states: dict[str, Floats]) -> dict[str, Floats]:
+        return {key: np.r_[0.0, np.diff(state) / np.diff(times)] for key, state in states.items()}
 
-
-def _start_taylor(
-    m: pyo.Block, network: Network, times: Floats, x: dict[str, Floats], departed: dict[str, Floats]
-) -> None:
-    _, entered, left = _counts(network, times, x, departed)
-    for leg in m.legs:
-        on_leg, outflow = entered[leg] - left[leg], _slope(left[leg], times)
-        for variable, series in (
-            (m.on_leg, on_leg),
-            (m.d_on_leg, _slope(on_leg, times)),
-            (m.outflow, outflow),
-            (m.d_outflow, 0 * times),
-            (m.outflow_slope, 0 * times),
-            (m.d_outflow_slope, 0 * times),
-        ):
-            _assign(variable, leg, list(m.t)[1:], series[1:])
-    for arc in m.arcs:
-        _assign(m.stretch, arc, m.t, network.stretch(arc, _slope(x[arc], times)))
+    series = {
+        "departed": departed, "departing": slopes(departed), "entry_time": entry,
+        "entered": entered, "on_leg": on_leg, "d_on_leg": slopes(on_leg), "outflow": slopes(left),
+        "d_outflow": at_rest, "outflow_slope": at_rest, "d_outflow_slope": at_rest,
+        "stretch": {arc: network.stretch(arc, growth) for arc, growth in slopes(x).items()},
+    }  # fmt: skip
+    for name, states in series.items():
+        for key, state in states.items() if hasattr(m, name) else ():
+            first = int(m.component(name)[key, m.t.first()].fixed)  # Initial conditions stay.
+            _assign(m.component(name), key, list(m.t)[first:], state[first:])
 
 
 def _start_prices(m: pyo.Block, choice: pyo.Block, routes: Sequence[Route]) -> None:
@@ -152,10 +115,6 @@ def _start_prices(m: pyo.Block, choice: pyo.Block, routes: Sequence[Route]) -> N
         choice.least_cost[demand].set_value(float(least))
     for slot, row in choice.excess_cost.items():
         choice.excess[slot].set_value(pyo.value(row.expr.args[1]), skip_validation=True)
-
-
-def _slope(series: Floats, times: Floats) -> Floats:
-    return np.r_[0.0, np.diff(series) / np.diff(times)]
 
 
 def _assign(variable: pyo.Var, key: Any, points: Iterable[Any], values: Floats) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from toolkit.traffic.arrays import Floats
 
+# Regularises the fit: a larger ridge is stabler, and mixes less sharply. A judgement.
 _RIDGE = 1e-8
 
 

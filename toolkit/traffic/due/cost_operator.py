@@ -11,10 +11,9 @@ from toolkit.traffic.feasible_flows import FeasibleFlows
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.loading.loader import Loader
 
-# A search gives up once the gap has not fallen by a twentieth in this many loadings, nor in the
-# later half of all its loadings.
-_PATIENCE = 4000
-_PROGRESS = 0.95
+# A method gives up once the gap has not fallen to this share in so many loadings, nor in the later
+# half of all its loadings. More patience solves slow cases and prolongs hopeless ones. A judgement.
+_PROGRESS, _PATIENCE = 0.95, 4000
 
 
 class StopMethod(Exception):
@@ -23,13 +22,13 @@ class StopMethod(Exception):
 
 @dataclass
 class LoadingBudget:
-    """The work of all the searches in one run, and its limits."""
+    """The loadings made in one run, and its limits."""
 
-    run: Run = field(default_factory=Run)
+    run: Run
     max_loadings: int | None = None
     loadings: int = 0
     history: list[tuple[int, float]] = field(default_factory=list)
-    methods: dict[str, None] = field(default_factory=dict)
+    methods: list[str] = field(default_factory=list)
 
     @property
     def is_spent(self) -> bool:
@@ -44,25 +43,15 @@ class CostOperator:
     """
 
     def __init__(
-        self,
-        loader: Loader,
-        trucks: Floats | None = None,
-        *,
-        gap: float,
-        budget: LoadingBudget | None = None,
+        self, loader: Loader, trucks: Floats | None, gap: float, budget: LoadingBudget
     ) -> None:
-        self.loader, self.trucks, self.target = loader, trucks, gap
-        self.budget = budget or LoadingBudget()
+        self.loader, self.trucks, self.target, self.budget = loader, trucks, gap, budget
         classes = VEHICLE_CLASSES if trucks is None else VEHICLE_CLASSES[:1]
         self.feasible = FeasibleFlows(loader.instance, loader.routes, classes)
         self._background = None if trucks is None else loader.instance.equivalents(0.0, trucks)
         self._first = self._advanced = self.budget.loadings
         self.gap = self.best_gap = self._milestone = np.inf
         self.best = self._best_cost = self.volume = np.empty((0, 0))
-
-    def note(self, method: str) -> None:
-        """Record that a method ran."""
-        self.budget.methods[method] = None
 
     def check_limits(self) -> None:
         """End the method at a limit, provided that there is an answer to give."""

@@ -11,7 +11,7 @@ from toolkit.traffic.due.cost_operator import CostOperator
 def fixed_point(
     operator: CostOperator, start: Floats, *, step_size: float | None, anchor: float
 ) -> None:
-    """h ← γ·h⁰ + (1 − γ)·P[h − σ·Ψ(h)], until ``operator`` ends it.
+    """h ← γ·h⁰ + (1 − γ)·P[h − σ·Ψ(h)], until the operator stops it.
 
     The source gives no rule for γ or σ. Here γ = ``anchor`` / (k + 2), Halpern's choice, and σ is
     constant. It stops on the gap, not on the change between iterates, and measures the gap at the

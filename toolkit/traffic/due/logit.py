@@ -13,16 +13,15 @@ from toolkit.traffic.loading.kernels import (
     kernel,
 )
 
-# A choice with less than e to this power of the favourite's weight gets no travellers.
+# A slot with less than e to this power of the best slot's weight gets no travellers. That is 1.5e-8
+# of its flow, and exact zeros save time. A judgement.
 _CUTOFF = -18.0
 
 
 def logit(feasible: FeasibleFlows, log_prior: Floats, cost: Floats, temperature: float) -> Floats:
     """Departures h ∝ exp(log_prior − cost / temperature) that meet each group's demand and cap."""
-    h = _logit(
-        log_prior.ravel(), cost.ravel(), 1 / temperature, feasible.slot_start, feasible.total
-    )
-    h = h.reshape(log_prior.shape)
+    groups = feasible.slot_start, feasible.total
+    h = _logit(log_prior.ravel(), cost.ravel(), 1 / temperature, *groups).reshape(cost.shape)
     for group, rows in feasible.capped:
         utility = log_prior[rows] - cost[rows] / temperature
         h[rows] = _logit_under_cap(utility, feasible.total[group], feasible.cap[group])
@@ -46,10 +45,10 @@ def _logit(log_prior: Floats, cost: Floats, sharpness: float, start: Ints, total
     h = np.zeros(log_prior.size)
     for group in range(total.size):
         slots = slice(start[group], start[group + 1])
-        liking, price, rate = log_prior[slots], cost[slots], h[slots]
-        top, mass = liking[0] - sharpness * price[0], 0.0
+        prior, price, rate = log_prior[slots], cost[slots], h[slots]
+        top, mass = prior[0] - sharpness * price[0], 0.0
         for i in range(rate.size):
-            rate[i] = liking[i] - sharpness * price[i]
+            rate[i] = prior[i] - sharpness * price[i]
             top = rate[i] if rate[i] > top else top
         for i in range(rate.size):
             rate[i] = np.exp(rate[i] - top) if rate[i] - top > _CUTOFF else 0.0

@@ -13,8 +13,9 @@ from toolkit.traffic.due.cost_operator import CostOperator
 from toolkit.traffic.feasible_flows import FeasibleFlows
 from toolkit.traffic.loading.adjoint import Linearised
 
+# These values are judgements. The dense algebra takes time in the cube of the slots.
 MAX_SLOTS = 1200
-
+# More retries of a step, and more steps without progress, delay the return to proximal steps.
 _RETRIES, _PATIENCE = 8, 12
 _FULL = 0.99
 # Just enough to settle the tolls of a group whose intervals in use are all full.
@@ -70,9 +71,8 @@ class _LinearModel:
         passes = (gates[:, None] == period).astype(float)
         share = h.flat[slots] / self._size
         room = (feasible.cap / feasible.total)[gates // intervals] - passes @ share
-        self._matrix = np.block(
-            [[self._jacobian, passes.T], [-passes, np.zeros((gates.size,) * 2)]]
-        )
+        corner = np.zeros((gates.size, gates.size))
+        self._matrix = np.block([[self._jacobian, passes.T], [-passes, corner]])
         self._values, self._slacks = np.r_[share, toll.flat[gates]], np.r_[excess.flat[slots], room]
         self._member = np.pad(group[:, None] == np.unique(group), ((0, gates.size), (0, 0))) * 1.0
 
@@ -88,11 +88,10 @@ class _LinearModel:
         return self._search.feasible.tidy(h, trace=0.0)
 
     def error(self, h: Floats, cost: Floats) -> float:
-        """How far the model is out about the true ``cost`` of ``h``."""
-        predicted_cost = self._jacobian @ ((h - self._h).flat[self._slots] / self._size)
-        return float(
-            np.abs((cost - self._cost).flat[self._slots] / self._unit - predicted_cost).max()
-        )
+        """The largest error of the model in predicting the true ``cost`` of ``h``."""
+        predicted = self._jacobian @ ((h - self._h).flat[self._slots] / self._size)
+        actual = (cost - self._cost).flat[self._slots] / self._unit
+        return float(np.abs(actual - predicted).max())
 
 
 def _excess_and_tolls(feasible: FeasibleFlows, h: Floats, cost: Floats) -> tuple[Floats, Floats]:

@@ -23,16 +23,17 @@ from toolkit.traffic.due.cost_operator import CostOperator
 from toolkit.traffic.due.logit import exposure, logit
 from toolkit.traffic.feasible_flows import FeasibleFlows
 
-# The part of the gap that the floor of the prior may cause, and the highest floor.
+# These values are all judgements. The floor of the prior may cause this part of the gap: a higher
+# floor brings unused slots back sooner. It shrinks with the gap.
 _BARRIER, _MAX_FLOOR = 0.7, 0.02
+# Faster cooling takes fewer steps, but more of them fail to converge.
 _COOLING, _HEATING = 0.75, 1.5
-# A step has settled when the error in expected costs is this share of the gap that it promises.
-_SETTLED = 0.3
-_BUDGET, _BUDGET_GROWTH = 80, 1.1
-_CHECK_EVERY = 5
-_MEMORY = 40
-_RELAXATION = 0.1
-# Travellers who avoid an arc at one time use it at another, so only part of the avoidance tells.
+# A step has converged when the error in its predicted costs is this share of its predicted gap.
+# Stricter steps, and more loadings for each, are slower and surer.
+_SETTLED, _CHECK_EVERY, _BUDGET, _BUDGET_GROWTH = 0.3, 5, 80, 1.1
+# Anderson mixing converges sooner with more memory, which costs time, and is stabler if damped.
+_MEMORY, _RELAXATION = 40, 0.1
+# Travellers who avoid an arc at one time use it at another, so only this part of it counts.
 _AVOIDANCE = 0.3
 
 
@@ -68,22 +69,12 @@ def _log_prior(feasible: FeasibleFlows, step: _Step, temperature: float) -> Floa
     which adds θ·ε·s / (exp(s) − 1) to the mean excess cost. Each group's ε is set so that these
     terms add up to a fixed part of the present excess, and so vanish with it.
     """
-    excess = (
-        step.predicted_cost
-        - feasible.cheapest(step.predicted_cost).min(axis=1)[feasible.row_group, None]
-    )
-    rivals = np.bincount(
-        feasible.row_group, (1 / exprel(np.minimum(excess / temperature, 50))).sum(axis=1)
-    )
-    mean_excess = (
-        feasible.gap(step.h, step.predicted_cost)
-        * np.vdot(step.h, step.predicted_cost)
-        / step.h.sum()
-    )
+    h, cost, group = step.h, step.predicted_cost, feasible.row_group
+    excess = cost - feasible.cheapest(cost).min(axis=1)[group, None]
+    rivals = feasible.sums(1 / exprel(np.minimum(excess / temperature, 50)))
+    mean_excess = feasible.gap(h, cost) * np.vdot(h, cost) / h.sum()
     floor = np.clip(_BARRIER * mean_excess / temperature / rivals, 1e-9, _MAX_FLOOR)
-    return np.log(
-        step.h / feasible.total[feasible.row_group, None] + floor[feasible.row_group, None]
-    )
+    return np.log(h / feasible.total[group, None] + floor[group, None])
 
 
 def _implicit_step(

@@ -27,7 +27,7 @@ def anneal(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -
             run.report(f"stage {stage + 1}, temperature {temperature:.3g}, {game.standing()}")
             point = game.point(current)
             rates = point[game.split :] * random.uniform(0, 2, point[game.split :].shape)  # Step 2
-            scale = trucks.total / np.bincount(trucks.row_group, rates.sum(axis=1))
+            scale = trucks.total / trucks.sums(rates)
             rates = trucks.project(rates * scale[trucks.row_group, None])
             cars = game.cars.rates(point[: game.split])[0]
             trial = solve_followers(game, trucks.rates(rates)[1], cars, run.part())

@@ -1,9 +1,7 @@
 """Solves ``mpo`` and ``utc`` by any method, and sets the answer beside its alternatives."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from importlib.metadata import version
-from typing import Any
+from dataclasses import replace
 
 from formulations.traffic.data import Traffic
 from toolkit.results import Result
@@ -11,46 +9,30 @@ from toolkit.run import Run
 from toolkit.traffic.departures import is_given
 from toolkit.traffic.due.solver import solve_due, target_gap
 from toolkit.traffic.flow_pattern import FlowPattern
-from toolkit.traffic.games import scenarios
 from toolkit.traffic.games.annealing import anneal
-from toolkit.traffic.games.game import Game, Terms
+from toolkit.traffic.games.game import Game, Play, Terms
 from toolkit.traffic.games.multistart import multistart
 from toolkit.traffic.games.projected_gradient import projected_gradient
 from toolkit.traffic.games.response import follower_equilibrium, project_onto_rules
 from toolkit.traffic.games.rules import leader_rules, truck_rows
+from toolkit.traffic.games.scenarios import RIVALS, comparison, replayed
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.paths.routes import RouteSet, find_routes
-from toolkit.traffic.results import empty_result, traffic_result
+from toolkit.traffic.results import NUMBA, empty_result, traffic_result
 
 _METHODS = {"auto": multistart, "annealing": anneal, "projected-gradient": projected_gradient}
-LOADINGS = 30_000
-_IPOPT_FINISH = 1000
-"""With more routes × grid points than this, ``auto`` does not even size up an Ipopt finish."""
-_REPLAY_TOLERANCE = 0.01
-
-
-@dataclass
-class Play:
-    """A game and how its search went. ``game.best`` is the answer, if there is one."""
-
-    game: Game
-    uncontrolled: FlowPattern
-    method: str
-    solver: tuple[str, str | None]
-    conflict: str | None = None
-    cut_short: bool = False
-    details: dict[str, Any] = field(default_factory=dict)
+# Judgements: the loadings allowed for no control, before the search must start; the routes × grid
+# points up to which ``auto`` loads Ipopt to consider a finish; the excess of a replay that warns.
+LOADINGS, _IPOPT_FINISH, _REPLAY_TOLERANCE = 30_000, 1000, 0.01
 
 
 def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     play = open_game(instance, options, run.part(0.35 * run.remaining, "no control: "))
     if is_given(instance, "trucks"):
         run.warn(f"The trucks' given departures are not used: in {options.model} they are chosen.")
-    game, mpo = play.game, options.model == "mpo"
-    name = "even spread" if mpo else "ignoring the cars"
-    rival = (scenarios.even_spread if mpo else scenarios.ignoring_the_cars)(
-        game, play.uncontrolled, run.part(0.2 * run.remaining, f"{name}: ")
-    )
+    game = play.game
+    name, scenario = RIVALS[options.model]
+    rival = scenario(game, play.uncontrolled, run.part(0.2 * run.remaining, f"{name}: "))
     if options.method == "auto" and not leader_rules(instance):
         game.update_incumbent(rival)
     searching = run.part(0.9 * run.remaining, "", warns=True)
@@ -61,9 +43,7 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
             run.warn("The run stopped before any plan was found that keeps to the rules.")
         return empty_result(instance, options, run, play.method, play.solver, conflict_of(play))
 
-    replay = (
-        None if run.stopped else scenarios.replayed(game, game.best, run.part(label="replay: "))
-    )
+    replay = None if run.stopped else replayed(game, game.best, run.part(label="replay: "))
     if replay and (game.terms.rows or not leader_rules(instance)):
         game.update_incumbent(replay)
     plans = {"no control": play.uncontrolled, name: rival, "optimised": game.best}
@@ -74,9 +54,9 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
         run.warn("The search was cut short. This is the best plan checked by then.")
     return traffic_result(
         instance, options, run, replace(game.best, history=()), method=play.method,
-        selfish=("cars",), target=game.terms.gap, objective="total" if mpo else "trucks",
+        selfish=("cars",), target=game.terms.gap,
         status="limit" if cut_short else None, solver=play.solver,
-        comparison=scenarios.comparison(game, plans), search={"history": game.history},
+        comparison=comparison(game, plans), search={"history": game.history},
         **play.details,
     )  # fmt: skip
 
@@ -90,9 +70,8 @@ def open_game(instance: Traffic, options: TrafficOptions, run: Run) -> Play:
     """Solve the equilibrium without control, which also settles the routes and the loading step."""
     found = find_routes(instance)
     gap = target_gap(options.gap, found, tight=True)
-    method, steps, start = options.method, options.steps, None
+    method, solver, steps, start = options.method, NUMBA, options.steps, None
     linear = not leader_rules(instance) or truck_rows(instance, found.routes) is not None
-    solver: tuple[str, str | None] = ("numba", version("numba"))
     if method == "ipopt" or options.loading == "taylor" or not linear:
         from toolkit.solvers.ipopt import backend
         from toolkit.traffic.dae.api import starting_plan
@@ -108,10 +87,11 @@ def open_game(instance: Traffic, options: TrafficOptions, run: Run) -> Play:
     )  # fmt: skip
     routes = uncontrolled.routes
     rows = truck_rows(instance, routes) if leader_rules(instance) else None
-    game = Game(
-        Terms(instance, routes, uncontrolled.steps, options.model, gap, found.growing, rows)
-    )
-    return Play(game, uncontrolled, method, solver)
+    if leader_rules(instance) and rows is None and method != "ipopt":
+        # The rules were linear on the first routes, and are not on the generated ones.
+        return open_game(instance, replace(options, method="ipopt"), run)
+    terms = Terms(instance, routes, uncontrolled.steps, options.model, gap, found.growing, rows)
+    return Play(Game(terms), uncontrolled, method, solver)
 
 
 def optimise(
@@ -146,30 +126,20 @@ def optimise(
             play.method = "adjoint-search"
             _ipopt_finish(play, options, run)
     elif not run.stopped:
-        _by_ipopt(play, start, options, run)
+        from toolkit.traffic.games.mpcc import solve_mpcc
 
-
-def _by_ipopt(play: Play, start: FlowPattern, options: TrafficOptions, run: Run) -> None:
-    from toolkit.traffic.games.mpcc import solve_mpcc
-
-    report = solve_mpcc(play.game, start, options, run)
-    if report.trouble and play.game.best and options.method == "ipopt":
-        run.warn(f"{report.trouble}. This is the best plan checked before that.")
-    play.details["ipopt"] = {"rounds": report.rounds, "iterations": report.iterations}
-    play.cut_short = report.cut_short or bool(report.trouble and options.method == "ipopt")
-    if report.infeasible and play.game.best is None:
-        play.conflict = "Ipopt found no truck plan that keeps to these rules; its search is local"
+        solve_mpcc(play, start, options, run)
 
 
 def _ipopt_finish(play: Play, options: TrafficOptions, run: Run) -> None:
     game, best = play.game, play.game.best
     if best is None or run.stopped or best.cars.size * best.steps > _IPOPT_FINISH:
         return
-    from toolkit.traffic.games.mpcc import is_small
+    from toolkit.traffic.games.mpcc import is_small, solve_mpcc
 
     if is_small(game, best) and not game.terms.growing:
         play.method += "+ipopt"
-        _by_ipopt(play, best, replace(options, cold=False, starts=1), run)
+        solve_mpcc(play, best, replace(options, cold=False, starts=1), run)
 
 
 def _warn_of_other_equilibria(game: Game, best: FlowPattern, replay: FlowPattern, run: Run) -> None:

@@ -16,9 +16,9 @@ from toolkit.traffic.arrays import Floats
 from toolkit.traffic.games.game import Game
 from toolkit.traffic.loading.adjoint import Linearised
 
-_MEMORY = 10
-_SHORTENINGS = 8
-_RESTARTS = 4
+# The L-BFGS pairs kept, and the backtracks and failed line searches allowed. More of each trades
+# time for progress across kinks. Judgements.
+_MEMORY, _SHORTENINGS, _RESTARTS = 10, 8, 4
 _NEGLIGIBLE = 1e-12
 
 Smooth = Callable[[Floats], tuple[float, Floats]]
@@ -42,8 +42,8 @@ class _Lagrangian:
         self._rival = game.cars.project(self._anchor - self._radius * cost[:split])
         counted = game.leader_weights * point
         counted[:split] += self.weight * (point[:split] - self._rival)
-        strayed = self._rival - self._anchor
-        value = np.vdot(counted, cost) - self.weight * np.vdot(strayed, strayed) / self._radius / 2
+        moved = self._rival - self._anchor
+        value = np.vdot(counted, cost) - self.weight * np.vdot(moved, moved) / self._radius / 2
         gradient = loading.gradient(game.flow(counted))[game.row_route] + game.leader_weights * cost
         gradient[:split] += self.weight * cost[:split]
         if rows := game.terms.rows:

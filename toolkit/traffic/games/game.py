@@ -1,19 +1,21 @@
 """A game on fixed routes, and the best plan checked so far."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from formulations.traffic.data import Route, Traffic
 from toolkit.traffic.arrays import Floats
-from toolkit.traffic.feasible_flows import FeasibleFlows
+from toolkit.traffic.feasible_flows import TRACE, FeasibleFlows
 from toolkit.traffic.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.games.rules import TruckRows
 from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.results import Solver
 
+# Plans are ranked by cost times 1 + this × gap, so that none wins by leaving the cars out of
+# equilibrium. A higher price prefers accuracy to savings. A judgement.
 GAP_PRICE = 20.0
-"""Plans are ranked by cost times 1 + this × gap, so that none wins by leaving cars unsettled."""
-_TRACE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Game:
             np.full(self.split, float(terms.model == "mpo")),
             np.full(self.trucks.row_route.size, 1 / terms.instance.car_equivalents),
         ][:, None]
-        """What the leader counts of the cost of each row's car equivalents."""
+        """The weight in the leader's objective of each row's cost per car equivalent."""
         self.best: FlowPattern | None = None
         self.history: list[float] = []
 
@@ -73,7 +75,7 @@ class Game:
     def tidy(self, point: Floats) -> Floats:
         """The nearest point without the traces that iterative methods leave in unused slots."""
         total = np.r_[self.cars.total, self.trucks.total][self.row_group, None]
-        trace = _TRACE * total / point.shape[1]
+        trace = TRACE * total / point.shape[1]
         return self.project(np.where(point > trace, point, -total))
 
     def check(self, point: Floats) -> FlowPattern:
@@ -113,3 +115,16 @@ class Game:
         """A typical departure rate over a typical cost: the unit of a step along a gradient."""
         flow = self.flow(point)
         return float(np.vdot(flow, flow) / np.vdot(flow, cost))
+
+
+@dataclass
+class Play:
+    """A game and how its search went. ``game.best`` is the answer, if there is one."""
+
+    game: Game
+    uncontrolled: FlowPattern
+    method: str
+    solver: Solver
+    conflict: str | None = None
+    cut_short: bool = False
+    details: dict[str, Any] = field(default_factory=dict)

@@ -1,107 +1,85 @@
 """The games as one ``pyomo.dae`` MPCC, solved by Ipopt and checked by the compiled loader."""
 
 from contextlib import closing
-from dataclasses import dataclass, replace
 
 import pyomo.core as pyo
 from pyomo.core.expr import identify_variables
 
 from toolkit.errors import SolverError
 from toolkit.run import Run
-from toolkit.traffic.dae.api import MARGIN
-from toolkit.traffic.dae.context import ActiveSet, model_around, variables_per_step
+from toolkit.traffic.dae.context import MARGIN, ActiveSet, model_around
 from toolkit.traffic.dae.rounds import FIRST_WEIGHT, rounds
 from toolkit.traffic.flow_pattern import FlowPattern, rates_on
-from toolkit.traffic.games.game import Game
+from toolkit.traffic.games.game import Game, Play
 from toolkit.traffic.games.response import follower_equilibrium
 from toolkit.traffic.games.rules import leader_rules
 from toolkit.traffic.options import TrafficOptions
 
-SMALL_SIZE = 2500
-_SMALL_STARTS = 3
+# These values are judgements. A model of so few variables is worth solving from several starts.
+SMALL_SIZE, _SMALL_STARTS = 2500, 3
 _WORTH_A_ROUND = 1e-4
 """Once the cars are in equilibrium, a round must save this share for another to follow."""
 _RULE_TOLERANCE = 1e-5
-
-
-@dataclass
-class MpccReport:
-    rounds: int = 0
-    iterations: int = 0
-    infeasible: bool = False
-    cut_short: bool = False
-    trouble: str = ""
+_NO_PLAN = "Ipopt found no truck plan that keeps to these rules; its search is local"
 
 
 def is_small(game: Game, plan: FlowPattern) -> bool:
     """Whether Ipopt solves the whole MPCC in a second or two."""
-    active = ActiveSet.everything(game.instance, plan)
-    return plan.steps * variables_per_step(game.instance, plan, active) <= SMALL_SIZE
+    return plan.steps * ActiveSet(game.instance, plan).variables_per_step() <= SMALL_SIZE
 
 
-def solve_mpcc(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -> MpccReport:
-    """Solve from the origin, once for each start. A lighter first penalty strays further from it.
+def solve_mpcc(play: Play, origin: FlowPattern, options: TrafficOptions, run: Run) -> None:
+    """Solve from the origin, once for each start. A lighter first penalty moves further from it.
 
     A large model leaves out the dear slots, unless rules might send trucks there.
     """
-    instance, origin = game.instance, game.check(game.point(origin))
+    game, origin = play.game, play.game.check(play.game.point(origin))
     small = is_small(game, origin)
-    whole = small or leader_rules(instance) or options.cold or options.loading == "taylor"
-    active = (
-        ActiveSet.everything(instance, origin)
-        if whole
-        else ActiveSet.near(instance, origin, MARGIN)
-    )
-    report, failures = MpccReport(), []
+    whole = small or leader_rules(game.instance) or options.cold or options.loading == "taylor"
+    active = ActiveSet(game.instance, origin, None if whole else MARGIN)
+    play.details["ipopt"], failures = {"rounds": 0, "iterations": 0}, []
     for start in range(options.starts or (_SMALL_STARTS if small else 1)):
-        m = model_around(instance, options, origin, active, ["cars"])
+        m = model_around(active, options, ["cars"])
         try:
-            _follow(game, m, origin, FIRST_WEIGHT / 3**start, report, options, run)
+            if not _follow(play, m, FIRST_WEIGHT / 3**start, options, run):
+                failures.append("Ipopt lost its way to a feasible point")
         except SolverError as error:
             if game.best is None:
                 raise
-            failures.append(str(error))
-        if report.infeasible:
-            failures.append("Ipopt lost its way to a feasible point")
-        if report.cut_short or (report.infeasible and game.best is None):
+            failures.append(str(error).rstrip("."))
+        if failures and game.best is None:
+            play.conflict = _NO_PLAN
+        if play.cut_short or play.conflict:
             break
-    if len(failures) > start:
-        report.trouble = failures[0].rstrip(".")
-    return report
+    if len(failures) > start and options.method == "ipopt":
+        play.cut_short = True
+        if game.best:
+            run.warn(f"{failures[0]}. This is the best plan checked before that.")
 
 
-def _follow(
-    game: Game,
-    m: pyo.Block,
-    origin: FlowPattern,
-    weight: float,
-    report: MpccReport,
-    options: TrafficOptions,
-    run: Run,
-) -> None:
-    """After each round the cars settle against its trucks, and that plan is offered."""
+def _follow(play: Play, m: pyo.Block, weight: float, options: TrafficOptions, run: Run) -> bool:
+    """Check each round's trucks against the cars' equilibrium. False if Ipopt ends infeasible."""
+    game, counts, previous, infeasible = play.game, play.details["ipopt"], 0.0, False
     solving = run.part(0.9 * run.remaining, "")  # leaves time to check the last iterate
-    previous = 0.0
     with closing(rounds(m, options, solving, game.terms.gap, weight)) as solves:
         for latest in solves:
-            report.rounds += 1
-            report.iterations += latest.iterations
-            report.infeasible = latest.infeasible
-            if latest.infeasible or (run.stopped and game.best):
+            counts["rounds"] += 1
+            counts["iterations"] += latest.iterations
+            if (infeasible := latest.infeasible) or (run.stopped and game.best):
                 break
-            cars, trucks = m.context.rates(m)
-            point = game.project(game.point(replace(origin, cars=cars, trucks=trucks)))
-            plan = follower_equilibrium(game, point, run.part())
+            found = FlowPattern(game.terms.routes, game.terms.steps, *m.context.rates(m))
+            plan = follower_equilibrium(game, game.project(game.point(found)), run.part())
             if not _obeys_rules(m, plan):
                 continue
             game.update_incumbent(plan)
-            run.report(f"round {report.rounds}: {game.standing()}")
+            run.report(f"round {counts['rounds']}: {game.standing()}")
             unsettled, value = game.rank(plan)
             alike = max(abs(value - previous), abs(value - pyo.value(m.penalised.aim)))
             if not unsettled and alike < _WORTH_A_ROUND * value:
                 break
             previous = value
-    report.cut_short = solving.stopped
+    play.cut_short = solving.stopped
+    return not infeasible
 
 
 def _obeys_rules(m: pyo.Block, plan: FlowPattern) -> bool:

@@ -1,6 +1,6 @@
 """``auto``: several searches from different settings, then more from the best plan found."""
 
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,36 +14,29 @@ from toolkit.traffic.games.refinement import is_affordable, refine
 from toolkit.traffic.games.response import follower_equilibrium, project_onto_rules
 from toolkit.traffic.options import TrafficOptions
 
-_STARTS, _LARGE_STARTS = 12, 2
-_STAGES = 6
-_LOADINGS_PER_STAGE = 150
+# These values are judgements. More starts, stages and loadings trade time for better plans.
+_STARTS, _LARGE_STARTS, _STAGES, _LOADINGS_PER_STAGE = 12, 2, 6, 150
+# A light first weight on the cars' gap explores further; a heavy last one restores equilibrium.
 _FIRST_WEIGHTS = {"mpo": (0.8, 2.5), "utc": (1.0, 2.2)}
 _LAST_WEIGHT = 20.0
 _WORTH_A_PROCESS = 2000
 """Routes × intervals × steps from which a search takes longer than starting a worker."""
 
-
-@dataclass(frozen=True)
-class Start:
-    """One search. Its first ``weight`` decides how far it strays from the ``origin``."""
-
-    terms: Terms
-    origin: FlowPattern
-    weight: float
-    sharpness: float
+Setting = tuple[float, float]
+"""The first weight and the sharpness of one search."""
 
 
 def multistart(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -> None:
-    """Offer the game the plans that the searches end in. The seed alone decides which."""
+    """Update the incumbent with the plan that each search ends in. The seed alone decides them."""
     terms, random = game.terms, np.random.default_rng(options.seed)
     count = options.starts or (_LARGE_STARTS if terms.growing else _STARTS)
     first_wave = count - count // 3
     parallel = origin.cars.size * terms.steps >= _WORTH_A_PROCESS
     for wave, size in enumerate((first_wave, count - first_wave)):
         origin = (game.best or origin) if wave else origin
-        starts = [Start(terms, origin, *setting) for setting in _settings(terms, size, random)]
+        search, starts = partial(_search, terms, origin), _settings(terms, size, random)
         part = run.part(label=f"wave {wave + 1}, {game.standing()}; ")
-        for plan in all_jobs(run_start, starts, options, part, label="search", parallel=parallel):
+        for plan in all_jobs(search, starts, options, part, label="search", parallel=parallel):
             if plan:
                 game.update_incumbent(plan)
     if game.best and not run.stopped and is_affordable(game, point := game.point(game.best)):
@@ -51,20 +44,20 @@ def multistart(game: Game, origin: FlowPattern, options: TrafficOptions, run: Ru
         game.update_incumbent(follower_equilibrium(game, _finish(game, point, 60, run), run))
 
 
-def _settings(terms: Terms, count: int, random: np.random.Generator) -> list[tuple[float, float]]:
+def _settings(terms: Terms, count: int, random: np.random.Generator) -> list[Setting]:
     """First weights and sharpnesses, spread evenly over their useful ranges on a log scale."""
     spread = (random.random(2) + np.outer(np.arange(count), (0.618, 0.414))) % 1
     lightest, heaviest = _FIRST_WEIGHTS[terms.model]
     return [(lightest * (heaviest / lightest) ** u, 40 * 20**v) for u, v in spread]
 
 
-def run_start(start: Start, run: Run) -> FlowPattern | None:
-    """Descend, finish exactly where that is affordable, and let the cars settle."""
-    game = Game(start.terms)
-    point = game.point(start.origin)
-    weights = _leader_share(game, point) * np.geomspace(start.weight, _LAST_WEIGHT, _STAGES)
+def _search(terms: Terms, origin: FlowPattern, setting: Setting, run: Run) -> FlowPattern | None:
+    """Descend, finish exactly where that is affordable, and find the cars' equilibrium."""
+    game = Game(terms)
+    point, (weight, sharpness) = game.point(origin), setting
+    weights = _leader_share(game, point) * np.geomspace(weight, _LAST_WEIGHT, _STAGES)
     part = run.part(run.remaining / 2, "")
-    point = descend(game, point, weights.tolist(), start.sharpness, _LOADINGS_PER_STAGE, part)
+    point = descend(game, point, weights.tolist(), sharpness, _LOADINGS_PER_STAGE, part)
     allowed = project_onto_rules(game, game.tidy(point))
     if allowed is None:
         return None

@@ -1,6 +1,6 @@
 """Algorithm 5.1 of Zhang (2013): projected gradient on the penalised objective (5.7)."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,12 +13,11 @@ from toolkit.traffic.loading.adjoint import Linearised
 from toolkit.traffic.options import TrafficOptions
 
 _CHECK_EVERY = 250
-_HALVINGS = 60
-_GREATEST_PENALTY = 1e100
+"""Each check solves an equilibrium, and rarer checks may miss a good plan. A judgement."""
+_HALVINGS, _MAX_PENALTY = 60, 1e100
 
 
-@dataclass(frozen=True)
-class Augmented:
+class Augmented(NamedTuple):
     """Θ, and its gradients in the departures (F₁ and F₂) and in μ (F₃)."""
 
     value: float
@@ -28,13 +27,9 @@ class Augmented:
 
 def augmented(game: Game, point: Floats, least_cost: Floats, penalty: float) -> Augmented:
     """(5.7), per unit of interval length, with its true gradients from the adjoint."""
-    loading, split, group = (
-        Linearised(game.loader, game.flow(point)),
-        game.split,
-        game.cars.row_group,
-    )
+    loading, split = Linearised(game.loader, game.flow(point)), game.split
     cost, cars = loading.cost[game.row_route], point[:split]
-    excess = cost[:split] - least_cost[group, None]
+    excess = cost[:split] - least_cost[game.cars.row_group, None]
     product, shortfall = excess * cars, np.maximum(-excess, 0)
     value = np.vdot(game.leader_weights * point, cost) + penalty * (product**2 + shortfall**2).sum()
 
@@ -43,7 +38,7 @@ def augmented(game: Game, point: Floats, least_cost: Floats, penalty: float) -> 
     by_cost[:split] += by_excess
     by_point = game.leader_weights * cost + loading.gradient(game.flow(by_cost))[game.row_route]
     by_point[:split] += 2 * penalty * product * excess
-    by_least_cost = -np.bincount(group, by_excess.sum(axis=1), least_cost.size)
+    by_least_cost = -game.cars.sums(by_excess)
     return Augmented(float(value), by_point, by_least_cost.astype(float))
 
 
@@ -52,7 +47,7 @@ def projected_gradient(game: Game, origin: FlowPattern, options: TrafficOptions,
 
     The projection keeps h ≥ 0, which the source omits. It gives no rule for α either: a given α is
     kept, and otherwise α doubles each iteration and halves until Θ falls. The iterates are not
-    equilibria, so now and then the cars settle against the trucks, and that plan is offered.
+    equilibria, so now and then the cars' equilibrium against their trucks updates the incumbent.
     """
     point = game.point(origin)  # Step 0
     cost = game.check(point).cost
@@ -77,7 +72,7 @@ def projected_gradient(game: Game, origin: FlowPattern, options: TrafficOptions,
         point, least_cost = moved, moved_cost
         if distance <= options.least_move:  # Step 2
             break
-        penalty = min(penalty * options.penalty_growth, _GREATEST_PENALTY)
+        penalty = min(penalty * options.penalty_growth, _MAX_PENALTY)
         size = options.step_size or 2 * size
         if iteration % _CHECK_EVERY == 0 and iteration < options.iterations:
             game.update_incumbent(follower_equilibrium(game, point, run.part()))

@@ -15,6 +15,7 @@ from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.games.game import Game
 from toolkit.traffic.loading.adjoint import Linearised
 
+# These values are judgements.
 MAX_SLOTS = 500
 """With cars in more slots than this, the dense programs cost more than they give."""
 _SPARE_SLOTS = 12
@@ -34,9 +35,8 @@ class _Trial:
         self.cost = self.loading.cost[game.row_route]
         cars, cost = point[: game.split], self.cost[: game.split]
         self.gap = game.cars.gap(cars, cost)
-        self.merit = np.vdot(leader_weights * point, self.cost) + weight * self.gap * np.vdot(
-            cars, cost
-        )
+        penalty = weight * self.gap * np.vdot(cars, cost)
+        self.merit = np.vdot(leader_weights * point, self.cost) + penalty
 
 
 def refine(game: Game, point: Floats, weight: float | None, iterations: int, run: Run) -> Floats:
@@ -87,9 +87,8 @@ class _Program:
         gradient += here.loading.gradient(game.flow(counted * here.point))[game.row_route]
         self._slots = self._watched
         if moves_trucks:
-            self._slots = np.r_[
-                self._watched, split * intervals + self._truck_slots(excess, gradient)
-            ]
+            truck_slots = split * intervals + self._truck_slots(excess, gradient)
+            self._slots = np.r_[self._watched, truck_slots]
         rows, columns = np.divmod(self._slots, intervals)
         on_routes = game.row_route[rows] * intervals + columns
         self._jacobian = here.loading.jacobian(on_routes[: self._watched.size], on_routes)
@@ -101,9 +100,8 @@ class _Program:
         rented = capped[periods[capped] < cars.total.size * intervals]
         self._periods = periods[rented]
         in_period, in_group = _membership(period, periods.size), _membership(group, cap.size)
-        self._prices = block_array(
-            [[in_group[: cars.total.size, watched].T, -in_period[rented][:, watched].T]]
-        )
+        by_level, by_rent = in_group[: cars.total.size, watched], in_period[rented][:, watched]
+        self._prices = block_array([[by_level.T, -by_rent.T]])
         self._objective = gradient.ravel()[self._slots]
         self._price_objective = weight * np.r_[-cars.total, cap[self._periods // intervals]]
 
@@ -124,8 +122,8 @@ class _Program:
         """Where trucks are, where cars are, and where the gradient most invites trucks."""
         game, trucks = self._game, self._game.trucks
         rates, gradient = self._here.point[game.split :], gradient[game.split :]
-        mean = np.bincount(trucks.row_group, (rates * gradient).sum(axis=1)) / trucks.total
-        inviting = _used_and_lowest(rates, gradient - mean[trucks.row_group, None])
+        mean = trucks.mean(rates, gradient)
+        inviting = _used_and_lowest(rates, gradient - mean)
         watched = np.zeros(excess.shape)
         watched.flat[self._watched] = 1
         return np.union1d(inviting, np.flatnonzero(trucks.by_row(game.cars.flow(watched))))

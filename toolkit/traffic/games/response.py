@@ -10,8 +10,8 @@ from toolkit.traffic.games.game import Game
 from toolkit.traffic.games.refinement import is_affordable, refine
 from toolkit.traffic.paths.routes import RouteSet
 
-_LOADINGS = 3000
-_POLISHING_STEPS = 25
+# The effort for one response: more closes harder gaps, and slows every search. Judgements.
+_LOADINGS, _POLISHING_STEPS = 3000, 25
 
 
 def solve_followers(game: Game, trucks: Floats, cars: Floats | None, run: Run) -> FlowPattern:

@@ -29,21 +29,20 @@ def ignoring_the_cars(game: Game, uncontrolled: FlowPattern, run: Run) -> FlowPa
     """
     routes, trucks = game.terms.routes, game.trucks
     cars = rates_on(routes, uncontrolled)[0]
-    cars = rates_on(routes, solve_followers(game, 0 * cars, cars, run.part(run.remaining / 2, "")))[
-        0
-    ]
+    alone = solve_followers(game, 0 * cars, cars, run.part(run.remaining / 2, ""))
+    cars = rates_on(routes, alone)[0]
     by_route = game.loader.costs(cars)
     cost = trucks.by_row(by_route)
     least = trucks.cheapest(cost).min(axis=1)[trucks.row_group, None]
     tie = max(_TIE, game.terms.gap)
     dearer = np.maximum(cost - (1 + tie) * least, 0) / (tie * by_route.mean())
     liked = trucks.by_row(cars) * (dearer == 0)
-    share = (
-        liked
-        / np.bincount(trucks.row_group, liked.sum(axis=1)).clip(1e-300)[trucks.row_group, None]
-    )
+    share = liked / trucks.sums(liked).clip(1e-300)[trucks.row_group, None]
     rates = trucks.project(trucks.total[trucks.row_group, None] * (share - 100 * dearer))
     return solve_followers(game, trucks.rates(rates)[1], cars, run)
+
+
+RIVALS = {"mpo": ("even spread", even_spread), "utc": ("ignoring the cars", ignoring_the_cars)}
 
 
 def replayed(game: Game, plan: FlowPattern, run: Run) -> FlowPattern:

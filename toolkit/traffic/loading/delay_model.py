@@ -15,7 +15,7 @@ from toolkit.traffic.loading.propagation import OUT_OF_MEMORY, OUT_OF_ROWS, prop
 # closely, for speed. The threshold and the looser tolerance are judgements.
 _TOLERANCE, _MANY_LEGS, _LARGE_TOLERANCE = 1e-13, 2000, 1e-9
 _MAX_BYTES = 2**30
-_BLOCK = 32
+_BLOCK = 32  # Rows at a time: few enough to stay in the cache, by judgement.
 
 
 class DelayLinks(CompiledLinks):
@@ -85,7 +85,7 @@ class DelayLinks(CompiledLinks):
 
 @kernel
 def _fill_delays(volume: Floats, free_flow_time: Floats, slope: Floats, delay: Floats) -> None:
-    """``delay[arc, k]`` from ``volume[k, arc]``, a few rows at a time to stay in the cache."""
+    """``delay[arc, k]`` from ``volume[k, arc]``."""
     rows, points = len(volume), delay.shape[1]
     for block in range(0, points, _BLOCK):
         for arc in range(slope.size):

@@ -13,10 +13,9 @@ from toolkit.errors import SolverError
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
 
-_TOLERANCE = 1e-7
-_AT_REST = 1e-6
-"""The integration ends when the flows can move no more than this share of the vehicles."""
-_LONGEST_RUN_OUT = 50
+# The integration ends when the flows can move no more than the share _AT_REST of the vehicles, or
+# after so many horizons. Tighter values trade time for accuracy. Judgements.
+_TOLERANCE, _AT_REST, _LONGEST_RUN_OUT = 1e-7, 1e-6, 50
 
 
 def integrate(

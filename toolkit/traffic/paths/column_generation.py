@@ -7,9 +7,9 @@ arriving later never costs less (F′ ≥ −1), the cheapest path is among thes
 """
 
 import heapq
+import os
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,14 +21,7 @@ from toolkit.traffic.paths.routes import Arcs, closed_to_trucks
 
 _TIE = 1e-9
 _NEW_PATHS_PER_GROUP = 2
-
-
-@dataclass(frozen=True)
-class PricedPaths:
-    """The least cost [group, interval] over all paths, and (demand, arcs) worth adding."""
-
-    cheapest: Floats
-    new_paths: list[tuple[int, Arcs]]
+"""More new paths at a time need fewer searches, but make each loading dearer. A judgement."""
 
 
 def price_paths(
@@ -37,17 +30,17 @@ def price_paths(
     volume: Floats,
     h: Floats,
     growing: Iterable[int],
-    threads: int = 1,
-) -> PricedPaths:
-    """Search the network for the ``growing`` demands, under the volumes that ``h`` causes.
+    threads: int | None = None,
+) -> tuple[Floats, list[tuple[int, Arcs]]]:
+    """The least cost [group, interval] over all paths, and the (demand, arcs) worth adding.
 
-    A path is worth adding if, in some interval, it beats both the routes so far and what its
-    group pays on average.
+    It searches for the ``growing`` demands, under the volumes that ``h`` causes. A path is worth
+    adding if, in some interval, it beats both the routes so far and what its group pays on average.
     """
     instance = loader.instance
     cost = feasible.by_row(loader.price(volume))
     cheapest = feasible.cheapest(cost)
-    paid = np.bincount(feasible.row_group, (h * cost).sum(axis=1)) / feasible.total
+    paid = np.where(feasible.cap == np.inf, feasible.sums(h * cost) / feasible.total, np.inf)
     node = {name: index for index, name in enumerate(instance.node_ids)}
     tail = np.array([node[arc.tail] for arc in instance.arcs])
     head = np.array([node[arc.head] for arc in instance.arcs])
@@ -75,9 +68,7 @@ def price_paths(
         )  # fmt: skip
         found = []
         for row, group in enumerate(groups):
-            bar = np.minimum(
-                cheapest[group], paid[group] if feasible.cap[group] == np.inf else np.inf
-            )
+            bar = np.minimum(cheapest[group], paid[group])
             better = np.flatnonzero(least[row] < bar * (1 - _TIE))
             paths: dict[Arcs, None] = {}
             for interval in better[np.argsort(least[row, better])][: 3 * _NEW_PATHS_PER_GROUP]:
@@ -88,10 +79,8 @@ def price_paths(
         cheapest[groups] = np.minimum(cheapest[groups], least)
         return found
 
-    with ThreadPoolExecutor(threads) as pool:
-        return PricedPaths(
-            cheapest, [path for found in pool.map(search_from, trees) for path in found]
-        )
+    with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
+        return cheapest, [path for found in pool.map(search_from, trees) for path in found]
 
 
 def _trace(label: int, label_arc: Ints, parent: Ints) -> list[int]:

@@ -9,8 +9,8 @@ from formulations.traffic.data import Demand, Route, Traffic
 from formulations.traffic.roads import Arcs, Roads
 from formulations.traffic.rules import NetworkRule
 
-MAX_PATHS_PER_PAIR = 50
-MAX_PATHS = 500
+# Up to so many paths are all listed, which spares the search but slows each loading. A judgement.
+MAX_PATHS_PER_PAIR, MAX_PATHS = 50, 500
 
 
 @dataclass(frozen=True)

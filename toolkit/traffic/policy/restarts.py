@@ -16,6 +16,7 @@ from toolkit.traffic.options import GAMES, PolicyOptions
 from toolkit.traffic.paths.routes import RouteSet
 
 MEASURES = ("cars", "trucks", "total")
+# A search under a ban begins at the best plan without it, so it gets fewer starts. A judgement.
 _STARTS_WITH_A_BAN = 2
 
 
@@ -64,11 +65,9 @@ def solve_case(case: PolicyCase, run: Run) -> SolvedCase:
                 return SolvedCase([], conflict_of(attempt), True, run.elapsed)
             plan, complete = game.best, complete and not attempt.cut_short
         elif restart:
-            scatter = np.random.default_rng(seed).exponential(size=play.uncontrolled.cars.shape)
-            rates = (
-                scatter * play.uncontrolled.cars.mean(),
-                scatter * play.uncontrolled.trucks.mean(),
-            )
+            cars, trucks = play.uncontrolled.cars, play.uncontrolled.trucks
+            scatter = np.random.default_rng(seed).exponential(size=cars.shape)
+            rates = scatter * cars.mean(), scatter * trucks.mean()
             plan = solve_due(
                 case.instance, part, RouteSet(terms.routes, terms.growing), start=rates,
                 gap=terms.gap, steps=terms.steps, threads=1,

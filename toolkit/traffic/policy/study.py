@@ -2,9 +2,8 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from importlib.metadata import version
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from formulations.errors import InputError, Problem, refuse, suggest
 from formulations.traffic.data import Traffic
@@ -23,10 +22,13 @@ from toolkit.traffic.policy.restarts import (
     SolvedCase,
     solve_case,
 )
+from toolkit.traffic.results import NUMBA, objective_key
 
 Ban = tuple[str, ...]
 
 _ROUNDING = 1e-6
+_WORTH_A_PROCESS = 3.0
+"""The seconds per case from which starting workers pays. A judgement."""
 
 
 def policy(
@@ -41,9 +43,8 @@ def policy(
     if not isinstance(instance, Traffic):
         raise InputError("policy ranks truck bans, so it needs a <traffic> instance")
     run = Run(Options.of({"time_limit": options.get("time_limit")}).time_limit, progress)
-    traffic, chosen = DOMAIN.prepare(
-        instance, {"model": model, "method": method, **options}, PolicyOptions
-    )
+    given = {"model": model, "method": method, **options}
+    traffic, chosen = DOMAIN.prepare(instance, given, PolicyOptions)
     bans = _bans(traffic, chosen)
     with run.catching_interrupts():
         study = _Study(traffic, chosen, run)
@@ -53,12 +54,11 @@ def policy(
 
 def _bans(instance: Traffic, options: PolicyOptions) -> list[Ban]:
     known = instance.arc_index
-    named = [
-        tuple(
-            arc for word in text.split() for arc in ([word] if word in known else word.split(","))
-        )
-        for text in options.ban
-    ]
+
+    def arcs_of(word: str) -> list[str]:
+        return [word] if word in known else word.split(",")
+
+    named = [tuple(arc for word in text.split() for arc in arcs_of(word)) for text in options.ban]
     problems = [
         Problem(f'--ban: there is no arc "{arc}"', suggest(arc, known))
         for ban in named
@@ -79,8 +79,7 @@ def _bans(instance: Traffic, options: PolicyOptions) -> list[Ban]:
     return list(dict.fromkeys(named)) or [(arc.id,) for arc in instance.arcs]
 
 
-@dataclass(frozen=True)
-class _UnsolvedCase:
+class _UnsolvedCase(NamedTuple):
     status: str
     reason: str
 
@@ -115,9 +114,7 @@ class _Study:
                 reason = f"it cuts off the trucks of {self._instance.demands[cut[0]]}"
                 self._cases[ban] = _UnsolvedCase("skipped", reason)
         while (baseline := self._best((), self._base)) and not self._run.stopped:
-            due = [
-                b for b in bans if b not in self._cases and not baseline.truck_arcs.isdisjoint(b)
-            ]
+            due = [b for b in bans if b not in self._cases and baseline.truck_arcs.intersection(b)]
             if not due:
                 return
             self._solve(due, baseline)
@@ -127,14 +124,10 @@ class _Study:
         seconds = 0.9 * run.remaining * min(1.0, workers / len(bans))
         options = replace(self._options, jobs=1, scheduler=None, steps=baseline.plan.steps)
         cases = [PolicyCase(self._with(ban), options, baseline.plan, seconds) for ban in bans]
-        finished = {
-            job.index: job
-            for job in each_job(
-                solve_case, cases, self._options, run, label="bans", parallel=self._base.seconds > 3
-            )
-        }
-        for index, job in sorted(finished.items()):
-            self._cases[bans[index]] = job.value or _UnsolvedCase("failed", str(job.error))
+        parallel = self._base.seconds > _WORTH_A_PROCESS
+        jobs = each_job(solve_case, cases, self._options, run, label="bans", parallel=parallel)
+        for job in sorted(jobs, key=lambda job: job.index):
+            self._cases[bans[job.index]] = job.value or _UnsolvedCase("failed", str(job.error))
 
     def _with(self, ban: Ban) -> Traffic:
         return replace(self._instance, rules=(*self._instance.rules, TruckBan(arcs=ban)))
@@ -148,13 +141,12 @@ class _Study:
             run.warn(f"{unfinished} of the {len(rows)} bans were not solved to the end.")
         complete = baseline and baseline.converged and self._base.complete and not unfinished
         status: Any = "infeasible" if self._base.conflict else "converged" if complete else "limit"
-        aim = "trucks" if self._options.model == "utc" else "total"
         return new_result(
             "policy", self._instance.name, self._options, run,
             method=self._options.method, status=status,
-            objective=baseline.costs[aim] if baseline else None,
+            objective=baseline.costs[objective_key(self._options.model)] if baseline else None,
             gap=baseline.plan.gap if baseline else None,
-            solver="numba", solver_version=version("numba"),
+            solver=NUMBA[0], solver_version=NUMBA[1],
             restarts=self._options.restarts, steps=baseline and baseline.plan.steps,
             baseline=baseline and {
                 "costs": baseline.costs, "gap": baseline.plan.gap,

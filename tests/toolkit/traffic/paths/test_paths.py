@@ -54,13 +54,15 @@ def test_pricing_finds_the_cheapest_of_all_paths(seed):
     few = [[r for r in every if r.demand == demand and r.open_to_trucks][-1] for demand in (0, 1)]
     few += [route for route in every if route.demand == 1 and not route.open_to_trucks][-1:]
     known = FeasibleFlows(instance, few, ["cars", "trucks"])
-    found = price_paths(Loader(instance, few, 4), known, volume, known.even(), [0, 1], threads=2)
+    cheapest, _ = price_paths(
+        Loader(instance, few, 4), known, volume, known.even(), [0, 1], threads=2
+    )
 
     def by_class(feasible, cheapest):
         groups = zip(feasible.group_demand, feasible.group_classes, cheapest, strict=True)
         return {(demand, each): costs for demand, members, costs in groups for each in members}
 
-    for key, costs in by_class(known, found.cheapest).items():
+    for key, costs in by_class(known, cheapest).items():
         assert costs == pytest.approx(by_class(feasible, expected)[key])
 
 
