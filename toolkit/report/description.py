@@ -62,14 +62,16 @@ class Listing:
     caption: str = ""
     brief: int = 25
     """The rows that the terminal shows."""
+    row: Callable[[Entry], Entry] = dict
+    """Turns an entry into what the columns read. It is called only for the rows that are shown."""
     curves: Callable[[], dict[str, Any]] | None = None
     """For a listing of paths: what the page needs to draw the one that the reader picks."""
 
     def cells(self, *, whole: bool) -> Iterator[Column]:
         """The columns that hold anything: whole, or as far as the terminal shows them."""
-        entries = self.entries if whole else self.entries[: self.brief]
+        rows = list(map(self.row, self.entries if whole else self.entries[: self.brief]))
         for heading, source in {**self.columns, **(self.details if whole else {})}.items():
-            values = [source(e) if callable(source) else e.get(source) for e in entries]
+            values = [source(row) if callable(source) else row.get(source) for row in rows]
             name, _, mark = heading.rpartition(" ")
             if mark not in ("%", "±", "±%"):
                 name, mark = heading, ""

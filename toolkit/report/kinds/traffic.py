@@ -192,10 +192,11 @@ def _listings(result: Result) -> Iterator[Listing]:
     times = {"First leaves": "first_departure", "Last leaves": "last_departure"}
     yield Listing(
         "Paths, the busiest first",
-        [_path(result, path) for path in paths],
+        paths,
         {"Path": "path", "Arcs": "arcs", **_VEHICLES, **times, "Mean cost": "mean_cost"},
         means | _ENDS,
         brief=15,
+        row=partial(_path, result),
         curves=partial(_curves, paths, result.horizon),
     )
     yield Listing(
