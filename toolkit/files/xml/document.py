@@ -10,7 +10,7 @@ from lxml import etree
 
 from formulations.data import HasData
 from formulations.errors import InputError, Problem, suggest
-from formulations.rules import STAGES, Ids, Parameter, Rule, Signed, parameters, spell
+from formulations.rules import STAGES, Parameter, Rule, Signed, parameters, spell
 from toolkit.files.output import whole
 from toolkit.files.text import MAX_NUMBER, decode, marked_encoding, read_bytes
 from toolkit.files.xml.elements import VERSION, layout
@@ -156,29 +156,6 @@ class Document:
         except ValueError as error:
             self.problem(element, str(error))
             return None
-
-    def check_rules(self, instance: Any) -> None:
-        """Record the ids that rules name and the instance lacks, and the rules' own problems."""
-        sound = not self.problems
-        for rule in instance.rules:
-            faults = [
-                (f'there is no {mark.kind} "{word}"', suggest(word, instance.ids(mark.kind)))
-                for parameter in parameters(type(rule))
-                for mark in parameter.marks
-                if isinstance(mark, Ids) and (value := getattr(rule, parameter.name))
-                for word in (value if parameter.many else [value])
-                if word not in instance.ids(mark.kind)
-            ]
-            try:
-                faults += [(sentence, "") for sentence in rule.problems(instance)]
-            except Exception as error:
-                # A rule may assume a sound instance, so only then is this its own fault.
-                if sound and not faults:
-                    faults = [(f"its check failed ({error!r})", "Mend the rule's code.")]
-            self.problems += [
-                Problem(f'rule "{rule.name}": {message}', remedy, self.source, rule.line)
-                for message, remedy in faults
-            ]
 
 
 def _title(element: Element) -> str:
