@@ -62,7 +62,7 @@ def stack(*decorators: Decorator) -> Decorator:
 
 plugin_flag = click.option(
     "--plugin", "plugins", type=PATH, multiple=True, metavar="FILE.py",
-    help="Load the rules, variants and sets in this Python file. Repeatable.",
+    help="Load the rules, variants and uncertainty sets in this Python file. Repeatable.",
 )  # fmt: skip
 message_flags = stack(
     output_option("--quiet", is_flag=True, help="Show no progress and no warnings."),

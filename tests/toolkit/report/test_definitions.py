@@ -113,3 +113,13 @@ def test_an_evaluation_tabulates_its_cost_terms(results, tmp_path):
     (row,) = csv.DictReader((tmp_path / "cost_terms.csv").read_text().splitlines())
     assert (row["award"], row["cost"]) == ("other", "8.25")
     assert "Set-up" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_plugins_cost_term_is_defined_and_printed(cli, instances):
+    file, plugin = instances / "two-lanes-carbon.xml", instances / "carbon_price.py"
+    auction = toolkit.read(file, [plugin])
+    result = toolkit.solve(auction)
+    assert_defined(result)
+    assert_defined(toolkit.evaluate(auction, [result], scenarios=5))
+    costs = cli("solve", file, "--plugin", plugin).out.partition("\nRules ")[2]
+    assert result.cost_terms[0]["rule"] in costs
