@@ -31,10 +31,11 @@ class ArrivalPenalty(Segmented):
     def kinks(self, index: Any) -> Sequence[float]:
         return () if self._smooth else (self._desired[index[0]],)
 
-    def piece(self, index: Any, slot: int, argument: Any) -> Any:
+    def piece(self, index: Any, segment: int, argument: Any) -> Any:
         lateness = argument - self._desired[index[0]]
-        weight, miss = (self._arrival.late, lateness) if slot else (self._arrival.early, -lateness)
-        return weight * (miss**2 if self._arrival.penalty == "quadratic" else miss)
+        arrival = self._arrival
+        weight, miss = (arrival.late, lateness) if segment else (arrival.early, -lateness)
+        return weight * (miss**2 if arrival.penalty == "quadratic" else miss)
 
 
 def add_trips(m: pyo.Block, instance: Traffic, routes: Sequence[Route], network: Network) -> None:

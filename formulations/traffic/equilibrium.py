@@ -92,8 +92,7 @@ def penalise(m: pyo.Block, length: float) -> None:
     if len(objectives) > 1:
         raise InputError("the model has several active objectives; deactivate all but one")
     conditions = list(m.component_data_objects(Complementarity, active=True))
-    # Pyomo has no public way to read the two sides, so pyproject.toml bounds its version.
-    pairs = [[_slack(side, c) for side in c._args] for c in conditions]
+    pairs = list(map(slacks, conditions))
     m.penalised = b = pyo.Block(concrete=True)
     b.replaces = [*objectives, *conditions]
     b.sign = pyo.ConstraintList()
@@ -115,9 +114,12 @@ def unpenalise(m: pyo.Block) -> None:
     m.del_component(m.penalised)
 
 
-def _slack(side: Any, condition: Any) -> Any:
-    if not isinstance(side, InequalityExpression):
+def slacks(condition: Any) -> list[Any]:
+    """The two expressions of a complementarity condition: both are at least 0, and one is 0."""
+    # Pyomo has no public way to read the two sides, so pyproject.toml bounds its version.
+    sides = condition._args
+    if not all(isinstance(side, InequalityExpression) for side in sides):
         remedy = "Write it as complements(a >= 0, b >= 0)."
         raise InputError(Problem(f"{condition.name} must pair two inequalities", remedy))
-    low, high = side.args
-    return high if isinstance(low, int | float) and low == 0 else high - low
+    ends = (side.args for side in sides)
+    return [high if isinstance(low, int | float) and low == 0 else high - low for low, high in ends]

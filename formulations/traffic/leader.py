@@ -1,18 +1,20 @@
 """The leader of the two Stackelberg games: its objective, and the rules on its truck plan."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import pyomo.core as pyo
 
+from formulations.errors import InputError, Problem
 from formulations.rows import add_rules
+from formulations.rules import Rule, blaming
 from formulations.traffic.costs import mean_weights
 from formulations.traffic.data import Route, Traffic
 from formulations.traffic.equilibrium import add_choice
 
 
-class NeedsLoading(Exception):
-    """A rule asked for something that depends on the traffic, in a model that has none."""
+class NeedsLoading(BaseException):
+    """A rule asked for a cost or a time in a model without traffic. No rule should catch this."""
 
 
 class Leader:
@@ -22,11 +24,10 @@ class Leader:
     ``block`` is the rule's own, for any variables that it needs.
     """
 
-    def __init__(
-        self, m: pyo.Block, instance: Traffic, routes: Sequence[Route], block: pyo.Block
-    ) -> None:
-        self._m, self._horizon = m, instance.horizon
-        self.block, self.trucks = block, m.trucks
+    block: pyo.Block
+
+    def __init__(self, m: pyo.Block, instance: Traffic, routes: Sequence[Route]) -> None:
+        self._m, self._horizon, self.trucks = m, instance.horizon, m.trucks
         self.routes = [route for route in routes if route.id in m.truck_choice.routes]
         self.intervals = list(m.intervals)
 
@@ -49,6 +50,10 @@ class Leader:
         weights = mean_weights(m, interval).items()
         return sum(weight * (m.clock[stem, t] if stem else t) for t, weight in weights)
 
+    def _with(self, block: pyo.Block) -> Self:
+        self.block = block
+        return self
+
     def _loaded(self) -> pyo.Block:
         if self._m.component("cost") is None:
             raise NeedsLoading
@@ -59,8 +64,42 @@ def add_truck_plan(m: pyo.Block, instance: Traffic, routes: Sequence[Route]) -> 
     """The leader may choose any truck departures that meet (4.2) and the rules."""
     add_choice(m, instance, routes, "trucks")
     m.rules = pyo.Block(concrete=True)
-    rules = [rule for rule in instance.rules if rule.stage == "leader"]
-    add_rules(m.rules, rules, instance, lambda block: Leader(m, instance, routes, block))
+    for rule in (rule for rule in instance.rules if rule.stage == "leader"):
+        _add_rule(m, instance, routes, rule)
+
+
+def _add_rule(m: pyo.Block, instance: Traffic, routes: Sequence[Route], rule: Rule) -> None:
+    """The methods read only a rule's rows, so its other changes become rows or are refused."""
+    variables = [*m.trucks.values(), *getattr(m, "cost", {}).values()]
+    for variable in (variable for variable in variables if not variable.fixed):
+        variable.value = None
+    before, view = list(map(_state, variables)), Leader(m, instance, routes)
+    add_rules(m.rules, [rule], instance, view._with)
+    with blaming(instance, rule, "bound its variables"):
+        for name, value in vars(view).items():
+            if hasattr(value, "is_expression_type") and name not in ("_m", "block", "trucks"):
+                remedy = "Yield rows, and put variables on model.block."
+                raise InputError(Problem(f"it sets model.{name}, which nothing reads", remedy))
+        for variable, state in zip(variables, before, strict=True):
+            if _state(variable) != state:
+                _bounds_to_rows(view.block, variable, state)
+
+
+def _state(variable: Any) -> tuple[Any, ...]:
+    return variable.fixed, variable.value, variable.bounds, variable.domain
+
+
+def _bounds_to_rows(block: pyo.Block, variable: Any, before: tuple[Any, ...]) -> None:
+    """Put the variable back as it was ``before``, with rows in place of its new bounds."""
+    (fixed, value, (low, high), domain), (was_fixed, _, (least, _), _) = _state(variable), before
+    loosened = was_fixed > fixed or (least is not None and (low is None or low < least))
+    if loosened or domain is not before[3] or fixed != (value is not None):
+        remedy = "A rule may yield rows on it, fix it at a value, or tighten its bounds."
+        raise InputError(Problem(f"its change to {variable.name} cannot be honoured", remedy))
+    variable.fixed, variable.value, variable.bounds, _ = before
+    for key, limits in (("fixed", (value, value)), ("low", (low, None)), ("high", (None, high))):
+        if limits not in ((None, None), (least, None)):
+            block.rows[variable.name, key] = limits[0], variable, limits[1]
 
 
 def everyones_cost(m: pyo.Block) -> Any:  # (4.1)

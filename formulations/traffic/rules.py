@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Annotated
 
-from formulations.rules import Ids, Rule
+from formulations.rules import Ids, Rule, hook
 from formulations.traffic.data import Traffic
 
 
@@ -12,9 +12,10 @@ class NetworkRule(Rule):
 
     stage = "network"
 
+    @hook
     def closed_arcs(self, instance: Traffic) -> Iterable[str]:
         """The ids of the arcs that trucks may not use."""
-        raise NotImplementedError("it has no closed_arcs method")
+        return ()
 
 
 class TruckBan(NetworkRule):

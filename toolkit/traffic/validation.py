@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from formulations.errors import Problem, suggest
+from formulations.rules import Rule, blaming, rule_problem
 from formulations.traffic.data import Traffic
 from formulations.traffic.rules import NetworkRule
 
@@ -13,26 +14,21 @@ MAX_HORIZONS = 500
 def network_rule_problems(instance: Traffic) -> Iterator[Problem]:
     """A rule that names no real arc would close nothing."""
     for rule in (rule for rule in instance.rules if rule.stage == "network"):
-        for message, remedy in _faults(rule, instance):
-            yield Problem(f'rule "{rule.name}" {message}', remedy, instance.source, rule.line)
+        yield from (rule_problem(instance, rule, *fault) for fault in _faults(rule, instance))
 
 
-def _faults(rule: object, instance: Traffic) -> Iterator[tuple[str, str]]:
+def _faults(rule: Rule, instance: Traffic) -> Iterator[tuple[str, str]]:
     if not isinstance(rule, NetworkRule):
-        remedy = "Derive it from formulations.traffic.NetworkRule."
-        yield "has the stage network, but closes no arcs", remedy
+        yield "it is not a NetworkRule", "Derive it from formulations.traffic.NetworkRule."
         return
-    try:
+    with blaming(instance, rule, "name its arcs"):
         returned = rule.closed_arcs(instance)
         arcs = list(returned)
-    except Exception as error:
-        yield f"could not name its arcs ({type(error).__name__}: {error})", "Mend the rule's code."
-        return
     if isinstance(returned, str) or not all(isinstance(arc, str) for arc in arcs):
-        yield "does not return a list of ids from closed_arcs", "Return [arc.id, ...]."
+        yield "its closed_arcs does not return a list of ids", "Return [arc.id, ...]."
         return
     for arc in (arc for arc in arcs if arc not in instance.arc_index):
-        yield f'closes "{arc}", which is no arc', suggest(arc, instance.arc_index)
+        yield f'it closes "{arc}", which is no arc', suggest(arc, instance.arc_index)
 
 
 def slope_problems(instance: Traffic) -> Iterator[Problem]:

@@ -5,6 +5,8 @@ from contextlib import closing
 import pyomo.core as pyo
 from pyomo.core.expr import identify_variables
 
+from formulations.rows import rule_of
+from formulations.traffic.equilibrium import slacks
 from toolkit.errors import SolverError
 from toolkit.run import Run
 from toolkit.traffic.dae.context import MARGIN, ActiveSet, model_around
@@ -83,12 +85,15 @@ def _follow(play: Play, m: pyo.Block, weight: float, options: TrafficOptions, ru
 
 
 def _obeys_rules(m: pyo.Block, plan: FlowPattern) -> bool:
-    """Whether the rules' rows hold when the plan is loaded exactly."""
+    """Whether the rules' rows and complementarity conditions hold under exact loading."""
     rows = list(m.rules.component_data_objects(pyo.Constraint, active=True))
-    if not rows:
+    pairs = [slacks(condition) for condition in m.penalised.replaces if rule_of(condition)]
+    if not rows and not pairs:
         return True
     with m.context.visiting(m, *rates_on(m.context.routes, plan)):
-        return all(-row.slack() <= _RULE_TOLERANCE * _size(row) for row in rows)
+        sides = (sorted(map(pyo.value, pair)) for pair in pairs)
+        paired = all(abs(low) <= _RULE_TOLERANCE * max(1.0, high) for low, high in sides)
+        return paired and all(-row.slack() <= _RULE_TOLERANCE * _size(row) for row in rows)
 
 
 def _size(row: pyo.Constraint) -> float:

@@ -6,9 +6,10 @@ from itertools import product
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import coo_array, csr_array, hstack
+from scipy.sparse import csr_array, hstack
 
 from formulations.traffic.data import Route, Traffic
+from toolkit.run import Run
 from toolkit.traffic.arrays import Floats
 
 TOLERANCE = 1e-6
@@ -64,32 +65,25 @@ def leader_rules(instance: Traffic) -> list[str]:
 def truck_rows(instance: Traffic, routes: Sequence[Route]) -> TruckRows | None:
     """The rules' rows if they are linear in the trucks' departures alone, and else ``None``."""
     import pyomo.core as pyo
-    from pyomo.repn import generate_standard_repn
 
     from formulations.traffic.leader import NeedsLoading, add_truck_plan
     from formulations.traffic.model import departures_model
-    from toolkit.errors import InputError
+    from toolkit.solvers.program import NotLinear, compile_model
 
     intervals = range(instance.horizon.intervals)
     m = departures_model(instance, routes, intervals, product((r.id for r in routes), intervals))
+    m.objective = pyo.Objective(expr=0.0)
     try:
         add_truck_plan(m, instance, routes)
-    except InputError as error:
-        if isinstance(error.__cause__, NeedsLoading):
-            return None
-        raise
-    column = {id(variable): place for place, variable in enumerate(m.trucks.values())}
-    values, rows, columns, low, high = [], [], [], [], []
-    for row, constraint in enumerate(m.component_data_objects(pyo.Constraint, active=True)):
-        body = generate_standard_repn(constraint.body, quadratic=False)
-        if not body.is_linear() or any(id(v) not in column for v in body.linear_vars):
-            return None
-        size = max(map(abs, body.linear_coefs), default=1.0)
-        values += [coefficient / size for coefficient in body.linear_coefs]
-        columns += [column[id(variable)] for variable in body.linear_vars]
-        rows += [row] * len(body.linear_vars)
-        low.append(-np.inf if constraint.lb is None else (constraint.lb - body.constant) / size)
-        high.append(np.inf if constraint.ub is None else (constraint.ub - body.constant) / size)
-    matrix = coo_array((values, (rows, columns)), shape=(len(low), len(column))).tocsr()
-    free = np.array([float(not variable.fixed) for variable in m.trucks.values()])
-    return TruckRows(matrix, np.array(low), np.array(high), free)
+        compiled = compile_model(m, Run())
+    except (NeedsLoading, NotLinear):
+        return None
+    program, columns = compiled.program, compiled.columns(m.trucks.values())
+    matrix = program.matrix[:, columns]
+    if matrix.nnz < program.matrix.nnz:  # A row holds a variable of the rule's own.
+        return None
+    size = abs(matrix).max(axis=1).toarray().ravel()
+    size[size == 0] = 1.0
+    matrix.data /= np.repeat(size, np.diff(matrix.indptr))
+    free = (program.high[columns] > 0).astype(float)
+    return TruckRows(matrix, program.row_low / size, program.row_high / size, free)

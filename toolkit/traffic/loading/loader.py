@@ -10,11 +10,11 @@ Cars and trucks share one set of counts, in car equivalents. For leg l on arc a:
     τ[a, k] = t[k] + D(x[a, k])                                       (exit time)
 
 The link model finds the volume x from the counts, and the delay D from x. The grid segment j and
-the share 0 < θ ≤ 1 solve (1 − θ)·τ[a, j] + θ·τ[a, j + 1] = t[k]. In words: U and τ
-are linear between grid points, and what has left by τ(t) is what had entered by t. The
-convention U[l, −1] = 0, τ[a, −1] = t₀ lets initial volumes leave evenly until τ[a, 0].
-On an arc quicker than Δ, j can be k − 1; the equations are then implicit and are solved as such,
-so short arcs do not limit the step. Loading goes on until the network is empty.
+the share 0 < θ ≤ 1 solve (1 − θ)·τ[a, j] + θ·τ[a, j + 1] = t[k]. In words: U and τ are linear
+between grid points, and what has left by τ(t) is what had entered by t. The convention
+U[l, −1] = 0, τ[a, −1] = t₀ lets initial volumes leave evenly until τ[a, 0]. On an arc quicker than
+Δ, j can be k − 1; the equations are then implicit and are solved as such, so short arcs do not
+limit the step. Loading goes on until the network is empty.
 
 A vehicle that departs at t[k] arrives at T = τ_m(… τ_1(t[k])), with each τ interpolated linearly,
 and pays Ψ = T − t[k] + F(T − T_A). The cost of a route and interval is the trapezoidal mean of Ψ
