@@ -154,6 +154,6 @@ def _saved_row(job: Job, folder: Path) -> dict[str, Any] | None:
 
 
 def _row(job: Job, result: Result) -> dict[str, Any]:
-    costs = {f"cost_{name}": cost for name, cost in result.get("costs", {}).items()}
+    costs = {f"cost_{name}": cost for name, cost in (result.get("costs") or {}).items()}
     rest = {"ran": result.method, "result": f"jobs/{job.name}.json"}
     return {key: result.get(key) for key in _COLUMNS} | costs | rest

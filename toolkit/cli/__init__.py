@@ -30,7 +30,7 @@ COMMANDS = {
     "report": "reports:report",
     "schema": "reports:schema",
     "generate": "auctions:generate",
-    "policy": "policy:policy",
+    "policy": "solve:policy",
     "batch": "batch:batch",
     "models": "listing:models",
     "examples": "listing:examples",

@@ -10,15 +10,14 @@ from toolkit.auction.options import AuctionOptions
 from toolkit.cli.reports import results_argument
 from toolkit.cli.shared import (
     PATH,
-    deliver,
+    Paths,
+    delivering,
     message_flags,
     option_flags,
     plugin_flag,
-    result_flags,
     tell,
 )
 from toolkit.files.output import check_target
-from toolkit.files.results import result_file
 from toolkit.results import Result
 from toolkit.run import Listener
 
@@ -30,29 +29,15 @@ instance_output = click.option(
 @click.command()
 @click.argument("file", type=PATH)
 @results_argument
-@result_flags
+@delivering
 @plugin_flag
 @option_flags(
     AuctionOptions,
     only=("model", "base", "scenarios", "history", "seed", "cvar_level", "time_limit", "without"),
 )
-def evaluate(
-    file: Path,
-    results: tuple[Path, ...],
-    plugins: tuple[Path, ...],
-    as_json: bool,
-    output: Path | None,
-    quiet: bool,
-    **options: Any,
-) -> int:
+def evaluate(progress: Listener, _: Path, file: Path, plugins: Paths, **options: Any) -> Result:
     """Price the awards of results on common scenarios."""
-    if output:
-        check_target(output / "result.json", map(result_file, results))
-
-    def work(progress: Listener | None) -> Result:
-        return toolkit.evaluate(toolkit.read(file, plugins), results, progress=progress, **options)
-
-    return deliver(work, as_json=as_json, output=output, quiet=quiet)
+    return toolkit.evaluate(toolkit.read(file, plugins), progress=progress, **options)
 
 
 @click.command()

@@ -10,11 +10,10 @@ from formulations.errors import suggest
 from toolkit.cli.shared import (
     PATH,
     GroupedCommand,
-    deliver,
+    delivering,
     option_flags,
     pairs,
     plugin_flag,
-    result_flags,
 )
 from toolkit.cli.solve import OPTIONS, solve
 from toolkit.results import Result
@@ -28,19 +27,17 @@ from toolkit.run import Listener
     "--seed", "--seeds", "seeds", multiple=True, metavar="S,...", help="Seeds, as 1,2 or 1-10."
 )
 @click.option("--vary", multiple=True, metavar="OPTION=A,B,...", help="Values of any option below.")
-@result_flags
+@delivering
 @plugin_flag
 @option_flags(*OPTIONS, omit=("model", "seed"))
 def batch(
-    files: tuple[Path, ...],
+    progress: Listener,
+    output: Path | None,
     models: tuple[str, ...],
     seeds: tuple[str, ...],
     vary: tuple[str, ...],
-    as_json: bool,
-    output: Path | None,
-    quiet: bool,
     **options: Any,
-) -> int:
+) -> Result:
     """Solve many instances under many settings, into one table.
 
     Results are kept in the --output folder, and a rerun solves only the unfinished jobs.
@@ -56,11 +53,7 @@ def batch(
         axes.setdefault(name, []).extend(converted)
     if seeds:
         axes["seed"] = _seeds(_split(",".join(seeds)))
-
-    def work(progress: Listener | None) -> Result:
-        return toolkit.batch(files, output, axes, progress=progress, **options)
-
-    return deliver(work, as_json=as_json, output=output, quiet=quiet)
+    return toolkit.batch(folder=output, vary=axes, progress=progress, **options)
 
 
 def _split(text: str) -> list[str]:

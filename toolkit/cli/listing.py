@@ -7,7 +7,7 @@ import click
 from formulations.rules import parameters
 from toolkit.api import DOMAINS
 from toolkit.auction.catalog import sets_for
-from toolkit.cli.shared import PATH, message_flags, plugin_flag, tell
+from toolkit.cli.shared import PATH, Paths, message_flags, plugin_flag, tell
 from toolkit.files.examples import copy_examples, list_examples
 from toolkit.plugins import load
 
@@ -15,7 +15,7 @@ from toolkit.plugins import load
 @click.command()
 @plugin_flag
 @message_flags
-def models(plugins: tuple[Path, ...], quiet: bool) -> None:
+def models(plugins: Paths, quiet: bool) -> None:
     """List the models, methods, rules and uncertainty sets."""
     for kind in DOMAINS.values():
         rules, extensions = load(kind, plugins)

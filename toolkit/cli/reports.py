@@ -1,15 +1,14 @@
 """``compare``, ``report`` and ``schema``."""
 
 import json
-from pathlib import Path
 
 import click
 
 import toolkit
-from toolkit.cli.shared import PATH, deliver, message_flags, result_flags, tell
+from toolkit.cli.shared import PATH, Paths, delivering, message_flags, tell
 from toolkit.files.output import check_target
 from toolkit.files.results import result_file
-from toolkit.results import KINDS
+from toolkit.results import KINDS, Result
 
 results_argument = click.argument(
     "results", type=PATH, nargs=-1, required=True, metavar="RESULT.json..."
@@ -18,12 +17,10 @@ results_argument = click.argument(
 
 @click.command()
 @results_argument
-@result_flags
-def compare(results: tuple[Path, ...], as_json: bool, output: Path | None, quiet: bool) -> int:
+@delivering
+def compare(*_: object, results: Paths) -> Result:
     """Show what differs between the first result and each of the others."""
-    if output:
-        check_target(output / "result.json", map(result_file, results))
-    return deliver(lambda _: toolkit.compare(results), as_json=as_json, output=output, quiet=quiet)
+    return toolkit.compare(results)
 
 
 @click.command()
@@ -39,11 +36,7 @@ def compare(results: tuple[Path, ...], as_json: bool, output: Path | None, quiet
 )  # fmt: skip
 @message_flags
 def report(
-    results: tuple[Path, ...],
-    outputs: tuple[Path, ...],
-    title: str,
-    figures: tuple[str, ...],
-    quiet: bool,
+    results: Paths, outputs: Paths, title: str, figures: tuple[str, ...], quiet: bool
 ) -> None:
     """Write one self-contained page, workbook or picture about results."""
     from toolkit.report.writer import report_format

@@ -6,13 +6,14 @@ import time
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import Field, fields
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 import click
 
 from toolkit.files.output import check_target
+from toolkit.files.results import result_file
 from toolkit.options import Options, flag_of, option_types
 from toolkit.report.kinds import kind_of
 from toolkit.report.wording import printable
@@ -20,10 +21,10 @@ from toolkit.results import Result
 from toolkit.run import Listener
 
 Decorator = Callable[[Any], Any]
+Paths = tuple[Path, ...]
 
 PATH = click.Path(path_type=Path, readable=False)
 EXIT_CODES = {"infeasible": 3, "limit": 4, "failed": 1}
-_EXTRAS = "freightopt.extras"
 
 
 class TopicOption(click.Option):
@@ -69,27 +70,16 @@ message_flags = stack(
     output_option("--debug", is_flag=True, expose_value=False, help="Show tracebacks of errors."),
 )
 json_flag = output_option("--json", "as_json", is_flag=True, help="Print one JSON document.")
-
-
-def _extra(flag: str, help: str, **settings: Any) -> Decorator:
-    """A flag that is a keyword of ``save``. It goes straight to ``deliver``, past the command."""
-
-    def keep(context: click.Context, parameter: click.Parameter, value: Any) -> None:
-        if value:
-            context.meta.setdefault(_EXTRAS, {})[parameter.name] = value
-
-    return output_option(flag, help=help, expose_value=False, callback=keep, **settings)
-
-
-result_flags = stack(
+_result_flags = stack(
     json_flag,
     output_option("--output", type=PATH, metavar="DIR", help="Write result.json and CSV tables."),
-    _extra("--workbook", "With --output: add result.xlsx.", is_flag=True),
-    _extra("--figures", "With --output: add each figure.", type=click.Choice(["png", "svg"])),
-    _extra("--page", "With --output: add report.html.", is_flag=True),
+    output_option("--workbook", is_flag=True, help="With --output: add result.xlsx."),
+    output_option(
+        "--figures", type=click.Choice(["png", "svg"]), help="With --output: add each figure."
+    ),
+    output_option("--page", is_flag=True, help="With --output: add report.html."),
     message_flags,
 )
-"""Passes ``as_json``, ``output`` and ``quiet``, which ``deliver`` takes."""
 
 
 def option_flags(
@@ -161,33 +151,36 @@ def progress_line(quiet: bool) -> Iterator[Listener | None]:
             click.echo("\r\x1b[K", err=True, nl=False)
 
 
-def deliver(
-    work: Callable[[Listener | None], Result], *, as_json: bool, output: Path | None, quiet: bool
-) -> int:
-    """Do ``work(progress)``, then print and save its result. Returns the exit code."""
-    from toolkit.report.folder import save
-    from toolkit.report.terminal import show
+def delivering(work: Callable[..., Result]) -> Any:
+    """Makes a command of ``work(progress, output, ...)``, which prints and saves its result."""
 
-    extras = click.get_current_context().meta.get(_EXTRAS, {})
-    if output:
-        check_target(output, folder=True)
-    elif extras:
-        raise click.UsageError(f"--{next(iter(extras))} needs --output DIR.")
-    # Whatever plug-ins and solvers print must stay out of the result.
-    with progress_line(quiet) as progress, redirect_stdout(sys.stderr):
-        result = work(progress)
-    try:
+    @wraps(work)
+    def command(as_json: bool, output: Path | None, quiet: bool, **given: Any) -> int:
+        from toolkit.report.folder import save
+        from toolkit.report.terminal import show
+
+        extras = {key: v for key in ("workbook", "figures", "page") if (v := given.pop(key))}
         if output:
-            save(result, output, **extras)
-    finally:
-        if as_json:
-            click.echo(result.to_json(), nl=False)
-        else:
-            show(kind_of(result).section(result))
-    if not quiet:
-        for warning in result.get("warnings", ()):
+            check_target(output, folder=True)
+            check_target(output / "result.json", map(result_file, given.get("results", ())))
+        elif extras:
+            raise click.UsageError(f"--{next(iter(extras))} needs --output DIR.")
+        # Whatever plug-ins and solvers print must stay out of the result.
+        with progress_line(quiet) as progress, redirect_stdout(sys.stderr):
+            result = work(progress, output, **given)
+        try:
+            if output:
+                save(result, output, **extras)
+        finally:
+            if as_json:
+                click.echo(result.to_json(), nl=False)
+            else:
+                show(kind_of(result).section(result))
+        for warning in () if quiet else result.get("warnings", ()):
             click.echo(printable(f"warning: {warning}"), err=True)
-    return EXIT_CODES.get(result.get("status", ""), 0)
+        return EXIT_CODES.get(result.get("status", ""), 0)
+
+    return _result_flags(command)
 
 
 def tell(text: str) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import toolkit
-from toolkit.cli.shared import PATH, message_flags, pairs, stack, tell
+from toolkit.cli.shared import PATH, Paths, message_flags, pairs, stack, tell
 from toolkit.files.output import check_target
 
 text_flags = stack(
@@ -56,7 +56,7 @@ text_flags = stack(
 )  # fmt: skip
 @message_flags
 def bids(
-    files: tuple[Path, ...], output: Path | None, template: Path | None, quiet: bool, **options: Any
+    files: Paths, output: Path | None, template: Path | None, quiet: bool, **options: Any
 ) -> None:
     """Lanes and bids in CSV or xlsx: one file, or one for each carrier."""
     if template:

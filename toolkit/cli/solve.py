@@ -1,4 +1,4 @@
-"""``solve``, ``check`` and ``export``."""
+"""``solve``, ``policy``, ``check`` and ``export``."""
 
 import json
 from pathlib import Path
@@ -11,40 +11,40 @@ from toolkit.api import DOMAINS
 from toolkit.cli.shared import (
     PATH,
     GroupedCommand,
-    deliver,
+    Paths,
+    delivering,
     json_flag,
     message_flags,
     option_flags,
     plugin_flag,
-    result_flags,
     tell,
 )
 from toolkit.files.output import check_target
 from toolkit.results import Result
 from toolkit.run import Listener
+from toolkit.traffic.options import PolicyOptions
 
 OPTIONS = [domain.options for domain in DOMAINS.values()]
 
 
 @click.command(cls=GroupedCommand)
 @click.argument("file", type=PATH)
-@result_flags
+@delivering
 @plugin_flag
 @option_flags(*OPTIONS)
-def solve(
-    file: Path,
-    plugins: tuple[Path, ...],
-    as_json: bool,
-    output: Path | None,
-    quiet: bool,
-    **options: Any,
-) -> int:
+def solve(progress: Listener, _: Path, file: Path, plugins: Paths, **options: Any) -> Result:
     """Solve an instance and print a summary."""
+    return toolkit.solve(toolkit.read(file, plugins), progress=progress, **options)
 
-    def work(progress: Listener | None) -> Result:
-        return toolkit.solve(toolkit.read(file, plugins), progress=progress, **options)
 
-    return deliver(work, as_json=as_json, output=output, quiet=quiet)
+@click.command(cls=GroupedCommand)
+@click.argument("file", type=PATH)
+@delivering
+@plugin_flag
+@option_flags(PolicyOptions, omit=("trucks", "departures", "anchor"))
+def policy(progress: Listener, _: Path, file: Path, plugins: Paths, **options: Any) -> Result:
+    """Rank truck bans by their effect on total cost."""
+    return toolkit.policy(toolkit.read(file, plugins), progress=progress, **options)
 
 
 @click.command()
@@ -53,9 +53,7 @@ def solve(
 @plugin_flag
 @option_flags(*OPTIONS, only=("model", "method", "base", "without"))
 @message_flags
-def check(
-    file: Path, plugins: tuple[Path, ...], as_json: bool, quiet: bool, **options: Any
-) -> None:
+def check(file: Path, plugins: Paths, as_json: bool, quiet: bool, **options: Any) -> None:
     """Validate and describe an instance without solving it."""
     facts = toolkit.check(toolkit.read(file, plugins), **options)
     if as_json:
@@ -73,9 +71,7 @@ def check(
 @plugin_flag
 @option_flags(*OPTIONS, omit=("solver", "solver_options", "jobs", "scheduler"))
 @message_flags
-def export(
-    file: Path, output: Path, plugins: tuple[Path, ...], quiet: bool, **options: Any
-) -> None:
+def export(file: Path, output: Path, plugins: Paths, quiet: bool, **options: Any) -> None:
     """Write the model for another solver, with readable names."""
     check_target(output, [file])
     written = toolkit.export(toolkit.read(file, plugins), output, **options)
