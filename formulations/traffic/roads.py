@@ -65,8 +65,10 @@ def _arcs_of(vertices: Iterable[tuple[str, str]]) -> Arcs:
 
 def legs_of(instance: Traffic, routes: Iterable[Route]) -> dict[Arcs, float]:
     """Each *leg*, an arc with the arcs that follow it, and the car equivalents on it at t₀."""
-    paths = [route.arcs for route in routes] + [v.arcs for v in instance.initial_volumes]
-    legs = dict.fromkeys((arcs[i:] for arcs in paths for i in range(len(arcs))), 0.0)
+    legs: dict[Arcs, float] = {}
+    for arcs in [route.arcs for route in routes] + [v.arcs for v in instance.initial_volumes]:
+        while arcs and arcs not in legs:
+            legs[arcs], arcs = 0.0, arcs[1:]
     for volume in instance.initial_volumes:
         legs[volume.arcs] += instance.equivalents(volume.cars, volume.trucks)
     return legs
