@@ -11,7 +11,7 @@ from formulations.errors import InputError, Problem, refuse, some
 from toolkit.files.bids.columns import EQUIPMENT, LANE, LANE_NAME, PLACES, VOLUMES, names_lanes
 from toolkit.files.bids.names import key_of
 from toolkit.files.bids.routes import route_in
-from toolkit.files.sheets import Column, NoHeader, Row, Table, read_table
+from toolkit.files.sheets import Column, NoHeader, Reading, Row, Table, read_table
 
 _PERIODS = tuple(map(Column, ("period", "scenario", "year", "quarter", "month", "week", "date")))
 _WEIGHT = Column("weight", ("weights", "probability", "prob", "scenario weight"), numeric=True)
@@ -30,9 +30,11 @@ class _Period:
         self.weight: float | None = None
 
 
-def read_history(path: Path, auction: Auction, warn: Callable[[str], None]) -> tuple[Scenario, ...]:
+def read_history(
+    path: Path, auction: Auction, warn: Callable[[str], None], reading: Reading | None = None
+) -> tuple[Scenario, ...]:
     """One scenario for each period of the sheet. Its volumes are used as they stand."""
-    table, periods = _read(Path(path), auction)
+    table, periods = _read(Path(path), auction, reading)
     refuse(table.problems)
     if not periods:
         remedy = " ".join(["Add at least one period.", *table.notes])
@@ -59,7 +61,7 @@ def read_history(path: Path, auction: Auction, warn: Callable[[str], None]) -> t
     return scenarios
 
 
-def _read(path: Path, auction: Auction) -> tuple[Table, list[_Period]]:
+def _read(path: Path, auction: Auction, reading: Reading | None) -> tuple[Table, list[_Period]]:
     def lacks_lane(found: Collection[str]) -> list[str]:
         return [] if names_lanes(found) else ["lane"]
 
@@ -69,14 +71,14 @@ def _read(path: Path, auction: Auction) -> tuple[Table, list[_Period]]:
 
     try:
         columns = [LANE, LANE_NAME, *PLACES, EQUIPMENT, *VOLUMES, *_PERIODS, _WEIGHT]
-        table = read_table(path, columns, lacks=lacks_lane)
+        table = read_table(path, columns, reading, lacks_lane)
     except NoHeader:
         spellings = _spellings(auction)
         columns = [
             Column(f"lane {lane}", (*texts, f"{lane}.0"), numeric=True, exact=True)
             for lane, texts in spellings.items()
         ]
-        table = read_table(path, [*_PERIODS, _WEIGHT, *columns], lacks=lacks_ids)
+        table = read_table(path, [*_PERIODS, _WEIGHT, *columns], reading, lacks_ids)
         return table, _lanes_in_columns(table, auction)
     rows = _by_lane(table, auction)
     if any(column.name in table for column in _PERIODS):

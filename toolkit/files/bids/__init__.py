@@ -12,7 +12,8 @@ from toolkit.files.bids.keep import Kept
 from toolkit.files.bids.lanes import LaneBook
 from toolkit.files.bids.offers import OfferBook
 from toolkit.files.sheets import Reading, Table, read_tables
-from toolkit.files.sheets.headings import Matcher, find_heading
+from toolkit.files.sheets.headings import Matcher
+from toolkit.files.sheets.search import check_choices
 
 
 def import_bids(
@@ -79,12 +80,7 @@ def _tables(files: Iterable[str | Path], reading: Reading) -> list[Table]:
     refuse(problems)
     if not tables:
         raise InputError("there are no sheets to import")
-    refuse(
-        Problem(f'--column {name}: no sheet has the heading "{heading}"', "Check its spelling.")
-        for name, heading in chosen.items()
-        if heading
-        and not any(t.position(name) in find_heading(heading, t.headings) for t in tables)
-    )
+    check_choices(tables, COLUMNS, reading)
     for table in tables:
         resolve_columns(table, chosen)
     return tables

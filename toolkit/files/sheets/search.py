@@ -6,7 +6,7 @@ from pathlib import Path
 from formulations.errors import InputError, Problem, refuse, some, suggest
 from toolkit.files.sheets.delimited import read_delimited
 from toolkit.files.sheets.grid import Grid, Reading, letters, shown
-from toolkit.files.sheets.headings import Column, Matcher
+from toolkit.files.sheets.headings import Column, Matcher, find_heading
 from toolkit.files.sheets.table import Table
 from toolkit.files.sheets.workbook import read_workbook
 from toolkit.files.text import read_bytes
@@ -38,7 +38,28 @@ def read_table(
         can_choose = reading and reading.sheets is not None
         remedy = "Choose one with --sheet." if can_choose else "Keep one, or save it as CSV."
         raise InputError(Problem(f"several sheets hold such a table: {names}", remedy, str(path)))
+    check_choices(tables, columns, reading)
     return tables[0]
+
+
+def check_choices(
+    tables: Sequence[Table], columns: Sequence[Column], reading: Reading | None
+) -> None:
+    """Refuse a ``--column`` or ``--sheet`` that took effect in none of the tables."""
+    if reading is None:
+        return
+    refuse(
+        Problem(f'--column {name}: no sheet has the heading "{heading}"', "Check its spelling.")
+        for name, heading in Matcher(columns, reading.columns or {}).chosen.items()
+        if heading
+        and not any(t.position(name) in find_heading(heading, t.headings) for t in tables)
+    )
+    read = {(table.grid.sheet or "").strip().casefold() for table in tables}
+    refuse(
+        Problem(f'--sheet: no workbook has a table on a sheet "{name}"', "Check its spelling.")
+        for name in reading.sheets or ()
+        if name.strip().casefold() not in read
+    )
 
 
 def read_tables(
