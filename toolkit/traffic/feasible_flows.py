@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
+from toolkit.compiled import fast_kernel
 from toolkit.traffic.arrays import Floats, Ints
-from toolkit.traffic.loading.kernels import fast_kernel
 
 TRACE = 1e-3
 """Rates below this share of a typical one are dropped: sparser, but less exact. A judgement."""

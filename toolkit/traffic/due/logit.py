@@ -2,16 +2,10 @@
 
 import numpy as np
 
+from toolkit.compiled import fast_kernel, kernel
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.feasible_flows import FeasibleFlows
-from toolkit.traffic.loading.kernels import (
-    Penalty,
-    RouteTable,
-    arrival_penalty,
-    exit_time,
-    fast_kernel,
-    kernel,
-)
+from toolkit.traffic.loading.kernels import Penalty, RouteTable, arrival_penalty, exit_time
 
 # A slot with less than e to this power of the best slot's weight gets no travellers. That is 1.5e-8
 # of its flow, and exact zeros save time. A judgement.

@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from toolkit.compiled import kernel
 from toolkit.traffic.arrays import Floats, Ints
-from toolkit.traffic.loading.kernels import Penalty, RouteTable, exit_time, kernel
+from toolkit.traffic.loading.kernels import Penalty, RouteTable, exit_time
 from toolkit.traffic.loading.loader import Loader
 
 

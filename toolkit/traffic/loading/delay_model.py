@@ -6,8 +6,8 @@ import numpy as np
 
 from formulations.errors import InputError, Problem
 from formulations.traffic.data import Route, Traffic
+from toolkit.compiled import kernel
 from toolkit.traffic.arrays import Floats
-from toolkit.traffic.loading.kernels import kernel
 from toolkit.traffic.loading.links import CompiledLinks
 from toolkit.traffic.loading.propagation import OUT_OF_MEMORY, OUT_OF_ROWS, propagate, unpropagate
 
@@ -23,7 +23,8 @@ class DelayLinks(CompiledLinks):
         super().__init__(instance, routes, steps)
         arcs, rows = len(instance.arcs), 2 * instance.horizon.intervals * steps
         indices = self.first_leg, np.append(self.leg_arc, arcs), self.next_leg
-        self._legs = *(index.astype(np.uint32) for index in indices), self.initial
+        first_leg, leg_arc, next_leg = (index.astype(np.uint32) for index in indices)
+        self._legs = first_leg, leg_arc, next_leg, self.initial
         self._tolerance = _TOLERANCE if self.leg_arc.size <= _MANY_LEGS else _LARGE_TOLERANCE
         self._entered = np.empty((8 * steps, self.initial.size))
         self._volume, self._count = np.empty((rows, arcs)), np.empty((rows, arcs + 1))

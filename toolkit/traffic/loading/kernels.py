@@ -1,8 +1,8 @@
 """The compiled loops that turn arc delays into costs. They serve every link model."""
 
 import numpy as np
-from numba import njit
 
+from toolkit.compiled import fast_kernel, kernel
 from toolkit.traffic.arrays import Floats, Ints
 
 Penalty = tuple[float, float, bool]
@@ -12,11 +12,6 @@ RouteTable = tuple[Ints, Ints, int, Floats]
 
 Both are plain tuples, which Numba dispatches on faster than on named ones.
 """
-
-kernel = njit(cache=True, nogil=True, error_model="numpy")
-"""Kernels use plain loops, because array expressions take several times as long to compile."""
-fast_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
-"""The same with sums in any order, for kernels that never meet an infinity."""
 
 
 @kernel

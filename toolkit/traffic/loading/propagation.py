@@ -5,8 +5,8 @@ Here x[a, k] = Σ U[l, k] − V[l, k] over the legs of a, and D(x) = A + B·x.
 
 import numpy as np
 
+from toolkit.compiled import kernel
 from toolkit.traffic.arrays import Floats, Ints
-from toolkit.traffic.loading.kernels import kernel
 
 OUT_OF_ROWS = -1
 OUT_OF_MEMORY = -2

@@ -13,9 +13,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from toolkit.compiled import kernel
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.feasible_flows import FeasibleFlows
-from toolkit.traffic.loading.kernels import Penalty, arrival_penalty, exit_time, kernel
+from toolkit.traffic.loading.kernels import Penalty, arrival_penalty, exit_time
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.paths.routes import Arcs, closed_to_trucks
 
