@@ -27,7 +27,7 @@ STAGES: dict[str, tuple[Stage, ...]] = {
 HOOKS: dict[Stage, tuple[str, ...]] = {
     "award": ("rows", "cost_term", "adjust"),
     "assignment": ("rows", "cost_term", "adjust", "volume_ranges"),
-    "network": ("closed_arcs",),
+    "network": ("closed_arcs", "closures", "charges"),
     "leader": ("rows",),
 }
 """The methods by which a rule of each stage can act on a model."""
@@ -159,12 +159,13 @@ def parameter_problems(instance: Any, rule: Rule, *, sound: bool = True) -> Iter
     A rule may assume a ``sound`` instance, so only then is a failure of its check its own fault.
     """
     faults = [
-        (f'there is no {mark.kind} "{word}"', suggest(word, instance.ids(mark.kind)))
+        (f'there is no {mark.kind} "{word}"', suggest(word, known))
         for parameter in parameters(type(rule))
         for mark in parameter.marks
         if isinstance(mark, Ids) and (value := getattr(rule, parameter.name))
+        for known in [dict.fromkeys(instance.ids(mark.kind))]
         for word in (value if parameter.many else [value])
-        if word not in instance.ids(mark.kind)
+        if word not in known
     ]
     try:
         with blaming(instance, rule, "check its parameters"):

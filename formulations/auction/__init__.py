@@ -3,10 +3,10 @@
 The names here are public. They are all that an instance or a plug-in needs.
 """
 
+from formulations.auction.bids import Bid, Rate
 from formulations.auction.data import (
     Auction,
     Beta,
-    Bid,
     Carrier,
     Discrete,
     Gamma,
@@ -53,6 +53,7 @@ __all__ = [
     "LaneShortage",
     "Normal",
     "Polytope",
+    "Rate",
     "Scenario",
     "ScopedRule",
     "UncertaintySet",

@@ -10,13 +10,11 @@ from functools import cached_property
 from math import isfinite
 from typing import Any, ClassVar
 
+from formulations.auction.bids import Amount, Bid, BundlePart
+from formulations.auction.bids import Key as Key
 from formulations.data import Data, HasData, data_field
 from formulations.errors import InputError, Problem
 from formulations.rules import Rule, blaming
-
-Amount = Any
-Key = tuple[str, str]
-"""(j, k): a carrier's id and the id of one of its bids."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +60,10 @@ class Lane(HasData):
     name: str = ""
     volume: Amount = None
     spot_price: Amount = None
+    spot_assumed: bool = False
+    """Whether the spot price is a stand-in that nobody quoted. No saving is measured against it."""
+    current_price: Amount = None
+    """What a load costs today."""
     shortage_penalty: Amount = None
     std_dev: Amount = None
     """σ"""
@@ -78,36 +80,14 @@ class Lane(HasData):
         return f'lane "{self.id}"'
 
 
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Bid(HasData):
-    """Carrier j's package k: unit price c, volume range [LS, US], penalty q, and total price h."""
-
-    carrier: str
-    id: str
-    lanes: tuple[str, ...]
-    name: str = ""
-    price: Amount = None
-    min_volume: Amount = None
-    max_volume: Amount = None
-    shortage_penalty: Amount = None
-    total_price: Amount = None
-    data: Data = data_field()
-    line: int | None = field(default=None, compare=False, repr=False)
-
-    def __str__(self) -> str:
-        return f'bid "{self.id}" of carrier "{self.carrier}"'
-
-    @property
-    def key(self) -> Key:
-        return self.carrier, self.id
-
-
 @dataclass(frozen=True, kw_only=True)
 class Carrier(HasData):
     id: str
     name: str = ""
     bids: tuple[Bid, ...] = ()
     groups: tuple[str, ...] = ()
+    acceptance: Amount = None
+    """The share of offered loads that it takes."""
     data: Data = data_field()
     line: int | None = field(default=None, compare=False, repr=False)
 
@@ -141,6 +121,7 @@ class Auction:
     scenarios: tuple[Scenario, ...] = ()
     robust: UncertaintySet | None = None
     name: str = ""
+    currency: str = ""
     model: str = ""
     base: str = ""
     """The variant under ``m`` and ``ro``, unless the run names another."""
@@ -182,6 +163,12 @@ class Auction:
                 with blaming(self, rule, "adjust a bid"):
                     bids = {key: _adjusted(self, rule, bid) for key, bid in bids.items()}
         return bids
+
+    def parts_of(self, bid: Bid) -> tuple[Bid, ...]:
+        """What has one volume y: a package as a whole, or each lane of a bundle."""
+        if not bid.by_lane:
+            return (bid,)
+        return tuple(BundlePart.of(bid, rate, self.lane[rate.lane].volume) for rate in bid.rates)
 
     def rules_of(self, stage: str) -> list[Rule]:
         return [rule for rule in self.rules if rule.stage == stage]

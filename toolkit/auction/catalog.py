@@ -138,6 +138,8 @@ def _missing(auction: Auction, model: str, item: Lane | Bid, *names: str) -> Ite
 def _data_problems(auction: Auction, form: Form, options: AuctionOptions) -> Iterator[Problem]:
     model = options.model
     missing = partial(_missing, auction, model)
+    for bid in (bid for bid in auction.bids if bid.by_lane):
+        yield Problem(f"{bid}: no model supports by-lane yet", "", auction.source, bid.line)
     if not form.assigns_volume:
         for bid in (bid for bid in auction.bids if bid.total_price is None):
             if bid.price is None:

@@ -8,6 +8,8 @@ from toolkit.options import Options, option
 
 SCENARIOS = 1000
 TEST_SCENARIOS = 10_000
+MAX_SAMPLES = 10_000
+"""Each sample is a solve of its own, so more is taken for a slip. The number is a judgement."""
 
 
 auction = partial(option, topic="Auctions")
@@ -32,7 +34,9 @@ class AuctionOptions(Options):
     history: Path | None = sampled(  # noqa: RUF009
         None, "Take the scenarios from this sheet of past volumes.", metavar="FILE"
     )
-    samples: int = sampled(10, "mca, --assess: the number of samples, M.", least=1, metavar="M")
+    samples: int = sampled(
+        10, "mca, --assess: the number of samples, M.", least=1, most=MAX_SAMPLES, metavar="M"
+    )
     test_scenarios: int | None = sampled(
         None,
         f"Scenarios that evaluate awards, N*. [default: mca: 100; --assess: {TEST_SCENARIOS}]",

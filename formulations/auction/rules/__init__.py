@@ -15,6 +15,7 @@ from formulations.auction.rules.business import (
     WinnerLimit,
 )
 from formulations.auction.rules.classic import CarrierVolume, Coverage, ExclusiveLanes, Winners, Xor
+from formulations.auction.rules.terms import Discount, MinAward, WholeLoads
 from formulations.rules import Rule
 
 RULES = (
@@ -22,6 +23,7 @@ RULES = (
     *(SpendLimit, VolumeLimit, LaneLimit, WinnerLimit),
     *(ForceAward, ForbidAward, KeepIncumbents, IncumbentVolume),
     *(PriceAdjustment, WinnerFee),
+    *(Discount, WholeLoads, MinAward),
 )
 
 

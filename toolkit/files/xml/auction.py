@@ -5,7 +5,8 @@ from collections.abc import Collection
 from typing import Any
 
 from formulations.auction import data
-from formulations.auction.data import Auction, Bid, Carrier, Lane, Scenario, UncertaintySet
+from formulations.auction.bids import Bid, Rate, given
+from formulations.auction.data import Auction, Carrier, Lane, Scenario, UncertaintySet
 from formulations.errors import suggest
 from formulations.rules import spell
 from toolkit.files.text import MAX_SUGGESTIONS
@@ -34,6 +35,7 @@ def from_xml(document: Document) -> Auction:
     robust = root.find("robust")
     return Auction(
         name=root.get("name", ""),
+        currency=document.text(root, "currency"),
         model=document.text(root, "model"),
         base=document.text(root, "base"),
         lanes=tuple(_lane(document, lane, carrier_ids) for lane in lanes),
@@ -78,18 +80,55 @@ def _carrier(document: Document, element: Element, lanes: set[str]) -> Carrier:
 
 
 def _bid(document: Document, element: Element, carrier: str, known: set[str]) -> Bid:
-    bid = document.read(Bid, element, carrier=carrier, name=element.get("name", ""))
+    rates = _rates(document, element) if len(element) else ()
+    bid = document.read(Bid, element, carrier=carrier, name=element.get("name", ""), rates=rates)
+    if not rates and element.get("lanes") is None:
+        document.problem(element, "lanes is missing", 'Add lanes="...", or a <rate> for each lane.')
     if len(known.intersection(bid.lanes)) < len(bid.lanes):
         for lane, count in Counter(bid.lanes).items():
+            if not lane:  # the schema has refused its <rate>
+                continue
             if lane not in known:
                 quick = len(document.problems) < MAX_SUGGESTIONS
                 remedy = suggest(lane, sorted(known)) if quick else "Add it to <lanes>."
                 document.problem(element, f'there is no lane "{lane}"', remedy)
             elif count > 1:
                 document.problem(element, f'it repeats lane "{lane}"', "List each lane once.")
-    if bid.min_volume:
+    if rates:
+        _check_ranges(document, element, bid)
+    elif bid.min_volume:
         document.ordered(element, "min-volume", "max-volume")
     return bid
+
+
+def _rates(document: Document, element: Element) -> tuple[Rate, ...]:
+    rates = tuple(document.read(Rate, child) for child in element.iterchildren("rate"))
+    for name in ("lanes", "price") if rates else ():
+        if element.get(name) is not None:
+            message = f"it has both {name} and <rate> children"
+            document.problem(element, message, f"Remove {name}: the rates take its place.")
+    return rates
+
+
+def _check_ranges(document: Document, element: Element, bid: Bid) -> None:
+    """A rate's range may take either end from the bid. In a package, all ranges must overlap."""
+    ranges = [("", bid.min_volume, bid.max_volume)]
+    if bid.by_lane:
+        ranges = [
+            (
+                f'on lane "{rate.lane}", ',
+                given(rate.min_volume, bid.min_volume),
+                given(rate.max_volume, bid.max_volume),
+            )
+            for rate in bid.rates
+        ]
+    remedy = "Lower min-volume or raise max-volume."
+    if not bid.by_lane:
+        remedy += ' For a volume of its own on each lane, add volumes="by-lane".'
+    for place, low, high in ranges:
+        if low is not None and high is not None and low > high:
+            message = f"{place}min-volume ({spell(low)}) is above max-volume ({spell(high)})"
+            document.problem(element, message, remedy)
 
 
 def _scenarios(document: Document, lanes: int) -> tuple[Scenario, ...]:
@@ -105,19 +144,28 @@ def _scenarios(document: Document, lanes: int) -> tuple[Scenario, ...]:
 
 
 def to_xml(auction: Auction) -> Element:
-    root = new_root("auction", name=auction.name, model=auction.model, base=auction.base)
+    header = {name: getattr(auction, name) for name in ("name", "currency", "model", "base")}
+    root = new_root("auction", **header)
     lanes, carriers = add(root, "lanes"), add(root, "carriers")
     for lane in auction.lanes:
-        element = add(lanes, "lane", lane)
+        element = add(lanes, "lane", lane, **{"spot-assumed": lane.spot_assumed or None})
         if lane.distribution is not None:
             add(element, type(lane.distribution).__name__.lower(), lane.distribution)
     for carrier in auction.carriers:
         element = add(carriers, "carrier", carrier)
         for bid in carrier.bids:
-            add(element, "bid", bid, carrier=None)
+            _add_bid(element, bid)
     add_rules(root, auction.rules)
     for parent, scenario in group(root, "scenarios", auction.scenarios):
         add(parent, "scenario", scenario)
     if auction.robust:
         add(root, "robust", auction.robust)
     return root
+
+
+def _add_bid(parent: Element, bid: Bid) -> None:
+    implied = {"lanes": None, "price": None} if bid.rates else {}
+    volumes = bid.volumes if bid.by_lane else None
+    element = add(parent, "bid", bid, carrier=None, volumes=volumes, **implied)
+    for rate in bid.rates:
+        add(element, "rate", rate)

@@ -1,0 +1,147 @@
+"""A carrier's offer: a package with one volume on all its lanes, or a bundle with one on each."""
+
+from dataclasses import dataclass, field, replace
+from math import fsum, inf
+from typing import Any, Literal
+
+from formulations.data import Data, HasData, data_field
+
+Amount = Any
+Key = tuple[str, str]
+"""(j, k): a carrier's id and the id of one of its bids."""
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Rate:
+    """What a bid asks for a load on one of its lanes. A term that is left out is the bid's."""
+
+    lane: str
+    price: float
+    min_volume: Amount = None
+    max_volume: Amount = None
+    shortage_penalty: Amount = None
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Bid(HasData):
+    """Carrier j's package k: unit price c, volume range [LS, US], penalty q, and total price h.
+
+    With ``rates``, the ``lanes`` and ``price`` may be left out: the price is the sum of the rates.
+    """
+
+    carrier: str
+    id: str
+    lanes: tuple[str, ...] = ()
+    name: str = ""
+    price: Amount = None
+    min_volume: Amount = None
+    max_volume: Amount = None
+    shortage_penalty: Amount = None
+    total_price: Amount = None
+    rates: tuple[Rate, ...] = ()
+    volumes: Literal["equal", "by-lane"] = "equal"
+    acceptance: Amount = None
+    """The share of offered loads that it takes. Without it, the carrier's."""
+    data: Data = data_field()
+    line: int | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        HasData.__post_init__(self)
+        if self.rates or self.by_lane:
+            for name, value in self._implied().items():
+                object.__setattr__(self, name, value)
+
+    def __str__(self) -> str:
+        return f'bid "{self.id}" of carrier "{self.carrier}"'
+
+    @property
+    def key(self) -> Key:
+        return self.carrier, self.id
+
+    @property
+    def award_key(self) -> Key:
+        """The key of the x that decides whether it wins. A bundle's parts share the bundle's."""
+        return self.carrier, self.id
+
+    @property
+    def by_lane(self) -> bool:
+        """Whether it is a bundle, in which each lane has its own volume."""
+        return self.volumes == "by-lane"
+
+    @property
+    def capacity(self) -> float:
+        """US, which is infinite if there is no ``max_volume``."""
+        return inf if self.max_volume is None else self.max_volume
+
+    def rate(self, lane: str) -> Amount:
+        """The price of a load on one of its lanes: as quoted, or else an even share."""
+        if self.rates:
+            return next(rate.price for rate in self.rates if rate.lane == lane)
+        return None if self.price is None else self.price / len(self.lanes)
+
+    def _implied(self) -> dict[str, Any]:
+        """The fields that follow from the rates."""
+        rates = self.rates
+        if not rates and self.price is not None:
+            rates = tuple(Rate(lane=lane, price=self.rate(lane)) for lane in self.lanes)
+        if not rates:
+            return {}
+        implied: dict[str, Any] = {
+            "rates": rates,
+            "lanes": self.lanes or tuple(rate.lane for rate in rates),
+            "price": fsum(rate.price for rate in rates) if self.price is None else self.price,
+        }
+        if self.by_lane:
+            return implied
+        # One volume serves all lanes, so it must lie in the range of each.
+        for name, tightest in (("min_volume", max), ("max_volume", min)):
+            ends = (given(getattr(rate, name), getattr(self, name)) for rate in rates)
+            implied[name] = tightest((end for end in ends if end is not None), default=None)
+        if any(rate.shortage_penalty is not None for rate in rates):
+            penalties = [given(rate.shortage_penalty, self.shortage_penalty, 0.0) for rate in rates]
+            pairs = zip(rates, penalties, strict=True)
+            implied["rates"] = tuple(replace(rate, shortage_penalty=q) for rate, q in pairs)
+            implied["shortage_penalty"] = fsum(penalties)
+        return implied
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class BundlePart(Bid):
+    """One lane of a bundle. It has a volume of its own, and wins when the bundle does."""
+
+    bundle: str
+
+    @classmethod
+    def of(cls, bid: Bid, rate: Rate, forecast: Amount) -> "BundlePart":
+        """Unless the bid says otherwise, the lane's forecast is promised, and paid for in any case.
+
+        That is what keeps the buyer from using only the cheap lanes.
+        """
+        most = given(rate.max_volume, bid.max_volume)
+        promised = None if forecast is None else min(forecast, given(most, inf))
+        return cls(
+            carrier=bid.carrier,
+            id=f"{bid.id} {rate.lane}",  # no id in a file holds a space
+            bundle=bid.id,
+            lanes=(rate.lane,),
+            name=bid.name,
+            price=rate.price,
+            min_volume=given(rate.min_volume, bid.min_volume, promised),
+            max_volume=most,
+            shortage_penalty=given(rate.shortage_penalty, bid.shortage_penalty, rate.price),
+            acceptance=bid.acceptance,
+            data=bid.data,
+            line=bid.line,
+        )
+
+    def __str__(self) -> str:
+        return f'lane "{self.lanes[0]}" of bid "{self.bundle}" of carrier "{self.carrier}"'
+
+    @property
+    def award_key(self) -> Key:
+        return self.carrier, self.bundle
+
+
+def given(*values: Any) -> Any:
+    """The first value that is not ``None``."""
+    return next((value for value in values if value is not None), None)
