@@ -1,36 +1,41 @@
 """Solves a Pyomo model with Ipopt, from wheels alone.
 
-The model is written as ``.nl`` and read by CasADi, which supplies the sparse Jacobian and Hessian.
-They go to ``cyipopt`` where it is installed, and otherwise to the Ipopt inside CasADi.
+The model is written as ``.nl`` and solved in another process, ``ipopt_process.py``. Ipopt prints
+to its process's standard output, is not safe in threads, and cannot be stopped while derivatives
+are being set up. In a process of its own none of that matters.
 """
 
+import atexit
 import io
+import os
+import pickle
+import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+import threading
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any, Literal
 
-import casadi
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.common.tee import capture_output
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from toolkit.errors import InputError, Problem, SolverError
 from toolkit.options import Options
-from toolkit.run import Run
+from toolkit.run import Run, Stopped
 
 Ending = Literal["solved", "infeasible", "limit", "failed"]
-Watcher = Callable[[int], bool]
-"""Told the number of each iteration; returns whether to go on."""
 
-_LONG_ROW = 40
-"""Longer rows are differentiated apart, which adds a pass and saves sweeps. A judgement."""
+_POLL_SECONDS = 0.1
+_WRITING = threading.Lock()
+"""Pyomo's writer keeps state in its module, so threads take turns."""
 _ENDINGS: dict[tuple[int, str], Ending] = {
     (0, "Solve_Succeeded"): "solved",
     (1, "Solved_To_Acceptable_Level"): "solved",
@@ -60,7 +65,7 @@ def backend(solver: str | None) -> tuple[str, str | None]:
 
             return "cyipopt", "Ipopt " + ".".join(map(str, cyipopt.IPOPT_VERSION))
     if solver in (None, "ipopt", "casadi"):
-        return "casadi", f"Ipopt in CasADi {casadi.__version__}"
+        return "casadi", f"Ipopt in CasADi {version('casadi')}"
     message = f"--solver {solver} cannot run here; the traffic models need Ipopt"
     remedy = "Leave it out, or give casadi. For another solver, export the model as .nl."
     raise InputError(Problem(message, remedy))
@@ -73,172 +78,154 @@ def solve_nlp(
 
     ``settings`` are Ipopt options; the user's ``solver_options`` override them.
     """
-    call = _call_cyipopt if backend(options.solver)[0] == "cyipopt" else _call_casadi
+    name = backend(options.solver)[0]
     chosen = {"print_level": 5 if options.verbose else 0, "sb": "yes", **(settings or {})}
     chosen |= {key: _typed(value) for key, value in options.solver_options.items()}
-    try:
-        written, nlp = _translate(model, run)
-    except InfeasibleConstraintException as error:
-        return NlpOutcome("infeasible", message=" ".join(str(error).split()))
-    iterations = 0
-
-    def watch(iteration: int) -> bool:
-        nonlocal iterations
-        iterations = iteration
-        run.report(f"Ipopt iteration {iteration}")
-        return not run.stopped
-
-    if run.stopped:
-        return NlpOutcome("limit")
-    point, status, message = np.empty(0), 0, ""
-    if written.variables:
-        with _solver_log(options.verbose):
-            point, status, message = call(nlp, chosen, watch, run)
+    with tempfile.TemporaryDirectory() as folder, _Process.lent(options.verbose) as process:
+        path = Path(folder, "model.nl")
+        try:
+            written = _write(model, path, run)
+        except InfeasibleConstraintException as error:
+            return NlpOutcome("infeasible", message=" ".join(str(error).split()))
+        except Stopped:
+            return NlpOutcome("limit")
+        point, outcome = np.empty(0), NlpOutcome("solved")
+        if written.variables:
+            point, outcome = process.solve((str(path), name, chosen), run)
+    if point is None:
+        return outcome
     if not np.isfinite(point).all():
-        return NlpOutcome("failed", iterations, message)
+        return NlpOutcome("failed", outcome.iterations, outcome.message)
     scales = written.scaling.variables if written.scaling else np.ones(point.size)
     for variable, value in zip(written.variables, point / scales, strict=True):
         variable.set_value(float(value), skip_validation=True)
     for variable, expression in written.eliminated_vars:
         variable.set_value(pyo.value(expression), skip_validation=True)
-    ending: Ending = next((end for names, end in _ENDINGS.items() if status in names), "failed")
-    return NlpOutcome(ending, iterations, message)
+    return outcome
 
 
-def _translate(model: pyo.Block, run: Run) -> tuple[Any, Any]:
-    """What the writer made of the model, and the same as CasADi expressions."""
+def _write(model: pyo.Block, path: Path, run: Run) -> Any:
+    """Write the model, and return what the writer made of it. Raises ``Stopped`` with the run."""
     for ignored in model.component_objects(pyo.SOSConstraint, active=True):
         raise InputError(f"Ipopt cannot take the SOS constraint {ignored.name}")
-    nlp = casadi.NlpBuilder()
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "model.nl")
-        try:
-            with path.open("w", encoding="ascii", newline="") as file:
-                written = NLWriter().write(
-                    model, file, linear_presolve=True, scale_model=True,
-                    export_defined_variables=False, skip_trivial_constraints=True,
-                )  # fmt: skip
-            if written.variables and not run.stopped:
-                nlp.import_nl(str(path))
-        except (ValueError, RuntimeError) as error:
-            cause = " ".join(str(error).split())[:300]
-            raise InputError(f"Ipopt cannot take this model ({cause})") from error
+
+    class Watched(io.StringIO):
+        def write(self, text: str) -> int:
+            run.check()
+            return super().write(text)
+
+    try:
+        with _WRITING, _watching_rows(model, run):
+            written = NLWriter().write(
+                model, text := Watched(), linear_presolve=True, scale_model=True,
+                export_defined_variables=False, skip_trivial_constraints=True,
+            )  # fmt: skip
+    except (ValueError, RuntimeError) as error:
+        raise _bad_model(str(error)) from error
     if discrete := [v.name for v in written.variables if not v.is_continuous()]:
         raise InputError(f"Ipopt cannot take the integer variable {discrete[0]}")
-    return written, nlp
+    path.write_bytes(text.getvalue().encode("ascii"))
+    return written
 
 
-def _symbolic(nlp: Any) -> tuple[Any, Any, Any]:
-    """The variables, objective and rows as scalar expressions, which differentiate quickly."""
-    functions = casadi.Function("nlp", [casadi.vertcat(*nlp.x)], [nlp.f, casadi.vertcat(*nlp.g)])
-    x = casadi.SX.sym("x", len(nlp.x))
-    objective, rows = functions(x)
-    return x, casadi.densify(casadi.sum(objective)), casadi.densify(rows)
+@contextmanager
+def _watching_rows(model: pyo.Block, run: Run) -> Iterator[None]:
+    """The writer has no callback, so the run is checked each time that it fetches a row."""
+    fetch = model.component_data_objects
 
+    def checking(*arguments: Any, **keywords: Any) -> Iterator[Any]:
+        for component in fetch(*arguments, **keywords):
+            run.check()
+            yield component
 
-class _Compiled:
-    """A CasADi function on NumPy arrays, which returns the nonzeros of its one result."""
-
-    def __init__(self, inputs: list[Any], result: Any) -> None:
-        self._function = casadi.Function("f", inputs, [result])
-        self._buffer, self._evaluate = self._function.buffer()
-        self._size = result.nnz()
-        self.structure = tuple(np.array(part, int) for part in result.sparsity().get_triplet())
-
-    def __call__(self, *arguments: Any) -> Any:
-        held = [np.array(argument, float, ndmin=1) for argument in arguments]
-        result = np.empty(self._size)
-        for position, argument in enumerate(held):
-            self._buffer.set_arg(position, memoryview(argument))  # type: ignore[arg-type]
-        self._buffer.set_res(0, memoryview(result))  # type: ignore[arg-type]
-        self._evaluate()
-        return result
-
-
-def _jacobian(rows: Any, x: Any) -> Any:
-    """A few long rows would cost one sweep for each of their entries, so they go apart."""
-    lengths = np.bincount(casadi.jacobian_sparsity(rows, x).row(), minlength=rows.numel())
-    short, long = np.flatnonzero(lengths <= _LONG_ROW), np.flatnonzero(lengths > _LONG_ROW)
-    if not (short.size and long.size):
-        return casadi.jacobian(rows, x)
-    parts = (casadi.jacobian(rows[part.tolist()], x) for part in (short, long))
-    return casadi.vertcat(*parts)[np.argsort(np.r_[short, long]).tolist(), :]
-
-
-class _Callbacks:
-    """What ``cyipopt.Problem`` calls."""
-
-    def __init__(self, nlp: Any, watch: Watcher) -> None:
-        x, objective, rows = _symbolic(nlp)
-        multipliers, factor = casadi.SX.sym("y", rows.numel()), casadi.SX.sym("s")
-        lagrangian = factor * objective + casadi.dot(multipliers, rows)
-        value = _Compiled([x], objective)
-        self.objective = lambda point: value(point)[0]
-        self.gradient = _Compiled([x], casadi.densify(casadi.gradient(objective, x)))
-        self.constraints = _Compiled([x], rows)
-        self.jacobian = _Compiled([x], _jacobian(rows, x))
-        self.hessian = _Compiled(
-            [x, multipliers, factor], casadi.tril(casadi.hessian(lagrangian, x)[0])
-        )
-        self.jacobianstructure = lambda: self.jacobian.structure
-        self.hessianstructure = lambda: self.hessian.structure
-        self.intermediate = lambda _, iteration, *rest: watch(iteration)
-
-
-def _call_cyipopt(
-    nlp: Any, settings: Mapping[str, Any], watch: Watcher, run: Run
-) -> tuple[Any, Any, str]:
-    import cyipopt
-
-    problem = cyipopt.Problem(
-        len(nlp.x), len(nlp.g), _Callbacks(nlp, watch), nlp.x_lb, nlp.x_ub, nlp.g_lb, nlp.g_ub
-    )
-    for key, value in settings.items():
-        for spelling in [value, float(value)] if isinstance(value, int) else [value]:
-            with suppress(TypeError, OverflowError):
-                problem.add_option(key, spelling)
-                break
-        else:
-            raise _bad_setting(f"{key}={value}")
-    point, info = problem.solve(np.array(nlp.x_init))
-    return point, info["status"], info["status_msg"].decode()
-
-
-class _Watch(casadi.Callback):
-    """Lets a ``Watcher`` stop CasADi's Ipopt."""
-
-    def __init__(self, watch: Watcher) -> None:
-        super().__init__()
-        self._watch, self._iteration = watch, -1
-        self.construct("watch", {})
-
-    def get_n_in(self) -> int:
-        return casadi.nlpsol_n_out()
-
-    def get_sparsity_in(self, _: int) -> Any:
-        return casadi.Sparsity(0, 0)
-
-    def eval(self, _: Any) -> list[int]:
-        self._iteration += 1
-        return [0 if self._watch(self._iteration) else 1]
-
-
-def _call_casadi(
-    nlp: Any, settings: Mapping[str, Any], watch: Watcher, run: Run
-) -> tuple[Any, Any, str]:
-    x, objective, rows = _symbolic(nlp)
-    callback = _Watch(watch)
-    chosen = {"ipopt": dict(settings), "print_time": False, "iteration_callback": callback}
+    model.component_data_objects = checking
     try:
-        solver = casadi.nlpsol("ipopt", "ipopt", {"x": x, "f": objective, "g": rows}, chosen)
-        answer = solver(x0=nlp.x_init, lbx=nlp.x_lb, ubx=nlp.x_ub, lbg=nlp.g_lb, ubg=nlp.g_ub)
-    except RuntimeError as error:
-        cause = str(error).strip().splitlines()[-1].rpartition(".cpp:")[2].partition(" ")[2]
-        if "option" in str(error).lower():
-            raise _bad_setting(f"one of the settings ({cause})") from error
-        raise SolverError(f"Ipopt failed: {cause}") from error
-    status = solver.stats()["return_status"]
-    return answer["x"].full().ravel(), status, status.replace("_", " ")
+        yield
+    finally:
+        del model.component_data_objects
+
+
+class _Process:
+    """A running ``ipopt_process.py``. It serves one solve at a time, and is kept for the next."""
+
+    def __init__(self, verbose: bool) -> None:
+        program = Path(__file__).with_name("ipopt_process.py")
+        self._child: Any = subprocess.Popen(
+            [sys.executable, "-P", str(program)],
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+            stderr=None if verbose else subprocess.DEVNULL,
+        )  # fmt: skip
+        self._replies: SimpleQueue[tuple[Any, ...]] = SimpleQueue()
+        self._busy = False
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    @classmethod
+    @contextmanager
+    def lent(cls, verbose: bool) -> Iterator["_Process"]:
+        """An idle process or a new one. One that is left in the middle of a solve is ended."""
+        idle = [] if verbose else _IDLE.setdefault(os.getpid(), [])
+        try:
+            process = idle.pop()
+        except IndexError:
+            process = cls(verbose)
+        if process._child.poll() is not None:
+            process.end()
+            process = cls(verbose)
+        try:
+            yield process
+        finally:
+            if process._busy or verbose:
+                process.end()
+            else:
+                idle.append(process)
+
+    def solve(self, request: tuple[Any, ...], run: Run) -> tuple[Any, NlpOutcome]:
+        """The last iterate, if there was one, and how the solve ended."""
+        self._busy, point, iterations = True, None, 0
+        with suppress(OSError):  # If the process has died, the listener says so.
+            pickle.dump(request, self._child.stdin)
+            self._child.stdin.flush()
+        while not run.stopped:
+            try:
+                kind, *content = self._replies.get(timeout=_POLL_SECONDS)
+            except Empty:
+                continue
+            if kind == "iterate":
+                iterations, point = content
+                run.report(f"Ipopt iteration {iterations}")
+                continue
+            if kind != "end":
+                raise _FAULTS[kind](*content)
+            self._busy, (point, status, message) = False, content
+            endings = (end for names, end in _ENDINGS.items() if status in names)
+            return point, NlpOutcome(next(endings, "failed"), iterations, message)
+        return point, NlpOutcome("limit", iterations)
+
+    def end(self) -> None:
+        self._child.kill()
+        self._child.wait()
+        with suppress(OSError):
+            self._child.stdin.close()
+
+    def _listen(self) -> None:
+        with self._child.stdout as stream, suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                self._replies.put(pickle.load(stream))
+        self._replies.put(("error", "its process ended without an answer; --verbose shows its log"))
+
+
+_IDLE: dict[int, list[_Process]] = {}
+"""By the id of the process that started them, so that a fork does not share its parent's."""
+
+
+@atexit.register
+def _end_idle_processes() -> None:
+    for process in _IDLE.pop(os.getpid(), []):
+        process.end()
+
+
+def _bad_model(cause: str) -> InputError:
+    return InputError(f"Ipopt cannot take this model ({' '.join(cause.split())[:300]})")
 
 
 def _bad_setting(what: str) -> InputError:
@@ -246,15 +233,15 @@ def _bad_setting(what: str) -> InputError:
     return InputError(Problem(f"--solver-option: Ipopt does not accept {what}", remedy))
 
 
+_FAULTS = {
+    "model": _bad_model,
+    "setting": _bad_setting,
+    "error": lambda cause: SolverError(f"Ipopt failed: {cause}"),
+}
+
+
 def _typed(value: Any) -> Any:
     for kind in (int, float) if isinstance(value, str) else ():
         with suppress(ValueError):
             return kind(value)
     return value
-
-
-@contextmanager
-def _solver_log(verbose: bool) -> Iterator[None]:
-    """Ipopt writes to the process's stdout, which belongs to the result."""
-    with capture_output(sys.stderr if verbose else io.StringIO(), capture_fd=True):
-        yield

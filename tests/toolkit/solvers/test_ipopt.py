@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import pyomo.environ as pyo
 import pytest
 
@@ -71,3 +73,27 @@ def test_without_cyipopt_casadi_steps_in(monkeypatch):
     assert ipopt.backend(None)[0] == "casadi"
     with pytest.raises(InputError, match="need Ipopt"):
         ipopt.backend("highs")
+
+
+@BACKENDS
+def test_the_log_goes_to_standard_error(solver, capfd):
+    ipopt.solve_nlp(hock_schittkowski_71(), Options(solver=solver, verbose=True), Run())
+    out, err = capfd.readouterr()
+    assert out == "" and "Number of Iterations" in err
+
+
+def test_threads_solve_side_by_side():
+    def solve(_):
+        m = hock_schittkowski_71()
+        ipopt.solve_nlp(m, Options(), Run(60))
+        return m.cost()
+
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(solve, range(6))) == pytest.approx([17.0140173] * 6)
+
+
+def test_a_stopped_run_does_not_write_the_model(monkeypatch):
+    monkeypatch.delattr(ipopt._Process, "solve")
+    m = hock_schittkowski_71()
+    assert ipopt.solve_nlp(m, Options(), Run(0)).ending == "limit"
+    assert m.x[1].value == 5 and m.clone().cost() == m.cost()
