@@ -5,7 +5,7 @@ from pathlib import Path
 from formulations.errors import InputError, Problem, refuse
 from formulations.traffic.data import VEHICLE_CLASSES, Departure, Traffic
 from toolkit.files.results import read_result
-from toolkit.files.sheets import Column, read_table
+from toolkit.files.sheets import Column, Reading, read_table
 from toolkit.files.timetable import Fault, Timetable
 
 _COLUMNS = (
@@ -15,21 +15,26 @@ _COLUMNS = (
 )
 
 
-def read_departures(path: Path, instance: Traffic) -> tuple[tuple[Departure, ...], list[str]]:
+def read_departures(
+    path: Path, instance: Traffic, reading: Reading | None = None
+) -> tuple[tuple[Departure, ...], list[str]]:
     """Departures checked against the instance's network and horizon, and warnings on the file."""
     timetable, warnings = Timetable(instance), []
     if path.is_dir() or path.suffix.lower() == ".json":
+        if reading and any(vars(reading).values()):
+            message = "--encoding, --decimal, --sheet and --column are for sheets, and it is none"
+            raise InputError(Problem(message, "Leave them out.", str(path)))
         _add_result(timetable, path, instance)
     else:
-        warnings = _add_sheet(timetable, path)
+        warnings = _add_sheet(timetable, path, reading)
     if not timetable.departures():
         remedy = "Give the numbers of vehicles in a column called cars or trucks."
         raise InputError(Problem("it holds no departures", remedy, str(path)))
     return timetable.departures(), warnings
 
 
-def _add_sheet(timetable: Timetable, path: Path) -> list[str]:
-    table = read_table(path, _COLUMNS)
+def _add_sheet(timetable: Timetable, path: Path, reading: Reading | None) -> list[str]:
+    table = read_table(path, _COLUMNS, reading)
     for row in table.rows:
         arcs = row.text("arcs", required=True).split()
         wish = row.number("arrival_time", signed=True)
