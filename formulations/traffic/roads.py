@@ -1,66 +1,125 @@
 """The road network as a graph: which places connect, and by which paths."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any
 
-import networkx as nx
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 from formulations.traffic.data import Demand, Route, Traffic
 
 Arcs = tuple[str, ...]
 
+MAX_TREE_VERTICES = 30_000_000
+"""Trees of quickest paths are kept until they hold this many vertices in all, at 12 bytes each.
+More would spare searches where the demands are not grouped by origin. The number is a judgement."""
+
 
 class Roads:
-    """The network as a graph in which arcs are vertices too, so that parallel arcs stay apart.
+    """The empty network, without the ``closed`` arcs.
 
     A zone is two vertices, one to leave from and one to arrive at, so no path passes through it.
     """
 
     def __init__(self, instance: Traffic, closed: frozenset[str] = frozenset()) -> None:
-        self._zones = instance.zones
-        self._graph: nx.DiGraph[tuple[str, str]] = nx.DiGraph()
-        for node in instance.node_ids:
-            self._graph.add_nodes_from([("node", node), self._arrival(node)])
-        for arc in instance.arcs:
-            if arc.id not in closed:
-                self._graph.add_edge(("node", arc.tail), ("arc", arc.id), weight=arc.free_flow_time)
-                self._graph.add_edge(("arc", arc.id), self._arrival(arc.head), weight=0.0)
-        self._origin: str | None = None
-        self._predecessors: dict[tuple[str, str], list[tuple[str, str]]] = {}
-        self._times: dict[tuple[str, str], float] = {}
+        self._leave = {node: vertex for vertex, node in enumerate(instance.node_ids)}
+        zones = [node for node in self._leave if node in instance.zones]
+        self._arrive = self._leave | {zone: len(self._leave) + n for n, zone in enumerate(zones)}
+        self._arcs = [arc for arc in instance.arcs if arc.id not in closed]
+        self._ends = [(self._leave[arc.tail], self._arrive[arc.head]) for arc in self._arcs]
+        # Of parallel arcs the quickest is taken, and of equally quick ones the first.
+        ranked = sorted(zip(self._ends, self._arcs, strict=True), key=lambda a: a[1].free_flow_time)
+        self._best = dict(reversed(ranked))
+        size = len(self._leave) + len(zones)
+        tails, heads = np.array(list(self._best), np.int32).reshape(-1, 2).T
+        times = np.array([arc.free_flow_time for arc in self._best.values()], float)
+        self._graph = csr_array((times, (tails, heads)), shape=(size, size))
+        self._trees: dict[str, tuple[Any, Any]] = {}
 
     def connects(self, demand: Demand) -> bool:
         return self.free_flow_time(demand) is not None
 
     def free_flow_time(self, demand: Demand) -> float | None:
         """The time of the quickest path on empty roads, or None if there is no path."""
-        if demand.origin != self._origin:
-            self._origin = demand.origin
-            self._predecessors, self._times = nx.dijkstra_predecessor_and_distance(
-                self._graph, ("node", demand.origin)
-            )
-        return self._times.get(self._arrival(demand.destination))
+        if demand.origin not in self._leave or demand.destination not in self._arrive:
+            return None
+        time = float(self._tree(demand.origin)[0][self._arrive[demand.destination]])
+        return time if time < np.inf else None
+
+    def free_flow_times(
+        self, demands: Sequence[Demand], progress: Callable[[str], None] | None = None
+    ) -> Any:
+        """An array of the same for many demands, with one search for each origin.
+
+        The time is infinite where there is no path.
+        """
+        by_origin = defaultdict(list)
+        for index, demand in enumerate(demands):
+            if demand.origin in self._leave and demand.destination in self._arrive:
+                by_origin[demand.origin].append(index)
+        times = np.full(len(demands), np.inf)
+        for done, (origin, indices) in enumerate(by_origin.items()):
+            if progress:
+                progress(f"seeking paths from origin {done + 1:,} of {len(by_origin):,}")
+            ends = [self._arrive[demands[index].destination] for index in indices]
+            times[indices] = dijkstra(self._graph, indices=self._leave[origin])[ends]
+        return times
 
     def quickest(self, demand: Demand) -> Arcs:
         """The quickest path on empty roads. There must be one."""
-        self.free_flow_time(demand)
-        vertices = [self._arrival(demand.destination)]
-        while vertices[-1] != ("node", demand.origin):
-            vertices.append(self._predecessors[vertices[-1]][0])
-        return _arcs_of(reversed(vertices))
+        before = memoryview(self._tree(demand.origin)[1])
+        start, vertex, arcs = self._leave[demand.origin], self._arrive[demand.destination], []
+        while vertex != start:
+            arcs.append(self._best[before[vertex], vertex].id)
+            vertex = before[vertex]
+        return tuple(reversed(arcs))
+
+    def surely_more_paths(self, origin: str, destination: str, than: int) -> bool:
+        """A test in linear time, which spares listing the paths of a large network.
+
+        It counts the paths that visit their vertices in breadth-first order, and so have no loop.
+        """
+        start = self._leave[origin]
+        counts = dict.fromkeys(breadth_first_order(self._graph, start)[0].tolist(), 0)
+        rank = {vertex: position for position, vertex in enumerate(counts)}
+        counts[start] = 1
+        onward = [(t, h) for t, h in self._ends if t in rank and rank[t] < rank[h]]
+        for tail, head in sorted(onward, key=lambda ends: rank[ends[0]]):
+            counts[head] = min(counts[head] + counts[tail], than + 1)
+        return counts.get(self._arrive[destination], 0) > than
 
     def simple_paths(self, origin: str, destination: str) -> Iterator[Arcs]:
         """Every path without a loop, quickest first."""
-        paths = nx.shortest_simple_paths(
-            self._graph, ("node", origin), self._arrival(destination), weight="weight"
+        import networkx
+
+        paths = networkx.shortest_simple_paths(
+            self._with_arcs_as_vertices, self._leave[origin], self._arrive[destination], "weight"
         )
-        return map(_arcs_of, paths)
+        return (tuple(path[1::2]) for path in paths)
 
-    def _arrival(self, node: str) -> tuple[str, str]:
-        return ("zone" if node in self._zones else "node", node)
+    @cached_property
+    def _with_arcs_as_vertices(self) -> Any:
+        """A graph in which parallel arcs stay apart."""
+        import networkx
 
+        graph: networkx.DiGraph[int | str] = networkx.DiGraph()
+        graph.add_nodes_from(range(self._graph.shape[0]))
+        for arc, (tail, head) in zip(self._arcs, self._ends, strict=True):
+            graph.add_edge(tail, arc.id, weight=arc.free_flow_time)
+            graph.add_edge(arc.id, head, weight=0.0)
+        return graph
 
-def _arcs_of(vertices: Iterable[tuple[str, str]]) -> Arcs:
-    return tuple(name for kind, name in vertices if kind == "arc")
+    def _tree(self, origin: str) -> tuple[Any, Any]:
+        """The time to each vertex, and the vertex before it."""
+        if origin not in self._trees:
+            if len(self._trees) * self._graph.shape[0] > MAX_TREE_VERTICES:
+                self._trees.popitem()
+            start = self._leave[origin]
+            self._trees[origin] = dijkstra(self._graph, indices=start, return_predecessors=True)
+        return self._trees[origin]
 
 
 def legs_of(instance: Traffic, routes: Iterable[Route]) -> dict[Arcs, float]:
