@@ -12,11 +12,13 @@ from formulations.traffic.data import (
     Route,
     Traffic,
 )
-from formulations.traffic.rules import NetworkRule, TruckBan
+from formulations.traffic.rules import Charge, Closure, NetworkRule, Toll, TruckBan
 
 __all__ = [
     "Arc",
     "Arrival",
+    "Charge",
+    "Closure",
     "Demand",
     "Departure",
     "Horizon",
@@ -25,6 +27,7 @@ __all__ = [
     "Node",
     "Path",
     "Route",
+    "Toll",
     "Traffic",
     "TruckBan",
 ]

@@ -54,7 +54,10 @@ class Node:
 
 @dataclass(frozen=True)
 class Arc(HasData):
-    """A road. The link model finds its delay from ``free_flow_time`` (A) and ``slope`` (B)."""
+    """A road. The link model finds its delay from ``free_flow_time`` (A) and ``slope`` (B).
+
+    ``shape`` serves maps only: x, y, x, y, ... along the road, from its tail to its head.
+    """
 
     id: str
     tail: str
@@ -64,6 +67,7 @@ class Arc(HasData):
     name: str = ""
     line: int | None = field(default=None, compare=False, repr=False)
     data: Data = data_field()
+    shape: tuple[float, ...] = field(default=(), kw_only=True, repr=False)
 
     def __str__(self) -> str:
         return f'arc "{self.id}"'
@@ -74,6 +78,8 @@ class Demand(HasData):
     """Q: the trips between one pair of nodes that share a desired arrival time.
 
     ``max_rate`` caps the departure rate of each class, summed over the demand's routes.
+    With ``depart_from`` and ``depart_until``, everyone leaves evenly between those times, and
+    chooses only a route.
     """
 
     origin: str
@@ -84,6 +90,15 @@ class Demand(HasData):
     max_rate: float | None = None
     line: int | None = field(default=None, compare=False, repr=False)
     data: Data = data_field()
+    depart_from: float | None = field(default=None, kw_only=True)
+    depart_until: float | None = field(default=None, kw_only=True)
+
+    @property
+    def window(self) -> tuple[float, float] | None:
+        """When these travellers leave, or None if they choose that themselves."""
+        if self.depart_from is None or self.depart_until is None:
+            return None
+        return self.depart_from, self.depart_until
 
     def __str__(self) -> str:
         return f'the demand from "{self.origin}" to "{self.destination}"'
@@ -138,7 +153,11 @@ class Route:
 
 @dataclass(frozen=True)
 class Traffic:
-    """A traffic instance. ``car_equivalents`` is β, the weight of a truck in an arc's volume."""
+    """A traffic instance. ``car_equivalents`` is β, the weight of a truck in an arc's volume.
+
+    Values of time are money per time unit. ``dispersion`` is θ of logit choice, in time units,
+    and 0 in a strict equilibrium. ``crs`` names the coordinate system, as in ``EPSG:4326``.
+    """
 
     kind: ClassVar[str] = "traffic"
 
@@ -157,6 +176,10 @@ class Traffic:
     time_unit: str = ""
     source: str | None = field(default=None, compare=False)
     link_model: LinkModel = field(default=DelayModel(), kw_only=True)
+    car_value_of_time: float = field(default=1.0, kw_only=True)
+    truck_value_of_time: float = field(default=1.0, kw_only=True)
+    dispersion: float = field(default=0.0, kw_only=True)
+    crs: str = field(default="", kw_only=True)
 
     def ids(self, kind: str) -> tuple[str, ...]:
         """The ids that a rule may name: of arcs, nodes or listed paths."""
@@ -182,6 +205,10 @@ class Traffic:
     def desired_arrival(self, demand: Demand) -> float:
         """T_A for one demand."""
         return self.arrival.time if demand.arrival_time is None else demand.arrival_time
+
+    def value_of_time(self, vehicles: VehicleClass) -> float:
+        """What one time unit costs a vehicle of this class, in the money of costs and tolls."""
+        return self.car_value_of_time if vehicles == "cars" else self.truck_value_of_time
 
     def equivalents(self, cars: Any, trucks: Any) -> Any:
         """cars + β·trucks, of numbers, arrays or Pyomo expressions."""

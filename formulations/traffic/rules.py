@@ -1,29 +1,112 @@
-"""Rules that close arcs to trucks. They hold in every traffic model."""
+"""Rules that close arcs to trucks or put a price on them. They hold in every traffic model."""
 
-from collections.abc import Iterable
-from typing import Annotated
+import math
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Literal, NamedTuple
 
-from formulations.rules import Ids, Rule, hook
-from formulations.traffic.data import Traffic
+from formulations.rules import Ids, Rule, Signed, hook
+from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
+
+
+class Closure(NamedTuple):
+    """Trucks may not enter ``arc`` from ``start`` until ``end``."""
+
+    arc: str
+    start: float = -math.inf
+    end: float = math.inf
+
+
+class Charge(NamedTuple):
+    """A vehicle of one class that enters ``arc`` from ``start`` until ``end`` pays ``amount``."""
+
+    arc: str
+    vehicles: VehicleClass
+    amount: float
+    start: float = -math.inf
+    end: float = math.inf
 
 
 class NetworkRule(Rule):
-    """A rule of the stage ``network``. It adds no rows: it takes routes away from the trucks."""
+    """A rule of the stage ``network``. It adds no rows: it closes arcs, or prices them."""
 
     stage = "network"
 
     @hook
     def closed_arcs(self, instance: Traffic) -> Iterable[str]:
-        """The ids of the arcs that trucks may not use."""
+        """The ids of the arcs that trucks may never use."""
+        return ()
+
+    @hook
+    def closures(self, instance: Traffic) -> Iterable[Closure]:
+        """The arcs that are closed to trucks for a time."""
+        return ()
+
+    @hook
+    def charges(self, instance: Traffic) -> Iterable[Charge]:
+        """The tolls. Those that apply to the same vehicle add up."""
         return ()
 
 
-class TruckBan(NetworkRule):
-    """Trucks may not use these arcs (§5.3)."""
+class _ArcRule(NetworkRule):
+    """A rule for some arcs, that holds from ``start`` until ``end``. Either may be left open."""
+
+    arcs: Annotated[tuple[str, ...], Ids("arc")]
+    start: Annotated[float | None, Signed()] = None
+    end: Annotated[float | None, Signed()] = None
+
+    @property
+    def period(self) -> tuple[float, float]:
+        start = -math.inf if self.start is None else self.start
+        return start, math.inf if self.end is None else self.end
+
+    def problems(self, instance: Traffic) -> Iterator[str]:
+        start, end = self.period
+        if end <= start:
+            yield f"end ({end:g}) is not after start ({start:g})"
+
+
+class TruckBan(_ArcRule):
+    """Trucks may not enter these arcs, at all (§5.3) or from start until end."""
 
     name = "truck-ban"
 
-    arcs: Annotated[tuple[str, ...], Ids("arc")]
+    @property
+    def timed(self) -> bool:
+        return self.start is not None or self.end is not None
 
     def closed_arcs(self, instance: Traffic) -> Iterable[str]:
-        return self.arcs
+        return () if self.timed else self.arcs
+
+    def closures(self, instance: Traffic) -> Iterable[Closure]:
+        return [Closure(arc, *self.period) for arc in dict.fromkeys(self.arcs) if self.timed]
+
+
+class Toll(_ArcRule):
+    """Vehicles pay this amount to enter each of these arcs, always or from start until end."""
+
+    name = "toll"
+
+    amount: float
+    vehicles: tuple[Literal["all", "cars", "trucks"], ...] = ("all",)
+
+    def charges(self, instance: Traffic) -> Iterable[Charge]:
+        return [
+            Charge(arc, vehicles, self.amount, *self.period)
+            for arc in dict.fromkeys(self.arcs)
+            for vehicles in VEHICLE_CLASSES
+            if vehicles in self.vehicles or "all" in self.vehicles
+        ]
+
+
+def closures_of(instance: Traffic) -> tuple[Closure, ...]:
+    """The timed truck bans of all the instance's rules."""
+    return tuple(closure for rule in _network(instance) for closure in rule.closures(instance))
+
+
+def charges_of(instance: Traffic) -> tuple[Charge, ...]:
+    """The tolls of all the instance's rules."""
+    return tuple(charge for rule in _network(instance) for charge in rule.charges(instance))
+
+
+def _network(instance: Traffic) -> Iterator[NetworkRule]:
+    return (rule for rule in instance.rules if isinstance(rule, NetworkRule))

@@ -4,6 +4,7 @@ import pytest
 
 import toolkit
 from formulations.traffic.data import Departure
+from formulations.traffic.rules import closures_of
 
 FILE = """<traffic version="1" name="A &amp; B">
 <horizon start="0" end="8" intervals="4" unit="minutes"/>
@@ -104,3 +105,48 @@ def test_a_fault_in_a_schedule_names_its_row(cli, file, tmp_path):
     assert "trucks.csv" in ran.err
     assert "3" in ran.err
     assert 'there is no arc "x"' in ran.err
+
+
+PLANNED = """<traffic version="1">
+<horizon start="0" end="8" intervals="4"/>
+<arrival time="6" penalty="linear" early="0.5" late="2"/>
+<choice dispersion="1.5"/><cars value-of-time="0.3"/><trucks value-of-time="1.2"/>
+<nodes crs="EPSG:3435"/>
+<arcs><arc id="a" from="o" to="d" free-flow-time="1" slope="0.01" shape="0 0 1 2 3 -1"/></arcs>
+<demands>
+<demand from="o" to="d" cars="100" depart-from="1" depart-until="3"/>
+<demand from="o" to="d" trucks="10"/>
+</demands>
+<rules><rule name="truck-ban" arcs="a" start="-2" end="4"/></rules>
+</traffic>"""
+
+
+def test_windows_values_of_time_and_timed_bans_survive_writing_and_reading(file):
+    file.write_text(PLANNED)
+    instance = toolkit.read(file)
+    assert [demand.window for demand in instance.demands] == [(1, 3), None]
+    assert [instance.value_of_time(vehicles) for vehicles in ("cars", "trucks")] == [0.3, 1.2]
+    assert (instance.dispersion, instance.car_equivalents, instance.crs) == (1.5, 1, "EPSG:3435")
+    assert instance.arcs[0].shape == (0, 0, 1, 2, 3, -1)
+    assert closures_of(instance) == (("a", -2, 4),)
+    assert not instance.rules[0].closed_arcs(instance)
+    toolkit.write(instance, file)
+    assert toolkit.read(file) == instance
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "told"),
+    [
+        (' depart-until="3"', "", "only one end of a departure window"),
+        ('until="3"', 'until="1"', "is not after depart-from"),
+        ('until="3"', 'until="9"', "the horizon runs from 0 to 8"),
+        ('end="4"', 'end="-2"', "is not after start"),
+        ('"0.3"', '"0"', "above 0"),
+        ("3 -1", "3", "its shape has 5 numbers"),
+        ("<arcs>", '<arcs model="jam">', "delay, queue"),
+    ],
+)
+def test_a_fault_in_the_planners_elements_is_named(file, old, new, told):
+    file.write_text(PLANNED.replace(old, new))
+    with pytest.raises(toolkit.InputError, match=told):
+        toolkit.read(file)

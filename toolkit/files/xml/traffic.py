@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from formulations.errors import suggest
 from formulations.traffic import data
-from formulations.traffic.data import VEHICLE_CLASSES, Demand, Departure, Path, Traffic
+from formulations.traffic.data import VEHICLE_CLASSES, Demand, Departure, Horizon, Path, Traffic
 from toolkit.files.timetable import Fault, Timetable, path_ends
 from toolkit.files.xml.document import Document, T
 from toolkit.files.xml.elements import add, add_rules, group, new_root
@@ -18,12 +18,13 @@ _RATES = {"cars": "car-rates", "trucks": "truck-rates"}
 def from_xml(document: Document) -> Traffic:
     """The instance. Faults are recorded in ``document``."""
     root, text, number, read = document.root, document.text, document.number, document.read
-    # An element that is missing has been reported; the root stands in, and yields the defaults.
-    horizon, arrival, trucks = (
-        next(root.iterfind(tag), root) for tag in ("horizon", "arrival", "trucks")
+    # A blank stands in for an element that is missing, and yields the defaults.
+    horizon, arrival, choice, cars, trucks, nodes, arcs = (
+        next(root.iterfind(tag), root.makeelement(tag))
+        for tag in ("horizon", "arrival", "choice", "cars", "trucks", "nodes", "arcs")
     )
     instance = Traffic(
-        horizon=read(data.Horizon, horizon),
+        horizon=read(Horizon, horizon),
         arrival=read(data.Arrival, arrival),
         arcs=_read_all(document, "arc", data.Arc),
         demands=_read_all(document, "demand", Demand),
@@ -36,7 +37,13 @@ def from_xml(document: Document) -> Traffic:
         model=text(root, "model"),
         time_unit=text(horizon, "unit"),
         source=document.source,
+        car_value_of_time=number(cars, "value-of-time", 1.0),
+        truck_value_of_time=number(trucks, "value-of-time", 1.0),
+        dispersion=number(choice, "dispersion", 0.0),
+        crs=text(nodes, "crs"),
     )
+    if text(arcs, "model", "delay") != "delay":
+        document.problem(arcs, "only the link model delay can be solved", "Leave out model.")
     start, end = number(horizon, "start"), number(horizon, "end")
     if start is not None and end is not None and end <= start:
         document.problem(horizon, f"end ({end:g}) is not after start ({start:g})", "Raise end.")
@@ -64,14 +71,34 @@ def _check_elements(document: Document, instance: Traffic) -> None:
     for element, arc in zip(_all(document, "arc"), instance.arcs, strict=True):
         if arc.tail and arc.tail == arc.head:
             document.problem(element, f'it starts and ends at "{arc.tail}"', "Mend or remove it.")
+        if len(arc.shape) % 2 or len(arc.shape) == 2:
+            remedy = "Give x and y of two points or more."
+            document.problem(element, f"its shape has {len(arc.shape)} numbers", remedy)
     for element in _all(document, "demand"):
         if not any(vehicles in element.attrib for vehicles in VEHICLE_CLASSES):
             document.problem(element, "it has neither cars nor trucks", 'Add cars="...".')
 
 
+def _check_window(document: Document, element: Element, demand: Demand, horizon: Horizon) -> None:
+    if not ("depart-from" in element.attrib and "depart-until" in element.attrib):
+        remedy = "Give depart-from and depart-until, or neither."
+        document.problem(element, f"{demand} has only one end of a departure window", remedy)
+    elif demand.window:
+        start, end = demand.window
+        if end <= start:
+            message = f"depart-until ({end:g}) is not after depart-from ({start:g})"
+            document.problem(element, message, "Raise depart-until.")
+        elif horizon.start < horizon.end and not horizon.start <= start < end <= horizon.end:
+            message = (
+                f"{demand} departs from {start:g} to {end:g}, and the horizon runs from "
+                f"{horizon.start:g} to {horizon.end:g}"
+            )
+            document.problem(element, message, "Lengthen the horizon, or move the window.")
+
+
 def _check_demands(document: Document, instance: Traffic) -> None:
     nodes = set(instance.node_ids)
-    first: dict[tuple[str, str, float], Demand] = {}
+    first: dict[tuple[object, ...], Demand] = {}
     for element, demand in zip(_all(document, "demand"), instance.demands, strict=True):
         for node in (demand.origin, demand.destination):
             if node and node not in nodes:
@@ -79,7 +106,9 @@ def _check_demands(document: Document, instance: Traffic) -> None:
                 document.problem(element, message, suggest(node, instance.node_ids))
         if demand.origin and demand.origin == demand.destination:
             document.problem(element, f"{demand} goes nowhere", "Remove it.")
-        key = (demand.origin, demand.destination, instance.desired_arrival(demand))
+        if demand.depart_from is not None or demand.depart_until is not None:
+            _check_window(document, element, demand, instance.horizon)
+        key = (demand.origin, demand.destination, instance.desired_arrival(demand), demand.window)
         if first.setdefault(key, demand) is not demand:
             message = f"{demand} is already given on line {first[key].line}"
             document.problem(element, message, "Add them up, or give each its own arrival-time.")
@@ -135,11 +164,20 @@ def to_xml(instance: Traffic) -> Element:
     root = new_root("traffic", name=instance.name, model=instance.model)
     add(root, "horizon", instance.horizon, unit=instance.time_unit)
     add(root, "arrival", instance.arrival)
-    add(root, "trucks", car_equivalents=instance.car_equivalents)
-    for parent, node in group(root, "nodes", instance.nodes):
-        add(parent, "node", node, through=None if node.through else False)
-    for parent, arc in group(root, "arcs", instance.arcs):
-        add(parent, "arc", arc)
+    if instance.dispersion:
+        add(root, "choice", dispersion=instance.dispersion)
+    if instance.car_value_of_time != 1:
+        add(root, "cars", value_of_time=instance.car_value_of_time)
+    value = None if instance.truck_value_of_time == 1 else instance.truck_value_of_time
+    add(root, "trucks", car_equivalents=instance.car_equivalents, value_of_time=value)
+    if instance.nodes or instance.crs:
+        nodes = add(root, "nodes", crs=instance.crs)
+        for node in instance.nodes:
+            add(nodes, "node", node, through=None if node.through else False)
+    link_model = instance.link_model.name
+    arcs = add(root, "arcs", model=None if link_model == "delay" else link_model)
+    for arc in instance.arcs:
+        add(arcs, "arc", arc)
     for parent, demand in group(root, "demands", instance.demands):
         add(parent, "demand", demand, trucks=demand.trucks or None)
     for parent, path in group(root, "paths", instance.paths):
