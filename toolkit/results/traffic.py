@@ -24,6 +24,10 @@ class Refined(ClassCosts):
     gap: Number | None
 
 
+class Reloaded(ClassCosts):
+    gap: Number | None
+
+
 class Iterate(Record):
     loadings: Number
     gap: Number | None
@@ -34,11 +38,20 @@ class Plan(ClassCosts):
     gap: Number | None
 
 
+class MeanTimes(Record):
+    cars: Number | None
+    trucks: Number | None
+
+
 class Demand(Ends, ByClass):
     arrival_time: Number
     costs: ByClass
     travel_time: Number
     least_cost: dict[str, Number | None]
+    depart_from: Number | None = None
+    depart_until: Number | None = None
+    free_flow_time: Number | None = None
+    mean_times: MeanTimes | None = None
 
 
 class Path(Ends):
@@ -50,6 +63,7 @@ class Path(Ends):
     cars: list[Number]
     trucks: list[Number]
     cost: list[Number]
+    truck_cost: list[Number] | None = None
 
 
 class Arc(Ends, ByClass):
@@ -60,6 +74,14 @@ class Arc(Ends, ByClass):
     peak_volume: Number
     peak_delay: Number
     volume: list[Number]
+    car_volume: list[Number] | None = None
+    truck_volume: list[Number] | None = None
+    car_entries: list[Number] | None = None
+    truck_entries: list[Number] | None = None
+    travel_times: list[Number] | None = None
+    toll_revenue: Number | None = None
+    trucks_in_ban: Number | None = None
+    shape: list[Number] | None = None
 
 
 class Node(Record):
@@ -95,7 +117,6 @@ class TrafficResult(RunResult):
 
 class SolvedTraffic(TrafficResult):
     costs: ClassCosts
-    refined: Refined
     target_gap: Number | None
     selfish: list[str]
     steps: int
@@ -105,6 +126,13 @@ class SolvedTraffic(TrafficResult):
     rules: list[str]
     history: list[Iterate]
     nodes: list[Node]
+    link_model: str | None = None
+    value_of_time: ByClass | None = None
+    dispersion: Number | None = None
+    crs: str | None = None
+    toll_revenue: ClassCosts | None = None
+    trucks_in_ban: Number | None = None
+    reloaded: Reloaded | None = None
     comparison: list[Plan] | None = None
     search: LeaderSearch | None = None
     loading: str | None = None
@@ -120,3 +148,13 @@ class SolvedTraffic(TrafficResult):
                 yield f'path "{path.id}" needs one rate and one cost for each interval'
             if not 0 <= path.demand < len(self.demands):
                 yield f'path "{path.id}" belongs to none of the "demands"'
+            if path.truck_cost is not None and len(path.truck_cost) != horizon.intervals:
+                yield f'path "{path.id}" needs one "truck_cost" for each interval'
+        for arc in self.arcs:
+            by_entry = arc.car_entries, arc.truck_entries, arc.travel_times
+            if len({len(values or ()) for values in by_entry}) > 1:
+                yield f'arc "{arc.id}" needs as many "travel_times" as entries of each class'
+            if any(v and len(v) != len(arc.volume) for v in (arc.car_volume, arc.truck_volume)):
+                yield f'arc "{arc.id}" needs as many volumes of each class as of both'
+            if len(arc.shape or ()) % 2:
+                yield f'the "shape" of arc "{arc.id}" needs a y for each x'

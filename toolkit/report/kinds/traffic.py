@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from toolkit.files.output import Table
 from toolkit.report.description import Chart, Listing, Section, Tile, new_section
 from toolkit.report.measures import Entry, congestion, ratio
+from toolkit.report.traffic_tables import CLASSES, arc_row, demand_row, path_row
+from toolkit.report.traffic_tables import tables as tables
 from toolkit.report.wording import compact, number
 from toolkit.results import Result
 
@@ -14,11 +15,7 @@ MAX_PANELS = 9
 MAX_POINTS = 300_000
 """The page can draw the busiest paths, as far as their intervals add up to this many. More makes
 a larger file; this is a judgement that keeps the curves to a few megabytes."""
-_TRACE = 1e-4
-"""An interval with less than this share of a path's vehicles counts as unused. A judgement: above
-what a solver leaves behind, and below what a reader would miss."""
 
-_CLASSES = ("cars", "trucks")
 _ENDS = {"From": "from", "To": "to"}
 _VEHICLES = {"Cars": "cars", "Trucks": "trucks"}
 _TITLES = {
@@ -27,86 +24,6 @@ _TITLES = {
     "mpo": "Truck schedule for the least total cost",
     "utc": "Truck schedule for the least truck cost",
 }
-
-
-def tables(result: Result) -> dict[str, Table]:
-    if result.objective is None:
-        return {}
-    departures = list(_departures(result))
-    found: dict[str, Table] = {
-        "comparison": result.get("comparison", []),
-        "demands": list(map(_demand, result.demands)),
-        "paths": [_path(result, path) for path in result.paths],
-        "departures": departures,
-        "truck_schedule": [_without(row, "cars") for row in departures if row["trucks"]],
-        "arcs": [{"arc": arc["id"]} | _without(arc, "id", "volume") for arc in result.arcs],
-        "volumes": [
-            {"arc": arc["id"], "time": _time(result, index), "volume": volume}
-            for arc in result.arcs
-            for index, volume in enumerate(arc["volume"])
-            if volume
-        ],
-    }
-    return {name: rows for name, rows in found.items() if rows}
-
-
-def _without(entry: Entry, *keys: str) -> dict[str, Any]:
-    return {key: value for key, value in entry.items() if key not in keys}
-
-
-def _length(result: Result) -> float:
-    return (result.horizon["end"] - result.horizon["start"]) / result.horizon["intervals"]
-
-
-def _time(result: Result, boundary: int) -> float:
-    return float(f"{result.horizon['start'] + boundary * _length(result):.13g}")
-
-
-def _demand(demand: Entry) -> Entry:
-    trips, costs = demand["cars"] + demand["trucks"], demand["costs"]
-    return {
-        **{key: demand[key] for key in ("from", "to", "arrival_time", *_CLASSES)},
-        "car_cost": costs["cars"],
-        "truck_cost": costs["trucks"],
-        "mean_travel_time": ratio(demand["travel_time"], trips),
-        "mean_cost": ratio(costs["cars"] + costs["trucks"], trips),
-    }
-
-
-def _route(path: Entry) -> dict[str, str]:
-    arcs = " ".join(path["arcs"])
-    return {"path": path["id"], "from": path["from"], "to": path["to"], "arcs": arcs}
-
-
-def _path(result: Result, path: Entry) -> Entry:
-    rates = [cars + trucks for cars, trucks in zip(path["cars"], path["trucks"], strict=True)]
-    total = sum(rates)
-    busy = [index for index, rate in enumerate(rates) if rate > _TRACE * total]
-    paid = sum(rate * cost for rate, cost in zip(rates, path["cost"], strict=True))
-    return _route(path) | {
-        **{key: _length(result) * sum(path[key]) for key in _CLASSES},
-        "first_departure": _time(result, busy[0]) if busy else None,
-        "last_departure": _time(result, busy[-1] + 1) if busy else None,
-        "mean_travel_time": path["travel_time"],
-        "mean_cost": ratio(paid, total),
-    }
-
-
-def _departures(result: Result) -> Iterator[Entry]:
-    """Numbers of vehicles by path and interval, in the form that ``--departures`` reads."""
-    length = _length(result)
-    times = [_time(result, index) for index in range(result.horizon["intervals"] + 1)]
-    for path in result.paths:
-        route = _route(path) | {"arrival_time": result.demands[path["demand"]]["arrival_time"]}
-        for index, (cars, trucks) in enumerate(zip(path["cars"], path["trucks"], strict=True)):
-            if cars or trucks:
-                yield route | {
-                    "start": times[index],
-                    "end": times[index + 1],
-                    "cars": length * cars,
-                    "trucks": length * trucks,
-                    "cost": path["cost"][index],
-                }
 
 
 def section(result: Result) -> Section:
@@ -120,7 +37,15 @@ def section(result: Result) -> Section:
     found.facts["Gap"] += f" ({' and '.join(result.selfish)}, {result.steps} steps per interval)"
     found.facts["Refined"] = (
         f"gap {number(finer['gap'])}, total cost {number(finer['total'])} ({finer['steps']} steps)"
+        if finer
+        else "not checked on a finer grid"
     )
+    if again := result.get("reloaded"):
+        found.facts["Reloaded"] = (
+            f"gap {number(again['gap'])}, total cost {number(again['total'])} "
+            "(on the unchanged instance)"
+        )
+    found.facts |= _assumptions(result)
     if error := result.get("conservation"):
         found.facts["Taylor loading"] = (
             f"{number(error['lost'])} of {number(error['departed'])} car equivalents never arrive"
@@ -129,9 +54,21 @@ def section(result: Result) -> Section:
     return found
 
 
+def _assumptions(result: Result) -> dict[str, str]:
+    """What the costs rest on, where that is not the default."""
+    facts = {}
+    if result.get("link_model") not in (None, "delay"):
+        facts["Link model"] = result.link_model
+    if (values := result.get("value_of_time")) and any(values[key] != 1 for key in CLASSES):
+        facts["Value of time"] = ", ".join(f"{key} {values[key]:g}" for key in CLASSES)
+    if dispersion := result.get("dispersion"):
+        facts["Dispersion"] = f"{dispersion:g}; the gap is the share of travellers misplaced"
+    return facts
+
+
 def _trips(result: Result) -> dict[str, float]:
     """Of each class that travels."""
-    return {key: n for key in _CLASSES if (n := sum(demand[key] for demand in result.demands))}
+    return {key: n for key in CLASSES if (n := sum(demand[key] for demand in result.demands))}
 
 
 def _aim(result: Result) -> str:
@@ -167,8 +104,12 @@ def _tiles(result: Result) -> Iterator[Tile]:
         yield Tile(f"Cost to {key}", costs[key], f"{compact(costs[key] / count)} a trip")
     if time := ratio(sum(demand["travel_time"] for demand in result.demands), sum(trips.values())):
         yield Tile("Mean travel time", time, result.horizon["unit"] or "time units")
+    if (revenue := result.get("toll_revenue")) and revenue["total"]:
+        yield Tile("Toll revenue", revenue["total"], f"{compact(revenue['trucks'])} from trucks")
+    if entered := result.get("trucks_in_ban"):
+        yield Tile("Trucks entering during a ban", entered, "counted at each banned arc")
     if result.gap is not None:
-        finer = result.refined["gap"]
+        finer = (result.refined or {}).get("gap")
         note = "" if finer is None else f"{100 * finer:.2g}% on a finer grid"
         yield Tile("Gap to equilibrium", f"{100 * result.gap:.2g}%", note)
 
@@ -196,26 +137,41 @@ def _listings(result: Result) -> Iterator[Listing]:
         {"Path": "path", "Arcs": "arcs", **_VEHICLES, **times, "Mean cost": "mean_cost"},
         means | _ENDS,
         brief=15,
-        row=partial(_path, result),
+        row=partial(path_row, result),
         curves=partial(_curves, paths, result.horizon),
     )
     yield Listing(
         "Origins and destinations",
-        sorted(map(_demand, result.demands), key=lambda row: -row["cars"] - row["trucks"]),
+        sorted(map(demand_row, result.demands), key=lambda row: -row["cars"] - row["trucks"]),
         _ENDS | _VEHICLES | means,
         {
             "Cost a car": lambda row: ratio(row["car_cost"], row["cars"]),
             "Cost a truck": lambda row: ratio(row["truck_cost"], row["trucks"]),
             "Due at": "arrival_time",
+            "Leave from": "depart_from",
+            "Leave until": "depart_until",
         },
         brief=10,
     )
     times = {"Time when empty": "free_flow_time", "Time at the peak": "peak_delay"}
+    means = {"Mean time, cars": "car_time", "Mean time, trucks": "truck_time"}
+    peak = "Longest queue" if result.get("link_model") == "queue" else "Peak volume"
     yield Listing(
         "Arcs, the most congested first",
         sorted(result.arcs, key=lambda arc: -(congestion(arc) or 0)),
-        {"Arc": "id", "Name": "name", **_ENDS, **times, "Peak volume": "peak_volume"},
-        {"Ratio of times": congestion, **_VEHICLES},
+        {"Arc": "arc", "Name": "name", **_ENDS, **times, peak: "peak_volume"},
+        {"Ratio of times": congestion, **_VEHICLES, **means},
+        brief=5,
+        row=arc_row,
+    )
+    charges = {"Toll revenue": "toll_revenue", "Trucks during a ban": "trucks_in_ban"}
+    yield Listing(
+        "Tolls and timed bans",
+        sorted(
+            (arc for arc in result.arcs if any(map(arc.get, charges.values()))),
+            key=lambda arc: [-(arc.get(key) or 0) for key in charges.values()],
+        ),
+        {"Arc": "id", "Name": "name", **_VEHICLES, **charges},
         brief=5,
     )
 
@@ -226,7 +182,7 @@ def _curves(paths: Sequence[Entry], horizon: Entry) -> dict[str, Any]:
         "start": horizon["start"],
         "end": horizon["end"],
         "titles": [f"Path {path['id']}: {path['from']} → {path['to']}" for path in drawn],
-        "paths": [[_short(path[key]) for key in (*_CLASSES, "cost")] for path in drawn],
+        "paths": [[_short(path[key]) for key in (*CLASSES, "cost")] for path in drawn],
     }
 
 
@@ -269,6 +225,6 @@ def charts(result: Result) -> Iterator[Chart]:
         caption = "The share of cost that travellers could still save by choosing otherwise."
         yield Chart("convergence", "Convergence", caption, draw, 3)
     if plans := result.get("comparison"):
-        rows = [(p["scenario"], {k: p[k] for k in _CLASSES}, compact(p["total"])) for p in plans]
+        rows = [(p["scenario"], {k: p[k] for k in CLASSES}, compact(p["total"])) for p in plans]
         draw = partial(bars.stacks, rows=rows)
         yield Chart("costs", "Cost by class", "Under each plan for the trucks.", draw, 3)
