@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -55,6 +56,8 @@ def cli(capfd):
     def call(*arguments):
         capfd.readouterr()
         code = run([str(argument) for argument in arguments])
-        return Ran(code, *capfd.readouterr())
+        out, err = capfd.readouterr()
+        # Whether a run lasts long enough to show progress depends on the machine.
+        return Ran(code, out, re.sub(r"(?m)^\[ *\d+ s\] .*\n", "", err))
 
     return call

@@ -1,16 +1,24 @@
 """freightopt's Python API. What this module exports is public; docs/python.md describes it."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from toolkit.api import build, check, export, policy, read, solve, write
-from toolkit.errors import InputError, SolverError
-from toolkit.files.results import read_result
-from toolkit.results import Result
+if TYPE_CHECKING:
+    from toolkit.api import build, check, export, policy, read, solve, write
+    from toolkit.errors import InputError, SolverError
+    from toolkit.files.results import read_result
+    from toolkit.results import Result
+
 from toolkit.version import __version__
 
 # Loaded on first use, so that importing the toolkit stays instant.
 _LAZY = {
+    **dict.fromkeys(
+        ("build", "check", "export", "policy", "read", "solve", "write"), "toolkit.api"
+    ),
+    **dict.fromkeys(("InputError", "SolverError"), "toolkit.errors"),
+    "Result": "toolkit.results",
+    "read_result": "toolkit.files.results",
     "batch": "toolkit.studies",
     "compare": "toolkit.report.comparison",
     "evaluate": "toolkit.auction.analysis.evaluation",
@@ -37,10 +45,14 @@ __all__ = [
     "solve",
     "write",
 ]
-__all__ += sorted(_LAZY)
+__all__ += sorted(_LAZY.keys() - __all__)
 
 
 def __getattr__(name: str) -> Any:
     if name not in _LAZY:
         raise AttributeError(f"module 'toolkit' has no attribute {name!r}")
     return getattr(import_module(_LAZY[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -10,8 +10,9 @@ from types import ModuleType
 from typing import Any
 
 from formulations.errors import InputError, refuse, suggest
-from formulations.rules import parameter_problems
+from formulations.rules import Rule, parameter_problems
 from toolkit.auction.catalog import DOMAIN as AUCTIONS
+from toolkit.domain import added_rules
 from toolkit.options import Options
 from toolkit.plugins import Plugin, listed, load, warn_if_unused
 from toolkit.results import Result
@@ -47,9 +48,23 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+def read(
+    path: str | Path, plugins: Plugin | Iterable[Plugin] = (), *, rules: Iterable[str | Rule] = ()
+) -> Instance:
+    """Read and validate an instance file. ``plugins`` are Python files, or what they define.
+
+    ``rules`` join the file's. Each is a ``Rule``, or text such as ``"winners max=8"``, which may
+    name a rule of the plug-ins.
+    """
+    instance, added = read_with_rules(path, plugins, Options.of({"rules": rules}).rules)
+    return replace(instance, rules=(*instance.rules, *added)) if added else instance
+
+
 @_collector_paused()
-def read(path: str | Path, plugins: Plugin | Iterable[Plugin] = ()) -> Instance:
-    """Read and validate an instance file. ``plugins`` are Python files, or what they define."""
+def read_with_rules(
+    path: str | Path, plugins: Plugin | Iterable[Plugin], rules: Iterable[str | Rule]
+) -> tuple[Instance, tuple[Rule, ...]]:
+    """An instance as its file has it, and ``rules`` as objects, for the option of that name."""
     from toolkit.files.xml.document import Document
 
     document, plugins = Document(Path(path)), listed(plugins)
@@ -67,8 +82,9 @@ def read(path: str | Path, plugins: Plugin | Iterable[Plugin] = ()) -> Instance:
     sound = not document.problems
     faults = [p for rule in instance.rules for p in parameter_problems(instance, rule, sound=sound)]
     refuse(document.problems + faults)
-    warn_if_unused(plugins, instance)
-    return instance
+    added = added_rules(instance, rules, document.rule_types)
+    warn_if_unused(plugins, replace(instance, rules=(*instance.rules, *added)))
+    return instance, added
 
 
 def write(instance: Instance, path: str | Path) -> None:
@@ -124,7 +140,7 @@ def solve_in(run: Run, instance: Instance, given: Mapping[str, Any]) -> Result:
         instance, chosen = _prepare(instance, given)
         return _runner(instance.kind).solve(instance, chosen, run)
     changes = {key: value for key, value in given.items() if value is not None}
-    for key in changes.keys() & {"model", "method", "base", "scenarios", "without"}:
+    for key in changes.keys() & {"model", "method", "base", "scenarios", "rules", "without"}:
         if changes[key] != getattr(origin.options, key, None):
             raise InputError(f"{key} is fixed once a model is built; give it to build instead")
     chosen = type(origin.options).of({**vars(origin.options), **changes})
@@ -132,23 +148,36 @@ def solve_in(run: Run, instance: Instance, given: Mapping[str, Any]) -> Result:
 
 
 def export(
-    instance: Instance, path: str | Path, model: str | None = None, **options: Any
+    instance: Instance,
+    path: str | Path,
+    model: str | None = None,
+    *,
+    notes: Listener | None = None,
+    **options: Any,
 ) -> list[Path]:
     """Write an instance's model, or a Pyomo model, as ``.lp``, ``.mps`` or ``.nl``.
 
-    Returns the files written.
+    Returns the files written. ``notes`` is called with each line of advice on solving them.
     """
     from toolkit.solvers.export import export_format, write_model
 
     suffix = export_format(Path(path))
     origin = getattr(instance, "freightopt", None)
-    if origin is None and hasattr(instance, "component_objects"):
+    is_built = hasattr(instance, "component_objects")
+    if is_built and (given := [k for k, v in {"model": model, **options}.items() if v is not None]):
+        raise InputError(f"{given[0]} is fixed once a model is built; give it to build instead")
+    if is_built and origin is None:
         return write_model(instance, Path(path))
     source = origin.instance if origin else _instance(instance)
     if reason := DOMAINS[source.kind].cannot_export.get(suffix):
         raise InputError(reason)
     built = instance if origin else build(source, model, **options)
-    return write_model(_runner(source.kind).exportable(built), Path(path))
+    exported = _runner(source.kind).exportable(built)
+    written = write_model(exported, Path(path))
+    if notes and isinstance(lines := getattr(exported, "notes", None), list):
+        for line in lines:
+            notes(line.replace("{stem}", str(Path(path).with_suffix(""))))
+    return written
 
 
 def policy(

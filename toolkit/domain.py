@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse, suggest
-from formulations.rules import Rule, contract_problems
+from formulations.rules import Rule, contract_problems, parameter_problems
+from toolkit.files.rule_settings import RuleTypes, parse_rule
 from toolkit.options import Options
 
 
@@ -44,7 +45,7 @@ class Domain:
     def prepare(
         self, instance: Any, given: Mapping[str, Any], options: type[Options] | None = None
     ) -> tuple[Any, Any]:
-        """The instance less the rules left out, and checked options with a model and a method."""
+        """The instance with this run's rules, and checked options with a model and a method."""
         chosen = (options or self.options).of(given)
         models = self.models_for(getattr(instance, "extensions", ()))
         model = chosen.model or instance.model or self.default_model
@@ -57,11 +58,33 @@ class Domain:
             message = f'the model {model} has no method "{method}"'
             raise InputError(Problem(message, suggest(method, methods)))
         chosen = replace(chosen, model=model, method=method)
+        original = instance
         if chosen.without:
             instance = replace(instance, rules=_without(instance.rules, chosen.without))
+        if chosen.rules:
+            types = {r.name: r for r in self.rules} | {r.name: type(r) for r in original.rules}
+            added = added_rules(instance, chosen.rules, types)
+            instance = replace(instance, rules=(*instance.rules, *added))
         refuse(contract_problems(instance))
         refuse(self.problems(instance, chosen))
         return instance, chosen
+
+
+def added_rules(instance: Any, given: Iterable[str | Rule], types: RuleTypes) -> tuple[Rule, ...]:
+    """The rules that a run adds, each a ``Rule`` or text, checked against the instance."""
+    rules, problems = [], list[Problem]()
+    for item in given:
+        try:
+            if not isinstance(item, str | Rule):
+                raise InputError(f"a rule is a Rule, or text such as 'winners max=8': {item!r}")
+            rules.append(parse_rule(item, types, instance) if isinstance(item, str) else item)
+        except InputError as error:
+            problems += error.problems
+            continue
+        faults = parameter_problems(instance, rules[-1])
+        problems += (replace(fault, file=f"--rule '{item}'", line=None) for fault in faults)
+    refuse(problems)
+    return tuple(rules)
 
 
 def _without(rules: tuple[Rule, ...], names: tuple[str, ...]) -> tuple[Rule, ...]:

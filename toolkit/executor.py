@@ -4,24 +4,25 @@ A job is ``function(item, run)``. It must draw its random numbers from its item 
 value does not depend on where it ran, or beside which others.
 """
 
-import os
-import signal
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass
-from typing import Any, Generic, Protocol, TypeVar
+from functools import partial
+from typing import Any, Generic, TypeVar
 
-from toolkit.errors import InputError, Problem, SolverError
+from toolkit.errors import SolverError
 from toolkit.options import Options
 from toolkit.run import Run
+from toolkit.workers import Cluster, Pool, Processes
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 GRACE_SECONDS = 5.0
-"""How long jobs have to hand in their best answer, once the run has stopped."""
+"""How long jobs have to hand in their best answer, if the time limit leaves that long."""
 POLL_SECONDS = 0.02
 
 
@@ -59,8 +60,9 @@ def each_job(
             run.report(where)
             yield _attempt(function, index, item, run.part(label=f"{where}: "))
         return
-    pool: _Pool = _Cluster(options.scheduler) if options.scheduler else _Processes(workers)
+    pool: Pool = Cluster(options.scheduler) if options.scheduler else Processes(workers)
     with closing(pool):
+        run.report(f"{label}: 0 of {len(items)} done")
         for done, job in enumerate(_drive(pool, function, items, run), start=1):
             run.report(f"{label}: {done} of {len(items)} done")
             yield job
@@ -99,116 +101,43 @@ def _attempt(
         return JobOutcome(index, error=error)
 
 
-def _work(payload: bytes, seconds: float) -> bytes:
+def _work(payload: bytes, run: Run) -> bytes:
     """One job, in a worker. cloudpickle carries plug-in rules by value, in both directions."""
     import cloudpickle
 
-    run = Run(seconds)
-    with run.catching_interrupts():
-        function, index, item = cloudpickle.loads(payload)
-        return cloudpickle.dumps(_attempt(function, index, item, run))
-
-
-class _Pool(Protocol):
-    def capacity(self) -> int: ...
-    def submit(self, payload: bytes, seconds: float) -> Any: ...
-    def interrupt(self) -> None: ...
-    def close(self) -> None: ...
+    function, index, item = cloudpickle.loads(payload)
+    return cloudpickle.dumps(_attempt(function, index, item, run))
 
 
 def _drive(
-    pool: _Pool, function: Callable[[Any, Run], Any], items: Sequence[Any], run: Run
+    pool: Pool, function: Callable[[Any, Run], Any], items: Sequence[Any], run: Run
 ) -> Iterator[JobOutcome[Any]]:
     import cloudpickle
 
     waiting = deque(enumerate(items))
     running: dict[Any, int] = {}
-    give_up = None
+    give_up = math.inf
     while running or (waiting and not run.stopped):
-        while waiting and not run.stopped and len(running) < pool.capacity():
+        capacity = 0 if run.stopped else pool.capacity(run)
+        while waiting and not run.stopped and len(running) < capacity:
             index, item = waiting.popleft()
-            running[pool.submit(cloudpickle.dumps((function, index, item)), run.remaining)] = index
-        if run.stopped and give_up is None:
-            give_up = time.monotonic() + GRACE_SECONDS
+            job = partial(_work, cloudpickle.dumps((function, index, item)))
+            running[pool.submit(job, run.remaining)] = index
+        if run.stopped:
+            give_up = min(give_up, time.monotonic() + min(GRACE_SECONDS, run.until_cutoff))
             pool.interrupt()
-        if give_up is not None and time.monotonic() > give_up:
-            return
         time.sleep(POLL_SECONDS)
         for future in [future for future in running if future.done()]:
-            index = running.pop(future)
-            try:
-                job = cloudpickle.loads(future.result())
-            except Exception as error:
-                cause = f"{type(error).__name__}: {' '.join(str(error).split())[:120]}"
-                job = JobOutcome(index, error=SolverError(f"the job's worker was lost ({cause})"))
-            yield job
-
-
-def _start_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.dup2(2, 1)  # stdout belongs to the parent's result
-
-
-class _Processes:
-    """One executor per worker, because an executor fails all its jobs when a worker dies."""
-
-    def __init__(self, workers: int) -> None:
-        self._workers = workers
-        self._slots: dict[Any, tuple[Any, Any]] = {}  # executor: its process id, its last job
-
-    def capacity(self) -> int:
-        return self._workers
-
-    def submit(self, payload: bytes, seconds: float) -> Any:
-        from loky import ProcessPoolExecutor
-
-        for executor, (pid, job) in list(self._slots.items()):
-            if job.done():
-                with suppress(RuntimeError):
-                    self._slots[executor] = pid, executor.submit(_work, payload, seconds)
-                    return self._slots[executor][1]
-                del self._slots[executor]
-        one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-        executor = ProcessPoolExecutor(1, initializer=_start_worker, env=one_thread)
-        self._slots[executor] = executor.submit(os.getpid), executor.submit(_work, payload, seconds)
-        return self._slots[executor][1]
-
-    def interrupt(self) -> None:
-        if os.name != "posix":
+            yield _outcome(future, running.pop(future))
+        if time.monotonic() > give_up:
             return
-        for pid, job in self._slots.values():
-            if pid.done() and not pid.exception() and not job.done():
-                with suppress(ProcessLookupError):
-                    os.kill(pid.result(), signal.SIGINT)
-
-    def close(self) -> None:
-        for executor, (_, job) in self._slots.items():
-            executor.shutdown(kill_workers=not job.done())
 
 
-class _Cluster:
-    """A Dask scheduler, which itself reruns the jobs of a worker that dies."""
+def _outcome(future: Any, index: int) -> JobOutcome[Any]:
+    import cloudpickle
 
-    def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            remedy = 'Install the extra: pip install ".[cluster]" in the project\'s folder.'
-            raise InputError(Problem("--scheduler needs Dask", remedy)) from None
-        try:
-            self._client = Client(address, timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            remedy = "Start `dask scheduler`, and give the address that it prints."
-            raise InputError(Problem(f"no Dask scheduler answers at {address}", remedy)) from error
-
-    def capacity(self) -> int:
-        return max(1, sum(self._client.nthreads().values()))
-
-    def submit(self, payload: bytes, seconds: float) -> Any:
-        return self._client.submit(_work, payload, seconds, pure=False)
-
-    def interrupt(self) -> None:
-        """Dask cannot signal a running job; it ends at its own time limit."""
-
-    def close(self) -> None:
-        self._client.close()
+    try:
+        return cloudpickle.loads(future.result())
+    except Exception as error:
+        cause = f"{type(error).__name__}: {' '.join(str(error).split())[:120]}"
+        return JobOutcome(index, error=SolverError(f"the job's worker was lost ({cause})"))

@@ -1,15 +1,22 @@
 """Settings of a run. Each field is a keyword of the Python API and a flag of the commands."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
+from functools import cache
 from numbers import Integral, Real
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, Self, Union, get_args, get_origin, get_type_hints
 
 from formulations.errors import InputError, Problem, refuse, suggest
+from formulations.rules import Rule
+
+MAX_PROCESSES = 256
+"""A judgement: each takes some 200 MB, so more is a slip of the hand, or work for a cluster."""
+
+_type_hints: Callable[[type], dict[str, Any]] = cache(get_type_hints)
 
 
 def option(
@@ -59,10 +66,15 @@ class Options:
     solver_options: Mapping[str, Any] = option(
         {}, "Pass a setting to the solver. Repeatable.", metavar="KEY=VALUE", flag="--solver-option"
     )
-    without: tuple[str, ...] = option(
-        (), "Leave out the rules of this name or label. Repeatable.", metavar="RULE"
+    rules: tuple[str | Rule, ...] = option(
+        (), "Add a rule, such as 'winners max=8'. Repeatable.", metavar="RULE", flag="--rule"
     )
-    jobs: int | None = option(None, "Processes for independent solves.", least=1, metavar="N")
+    without: tuple[str, ...] = option(
+        (), "Leave out the file's rules of this name or label. Repeatable.", metavar="RULE"
+    )
+    jobs: int | None = option(
+        None, "Processes for independent solves.", least=1, most=MAX_PROCESSES, metavar="N"
+    )
     scheduler: str | None = option(
         None, "Send independent solves to this Dask scheduler.", metavar="ADDRESS"
     )
@@ -85,7 +97,7 @@ class Options:
         )
         for key, hint in option_types(cls).items():
             if get_origin(hint) is tuple and key in values:
-                one = isinstance(values[key], str)
+                one = isinstance(values[key], str | Rule)
                 values[key] = (values[key],) if one else tuple(values[key])
             elif hint is Path and key in values:
                 values[key] = Path(values[key])
@@ -113,7 +125,7 @@ def option_types(options: type[Options]) -> dict[str, Any]:
         name: next(part for part in get_args(hint) if part is not NoneType)
         if get_origin(hint) in (Union, UnionType)
         else hint
-        for name, hint in get_type_hints(options).items()
+        for name, hint in _type_hints(options).items()
     }
 
 
@@ -132,5 +144,5 @@ def _wanted(value: Any, hint: Any, metadata: Mapping[str, Any]) -> str | None:
             "below": value < bound,
         }
         if not holds[words]:
-            return f"{words} {bound}"
+            return f"{words} {bound:,}"
     return None

@@ -6,8 +6,12 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import FrameType
 
 Listener = Callable[[str], None]
+
+INTERRUPT_OVERTIME = 5.0
+"""The seconds that work has to hand in its answer after Ctrl-C. A judgement of users' patience."""
 
 
 class Stopped(Exception):
@@ -20,6 +24,8 @@ class Run:
     def __init__(self, time_limit: float | None = None, progress: Listener | None = None) -> None:
         self._start = time.monotonic()
         self._deadline = math.inf if time_limit is None else self._start + time_limit
+        # A limit may be overrun by 2 s or a tenth. Half of that is kept for saving and printing.
+        self._cutoff = self._deadline + max(1.0, (time_limit or 0) / 20)
         self._interrupted = False
         self._parent: Run | None = None
         self._grace = 0.0
@@ -40,6 +46,13 @@ class Run:
         return min(self._deadline, self._parent._end + self._grace if self._parent else math.inf)
 
     @property
+    def until_cutoff(self) -> float:
+        """Seconds for which work that was told to stop may still be awaited."""
+        if self._parent:
+            return self._parent.until_cutoff
+        return max(0.0, self._cutoff - time.monotonic())
+
+    @property
     def interrupted(self) -> bool:
         return self._parent.interrupted if self._parent else self._interrupted
 
@@ -57,6 +70,7 @@ class Run:
             self._parent.interrupt()
         else:
             self._interrupted, self._deadline = True, min(self._deadline, time.monotonic())
+            self._cutoff = min(self._cutoff, time.monotonic() + INTERRUPT_OVERTIME)
 
     def report(self, text: str) -> None:
         """Tell the state of the work in one line. Call it freely: the display thins it out."""
@@ -109,3 +123,13 @@ class Run:
             yield self
         finally:
             signal.signal(signal.SIGINT, previous or signal.default_int_handler)
+
+
+def treat_termination_as_interrupt() -> None:
+    """Make SIGTERM do whatever Ctrl-C would do at that moment. It is for processes of our own."""
+
+    def on_termination(number: int, frame: FrameType | None) -> None:
+        handler = signal.getsignal(signal.SIGINT)
+        (handler if callable(handler) else signal.default_int_handler)(number, frame)
+
+    signal.signal(signal.SIGTERM, on_termination)

@@ -4,12 +4,13 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from itertools import product
+from itertools import chain, islice, product
+from math import prod
 from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse, suggest
-from toolkit.api import DOMAINS, Instance, read, solve_in
+from toolkit.api import DOMAINS, Instance, read_with_rules, solve_in
 from toolkit.executor import each_job
 from toolkit.files.output import check_target, write_text
 from toolkit.files.results import read_result
@@ -21,6 +22,8 @@ from toolkit.run import Listener, Run
 from toolkit.version import __version__
 
 _COLUMNS = ("model", "method", "seed", "status", "objective", "bound", "gap", "seconds")
+MAX_JOBS = 100_000
+"""In one batch. A judgement: planning more takes minutes, and their table is too long to use."""
 
 
 @dataclass(frozen=True)
@@ -48,12 +51,13 @@ def batch(
     ``options`` hold for every job, the time limit too. Each result is saved under ``folder`` as
     soon as it is known, and a rerun solves only the jobs that have none.
     """
-    folder, vary = Path(folder), dict(vary or {})
+    folder, paths = Path(folder), [Path(file) for file in files]
+    vary = _within_limit(len(paths), vary or {})
     where = Options.of({"jobs": jobs, "scheduler": scheduler})
     check_target(folder, folder=True)
     run = Run(None, progress)
     with run.catching_interrupts():
-        planned = _plan([Path(file) for file in files], vary, options, plugins)
+        planned = _plan(paths, vary, options, plugins)
         rows = {job.name: _saved_row(job, folder) for job in planned}
         waiting = list({job.name: job for job in planned if not rows[job.name]}.values())
         for done in each_job(_solve, waiting, where, run, isolate=True):
@@ -78,6 +82,14 @@ def batch(
     return Result(head | tail | {"jobs": table})
 
 
+def _within_limit(files: int, vary: Mapping[str, Iterable[Any]]) -> dict[str, Sequence[Any]]:
+    axes = {key: list(islice(values, MAX_JOBS + 1)) for key, values in vary.items()}
+    if files * prod(map(len, axes.values())) > MAX_JOBS:
+        message = f"the files, models, values and seeds make over {MAX_JOBS:,} jobs"
+        raise InputError(Problem(message, "Split the batch."))
+    return dict(axes)
+
+
 def _plan(
     files: list[Path],
     vary: dict[str, Sequence[Any]],
@@ -86,7 +98,12 @@ def _plan(
 ) -> list[Job]:
     """Each file takes the options and models of its own domain, so the two can be mixed."""
     known = {kind: {item.name for item in fields(DOMAINS[kind].options)} for kind in DOMAINS}
-    instances = {file: read(file, plugins) for file in files}
+    always = Options.of({"rules": fixed.get("rules")}).rules
+    if "rules" in vary:
+        vary = vary | {"rules": [(*always, *Options.of({"rules": r}).rules) for r in vary["rules"]]}
+    texts = list(dict.fromkeys(chain(always, *vary.get("rules", ()))))
+    opened = {file: read_with_rules(file, plugins, texts) for file in files}
+    instances = {file: instance for file, (instance, _) in opened.items()}
     names = {name for instance in instances.values() for name in known[instance.kind]}
     models = {
         name: instance.kind
@@ -109,10 +126,12 @@ def _plan(
             own["model"] = [model for model in own["model"] if models[model] == instance.kind]
         if empty := [key for key, values in own.items() if not values]:
             raise InputError(Problem(f"no {empty[0]} is given for it", "Add one.", str(file)))
-        content = _digest(file)
+        content, rules = _digest(file), dict(zip(texts, opened[file][1], strict=True))
         for values in product(*own.values()):
             options = dict(zip(own, values, strict=True))
             checked = DOMAINS[instance.kind].options.of(options)
+            if checked.rules:
+                options["rules"] = tuple(rules[text] for text in checked.rules)
             given = {key: getattr(checked, key) for key in options if options[key] is not None}
             inputs = json.dumps([content, code, given], sort_keys=True, default=_identity)
             name = f"{file.stem[:60]}-{hashlib.sha256(inputs.encode()).hexdigest()[:12]}"

@@ -11,10 +11,13 @@ import numpy as np
 
 from formulations.auction.data import Auction, Beta, Bid, Carrier, Gamma, Lane, UncertaintySet
 from formulations.auction.rules import CarrierVolume, Winners
-from formulations.errors import Problem, refuse
+from formulations.errors import InputError, Problem, refuse
 
 _MAX_WINNERS = {10: 8, 15: 12, 20: 15, 25: 19, 30: 23}
 """Table 7.5, by the number of carriers. Other sizes allow three in four to win."""
+
+# The limits are a judgement: within them, the file stays small enough to be read again.
+MAX_LANES, MAX_CARRIERS, MAX_BIDS, MAX_PACKAGE_LANES = 100_000, 10_000, 500_000, 10_000_000
 
 
 def generate(
@@ -36,15 +39,23 @@ def generate(
     faults = {
         "the kind must be stochastic or robust": kind not in ("stochastic", "robust"),
         "--lanes, --carriers and --bids must be at least 1": min(lanes, carriers, bids) < 1,
+        f"--lanes must be at most {MAX_LANES:,}": lanes > MAX_LANES,
+        f"--carriers must be at most {MAX_CARRIERS:,}": carriers > MAX_CARRIERS,
+        f"--carriers times --bids must be at most {MAX_BIDS:,}": carriers * bids > MAX_BIDS,
         "--seed must not be negative": seed < 0,
         "--package-size must be from 1 to --lanes": package_size is not None
         and not 1 <= package_size <= lanes,
-        "--beta takes two positive numbers": beta and not all(0 < v < math.inf for v in beta),
+        "--beta takes two numbers above 0 and below 1e15": beta
+        and not all(0 < v < 1e15 for v in beta),
         "--beta is for the kind stochastic": beta and kind != "stochastic",
-        "--variance must be finite, and not negative": not 0 <= (variance or 0) < math.inf,
+        "--variance must be below 1e15, and not negative": not 0 <= (variance or 0) < 1e15,
         "--variance is for the kind robust": variance is not None and kind != "robust",
     }
     refuse(Problem(message) for message, fault in faults.items() if fault)
+    size = package_size or lanes / (2 if kind == "robust" else _most_winners(carriers))
+    if carriers * bids * size > MAX_PACKAGE_LANES:
+        message = f"the packages would hold over {MAX_PACKAGE_LANES:,} lanes in all"
+        raise InputError(Problem(message, "Lower --package-size, --carriers or --bids."))
     random = np.random.default_rng(seed)
     name = f"{kind.capitalize()} {lanes} x {carriers} x {bids}, seed {seed}"
     if kind == "stochastic":
@@ -53,6 +64,10 @@ def generate(
         variance = 100.0 if variance is None else variance
         parts = _robust(random, lanes, carriers, bids, package_size, variance)
     return Auction(name=name, **parts)
+
+
+def _most_winners(carriers: int) -> int:
+    return _MAX_WINNERS.get(carriers, math.ceil(0.75 * carriers))
 
 
 def _short(value: float) -> float:
@@ -93,11 +108,11 @@ def _stochastic(
     beta: tuple[float, float],
 ) -> dict[str, Any]:
     a, b = beta
-    most = _MAX_WINNERS.get(carriers, math.ceil(0.75 * carriers))
+    most = _most_winners(carriers)
     # The shipper cuts the lanes into bundles, by default one for each possible winner.
     count = min(lanes, most) if size is None else round(lanes / size)
     bundles = np.array_split(np.arange(lanes), count)
-    wishes = [random.permutation(count) for _ in range(carriers)]
+    wishes = [random.permutation(count)[:bids].copy() for _ in range(carriers)]
 
     def package(j: int, k: int) -> Any:
         if k < round(0.8 * bids):

@@ -1,9 +1,11 @@
 """The ``freightopt`` command: thin Click commands over the Python API."""
 
+import atexit
 import gc
 import io
 import logging
 import os
+import signal
 import sys
 import threading
 import traceback
@@ -13,8 +15,10 @@ from typing import NoReturn
 
 import click
 
+from toolkit.cli.streams import harden_streams, warn
 from toolkit.errors import InputError, SolverError
-from toolkit.report.wording import printable
+from toolkit.report.wording import one_line, printable
+from toolkit.run import treat_termination_as_interrupt
 from toolkit.version import __version__
 
 MAX_PROBLEMS = 100
@@ -63,27 +67,31 @@ cli.add_command(_LazyGroup("import", IMPORTS, "Convert other files into an insta
 click.version_option(__version__, prog_name="freightopt")(cli)
 
 
-def run(arguments: list[str]) -> int:
-    """Run a command, and return its exit code."""
-    debug = "--debug" in arguments
+def run(arguments: list[str] | None = None) -> int:
+    """Run a command, and return its exit code.
+
+    Without ``arguments``, Click reads the process's own, and on Windows expands their wildcards.
+    """
+    debug = "--debug" in (sys.argv if arguments is None else arguments)
     try:
         return cli.main(arguments, "freightopt", standalone_mode=False) or 0
     except click.ClickException as error:
-        error.show()
+        error.show(text := io.StringIO())
+        click.echo(printable(text.getvalue()), err=True, nl=False)
         return 2
     except (click.Abort, KeyboardInterrupt):
         click.echo("Stopped.", err=True)
         return 4
     except Exception as error:
         if debug:
-            traceback.print_exc()
+            click.echo(printable(traceback.format_exc()), err=True, nl=False)
         _explain(error)
         return 2 if isinstance(error, InputError) else 1
 
 
 def _explain(error: Exception) -> None:
     if isinstance(error, InputError):
-        lines = [f"error: {problem}" for problem in error.problems[:MAX_PROBLEMS]]
+        lines = [one_line(f"error: {problem}") for problem in error.problems[:MAX_PROBLEMS]]
         if len(error.problems) > MAX_PROBLEMS:
             lines.append(f"... and {len(error.problems) - MAX_PROBLEMS:,} more.")
     elif isinstance(error, SolverError):
@@ -98,18 +106,18 @@ def _explain(error: Exception) -> None:
 
 
 def main() -> NoReturn:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    treat_termination_as_interrupt()
+    harden_streams()
     # Models are millions of small objects that live to the end, so collecting often is wasted.
     gc.set_threshold(1_000_000)
     # With a handler on the root logger, Pyomo's own stays off stdout.
     logging.basicConfig(level=logging.WARNING if "--debug" in sys.argv else logging.CRITICAL)
-    if "--debug" not in sys.argv:
-        warnings.showwarning = lambda text, *_, **__: click.echo(f"warning: {text}", err=True)
-    code = run(sys.argv[1:])
+    warnings.showwarning = lambda text, *_, **__: warn(str(text))
+    code = run()
+    signal.signal(signal.SIGINT, lambda *_: None)  # only the tidying up is left
     if any(thread.name == "solver" for thread in threading.enumerate()):
         # A solver that has not yet heeded the stop would hold up the exit, or crash in it.
+        atexit._run_exitfuncs()  # libraries remove their temporary files there
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(code)

@@ -1,5 +1,7 @@
 """``evaluate``, ``generate`` and ``import orlib``."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +15,12 @@ from toolkit.cli.shared import (
     Paths,
     delivering,
     message_flags,
+    opened,
     option_flags,
     plugin_flag,
     tell,
 )
+from toolkit.cli.streams import working
 from toolkit.files.output import check_target
 from toolkit.results import Result
 from toolkit.run import Listener
@@ -33,11 +37,15 @@ instance_output = click.option(
 @plugin_flag
 @option_flags(
     AuctionOptions,
-    only=("model", "base", "scenarios", "history", "seed", "cvar_level", "time_limit", "without"),
-)
+    only=(
+        "model", "base", "scenarios", "history", "seed", "cvar_level", "time_limit", "rules",
+        "without",
+    ),
+)  # fmt: skip
 def evaluate(progress: Listener, _: Path, file: Path, plugins: Paths, **options: Any) -> Result:
     """Price the awards of results on common scenarios."""
-    return toolkit.evaluate(toolkit.read(file, plugins), progress=progress, **options)
+    auction = opened(file, plugins, options, progress)
+    return toolkit.evaluate(auction, progress=progress, **options)
 
 
 @click.command()
@@ -53,7 +61,8 @@ def evaluate(progress: Listener, _: Path, file: Path, plugins: Paths, **options:
 @message_flags
 def generate(output: Path, quiet: bool, **settings: Any) -> None:
     """Make a random auction, as in sections 7.3.2 and 8.4.1 of the dissertation."""
-    _write(toolkit.generate(**settings), output, quiet)
+    check_target(output)
+    _write(partial(toolkit.generate, **settings), output, quiet)
 
 
 @click.command()
@@ -64,10 +73,11 @@ def generate(output: Path, quiet: bool, **settings: Any) -> None:
 def orlib(file: Path, output: Path, layout: str | None, quiet: bool) -> None:
     """A set covering file of the OR-Library: rows are lanes, and columns one carrier's bids."""
     check_target(output, [file])
-    _write(toolkit.import_orlib(file, layout), output, quiet)
+    _write(partial(toolkit.import_orlib, file, layout), output, quiet)
 
 
-def _write(auction: Any, output: Path, quiet: bool) -> None:
-    toolkit.write(auction, output)
+def _write(make: Callable[[], Any], output: Path, quiet: bool) -> None:
+    with working(quiet, f"making {output}"):
+        toolkit.write(auction := make(), output)
     if not quiet:
         tell(f"Wrote {output}: lanes {len(auction.lanes):,}, bids {len(auction.bids):,}.")

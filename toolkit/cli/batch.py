@@ -1,5 +1,6 @@
 """``batch``."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +16,10 @@ from toolkit.cli.shared import (
     pairs,
     plugin_flag,
 )
-from toolkit.cli.solve import OPTIONS, solve
+from toolkit.cli.solve import EXPORT_ONLY, OPTIONS, solve
 from toolkit.results import Result
 from toolkit.run import Listener
+from toolkit.studies import MAX_JOBS
 
 
 @click.command(cls=GroupedCommand)
@@ -29,7 +31,7 @@ from toolkit.run import Listener
 @click.option("--vary", multiple=True, metavar="OPTION=A,B,...", help="Values of any option below.")
 @delivering
 @plugin_flag
-@option_flags(*OPTIONS, omit=("model", "seed"))
+@option_flags(*OPTIONS, omit=("model", "seed", *EXPORT_ONLY))
 def batch(
     progress: Listener,
     output: Path | None,
@@ -64,8 +66,10 @@ def _seeds(words: list[str]) -> list[int]:
     seeds: list[int] = []
     for word in words:
         first, _, last = word.partition("-")
-        if not (first + last).isdecimal() or not first or int(first) > int(last or first):
+        if not re.fullmatch(r"\d{1,20}(-\d{1,20})?", word) or int(first) > int(last or first):
             raise click.BadParameter(f'"{word}" is no seed, and no range such as 1-10')
+        if len(seeds) + int(last or first) - int(first) >= MAX_JOBS:
+            raise click.BadParameter(f'"{word}" makes over {MAX_JOBS:,} jobs. Split the batch.')
         seeds += range(int(first), int(last or first) + 1)
     return seeds
 
@@ -74,6 +78,7 @@ def _values(key: str, words: list[str]) -> tuple[str, list[Any]]:
     """The option that ``key`` names, and the words as that option's flag would read them."""
     flags = {str(flag.opts[0]).removeprefix("--"): flag for flag in solve.params}
     flag = flags.get(key.removeprefix("--").replace("_", "-"))
+    flag = flag or flags.get(key.removesuffix("s"))  # the Python keyword of a repeated flag
     if flag is None or flag.name is None:
         raise click.BadParameter(f'--vary: there is no option "{key}". {suggest(key, flags)}')
     if flag.name == "solver_options":

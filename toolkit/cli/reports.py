@@ -6,6 +6,7 @@ import click
 
 import toolkit
 from toolkit.cli.shared import PATH, Paths, delivering, message_flags, tell
+from toolkit.cli.streams import working
 from toolkit.files.output import check_target
 from toolkit.files.results import result_file
 from toolkit.results import KINDS, Result
@@ -45,7 +46,8 @@ def report(
         report_format(output)
         check_target(output, map(result_file, results))
     for output in outputs:
-        toolkit.write_report(results, output, title=title, figures=figures)
+        with working(quiet, f"writing {output}"):
+            toolkit.write_report(results, output, title=title, figures=figures)
         if not quiet:
             tell(f"Wrote {output}")
 

@@ -1,10 +1,7 @@
 """The flags that commands share, and the way that they hand over a result."""
 
-import shutil
-import sys
-import time
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Callable, Collection, Mapping
+from contextlib import ExitStack
 from dataclasses import Field, fields
 from functools import partial, wraps
 from pathlib import Path
@@ -12,13 +9,15 @@ from typing import Any, Literal, get_args, get_origin
 
 import click
 
+from toolkit.api import Instance, read_with_rules
+from toolkit.cli.streams import warn, working
 from toolkit.files.output import check_target
 from toolkit.files.results import result_file
 from toolkit.options import Options, flag_of, option_types
 from toolkit.report.kinds import kind_of
 from toolkit.report.wording import printable
 from toolkit.results import Result
-from toolkit.run import Listener
+from toolkit.run import Listener, Run
 
 Decorator = Callable[[Any], Any]
 Paths = tuple[Path, ...]
@@ -124,31 +123,12 @@ def pairs(texts: Collection[str]) -> dict[str, str]:
     return dict(text.split("=", 1) for text in texts)
 
 
-@contextmanager
-def progress_line(quiet: bool) -> Iterator[Listener | None]:
-    """Shows progress on stderr once a run proves long: in place on a terminal, else as lines.
-
-    The pauses are a judgement: short runs stay silent, and the log of a long one stays short.
-    """
-    live = sys.stderr.isatty()
-    start = time.monotonic()
-    due = start + (1 if live else 2)
-
-    def show(text: str) -> None:
-        nonlocal due
-        if (now := time.monotonic()) < due:
-            return
-        due = now + (0.2 if live else min(2 + (now - start) / 10, 30))
-        line = printable(f"[{now - start:5.0f} s] {text}")
-        if live:
-            line = f"\r\x1b[K{line[: shutil.get_terminal_size().columns - 1]}"
-        click.echo(line, err=True, nl=not live)
-
-    try:
-        yield None if quiet else show
-    finally:
-        if live and not quiet:
-            click.echo("\r\x1b[K", err=True, nl=False)
+def opened(file: Path, plugins: Paths, options: dict[str, Any], progress: Listener) -> Instance:
+    """Read an instance. The text of each ``--rule`` in ``options`` becomes a rule."""
+    progress(f"reading {file}")
+    instance, options["rules"] = read_with_rules(file, plugins, options["rules"] or ())
+    progress("preparing the model")
+    return instance
 
 
 def delivering(work: Callable[..., Result]) -> Any:
@@ -157,7 +137,6 @@ def delivering(work: Callable[..., Result]) -> Any:
     @wraps(work)
     def command(as_json: bool, output: Path | None, quiet: bool, **given: Any) -> int:
         from toolkit.report.folder import save
-        from toolkit.report.terminal import show
 
         extras = {key: v for key in ("workbook", "figures", "page") if (v := given.pop(key))}
         if output:
@@ -165,22 +144,33 @@ def delivering(work: Callable[..., Result]) -> Any:
             check_target(output / "result.json", map(result_file, given.get("results", ())))
         elif extras:
             raise click.UsageError(f"--{next(iter(extras))} needs --output DIR.")
-        # Whatever plug-ins and solvers print must stay out of the result.
-        with progress_line(quiet) as progress, redirect_stdout(sys.stderr):
-            result = work(progress, output, **given)
-        try:
-            if output:
-                save(result, output, **extras)
-        finally:
-            if as_json:
-                click.echo(result.to_json(), nl=False)
-            else:
-                show(kind_of(result).section(result))
-        for warning in () if quiet else result.get("warnings", ()):
-            click.echo(printable(f"warning: {warning}"), err=True)
+        with ExitStack() as finishing:
+            result = None
+            try:
+                with working(quiet) as progress:
+                    result = work(progress, output, **given)
+                    # From here, a first Ctrl-C waits until the result is saved and printed.
+                    finishing.enter_context(Run().catching_interrupts())
+                    if output:
+                        progress(f"saving in {output}")
+                        save(result, output, **extras)
+            finally:
+                if result is not None:
+                    _print(result, as_json, quiet)
         return EXIT_CODES.get(result.get("status", ""), 0)
 
     return _result_flags(command)
+
+
+def _print(result: Result, as_json: bool, quiet: bool) -> None:
+    if as_json:
+        click.echo(result.to_json(), nl=False)
+    else:
+        from toolkit.report.terminal import show
+
+        show(kind_of(result).section(result))
+    for warning in () if quiet else result.get("warnings", ()):
+        warn(warning)
 
 
 def tell(text: str) -> None:

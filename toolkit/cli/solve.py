@@ -15,47 +15,54 @@ from toolkit.cli.shared import (
     delivering,
     json_flag,
     message_flags,
+    opened,
     option_flags,
     plugin_flag,
     tell,
 )
+from toolkit.cli.streams import working
 from toolkit.files.output import check_target
 from toolkit.results import Result
 from toolkit.run import Listener
 from toolkit.traffic.options import PolicyOptions
 
 OPTIONS = [domain.options for domain in DOMAINS.values()]
+EXPORT_ONLY = ("rounding", "window", "complementarity")
 
 
 @click.command(cls=GroupedCommand)
 @click.argument("file", type=PATH)
 @delivering
 @plugin_flag
-@option_flags(*OPTIONS)
+@option_flags(*OPTIONS, omit=EXPORT_ONLY)
 def solve(progress: Listener, _: Path, file: Path, plugins: Paths, **options: Any) -> Result:
     """Solve an instance and print a summary."""
-    return toolkit.solve(toolkit.read(file, plugins), progress=progress, **options)
+    instance = opened(file, plugins, options, progress)
+    return toolkit.solve(instance, progress=progress, **options)
 
 
 @click.command(cls=GroupedCommand)
 @click.argument("file", type=PATH)
 @delivering
 @plugin_flag
-@option_flags(PolicyOptions, omit=("trucks", "departures", "anchor"))
+@option_flags(PolicyOptions, omit=("trucks", "departures", "anchor", *EXPORT_ONLY))
 def policy(progress: Listener, _: Path, file: Path, plugins: Paths, **options: Any) -> Result:
     """Rank truck bans by their effect on total cost."""
-    return toolkit.policy(toolkit.read(file, plugins), progress=progress, **options)
+    instance = opened(file, plugins, options, progress)
+    return toolkit.policy(instance, progress=progress, **options)
 
 
 @click.command()
 @click.argument("file", type=PATH)
 @json_flag
 @plugin_flag
-@option_flags(*OPTIONS, only=("model", "method", "base", "without"))
+@option_flags(*OPTIONS, only=("model", "method", "base", "rules", "without"))
 @message_flags
 def check(file: Path, plugins: Paths, as_json: bool, quiet: bool, **options: Any) -> None:
     """Validate and describe an instance without solving it."""
-    facts = toolkit.check(toolkit.read(file, plugins), **options)
+    with working(quiet) as progress:
+        instance = opened(file, plugins, options, progress)
+        facts = toolkit.check(instance, **options)
     if as_json:
         click.echo(json.dumps(facts, indent=1))
     elif not quiet:
@@ -74,6 +81,9 @@ def check(file: Path, plugins: Paths, as_json: bool, quiet: bool, **options: Any
 def export(file: Path, output: Path, plugins: Paths, quiet: bool, **options: Any) -> None:
     """Write the model for another solver, with readable names."""
     check_target(output, [file])
-    written = toolkit.export(toolkit.read(file, plugins), output, **options)
+    notes: list[str] = []
+    with working(quiet) as progress:
+        instance = opened(file, plugins, options, progress)
+        written = toolkit.export(instance, output, notes=notes.append, **options)
     if not quiet:
-        tell(f"Wrote {', '.join(map(str, written))}")
+        tell("\n".join([f"Wrote {', '.join(map(str, written))}", *notes]))

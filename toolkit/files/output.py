@@ -3,40 +3,78 @@
 import csv
 import os
 import re
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem
 
 Table = Sequence[Mapping[str, Any]]
+Move = tuple[Path, Path]
 
 _FORMULA = re.compile(r"'*(?:[=@\t\r]|[+-](?![0-9.]*$))")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """A scratch folder. If all goes well, the files written there then move into ``folder``."""
+def staged(folder: Path, outgoing: Mapping[Path, Path | None] | None = None) -> Iterator[Path]:
+    """A scratch folder. If all goes well, the files written there then move into ``folder``.
+
+    They all move, or none does. In the same step each file in ``outgoing``, which the caller may
+    fill meanwhile, gets the name that it maps to, or is removed.
+    """
+    # A folder from tempfile is private, and on Windows the files made in it would stay so.
+    scratch = folder / f".freightopt-{secrets.token_hex(6)}"
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".freightopt-", dir=folder) as scratch:
-            yield Path(scratch)
-            moves = {file: (folder / file.name).resolve() for file in Path(scratch).iterdir()}
-            for file, target in moves.items():
-                if target.is_file():
-                    shutil.copymode(target, file)
-                elif target.exists():
-                    message = "cannot write it: it is not an ordinary file"
-                    raise InputError(Problem(message, "Choose another name.", str(target)))
-            for file, target in moves.items():
-                file.replace(target)
+        (scratch / "new").mkdir(parents=True)
+        yield scratch / "new"
+        _move_all(_moves(scratch, folder, outgoing or {}), scratch)
     except OSError as error:
         message = f"cannot write there: {error.strerror or error}"
         raise InputError(Problem(message, "Choose another place.", str(folder))) from error
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _moves(scratch: Path, folder: Path, outgoing: Mapping[Path, Path | None]) -> list[Move]:
+    """The old files move out before the new ones move in, so that each move can be undone."""
+    leaving = {file: kept for file, kept in outgoing.items() if file.is_file()}
+    arriving = []
+    for file in sorted((scratch / "new").iterdir()):
+        target = folder / file.name
+        target = target if target in leaving else target.resolve()
+        if target.is_file():
+            shutil.copymode(target, file)
+        elif target.exists():
+            message = "cannot write it: it is not an ordinary file"
+            raise InputError(Problem(message, "Choose another name.", str(target)))
+        arriving.append((file, target))
+    if leaving or len(arriving) > 1:  # a lone file is replaced in one step
+        leaving = {target: None for _, target in arriving if target.exists()} | leaving
+    out = [(file, kept or scratch / f"old-{n}") for n, (file, kept) in enumerate(leaving.items())]
+    return out + arriving
+
+
+def _move_all(moves: Sequence[Move], scratch: Path) -> None:
+    begun = []
+    try:
+        for source, target in moves:
+            begun.append((source, target))
+            source.replace(target)
+    except BaseException as error:
+        for old, new in reversed(begun) if len(moves) > 1 else ():
+            if not old.exists():
+                new.replace(old)
+        if not isinstance(error, OSError):
+            raise
+        place = target if source.is_relative_to(scratch) else source
+        message = f"cannot replace it ({error.strerror or error}), so nothing there was changed"
+        remedy = "Close it in any program that holds it open."
+        raise InputError(Problem(message, remedy, str(place))) from error
 
 
 @contextmanager
@@ -45,6 +83,12 @@ def whole(path: Path) -> Iterator[Path]:
     check_target(path)
     with staged(path.parent) as scratch:
         yield scratch / path.name
+
+
+def unused_name(path: Path, ending: str) -> Path:
+    """The path with an ending added, and a number before that if it is needed."""
+    names = (path.with_name(f"{path.name}{f'.{n}' if n else ''}{ending}") for n in count())
+    return next(name for name in names if not name.exists())
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,11 +1,13 @@
 """Saves a result in a folder, with its tables, and keeps what else is there."""
 
+import tempfile
 import warnings
-from itertools import count
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from formulations.errors import InputError
-from toolkit.files.output import staged, write_csv
+from toolkit.files.output import staged, unused_name, write_csv
 from toolkit.files.results import read_result
 from toolkit.report import writer
 from toolkit.report.kinds import kind_of
@@ -23,13 +25,34 @@ def save(
     """Write ``result.json`` and one CSV file per table. Returns the files written.
 
     ``workbook`` adds ``result.xlsx``, ``page`` adds ``report.html``, and ``figures`` adds each
-    chart as ``png`` or ``svg``.
+    chart as ``png`` or ``svg``. If the folder cannot take them all, it stays as it was, and the
+    error says where the result was saved instead.
     """
     if figures not in (None, "png", "svg"):
         raise InputError(f"--figures must be png or svg, not {figures!r}")
-    folder = Path(folder)
+    try:
+        return _save(result, Path(folder), workbook, figures, page)
+    except Exception as error:
+        if not (place := _rescue(result, Path(folder))):
+            raise
+        kept = f"The result and its tables are in {place} instead."
+        if isinstance(error, InputError):
+            problems = (replace(p, remedy=f"{p.remedy} {kept}") for p in error.problems)
+            raise InputError(*problems) from error
+        warnings.warn(kept, stacklevel=2)
+        raise
+
+
+def _save(
+    result: Result,
+    folder: Path,
+    workbook: bool = False,
+    figures: str | None = None,
+    page: bool = False,
+) -> list[Path]:
     earlier = _earlier_tables(folder)
-    with staged(folder) as scratch:
+    outgoing: dict[Path, Path | None] = {}
+    with staged(folder, outgoing) as scratch:
         (scratch / "result.json").write_text(result.to_json(), encoding="utf-8")
         for name, table in kind_of(result).tables(result).items():
             write_csv(scratch / f"{name}.csv", table)
@@ -40,18 +63,31 @@ def save(
         if page:
             writer.write_report(result, scratch / "report.html")
         written = sorted(folder / file.name for file in scratch.iterdir())
+        outgoing.update(dict.fromkeys(set(earlier or ()).difference(written)))
         for file in written:
             ours = earlier is not None and (file.suffix != ".csv" or file in earlier)
             if file.is_file() and not ours:
-                _set_aside(file)
-    for file in set(earlier or ()).difference(written):
-        file.unlink(missing_ok=True)
+                outgoing[file] = unused_name(file, ".bak")
+    for file, kept in outgoing.items():
+        if kept:
+            warnings.warn(f"{file} was in the way, and is now {kept.name}.", stacklevel=3)
     extras = (folder / name for name in ("report.html", "result.xlsx"))
     if stale := [file.name for file in extras if earlier and file.exists() and file not in written]:
         warnings.warn(
-            f"In {folder}, {' and '.join(stale)} still show an earlier result.", stacklevel=2
+            f"In {folder}, {' and '.join(stale)} still show an earlier result.", stacklevel=3
         )
     return written
+
+
+def _rescue(result: Result, folder: Path) -> Path | None:
+    """Save a result that its folder would not take: beside it, or among the temporary files."""
+    folder = folder.resolve()
+    for parent in (folder.parent, Path(tempfile.gettempdir())):
+        with suppress(Exception):
+            place = unused_name(parent / (folder.name or "result"), ".new")
+            _save(result, place)
+            return place
+    return None
 
 
 def _earlier_tables(folder: Path) -> list[Path] | None:
@@ -61,10 +97,3 @@ def _earlier_tables(folder: Path) -> list[Path] | None:
         return [folder / f"{name}.csv" for name in kind_of(earlier).tables(earlier)]
     except (InputError, LookupError, AttributeError, TypeError):
         return None
-
-
-def _set_aside(file: Path) -> None:
-    """Keep a file that is in the way, and is not known to be a result's."""
-    names = (file.with_name(f"{file.name}{f'.{n}' if n else ''}.bak") for n in count())
-    kept = file.rename(next(name for name in names if not name.exists()))
-    warnings.warn(f"{file} was in the way, and is now {kept.name}.", stacklevel=3)

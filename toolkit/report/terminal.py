@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from toolkit.report.description import Column, Listing, Section
-from toolkit.report.wording import number, printable
+from toolkit.report.wording import number, one_line, printable
 
 MAX_NOTES = 20
 """A judgement: about a screenful."""
@@ -18,11 +18,11 @@ MAX_NOTES = 20
 
 def show(section: Section) -> None:
     """The tables come first, so that the outcome stays on the screen."""
-    _say(f"{section.title}: {section.subtitle}" if section.subtitle else section.title, "bold")
+    _say(one_line(": ".join(filter(None, (section.title, section.subtitle)))), "bold")
     for listing in section.listings:
         if listing.entries and listing.brief:
             _show_listing(listing)
-    _say(f"\n{section.verdict}")
+    _say(f"\n{one_line(section.verdict)}")
     for note in section.notes[:MAX_NOTES]:
         _say(f"\n{note}")
     _say_rest(len(section.notes) - MAX_NOTES)
@@ -55,7 +55,7 @@ def _say_rest(count: int) -> None:
 
 
 def _text(value: Any) -> str:
-    return number(value) if value is None or type(value) in (int, float) else printable(str(value))
+    return number(value) if value is None or type(value) in (int, float) else one_line(str(value))
 
 
 def _cell(value: Any, column: Column) -> Text:

@@ -1,18 +1,18 @@
 """Parses and writes instance files. The module of each kind maps the elements to its data."""
 
-import math
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, cast, get_args
+from typing import Any, TypeVar, cast
 
 from lxml import etree
 
 from formulations.data import HasData
-from formulations.errors import InputError, Problem, suggest
-from formulations.rules import STAGES, Parameter, Rule, Signed, parameters, spell
+from formulations.errors import InputError, Problem
+from formulations.rules import STAGES, Rule, spell
 from toolkit.files.output import whole
-from toolkit.files.text import MAX_NUMBER, decode, marked_encoding, read_bytes
+from toolkit.files.rule_settings import make_rule
+from toolkit.files.text import decode, marked_encoding, read_bytes
 from toolkit.files.xml.elements import VERSION, layout
 from toolkit.files.xml.validation import Element, failures
 
@@ -21,7 +21,6 @@ T = TypeVar("T")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 _DECLARATION = re.compile(r"\s*<\?xml\s.*?\?>", re.DOTALL)
 _DOCTYPE = re.compile(r"(?>\s+|<!--.*?-->|<\?.*?\?>)*+<!DOCTYPE", re.DOTALL)
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 class Document:
@@ -129,64 +128,20 @@ class Document:
 
     def _rule(self, element: Element) -> Rule | None:
         name = self.text(element, "name")
-        if name not in self.rule_types:
-            if name:
-                remedy = f"{suggest(name, self.rule_types)} Load your own with --plugin FILE.py."
-                self.problem(element, "there is no such rule", remedy)
+        if not name:  # the schema has refused it
             return None
-        declared = {p.attribute: p for p in parameters(self.rule_types[name])}
-        before, values = len(self.problems), {}
-        for key in map(str, element.attrib):
-            if key not in (*declared, "name", "label"):
-                self.problem(element, f'unknown attribute "{key}"', suggest(key, declared))
-        for key, parameter in declared.items():
-            if (text := element.get(key)) is None:
-                if parameter.required:
-                    self.problem(element, f"{key} is missing", f'Add {key}="...".')
-                continue
-            try:
-                values[parameter.name] = _convert(text, parameter)
-            except ValueError as wanted:
-                self.problem(element, f'{key}="{text}" is not valid', f"Write {wanted}.")
-        if len(self.problems) > before:
-            return None
-        label, line = element.get("label", ""), self.line(element)
+        settings = {str(key): str(text) for key, text in element.items() if key != "name"}
         try:
-            return self.rule_types[name](**values, label=label, line=line)
-        except ValueError as error:
-            self.problem(element, str(error))
+            return make_rule(self.rule_types, name, settings, self.line(element))
+        except InputError as error:
+            for problem in error.problems:
+                self.problem(element, problem.message, problem.remedy)
             return None
 
 
 def _title(element: Element) -> str:
     key = element.get("name" if element.tag == "rule" else "id")
     return f"<{element.tag}>" if key is None else f'{element.tag} "{key}"'
-
-
-def _convert(text: str, parameter: Parameter) -> Any:
-    """A parameter's value. The error says what was wanted."""
-    if not parameter.many:
-        return _convert_one(text.strip(), parameter)
-    if not text.split():
-        raise ValueError("at least one value, or leave the attribute out")
-    return tuple(_convert_one(word, parameter) for word in text.split())
-
-
-def _convert_one(word: str, parameter: Parameter) -> Any:
-    kind = parameter.type
-    if kind is str:
-        return word
-    if kind in (int, float):
-        signed = Signed() in parameter.marks
-        value = float(word) if _NUMBER.fullmatch(word) else math.nan
-        if abs(value) < MAX_NUMBER and (signed or value >= 0) and kind(value) == value:
-            return kind(value)
-        wanted = "a whole number" if kind is int else "a finite number such as 12.5"
-        raise ValueError(wanted if signed else f"{wanted}, not negative")
-    choices = {spell(choice): choice for choice in get_args(kind) or (True, False)}
-    if word not in choices:
-        raise ValueError(f"one of: {', '.join(choices)}")
-    return choices[word]
 
 
 def _parse(path: Path) -> Element:

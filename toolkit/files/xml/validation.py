@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ Failure = tuple[Element, str | None, str, str]
 SCHEMAS = Path(__file__).parents[1] / "schema"
 MAX_FAILURES = 1000
 """Wording a failure takes time, and nobody reads more. The number is a judgement."""
+_CHUNK = 2**15
 _XS = "{http://www.w3.org/2001/XMLSchema}"
 
 
@@ -69,7 +71,7 @@ def failures(root: Element) -> Iterator[Failure]:
     # The validator passes over the rest of a parent after an unexpected child, so each such
     # child is reported, set aside, and the document validated again.
     found = 0
-    while found < MAX_FAILURES and not validator.validate(root):
+    while found < MAX_FAILURES and not validator.validate(_opening(root, validator)):
         strays = []
         for error in list(validator.error_log)[: MAX_FAILURES - found]:
             found += 1
@@ -82,6 +84,23 @@ def failures(root: Element) -> Iterator[Failure]:
         for stray in strays:
             if (parent := stray.getparent()) is not None:
                 parent.remove(stray)
+
+
+def _opening(root: Element, validator: Any) -> Element:
+    """The document, or a copy of its first part if that already has more failures than are listed.
+
+    Validating a tree finds the path of each failure by counting siblings, which takes quadratic
+    time in a long list. Validating a stream finds no paths, so it goes first, to count them.
+    """
+    if not root.xpath(f"boolean(*[{MAX_FAILURES}] | */*[{MAX_FAILURES}] | */*/*[{MAX_FAILURES}])"):
+        return root
+    parser: Any = etree.XMLPullParser(("start",), tag=root.tag, schema=validator)
+    text = etree.tostring(root)
+    for start in range(0, len(text), _CHUNK):
+        parser.feed(text[start : start + _CHUNK])
+        if len(parser.feed_error_log) > MAX_FAILURES:
+            return deepcopy(next(parser.read_events())[1])
+    return root
 
 
 def _unexpected(schema: _Schema, stray: Element) -> list[Element]:

@@ -1,0 +1,119 @@
+"""Makes a rule from its name and its settings as text, wherever a user wrote them."""
+
+import math
+import re
+import shlex
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, get_args
+
+from formulations.errors import InputError, Problem, suggest
+from formulations.rules import Ids, Parameter, Rule, Signed, parameters, spell
+from toolkit.files.text import MAX_NUMBER
+
+RuleTypes = Mapping[str, type[Rule]]
+"""The kinds of rule that may be named, by name."""
+
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+
+
+def make_rule(
+    types: RuleTypes, name: str, settings: Mapping[str, str], line: int | None = None
+) -> Rule:
+    """A rule, with each setting converted to its declared type. The errors name no place."""
+    if name not in types:
+        remedy = f"{suggest(name, types)} Load your own with --plugin FILE.py."
+        raise InputError(Problem("there is no such rule", remedy))
+    declared = {p.attribute: p for p in parameters(types[name])}
+    problems = [
+        Problem(f'unknown attribute "{key}"', suggest(key, declared))
+        for key in settings
+        if key not in (*declared, "label")
+    ]
+    values = {}
+    for key, parameter in declared.items():
+        if key in settings:
+            try:
+                values[parameter.name] = _convert(settings[key], parameter)
+            except ValueError as wanted:
+                problems.append(
+                    Problem(f'{key}="{settings[key]}" is not valid', f"Write {wanted}.")
+                )
+        elif parameter.required:
+            problems.append(Problem(f"{key} is missing", f'Add {key}="...".'))
+    if problems:
+        raise InputError(*problems)
+    try:
+        return types[name](**values, label=settings.get("label", ""), line=line)
+    except ValueError as error:
+        raise InputError(str(error)) from error
+
+
+def parse_rule(text: str, types: RuleTypes, instance: Any) -> Rule:
+    """A rule from one line, such as ``coverage carriers=A,B max=100``."""
+    try:
+        name, settings = split_rule(text)
+        for parameter in parameters(types[name]) if name in types else ():
+            if parameter.many and parameter.attribute in settings:
+                key = parameter.attribute
+                settings[key] = _without_commas(settings[key], parameter, instance)
+        return make_rule(types, name, settings)
+    except InputError as error:
+        place = f"--rule '{text}'"
+        raise InputError(*(replace(problem, file=place) for problem in error.problems)) from error
+
+
+def split_rule(text: str) -> tuple[str, dict[str, str]]:
+    """The name and the settings in one line. A value with spaces stands in quotes."""
+    remedy = """Write it like 'winners max=8' or 'coverage carriers="A B" max=100'."""
+    lexer = shlex.shlex(text, posix=True)
+    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", ""
+    try:
+        name, *words = lexer
+    except ValueError as error:
+        cause = "a quote is not closed" if text.strip() else "it is empty"
+        raise InputError(Problem(cause, remedy)) from error
+    settings: dict[str, str] = {}
+    for word in words:
+        key, equals, value = word.partition("=")
+        if not key or not equals:
+            raise InputError(Problem(f'"{word}" is not of the form NAME=VALUE', remedy))
+        if key in settings:
+            raise InputError(Problem(f"{key} is given twice", "Keep one of the two."))
+        settings[key] = value
+    return name, settings
+
+
+def _without_commas(text: str, parameter: Parameter, instance: Any) -> str:
+    """Commas may part ids, but an id that itself holds a comma stays whole."""
+    for mark in parameter.marks:
+        if isinstance(mark, Ids):
+            known = instance.ids(mark.kind)
+            return " ".join(w if w in known else w.replace(",", " ") for w in text.split())
+    return text
+
+
+def _convert(text: str, parameter: Parameter) -> Any:
+    """A parameter's value. The error says what was wanted."""
+    if not parameter.many:
+        return _convert_one(text.strip(), parameter)
+    if not text.split():
+        raise ValueError("at least one value, or leave the attribute out")
+    return tuple(_convert_one(word, parameter) for word in text.split())
+
+
+def _convert_one(word: str, parameter: Parameter) -> Any:
+    kind = parameter.type
+    if kind is str:
+        return word
+    if kind in (int, float):
+        signed = Signed() in parameter.marks
+        value = float(word) if _NUMBER.fullmatch(word) else math.nan
+        if abs(value) < MAX_NUMBER and (signed or value >= 0) and kind(value) == value:
+            return kind(value)
+        wanted = "a whole number" if kind is int else "a finite number such as 12.5"
+        raise ValueError(wanted if signed else f"{wanted}, not negative")
+    choices = {spell(choice): choice for choice in get_args(kind) or (True, False)}
+    if word not in choices:
+        raise ValueError(f"one of: {', '.join(choices)}")
+    return choices[word]
