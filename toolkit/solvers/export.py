@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+import warnings
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -22,11 +23,12 @@ class Labeler:
     Where two ids have the same plain spelling, the later name ends in ``#2``, ``#3`` and so on.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, longest: int | None = LONGEST_NAME) -> None:
+        self._longest = longest
         self._uses: Counter[str] = Counter()
 
     def __call__(self, component: Any) -> str:
-        name = self._path(component)[:LONGEST_NAME]
+        name = self._path(component)[: self._longest]
         self._uses[name.lower()] += 1
         uses = self._uses[name.lower()]
         return name if uses == 1 else f"{name}#{uses}"
@@ -64,19 +66,20 @@ def write_model(model: Any, path: Path) -> list[Path]:
     """Write a model whole or not at all. ``.nl`` comes with ``.row`` and ``.col``."""
     import pyomo.environ  # noqa: F401  (registers the writers)
 
+    from toolkit.solvers.program import check_fixed
+
     suffix = export_format(path)
+    check_fixed(model)
     name = model.name
     with staged(path.parent) as scratch:
         try:
             model.name = plain(name)[:LONGEST_NAME]
             if suffix == ".nl":
                 _write_nl(model, scratch / path.name)
+            elif suffix == ".mps":
+                _write_mps(model, scratch / path.name)
             else:
-                options: dict[str, Any] = {"labeler": Labeler()}
-                if suffix == ".mps":
-                    options["skip_objective_sense"] = _minimises(model)  # GLPK rejects the section
-                model.write(str(scratch / f"model{suffix}"), io_options=options)
-                (scratch / f"model{suffix}").rename(scratch / path.name)
+                model.write(str(scratch / path.name), "lp", io_options={"labeler": Labeler()})
         except (ValueError, RuntimeError) as error:
             message = f"{suffix} cannot hold this model ({' '.join(str(error).split())})"
             raise InputError(message) from error
@@ -85,10 +88,24 @@ def write_model(model: Any, path: Path) -> list[Path]:
         return sorted(path.with_name(file.name) for file in scratch.iterdir())
 
 
-def _minimises(model: Any) -> bool:
-    from pyomo.core import Objective
+def _write_mps(model: Any, path: Path) -> None:
+    """Always as a minimum, because GLPK rejects the section OBJSENSE and CBC ignores it."""
+    from pyomo.core import Objective, maximize, minimize
 
-    return all(o.is_minimizing() for o in model.component_data_objects(Objective, active=True))
+    objectives = model.component_data_objects(Objective, active=True)
+    turned = [(goal, goal.expr) for goal in objectives if not goal.is_minimizing()]
+    try:
+        for goal, expression in turned:
+            goal.expr, goal.sense = -expression, minimize
+        options = {"labeler": Labeler(), "skip_objective_sense": True}
+        model.write(str(path), "mps", io_options=options)
+    finally:
+        for goal, expression in turned:
+            goal.expr, goal.sense = expression, maximize
+    if turned:
+        note = "The model maximises. The MPS file minimises the negative of its objective."
+        path.write_bytes(f"* {note}\n".encode() + path.read_bytes())
+        warnings.warn(note, stacklevel=1)
 
 
 def _write_nl(model: Any, path: Path) -> None:
@@ -96,9 +113,14 @@ def _write_nl(model: Any, path: Path) -> None:
 
     with path.open("w", encoding="ascii", newline="") as file:
         written = NLWriter().write(
-            model, file, linear_presolve=False, scale_model=False, skip_trivial_constraints=False
+            model,
+            file,
+            linear_presolve=False,
+            scale_model=False,
+            skip_trivial_constraints=False,
+            export_defined_variables=False,
         )
-    label = Labeler()
+    label = Labeler(longest=None)
     named = {".row": written.constraints + written.objectives, ".col": written.variables}
     for suffix, components in named.items():
         path.with_suffix(suffix).write_text("".join(f"{label(c)}\n" for c in components), "ascii")

@@ -7,18 +7,14 @@ solver does, hardly moves the bound. Ruling out half of a set at a time does.
 import heapq
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from toolkit.run import Run
-from toolkit.solvers import highs
-from toolkit.solvers.program import Program, Vector
-
-Mask = NDArray[np.bool_]
-Columns = NDArray[np.int32]
+from toolkit.solvers.program import Columns, Found, Mask, Program, Vector
+from toolkit.solvers.warm import WarmProgram
 
 MAX_OPEN = 200_000
 """With this many nodes waiting, the search goes depth first, which needs no more memory."""
@@ -49,20 +45,19 @@ class GubBranching:
         self, program: Program, choices: Columns, flows: Columns, sets: Sequence[Columns]
     ) -> None:
         self.program, self.choices, self.flows, self.sets = program, choices, flows, sets
-        relaxed = replace(program, integer=np.zeros_like(program.integer))
-        self.lp = highs.load(relaxed, presolve="off")
+        self.lp = WarmProgram(program.relaxed(), presolve="off")
         for members in sets:
-            self.lp.addRow(0, 1, len(members), choices[members], np.ones(len(members)))
+            self.lp.add_row(0, 1, choices[members], np.ones(len(members)))
         self.rows = len(program.row_low) + np.arange(len(sets), dtype=np.int32)
         self.columns = np.concatenate([choices, flows])
         self.set_of = np.empty(len(choices), int)
         for n, members in enumerate(sets):
             self.set_of[members] = n
-        self.found = highs.Found()
+        self.found = Found()
 
     def minimise(
-        self, start: Mask | None, gap: float, run: Run, tell: Callable[[highs.Found], None]
-    ) -> highs.Found:
+        self, start: Mask | None, gap: float, run: Run, tell: Callable[[Found], None]
+    ) -> Found:
         """Search best bound first, from the choices ``start`` if they are given."""
         found, none = self.found, np.zeros(len(self.sets), bool)
         if start is not None:
@@ -97,18 +92,18 @@ class GubBranching:
         """The node, unless it is infeasible, whole, or no better than the best so far."""
         lp, program, columns = self.lp, self.program, self.columns
         if basis is not None:
-            lp.setBasis(basis)
+            lp.basis = basis
         high = np.where(np.tile(open, 2), program.high[columns], 0)
-        lp.changeColsBounds(len(columns), columns, program.low[columns], high)
-        lp.changeRowsBounds(len(must), self.rows, must.astype(float), np.ones(len(must)))
-        if not highs.solve_again(lp) or (bound := lp.getObjectiveValue()) >= self.found.objective:
+        lp.bound_columns(columns, program.low[columns], high)
+        lp.bound_rows(self.rows, must.astype(float), np.ones(len(must)))
+        if not lp.solve() or (bound := lp.objective) >= self.found.objective:
             return []
-        point = np.array(lp.getSolution().col_value)
+        point = lp.x
         split = self._split(point, open)
         if split is None:
             self.found.x, self.found.objective = point, bound
             return []
-        return [_Node(bound, open, must, split, lp.getBasis())]
+        return [_Node(bound, open, must, split, lp.basis)]
 
     def _split(self, point: Vector, open: Mask) -> tuple[int, Any] | None:
         """The set with the most flow beside its greatest, in halves of about equal flow."""

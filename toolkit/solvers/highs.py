@@ -1,11 +1,11 @@
-"""The gateway to HiGHS."""
+"""The gateway to HiGHS. It takes programs as they are: ``mip`` and ``warm`` scale them first."""
 
 import math
 import sys
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -15,7 +15,7 @@ from formulations.errors import InputError, Problem
 from toolkit.errors import SolverError
 from toolkit.options import Options
 from toolkit.run import Run
-from toolkit.solvers.program import Program, Vector
+from toolkit.solvers.program import Found, Program, Vector
 
 VERSION = highspy.Highs().version()
 PATIENCE_SECONDS = 0.5
@@ -24,6 +24,7 @@ SMALL = 20_000
 """With fewer nonzeros, the root is solved in less time than HiGHS's first heuristic takes."""
 
 Status = highspy.HighsModelStatus
+INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 _FAILURES = (
     Status.kNotset,
     Status.kLoadError,
@@ -32,15 +33,6 @@ _FAILURES = (
     Status.kSolveError,
     Status.kPostsolveError,
 )
-
-
-@dataclass
-class Found:
-    """The best point so far, if any, and a bound on the least cost: ∞ proves infeasibility."""
-
-    x: Vector | None = None
-    objective: float = math.inf
-    bound: float = -math.inf
 
 
 def load(program: Program, **settings: Any) -> Any:
@@ -80,18 +72,25 @@ def minimise(
     tell: Callable[[Found], None] = lambda _: None,
 ) -> Found:
     """Solve to a relative gap. ``start`` may hold NaN where HiGHS is to complete it."""
-    highs = load(program, mip_rel_gap=gap, mip_abs_gap=1e-10, random_seed=options.seed)
-    highs.setOptionValue("time_limit", run.remaining)
-    if len(program.value) < SMALL:
-        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
-    _configure(highs, options)
-    if start is not None:
-        given = np.flatnonzero(~np.isnan(start)).astype(np.int32)
-        highs.setSolution(len(given), given, start[given])
-    found = Found()
-    if _watch(highs, found, run, tell):
-        _read(highs, program, found, options, run)
-    return _rounded(program, replace(found))
+    # Presolve is behind most false verdicts, so a failure or an "infeasible" is tried without it.
+    for confirming in (False, True):
+        highs = load(program, mip_rel_gap=gap, mip_abs_gap=1e-10, random_seed=options.seed)
+        highs.setOptionValue("time_limit", run.remaining)
+        if len(program.value) < SMALL:
+            highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
+        _configure(highs, options)
+        if confirming:
+            highs.setOptionValue("presolve", "off")
+        if start is not None:
+            given = np.flatnonzero(~np.isnan(start)).astype(np.int32)
+            highs.setSolution(len(given), given, start[given])
+        found = Found()
+        if not _watch(highs, found, run, tell):
+            return replace(found, bound=found.bound if found.bound < math.inf else -math.inf)
+        if highs.getModelStatus() not in (*_FAILURES, *INFEASIBLE):
+            break
+    _read(highs, program, found, options, run)
+    return found
 
 
 def _configure(highs: Any, options: Options) -> None:
@@ -162,20 +161,5 @@ def _read(highs: Any, program: Program, found: Found, options: Options, run: Run
         found.bound = found.objective if status == Status.kOptimal else -math.inf
     elif info.mip_node_count >= 0 and info.mip_dual_bound < math.inf:
         found.bound = info.mip_dual_bound
-
-
-def _rounded(program: Program, found: Found) -> Found:
-    """Make the integers whole, and check the point by plain arithmetic."""
-    if found.x is None:
-        return found
-    x = np.where(program.integer, found.x.round(), found.x)
-    if program.violation(x) > 1e-7:
-        # An integer that was nearly 0 let something through a large coefficient. Solve the rest.
-        low, high = (np.where(program.integer, x, end) for end in (program.low, program.high))
-        rest = load(replace(program, low=low, high=high, integer=np.zeros_like(program.integer)))
-        rest.run()
-        if rest.getModelStatus() == Status.kOptimal:
-            x = np.array(rest.getSolution().col_value)
-    if (violation := program.violation(x)) > 1e-5:
-        raise SolverError(f"HiGHS's answer breaks a row by {violation:.1e}. Rescale the data.")
-    return Found(x, float(program.cost @ x + program.offset), found.bound)
+    elif found.bound == math.inf:
+        found.bound = -math.inf

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from pyomo.core.base.suffix import active_import_suffix_generator
 
 from toolkit.options import Options
 from toolkit.run import Run, Stopped
-from toolkit.solvers import highs
-from toolkit.solvers.program import compile_model
+from toolkit.solvers import highs, mip
+from toolkit.solvers.mip import uses_highs
+from toolkit.solvers.program import Compiled, Found, NotLinear, compile_model
+from toolkit.solvers.warm import WarmProgram
 
 DEFAULT_GAP = 1e-6
 
@@ -29,9 +32,9 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None or not math.isfinite(objective - bound):
         return None
     distance = abs(objective - bound)
-    if distance <= 1e-9 * max(1.0, abs(objective)):
+    if distance <= 1e-9 * abs(objective):
         return 0.0
-    return distance / max(abs(objective), 1e-9)
+    return distance / abs(objective or bound)
 
 
 def wanted_gap(options: Options) -> float:
@@ -45,10 +48,6 @@ def standing(objective: float | None, bound: float | None) -> str:
         f"{v:,.7g}" if v is not None and math.isfinite(v) else "none" for v in (objective, bound)
     )
     return f"incumbent {best}, bound {least}, gap {'unknown' if gap is None else f'{gap:.3%}'}"
-
-
-def uses_highs(options: Options) -> bool:
-    return (options.solver or "highs").lower() == "highs"
 
 
 def solver_version(options: Options) -> tuple[str, str | None]:
@@ -72,27 +71,46 @@ def solve_linear(
     gap = wanted_gap(options) if gap is None else gap
     if run.stopped:
         return Solution()
-    if not uses_highs(options):
-        from toolkit.solvers.other import solve_other
-
-        return Solution(*solve_other(model, options, run, gap))
     try:
         compiled = compile_model(model, run)
     except Stopped:
         return Solution()
+    except NotLinear:
+        if uses_highs(options):
+            raise
+        from toolkit.solvers.other import solve_model
+
+        return Solution(*solve_model(model, options, run, gap))
     guess = None
     if given := {compiled.position[id(variable)]: value for variable, value in start}:
         guess = np.full(len(compiled.variables), np.nan)
         guess[list(given)] = list(given.values())
     sense = compiled.sense
 
-    def tell(found: highs.Found) -> None:
+    def tell(found: Found) -> None:
         run.report(standing(sense * found.objective, sense * found.bound))
 
-    found = highs.minimise(compiled.program, options, run, gap, guess, tell)
+    found = mip.minimise(compiled.program, options, run, gap, guess, tell)
     bound = sense * found.bound if math.isfinite(found.bound) else None
     if found.x is None:
         return Solution(None, bound, infeasible=found.bound == math.inf)
     for variable, value in zip(compiled.variables, found.x.tolist(), strict=True):
         variable.set_value(value, skip_validation=True)
+    _fill_suffixes(model, compiled, run)
     return Solution(sense * found.objective, bound)
+
+
+def _fill_suffixes(model: Any, compiled: Compiled, run: Run) -> None:
+    """Give a linear program its ``dual`` and ``rc``, if the model asks for them."""
+    asked = {name: s for name, s in active_import_suffix_generator(model) if name in ("dual", "rc")}
+    for suffix in asked.values():
+        suffix.clear()
+    if not asked:
+        return
+    if compiled.program.integer.any():
+        run.warn("A model with integer variables has no duals. Fix them, or relax their domain.")
+    elif (lp := WarmProgram(compiled.program)).solve():
+        values = {"dual": (compiled.rows, lp.duals), "rc": (compiled.variables, lp.reduced_costs)}
+        for name, suffix in asked.items():
+            parts, numbers = values[name]
+            suffix.update(zip(parts, (compiled.sense * numbers).tolist(), strict=True))

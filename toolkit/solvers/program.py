@@ -1,6 +1,7 @@
 """A linear Pyomo model as arrays. Handing HiGHS a whole matrix is far quicker than row by row."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +16,8 @@ from formulations.rows import rule_of
 from toolkit.run import Run
 
 Vector = NDArray[np.float64]
+Columns = NDArray[np.int32]
+Mask = NDArray[np.bool_]
 
 _LINEAR_PARTS = {
     pyo.Block, pyo.BuildAction, pyo.BuildCheck, pyo.Constraint, pyo.Expression, pyo.Objective,
@@ -48,14 +51,35 @@ class Program:
         shape = len(self.row_low), len(self.cost)
         return csr_array((self.value, self.index, self.start), shape)
 
+    @cached_property
+    def row_of(self) -> Any:
+        """The row of each entry of A."""
+        return np.repeat(np.arange(len(self.row_low)), np.diff(self.start))
+
+    def relaxed(self) -> "Program":
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def fixing(self, columns: Any, values: Any) -> "Program":
+        low, high, integer = self.low.copy(), self.high.copy(), self.integer.copy()
+        low[columns], high[columns], integer[columns] = values, values, False
+        return replace(self, low=low, high=high, integer=integer)
+
     def violation(self, x: Vector) -> float:
         """The most by which ``x`` breaks a row or a bound, relative to the size of its terms."""
-        row = np.repeat(np.arange(len(self.row_low)), np.diff(self.start))
-        terms = self.value * x[self.index]
+        row, terms = self.row_of, self.value * x[self.index]
         total, size = (np.bincount(row, t, len(self.row_low)) for t in (terms, np.abs(terms)))
         rows = np.maximum(self.row_low - total, total - self.row_high) / (1 + size)
         bounds = np.maximum(self.low - x, x - self.high) / (1 + np.abs(x))
         return float(max(rows.max(initial=0), bounds.max(initial=0)))
+
+
+@dataclass
+class Found:
+    """The best point so far, if any, and a bound on the least cost: ∞ proves infeasibility."""
+
+    x: Vector | None = None
+    objective: float = math.inf
+    bound: float = -math.inf
 
 
 @dataclass(frozen=True)
@@ -65,6 +89,7 @@ class Compiled:
     program: Program
     variables: list[Any]
     position: dict[int, int]
+    rows: list[Any]
     sense: int
     """1 if the model minimises. -1 if it maximises, and the program has the negated objective."""
 
@@ -101,7 +126,8 @@ def compile_model(model: Any, run: Run) -> Compiled:
         raise NotLinear(Problem(f"{what} is not linear", "HiGHS takes only linear rows."))
 
     start, index, value, row_low, row_high = [0], [], [], [], []
-    for count, row in enumerate(model.component_data_objects(pyo.Constraint, active=True)):
+    rows = list(model.component_data_objects(pyo.Constraint, active=True))
+    for count, row in enumerate(rows):
         if count % 256 == 255:
             run.check()
         low, body, high = row.to_bounded_expression(evaluate_bounds=True)
@@ -129,7 +155,22 @@ def compile_model(model: Any, run: Run) -> Compiled:
         np.array(index, np.int32),
         np.array(value, float),
     )
-    return Compiled(program, variables, position, sense)
+    return Compiled(program, variables, position, rows, sense)
+
+
+def check_fixed(model: Any) -> None:
+    """Refuse a variable that is fixed to no value, or to one outside its bounds."""
+    for variable in model.component_data_objects(pyo.Var):
+        if not variable.fixed:
+            continue
+        if (value := variable.value) is None:
+            raise InputError(Problem(f"{variable.name} is fixed, but has no value", "Give it one."))
+        low, high = variable.bounds
+        nearest = max(value, -math.inf if low is None else low)
+        nearest = min(nearest, math.inf if high is None else high)
+        if not math.isclose(value, nearest, abs_tol=1e-12):
+            message = f"{variable.name} is fixed at {value:g}, beyond its bound of {nearest:g}"
+            raise InputError(Problem(message, "Change the value or the bound."))
 
 
 def _bounds(variable: Any) -> tuple[float | None, float | None, bool]:

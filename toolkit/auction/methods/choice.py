@@ -1,6 +1,7 @@
 """Chooses the method for an auction, and runs it."""
 
 from dataclasses import replace
+from math import isfinite
 
 from toolkit.auction import statistics
 from toolkit.auction.case import Case, Incumbent
@@ -13,6 +14,7 @@ from toolkit.auction.recourse.award_stage import without_idle_bids
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample, Stream, scenarios_of
 from toolkit.run import Run
+from toolkit.solvers.mip import credible_bound
 
 
 def sample_of(case: Case) -> Sample:
@@ -22,6 +24,14 @@ def sample_of(case: Case) -> Sample:
 
 
 def solve_case(case: Case, run: Run) -> Incumbent:
+    found = _solved(case, run)
+    if found.objective is None or found.bound is None:
+        return found
+    bound = credible_bound(found.objective, found.bound, run)
+    return replace(found, bound=bound if isfinite(bound) else None)
+
+
+def _solved(case: Case, run: Run) -> Incumbent:
     if case.options.model == "ro":
         return Robust(case, run).solve()
     if case.options.model != "m":

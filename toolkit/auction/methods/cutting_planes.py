@@ -88,7 +88,7 @@ def optimality_cut(award: Award, point: Vector, value: Any, slopes: Vector) -> A
     """value + slopes · ((x, w) − point), as a Pyomo expression."""
     count, carriers = len(award.accepted), list(award.auction.carrier)
     x = list(award.accepted.values())
-    used = np.flatnonzero(np.abs(slopes) > 1e-12)
+    used = np.flatnonzero(np.abs(slopes) > 1e-13 * max(abs(value), np.abs(slopes).max(initial=0)))
     terms = (
         float(slopes[n]) * (x[n] if n < count else award.winner[carriers[n - count]]) for n in used
     )

@@ -13,10 +13,11 @@ from formulations.auction.award import rules_model
 from formulations.auction.rules import Xor, holds
 from toolkit.auction.case import Case, Incumbent
 from toolkit.run import Run
-from toolkit.solvers import highs
-from toolkit.solvers.gub_branching import GubBranching, Mask
+from toolkit.solvers import mip
+from toolkit.solvers.gub_branching import GubBranching
 from toolkit.solvers.linear import standing, uses_highs, wanted_gap
-from toolkit.solvers.program import Program, Vector, compile_model
+from toolkit.solvers.program import Found, Mask, Program, Vector, compile_model
+from toolkit.solvers.warm import WarmProgram
 
 MOVES_PER_BID, SHARE_OF_TIME = 60, 0.25
 """Annealing trades time for the bound against a better award. Set by trial on random auctions."""
@@ -46,7 +47,7 @@ def solve_wide_packages(case: Case, model: Any, run: Run) -> Incumbent:
     gap = wanted_gap(case.options)
     start = _Annealing(case).best(run.part(SHARE_OF_TIME * run.remaining, ""), first=gap >= 1)
 
-    def tell(found: highs.Found) -> None:
+    def tell(found: Found) -> None:
         run.report(standing(found.objective, found.bound))
 
     found = GubBranching(compiled.program, choices, flows, sets).minimise(start, gap, run, tell)
@@ -76,7 +77,7 @@ class _Annealing:
             [(bid.min_volume, bid.max_volume, case.form.shortage_price(bid)) for bid in bids], float
         ).T
         self.rules = compile_model(rules_model(case.auction), Run()).program
-        self.lp = highs.load(self._program(), presolve="off")
+        self.lp = WarmProgram(self._program(), presolve="off")
         self.columns = np.arange(2 * len(bids), dtype=np.int32)
 
     def _program(self) -> Program:
@@ -99,20 +100,18 @@ class _Annealing:
 
     def _cost(self, won: Mask) -> float:
         high = np.concatenate([self.least * won, (self.most - self.least) * won])
-        self.lp.changeColsBounds(len(high), self.columns, 0 * high, high)
-        highs.solve_again(self.lp)
-        return self.lp.getObjectiveValue() + float(
-            (self.penalty * self.least + self.rules.cost) @ won
-        )
+        self.lp.bound_columns(self.columns, 0 * high, high)
+        self.lp.solve()
+        return self.lp.objective + float((self.penalty * self.least + self.rules.cost) @ won)
 
     def _appeal(self) -> Vector:
         """What a unit of each bid would save at the last prices, less its likely penalty."""
-        return self.saving + np.array(self.lp.getSolution().row_dual) @ self.holds - self.penalty
+        return self.saving + self.lp.duals @ self.holds - self.penalty
 
     def best(self, run: Run, first: bool) -> Mask | None:
         """The best award seen that meets the rules; with ``first``, any that does."""
         rules = self.rules
-        start = highs.minimise(rules, self.case.options, run, gap=1).x
+        start = mip.minimise(rules, self.case.options, run, gap=1).x
         if start is None or first:
             return None if start is None else start > 0.5
         best = won = start > 0.5

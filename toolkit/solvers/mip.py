@@ -1,0 +1,100 @@
+"""Minimises a program with the chosen solver: scales it first, and checks the answer after."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from toolkit.errors import SolverError
+from toolkit.options import Options
+from toolkit.run import Run
+from toolkit.solvers import highs
+from toolkit.solvers.program import Found, Program, Vector
+from toolkit.solvers.scaling import Scaling
+from toolkit.solvers.warm import NOISE, WarmProgram
+
+PRECISION = 1e-7
+"""The relative error that a solver's objective may have. CBC prints eight digits."""
+
+
+def uses_highs(options: Options) -> bool:
+    return (options.solver or "highs").lower() == "highs"
+
+
+def minimise(
+    program: Program,
+    options: Options,
+    run: Run,
+    gap: float,
+    start: Vector | None = None,
+    tell: Callable[[Found], None] = lambda _: None,
+) -> Found:
+    """Solve to a relative gap. ``start`` may hold NaN where the solver is to complete it."""
+    scaling = Scaling.of(program)
+    if _in_own_units(options):
+        scaling = replace(scaling, cost=1.0)
+    scaled = scaling.applied_to(program)
+
+    def unscaled(found: Found) -> Found:
+        x = None if found.x is None else found.x * scaling.column
+        return Found(x, found.objective * scaling.cost, found.bound * scaling.cost)
+
+    if run.stopped:
+        return Found()
+    if not uses_highs(options):
+        from toolkit.solvers import other
+
+        return unscaled(
+            _checked(scaled, _whole(scaled, other.minimise(scaled, options, run, gap)), run)
+        )
+    start = None if start is None else start / scaling.column
+    for settings in ({}, {"mip_feasibility_tolerance": 1e-9}):
+        chosen = replace(options, solver_options=settings | dict(options.solver_options))
+        claimed = highs.minimise(scaled, chosen, run, gap, start, lambda f: tell(unscaled(f)))
+        found = _whole(scaled, claimed)
+        if run.stopped or found.objective <= claimed.objective + PRECISION * abs(claimed.objective):
+            break
+    return unscaled(_checked(scaled, found, run))
+
+
+def _in_own_units(options: Options) -> bool:
+    """Whether a setting of the solver is an amount of the objective, which must keep its unit."""
+    words = ("abs", "allow", "cutoff", "objective_bound", "objective_target", "objstop", "bdstop")
+    names = (name.lower() for name in options.solver_options)
+    return any(word in name for name in names if name != "mip_allow_restart" for word in words)
+
+
+def credible_bound(objective: float, bound: float, run: Run) -> float:
+    """A bound above the cost of a known answer is false, and then nothing is proved."""
+    if bound <= objective + PRECISION * abs(objective):
+        return min(bound, objective)
+    run.warn("The solver's bound was above the cost of its own answer, so it was discarded.")
+    return -math.inf
+
+
+def _whole(program: Program, found: Found) -> Found:
+    """With its integers rounded. The objective is then infinite if the point breaks a row."""
+    if found.x is None:
+        return found
+    x = np.where(program.integer, found.x.round(), found.x)
+    if program.violation(x) > 1e-7:
+        # An integer that was nearly 0 let something through a large coefficient. Solve the rest.
+        rest = WarmProgram(program.fixing(program.integer, x[program.integer]))
+        x = rest.x if rest.solve() else x
+    x = np.where(np.abs(x) < NOISE, 0.0, x)
+    sound = program.violation(x) <= 1e-5
+    return Found(x, float(program.cost @ x + program.offset) if sound else math.inf, found.bound)
+
+
+def _checked(program: Program, found: Found, run: Run) -> Found:
+    """Refuse a broken point, and take the rounding error out of the objective and the bound."""
+    x, objective = found.x, found.objective
+    if x is None or (objective == math.inf and run.stopped):
+        return Found(bound=found.bound)
+    if objective == math.inf:
+        raise SolverError(f"the solver's answer breaks a row by {program.violation(x):.1e}")
+    rounding = 1e-9 + 1e-13 * float(np.abs(program.cost) @ np.abs(x))
+    objective = 0.0 if abs(objective) <= rounding else objective
+    bound = objective if abs(objective - found.bound) <= rounding else found.bound
+    return Found(x, objective, credible_bound(objective, bound, run))

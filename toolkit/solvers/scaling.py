@@ -1,0 +1,121 @@
+"""Takes the units out of a program, because the tolerances of solvers are absolute.
+
+Columns are scaled as by Curtis and Reid (1972): by least squares on the logarithms of the
+coefficients. Integer columns, right-hand sides and bounds anchor the fit, so a change in the unit
+of money or of volume leaves the scaled program as it was. Every factor is a power of two, which
+loses no digit.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from toolkit.solvers.program import Program, Vector
+
+TYPICAL_VALUE = 2.0**7
+"""The size of a scaled continuous variable. Tolerances of 1e-6 then lie well below the default
+gap, and sums stay far from rounding error. A judgement, as are the next two."""
+COST_RANGE = 2.0**30
+"""The cheap columns cost about 1, unless the dearest would then cost more than this."""
+OUTLIER = 4.0
+"""A number that the fit misses by more powers of two, such as a huge limit, is given less say."""
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """The unit, in the program's own terms, of each scaled column and row, and of the cost."""
+
+    column: Vector
+    row: Vector
+    cost: float
+
+    @classmethod
+    def of(cls, program: Program) -> "Scaling":
+        p, row_of = program, program.row_of
+        column = np.where(p.integer, 1.0, _power_of_two(_log_sizes(p)) / TYPICAL_VALUE)
+        # A row takes its unit from its continuous terms if it has any, so a big-M has no say.
+        size = np.abs(p.value) * column[p.index]
+        smooth = ~p.integer[p.index] & (size > 0)
+        mixed = np.bincount(row_of, smooth, len(p.row_low)) > 0
+        counted = np.where(mixed[row_of], smooth, size > 0)
+        logs = np.bincount(row_of[counted], np.log2(size[counted]), len(mixed))
+        row = _power_of_two(logs / np.bincount(row_of, counted, len(mixed)).clip(min=1))
+        costs = np.abs(p.cost * column)[p.cost != 0]
+        cost = max(np.quantile(costs, 0.1), costs.max() / COST_RANGE) if len(costs) else p.offset
+        return cls(column, row, float(_power_of_two(np.log2(abs(cost) or 1.0))))
+
+    def applied_to(self, program: Program) -> Program:
+        p = program
+        return replace(
+            p,
+            cost=p.cost * self.column / self.cost,
+            offset=p.offset / self.cost,
+            low=p.low / self.column,
+            high=p.high / self.column,
+            row_low=p.row_low / self.row,
+            row_high=p.row_high / self.row,
+            value=p.value * self.column[p.index] / self.row[p.row_of],
+        )
+
+
+def _power_of_two(logs: Any) -> Any:
+    return np.exp2(np.round(logs))
+
+
+def _log_sizes(program: Program) -> Vector:
+    """For each continuous column, log₂ of the size at which its terms match their neighbours."""
+    p, count, rows = program, len(program.cost), len(program.row_low)
+    if p.integer.all():
+        return np.zeros(count)
+    # The last column stands for the number 1. Each bound is a row of that and one other term.
+    side = np.where(np.isfinite(p.row_high) & (p.row_high != 0), p.row_high, p.row_low)
+    end = np.where(np.isfinite(p.high) & (p.high != 0), p.high, p.low)
+    bounded = np.flatnonzero(~p.integer & np.isfinite(end) & (end != 0))
+    extra = rows + np.arange(len(bounded))
+    row = np.r_[p.row_of, np.arange(rows), extra, extra]
+    column = np.r_[p.index, np.full(rows + len(bounded), count), bounded]
+    value = np.r_[p.value, side, end[bounded], np.ones(len(bounded))]
+    used = np.isfinite(value) & (value != 0)
+    fit = _Fit(row[used], column[used], np.r_[~p.integer, False])
+    logs, sizes = np.log2(np.abs(value[used])), np.zeros(count + 1)
+    for _ in range(3):
+        sizes += fit.step(logs + sizes[fit.column])
+        miss = np.abs(fit.centred(logs + sizes[fit.column]))
+        if miss.max(initial=0) <= OUTLIER:
+            break
+        fit.weigh((OUTLIER / miss.clip(min=OUTLIER)) ** 2)
+    return sizes[:-1]
+
+
+class _Fit:
+    """Weighted least squares: shift the free columns so that each row's entries are alike."""
+
+    def __init__(self, row: Any, column: Any, free: Any) -> None:
+        self.row, self.column, self.free = row, column, free
+        self.weigh(np.ones(len(row)))
+
+    def weigh(self, weight: Vector) -> None:
+        self.weight, self.share = weight, weight / np.bincount(self.row, weight)[self.row]
+
+    def centred(self, entries: Vector) -> Vector:
+        return entries - np.bincount(self.row, self.share * entries)[self.row]
+
+    def _by_column(self, entries: Vector) -> Vector:
+        return np.bincount(self.column, self.weight * entries, len(self.free)) * self.free
+
+    def step(self, entries: Vector) -> Vector:
+        """By conjugate gradients, to far less than a power of two."""
+        diagonal = self._by_column(np.ones(len(entries))).clip(min=1e-9)
+        shift, residual = np.zeros(len(self.free)), -self._by_column(self.centred(entries))
+        direction, last = shift, 1.0
+        for _ in range(50):
+            guess = residual / diagonal
+            if np.abs(guess).max() < 0.02:
+                break
+            progress = float(residual @ guess)
+            direction, last = guess + progress / last * direction, progress
+            change = self._by_column(self.centred(direction[self.column]))
+            length = progress / float(direction @ change)
+            shift, residual = shift + length * direction, residual - length * change
+        return shift
