@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from formulations.errors import InputError
+
 Count = Callable[[str, float], Any]
 """A cumulative count of car equivalents on an arc at a time, as a Pyomo expression."""
 
@@ -48,3 +50,18 @@ class DelayModel(LinkModel):
         @m.Constraint(m.arcs, m.t)
         def occupancy(m: Any, arc: str, t: float) -> Any:
             return m.volume[arc, t] == entered(arc, t) - left(arc, t)
+
+
+class QueueModel(LinkModel):
+    """Vickrey's point queue, in which x is the queue ahead of whoever enters.
+
+    It follows ẋ = u − 1/B + z with 0 ≤ z ⊥ x ≥ 0, so an inflow u below capacity delays nobody.
+    """
+
+    name = "queue"
+
+    def add_rows(self, m: Any, arcs: dict[str, Any], entered: Count, left: Count) -> None:
+        raise InputError("the pyomo.dae model has no point queues; use --method auto")
+
+
+LINK_MODELS: dict[str, LinkModel] = {model.name: model for model in (DelayModel(), QueueModel())}

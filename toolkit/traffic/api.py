@@ -6,6 +6,7 @@ from types import ModuleType
 from typing import Any
 
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
+from toolkit.errors import InputError
 from toolkit.results import Result
 from toolkit.run import Run
 from toolkit.traffic.departures import fixed_rates, given_rates, is_given, with_departures
@@ -19,7 +20,7 @@ from toolkit.traffic.warnings import conservation
 
 
 def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
-    instance = with_departures(instance, options, run)
+    instance = with_departures(options.applied_to(instance), options, run)
     if options.model in GAMES:
         from toolkit.traffic.games import api as games
 
@@ -32,11 +33,13 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
 
 
 def build(instance: Traffic, options: TrafficOptions) -> Any:
-    return _dae().build(with_departures(instance, options), options)
+    return _dae().build(with_departures(options.applied_to(instance), options), options)
 
 
 def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run) -> Result:
-    instance = with_departures(instance, options, run)
+    if options.link_model not in (None, model.context.instance.link_model.name):
+        raise InputError("link_model is fixed once a model is built; give it to build instead")
+    instance = with_departures(options.applied_to(instance), options, run)
     return _dae().solve_model(model, instance, options, run)
 
 

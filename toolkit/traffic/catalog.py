@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from formulations.errors import Problem
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
-from formulations.traffic.rules import TruckBan
+from formulations.traffic.rules import Toll, TruckBan, charges_of, closures_of
 from toolkit.domain import Domain, Model
 from toolkit.traffic.options import GAMES, TrafficOptions
 from toolkit.traffic.validation import network_rule_problems, slope_problems
@@ -72,7 +72,7 @@ def problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
     """Why this instance cannot run with these options."""
     from toolkit.traffic.paths.routes import stranded
 
-    source = instance.source
+    instance, source = options.applied_to(instance), instance.source
     if faulty := list(network_rule_problems(instance)):
         yield from faulty
         return
@@ -101,6 +101,9 @@ def problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
             yield Problem(message, remedy, source, demand.line)
 
     yield from _method_problems(instance, options)
+    yield from _declarative_problems(instance, options)
+    if instance.dispersion:
+        yield Problem("logit choice is not supported", "Leave out the dispersion.", source)
     if options.model == "load" and options.trucks == "selfish":
         yield Problem("--model load lets nobody choose", "Use --model due for selfish trucks.")
     if instance.departures or options.departures or options.trucks == "given":
@@ -140,11 +143,23 @@ def _method_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Pro
             yield Problem(message, "Use --loading exact.", source)
 
 
+def _declarative_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
+    """What the ``pyomo.dae`` model cannot hold."""
+    features = {
+        "departure windows": any(demand.window for demand in instance.demands),
+        "tolls": charges_of(instance),
+        "timed bans": closures_of(instance),
+        "values of time": set(map(instance.value_of_time, VEHICLE_CLASSES)) != {1.0},
+    }
+    for feature in (name for name, is_used in features.items() if is_used):
+        yield Problem(f"{feature} are not supported", "Leave them out.", instance.source)
+
+
 DOMAIN = Domain(
     kind="traffic",
     models=MODELS,
     default_model="due",
-    rules=(TruckBan,),
+    rules=(TruckBan, Toll),
     options=TrafficOptions,
     describe=describe,
     problems=problems,

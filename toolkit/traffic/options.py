@@ -1,10 +1,12 @@
 """The settings of a traffic run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Literal
 
+from formulations.traffic.data import Traffic
+from formulations.traffic.link_models import LINK_MODELS
 from toolkit.options import Options, option
 
 GAMES = ("mpo", "utc")
@@ -26,7 +28,15 @@ class TrafficOptions(Options):
         "keep their given departures. [default: given if there are any, else selfish]",
     )
     departures: Path | None = option(
-        None, "Take the departures from this sheet or result.json.", metavar="FILE", topic="Traffic"
+        None,
+        "Take the departures from this sheet, result.json or solver's .sol file.",
+        metavar="FILE",
+        topic="Traffic",
+    )
+    link_model: Literal["delay", "queue"] | None = _traffic(
+        None,
+        "Whether every vehicle on an arc delays the next, or only those that queue beyond its "
+        "capacity. [default: the file's, else delay]",
     )
     steps: int | None = _traffic(
         None, "Loading steps per interval. [default: automatic]", least=1, most=1024, metavar="N"
@@ -42,6 +52,23 @@ class TrafficOptions(Options):
     )
     cold: bool = _ipopt(
         False, "Start from an even spread of departures. Also for annealing and projected-gradient."
+    )
+    rounding: float | None = _ipopt(
+        None,
+        "For export: the share of a loading step over which kinks are rounded. [default: 0.02]",
+        above=0,
+        most=1,
+        metavar="EPSILON",
+    )
+    window: int | None = _ipopt(
+        None,
+        "For export: the loading steps by which a shifted time may move. [default: by size]",
+        least=1,
+        metavar="STEPS",
+    )
+    complementarity: Literal["penalty", "native"] | None = _ipopt(
+        None,
+        "For export: a penalty, for any NLP solver, or complementarity rows. [default: penalty]",
     )
     starts: int | None = _games(
         None, "The searches that auto or ipopt makes. [default: by size]", least=1, metavar="N"
@@ -67,6 +94,12 @@ class TrafficOptions(Options):
     penalty_growth: float = _gradient(1.01, "C, the growth of M per step.", least=1, metavar="C")
     least_move: float = _gradient(1e-6, "ε₁; stop on a shorter move.", least=0, metavar="EPSILON")
     iterations: int = _gradient(2000, "The most iterations.", least=1, metavar="N")
+
+    def applied_to(self, instance: Traffic) -> Traffic:
+        """The instance with the link model of these options, if they name one."""
+        if self.link_model is None:
+            return instance
+        return replace(instance, link_model=LINK_MODELS[self.link_model])
 
 
 @dataclass(frozen=True, kw_only=True)

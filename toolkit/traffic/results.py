@@ -72,6 +72,7 @@ def traffic_result(
         "horizon": {**vars(instance.horizon), "unit": instance.time_unit or None},
         "arrival": vars(instance.arrival),
         "car_equivalents": instance.car_equivalents,
+        "link_model": instance.link_model.name,
         "rules": list(map(str, instance.rules)),
         "history": [{"loadings": count, "gap": gap} for count, gap in plan.history],
         "demands": _demands(final, plan, travel_time),

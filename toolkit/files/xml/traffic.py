@@ -7,6 +7,7 @@ from dataclasses import replace
 from formulations.errors import suggest
 from formulations.traffic import data
 from formulations.traffic.data import VEHICLE_CLASSES, Demand, Departure, Horizon, Path, Traffic
+from formulations.traffic.link_models import LINK_MODELS
 from toolkit.files.timetable import Fault, Timetable, path_ends
 from toolkit.files.xml.document import Document, T
 from toolkit.files.xml.elements import add, add_rules, group, new_root
@@ -35,6 +36,7 @@ def from_xml(document: Document) -> Traffic:
         rules=document.rules(),
         name=text(root, "name"),
         model=text(root, "model"),
+        link_model=LINK_MODELS.get(text(arcs, "model"), LINK_MODELS["delay"]),
         time_unit=text(horizon, "unit"),
         source=document.source,
         car_value_of_time=number(cars, "value-of-time", 1.0),
@@ -42,8 +44,6 @@ def from_xml(document: Document) -> Traffic:
         dispersion=number(choice, "dispersion", 0.0),
         crs=text(nodes, "crs"),
     )
-    if text(arcs, "model", "delay") != "delay":
-        document.problem(arcs, "only the link model delay can be solved", "Leave out model.")
     start, end = number(horizon, "start"), number(horizon, "end")
     if start is not None and end is not None and end <= start:
         document.problem(horizon, f"end ({end:g}) is not after start ({start:g})", "Raise end.")

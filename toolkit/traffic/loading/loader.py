@@ -33,11 +33,12 @@ from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.loading.delay_model import DelayLinks
 from toolkit.traffic.loading.kernels import Penalty, price_routes
 from toolkit.traffic.loading.links import CompiledLinks
+from toolkit.traffic.loading.queue_model import QueueLinks
 
 # A thread pays for itself from about this many exit times. A judgement.
 _WORK_PER_THREAD = 500_000
 _NO_PENALTY = 0.0, 0.0, False
-LINK_MODELS: dict[str, type[CompiledLinks]] = {"delay": DelayLinks}
+LINK_MODELS: dict[str, type[CompiledLinks]] = {"delay": DelayLinks, "queue": QueueLinks}
 
 
 class Loader:

@@ -1,6 +1,9 @@
-"""The delay model's pass forward in time, and its adjoint. ``loader.py`` states the equations.
+"""The pass forward in time, and its adjoint. ``loader.py`` states the equations.
 
-Here x[a, k] = Σ U[l, k] − V[l, k] over the legs of a, and D(x) = A + B·x.
+With U[a, k] and V[a, k] summed over the legs of arc a, the delay is A + B·x, where
+
+    x[a, k] = U[a, k] − V[a, k]                                       (the delay model)
+    x[a, k] = max(0, x[a, k − 1] + U[a, k] − U[a, k − 1] − Δ/B)       (with ``queues``)
 """
 
 import numpy as np
@@ -17,12 +20,17 @@ _ROUNDING, _EMPTY, _PASS_TOLERANCE = 1e-15, 1e-13, 1e-13
 
 
 @kernel
-def _share_left_within_step(wait: float, free_flow_time: float, queue: float) -> float:
+def _share_left_within_step(
+    wait: float, free_flow_time: float, queue: float, backlog: float, queues: bool
+) -> float:
     """θ when the vehicle that leaves now entered during this very step.
 
-    It is the smaller root of θ·(wait + A + queue·(1 − θ)) = wait, where ``wait`` is
-    t[k] − τ[k − 1] and ``queue`` is B times the step's inflow.
+    It solves θ·(wait + A + B·x[k]) = wait, where ``wait`` is t[k] − τ[k − 1]. ``queue`` is B times
+    the step's inflow, and ``backlog`` is B·x[k − 1] − Δ. In the delay model B·x[k] is
+    queue·(1 − θ), and θ is the smaller root.
     """
+    if queues:
+        return wait / (wait + free_flow_time + max(backlog + queue, 0.0))
     total = wait + free_flow_time + queue
     return min(1.0, 2 * wait / (total + np.sqrt(max(total * total - 4 * queue * wait, 0.0))))
 
@@ -39,6 +47,7 @@ def _locate(
     segment: Ints,
     share: Floats,
     wait: Floats,
+    queues: bool,
 ) -> None:
     """Move each arc's ``segment`` j and ``share`` θ on to t[k].
 
@@ -54,8 +63,9 @@ def _locate(
             share[arc], wait[arc] = (time - earlier) / (later - earlier), 0.0
         else:
             wait[arc] = time - earlier
-            inflow = count[j, arc] - count[max(j - 1, first), arc]
-            share[arc] = _share_left_within_step(wait[arc], a, b * max(inflow, 0.0))
+            inflow = max(count[j, arc] - count[max(j - 1, first), arc], 0.0)
+            backlog = b * volume[j, arc] - step
+            share[arc] = _share_left_within_step(wait[arc], a, b * inflow, backlog, queues)
         segment[arc] = j
 
 
@@ -65,6 +75,7 @@ def _settle_quick_arcs(
     before: Floats,
     arc_now: Floats,
     arc_before: Floats,
+    volume_before: Floats,
     quick_legs: Ints,
     handed_on: Floats,
     leg_arc: Ints,
@@ -73,7 +84,9 @@ def _settle_quick_arcs(
     slope: Floats,
     share: Floats,
     wait: Floats,
+    step: float,
     tolerance: float,
+    queues: bool,
 ) -> None:
     """Correct θ and the counts in turn, on the arcs that vehicles cross within one step."""
     for _ in range(_MAX_PASSES):
@@ -81,7 +94,9 @@ def _settle_quick_arcs(
         for arc in range(slope.size):
             if wait[arc] > 0:
                 inflow = max(arc_now[arc] - arc_before[arc], 0.0)
-                theta = _share_left_within_step(wait[arc], free_flow_time[arc], slope[arc] * inflow)
+                a, b = free_flow_time[arc], slope[arc]
+                backlog = b * volume_before[arc] - step
+                theta = _share_left_within_step(wait[arc], a, b * inflow, backlog, queues)
                 if abs(theta - share[arc]) * inflow > tolerance * arc_now[arc]:
                     share[arc], settled = theta, False
         if settled:
@@ -103,6 +118,7 @@ def propagate(
     step: float,
     steps: int,
     tolerance: float,
+    queues: bool,
     entered: Floats,
     count: Floats,
     volume: Floats,
@@ -128,7 +144,7 @@ def propagate(
         segment[arc], volume[first, arc] = first - 1, count[first, arc]
 
     for k in range(first + 1, volume.shape[0]):
-        _locate(k, first, step, free_flow_time, slope, volume, count, segment, share, wait)
+        _locate(k, first, step, free_flow_time, slope, volume, count, segment, share, wait, queues)
         place = k % depth
         for arc in range(arcs):
             if k - segment[arc] >= depth:
@@ -157,8 +173,9 @@ def propagate(
             quick += (wait[on] > 0) & (within > _ROUNDING * by_segment)
         if quick:
             _settle_quick_arcs(
-                now, entered[(k - 1) % depth], arc_now, count[k - 1], quick_legs[:quick], handed_on,
-                leg_arc, next_leg, free_flow_time, slope, share, wait, tolerance,
+                now, entered[(k - 1) % depth], arc_now, count[k - 1], volume[k - 1],
+                quick_legs[:quick], handed_on, leg_arc, next_leg, free_flow_time, slope, share,
+                wait, step, tolerance, queues,
             )  # fmt: skip
 
         empty = k >= last_departure
@@ -168,6 +185,9 @@ def propagate(
             left += share[arc] * (count[j + 1, arc] - left)
             volume[k, arc] = max(arc_now[arc] - left, 0.0)
             empty &= volume[k, arc] <= _EMPTY * arc_now[arc]
+            if queues:
+                inflow = arc_now[arc] - count[k - 1, arc]
+                volume[k, arc] = max(volume[k - 1, arc] + inflow - step / slope[arc], 0.0)
         if empty:
             volume[k] = 0.0
             return k + 1
@@ -181,10 +201,12 @@ def unpropagate(
     entered: Floats,
     leg_arc: Ints,
     next_leg: Ints,
+    free_flow_time: Floats,
     slope: Floats,
     steps: int,
     first: int,
     intervals: int,
+    queues: bool,
 ) -> Floats:
     """From ∂/∂delay[k, arc] to ∂/∂(departures per step)[interval, leg]. Uses up ``by_delay``."""
     arcs, legs, last = delay.shape[0], leg_arc.size, entered.shape[0] - 1
@@ -195,6 +217,8 @@ def unpropagate(
     segment = np.full(arcs, top - 1)
     share, span = np.zeros(arcs), np.zeros(arcs)
     by_volume, by_share = np.zeros(arcs), np.zeros(arcs)
+    # A queue hands its derivative back to the step before, as long as it is not empty.
+    carried, is_live, leaving = np.zeros(arcs), np.ones(arcs), 0.0 if queues else 1.0
 
     for k in range(top, first * steps, -1):
         for arc in range(arcs):
@@ -204,7 +228,9 @@ def unpropagate(
             earlier = j + delay[arc, j] if j >= 0 else 0.0
             segment[arc], span[arc] = j, j + 1 + delay[arc, j + 1] - earlier
             share[arc] = (k - earlier) / span[arc]
-            by_volume[arc] = slope[arc] * by_delay[k, arc]
+            if queues:
+                carried[arc], is_live[arc] = by_volume[arc], delay[arc, k] > free_flow_time[arc]
+            by_volume[arc] = is_live[arc] * (slope[arc] * by_delay[k, arc] + carried[arc])
 
         # An arc quicker than the step makes row k depend on itself: repeat until it settles.
         for _ in range(_MAX_ADJOINT_PASSES):
@@ -212,8 +238,8 @@ def unpropagate(
             for leg in range(legs - 1, -1, -1):
                 arc = leg_arc[leg]
                 j = segment[arc]
-                by_left[leg] = by_now[next_leg[leg]] - by_volume[arc]
-                by_now[leg] = by_entered[k, leg] + by_volume[arc]
+                by_left[leg] = by_now[next_leg[leg]] - leaving * by_volume[arc]
+                by_now[leg] = by_entered[k, leg] + by_volume[arc] - carried[arc]
                 if j + 1 == k:
                     by_now[leg] += share[arc] * by_left[leg]
                 if j < last:
@@ -223,6 +249,7 @@ def unpropagate(
             for arc in range(arcs):
                 if segment[arc] + 1 == k:
                     again = slope[arc] * (by_delay[k, arc] - by_share[arc] * share[arc] / span[arc])
+                    again = is_live[arc] * (again + carried[arc])
                     settled &= abs(again - by_volume[arc]) <= _PASS_TOLERANCE * abs(again)
                     by_volume[arc] = again
             if settled:

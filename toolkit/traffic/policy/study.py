@@ -47,7 +47,7 @@ def policy(
     traffic, chosen = DOMAIN.prepare(instance, given, PolicyOptions)
     bans = _bans(traffic, chosen)
     with run.catching_interrupts():
-        study = _Study(traffic, chosen, run)
+        study = _Study(chosen.applied_to(traffic), chosen, run)
         study.try_bans(bans)
         return study.result(bans)
 

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from formulations.traffic.data import Arrival, InitialVolume
+from formulations.traffic.link_models import QueueModel
 from tests.networks import diamond, grid
 from toolkit.traffic.loading.adjoint import Linearised
 from toolkit.traffic.loading.loader import Loader
@@ -14,6 +17,7 @@ INSTANCES = [
     diamond(initial_volumes=(InitialVolume(("om", "mn", "nd"), 150.0, 20.0),)),
     grid(3, seed=1, quickest=0.07),
 ]
+INSTANCES += [replace(instance, link_model=QueueModel()) for instance in INSTANCES]
 
 
 @given(st.sampled_from(INSTANCES), st.sampled_from([1, 3]), st.integers(0, 1000))
@@ -21,7 +25,7 @@ def test_the_gradient_matches_finite_differences(instance, steps, seed):
     routes, random = find_routes(instance).routes, np.random.default_rng(seed)
     loader = Loader(instance, routes, steps)
     flow, weight, direction = random.random((3, len(routes), instance.horizon.intervals))
-    flow *= 100 / len(routes)
+    flow *= (600 if instance.link_model.name == "queue" else 100) / len(routes)
     ahead, behind = (loader.costs(flow + size * direction) for size in (1e-6, -1e-6))
     slope = np.vdot(Linearised(loader, flow).gradient(weight), direction)
     assert slope == pytest.approx(np.vdot(weight, ahead - behind) / 2e-6, rel=1e-4)

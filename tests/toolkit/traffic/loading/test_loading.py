@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from formulations.traffic.data import Horizon, InitialVolume
 from tests.networks import diamond, grid, one_arc
-from toolkit.traffic.loading import delay_model
+from toolkit.traffic.loading import links
 from toolkit.traffic.loading import loader as loading
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.paths.routes import find_routes
@@ -119,6 +119,6 @@ def test_threads_and_earlier_loadings_change_nothing(monkeypatch):
 
 
 def test_traffic_that_never_clears_is_an_input_error(monkeypatch):
-    monkeypatch.setattr(delay_model, "_MAX_BYTES", 10_000)
+    monkeypatch.setattr(links, "_MAX_BYTES", 10_000)
     with pytest.raises(ValueError, match="share one time unit"):
         loader_of(one_arc(slope=1e6), 4).volumes(np.ones((1, 40)))

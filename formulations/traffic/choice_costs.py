@@ -1,0 +1,54 @@
+"""What sways a traveller's choice besides the effective delay Ψ: tolls, bans and windows.
+
+A class chooses by the *generalised cost* G = Ψ + its surcharges, all in time units. The surcharge
+of a path and interval is the mean over those who depart in it. So G does not jump where a toll or
+a ban begins: it rises with the share of those travellers who are caught.
+"""
+
+from formulations.traffic.data import Horizon, Traffic, VehicleClass
+from formulations.traffic.rules import Charge, charges_of, closures_of
+
+
+def ban_fine(instance: Traffic) -> float:
+    """The time for which a truck is fined if it enters an arc during a ban.
+
+    It is the length of the horizon plus the penalty for missing T_A by that much. So it outweighs
+    waiting for the ban to end, and any detour that takes less than the horizon.
+    """
+    span, arrival = instance.horizon.end - instance.horizon.start, instance.arrival
+    miss = span**2 if arrival.penalty == "quadratic" else span
+    return span + max(arrival.early, arrival.late) * miss
+
+
+def bans(instance: Traffic, amount: float) -> list[Charge]:
+    """The timed bans as charges of this amount. Those that overlap on an arc count once."""
+    merged: list[Charge] = []
+    for arc, start, end in sorted(closures_of(instance)):
+        if merged and merged[-1].arc == arc and start <= merged[-1].end:
+            merged[-1] = merged[-1]._replace(end=max(end, merged[-1].end))
+        else:
+            merged.append(Charge(arc, "trucks", amount, start, end))
+    return merged
+
+
+def tolls_on(instance: Traffic, vehicles: VehicleClass) -> list[Charge]:
+    """One class's tolls, in money."""
+    return [toll for toll in charges_of(instance) if toll.vehicles == vehicles and toll.amount]
+
+
+def surcharges(instance: Traffic, vehicles: VehicleClass, *, tolls: bool = True) -> list[Charge]:
+    """One class's fines, and its ``tolls``, with their amounts in time units."""
+    value = instance.value_of_time(vehicles)
+    paid = [toll._replace(amount=toll.amount / value) for toll in tolls_on(instance, vehicles)]
+    fines = bans(instance, ban_fine(instance)) if vehicles == "trucks" else []
+    return paid + fines if tolls else fines
+
+
+def window_shares(horizon: Horizon, window: tuple[float, float]) -> list[float]:
+    """The share of a window that lies in each interval."""
+    # Rounded, so that a window that ends on a boundary leaves no sliver beyond it.
+    first, last = ((time - horizon.start) / horizon.interval_length for time in window)
+    if last - first > 1e-6:
+        first, last = round(first, 9), round(last, 9)
+    overlaps = (min(last, i + 1) - max(first, i) for i in range(horizon.intervals))
+    return [max(overlap, 0.0) / (last - first) for overlap in overlaps]
