@@ -23,8 +23,9 @@ class Labeler:
     Where two ids have the same plain spelling, the later name ends in ``#2``, ``#3`` and so on.
     """
 
-    def __init__(self, longest: int | None = LONGEST_NAME) -> None:
-        self._longest = longest
+    def __init__(self, longest: int | None = LONGEST_NAME, aliases: Any = None) -> None:
+        """``aliases`` maps an id to the text by which to name it."""
+        self._longest, self._aliases = longest, aliases or {}
         self._uses: Counter[str] = Counter()
 
     def __call__(self, component: Any) -> str:
@@ -39,7 +40,7 @@ class Labeler:
         if owner.is_indexed():
             index = component.index()
             parts = index if isinstance(index, tuple) else (index,)
-            name += f"({','.join(plain(str(part)) for part in parts)})"
+            name += f"({','.join(plain(str(self._aliases.get(part, part))) for part in parts)})"
         if block is None or block.parent_block() is None:
             return name
         return f"{self._path(block)}.{name}"
@@ -120,7 +121,7 @@ def _write_nl(model: Any, path: Path) -> None:
             skip_trivial_constraints=False,
             export_defined_variables=False,
         )
-    label = Labeler(longest=None)
+    label = Labeler(longest=None, aliases=getattr(model, "aliases", None))
     named = {".row": written.constraints + written.objectives, ".col": written.variables}
     for suffix, components in named.items():
         path.with_suffix(suffix).write_text("".join(f"{label(c)}\n" for c in components), "ascii")
