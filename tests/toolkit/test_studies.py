@@ -9,6 +9,9 @@ import time
 import pytest
 
 import toolkit
+from toolkit.executor import GRACE_SECONDS, all_jobs
+from toolkit.options import Options
+from toolkit.run import Run
 
 # While the file "fuse" exists, the first job that meets it takes it away and kills its own process.
 FUSE = """
@@ -98,29 +101,65 @@ def test_mca_does_not_depend_on_the_number_of_workers(instances):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """A scheduler and two workers, each a process of its own that has never seen the plug-in."""
+    """Starts a scheduler and workers, each a process of its own that has never seen a plug-in."""
     distributed = pytest.importorskip("distributed")
     dask, note = [sys.executable, "-m", "dask"], str(tmp_path / "scheduler.json")
     shared = ["--host", "127.0.0.1", "--scheduler-file", note, "--no-dashboard"]
     shared += ["--dashboard-address", "127.0.0.1:0"]
     quiet = {"stderr": subprocess.DEVNULL, "cwd": tmp_path, "env": os.environ}
-    processes = [subprocess.Popen([*dask, "scheduler", "--port", "0", *shared], **quiet)]
-    for _ in range(2):
-        worker = [*dask, "worker", "--nthreads", "1", "--no-nanny", *shared]
-        processes.append(subprocess.Popen(worker, **quiet))
-    try:
+    processes = []
+
+    def start(workers, threads=1):
+        processes.append(subprocess.Popen([*dask, "scheduler", "--port", "0", *shared], **quiet))
+        for _ in range(workers):
+            worker = [*dask, "worker", "--nthreads", str(threads), "--no-nanny", *shared]
+            processes.append(subprocess.Popen(worker, **quiet))
         with distributed.Client(scheduler_file=note, timeout=120, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
-            address = client.scheduler.address
-        yield address, processes[1:]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+            if workers:
+                client.wait_for_workers(workers, timeout=120)
+            return client.scheduler.address, processes[1:]
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+def test_a_scheduler_without_workers_says_so(cli, instances, cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr("toolkit.workers.WORKER_WAIT_SECONDS", 0.3)
+    address, _ = cluster(workers=0)
+    ran = cli("batch", instances / "three-lanes.xml", "--scheduler", address, "--output", tmp_path)
+    assert ran.code == 2
+    assert "has no workers" in ran.err
+
+
+def test_ipopt_jobs_share_a_worker_with_two_threads(instances, cluster, tmp_path):
+    address, _ = cluster(workers=1, threads=2)
+    files, options = [instances / "two-roads.xml"], {"model": "load", "method": "ipopt"}
+    vary = {"seed": range(4)}
+    found = toolkit.batch(files, tmp_path, vary, scheduler=address, verbose=True, **options)
+    alone = toolkit.solve(files[0], **options)
+    assert [job["objective"] for job in found.jobs] == 4 * [pytest.approx(alone.objective)]
+
+
+def test_a_job_that_ignores_the_limit_is_given_up_at_the_cutoff():
+    def stubborn(item, run):
+        time.sleep(600)
+
+    run = Run(0.2)
+    assert all_jobs(stubborn, [1, 2], Options(jobs=2), run) == [None, None]
+    assert run.until_cutoff == 0
+    assert run.elapsed < 0.2 + GRACE_SECONDS
+
+
+@pytest.mark.parametrize("limit", [0, 5, 30, 600])
+def test_the_cutoff_leaves_half_of_the_allowed_overrun(limit):
+    inner = Run(limit).part(1).with_grace(100)
+    assert inner.until_cutoff == pytest.approx(limit + max(2, limit / 10) / 2, abs=0.5)
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_table(study, cluster, tmp_path):
-    address, workers = cluster
+    address, workers = cluster(workers=2)
     expected = answers(study("here", jobs=1))
     (tmp_path / "fuse").touch()
     assert answers(study("cluster", scheduler=address)) == expected

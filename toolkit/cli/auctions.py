@@ -22,6 +22,7 @@ from toolkit.cli.shared import (
 )
 from toolkit.cli.streams import working
 from toolkit.files.output import check_target
+from toolkit.files.sheets.options import SHEET_FLAGS
 from toolkit.results import Result
 from toolkit.run import Listener
 
@@ -39,7 +40,7 @@ instance_output = click.option(
     AuctionOptions,
     only=(
         "model", "base", "scenarios", "history", "seed", "cvar_level", "time_limit", "rules",
-        "without",
+        "without", *SHEET_FLAGS,
     ),
 )  # fmt: skip
 def evaluate(progress: Listener, _: Path, file: Path, plugins: Paths, **options: Any) -> Result:

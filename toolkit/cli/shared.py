@@ -1,5 +1,6 @@
 """The flags that commands share, and the way that they hand over a result."""
 
+import warnings
 from collections.abc import Callable, Collection, Mapping
 from contextlib import ExitStack
 from dataclasses import Field, fields
@@ -60,12 +61,20 @@ def stack(*decorators: Decorator) -> Decorator:
     return apply
 
 
+def _hush(context: click.Context, _: click.Parameter, quiet: bool) -> bool:
+    if quiet:
+        context.with_resource(warnings.catch_warnings(action="ignore"))
+    return quiet
+
+
 plugin_flag = click.option(
     "--plugin", "plugins", type=PATH, multiple=True, metavar="FILE.py",
     help="Load the rules, variants and uncertainty sets in this Python file. Repeatable.",
 )  # fmt: skip
 message_flags = stack(
-    output_option("--quiet", is_flag=True, help="Show no progress and no warnings."),
+    output_option(
+        "--quiet", is_flag=True, callback=_hush, help="Show no progress and no warnings."
+    ),
     output_option("--debug", is_flag=True, expose_value=False, help="Show tracebacks of errors."),
 )
 json_flag = output_option("--json", "as_json", is_flag=True, help="Print one JSON document.")

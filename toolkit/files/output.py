@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import shutil
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count
@@ -16,6 +17,10 @@ from formulations.errors import InputError, Problem
 Table = Sequence[Mapping[str, Any]]
 Move = tuple[Path, Path]
 
+MAX_STEM = 50
+"""Characters of a made-up file name. At four bytes each, they stay within any system's limit."""
+
+_DEVICE = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # Windows keeps these names for itself
 _FORMULA = re.compile(r"'*(?:[=@\t\r]|[+-](?![0-9.]*$))")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -89,6 +94,19 @@ def unused_name(path: Path, ending: str) -> Path:
     """The path with an ending added, and a number before that if it is needed."""
     names = (path.with_name(f"{path.name}{f'.{n}' if n else ''}{ending}") for n in count())
     return next(name for name in names if not name.exists())
+
+
+def file_stems(names: Iterable[str]) -> list[str]:
+    """For each name, a file name that is safe everywhere, and distinct even if case is ignored."""
+    stems: dict[str, str] = {}
+    for name in names:
+        words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name))
+        base = "-".join(words)[:MAX_STEM].rstrip("-") or "unnamed"
+        base += "_" * bool(_DEVICE.fullmatch(base))
+        choices = (f"{base}-{n}" if n > 1 else base for n in count(1))
+        stem = next(choice for choice in choices if choice.casefold() not in stems)
+        stems[stem.casefold()] = stem
+    return list(stems.values())
 
 
 def write_text(path: Path, text: str) -> None:

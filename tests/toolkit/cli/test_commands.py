@@ -4,11 +4,12 @@ import re
 import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 
 import toolkit
-from toolkit.cli import solve
+from toolkit.cli import run, solve
 
 
 @pytest.fixture(scope="module")
@@ -127,3 +128,31 @@ def test_examples_are_copied_but_never_over_a_users_changes(cli, tmp_path):
     (tmp_path / "three-lanes.xml").write_text("mine")
     assert cli("examples", tmp_path).code == 2
     assert (tmp_path / "three-lanes.xml").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "generate robust --lanes 1000000000",
+        "generate robust --lanes 100000 --carriers 100",
+        "generate stochastic --carriers 1000000000",
+        "generate stochastic --bids 1000000000",
+        "batch FILE --seeds 1-99999999999",
+        "batch FILE --seeds 1-60000 --model c1,c2",
+        "batch FILE --jobs 100000",
+        "solve FILE --model m --method mca --samples 1000000000",
+    ],
+)
+def test_a_size_beyond_its_limit_is_refused(cli, instances, tmp_path, line):
+    words = [instances / "three-lanes.xml" if word == "FILE" else word for word in line.split()]
+    ran = cli(*words, "--output", tmp_path / "out")
+    assert ran.code == 2
+    assert re.search(r"(at most|over) \d", ran.err)
+
+
+def test_wildcards_expand_on_windows(instances, monkeypatch, capsys):
+    windows = SimpleNamespace(**vars(os) | {"name": "nt"})
+    monkeypatch.setattr("click.core.os", windows)
+    monkeypatch.setattr("sys.argv", ["freightopt", "check", str(instances / "three-l?nes.xml")])
+    assert run() == 0
+    assert "three-lanes.xml is valid" in capsys.readouterr().out

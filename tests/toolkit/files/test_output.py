@@ -1,9 +1,11 @@
+from pathlib import Path
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import toolkit
-from toolkit.files.output import guard, unguard, whole
+from toolkit.files.output import guard, staged, unguard, whole
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):
@@ -55,3 +57,56 @@ def test_a_users_table_is_kept_beside_a_result_of_another_kind(instances, tmp_pa
     with pytest.warns(UserWarning, match="in the way"):
         toolkit.save(result, tmp_path)
     assert (tmp_path / "lanes.csv.bak").read_text() == "mine"
+
+
+def contents(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+@pytest.mark.parametrize("held", ["awards.csv", "lanes.csv", "result.json", "mine.csv"])
+def test_a_file_held_open_leaves_the_folder_as_it_was(cli, instances, tmp_path, monkeypatch, held):
+    """As on Windows, a file that another program holds can be neither moved nor replaced."""
+    command, out = ["solve", instances / "three-lanes.xml", "--output"], tmp_path / "out"
+    cli(*command, out, "--rule-costs")
+    (out / "mine.csv").write_text("mine")
+    before, replace = contents(out), Path.replace
+
+    def guarded(source, target):
+        if out / held in (source, target):
+            raise PermissionError(13, "Access is denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", guarded)
+    ran = cli(*command, out, "--model", "r1", "--json")
+    if held == "mine.csv":
+        assert (ran.code, toolkit.read_result(out).model) == (0, "r1")
+        assert "rule_costs.csv" not in contents(out)
+        return
+    assert (ran.code, contents(out)) == (2, before)
+    assert held in ran.err and "out.new" in ran.err
+    assert toolkit.read_result(tmp_path / "out.new") == ran.json
+
+
+def test_an_interrupt_between_two_moves_undoes_the_first(tmp_path, monkeypatch):
+    for name in "ab":
+        (tmp_path / name).write_text("old")
+    replace = Path.replace
+
+    def interrupted(source, target):
+        if (source.parent.name, source.name) == ("new", "b"):
+            raise KeyboardInterrupt
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", interrupted)
+    with pytest.raises(KeyboardInterrupt), staged(tmp_path) as scratch:
+        for name in "ab":
+            (scratch / name).write_text("new")
+    assert contents(tmp_path) == {"a": b"old", "b": b"old"}
+
+
+def test_the_scratch_folder_has_ordinary_permissions(tmp_path):
+    """On Windows, a file keeps the permissions of the folder in which it was made."""
+    (tmp_path / "plain").mkdir()
+    with staged(tmp_path) as scratch:
+        modes = {folder.stat().st_mode for folder in (scratch, scratch.parent, tmp_path / "plain")}
+    assert len(modes) == 1
