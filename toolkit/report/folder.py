@@ -10,8 +10,11 @@ from formulations.errors import InputError
 from toolkit.files.output import staged, unused_name, write_csv
 from toolkit.files.results import read_result
 from toolkit.report import writer
+from toolkit.report.geojson import arcs_geojson, has_geometry
 from toolkit.report.kinds import kind_of
 from toolkit.results import Result
+
+_MAP = "arcs.geojson"
 
 
 def save(
@@ -22,7 +25,7 @@ def save(
     figures: str | None = None,
     page: bool = False,
 ) -> list[Path]:
-    """Write ``result.json`` and one CSV file per table. Returns the files written.
+    """Write ``result.json``, a CSV file per table and a network's map. Returns the files.
 
     ``workbook`` adds ``result.xlsx``, ``page`` adds ``report.html``, and ``figures`` adds each
     chart as ``png`` or ``svg``. If the folder cannot take them all, it stays as it was, and the
@@ -56,6 +59,8 @@ def _save(
         (scratch / "result.json").write_text(result.to_json(), encoding="utf-8")
         for name, table in kind_of(result).tables(result).items():
             write_csv(scratch / f"{name}.csv", table)
+        if has_geometry(result):
+            (scratch / _MAP).write_text(arcs_geojson(result), encoding="utf-8")
         if workbook:
             writer.write_results_workbook({folder.resolve().name: result}, scratch / "result.xlsx")
         if figures:
@@ -65,7 +70,9 @@ def _save(
         written = sorted(folder / file.name for file in scratch.iterdir())
         outgoing.update(dict.fromkeys(set(earlier or ()).difference(written)))
         for file in written:
-            ours = earlier is not None and (file.suffix != ".csv" or file in earlier)
+            ours = earlier is not None and (
+                file.suffix not in (".csv", ".geojson") or file in earlier
+            )
             if file.is_file() and not ours:
                 outgoing[file] = unused_name(file, ".bak")
     for file, kept in outgoing.items():
@@ -91,9 +98,10 @@ def _rescue(result: Result, folder: Path) -> Path | None:
 
 
 def _earlier_tables(folder: Path) -> list[Path] | None:
-    """The CSV files of the result that the folder holds, if it holds one."""
+    """The CSV files and map of the result that the folder holds, if it holds one."""
     try:
         earlier = read_result(folder / "result.json")
-        return [folder / f"{name}.csv" for name in kind_of(earlier).tables(earlier)]
+        tables = [folder / f"{name}.csv" for name in kind_of(earlier).tables(earlier)]
+        return tables + [folder / _MAP] * has_geometry(earlier)
     except (InputError, LookupError, AttributeError, TypeError):
         return None

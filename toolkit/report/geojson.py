@@ -18,15 +18,14 @@ _UNKNOWN_PLANE = 'LOCAL_CS["Unknown plane",UNIT["unknown",1]]'
 Point = tuple[float, float]
 
 
-def arcs_geojson(result: Result) -> str | None:
-    """One line for each arc, or None if the result places no arc on a map."""
-    if result.kind != "traffic" or result.objective is None:
-        return None
-    places = {n["id"]: (n["x"], n["y"]) for n in result.nodes if None not in (n["x"], n["y"])}
-    lines = [_line(arc, places) for arc in result.arcs]
-    if not any(lines):
-        return None
-    periods = dict(_periods(result))
+def has_geometry(result: Result) -> bool:
+    """Whether a result of any kind places an arc on a map."""
+    return result.kind == "traffic" and result.objective is not None and any(_lines(result))
+
+
+def arcs_geojson(result: Result) -> str:
+    """A feature for each arc. One that cannot be placed has no geometry."""
+    lines, periods = _lines(result), dict(_periods(result))
     features = (
         {
             "type": "Feature",
@@ -39,6 +38,11 @@ def arcs_geojson(result: Result) -> str | None:
     if crs := _crs(result.get("crs") or "", [point for line in lines for point in line]):
         head["crs"] = {"type": "name", "properties": {"name": crs}}
     return json.dumps(head | {"features": list(features)}, ensure_ascii=False) + "\n"
+
+
+def _lines(result: Result) -> list[list[Point]]:
+    places = {n["id"]: (n["x"], n["y"]) for n in result.nodes if None not in (n["x"], n["y"])}
+    return [_line(arc, places) for arc in result.arcs]
 
 
 def _line(arc: Entry, places: Mapping[str, Point]) -> list[Point]:

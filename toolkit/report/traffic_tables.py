@@ -16,7 +16,7 @@ what a solver leaves behind, and below what a reader would miss."""
 CLASSES = ("cars", "trucks")
 ENTRIES = {"cars": "car_entries", "trucks": "truck_entries"}
 TIMES = {"cars": "car_time", "trucks": "truck_time"}
-_VOLUMES = {"cars": "car_volume", "trucks": "truck_volume"}
+_VOLUMES = {"cars": "car_volume", "trucks": "truck_volume", "queue": "queue"}
 _WINDOW = ("depart_from", "depart_until")
 _ARC_LISTS = ("volume", "travel_times", "shape", *ENTRIES.values(), *_VOLUMES.values())
 
@@ -72,14 +72,16 @@ def path_row(result: Result, path: Entry) -> Entry:
     rates = [cars + trucks for cars, trucks in zip(path["cars"], path["trucks"], strict=True)]
     total = sum(rates)
     busy = [index for index, rate in enumerate(rates) if rate > _TRACE * total]
-    costs = {"cars": path["cost"], "trucks": path.get("truck_cost") or path["cost"]}
-    paid = sum(sum(map(mul, path[key], costs[key])) for key in CLASSES)
+    mean_cost = path.get("mean_cost")
+    if mean_cost is None and path["cost"]:
+        costs = {"cars": path["cost"], "trucks": path.get("truck_cost") or path["cost"]}
+        mean_cost = ratio(sum(sum(map(mul, path[key], costs[key])) for key in CLASSES), total)
     return _route(path) | {
         **{key: _length(result) * sum(path[key]) for key in CLASSES},
         "first_departure": time_at(result, busy[0]) if busy else None,
         "last_departure": time_at(result, busy[-1] + 1) if busy else None,
         "mean_travel_time": path["travel_time"],
-        "mean_cost": ratio(paid, total),
+        "mean_cost": mean_cost,
     }
 
 
@@ -99,7 +101,7 @@ def _departures(result: Result) -> Iterator[Entry]:
                     "end": times[index + 1],
                     "cars": length * cars,
                     "trucks": length * trucks,
-                    "cost": path["cost"][index],
+                    "cost": path["cost"][index] if path["cost"] else None,
                     **({"truck_cost": truck_cost[index]} if truck_cost else {}),
                     **window,
                 }
@@ -107,6 +109,8 @@ def _departures(result: Result) -> Iterator[Entry]:
 
 def arc_row(arc: Entry) -> dict[str, Any]:
     row = {"arc": arc["id"]} | _without(arc, "id", *_ARC_LISTS)
+    if arc.get("queue"):
+        row["peak_queue"] = max(arc["queue"])
     if arc.get("travel_times"):
         row |= {TIMES[key]: mean(arc["travel_times"], arc[ENTRIES[key]]) for key in CLASSES}
     return row

@@ -62,7 +62,8 @@ class Path(Ends):
     travel_time: Number | None
     cars: list[Number]
     trucks: list[Number]
-    cost: list[Number]
+    cost: list[Number] | None
+    mean_cost: Number | None = None
     truck_cost: list[Number] | None = None
 
 
@@ -74,6 +75,7 @@ class Arc(Ends, ByClass):
     peak_volume: Number
     peak_delay: Number
     volume: list[Number]
+    queue: list[Number] | None = None
     car_volume: list[Number] | None = None
     truck_volume: list[Number] | None = None
     car_entries: list[Number] | None = None
@@ -144,17 +146,17 @@ class SolvedTraffic(TrafficResult):
         if not 0 < horizon.intervals < 10**7 or horizon.end <= horizon.start:
             yield 'its "horizon" is empty'
         for path in self.paths:
-            if {len(path.cars), len(path.trucks), len(path.cost)} != {horizon.intervals}:
+            lists = path.cars, path.trucks, path.cost, path.truck_cost
+            if any(values is not None and len(values) != horizon.intervals for values in lists):
                 yield f'path "{path.id}" needs one rate and one cost for each interval'
             if not 0 <= path.demand < len(self.demands):
                 yield f'path "{path.id}" belongs to none of the "demands"'
-            if path.truck_cost is not None and len(path.truck_cost) != horizon.intervals:
-                yield f'path "{path.id}" needs one "truck_cost" for each interval'
         for arc in self.arcs:
             by_entry = arc.car_entries, arc.truck_entries, arc.travel_times
             if len({len(values or ()) for values in by_entry}) > 1:
                 yield f'arc "{arc.id}" needs as many "travel_times" as entries of each class'
-            if any(v and len(v) != len(arc.volume) for v in (arc.car_volume, arc.truck_volume)):
-                yield f'arc "{arc.id}" needs as many volumes of each class as of both'
+            parts = arc.car_volume, arc.truck_volume, arc.queue
+            if any(values and len(values) != len(arc.volume) for values in parts):
+                yield f'arc "{arc.id}" needs its queue and each class at the times of its "volume"'
             if len(arc.shape or ()) % 2:
                 yield f'the "shape" of arc "{arc.id}" needs a y for each x'

@@ -12,6 +12,9 @@ from toolkit.report.wording import compact, number
 from toolkit.results import Result
 
 MAX_PANELS = 9
+MAX_ROWS = 5000
+"""The page lists so many paths and pairs, the busiest first. More would make it slow to write and
+to open. The number is a judgement."""
 MAX_POINTS = 300_000
 """The page can draw the busiest paths, as far as their intervals add up to this many. More makes
 a larger file; this is a judgement that keeps the curves to a few megabytes."""
@@ -132,17 +135,18 @@ def _listings(result: Result) -> Iterator[Listing]:
     means = {"Travel time": "mean_travel_time", "Mean cost": "mean_cost"}
     times = {"First leaves": "first_departure", "Last leaves": "last_departure"}
     yield Listing(
-        "Paths, the busiest first",
-        paths,
+        _title("Paths, the busiest first", paths),
+        paths[:MAX_ROWS],
         {"Path": "path", "Arcs": "arcs", **_VEHICLES, **times, "Mean cost": "mean_cost"},
         means | _ENDS,
         brief=15,
         row=partial(path_row, result),
-        curves=partial(_curves, paths, result.horizon),
+        curves=partial(_curves, paths[:MAX_ROWS], result.horizon),
     )
+    demands = sorted(result.demands, key=lambda demand: -demand["cars"] - demand["trucks"])
     yield Listing(
-        "Origins and destinations",
-        sorted(map(demand_row, result.demands), key=lambda row: -row["cars"] - row["trucks"]),
+        _title("Origins and destinations", demands),
+        demands[:MAX_ROWS],
         _ENDS | _VEHICLES | means,
         {
             "Cost a car": lambda row: ratio(row["car_cost"], row["cars"]),
@@ -152,14 +156,15 @@ def _listings(result: Result) -> Iterator[Listing]:
             "Leave until": "depart_until",
         },
         brief=10,
+        row=demand_row,
     )
     times = {"Time when empty": "free_flow_time", "Time at the peak": "peak_delay"}
     means = {"Mean time, cars": "car_time", "Mean time, trucks": "truck_time"}
-    peak = "Longest queue" if result.get("link_model") == "queue" else "Peak volume"
+    peaks = {"Peak volume": "peak_volume", "Longest queue": "peak_queue"}
     yield Listing(
         "Arcs, the most congested first",
         sorted(result.arcs, key=lambda arc: -(congestion(arc) or 0)),
-        {"Arc": "arc", "Name": "name", **_ENDS, **times, peak: "peak_volume"},
+        {"Arc": "arc", "Name": "name", **_ENDS, **times, **peaks},
         {"Ratio of times": congestion, **_VEHICLES, **means},
         brief=5,
         row=arc_row,
@@ -176,13 +181,18 @@ def _listings(result: Result) -> Iterator[Listing]:
     )
 
 
+def _title(title: str, entries: Sequence[Entry]) -> str:
+    cut = f" ({MAX_ROWS:,} of {len(entries):,}; the CSV tables have all)"
+    return title + cut * (len(entries) > MAX_ROWS)
+
+
 def _curves(paths: Sequence[Entry], horizon: Entry) -> dict[str, Any]:
     drawn = paths[: max(1, MAX_POINTS // horizon["intervals"])]
     return {
         "start": horizon["start"],
         "end": horizon["end"],
         "titles": [f"Path {path['id']}: {path['from']} → {path['to']}" for path in drawn],
-        "paths": [[_short(path[key]) for key in (*CLASSES, "cost")] for path in drawn],
+        "paths": [[_short(path[key] or ()) for key in (*CLASSES, "cost")] for path in drawn],
     }
 
 

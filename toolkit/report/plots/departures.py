@@ -43,22 +43,30 @@ def departures(figure: Any, *, paths: Sequence[Entry], horizon: Entry) -> None:
     grid = figure.subplots(ceil(count / across), across, sharex=True, squeeze=False).ravel()
     for n, (axes, path) in enumerate(zip(grid, paths, strict=False)):
         middles, both = _rates(axes, [path], horizon)
-        cost = np.array(path["cost"], float)
         axes.set_title(label(f"Path {path['id']}: {path['from']} → {path['to']}", 44))
-        twin = axes.twinx()
-        twin.plot(middles, cost, color=INK, linewidth=1.4, marker="o" if len(cost) == 1 else "")
-        # Far from the desired time the cost is so high that it would flatten the part that matters.
-        paid = cost[both > 1e-3 * both.max()].max(initial=0)
-        twin.set_ylim(0, max(1.08 * min(cost.max(), 2.5 * paid or np.inf), 1e-9))
-        twin.spines["right"].set_visible(True)
-        amount_axis(twin.yaxis, 4)
-        twin.set_ylabel("Effective cost" if n % across == across - 1 or n == count - 1 else "")
+        if path["cost"]:
+            cost = path["cost"] if any(path["cars"]) else path.get("truck_cost") or path["cost"]
+            twin = _cost(axes, middles, np.array(cost, float), both)
+            twin.set_ylabel("Effective cost" if n % across == across - 1 or n == count - 1 else "")
         axes.yaxis.label.set_visible(n % across == 0)
         axes.xaxis.label.set_visible(n >= count - across)
         axes.tick_params(labelbottom=n >= count - across)
     for axes in grid[count:]:
         axes.set_axis_off()
-    legend(figure, _classes(paths) | {"Effective cost (right axis)": Line2D([], [], color=INK)})
+    line = {"Effective cost (right axis)": Line2D([], [], color=INK)} if paths[0]["cost"] else {}
+    legend(figure, _classes(paths) | line)
+
+
+def _cost(axes: Any, times: Any, cost: Any, rates: Any) -> Any:
+    """Draws the cost on a second axis, which it returns."""
+    twin = axes.twinx()
+    twin.plot(times, cost, color=INK, linewidth=1.4, marker="o" if len(cost) == 1 else "")
+    # Far from the desired time the cost is so high that it would flatten the part that matters.
+    paid = cost[rates > 1e-3 * rates.max()].max(initial=0)
+    twin.set_ylim(0, max(1.08 * min(cost.max(), 2.5 * paid or np.inf), 1e-9))
+    twin.spines["right"].set_visible(True)
+    amount_axis(twin.yaxis, 4)
+    return twin
 
 
 def profile(figure: Any, *, paths: Sequence[Entry], horizon: Entry) -> None:
