@@ -1,6 +1,9 @@
 """``import tntp`` and ``import gmns``."""
 
+import warnings
+from collections.abc import Callable
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,57 +11,92 @@ import click
 
 import toolkit
 from toolkit.cli.auctions import instance_output
-from toolkit.cli.shared import PATH, Decorator, message_flags, option_flags, tell
+from toolkit.cli.shared import (
+    PATH,
+    Decorator,
+    TopicOption,
+    message_flags,
+    option_flags,
+    stack,
+    tell,
+)
 from toolkit.cli.sheets import text_flags
+from toolkit.cli.streams import warn, working
 from toolkit.files.networks.settings import GmnsSettings, TntpSettings
 from toolkit.files.output import check_target
 from toolkit.options import Options
 
 
 def _setting_flags(settings: type[Options]) -> Decorator:
-    return option_flags(settings, omit={item.name for item in fields(Options)} - {"seed"})
+    depart = next(item.metadata for item in fields(settings) if item.name == "depart")
+    return stack(
+        instance_output,
+        option_flags(
+            settings, omit={"depart", *(item.name for item in fields(Options))} - {"seed"}
+        ),
+        click.option("--depart", cls=TopicOption, type=float, nargs=2, **_shown(depart)),
+        text_flags,
+        message_flags,
+    )
+
+
+def _shown(metadata: Any) -> dict[str, Any]:
+    return {key: metadata[key] for key in ("help", "metavar", "topic")}
 
 
 @click.command()
 @click.argument("net", type=PATH)
 @click.argument("trips", type=PATH)
 @click.argument("nodes", type=PATH, required=False)
-@instance_output
 @_setting_flags(TntpSettings)
-@message_flags
-def tntp(
-    net: Path, trips: Path, nodes: Path | None, output: Path, quiet: bool, **settings: Any
-) -> None:
+def tntp(net: Path, trips: Path, nodes: Path | None, **flags: Any) -> None:
     """A network and trip table of Transportation Networks for Research."""
-    check_target(output, [net, trips, nodes or net])
-    _write(*toolkit.import_tntp(net, trips, nodes, **settings), output=output, quiet=quiet)
+    _convert(partial(toolkit.import_tntp, net, trips, nodes), [net, trips, nodes], **flags)
 
 
 @click.command()
 @click.argument("folder", type=PATH)
-@instance_output
 @_setting_flags(GmnsSettings)
-@text_flags
-@message_flags
-def gmns(
-    folder: Path, output: Path, encoding: str | None, decimal: Any, quiet: bool, **settings: Any
-) -> None:
+def gmns(folder: Path, **flags: Any) -> None:
     """A GMNS folder with node.csv, link.csv and demand.csv."""
+    tables = [file for file in folder.glob("*") if file.suffix.lower() != ".xml"]
+    _convert(partial(toolkit.import_gmns, folder), [*tables, flags["trips"]], **flags)
+
+
+def _convert(
+    read: Callable[..., Any],
+    sources: list[Path | None],
+    *,
+    output: Path,
+    encoding: str | None,
+    decimal: Any,
+    quiet: bool,
+    **settings: Any,
+) -> None:
     from toolkit.files.sheets import Reading
 
-    check_target(output, (file for file in folder.glob("*") if file.suffix.lower() != ".xml"))
+    check_target(output, filter(None, [*sources, settings["truck_trips"]]))
     reading = Reading(encoding=encoding, decimal=decimal)
-    _write(*toolkit.import_gmns(folder, reading, **settings), output=output, quiet=quiet)
-
-
-def _write(instance: Any, assumptions: tuple[str, ...], *, output: Path, quiet: bool) -> None:
-    toolkit.write(instance, output)
+    # The warnings are held back, so that they come last and the account does not bury them.
+    with (
+        working(quiet, "reading the network") as progress,
+        warnings.catch_warnings(record=True) as held,
+    ):
+        warnings.simplefilter("always", UserWarning)
+        instance, assumptions = read(reading=reading, progress=progress, **settings)
+        progress(f"writing {output}")
+        toolkit.write(instance, output)
     if quiet:
         return
-    trips = sum(demand.cars + demand.trucks for demand in instance.demands)
+    cars = sum(demand.cars for demand in instance.demands)
+    trucks = sum(demand.trucks for demand in instance.demands)
+    classes = f" ({cars:,.9g} cars and {trucks:,.9g} trucks)" if trucks else ""
     tell(
         f"Wrote {output}: {len(instance.node_ids):,} nodes, {len(instance.arcs):,} arcs, and "
-        f"{trips:,.9g} trips between {len(instance.demands):,} pairs.\n\nAssumptions"
+        f"{cars + trucks:,.9g} trips between {len(instance.demands):,} pairs{classes}."
+        "\n\nAssumptions"
     )
     for sentence in assumptions:
         tell(f"- {sentence}")
+    for warning in held:
+        warn(str(warning.message))

@@ -1,20 +1,28 @@
 """Makes a dynamic instance of a static network, and keeps an account of what that assumes."""
 
+import math
 import random
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from statistics import median
+from itertools import compress
 from typing import NamedTuple
 
-from formulations.errors import InputError, Problem, refuse, some
+import numpy as np
+
+from formulations.errors import InputError, Problem, refuse
+from formulations.rules import Rule
 from formulations.traffic.data import Arc, Arrival, Demand, Horizon, Node, Traffic
+from formulations.traffic.link_models import LINK_MODELS
 from formulations.traffic.roads import Roads
+from formulations.traffic.rules import TruckBan
+from toolkit.files.networks.account import MAX_ALIKE, MAX_PAIRS, Account, check_size, counted
+from toolkit.files.networks.assumptions import check_times, tell_rules, tell_settings
 from toolkit.files.networks.settings import NetworkSettings
+from toolkit.files.networks.trips import Trips
 from toolkit.files.text import MAX_NUMBER
 
-_DEFAULT_PERIOD = 240.0
-"""Minutes: a morning peak with room on both sides, by judgement."""
+Pair = tuple[str, str]
 
 
 class Imported(NamedTuple):
@@ -24,121 +32,168 @@ class Imported(NamedTuple):
     assumptions: tuple[str, ...]
 
 
-class Trips(NamedTuple):
-    """One entry of a trip table, and its line in the file."""
+class Network(NamedTuple):
+    """What a reader found. ``rules`` makes the bans and tolls of the arcs that are kept.
 
-    origin: str
-    destination: str
-    volume: float
-    line: int
+    ``units`` has, by its name and flag, each unit that the file might be in, with the factor by
+    which that would change the times.
+    """
 
-
-def cases(text: str, names: Iterable[str]) -> list[str]:
-    """A note that counts and names the cases, or no note if there are none."""
-    names = list(names)
-    return [f"{text}: {len(names):,} ({some(names)})."] if names else []
+    name: str
+    nodes: Sequence[Node]
+    arcs: Sequence[Arc]
+    rules: Callable[[Sequence[Arc]], tuple[Rule, ...]]
+    units: Mapping[str, float]
+    crs: str = ""
+    currency: str = ""
 
 
 def assemble(
-    name: str,
-    nodes: Sequence[Node],
-    arcs: Sequence[Arc],
-    trips: Sequence[Trips],
-    trips_file: str,
-    settings: NetworkSettings,
-    notes: Sequence[str],
+    network: Network, tables: Sequence[Trips], settings: NetworkSettings, account: Account
 ) -> Imported:
-    """Add a horizon and desired arrival times to the network. ``notes`` are the reader's own."""
-    notes = list(notes)
-    end = settings.start + _DEFAULT_PERIOD if settings.end is None else settings.end
-    if end <= settings.start:
-        raise InputError(f"--end ({end:g}) must be after --start ({settings.start:g})")
+    """Add a horizon, desired arrival times and the trips to a network."""
+    start, end = settings.period
     wish = settings.arrival_time
     if wish is None:
-        wish = settings.start + 0.75 * (end - settings.start)
-    network = Traffic(
-        Horizon(settings.start, end, settings.intervals),
+        wish = start + 0.75 * (end - start)
+    arcs, value_of_time = _usable(network.arcs, account), settings.value_of_time or 1.0
+    empty = Traffic(
+        Horizon(start, end, settings.intervals),
         Arrival(wish, settings.penalty, settings.early, settings.late),
-        _usable(arcs, notes),
+        arcs,
         (),
         settings.car_equivalents,
-        tuple(nodes),
-        name=name,
+        tuple(network.nodes),
+        rules=network.rules(arcs),
+        name=network.name,
         model="due",
         time_unit="minutes",
+        link_model=LINK_MODELS[settings.link_model],
+        car_value_of_time=value_of_time,
+        truck_value_of_time=settings.truck_value_of_time or value_of_time,
+        crs=settings.crs or network.crs,
     )
-    demands = _served(network, _demands(trips, wish, settings, notes), trips_file, settings, notes)
-    half = settings.arrival_spread / 2
-    spread = f", give or take {half:g} by pair" if half else ""
-    notes += [
-        f"Departures lie between minutes {settings.start:g} and {end:g}, in {settings.intervals} "
-        "intervals (--start, --end, --intervals).",
-        f"Everyone wishes to arrive at minute {wish:g}{spread} (--arrival-time, --arrival-spread).",
-        f"The arrival penalty is {settings.penalty}: {settings.early:g} early and "
-        f"{settings.late:g} late (--penalty, --early, --late).",
-        f"All trips in the table, times {settings.demand_scale:g}, are made within that horizon "
-        "(--demand-scale).",
-        f"{100 * settings.truck_share:g}% of them are trucks, each counting for "
-        f"{settings.car_equivalents:g} cars (--truck-share, --car-equivalents).",
-    ]
-    return Imported(replace(network, demands=demands), tuple(notes))
+    demands = _demands(tables, wish, settings, account)
+    times = Roads(empty).free_flow_times(demands, account.report)
+    served = np.isfinite(times)
+    _leave_out(list(compress(demands, ~served)), "", tables, settings, account)
+    demands = _open_to_trucks(empty, list(compress(demands, served)), tables, settings, account)
+    if not demands:
+        message = "it holds no trips between two zones"
+        raise InputError(Problem(message, "Check the file.", tables[0].file if tables else None))
+    instance = replace(empty, demands=tuple(demands))
+    check_times(times[served], network.units, account)
+    tell_rules(instance, settings, network.currency, account)
+    tell_settings(instance, settings, any(t.vehicles == "trucks" for t in tables), account)
+    return Imported(instance, account.close())
 
 
-def _usable(arcs: Sequence[Arc], notes: list[str]) -> tuple[Arc, ...]:
+def _usable(arcs: Sequence[Arc], account: Account) -> tuple[Arc, ...]:
     loops = (arc.id for arc in arcs if arc.tail == arc.head)
-    notes += cases("Links that end where they start are left out", loops)
-    closed = {arc.id: None for arc in arcs if max(arc.free_flow_time, arc.slope) >= MAX_NUMBER}
-    notes += cases("Links with no capacity or an endless time are left out", closed)
-    kept = tuple(arc for arc in arcs if arc.tail != arc.head and arc.id not in closed)
+    account.note("Links that end where they start are left out", loops)
+    passable = {arc.id for arc in arcs if arc.free_flow_time < MAX_NUMBER > arc.slope}
+    closed = (arc.id for arc in arcs if arc.id not in passable)
+    account.note("Links with no capacity or an endless time are left out", closed)
+    kept = tuple(arc for arc in arcs if arc.tail != arc.head and arc.id in passable)
     instant = (arc.id for arc in kept if arc.free_flow_time < 1e-6)
-    notes += cases("Links that take no time when empty are kept as they are", instant)
+    account.note("Links that take no time when empty are kept as they are", instant)
     ends = Counter((arc.tail, arc.head) for arc in kept)
     parallel = (arc.id for arc in kept if ends[arc.tail, arc.head] > 1)
-    notes += cases("Parallel links are kept apart", parallel)
+    account.note("Parallel links are kept apart", parallel)
     return kept
 
 
 def _demands(
-    trips: Sequence[Trips], wish: float, settings: NetworkSettings, notes: list[str]
+    tables: Sequence[Trips], wish: float, settings: NetworkSettings, account: Account
 ) -> list[Demand]:
-    by_pair: dict[tuple[str, str], list[Trips]] = {}
-    for entry in trips:
-        if entry.volume > 0 and entry.origin != entry.destination:
-            by_pair.setdefault((entry.origin, entry.destination), []).append(entry)
-    if within := sum(entry.volume for entry in trips if entry.origin == entry.destination):
-        notes.append(f"{within:,.6g} trips within a zone use no road, and are left out.")
-    repeated = (" to ".join(pair) for pair, entries in by_pair.items() if len(entries) > 1)
-    notes += cases("Pairs that are listed more than once are added up", repeated)
-    spread, share = settings.arrival_spread, settings.truck_share
+    lines: dict[Pair, int | None] = {}
+    totals: dict[str, dict[Pair, float]] = {"cars": {}, "trucks": {}}
+    repeated: dict[Pair, None] = {}
+    within = 0.0
+    for table in tables:
+        account.report(f"adding up the trips of {table.vehicles}")
+        total = totals[table.vehicles]
+        for origin, destination, volume, line in table.entries:
+            if origin == destination:
+                within += volume
+            elif (pair := (origin, destination)) in total:
+                total[pair] += volume
+                repeated[pair] = None
+            else:
+                total[pair] = volume
+                lines.setdefault(pair, line)
+        check_size(len(lines), MAX_PAIRS, "pairs", table.file)
+    if within:
+        account.note(f"{within:,.6g} trips within a zone use no road, and are left out.")
+    account.note("Pairs that are listed more than once are added up", map(" to ".join, repeated))
+
+    spread, share, scale = settings.arrival_spread, settings.truck_share, settings.demand_scale
+    depart_from, depart_until = settings.depart or (None, None)
     draw, demands = random.Random(settings.seed), []
-    for pair, entries in by_pair.items():
-        volume = settings.demand_scale * sum(entry.volume for entry in entries)
+    for done, (pair, line) in enumerate(lines.items()):
+        if done % 10_000 == 0:
+            account.report(f"making demand {done:,} of {len(lines):,}")
+        volume, trucks = scale * totals["cars"].get(pair, 0.0), totals["trucks"].get(pair, 0.0)
+        cars, trucks = _rounded(volume * (1 - share)), _rounded(volume * share + scale * trucks)
+        if not cars + trucks < MAX_NUMBER:
+            message = f"the trips from {pair[0]} to {pair[1]} are too many"
+            raise InputError(Problem(message, "Correct them.", _file(pair, tables), line))
         own = round(wish + spread * (draw.random() - 0.5), 3) if spread else None
-        cars, trucks = (float(f"{volume * part:.12g}") for part in (1 - share, share))
-        demands.append(Demand(*pair, cars, trucks, own, line=entries[0].line))
+        demands.append(
+            Demand(
+                *pair, cars, trucks, own, None, line,
+                depart_from=depart_from, depart_until=depart_until,
+            )
+        )  # fmt: skip
     return demands
 
 
-def _served(
-    network: Traffic, demands: list[Demand], file: str, settings: NetworkSettings, notes: list[str]
-) -> tuple[Demand, ...]:
-    roads, nodes = Roads(network), set(network.node_ids)
-    times = {
-        demand: roads.free_flow_time(demand) if demand.origin in nodes else None
-        for demand in sorted(demands, key=lambda demand: demand.origin)
-    }
-    lost = [demand for demand in demands if times[demand] is None]
-    if not settings.drop_unreachable:
+def _rounded(volume: float) -> float:
+    """Without the noise of a product, which would only lengthen the file."""
+    return volume and float(f"{volume:.12g}")
+
+
+def _file(pair: Pair, tables: Sequence[Trips]) -> str:
+    return next(t.file for t in tables if any(entry[:2] == pair for entry in t.entries))
+
+
+def _open_to_trucks(
+    network: Traffic,
+    demands: list[Demand],
+    tables: Sequence[Trips],
+    settings: NetworkSettings,
+    account: Account,
+) -> list[Demand]:
+    """The demands, without the trucks that bans cut off."""
+    bans = (rule for rule in network.rules if isinstance(rule, TruckBan))
+    if not (closed := frozenset(arc for ban in bans for arc in ban.closed_arcs(network))):
+        return demands
+    indices = [index for index, demand in enumerate(demands) if demand.trucks]
+    times = Roads(network, closed).free_flow_times([demands[i] for i in indices], account.report)
+    stranded = list(compress(indices, np.isinf(times)))
+    lost = [replace(demands[index], cars=0.0) for index in stranded]
+    _leave_out(lost, " that is open to trucks", tables, settings, account)
+    for index in stranded:
+        demands[index] = replace(demands[index], trucks=0.0)
+    return [demand for demand in demands if demand.cars or demand.trucks]
+
+
+def _leave_out(
+    lost: list[Demand],
+    kind: str,
+    tables: Sequence[Trips],
+    settings: NetworkSettings,
+    account: Account,
+) -> None:
+    """Refuse the demands that no path of a ``kind`` serves, or tell that they are dropped."""
+    if lost and not settings.drop_unreachable:
         remedy = "Mend the network, or leave such trips out with --drop-unreachable."
-        refuse(Problem(f"no path serves {demand}", remedy, file, demand.line) for demand in lost)
-    volume = sum(demand.cars + demand.trucks for demand in lost)
+        first = [
+            Problem(f"no path{kind} serves {demand}", remedy, _file(pair, tables), demand.line)
+            for demand in lost[:MAX_ALIKE]
+            for pair in [(demand.origin, demand.destination)]
+        ]
+        refuse(counted(first, lost))
+    volume = math.fsum(demand.cars + demand.trucks for demand in lost)
     pairs = (f"{demand.origin} to {demand.destination}" for demand in lost)
-    notes += cases(f"Pairs that no path serves are left out, with {volume:,.6g} trips", pairs)
-    known = [time for time in times.values() if time is not None]
-    if not known:
-        raise InputError(Problem("it holds no trips between two zones", "Check the file.", file))
-    notes.append(
-        f"On empty roads the median pair is then {median(known):.3g} minutes apart, and the "
-        f"farthest {max(known):.3g}. If that looks wrong, check the units."
-    )
-    return tuple(demand for demand in demands if times[demand] is not None)
+    account.warn(f"Pairs that no path{kind} serves are left out, with {volume:,.6g} trips", pairs)

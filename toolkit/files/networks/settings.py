@@ -1,10 +1,23 @@
 """The settings that make a dynamic instance of a static network."""
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from numbers import Real
+from pathlib import Path
+from typing import Any, Literal, Self
 
+from formulations.errors import Problem
+from toolkit.files.text import MAX_NUMBER
 from toolkit.options import Options, option
+
+_DEFAULT_PERIOD = 240.0
+"""Minutes: a morning peak with room on both sides, by judgement."""
+_WISHES = {"arrival_time", "arrival_spread", "penalty", "early", "late"}
+
+Day = Literal[
+    "sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "holiday"
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +39,62 @@ class NetworkSettings(Options):
     car_equivalents: float = option(2.0, "Cars that one truck counts for.", above=0)
     capacity_hours: float = option(1.0, "Hours to which the capacities refer.", above=0)
     drop_unreachable: bool = option(False, "Leave out trips that no path serves.")
+    link_model: Literal["delay", "queue"] = option(
+        "delay", "How arcs congest. Queues give realistic times."
+    )
+    depart: tuple[float, ...] = option(
+        (), "Everyone leaves evenly in this window, and chooses only a route.", metavar="START END"
+    )
+    truck_trips: Path | None = option(
+        None, "A trip table of trucks: TNTP, a list or square matrix, or OMX.", metavar="FILE"
+    )
+    matrix: str | None = option(None, "The matrix or column that holds the trips.", metavar="NAME")
+    truck_matrix: str | None = option(None, "The same, in --truck-trips.", metavar="NAME")
+    value_of_time: float | None = option(
+        None, "Money per minute, as the tolls count it. [default: 1]", above=0, below=MAX_NUMBER
+    )
+    truck_value_of_time: float | None = option(
+        None, "The same for trucks. [default: that of cars]", above=0, below=MAX_NUMBER
+    )
+    crs: str | None = option(None, "The coordinate system, such as EPSG:3435.", metavar="NAME")
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        """With ``depart``, the horizon is that window and arrivals are free, unless given."""
+        named = {key for key, value in given.items() if value is not None}
+        if not (window := super().of({"depart": given.get("depart")}).depart):
+            return super().of(given)
+        start, end = window
+        defaults: dict[str, Any] = {"start": start, "end": end}
+        if named.isdisjoint(defaults):
+            share = min((end - start) / _DEFAULT_PERIOD, 1)
+            defaults["intervals"] = max(math.ceil(share * cls.intervals), 1)
+        if named.isdisjoint(_WISHES):
+            defaults |= {"early": 0.0, "late": 0.0}
+        return super().of({**given, **{k: v for k, v in defaults.items() if k not in named}})
+
+    def problems(self) -> Iterator[Problem]:
+        if faults := list(super().problems()):
+            yield from faults
+            return
+        times = (self.start, self.end, self.arrival_time, self.arrival_spread, *self.depart)
+        if not all(t is None or (isinstance(t, Real) and abs(t) < MAX_NUMBER / 2) for t in times):
+            yield Problem("times must be finite numbers of minutes")
+        elif self.depart and not (len(self.depart) == 2 and self.depart[0] < self.depart[1]):
+            yield Problem("--depart needs a start, and an end that is after it")
+        elif self.period[1] <= self.start:
+            yield Problem(f"--end ({self.period[1]:g}) must be after --start ({self.start:g})")
+        elif self.end is not None and not all(self.start <= t <= self.end for t in self.depart):
+            yield Problem(f"--depart must lie within the horizon, {self.start:g} to {self.end:g}")
+        if self.truck_trips and self.truck_share:
+            yield Problem("--truck-trips and --truck-share both give the trucks", "Keep one.")
+        if self.truck_matrix and not self.truck_trips:
+            yield Problem("--truck-matrix names a part of --truck-trips", "Give that file too.")
+
+    @property
+    def period(self) -> tuple[float, float]:
+        """The start and end of the horizon."""
+        return self.start, self.start + _DEFAULT_PERIOD if self.end is None else self.end
 
     def slope(self, capacity: float) -> float:
         """B in minutes per vehicle: 1/B is the most that an arc can discharge."""
@@ -48,6 +117,10 @@ class TntpSettings(NetworkSettings):
 
 @dataclass(frozen=True, kw_only=True)
 class GmnsSettings(NetworkSettings):
+    trips: Path | None = option(
+        None, "The trip table, in any form of --truck-trips. [default: demand.csv]", metavar="FILE"
+    )
+    day: Day = option("tuesday", "The day whose rows of link_tod.csv hold.")
     length_unit: Literal["mile", "km", "meter", "foot"] | None = option(
         None, "Unit of link lengths. [default: from config.csv, else that of the speeds]"
     )

@@ -2,115 +2,69 @@
 
 import math
 import re
-from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from statistics import median
+from typing import Any
 
-from formulations.errors import InputError, Problem, refuse
+from formulations.errors import InputError, Problem
 from formulations.traffic.data import Arc, Node
-from toolkit.files.networks.assembly import Imported, Trips, assemble
+from toolkit.files.networks.access import Access, rules_for
+from toolkit.files.networks.account import Account, refuse_counted
+from toolkit.files.networks.assembly import Imported, Network, assemble
 from toolkit.files.networks.settings import TntpSettings
-from toolkit.files.text import MAX_NUMBER, marked_encoding, read_bytes, read_text
+from toolkit.files.networks.tntp_links import STANDARD_BPR, Link, read_links
+from toolkit.files.networks.tntp_text import TntpFile
+from toolkit.files.networks.trip_files import read_trips
+from toolkit.files.networks.trips import TripFile
+from toolkit.files.sheets import Reading
+from toolkit.files.text import MAX_NUMBER
+from toolkit.run import Listener
 
 _MINUTES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
-_COLUMNS = ("init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power")
-_STANDARD_BPR = 0.15
-_TAG = re.compile(r"<([^>]*)>(.*)")
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|\+?inf(inity)?", re.I)
-_ENTRY = re.compile(r"([^\s:;]+)\s*:\s*([^\s:;]+)[\s;]*")
-
-
-class _Link(NamedTuple):
-    tail: str
-    head: str
-    capacity: float
-    minutes: float
-    b: float
-    power: float
-
-
-class _File:
-    """The tags and the data lines of one file. Faults gather in ``problems``."""
-
-    def __init__(self, path: Path) -> None:
-        self.name = str(path)
-        self.problems: list[Problem] = []
-        self.tags: dict[str, tuple[int, str]] = {}
-        self.lines: list[tuple[int, str]] = []
-        self.heading: list[str] = []
-        data = read_bytes(path)
-        # Data are ASCII, so only comments can depend on a code page.
-        text = read_text(path) if marked_encoding(data) else data.decode(errors="replace")
-        for number, line in enumerate(map(str.strip, re.split(r"\r\n?|\n", text)), 1):
-            if tag := _TAG.match(line):
-                self.tags[" ".join(tag[1].upper().split())] = number, tag[2].strip(" \t;")
-            elif line.startswith("~") and not self.lines and "free_flow_time" in line.lower():
-                self.heading = line[1:].lower().replace(";", " ").split()
-            elif (content := line.partition("~")[0]).strip(" \t;\x1a"):
-                self.lines.append((number, content))
-
-    def problem(self, line: int | None, message: str, remedy: str = "") -> None:
-        self.problems.append(Problem(message, remedy, self.name, line))
-
-    def number(self, line: int, what: str, word: str, least: float = 0.0) -> float:
-        if _NUMBER.fullmatch(word) and float(word) >= least:
-            return float(word)
-        wanted = "a number such as 12.5" + (", not negative" if least == 0 else "")
-        self.problem(line, f'{what} is "{word[:40]}"', f"Write {wanted}.")
-        return 0.0
-
-    def node(self, line: int, word: str) -> str:
-        if whole := re.fullmatch(r"0*([0-9]{1,30})(\.0*)?", word):
-            return whole[1]
-        self.problem(line, f'"{word[:40]}" is not a node', "TNTP nodes are whole numbers.")
-        return "0"
-
-    def tag(self, name: str) -> float | None:
-        if name not in self.tags:
-            return None
-        line, text = self.tags[name]
-        return self.number(line, f"<{name}>", text)
-
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """The words of each line, except a first line of headings."""
-        for index, (line, text) in enumerate(self.lines):
-            if index or re.search(r"[0-9]", text):
-                yield line, text.replace(";", " ").split()
 
 
 def import_tntp(
-    net: str | Path, trips: str | Path, nodes: str | Path | None = None, **settings: Any
+    net: str | Path,
+    trips: str | Path,
+    nodes: str | Path | None = None,
+    *,
+    reading: Reading | None = None,
+    progress: Listener | None = None,
+    **settings: Any,
 ) -> Imported:
     """A TNTP network and trip table as an instance, with what was assumed.
 
     ``nodes`` holds coordinates; by default it is the ``_node`` file beside ``net``, if there is
     one. ``settings`` are the flags of ``freightopt import tntp``, with underscores.
     """
-    chosen = TntpSettings.of(settings)
-    net = Path(net)
-    net_file, trips_file = _File(net), _File(Path(trips))
-    if any(text.lower().startswith("origin") for _, text in net_file.lines):
+    chosen, net, account = TntpSettings.of(settings), Path(net), Account(progress)
+    file = TntpFile(net)
+    if any(text.lstrip().lower().startswith("origin") for _, text in file.lines):
         raise InputError(Problem("this is a trip table", "Give the network first.", str(net)))
-    notes = [f"Free-flow times are in {chosen.time_unit}: TNTP does not say (--time-unit)."]
-    links = _links(net_file, _MINUTES[chosen.time_unit], notes)
-    table = _trips(trips_file, notes)
-    first_through = net_file.tag("FIRST THRU NODE")
-    refuse(net_file.problems + trips_file.problems)
+    account.note(f"Free-flow times are in {chosen.time_unit}: TNTP does not say (--time-unit).")
+    links = read_links(file, account)
+    first_through = file.tag("FIRST THRU NODE")
+    chosen = _with_toll_factor(file, chosen, account)
+    refuse_counted(file.problems)
+    _check_unit(links, chosen, account)
 
-    numbered = enumerate(zip(links, _slopes(links, chosen, notes), strict=True), 1)
-    arcs = [Arc(str(n), link.tail, link.head, link.minutes, slope) for n, (link, slope) in numbered]
-    notes.append("Arcs are numbered in the order of the file.")
+    minutes = _MINUTES[chosen.time_unit]
+    links = [link._replace(time=minutes * link.time) for link in links]
+    numbered = enumerate(zip(links, _slopes(links, chosen, account), strict=True), 1)
+    arcs = [Arc(str(n), link.tail, link.head, link.time, slope) for n, (link, slope) in numbered]
+    account.note("Arcs are numbered in the order of the file.")
     ids = sorted({end for link in links for end in (link.tail, link.head)}, key=int)
     zones = {node for node in ids if int(node) < (first_through or 0)}
     if zones or first_through is None:
         reason = "is missing" if first_through is None else f"is {first_through:.0f}"
-        notes.append(f"<FIRST THRU NODE> {reason}, so {len(zones)} zones bar through traffic.")
+        account.note(f"<FIRST THRU NODE> {reason}, so {len(zones)} zones bar through traffic.")
 
     beside = net.with_name(re.sub(r"(?i)_net(?=\.|$)", "_node", net.name))
     if nodes is None and beside != net and beside.is_file():
         nodes = beside
-        notes.append(f"Coordinates are taken from {beside.name}.")
-    places = _places(_File(Path(nodes))) if nodes else {}
+        account.note(f"Coordinates are taken from {beside.name}.")
+    places = _places(TntpFile(Path(nodes))) if nodes else {}
     declared = [
         Node(node, x, y, through=node not in zones)
         for node in ids
@@ -118,90 +72,74 @@ def import_tntp(
         for x, y in [places.get(node, (None, None))]
     ]
     name = re.sub(r"(?i)_net$", "", net.stem)
-    return assemble(name, declared, arcs, table, trips_file.name, chosen, notes)
-
-
-def _links(file: _File, minutes: float, notes: list[str]) -> list[_Link]:
-    named = {"init_node", "term_node", "capacity", "free_flow_time"} <= set(file.heading)
-    columns = file.heading if named else [*_COLUMNS, "speed", "toll"]
-    needed = 1 + max(columns.index(name) for name in ("term_node", "capacity", "free_flow_time"))
-    rows, links, tolls = list(file.rows()), [], 0
-    widths = [len(words) for _, words in rows]
-    usual = max(needed, max(set(widths), key=widths.count, default=0))
-    for line, words in rows:
-        if len(words) < usual:
-            message = f"the link has {len(words)} values, and {usual} are expected"
-            file.problem(line, message, f"Give {', '.join(columns[:usual])}.")
-            continue
-        row = {"b": str(_STANDARD_BPR), "power": "4"} | dict(zip(columns, words, strict=False))
-        tail, head = (file.node(line, row[name]) for name in ("init_node", "term_node"))
-        capacity, time, b, power = (
-            file.number(line, name, row[name])
-            for name in ("capacity", "free_flow_time", "b", "power")
+    if chosen.truck_trips is None:
+        others = (f.name for f in sorted(net.parent.glob("*.tntp")) if f.name != Path(trips).name)
+        trucks = (
+            f for f in others if f.startswith(f"{name}_") and "truck" in f[len(name) :].lower()
         )
-        links.append(_Link(tail, head, capacity, minutes * time, b, power))
-        tolls += bool(re.search("[1-9]", row.get("toll", "")))
-    stated = file.tag("NUMBER OF LINKS")
-    if not rows:
-        file.problem(None, "it holds no links", "Give a TNTP network file.")
-    elif stated is not None and stated != len(rows):
-        message = f"it states {stated:.0f} links, and holds {len(rows)}"
-        file.problem(file.tags["NUMBER OF LINKS"][0], message, "Complete it, or correct the tag.")
-    if tolls:
-        notes.append(f"Not mapped: the tolls on {tolls:,} links, since cost here is time alone.")
-    return links
+        account.warn("Trip tables of trucks that are not used without --truck-trips", trucks)
+    source = TripFile(Path(trips), "cars", set(ids), account, chosen.matrix, reading)
+    tolls = {a.id: Access(True, k.toll, k.toll) for a, k in zip(arcs, links, strict=True) if k.toll}
+    units = {f"{unit} (--time-unit {unit})": size / minutes for unit, size in _MINUTES.items()}
+    network = Network(name, declared, arcs, lambda kept: rules_for(kept, tolls, {}, account), units)
+    return assemble(network, read_trips([source], chosen), chosen, account)
 
 
-def _slopes(links: list[_Link], settings: TntpSettings, notes: list[str]) -> list[float]:
-    if any(link.capacity != 1 for link in links):
-        notes.append(settings.capacity_note)
-        notes.append("Not mapped: the BPR curves, which a linear delay replaces.")
+def _with_toll_factor(file: TntpFile, settings: TntpSettings, account: Account) -> TntpSettings:
+    """TNTP may state what a unit of toll, and one of distance, count for in time."""
+    if file.tag("DISTANCE FACTOR"):
+        account.warn(f"{file.name}: <DISTANCE FACTOR> is not used, since distance costs nothing.")
+    minutes = _MINUTES[settings.time_unit] * (file.tag("TOLL FACTOR") or 0)
+    if settings.value_of_time is not None or not 1 / MAX_NUMBER < minutes < MAX_NUMBER:
+        return settings
+    account.note("The value of time is 1 / <TOLL FACTOR>.")
+    return replace(settings, value_of_time=1 / minutes)
+
+
+def _check_unit(links: list[Link], settings: TntpSettings, account: Account) -> None:
+    """Lengths and speeds are not used, but they can show the unit of the times."""
+    timed = [
+        60 * link.hours / link.time for link in links if link.hours and 0 < link.time < math.inf
+    ]
+    for unit, minutes in _MINUTES.items() if 2 * len(timed) > len(links) else ():
+        if unit != settings.time_unit and math.isclose(median(timed), minutes, rel_tol=0.1):
+            account.warn(
+                f"By the links' lengths and speeds, their times are in {unit}, and not in "
+                f"{settings.time_unit}. If so, give --time-unit {unit}."
+            )
+
+
+def _slopes(links: list[Link], settings: TntpSettings, account: Account) -> list[float]:
+    if any(link.capacity not in (0, 1) for link in links) or not any(k.capacity for k in links):
+        account.note(settings.capacity_note)
+        account.note("Not mapped: the BPR curves, which the link model replaces.")
+        numbered = enumerate(links, 1)
+        own = (str(n) for n, k in numbered if k.time and k.b and (k.b, k.power) != STANDARD_BPR)
+        account.warn("b and power are not used, though they are not 0.15 and 4 on links", own)
         return [settings.slope(link.capacity) for link in links]
-    notes.append(
+    account.warn(
         "Not faithful: every capacity is 1, so the real ones are folded into the BPR coefficient "
         "b. A linear curve keeps its slope, free-flow time × b, with the vehicles on the arc in "
         "place of the flow. Any other takes as its capacity the flow that adds 15% to its time."
     )
-    return [_folded_slope(link, settings) for link in links]
+    return [_folded_slope(link, settings) if link.capacity else math.inf for link in links]
 
 
-def _folded_slope(link: _Link, settings: TntpSettings) -> float:
+def _folded_slope(link: Link, settings: TntpSettings) -> float:
     if link.b == 0 or link.power == 0:
         return 0.0
     if link.power == 1:
-        return link.minutes * link.b
-    exponent = min(math.log(link.b / _STANDARD_BPR) / link.power, 99)  # more could overflow
+        return link.time * link.b
+    exponent = min(math.log(link.b / STANDARD_BPR[0]) / link.power, 99)  # more could overflow
     return settings.slope(1.0) * math.exp(exponent)
 
 
-def _trips(file: _File, notes: list[str]) -> list[Trips]:
-    origin, table = None, []
-    for line, text in file.lines:
-        if block := re.match(r"(?i)origin\s*:?\s*([^\s;]+)[\s;]*", text):
-            origin, text = file.node(line, block[1]), text[block.end() :]
-        if origin is None:
-            file.problem(line, "it does not start with an Origin block", "Give a TNTP trip table.")
-            break
-        if rest := _ENTRY.sub("", text).strip(" \t;"):
-            remedy = 'Write entries as "destination : trips;".'
-            file.problem(line, f'"{rest[:40]}" is not an entry', remedy)
-        for destination, word in _ENTRY.findall(text):
-            volume = file.number(line, f"the volume to {destination[:40]}", word)
-            if volume >= 1e12:
-                file.problem(line, f"the volume to {destination[:40]} is too large", "Correct it.")
-            table.append(Trips(origin, file.node(line, destination), volume, line))
-    stated, total = file.tag("TOTAL OD FLOW"), sum(entry.volume for entry in table)
-    if stated is not None and not math.isclose(stated, total, rel_tol=1e-5):
-        notes.append(
-            f"Check the trip table: it states {stated:,.9g} trips, but its entries, which are "
-            f"what is used, add up to {total:,.9g}."
-        )
-    return table
-
-
-def _places(file: _File) -> dict[str, tuple[float, float]]:
+def _places(file: TntpFile) -> dict[str, tuple[float, float]]:
     places = {}
-    for line, words in file.rows():
+    for index, (line, text) in enumerate(file.lines):
+        words = text.replace(";", " ").split()
+        if index == 0 and not re.search(r"[0-9]", text):
+            continue
         if len(words) < 3:
             file.problem(line, "a node needs its number, x and y", "Give a TNTP node file.")
             continue
@@ -209,5 +147,5 @@ def _places(file: _File) -> dict[str, tuple[float, float]]:
         if not max(abs(x), abs(y)) < MAX_NUMBER:
             file.problem(line, "a coordinate is too large", "Correct it.")
         places[file.node(line, words[0])] = x, y
-    refuse(file.problems)
+    refuse_counted(file.problems)
     return places

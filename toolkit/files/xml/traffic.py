@@ -13,6 +13,8 @@ from toolkit.files.xml.document import Document, T
 from toolkit.files.xml.elements import add, add_rules, group, new_root
 from toolkit.files.xml.validation import Element
 
+MIN_INTERVAL = 1e-11
+"""As a share of the horizon's end. By judgement, times on a finer grid would drown in rounding."""
 _RATES = {"cars": "car-rates", "trucks": "truck-rates"}
 
 
@@ -44,9 +46,8 @@ def from_xml(document: Document) -> Traffic:
         dispersion=number(choice, "dispersion", 0.0),
         crs=text(nodes, "crs"),
     )
-    start, end = number(horizon, "start"), number(horizon, "end")
-    if start is not None and end is not None and end <= start:
-        document.problem(horizon, f"end ({end:g}) is not after start ({start:g})", "Raise end.")
+    if document.has(horizon, "start") and document.has(horizon, "end"):
+        _check_horizon(document, horizon, instance.horizon)
     _check_elements(document, instance)
     grid_is_sound = not document.problems
     for tag in ("node", "arc", "path"):
@@ -62,6 +63,14 @@ def _all(document: Document, tag: str) -> list[Element]:
 
 def _read_all(document: Document, tag: str, kind: type[T]) -> tuple[T, ...]:
     return tuple(document.read(kind, element) for element in _all(document, tag))
+
+
+def _check_horizon(document: Document, element: Element, horizon: Horizon) -> None:
+    start, end = horizon.start, horizon.end
+    if end <= start:
+        document.problem(element, f"end ({end:g}) is not after start ({start:g})", "Raise end.")
+    elif end - start < horizon.intervals * MIN_INTERVAL * max(1, abs(end)):
+        document.problem(element, "its intervals are vanishingly short", "Raise end.")
 
 
 def _check_elements(document: Document, instance: Traffic) -> None:

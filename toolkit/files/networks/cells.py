@@ -1,0 +1,70 @@
+"""Cells of a network's tables, and a warning for each column that matters and is not used."""
+
+import re
+from typing import Any
+
+from formulations.errors import some
+from toolkit.files.networks.account import Account
+from toolkit.files.networks.modes import mode_of, words
+from toolkit.files.sheets import Row, Table
+
+MISSING = frozenset(("", "null", "(null)", "<null>", "nan", "<na>"))
+"""GMNS writes a missing value as NaN or as nothing, and the tools that make it add the rest."""
+_NO_EFFECT = MISSING | {"0", "0.0", "0,0", "none", "no", "false", "n/a", "na", "-", "no_control"}
+_BEARING = re.compile(
+    r"(\w*(capacit|speed|toll|truck|weight|height|restrict|clos|penalt|delay|lane|oneway|twoway|time)\w*"
+    r"|cap|spd|fft+|tt|vdf|bpr|alpha|beta|cost|fee|fare|charge|price|pce|pcu|phf|plf|tonnage|tons?"
+    r"|ban|bans|banned|prohibit\w*|allow\w*|permit\w*|access|uses?|modes?|clearance|hazmat|axles?"
+    r"|dir|direction|reversible|status|active|open|enabled|turns?|signal\w*|ctrl|control"
+    r"|centroid|through|thru|preload|background|demand|production|attraction|barrier|period)"
+)
+_WHOLE_FLOAT = re.compile(r"(-?[0-9]+)[.,]0+")
+
+
+def text(row: Row, column: str | int, *, required: bool = False) -> str:
+    found = row.text(column, required=required)
+    return "" if not required and found.lower() in MISSING else found
+
+
+def number(row: Row, column: str | int, *, signed: bool = False) -> Any:
+    """The number in a cell, or None."""
+    cell = row.cell(column)
+    missing = isinstance(cell, str) and cell.lower() in MISSING
+    return None if missing else row.number(column, signed=signed)
+
+
+def identifier(row: Row, column: str | int, *, required: bool = False) -> str:
+    return as_id(text(row, column, required=required))
+
+
+def as_id(label: str) -> str:
+    """An id without white space. Tools that hold a column as floats write 7 as 7.0."""
+    return whole[1] if (whole := _WHOLE_FLOAT.fullmatch(label)) else "_".join(label.split())
+
+
+def has_effect(value: str) -> bool:
+    return value.lower() not in _NO_EFFECT
+
+
+def bears_on_traffic(heading: str) -> bool:
+    """Whether a heading speaks of demand, capacity, time or access."""
+    parts = [*words(heading), "".join(words(heading))]
+    return any(_BEARING.fullmatch(part) or mode_of(part) in ("cars", "trucks") for part in parts)
+
+
+def tell_unused(table: Table, account: Account) -> None:
+    """Pass on the table's notes, and name the columns that hold something and were not read."""
+    for note in table.warnings():
+        account.note(note)
+    headings = [
+        table.heading(position)
+        for position in table.others
+        if any(has_effect(str(row.cell(position))) for row in table.rows)
+    ]
+    if bearing := [f'"{heading}"' for heading in headings if bears_on_traffic(heading)]:
+        account.warn(
+            f"{table.place}: these columns may bear on demand, capacity, time or access, and are "
+            f"not used: {some(bearing, 40)}."
+        )
+    if rest := [f'"{heading}"' for heading in headings if not bears_on_traffic(heading)]:
+        account.note(f"{table.place}: columns not read: {some(rest, 40)}.")
