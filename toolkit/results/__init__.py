@@ -47,6 +47,12 @@ def _freeze(value: Any) -> Any:
         return value
     if isinstance(value, Mapping):
         return _FrozenDict({str(key): _freeze(item) for key, item in value.items()})
+    if getattr(value, "ndim", 0) == 1 and value.dtype == float and abs(value).sum() < math.inf:
+        # A city's result has many millions of numbers. Most are 0, and share one object.
+        numbers, (places,) = [0.0] * len(value), value.nonzero()
+        for place, number in zip(places.tolist(), value[places].tolist(), strict=True):
+            numbers[place] = number
+        return _FrozenList(numbers)
     if hasattr(value, "tolist"):
         return _freeze(value.tolist())
     return _FrozenList(map(_freeze, value))

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 
 from formulations.errors import Problem
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
-from formulations.traffic.rules import Toll, TruckBan, charges_of, closures_of
+from formulations.traffic.rules import Toll, TruckBan
 from toolkit.domain import Domain, Model
 from toolkit.traffic.options import GAMES, TrafficOptions
-from toolkit.traffic.validation import network_rule_problems, slope_problems
+from toolkit.traffic.validation import beyond_declarative, network_rule_problems, slope_problems
 
 _IPOPT = "The pyomo.dae model, solved by Ipopt."
 _SEARCH = "Several searches with the adjoint of the compiled loading, each finished exactly."
@@ -49,9 +49,9 @@ MODELS = (
 
 
 def describe(instance: Traffic) -> Mapping[str, object]:
-    from toolkit.traffic.paths.routes import find_routes
+    from toolkit.traffic.paths.routes import find_routes, growing_demands
 
-    found, horizon = find_routes(instance), instance.horizon
+    horizon = instance.horizon
     return {
         "name": instance.name,
         "nodes": len(instance.node_ids),
@@ -60,10 +60,13 @@ def describe(instance: Traffic) -> Mapping[str, object]:
         "demands": len(instance.demands),
         "cars": sum(demand.cars for demand in instance.demands),
         "trucks": sum(demand.trucks for demand in instance.demands),
-        "paths": "generated as needed" if found.growing else len(found.routes),
+        "paths": "generated as needed"
+        if growing_demands(instance)
+        else len(find_routes(instance).routes),
         "horizon": f"{horizon.start:g} to {horizon.end:g} {instance.time_unit}".strip(),
         "intervals": horizon.intervals,
         "penalty": instance.arrival.penalty,
+        "link model": instance.link_model.name,
         "rules": ", ".join(map(str, instance.rules)) or "none",
     }
 
@@ -90,14 +93,17 @@ def problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
             remedy = "Check the direction of the arcs, and the zones that traffic may not pass."
         yield Problem(message, remedy, source, demand.line)
 
-    period = instance.horizon.end - instance.horizon.start
     for demand in instance.demands:
-        trips = max(map(demand.trips, VEHICLE_CLASSES))
-        if demand.max_rate is not None and demand.max_rate * period < trips * (1 - 1e-12):
+        start, end = demand.window or (instance.horizon.start, instance.horizon.end)
+        trips, within = (
+            max(map(demand.trips, VEHICLE_CLASSES)),
+            "window" if demand.window else "horizon",
+        )
+        if demand.max_rate is not None and demand.max_rate * (end - start) < trips * (1 - 1e-12):
             message = (
-                f"{demand} cannot depart within the horizon at a max-rate of {demand.max_rate:g}"
+                f"{demand} cannot depart within the {within} at a max-rate of {demand.max_rate:g}"
             )
-            remedy = f"Raise it to {trips / period:.6g} or more, or lengthen the horizon."
+            remedy = f"Raise it to {trips / (end - start):.6g} or more, or lengthen the {within}."
             yield Problem(message, remedy, source, demand.line)
 
     yield from _method_problems(instance, options)
@@ -145,14 +151,16 @@ def _method_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Pro
 
 def _declarative_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
     """What the ``pyomo.dae`` model cannot hold."""
-    features = {
-        "departure windows": any(demand.window for demand in instance.demands),
-        "tolls": charges_of(instance),
-        "timed bans": closures_of(instance),
-        "values of time": set(map(instance.value_of_time, VEHICLE_CLASSES)) != {1.0},
-    }
-    for feature in (name for name, is_used in features.items() if is_used):
-        yield Problem(f"{feature} are not supported", "Leave them out.", instance.source)
+    is_ruled = any(rule.stage == "leader" for rule in instance.rules)
+    if (
+        options.method != "ipopt"
+        and not is_ruled
+        and (options.loading == "exact" or options.model == "load")
+    ):
+        return
+    for feature in beyond_declarative(instance):
+        remedy = "Use --method auto, with exact loading and no rules for a leader."
+        yield Problem(f"the pyomo.dae model cannot hold {feature}", remedy, instance.source)
 
 
 DOMAIN = Domain(

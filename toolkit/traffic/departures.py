@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
 from formulations.errors import Problem
-from formulations.traffic.data import Route, Traffic, VehicleClass
+from formulations.traffic.choice_costs import window_shares
+from formulations.traffic.data import Horizon, Route, Traffic, VehicleClass
 from toolkit.run import Run
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.options import TrafficOptions
@@ -58,7 +60,7 @@ def given_rates(instance: Traffic, routes: Sequence[Route], vehicles: VehicleCla
 
 
 def even_rates(instance: Traffic, routes: Sequence[Route], vehicles: VehicleClass) -> Floats:
-    """One class spread evenly over the horizon and the routes open to it: [route, interval]."""
+    """One class spread evenly over its routes and the horizon or window: [route, interval]."""
     usable = [vehicles == "cars" or route.open_to_trucks for route in routes]
     count = Counter(route.demand for route, is_open in zip(routes, usable, strict=True) if is_open)
     trips = [
@@ -66,7 +68,17 @@ def even_rates(instance: Traffic, routes: Sequence[Route], vehicles: VehicleClas
         for route, is_open in zip(routes, usable, strict=True)
     ]
     horizon = instance.horizon
-    return np.outer(trips, np.full(horizon.intervals, 1 / (horizon.end - horizon.start)))
+    rates = np.outer(trips, np.full(horizon.intervals, 1 / (horizon.end - horizon.start)))
+    profile = cache(partial(_window_profile, horizon))
+    for row, route in enumerate(routes):
+        if window := instance.demands[route.demand].window:
+            rates[row] = trips[row] * profile(window)
+    return rates
+
+
+def _window_profile(horizon: Horizon, window: tuple[float, float]) -> Floats:
+    """The rate in each interval at which one trip departs."""
+    return np.array(window_shares(horizon, window)) / horizon.interval_length
 
 
 def fixed_rates(
@@ -124,6 +136,11 @@ def _miscounts(instance: Traffic, vehicles: VehicleClass, source: str | None) ->
         if abs(departed - trips) > _ROUNDING * max(trips, 1e-6):
             message = f"{departed:g} {vehicles} depart for {demand}, which has {trips:g}"
             yield Problem(message, "Make the departures add up to the demand.", source)
+        elif demand.window:
+            even = trips * _window_profile(instance.horizon, demand.window)
+            if np.abs(rate - even).sum() > _ROUNDING * max(even.sum(), 1e-6):
+                message = f"the {vehicles} of {demand} do not depart evenly in its window"
+                yield Problem(message, "Spread them evenly, or leave the window out.", source)
         if demand.max_rate is not None and rate.max() > demand.max_rate * (1 + _ROUNDING):
             message = f"{vehicles} depart at a rate of {rate.max():g} for {demand}"
             yield Problem(message, f"Keep within its max-rate of {demand.max_rate:g}.", source)

@@ -1,16 +1,29 @@
 """Departure rates with their costs: what every traffic method returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from formulations.traffic.data import Route
+from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
 from toolkit.traffic.arrays import Floats
+
+
+class Searched(NamedTuple):
+    """What a search of the whole network found under these very rates: as in ``Assessment``."""
+
+    cars: Floats
+    trucks: Floats
+    steps: int
+    selfish: tuple[VehicleClass, ...]
+    least: Floats
+    gap: float
 
 
 @dataclass(frozen=True)
 class FlowPattern:
-    """Departure rates and costs [route, interval], loaded with ``steps`` steps per interval.
+    """Departure rates and costs Ψ [route, interval], loaded with ``steps`` steps per interval.
 
     It is an equilibrium only as far as ``gap`` says. ``history`` pairs the number of loadings
     with the best gap by then, and ``method`` names what ran.
@@ -24,11 +37,24 @@ class FlowPattern:
     gap: float = np.inf
     history: tuple[tuple[int, float], ...] = ()
     method: str = "auto"
+    searched: Searched | None = None
 
-    def class_costs(self, interval_length: float) -> dict[str, float]:
-        """What the cars, the trucks and both together pay at these costs."""
+    def rates(self, vehicles: VehicleClass) -> Floats:
+        return self.cars if vehicles == "cars" else self.trucks
+
+    def search_for(self, steps: int, selfish: Sequence[VehicleClass]) -> Searched | None:
+        """The search that need not be made again, if it was made for this case."""
+        known = self.searched
+        if known is None or known.cars is not self.cars or known.trucks is not self.trucks:
+            return None
+        return known if (known.steps, known.selfish) == (steps, tuple(selfish)) else None
+
+    def class_costs(self, instance: Traffic) -> dict[str, float]:
+        """What the cars, the trucks and both together pay in money, without tolls and fines."""
+        length = instance.horizon.interval_length
         cars, trucks = (
-            interval_length * float((rates * self.cost).sum()) for rates in (self.cars, self.trucks)
+            length * instance.value_of_time(each) * float((self.rates(each) * self.cost).sum())
+            for each in VEHICLE_CLASSES
         )
         return {"cars": cars, "trucks": trucks, "total": cars + trucks}
 

@@ -7,18 +7,21 @@ from typing import Any
 import numpy as np
 
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
+from formulations.traffic.roads import Roads
 from toolkit.results import Result, Status, new_result
 from toolkit.run import Run
+from toolkit.traffic.arc_results import ArcResults, short
 from toolkit.traffic.arrays import Floats
-from toolkit.traffic.assessment import Assessment, assess, refined_steps
+from toolkit.traffic.assessment import Assessment, assess, has_time_to_refine, refined_steps
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.options import TrafficOptions
-from toolkit.traffic.paths.routes import find_routes
-from toolkit.traffic.warnings import equilibrium_warnings
+from toolkit.traffic.paths.routes import growing_demands
+from toolkit.traffic.warnings import equilibrium_warnings, road_warnings, skipped_checks
 
 Solver = tuple[str, str | None]
 NUMBA: Solver = "numba", version("numba")
-_SHORT_DIGITS = 7
+MAX_COSTS_LISTED = 5_000_000
+"""With more paths × intervals, a result leaves out their costs, two thirds of its size."""
 
 
 def objective_key(model: str) -> str:
@@ -46,39 +49,48 @@ def traffic_result(
     in which nobody chooses has no target. ``details`` are added, and replace keys of the same name.
     ``volume[k, arc]`` stands in for the exact loading on the plan's own grid.
     """
-    growing = find_routes(instance).growing
-    final = assess(instance, plan, selfish, growing, threads=options.jobs, volume=volume)
-    finer = assess(instance, plan, selfish, growing, refined_steps(plan.steps), options.jobs)
+    growing = growing_demands(instance)
+    run.report("checking the answer")
+    final = assess(instance, plan, selfish, growing, threads=options.jobs, volume=volume, run=run)
+    arcs = ArcResults(final, plan)
     travel_time = final.loader.travel_times(final.volume)
+    tables = {
+        "demands": _demands(final, plan, travel_time),
+        "paths": _paths(final, plan, travel_time, growing),
+        "arcs": arcs.rows(by_class=options.loading == "exact"),
+        "nodes": [vars(node) for node in instance.nodes],
+    }
+    finer = None
+    if has_time_to_refine(final, run):
+        run.report("checking the answer on a finer grid")
+        steps = refined_steps(plan.steps)
+        finer = assess(instance, plan, selfish, growing, steps, options.jobs, run=run)
     if target is None:
         status = status or "optimal"
     else:
         status = status or ("converged" if final.gap <= target else "limit")
         for warning in equilibrium_warnings(final, finer, plan, selfish, target):
             run.warn(warning)
+    for warning in (*skipped_checks(final, finer), *road_warnings(final, arcs, options)):
+        run.warn(warning)
 
     objective = final.class_costs[objective_key(options.model)]
     document = {
         "costs": final.class_costs,
-        "refined": {
-            "steps": finer.loader.steps,
-            "gap": finer.gap,
-            "total": finer.class_costs["total"],
-            **finer.class_costs,
-        },
+        "refined": finer and {"steps": finer.loader.steps, "gap": finer.gap, **finer.class_costs},
+        **arcs.totals(),
         "target_gap": target,
         "selfish": list(selfish),
         "steps": plan.steps,
         "horizon": {**vars(instance.horizon), "unit": instance.time_unit or None},
         "arrival": vars(instance.arrival),
         "car_equivalents": instance.car_equivalents,
+        "value_of_time": {each: instance.value_of_time(each) for each in VEHICLE_CLASSES},
         "link_model": instance.link_model.name,
+        "crs": instance.crs or None,
         "rules": list(map(str, instance.rules)),
         "history": [{"loadings": count, "gap": gap} for count, gap in plan.history],
-        "demands": _demands(final, plan, travel_time),
-        "paths": _paths(final, plan, travel_time, growing),
-        "arcs": _arcs(final, plan),
-        "nodes": [vars(node) for node in instance.nodes],
+        **tables,
     }
     return new_result(
         "traffic", instance.name, options, run,
@@ -88,29 +100,43 @@ def traffic_result(
 
 
 def _demands(final: Assessment, plan: FlowPattern, travel_time: Floats) -> list[dict[str, Any]]:
+    """``least_cost`` is the mean over the intervals of a window, where there is one."""
     instance, feasible = final.loader.instance, final.feasible
     demand_of_route = [route.demand for route in plan.routes]
     length = instance.horizon.interval_length
 
-    def total(rates: Floats, value: Floats) -> Any:
-        sums = (rates * value).sum(axis=1)
-        return length * np.bincount(demand_of_route, sums, len(instance.demands))
+    def totals(vehicles: VehicleClass, value: Floats) -> list[float]:
+        sums = length * np.einsum("ij,ij->i", plan.rates(vehicles), value)
+        return np.bincount(demand_of_route, sums, len(instance.demands)).tolist()
 
-    cars, trucks = total(plan.cars, final.cost), total(plan.trucks, final.cost)
-    time = total(plan.cars + plan.trucks, travel_time)
-    least: list[dict[str, float]] = [{} for _ in instance.demands]
-    for group, members in enumerate(feasible.group_classes):
-        least[feasible.group_demand[group]] |= dict.fromkeys(members, final.cheapest[group].min())
+    costs = {each: totals(each, final.cost) for each in VEHICLE_CLASSES}
+    times = {each: totals(each, travel_time) for each in VEHICLE_CLASSES}
+    values = {each: instance.value_of_time(each) for each in VEHICLE_CLASSES}
+    shares = feasible.total / np.bincount(feasible.set_group, feasible.total)[feasible.set_group]
+    by_group = np.bincount(feasible.set_group, shares * np.where(shares > 0, final.least, 0.0))
+    least: list[dict[str, Any]] = [dict.fromkeys(VEHICLE_CLASSES) for _ in instance.demands]
+    for index, members, cost in zip(
+        feasible.group_demand, feasible.group_classes, by_group, strict=True
+    ):
+        least[index] |= {each: values[each] * cost for each in members}
+    free_flow_times = Roads(instance).free_flow_times(instance.demands)
     return [
         {
             "from": demand.origin,
             "to": demand.destination,
             "arrival_time": instance.desired_arrival(demand),
+            "depart_from": demand.depart_from,
+            "depart_until": demand.depart_until,
             "cars": demand.cars,
             "trucks": demand.trucks,
-            "costs": {"cars": cars[index], "trucks": trucks[index]},
-            "travel_time": time[index],
-            "least_cost": {vehicles: least[index].get(vehicles) for vehicles in VEHICLE_CLASSES},
+            "costs": {each: values[each] * costs[each][index] for each in VEHICLE_CLASSES},
+            "travel_time": times["cars"][index] + times["trucks"][index],
+            "mean_times": {
+                each: times[each][index] / demand.trips(each) if demand.trips(each) else None
+                for each in VEHICLE_CLASSES
+            },
+            "free_flow_time": free_flow_times[index],
+            "least_cost": least[index],
         }
         for index, demand in enumerate(instance.demands)
     ]
@@ -119,10 +145,25 @@ def _demands(final: Assessment, plan: FlowPattern, travel_time: Floats) -> list[
 def _paths(
     final: Assessment, plan: FlowPattern, travel_time: Floats, growing: Collection[int]
 ) -> list[dict[str, Any]]:
-    """Every route, except generated ones that nobody takes."""
-    instance = final.loader.instance
-    cost = _short(final.cost) if growing else final.cost
+    """Every route, except generated ones that nobody takes. ``cost`` includes surcharges."""
+    instance, surcharges = final.loader.instance, final.loader.surcharges(final.volume)
     flow = plan.cars + plan.trucks
+    rate = flow.sum(axis=1)
+    divisor = np.where(rate > 0, rate, np.nan)
+    paid = sum(
+        instance.value_of_time(each) * np.einsum("ij,ij->i", plan.rates(each), final.cost)
+        for each in VEHICLE_CLASSES
+    )
+    times = np.einsum("ij,ij->i", flow, travel_time)
+    means = {"travel_time": times / divisor, "mean_cost": paid / divisor}
+    costs: dict[str, Any] = {"cost": [None] * len(flow)}
+    if flow.size <= MAX_COSTS_LISTED:
+        cars, trucks = (
+            instance.value_of_time(each) * (final.cost + surcharges.get(each, 0.0))
+            for each in VEHICLE_CLASSES
+        )
+        costs = {"cost": cars} | ({} if np.array_equal(cars, trucks) else {"truck_cost": trucks})
+        costs = {key: short(cost) if growing else cost for key, cost in costs.items()}
     return [
         {
             "id": route.id,
@@ -131,52 +172,13 @@ def _paths(
             "demand": route.demand,
             "arcs": route.arcs,
             "open_to_trucks": route.open_to_trucks,
-            "travel_time": flow[i] @ travel_time[i] / flow[i].sum() if flow[i].any() else None,
             "cars": plan.cars[i],
             "trucks": plan.trucks[i],
-            "cost": cost[i],
+            **{key: values[i] for key, values in (means | costs).items()},
         }
         for i, route in enumerate(plan.routes)
-        if route.demand not in growing or flow[i].any()
+        if route.demand not in growing or rate[i]
     ]
-
-
-def _arcs(final: Assessment, plan: FlowPattern) -> list[dict[str, Any]]:
-    """Volumes at the boundaries of the intervals, through the horizon and until all have left."""
-    loader, instance = final.loader, final.loader.instance
-    points = max(instance.horizon.intervals, -(-(len(final.volume) - 1) // plan.steps)) + 1
-    volume = final.volume[np.minimum(np.arange(points) * plan.steps, len(final.volume) - 1)]
-    volume, peak = _short(np.maximum(volume, 0.0)), final.volume.max(axis=0)
-    route_start, route_arcs, _, _ = loader.route_table
-
-    def entering(rates: Floats) -> Any:
-        per_arc = np.repeat(rates.sum(axis=1), np.diff(route_start))
-        return instance.horizon.interval_length * np.bincount(route_arcs, per_arc, peak.size)
-
-    cars, trucks = entering(plan.cars), entering(plan.trucks)
-    return [
-        {
-            "id": arc.id,
-            "name": arc.name,
-            "from": arc.tail,
-            "to": arc.head,
-            "free_flow_time": arc.free_flow_time,
-            "slope": arc.slope,
-            "cars": cars[i],
-            "trucks": trucks[i],
-            "peak_volume": peak[i],
-            "peak_delay": instance.link_model.delay(arc, peak[i]),
-            "volume": volume[:, i],
-        }
-        for i, arc in enumerate(instance.arcs)
-    ]
-
-
-def _short(values: Floats) -> Floats:
-    """Rounded to a few significant digits, which keeps a large network's result small."""
-    magnitude = np.floor(np.log10(np.maximum(np.abs(values), 1e-9)))
-    scale = 10.0 ** np.maximum(_SHORT_DIGITS - 1 - magnitude, 0)
-    return np.round(values * scale) / scale
 
 
 def empty_result(

@@ -1,11 +1,14 @@
 """Finds what would make a traffic run silently wrong or endless: faulty rules, absurd slopes."""
 
+import math
 from collections.abc import Iterator
+from numbers import Real
+from typing import Any
 
 from formulations.errors import Problem, suggest
 from formulations.rules import Rule, blaming, rule_problem
-from formulations.traffic.data import Traffic
-from formulations.traffic.rules import NetworkRule
+from formulations.traffic.data import VEHICLE_CLASSES, Traffic
+from formulations.traffic.rules import Charge, Closure, NetworkRule, charges_of, closures_of
 
 MAX_HORIZONS = 500
 """A demand that needs more horizons than this to get through has its units wrong. A judgement."""
@@ -24,11 +27,31 @@ def _faults(rule: Rule, instance: Traffic) -> Iterator[tuple[str, str]]:
     with blaming(instance, rule, "name its arcs"):
         returned = rule.closed_arcs(instance)
         arcs = list(returned)
+        closures, charges = list(rule.closures(instance)), list(rule.charges(instance))
     if isinstance(returned, str) or not all(isinstance(arc, str) for arc in arcs):
         yield "its closed_arcs does not return a list of ids", "Return [arc.id, ...]."
         return
-    for arc in (arc for arc in arcs if arc not in instance.arc_index):
-        yield f'it closes "{arc}", which is no arc', suggest(arc, instance.arc_index)
+    for hook, kind, items in (("closures", Closure, closures), ("charges", Charge, charges)):
+        if not all(isinstance(item, kind) and _is_sound(item) for item in items):
+            remedy = "Each names an arc by its id, and ends after it starts."
+            if kind is Charge:
+                remedy += ' It charges "cars" or "trucks" an amount of 0 or more.'
+            yield f"its {hook} does not return a list of sound {kind.__name__}s", remedy
+            return
+    for verb, named in (
+        ("closes", arcs + [c.arc for c in closures]),
+        ("tolls", [c.arc for c in charges]),
+    ):
+        for arc in (arc for arc in named if arc not in instance.arc_index):
+            yield f'it {verb} "{arc}", which is no arc', suggest(arc, instance.arc_index)
+
+
+def _is_sound(item: Any) -> bool:
+    amount, vehicles = getattr(item, "amount", 0), getattr(item, "vehicles", "trucks")
+    if not all(isinstance(number, Real) for number in (item.start, item.end, amount)):
+        return False
+    is_priced = vehicles in VEHICLE_CLASSES and 0 <= amount < math.inf
+    return bool(isinstance(item.arc, str) and item.start < item.end and is_priced)
 
 
 def slope_problems(instance: Traffic) -> Iterator[Problem]:
@@ -56,3 +79,15 @@ def slope_problems(instance: Traffic) -> Iterator[Problem]:
             remedy = "A slope is 1 / capacity, in the time unit of the horizon."
             yield Problem(message, remedy, instance.source, demand.line)
             return
+
+
+def beyond_declarative(instance: Traffic) -> list[str]:
+    """What the instance has that the ``pyomo.dae`` model cannot hold."""
+    features = {
+        "point queues": instance.link_model.name == "queue",
+        "departure windows": any(demand.window for demand in instance.demands),
+        "tolls": charges_of(instance),
+        "timed bans": closures_of(instance),
+        "values of time": set(map(instance.value_of_time, VEHICLE_CLASSES)) != {1.0},
+    }
+    return [name for name, is_used in features.items() if is_used]

@@ -6,44 +6,83 @@ import numpy as np
 
 from formulations.traffic.data import Traffic, VehicleClass
 from toolkit.run import Run
+from toolkit.traffic.arc_results import ArcResults
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.assessment import Assessment
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.options import TrafficOptions
 
 # From these sizes on, a warning is worth the reader's attention. Judgements.
 _NOTABLE_SHARE, _COARSE_GAP, _NOTABLE_LOSS = 0.01, 0.01, 1e-4
+_NOTABLE_TRUCKS, _NOTABLE_INFLATION = 0.005, 1.1
 
 
 def equilibrium_warnings(
     final: Assessment,
-    finer: Assessment,
+    finer: Assessment | None,
     plan: FlowPattern,
     selfish: Sequence[VehicleClass],
     target: float,
 ) -> Iterator[str]:
-    if final.gap > target:
+    if target < final.gap < np.inf:
         yield (
             f"The gap is {final.gap:.2e}, above the {target:g} asked for. These are the best "
             "departures found, and an equilibrium only to that gap."
         )
     chosen = plan.cars * ("cars" in selfish) + plan.trucks * ("trucks" in selfish)
+    demands = final.loader.instance.demands
+    chosen[[demands[route.demand].window is not None for route in plan.routes]] = 0.0
     yield from _bunching(final.loader, chosen, final.volume)
     if final.gap <= max(target, 0.01):
         yield from _at_horizon_ends(final.loader, chosen)
-    if finer.gap > max(_COARSE_GAP, 2 * final.gap):
+    if finer and max(_COARSE_GAP, 2 * final.gap) < finer.gap < np.inf:
         yield (
             f"On a finer loading grid the gap is {finer.gap:.1e}, so the answer depends on the "
             f"grid. Try --steps {2 * plan.steps}, or more intervals."
         )
 
 
+def skipped_checks(final: Assessment, finer: Assessment | None) -> Iterator[str]:
+    if final.gap == np.inf:
+        yield "Time ran out before the whole network was searched, so the gap is unknown."
+    if finer is None:
+        yield "There was no time to check the answer on a finer loading grid."
+    elif finer.gap == np.inf:
+        yield "There was no time to find the gap on a finer loading grid."
+
+
+def road_warnings(final: Assessment, arcs: ArcResults, options: TrafficOptions) -> Iterator[str]:
+    instance, links = final.loader.instance, final.loader.links
+    if arcs.in_ban.sum() >= _NOTABLE_TRUCKS:
+        yield (
+            f"{arcs.in_ban.sum():,.2f} trucks enter an arc during its ban, most of them "
+            f"{instance.arcs[int(arcs.in_ban.argmax())]}. Those who have a choice do so only if "
+            "few of an interval's departures are caught; more intervals make them fewer."
+        )
+    # An instance that names its unit is taken for real roads, and a flag for a considered choice.
+    if instance.time_unit and not links.queues and options.link_model is None:
+        entering = np.diff(instance.equivalents(arcs.entered["cars"], arcs.entered["trucks"]))
+        excess = np.cumsum(links.slope[:, None] * entering - links.step, axis=1)
+        waits = excess - np.minimum.accumulate(np.minimum(excess, 0.0), axis=1)
+        with_queues = np.vdot(entering, links.free_flow_time[:, None] + waits)
+        delay = links.step * links.delays(final.volume, entering.shape[1] + 1)[:, 1:]
+        if np.vdot(entering, delay) > _NOTABLE_INFLATION * with_queues > 0:
+            yield (
+                "The delay model counts moving vehicles as congestion, which inflates the times: "
+                f"they are {np.vdot(entering, delay) / with_queues - 1:.0%} longer than point "
+                "queues would give for the same inflows. For real roads, use --link-model queue."
+            )
+
+
 def _bunching(loader: Loader, chosen: Floats, volume: Floats) -> Iterator[str]:
     """Travellers who would pay less if they were delayed, since F′ ≤ −1 where they arrive."""
     arrival = loader.instance.arrival
+    if arrival.penalty == "linear" and arrival.early < 1:
+        return
     earliness = loader.desired[:, None] - loader.first_arrivals(volume)
     if arrival.penalty == "linear":
-        steep, cause = (earliness > 0) & (arrival.early >= 1), "for all who arrive early"
+        steep, cause = earliness > 0, "for all who arrive early"
     else:
         steep = 2 * arrival.early * earliness > 1
         cause = f"for those who are over {0.5 / max(arrival.early, 1e-300):g} early"

@@ -22,21 +22,22 @@ class StopMethod(Exception):
 
 @dataclass
 class LoadingBudget:
-    """The loadings made in one run, and its limits."""
+    """The loadings made in one run, and its limits. ``reserve`` is the time kept for a check."""
 
     run: Run
     max_loadings: int | None = None
     loadings: int = 0
+    reserve: float = 0.0
     history: list[tuple[int, float]] = field(default_factory=list)
     methods: list[str] = field(default_factory=list)
 
     @property
     def is_spent(self) -> bool:
-        return self.run.stopped or self.loadings >= (self.max_loadings or np.inf)
+        return self.run.remaining <= self.reserve or self.loadings >= (self.max_loadings or np.inf)
 
 
 class CostOperator:
-    """Ψ(h) for the selfish travellers on fixed routes, which remembers the best h that it saw.
+    """G(h) for the selfish travellers on fixed routes, which remembers the best h that it saw.
 
     Methods are endless loops over ``costs``, which raises ``StopMethod`` at the target or a limit.
     ``trucks`` are fixed truck departures; without them trucks are selfish too.
@@ -72,10 +73,15 @@ class CostOperator:
         self.volume = self.loader.volumes(self.flow(h))
         return self.volume
 
+    def price(self, volume: Floats, by_route: Floats | None = None) -> Floats:
+        """G[row, interval] under these volumes. ``by_route`` is their Ψ, if that is known."""
+        by_route = self.loader.price(volume) if by_route is None else by_route
+        return self.feasible.generalised(by_route, self.loader.surcharges(volume))
+
     def costs(self, h: Floats) -> Floats:
-        """Ψ[row, interval] at a member of Λ. Its gap is left in ``gap``."""
+        """G[row, interval] at a member of Λ. Its gap is left in ``gap``."""
         by_route = self.loader.price(self.load(h))
-        cost = self.feasible.by_row(by_route)
+        cost = self.price(self.volume, by_route)
         self.gap = self.feasible.gap(h, cost)
         loadings = self.budget.loadings
         if self.gap < self.best_gap:
@@ -93,8 +99,9 @@ class CostOperator:
 
     def update_incumbent(self, h: Floats) -> None:
         """Make ``h`` the answer if it meets the target too, or is about as good as the best."""
-        cost = self.loader.costs(self.flow(h))
-        gap = self.feasible.gap(h, self.feasible.by_row(cost))
+        volume = self.loader.volumes(self.flow(h))
+        cost = self.loader.price(volume)
+        gap = self.feasible.gap(h, self.price(volume, cost))
         if gap <= (self.target if self.best_gap <= self.target else self.best_gap / _PROGRESS):
             self.best, self._best_cost, self.best_gap = h, cost, gap
 

@@ -31,5 +31,6 @@ def fixed_point(
 def _default_step_size(operator: CostOperator, cost: Floats) -> float:
     """The σ with which a cost twice the least would empty an evenly filled slot in one step."""
     feasible = operator.feasible
-    least = np.maximum(feasible.cheapest(cost).min(axis=1), operator.loader.step)
-    return float((feasible.total / np.diff(feasible.group_start) / cost.shape[1] / least).mean())
+    least = np.maximum(feasible.least(feasible.cheapest(cost)), operator.loader.step)
+    slots = np.maximum(feasible.sums(np.ones_like(cost)), 1)
+    return float((feasible.total / slots / least)[feasible.total > 0].mean())

@@ -13,12 +13,11 @@ _CUTOFF = -18.0
 
 
 def logit(feasible: FeasibleFlows, log_prior: Floats, cost: Floats, temperature: float) -> Floats:
-    """Departures h ∝ exp(log_prior − cost / temperature) that meet each group's demand and cap."""
-    groups = feasible.slot_start, feasible.total
-    h = _logit(log_prior.ravel(), cost.ravel(), 1 / temperature, *groups).reshape(cost.shape)
+    """Departures h ∝ exp(log_prior − cost / temperature) that meet each set's total and cap."""
+    utility = log_prior - cost / temperature
+    h = feasible.share_out(_logit, utility)
     for group, rows in feasible.capped:
-        utility = log_prior[rows] - cost[rows] / temperature
-        h[rows] = _logit_under_cap(utility, feasible.total[group], feasible.cap[group])
+        h[rows] = _logit_under_cap(utility[rows], feasible.total[group], feasible.cap[group])
     return h
 
 
@@ -35,17 +34,18 @@ def _logit_under_cap(utility: Floats, total: float, cap: float) -> Floats:
 
 
 @fast_kernel
-def _logit(log_prior: Floats, cost: Floats, sharpness: float, start: Ints, total: Floats) -> Floats:
-    h = np.zeros(log_prior.size)
+def _logit(utility: Floats, start: Ints, total: Floats) -> Floats:
+    h = np.zeros(utility.size)
     for group in range(total.size):
+        if total[group] == 0:
+            continue
         slots = slice(start[group], start[group + 1])
-        prior, price, rate = log_prior[slots], cost[slots], h[slots]
-        top, mass = prior[0] - sharpness * price[0], 0.0
+        appeal, rate = utility[slots], h[slots]
+        top, mass = appeal[0], 0.0
         for i in range(rate.size):
-            rate[i] = prior[i] - sharpness * price[i]
-            top = rate[i] if rate[i] > top else top
+            top = appeal[i] if appeal[i] > top else top
         for i in range(rate.size):
-            rate[i] = np.exp(rate[i] - top) if rate[i] - top > _CUTOFF else 0.0
+            rate[i] = np.exp(appeal[i] - top) if appeal[i] - top > _CUTOFF else 0.0
             mass += rate[i]
         for i in range(rate.size):
             rate[i] *= total[group] / mass

@@ -50,7 +50,7 @@ def newton(operator: CostOperator, h: Floats) -> None:
 
 
 class _LinearModel:
-    """The equilibrium conditions near ``h``, in shares of a group and units of the mean cost.
+    """The equilibrium conditions near ``h``, in shares of a choice set and units of the mean cost.
 
     The unknowns are the slots' shares, then a toll for each capped group and interval. A toll is
     positive only where the cap is reached.
@@ -61,8 +61,8 @@ class _LinearModel:
         self._search, self._h, self._cost = operator, h, cost
         self._unit = np.vdot(h, cost) / h.sum()
         excess, toll = (part / self._unit for part in _excess_and_tolls(feasible, h, cost))
-        self._slots = slots = _slots(h, excess, gap)
-        group = feasible.row_group[slots // intervals]
+        self._slots = slots = _slots(h, feasible.where_open(excess), gap)
+        group = feasible.sets_of(slots)
         self._size = feasible.total[group]
         self._jacobian = _jacobian(operator, h, slots) * self._size / self._unit
 
@@ -73,7 +73,10 @@ class _LinearModel:
         room = (feasible.cap / feasible.total)[gates // intervals] - passes @ share
         corner = np.zeros((gates.size, gates.size))
         self._matrix = np.block([[self._jacobian, passes.T], [-passes, corner]])
-        self._values, self._slacks = np.r_[share, toll.flat[gates]], np.r_[excess.flat[slots], room]
+        self._values, self._slacks = (
+            np.r_[share, toll.ravel()[gates]],
+            np.r_[excess.flat[slots], room],
+        )
         self._member = np.pad(group[:, None] == np.unique(group), ((0, gates.size), (0, 0))) * 1.0
 
     def solve(self, damping: float) -> Floats | None:
@@ -115,12 +118,14 @@ def _slots(h: Floats, excess: Floats, gap: float) -> Ints:
 
 
 def _jacobian(operator: CostOperator, h: Floats, slots: Ints) -> Floats:
-    rows, intervals = np.divmod(slots, h.shape[1])
-    on_routes = operator.feasible.row_route[rows] * h.shape[1] + intervals
+    feasible, (rows, intervals) = operator.feasible, np.divmod(slots, h.shape[1])
+    on_routes = feasible.row_route[rows] * h.shape[1] + intervals
     linear, parts = Linearised(operator.loader, operator.flow(h)), []
-    for part in np.array_split(on_routes, 1 + slots.size // 50):
+    for part in np.array_split(np.arange(slots.size), 1 + slots.size // 50):
         operator.check_limits()
-        parts.append(linear.jacobian(part, on_routes))
+        classes = (feasible.group_classes[group] for group in feasible.row_group[rows[part]])
+        tariffs = [operator.loader.tariffs.get(members[0]) for members in classes]
+        parts.append(linear.jacobian(on_routes[part], on_routes, tariffs))
     return np.vstack(parts)
 
 

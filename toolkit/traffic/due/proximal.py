@@ -66,15 +66,15 @@ def _log_prior(feasible: FeasibleFlows, step: _Step, temperature: float) -> Floa
     """log(share + ε). The floor ε lets a choice come back into use, and acts as a barrier.
 
     Repeated steps leave a share ε / (exp(s) − 1) on a choice that costs s·θ more than the best,
-    which adds θ·ε·s / (exp(s) − 1) to the mean excess cost. Each group's ε is set so that these
+    which adds θ·ε·s / (exp(s) − 1) to the mean excess cost. Each set's ε is set so that these
     terms add up to a fixed part of the present excess, and so vanish with it.
     """
-    h, cost, group = step.h, step.predicted_cost, feasible.row_group
-    excess = cost - feasible.cheapest(cost).min(axis=1)[group, None]
-    rivals = feasible.sums(1 / exprel(np.minimum(excess / temperature, 50)))
+    h, cost, sets = step.h, step.predicted_cost, feasible.row_sets
+    excess = cost - feasible.least(feasible.cheapest(cost))[sets]
+    rivals = np.maximum(feasible.sums(1 / exprel(np.minimum(excess / temperature, 50))), 1.0)
     mean_excess = feasible.gap(h, cost) * np.vdot(h, cost) / h.sum()
     floor = np.clip(_BARRIER * mean_excess / temperature / rivals, 1e-9, _MAX_FLOOR)
-    return np.log(h / feasible.total[group, None] + floor[group, None])
+    return np.log(h / feasible.divisor[sets] + floor[sets])
 
 
 def _implicit_step(
@@ -85,7 +85,7 @@ def _implicit_step(
     mixer = Anderson(expected.size, _MEMORY)
     marginal_delay = loader.instance.link_model.marginal_delay(loader.links)
     for count in range(1, loadings + 1):
-        predicted_cost = feasible.by_row(loader.price(expected))
+        predicted_cost = operator.price(expected)
         h = logit(feasible, log_prior, predicted_cost, temperature)
         if count % _CHECK_EVERY:
             operator.load(h)

@@ -7,19 +7,22 @@ import numpy as np
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic
 from toolkit.run import Run
 from toolkit.traffic.arrays import Floats, Rates
-from toolkit.traffic.assessment import Assessment, assess, refined_steps
+from toolkit.traffic.assessment import Assessment, assess, has_time_to_refine, refined_steps
 from toolkit.traffic.due.cost_operator import CostOperator, LoadingBudget
 from toolkit.traffic.due.equilibrium import Method, equilibrate
 from toolkit.traffic.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.paths.routes import Arcs, RouteSet, as_routes
 
-# The loading step is halved while a much finer grid adds more than this to the gap. Each halving
-# doubles the time of a loading. These values, and those below, are judgements.
+# The loading step is halved while a much finer grid adds more than this to the gap or, with queues,
+# changes the total by this share. Each halving doubles the time of a loading. These values, and
+# those below, are judgements.
 _GRID_ERROR, _MAX_STEPS = 5e-3, 32
 # Between searches for new paths, the gap on the known ones is cut to this share, or at the end to
 # a little below the target. A smaller share spends more loadings on paths that may be replaced.
 _ROUND, _MARGIN, _IDLE_ROUNDS = 0.4, 0.9, 4
+# The last search of the network is left this many times as long as the one before it took.
+_RESERVE = 1.3
 
 
 def target_gap(asked: float | None, found: RouteSet, *, tight: bool = False) -> float:
@@ -50,13 +53,18 @@ def solve_due(
 
     ``trucks`` (fixed rates) and ``start`` (rates of cars and trucks) are on ``found.routes``. The
     answer may have more routes. Without ``steps``, the loading grid is made finer until a much
-    finer one confirms the answer.
+    finer one confirms the answer. The gap is infinite if no search of the network ended in time.
     """
     budget = LoadingBudget(run, max_loadings)
     selfish = VEHICLE_CLASSES if trucks is None else VEHICLE_CLASSES[:1]
 
-    def check(plan: FlowPattern, steps: int | None = None) -> Assessment:
-        return assess(instance, plan, selfish, found.growing, steps, threads)
+    def check(plan: FlowPattern, loader: Loader) -> Assessment:
+        began = run.elapsed
+        assessment = assess(
+            instance, plan, selfish, found.growing, threads=threads, run=run, loader=loader
+        )
+        budget.reserve = _RESERVE * (run.elapsed - began)
+        return assessment
 
     def solve_on_grid(
         routes: tuple[Route, ...], steps: int, start: Rates | None, trucks: Floats | None
@@ -69,8 +77,8 @@ def solve_due(
             plan = equilibrate(operator, start, method)
             if not found.growing:
                 return plan
-            has_stalled, assessment = plan.gap > target, check(plan)
-            plan = replace(plan, gap=assessment.gap)
+            has_stalled, assessment = plan.gap > target, check(plan, loader)
+            plan = replace(plan, gap=assessment.gap, searched=assessment.searched)
             best, idle = (plan, 0) if best is None or plan.gap < best.gap else (best, idle + 1)
             if best.gap <= gap or budget.is_spent or idle >= _IDLE_ROUNDS:
                 return best
@@ -83,7 +91,12 @@ def solve_due(
 
     plan = solve_on_grid(found.routes, steps or first_steps(found), start, trucks)
     while steps is None and plan.gap <= gap and plan.steps < _MAX_STEPS and not budget.is_spent:
-        if check(plan, refined_steps(plan.steps)).gap <= plan.gap + _GRID_ERROR:
+        coarse = assess(instance, plan, selfish, found.growing, threads=threads, run=run)
+        if not has_time_to_refine(coarse, run):
+            break
+        fine = refined_steps(plan.steps)
+        refined = assess(instance, plan, selfish, found.growing, fine, threads, run=run)
+        if budget.is_spent or is_fine_enough(coarse, refined):
             break
         fixed = None if trucks is None else plan.trucks
         # Where it is cheap, begin again, so that the coarse grid does not select the equilibrium.
@@ -95,6 +108,13 @@ def solve_due(
     history = dict([*budget.history, (budget.loadings, plan.gap)])
     methods = "+".join(dict.fromkeys(budget.methods)) or "given start"
     return replace(plan, history=tuple(history.items()), method=methods)
+
+
+def is_fine_enough(coarse: Assessment, refined: Assessment) -> bool:
+    """Whether the refined grid confirms the gap and, with queues, the total."""
+    total = refined.class_costs["total"]
+    is_off = abs(coarse.class_costs["total"] - total) > _GRID_ERROR * total
+    return refined.gap <= coarse.gap + _GRID_ERROR and not (coarse.loader.links.queues and is_off)
 
 
 def _paths_to_keep(found: RouteSet, plan: FlowPattern) -> list[tuple[int, Arcs]]:

@@ -27,8 +27,8 @@ def anneal(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -
             run.report(f"stage {stage + 1}, temperature {temperature:.3g}, {game.standing()}")
             point = game.point(current)
             rates = point[game.split :] * random.uniform(0, 2, point[game.split :].shape)  # Step 2
-            scale = trucks.total / trucks.sums(rates)
-            rates = trucks.project(rates * scale[trucks.row_group, None])
+            scale = trucks.total / trucks.sums(rates).clip(1e-300)
+            rates = trucks.project(rates * scale[trucks.row_sets])
             cars = game.cars.rates(point[: game.split])[0]
             trial = solve_followers(game, trucks.rates(rates)[1], cars, run.part())
             game.update_incumbent(trial)

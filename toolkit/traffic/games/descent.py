@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from toolkit.run import Run
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.games.game import Game
-from toolkit.traffic.loading.adjoint import Linearised
+from toolkit.traffic.games.point_costs import PointCosts
 
 # The L-BFGS pairs kept, and the backtracks and failed line searches allowed. More of each trades
 # time for progress across kinks. Judgements.
@@ -37,15 +37,13 @@ class _Lagrangian:
 
     def __call__(self, point: Floats) -> tuple[float, Floats]:
         game, split = self._game, self._game.split
-        loading = Linearised(game.loader, game.flow(point))
-        cost = loading.cost[game.row_route]
-        self._rival = game.cars.project(self._anchor - self._radius * cost[:split])
-        counted = game.leader_weights * point
-        counted[:split] += self.weight * (point[:split] - self._rival)
-        moved = self._rival - self._anchor
-        value = np.vdot(counted, cost) - self.weight * np.vdot(moved, moved) / self._radius / 2
-        gradient = loading.gradient(game.flow(counted))[game.row_route] + game.leader_weights * cost
-        gradient[:split] += self.weight * cost[:split]
+        costs = PointCosts(game, point)
+        self._rival = game.cars.project(self._anchor - self._radius * costs.cars)
+        on_cars, moved = self.weight * (point[:split] - self._rival), self._rival - self._anchor
+        value = np.vdot(game.leader_weights * point, costs.counted) + np.vdot(on_cars, costs.cars)
+        value -= self.weight * np.vdot(moved, moved) / self._radius / 2
+        gradient = costs.gradient(game.leader_weights, on_cars)
+        gradient[:split] += self.weight * costs.cars
         if rows := game.terms.rows:
             beta = game.instance.car_equivalents
             trucks = game.trucks.flow(point[split:]) / beta
@@ -88,7 +86,7 @@ def _minimise(
         direction, idle, size = _direction(game, point, gradient, pairs, size)
         for shortening in range(_SHORTENINGS):
             trial = point + 0.3**shortening * direction
-            trial[idle & (trial <= 0)] = -game.cars.total.sum() - game.trucks.total.sum()
+            trial[idle & (trial <= 0)] = -game.total.sum()
             trial = game.project(trial)
             trial_value, trial_gradient = function(trial)
             evaluations -= 1
@@ -110,7 +108,7 @@ def _direction(
     """The step, the slots that it leaves idle, and the new guess at the inverse curvature."""
     target = game.project(point - size * gradient)
     free = np.flatnonzero(target)
-    group = game.row_group[free // point.shape[1]]
+    group = game.row_sets.ravel()[free]
     count = np.maximum(np.bincount(group), 1)
 
     def mean(values: Floats) -> Floats:

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from formulations.traffic.choice_costs import surcharges
 from formulations.traffic.data import Route, Traffic
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.feasible_flows import TRACE, FeasibleFlows
 from toolkit.traffic.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.games.rules import TruckRows
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.results import Solver
+from toolkit.traffic.loading.tariffs import tariff_of
+from toolkit.traffic.results import Solver, objective_key
 
 # Plans are ranked by cost times 1 + this × gap, so that none wins by leaving the cars out of
 # equilibrium. A higher price prefers accuracy to savings. A judgement.
@@ -48,12 +50,22 @@ class Game:
         self.trucks = FeasibleFlows(terms.instance, terms.routes, ["trucks"])
         self.split = self.cars.row_route.size
         self.row_route = np.r_[self.cars.row_route, self.trucks.row_route]
-        self.row_group = np.r_[self.cars.row_group, self.cars.total.size + self.trucks.row_group]
+        self.total = np.r_[self.cars.total, self.trucks.total]
+        shape = self.row_route.size, terms.instance.horizon.intervals
+        self.row_sets = np.empty(shape, int)
+        """The choice set of each slot. The trucks' sets are numbered after the cars'."""
+        self.row_sets[: self.split] = self.cars.row_sets
+        self.row_sets[self.split :] = self.cars.total.size + self.trucks.row_sets
+        instance = terms.instance
+        car_value = instance.value_of_time("cars") / instance.value_of_time("trucks")
         self.leader_weights = np.r_[
-            np.full(self.split, float(terms.model == "mpo")),
+            np.full(self.split, car_value * (terms.model == "mpo")),
             np.full(self.trucks.row_route.size, 1 / terms.instance.car_equivalents),
         ][:, None]
         """The weight in the leader's objective of each row's cost per car equivalent."""
+        charges = surcharges(instance, "trucks", tolls=terms.model == "utc")
+        self.leader_tariff = tariff_of(instance, charges, self.loader.step) if charges else None
+        """Every leader counts the fines. Tolls are a cost only to one who acts for the trucks."""
         self.best: FlowPattern | None = None
         self.history: list[float] = []
 
@@ -74,23 +86,32 @@ class Game:
 
     def tidy(self, point: Floats) -> Floats:
         """The nearest point without the traces that iterative methods leave in unused slots."""
-        total = np.r_[self.cars.total, self.trucks.total][self.row_group, None]
+        total = self.total[self.row_sets]
         trace = TRACE * total / point.shape[1]
         return self.project(np.where(point > trace, point, -total))
 
     def check(self, point: Floats) -> FlowPattern:
         """Load a point that meets the demands, and measure the cars' gap over the game's routes."""
-        cars, cost = point[: self.split], self.loader.costs(self.flow(point))
+        cars, volume = point[: self.split], self.loader.volumes(self.flow(point))
+        cost = self.loader.price(volume)
+        generalised = self.cars.generalised(cost, self.loader.surcharges(volume))
         return FlowPattern(
             self.terms.routes, self.terms.steps,
             self.cars.rates(cars)[0], self.trucks.rates(point[self.split :])[1],
-            cost, self.cars.gap(cars, self.cars.by_row(cost)),
+            cost, self.cars.gap(cars, generalised),
         )  # fmt: skip
 
     def objective(self, plan: FlowPattern) -> float:
-        """(4.1) or (5.1)."""
-        counted = plan.trucks + plan.cars if self.terms.model == "mpo" else plan.trucks
-        return self.instance.horizon.interval_length * float(np.vdot(counted, plan.cost))
+        """(4.1) or (5.1) in money, with the surcharges that the leader counts."""
+        instance = self.instance
+        cost = plan.class_costs(instance)[objective_key(self.terms.model)]
+        if self.leader_tariff is None:
+            return cost
+        is_own = plan.routes == self.terms.routes
+        loader = self.loader if is_own else Loader(instance, plan.routes, self.terms.steps)
+        volume = loader.volumes(instance.equivalents(plan.cars, plan.trucks))
+        _, paid = loader.charges(volume, self.leader_tariff, plan.trucks)
+        return cost + instance.value_of_time("trucks") * float(paid.sum())
 
     def rank(self, plan: FlowPattern) -> tuple[bool, float]:
         """Lower is better. Any plan within the gap beats any plan outside it."""

@@ -8,8 +8,8 @@ from toolkit.run import Run
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.games.game import Game
+from toolkit.traffic.games.point_costs import PointCosts
 from toolkit.traffic.games.response import follower_equilibrium
-from toolkit.traffic.loading.adjoint import Linearised
 from toolkit.traffic.options import TrafficOptions
 
 _CHECK_EVERY = 250
@@ -27,16 +27,15 @@ class Augmented(NamedTuple):
 
 def augmented(game: Game, point: Floats, least_cost: Floats, penalty: float) -> Augmented:
     """(5.7), per unit of interval length, with its true gradients from the adjoint."""
-    loading, split = Linearised(game.loader, game.flow(point)), game.split
-    cost, cars = loading.cost[game.row_route], point[:split]
-    excess = cost[:split] - least_cost[game.cars.row_group, None]
+    costs, split = PointCosts(game, point), game.split
+    cars, is_open = point[:split], game.cars.total[game.cars.row_sets] > 0
+    excess = (costs.cars - least_cost[game.cars.row_sets]) * is_open
     product, shortfall = excess * cars, np.maximum(-excess, 0)
-    value = np.vdot(game.leader_weights * point, cost) + penalty * (product**2 + shortfall**2).sum()
+    value = np.vdot(game.leader_weights * point, costs.counted)
+    value += penalty * (product**2 + shortfall**2).sum()
 
     by_excess = 2 * penalty * (product * cars - shortfall)
-    by_cost = game.leader_weights * point
-    by_cost[:split] += by_excess
-    by_point = game.leader_weights * cost + loading.gradient(game.flow(by_cost))[game.row_route]
+    by_point = costs.gradient(game.leader_weights, by_excess)
     by_point[:split] += 2 * penalty * product * excess
     by_least_cost = -game.cars.sums(by_excess)
     return Augmented(float(value), by_point, by_least_cost.astype(float))
@@ -51,7 +50,7 @@ def projected_gradient(game: Game, origin: FlowPattern, options: TrafficOptions,
     """
     point = game.point(origin)  # Step 0
     cost = game.check(point).cost
-    least_cost = game.cars.cheapest(game.cars.by_row(cost)).min(axis=1)
+    least_cost = game.cars.least(game.cars.cheapest(PointCosts(game, point).cars))
     penalty = options.penalty or _first_penalty(game, point, cost[game.row_route])
     size = options.step_size or game.rate_per_cost(point, cost)
     for iteration in range(1, options.iterations + 1):

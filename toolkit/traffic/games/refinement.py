@@ -13,7 +13,7 @@ from scipy.sparse import block_array, coo_array, csr_array, eye_array
 from toolkit.run import Run
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.games.game import Game
-from toolkit.traffic.loading.adjoint import Linearised
+from toolkit.traffic.games.point_costs import PointCosts
 
 # These values are judgements.
 MAX_SLOTS = 500
@@ -31,9 +31,9 @@ class _Trial:
     """A point with its loading and its merit."""
 
     def __init__(self, game: Game, point: Floats, leader_weights: Floats, weight: float) -> None:
-        self.point, self.loading = point, Linearised(game.loader, game.flow(point))
-        self.cost = self.loading.cost[game.row_route]
-        cars, cost = point[: game.split], self.cost[: game.split]
+        self.point, self.costs = point, PointCosts(game, point)
+        self.cost = self.costs.counted
+        cars, cost = point[: game.split], self.costs.cars
         self.gap = game.cars.gap(cars, cost)
         penalty = weight * self.gap * np.vdot(cars, cost)
         self.merit = np.vdot(leader_weights * point, self.cost) + penalty
@@ -70,30 +70,30 @@ def refine(game: Game, point: Floats, weight: float | None, iterations: int, run
 
 
 class _Program:
-    """The linear model at one point. Its variables: moves, each group's μ, and rents at caps."""
+    """The linear model at one point. Its variables: moves, each set's μ, and rents at caps."""
 
     def __init__(
         self, game: Game, here: _Trial, leader_weights: Floats, weight: float, *, moves_trucks: bool
     ) -> None:
         self._game, self._here = game, here
         cars, split, intervals = game.cars, game.split, here.point.shape[1]
-        self._level, self._rent = _prices(game, here.cost[:split])
-        excess = here.cost[:split] + (self._rent - self._level[:, None])[cars.row_group]
+        self._level, self._rent = _prices(game, here.costs.cars)
+        excess = here.costs.cars + self._rent[cars.row_group] - self._level[cars.row_sets]
+        excess = cars.where_open(excess)
         self._watched = _used_and_lowest(here.point[:split], excess)
         self._excess = excess.ravel()[self._watched]
 
-        counted = leader_weights + weight * (np.arange(len(leader_weights)) < split)[:, None]
-        gradient = counted * here.cost
-        gradient += here.loading.gradient(game.flow(counted * here.point))[game.row_route]
+        gradient = here.costs.gradient(leader_weights, weight * here.point[:split])
+        gradient[:split] += weight * here.costs.cars
         self._slots = self._watched
         if moves_trucks:
             truck_slots = split * intervals + self._truck_slots(excess, gradient)
             self._slots = np.r_[self._watched, truck_slots]
         rows, columns = np.divmod(self._slots, intervals)
         on_routes = game.row_route[rows] * intervals + columns
-        self._jacobian = here.loading.jacobian(on_routes[: self._watched.size], on_routes)
+        self._jacobian = here.costs.car_jacobian(on_routes[: self._watched.size], on_routes)
 
-        group, watched = game.row_group[rows], slice(self._watched.size)
+        group, watched = game.row_sets[rows, columns], slice(self._watched.size)
         cap = np.r_[cars.cap, game.trucks.cap]
         periods, period = np.unique(group * intervals + columns, return_inverse=True)
         capped = np.flatnonzero(np.isfinite(cap[periods // intervals]))
@@ -123,7 +123,7 @@ class _Program:
         game, trucks = self._game, self._game.trucks
         rates, gradient = self._here.point[game.split :], gradient[game.split :]
         mean = trucks.mean(rates, gradient)
-        inviting = _used_and_lowest(rates, gradient - mean)
+        inviting = _used_and_lowest(rates, trucks.where_open(gradient - mean))
         watched = np.zeros(excess.shape)
         watched.flat[self._watched] = 1
         return np.union1d(inviting, np.flatnonzero(trucks.by_row(game.cars.flow(watched))))
@@ -135,7 +135,7 @@ class _Program:
         """
         here, excess = self._here, self._excess
         if missed:
-            change = (missed.cost - here.cost).ravel()[self._watched]
+            change = (missed.costs.cars - here.costs.cars).ravel()[self._watched]
             move = (missed.point - here.point).ravel()[self._slots]
             excess = excess + change - self._jacobian @ move
         # Moves are in units of the radius, and prices in what such a move does to a cost.
@@ -170,18 +170,20 @@ class _Program:
 
 
 def _prices(game: Game, cost: Floats) -> tuple[Floats, Floats]:
-    """μ of each group of cars, and the rent [group, interval] of the intervals that are cheaper."""
+    """μ of each choice set of the cars, and the rent [group, interval] of cheaper intervals."""
     cars = game.cars
     cheapest = cars.cheapest(cost)
-    filled = np.minimum(np.ceil(cars.total / cars.cap).clip(1), cost.shape[1]).astype(int)
-    level = np.sort(cheapest, axis=1)[np.arange(filled.size), filled - 1]
-    return level, np.maximum(level[:, None] - cheapest, 0)
+    level = cars.least(cheapest)
+    for group, _ in cars.capped:
+        filled = min(int(np.ceil(cars.total[group] / cars.cap[group])), cost.shape[1])
+        level[group] = np.sort(cheapest[group])[filled - 1]
+    return level, np.maximum(level[cars.group_sets] - cheapest, 0)
 
 
 def _used_and_lowest(rates: Floats, score: Floats) -> Ints:
     """The slots in use or at a score of zero, and the lowest of the others."""
     chosen = (rates > 0).ravel() | (score == 0).ravel()
-    others = np.flatnonzero(~chosen)
+    others = np.flatnonzero(~chosen & np.isfinite(score).ravel())
     spare = _SPARE_SLOTS + np.count_nonzero(chosen) // 3
     chosen[others[np.argsort(score.ravel()[others])[:spare]]] = True
     return np.flatnonzero(chosen)

@@ -31,14 +31,15 @@ def ignoring_the_cars(game: Game, uncontrolled: FlowPattern, run: Run) -> FlowPa
     cars = rates_on(routes, uncontrolled)[0]
     alone = solve_followers(game, 0 * cars, cars, run.part(run.remaining / 2, ""))
     cars = rates_on(routes, alone)[0]
-    by_route = game.loader.costs(cars)
-    cost = trucks.by_row(by_route)
-    least = trucks.cheapest(cost).min(axis=1)[trucks.row_group, None]
+    volume = game.loader.volumes(cars)
+    by_route = game.loader.price(volume)
+    cost = trucks.generalised(by_route, game.loader.surcharges(volume))
+    least = trucks.least(trucks.cheapest(cost))[trucks.row_sets]
     tie = max(_TIE, game.terms.gap)
     dearer = np.maximum(cost - (1 + tie) * least, 0) / (tie * by_route.mean())
     liked = trucks.by_row(cars) * (dearer == 0)
-    share = liked / trucks.sums(liked).clip(1e-300)[trucks.row_group, None]
-    rates = trucks.project(trucks.total[trucks.row_group, None] * (share - 100 * dearer))
+    share = liked / trucks.sums(liked).clip(1e-300)[trucks.row_sets]
+    rates = trucks.project(trucks.total[trucks.row_sets] * (share - 100 * dearer))
     return solve_followers(game, trucks.rates(rates)[1], cars, run)
 
 
@@ -51,8 +52,7 @@ def replayed(game: Game, plan: FlowPattern, run: Run) -> FlowPattern:
 
 
 def comparison(game: Game, plans: dict[str, FlowPattern]) -> list[dict[str, Any]]:
-    length = game.instance.horizon.interval_length
     return [
-        {"scenario": name, **plan.class_costs(length), "gap": plan.gap}
+        {"scenario": name, **plan.class_costs(game.instance), "gap": plan.gap}
         for name, plan in plans.items()
     ]

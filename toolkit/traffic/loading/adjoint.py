@@ -4,6 +4,7 @@ It differentiates the discrete equations that ``loader.py`` states, backwards in
 piecewise smooth; at a kink the result is the derivative from one side.
 """
 
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +13,7 @@ from toolkit.compiled import kernel
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.loading.kernels import Penalty, RouteTable, exit_time
 from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.loading.tariffs import Tariff, uncharge
 
 
 class Linearised:
@@ -19,8 +21,8 @@ class Linearised:
 
     def __init__(self, loader: Loader, flow: Floats) -> None:
         self._loader = loader
-        self._entered, self._volume = loader.links.counts(flow)
-        self.cost = loader.price(self._volume)
+        self._entered, self.volume = loader.links.counts(flow)
+        self.cost = loader.price(self.volume)
 
     @cached_property
     def _delay(self) -> Floats:
@@ -28,26 +30,38 @@ class Linearised:
         loader = self._loader
         route_start, route_arcs, _, _ = loader.route_table
         trips = np.add.reduceat(loader.links.free_flow_time[route_arcs], route_start[:-1])
-        points = max(len(self._volume), self.cost.shape[1] * loader.steps)
-        return loader.links.delays(self._volume, points + int(trips.max() / loader.step) + 3)
+        points = max(len(self.volume), self.cost.shape[1] * loader.steps)
+        return loader.links.delays(self.volume, points + int(trips.max() / loader.step) + 3)
 
-    def gradient(self, weight: Floats, first: int = 0) -> Floats:
-        """∂(Σ weight·Ψ)/∂flow[route, interval] from the ``first`` interval on, at fixed weights."""
+    def gradient(
+        self, weight: Floats, first: int = 0, charged: Iterable[tuple[Tariff, Floats]] = ()
+    ) -> Floats:
+        """∂(Σ weight·Ψ)/∂flow[route, interval] from the ``first`` interval on, at fixed weights.
+
+        ``charged`` adds the charges of some tariffs to the sum, each with weights of its own.
+        """
         loader = self._loader
         by_delay, top = _unprice(
             np.ascontiguousarray(weight), self._delay, loader.route_table, loader.penalty,
             loader.step, loader.weights,
         )  # fmt: skip
+        for tariff, own in charged:
+            own, routes = np.ascontiguousarray(own), loader.route_table
+            top = max(top, uncharge(own, self._delay, routes, tariff, loader.steps, by_delay))
         return loader.links.adjoint(by_delay[: top + 1], self._delay, self._entered, first)
 
-    def jacobian(self, costs: Ints, flows: Ints) -> Floats:
-        """∂Ψ/∂flow between two lists of slots, each counted as route × intervals + interval."""
+    def jacobian(self, costs: Ints, flows: Ints, tariffs: Sequence[Tariff | None] = ()) -> Floats:
+        """∂Ψ/∂flow between two lists of slots, each counted as route × intervals + interval.
+
+        With ``tariffs``, one for each of the ``costs``, it is ∂G/∂flow.
+        """
         jacobian, weight = np.empty((costs.size, flows.size)), np.zeros_like(self.cost)
         intervals = self.cost.shape[1]
         first = int((flows % intervals).min(initial=intervals))
         for row, slot in enumerate(costs):
             weight.flat[slot] = 1.0
-            jacobian[row] = self.gradient(weight, first).ravel()[flows]
+            charged = [(tariff, weight)] if tariffs and (tariff := tariffs[row]) else []
+            jacobian[row] = self.gradient(weight, first, charged).ravel()[flows]
             weight.flat[slot] = 0.0
         return jacobian
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from formulations.traffic.data import Traffic
 from toolkit.compiled import fast_kernel, kernel
 from toolkit.traffic.arrays import Floats, Ints
 
@@ -12,6 +13,16 @@ RouteTable = tuple[Ints, Ints, int, Floats]
 
 Both are plain tuples, which Numba dispatches on faster than on named ones.
 """
+
+
+def penalty_of(instance: Traffic) -> Penalty:
+    arrival = instance.arrival
+    return float(arrival.early), float(arrival.late), arrival.penalty == "quadratic"
+
+
+def trapezoid(steps: int) -> Floats:
+    """The weights of an interval's grid points in its mean."""
+    return np.r_[0.5, np.ones(steps - 1), 0.5] / steps
 
 
 @kernel

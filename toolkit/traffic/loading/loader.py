@@ -28,12 +28,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from formulations.traffic.data import Route, Traffic
+from formulations.traffic.choice_costs import surcharges
+from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.loading.delay_model import DelayLinks
-from toolkit.traffic.loading.kernels import Penalty, price_routes
+from toolkit.traffic.loading.kernels import Penalty, penalty_of, price_routes, trapezoid
 from toolkit.traffic.loading.links import CompiledLinks
 from toolkit.traffic.loading.queue_model import QueueLinks
+from toolkit.traffic.loading.tariffs import Tariff, charge_routes, tariff_of
 
 # A thread pays for itself from about this many exit times. A judgement.
 _WORK_PER_THREAD = 500_000
@@ -54,9 +56,13 @@ class Loader:
         self.instance, self.routes, self.steps = instance, tuple(routes), steps
         self.links = LINK_MODELS[instance.link_model.name](instance, routes, steps)
         self.volumes, self.step = self.links.volumes, self.links.step
-        self.weights = np.r_[0.5, np.ones(steps - 1), 0.5] / steps
-        arrival = instance.arrival
-        self.penalty = float(arrival.early), float(arrival.late), arrival.penalty == "quadratic"
+        self.weights, self.penalty = trapezoid(steps), penalty_of(instance)
+        self.tariffs = {
+            vehicles: tariff_of(instance, charges, self.step)
+            for vehicles in VEHICLE_CLASSES
+            if (charges := surcharges(instance, vehicles))
+        }
+        """The surcharges, in time units, of each class that has any."""
 
         arcs = [[instance.arc_index[arc] for arc in route.arcs] for route in routes]
         lengths = list(map(len, arcs))
@@ -73,6 +79,20 @@ class Loader:
     def price(self, volume: Floats) -> Floats:
         """Ψ[route, interval] under these volumes."""
         return self._mean(volume, self.penalty, self.weights)
+
+    def surcharges(self, volume: Floats) -> dict[VehicleClass, Floats]:
+        """G − Ψ [route, interval] under these volumes, for each class that has a tariff."""
+        return {each: self.charges(volume, tariff)[0] for each, tariff in self.tariffs.items()}
+
+    def charges(
+        self, volume: Floats, tariff: Tariff, rates: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """A tariff's mean charge [route, interval], and what these ``rates`` pay on each arc."""
+        horizon, delay = self.instance.horizon, self.links.delays(volume)
+        charge = np.zeros((len(self.routes), horizon.intervals))
+        flow = np.zeros_like(charge) if rates is None else np.ascontiguousarray(rates, float)
+        paid = charge_routes(delay, self.route_table, tariff, self.steps, flow, charge)
+        return charge, horizon.interval_length * paid
 
     def travel_times(self, volume: Floats) -> Floats:
         """The mean delay D[route, interval]: the cost without the arrival penalty."""

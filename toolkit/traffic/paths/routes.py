@@ -1,5 +1,6 @@
 """The routes of each demand: listed by the user, enumerated, or a first few to be added to."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -33,27 +34,37 @@ def find_routes(instance: Traffic) -> RouteSet:
     On a large network each class starts from its quickest free-flow path, and the equilibrium
     adds others as they become worth taking. Paths with given departures are always included.
     """
+    known, growing = _known_paths(instance)
+    paths = [(i, arcs) for i, d in enumerate(instance.demands) for arcs in known.get(_pair(d), [])]
+    if growing:
+        closed = closed_to_trucks(instance)
+        cars, trucks = Roads(instance), Roads(instance, closed)
+        for index in sorted(growing):
+            demand = instance.demands[index]
+            paths.append((index, cars.quickest(demand)))
+            if demand.trucks > 0 and closed:
+                paths.append((index, trucks.quickest(demand)))
+    paths += [(given.demand, given.arcs) for given in instance.departures]
+    return RouteSet(as_routes(instance, paths), growing)
+
+
+def growing_demands(instance: Traffic) -> frozenset[int]:
+    """The ``growing`` of ``find_routes``, without the work of finding their first paths."""
+    return _known_paths(instance)[1]
+
+
+def _known_paths(instance: Traffic) -> tuple[dict[tuple[str, str], list[Arcs]], frozenset[int]]:
     listed = listed_paths(instance)
     free = [i for i, demand in enumerate(instance.demands) if _pair(demand) not in listed]
     everything = _all_paths(instance, {_pair(instance.demands[i]) for i in free})
-    known = listed | (everything or {})
-    paths = [(i, arcs) for i, d in enumerate(instance.demands) for arcs in known.get(_pair(d), [])]
-    if everything is None:
-        cars, trucks = Roads(instance), Roads(instance, closed_to_trucks(instance))
-        for index in free:
-            demand = instance.demands[index]
-            paths.append((index, cars.quickest(demand)))
-            if demand.trucks > 0:
-                paths.append((index, trucks.quickest(demand)))
-    paths += [(given.demand, given.arcs) for given in instance.departures]
-    return RouteSet(as_routes(instance, paths), frozenset(free if everything is None else ()))
+    return listed | (everything or {}), frozenset(free if everything is None else ())
 
 
 def as_routes(instance: Traffic, paths: Iterable[tuple[int, Arcs]]) -> tuple[Route, ...]:
     """Turn (demand, arcs) pairs into routes: without repeats, grouped by demand, and named.
 
     A listed path keeps its id; another is called ``origin-destination/n``. Where a pair has
-    several demands, ``@`` and the desired arrival time follow.
+    several demands, ``@`` and the desired arrival time follow, and any window.
     """
     closed = closed_to_trucks(instance)
     given_ids = {path.arcs: path.id for path in instance.paths}
@@ -67,6 +78,7 @@ def as_routes(instance: Traffic, paths: Iterable[tuple[int, Arcs]]) -> tuple[Rou
         name = given_ids.get(arcs, f"{demand.origin}-{demand.destination}/{count[index]}")
         if demands_of_pair[_pair(demand)] > 1:
             name += f"@{instance.desired_arrival(demand):g}"
+            name += "[{:g},{:g}]".format(*demand.window) if demand.window else ""
         while name in taken:
             name += "'"
         taken.add(name)
@@ -86,14 +98,15 @@ def listed_paths(instance: Traffic) -> dict[tuple[str, str], list[Arcs]]:
 def stranded(instance: Traffic) -> Iterator[tuple[int, bool]]:
     """Each demand that cannot be served, and whether it is only the trucks that a ban cuts off."""
     closed = closed_to_trucks(instance)
-    cars, trucks = Roads(instance), Roads(instance, closed)
-    listed = listed_paths(instance)
-    for index, demand in enumerate(instance.demands):
-        if not cars.connects(demand):
+    demands, listed = instance.demands, listed_paths(instance)
+    by_car = Roads(instance).free_flow_times(demands)
+    by_truck = Roads(instance, closed).free_flow_times(demands) if closed else by_car
+    for index, demand in enumerate(demands):
+        if by_car[index] == math.inf:
             yield index, False
         elif closed and demand.trucks > 0:
             paths = listed.get(_pair(demand))
-            if not (any(map(closed.isdisjoint, paths)) if paths else trucks.connects(demand)):
+            if not (any(map(closed.isdisjoint, paths)) if paths else by_truck[index] < math.inf):
                 yield index, True
 
 
@@ -104,6 +117,8 @@ def _all_paths(
     if len(pairs) > MAX_PATHS:
         return None
     roads, found = Roads(instance), {}
+    if any(roads.surely_more_paths(*pair, MAX_PATHS_PER_PAIR) for pair in sorted(pairs)):
+        return None
     for pair in sorted(pairs):
         found[pair] = list(islice(roads.simple_paths(*pair), MAX_PATHS_PER_PAIR + 1))
         if len(found[pair]) > MAX_PATHS_PER_PAIR or sum(map(len, found.values())) > MAX_PATHS:

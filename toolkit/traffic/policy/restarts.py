@@ -91,5 +91,5 @@ def _outcome(game: Game, plan: FlowPattern) -> RestartOutcome:
     used = plan.trucks.sum(axis=1) > 1e-9 * plan.trucks.sum()
     arcs = frozenset(arc for index in np.flatnonzero(used) for arc in plan.routes[index].arcs)
     converged = plan.gap <= game.terms.gap
-    costs = plan.class_costs(game.instance.horizon.interval_length)
+    costs = plan.class_costs(game.instance)
     return RestartOutcome(plan, costs, converged, game.rank(plan), arcs)

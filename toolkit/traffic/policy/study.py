@@ -109,15 +109,18 @@ class _Study:
 
     def try_bans(self, bans: Sequence[Ban]) -> None:
         """Solve every ban that the baseline breaks. A better baseline may break more of them."""
-        for ban in bans:
-            if cut := next(stranded(self._with(ban)), None):
-                reason = f"it cuts off the trucks of {self._instance.demands[cut[0]]}"
-                self._cases[ban] = _UnsolvedCase("skipped", reason)
         while (baseline := self._best((), self._base)) and not self._run.stopped:
             due = [b for b in bans if b not in self._cases and baseline.truck_arcs.intersection(b)]
             if not due:
                 return
-            self._solve(due, baseline)
+            if due := [ban for ban in due if not self._run.stopped and not self._strands(ban)]:
+                self._solve(due, baseline)
+
+    def _strands(self, ban: Ban) -> bool:
+        if cut := next(stranded(self._with(ban)), None):
+            reason = f"it cuts off the trucks of {self._instance.demands[cut[0]]}"
+            self._cases[ban] = _UnsolvedCase("skipped", reason)
+        return cut is not None
 
     def _solve(self, bans: Sequence[Ban], baseline: RestartOutcome) -> None:
         run, workers = self._run, self._options.jobs or os.cpu_count() or 1

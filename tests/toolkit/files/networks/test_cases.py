@@ -64,7 +64,6 @@ def test_bans_and_tolls(case):
     assert not case("time-of-day", start=360, value_of_time=30).warned
 
 
-@pytest.mark.xfail(raises=toolkit.InputError, reason="the solver refuses tolls and windows")
 def test_a_road_below_capacity_takes_its_free_flow_time(case):
     assert "will inflate" in case("light_net.tntp").account
     found = case("light_net.tntp", link_model="queue", depart=(0, 60))

@@ -61,7 +61,6 @@ def roads(instance):
     return [(a.id, a.tail, a.head, a.free_flow_time, a.slope) for a in instance.arcs]
 
 
-@pytest.mark.xfail(raises=toolkit.InputError, reason="the solver refuses tolls and windows")
 def test_tntp_is_mapped_and_accounted_for(tntp):
     instance, assumptions = toolkit.import_tntp(*tntp())
     assert roads(instance) == [

@@ -9,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import toolkit
-from formulations.traffic.data import Arc, Node, Path
-from formulations.traffic.rules import TruckBan
+from formulations.traffic.data import Arc, Arrival, Node, Path
+from formulations.traffic.rules import Toll, TruckBan
 from tests.networks import diamond, grid, one_arc
+from toolkit.run import Run
 from toolkit.traffic.feasible_flows import FeasibleFlows
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.paths.column_generation import price_paths
@@ -39,24 +40,28 @@ def test_listed_paths_are_the_only_ones_of_their_pair():
     assert [route.id for route in routes] == ["north", "m-d/1", "m-d/2"]
 
 
-@given(st.integers(0, 999))
-def test_pricing_finds_the_cheapest_of_all_paths(seed):
-    instance = grid(3, seed, nodes=(Node("01", through=False),), rules=(TruckBan(arcs=("11-21",)),))
-    instance = replace(instance, demands=instance.demands[1:])
+@given(st.integers(0, 999), st.sampled_from([0.0, 2.0]), st.sampled_from(["linear", "quadratic"]))
+def test_pricing_finds_the_cheapest_of_all_paths(seed, toll, penalty):
+    rules = TruckBan(arcs=("11-21",)), Toll(arcs=("21-11", "12-02", "10-00"), amount=toll)
+    instance = grid(3, seed, nodes=(Node("01", through=False),), rules=rules)
+    arrival = Arrival(30.0, penalty, 0.5 if penalty == "linear" else 0.01, 2.0)
+    instance = replace(instance, demands=instance.demands[1:], arrival=arrival)
     every = find_routes(instance).routes
     loader, feasible = (
         Loader(instance, every, 4),
         FeasibleFlows(instance, every, ["cars", "trucks"]),
     )
     volume = loader.volumes(np.random.default_rng(seed).exponential(15, (len(every), 20)))
-    expected = feasible.cheapest(feasible.by_row(loader.price(volume)))
+    expected = feasible.cheapest(
+        feasible.generalised(loader.price(volume), loader.surcharges(volume))
+    )
 
     few = [[r for r in every if r.demand == demand and r.open_to_trucks][-1] for demand in (0, 1)]
     few += [route for route in every if route.demand == 1 and not route.open_to_trucks][-1:]
     known = FeasibleFlows(instance, few, ["cars", "trucks"])
-    cheapest, _ = price_paths(
-        Loader(instance, few, 4), known, volume, known.even(), [0, 1], threads=2
-    )
+    loader, unlimited = Loader(instance, few, 4), np.full(known.total.size, np.inf)
+    so_far = known.cheapest(known.generalised(loader.price(volume), loader.surcharges(volume)))
+    cheapest, _ = price_paths(loader, known, volume, so_far, unlimited, [0, 1], Run(), threads=2)
 
     def by_class(feasible, cheapest):
         groups = zip(feasible.group_demand, feasible.group_classes, cheapest, strict=True)
