@@ -8,13 +8,18 @@ from pyomo.core.expr import InequalityExpression
 from pyomo.mpec import Complementarity, complements
 
 from formulations.errors import InputError, Problem
+from formulations.traffic.choice_costs import window_shares
+from formulations.traffic.costs import surcharge
 from formulations.traffic.data import Route, Traffic, VehicleClass
 
 
 def add_choice(
     m: pyo.Block, instance: Traffic, routes: Sequence[Route], vehicles: VehicleClass
 ) -> pyo.Block:
-    """The block ``car_choice`` or ``truck_choice``: the class's departures must lie in Λ."""
+    """The block ``car_choice`` or ``truck_choice``: the class's departures must lie in Λ.
+
+    A demand with a window departs only in its ``periods``, and in each by a fixed share.
+    """
     b = pyo.Block(concrete=True)
     m.add_component(choice_name(vehicles), b)
     rate, demands = m.component(vehicles), instance.demands
@@ -25,9 +30,23 @@ def add_choice(
         ):
             serving.setdefault(route.demand, []).append(route.id)
     b.demands = pyo.Set(initialize=list(serving))
-    b.capped = pyo.Set(initialize=[d for d in serving if demands[d].max_rate])
-    b.routes = pyo.Set(initialize=[route for ids in serving.values() for route in ids])
-    b.slots = pyo.Set(initialize=[slot for slot in m.slots if slot[0] in b.routes], dimen=2)
+    windows = {d: window for d in serving if (window := demands[d].window)}
+    share = {
+        (demand, interval): part
+        for demand, window in windows.items()
+        for interval, part in enumerate(window_shares(instance.horizon, window))
+        if part
+    }
+    demand_of = {route: demand for demand, ids in serving.items() for route in ids}
+    b.timing = pyo.Set(initialize=[d for d in serving if d not in windows], doc="choose their time")
+    b.periods = pyo.Set(initialize=list(share), dimen=2)
+    b.capped = pyo.Set(initialize=[d for d in b.timing if demands[d].max_rate])
+    b.routes = pyo.Set(initialize=list(demand_of))
+    served = ((route, i, demand_of[route]) for route, i in m.slots if route in demand_of)
+    b.slots = pyo.Set(
+        initialize=[(route, i) for route, i, d in served if d in b.timing or (d, i) in share],
+        dimen=2,
+    )
     for slot in b.slots:
         rate[slot].unfix()
 
@@ -35,10 +54,15 @@ def add_choice(
     def total_rate(b: Any, demand: int, interval: int) -> Any:
         return sum(rate[route, interval] for route in serving[demand])
 
-    @b.Constraint(b.demands)
+    @b.Constraint(b.timing)
     def demand_met(b: Any, demand: int) -> Any:  # (4.2) for trucks, and Λ₀ for cars
         trips = instance.horizon.interval_length * sum(b.total_rate[demand, :])
         return trips == demands[demand].trips(vehicles)
+
+    @b.Constraint(b.periods)
+    def window_met(b: Any, demand: int, interval: int) -> Any:
+        trips = instance.horizon.interval_length * b.total_rate[demand, interval]
+        return trips == share[demand, interval] * demands[demand].trips(vehicles)
 
     @b.Constraint(b.capped, m.intervals)
     def rate_cap(b: Any, demand: int, interval: int) -> Any:
@@ -52,11 +76,13 @@ def add_equilibrium(
 ) -> None:
     """The class chooses selfishly: nobody departs at more than the least cost μ of the demand.
 
-    An interval whose rate is at its cap may cost less than μ, by its ``rent``.
+    An interval whose rate is at its cap may cost less than μ, by its ``rent``. A demand with a
+    window has a μ for each interval. Tolls and fines count as cost here.
     """
     b = add_choice(m, instance, routes, vehicles)
     rate, demand_of = m.component(vehicles), {route.id: route.demand for route in routes}
-    b.least_cost = pyo.Var(b.demands, doc="μ")
+    b.least_cost = pyo.Var(b.timing, doc="μ")
+    b.least_cost_in = pyo.Var(b.periods, doc="μ of one interval of a window")
     b.excess = pyo.Var(b.slots, bounds=(0, None), doc="Ψ − μ")
     b.rent = pyo.Var(b.capped, m.intervals, bounds=(0, None))
 
@@ -64,7 +90,9 @@ def add_equilibrium(
     def excess_cost(b: Any, route: str, interval: int) -> Any:  # (5.2)
         demand = demand_of[route]
         rent = b.rent[demand, interval] if demand in b.capped else 0
-        return b.excess[route, interval] == m.cost[route, interval] + rent - b.least_cost[demand]
+        least = b.least_cost[demand] if demand in b.timing else b.least_cost_in[demand, interval]
+        cost = m.cost[route, interval] + surcharge(m, vehicles, (route, interval))
+        return b.excess[route, interval] == cost + rent - least
 
     def only_the_cheapest(b: Any, route: str, interval: int) -> Any:  # (5.2)
         return complements(rate[route, interval] >= 0, b.excess[route, interval] >= 0)
@@ -85,8 +113,9 @@ def penalise(m: pyo.Block, length: float) -> None:
     """Rewrite the model for an NLP solver, which cannot take complementarity as it stands.
 
     Each condition keeps its two inequalities. Their products, times the interval ``length``, sum
-    to ``penalised.violation``: the numerator of the gap. The objective gains it, at the mutable
-    ``penalised.weight``. The penalty is exact once the weight is large enough.
+    to ``penalised.violation``: the numerator of the gap. The objective gains ``penalised.term``,
+    which is that sum at the mutable ``penalised.weight``. The penalty is exact once the weight is
+    large enough. The conditions stay where they are, as empty blocks that a writer passes over.
     """
     objectives = list(m.component_data_objects(pyo.Objective, active=True))
     if len(objectives) > 1:
@@ -94,24 +123,37 @@ def penalise(m: pyo.Block, length: float) -> None:
     conditions = list(m.component_data_objects(Complementarity, active=True))
     pairs = list(map(slacks, conditions))
     m.penalised = b = pyo.Block(concrete=True)
-    b.replaces = [*objectives, *conditions]
+    b.conditions, b.hidden = conditions, list(m.component_objects(Complementarity))
+    for component in b.hidden:
+        component.parent_block().reclassify_component_type(component, pyo.Block)
     b.sign = pyo.ConstraintList()
     for slack in (slack for pair in pairs for slack in pair):
         if not (slack.is_variable_type() and slack.lb is not None and slack.lb >= 0):
             b.sign.add(slack >= 0)
     b.weight = pyo.Param(initialize=1.0, mutable=True)
     b.violation = pyo.Expression(expr=length * sum(one * other for one, other in pairs))
-    b.aim = pyo.Expression(expr=sum(int(o.sense) * o.expr for o in objectives))
-    b.objective = pyo.Objective(expr=b.aim + b.weight * b.violation)
-    for component in b.replaces:
-        component.deactivate()
+    b.term = pyo.Expression(expr=b.weight * b.violation)
+    if not objectives:
+        b.objective = pyo.Objective(expr=0.0)
+    objective = objectives[0] if objectives else b.objective
+    b.aim = pyo.Expression(expr=int(objective.sense) * objective.expr)
+    plain = objective.expr
+    objective.expr = plain + int(objective.sense) * b.term
+    b.change = objective, plain, objective.expr
 
 
 def unpenalise(m: pyo.Block) -> None:
-    """Undo ``penalise``."""
-    for component in m.penalised.replaces:
-        component.activate()
-    m.del_component(m.penalised)
+    """Undo ``penalise``, if it was done. An objective that was changed since keeps the change."""
+    if (b := m.component("penalised")) is None:
+        return
+    objective, plain, penalised = b.change
+    b.term.expr = 0.0
+    if objective.expr is penalised:
+        objective.expr = plain
+    for component in b.hidden:
+        if (parent := component.parent_block()) is not None:
+            parent.reclassify_component_type(component, Complementarity)
+    m.del_component(b)
 
 
 def slacks(condition: Any) -> list[Any]:

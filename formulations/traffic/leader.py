@@ -8,9 +8,9 @@ import pyomo.core as pyo
 from formulations.errors import InputError, Problem
 from formulations.rows import add_rules
 from formulations.rules import Rule, blaming
-from formulations.traffic.costs import mean_weights
 from formulations.traffic.data import Route, Traffic
 from formulations.traffic.equilibrium import add_choice
+from formulations.traffic.grid import mean_over
 
 
 class NeedsLoading(BaseException):
@@ -47,8 +47,7 @@ class Leader:
         """When those who depart in the interval reach, on average, the destination or ``arc``."""
         m = self._loaded()
         stem = " ".join(route.arcs if arc is None else route.arcs[: route.arcs.index(arc)])
-        weights = mean_weights(m, interval).items()
-        return sum(weight * (m.clock[stem, t] if stem else t) for t, weight in weights)
+        return mean_over(m, interval, lambda t: m.clock[stem, t] if stem else t)
 
     def _with(self, block: pyo.Block) -> Self:
         self.block = block
@@ -103,8 +102,8 @@ def _bounds_to_rows(block: pyo.Block, variable: Any, before: tuple[Any, ...]) ->
 
 
 def everyones_cost(m: pyo.Block) -> Any:  # (4.1)
-    return m.class_cost["cars"] + m.class_cost["trucks"]
+    return m.class_cost["cars"] + m.class_cost["trucks"] + m.charges_paid["fines"]
 
 
 def trucks_cost(m: pyo.Block) -> Any:  # (5.1)
-    return m.class_cost["trucks"]
+    return m.class_cost["trucks"] + m.charges_paid["trucks"]

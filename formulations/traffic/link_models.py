@@ -6,8 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from formulations.errors import InputError
-
 Count = Callable[[str, float], Any]
 """A cumulative count of car equivalents on an arc at a time, as a Pyomo expression."""
 
@@ -22,6 +20,10 @@ class LinkModel(ABC):
 
     name: ClassVar[str]
     loadings: ClassVar[tuple[str, ...]] = ("exact",)
+    counts_exits: ClassVar[bool] = True
+    """Whether the volume depends on what has left the arc."""
+    has_ties: ClassVar[bool] = False
+    """Whether departure rates can zigzag between intervals and leave the mean costs equal."""
 
     def delay(self, arc: Any, volume: Any) -> Any:
         """D(x) = A + B·x."""
@@ -59,9 +61,12 @@ class QueueModel(LinkModel):
     """
 
     name = "queue"
+    counts_exits, has_ties = False, True
 
     def add_rows(self, m: Any, arcs: dict[str, Any], entered: Count, left: Count) -> None:
-        raise InputError("the pyomo.dae model has no point queues; use --method auto")
+        from formulations.traffic.point_queue import add_point_queues
+
+        add_point_queues(m, arcs, entered)
 
 
 LINK_MODELS: dict[str, LinkModel] = {model.name: model for model in (DelayModel(), QueueModel())}

@@ -36,11 +36,19 @@ class Network:
         for leg in self.legs:
             self.legs_on[self.arc_of[leg]].append(leg)
             self.feeders[leg.partition(" ")[2]].append(leg)
+        self.exits_matter = {
+            arc for leg, arc in self.arc_of.items() if leg != arc or self.link_model.counts_exits
+        }
+        """The arcs whose outflow feeds another arc, or decides their own volume."""
         for route in routes:
             self.starters[" ".join(route.arcs)].append(route.id)
 
     def delay(self, arc: str, volume: Any) -> Any:
         return self.link_model.delay(self.arcs[arc], volume)
+
+    def least_time(self, arcs: Sequence[str]) -> float:
+        """The time along these arcs when they are empty."""
+        return sum(self.delay(arc, 0.0) for arc in arcs)
 
     def stretch(self, arc: str, growth: Any) -> Any:
         """τ′ = 1 + D′·ẋ."""
@@ -57,16 +65,21 @@ def add_exact_loading(m: pyo.Block, network: Network) -> None:
     m.entry_time = pyo.Var(m.arcs, m.t, doc="τ⁻¹: when the vehicle that leaves at t entered")
     m.departed[:, t0].fix(0.0)
 
+    def entry_time(m: Any, arc: str, t: float) -> Any:
+        if arc not in network.exits_matter:
+            return Skip
+        return m.entry_time[arc, t] if t > t0 else t0 - m.step
+
     m.left = TimeShift(
         m.legs, m.t, doc="V(t) = U(τ⁻¹(t)): flow propagation, integrated",
         state=lambda m, leg, s: m.entered[leg, s],
-        at=lambda m, leg, t: m.entry_time[network.arc_of[leg], t],
+        at=lambda m, leg, t: entry_time(m, network.arc_of[leg], t),
         before=lambda m, leg: 0.0, past=True,
     )  # fmt: skip
     m.exit_time = TimeShift(
         m.arcs, m.t, doc="τ(s) = s + D(x(s)), at s = τ⁻¹(t)",
         state=lambda m, arc, s: s + network.delay(arc, m.volume[arc, s]),
-        at=lambda m, arc, t: m.entry_time[arc, t],
+        at=entry_time,
         before=lambda m, arc: t0, past=True,
     )  # fmt: skip
 
@@ -88,7 +101,7 @@ def add_exact_loading(m: pyo.Block, network: Network) -> None:
 
     @m.Constraint(m.arcs, m.t)
     def first_in_first_out(m: Any, arc: str, t: float) -> Any:  # Theorem 3.4: τ has an inverse
-        return m.exit_time[arc, t] == t if t > t0 else Skip
+        return m.exit_time[arc, t] == t if t > t0 and arc in network.exits_matter else Skip
 
 
 def add_taylor_loading(m: pyo.Block, network: Network) -> None:

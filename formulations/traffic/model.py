@@ -1,22 +1,21 @@
 """The traffic models as recipes: departures, a loading, costs, and who chooses what."""
 
-from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import pyomo.environ as pyo
-from pyomo.dae import ContinuousSet
 
-from formulations.traffic.costs import add_costs, add_trips
+from formulations.traffic.costs import add_costs, add_trips, surcharge
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
 from formulations.traffic.equilibrium import add_equilibrium
+from formulations.traffic.grid import add_time, discretise, interval_at
 from formulations.traffic.leader import add_truck_plan, everyones_cost, trucks_cost
 from formulations.traffic.loading import Network, add_exact_loading, add_taylor_loading
+from formulations.traffic.tolls import add_surcharges
 
 LOADINGS = {"exact": add_exact_loading, "taylor": add_taylor_loading}
 LEADERS = {"mpo": everyones_cost, "utc": trucks_cost}
-COLLOCATION_POINTS = 3  # More points trade size for accuracy. A judgement.
 
 
 @dataclass(frozen=True)
@@ -38,23 +37,33 @@ class Recipe:
     scheme: Literal["differences", "collocation"] = "differences"
 
 
-def build_model(instance: Traffic, routes: Sequence[Route], recipe: Recipe) -> pyo.ConcreteModel:
-    """The discretised model. Give its variables values, then ``move_segments``, before using it."""
+def build_model(
+    instance: Traffic,
+    routes: Sequence[Route],
+    recipe: Recipe,
+    check: Callable[[], None] = lambda: None,
+) -> pyo.ConcreteModel:
+    """The discretised model. Give its variables values, then write out its kinks, before using it.
+
+    ``check`` is called between the parts, and may raise to stop the work.
+    """
     m = departures_model(instance, routes, recipe.intervals, recipe.slots)
     network = Network(instance, routes)
     m.arcs = pyo.Set(initialize=list(network.arcs))
     m.legs = pyo.Set(initialize=network.legs)
-    _add_time(m, instance, recipe)
-    LOADINGS[recipe.loading](m, network)
-    add_trips(m, instance, routes, network)
+    for part in (
+        lambda: add_time(m, instance.horizon, recipe.run_out, recipe.steps),
+        lambda: _add_departure_rate(m, instance),
+        lambda: LOADINGS[recipe.loading](m, network),
+        lambda: add_trips(m, instance, routes, network),
+        lambda: discretise(m, recipe.scheme),
+        lambda: add_costs(m, routes),
+        lambda: add_surcharges(m, instance, routes),
+    ):
+        part()
+        check()
 
-    _discretise(m, recipe)
-    add_costs(m, routes)
-
-    @m.Expression(VEHICLE_CLASSES)
-    def class_cost(m: Any, vehicles: VehicleClass) -> Any:
-        rate = m.component(vehicles)
-        return instance.horizon.interval_length * sum(rate[i] * m.cost[i] for i in m.cost)
+    _add_totals(m, instance)
 
     for vehicles in recipe.selfish:
         add_equilibrium(m, instance, routes, vehicles)
@@ -79,31 +88,31 @@ def departures_model(
     return m
 
 
-def _add_time(m: pyo.Block, instance: Traffic, recipe: Recipe) -> None:
-    horizon, first, stop = instance.horizon, recipe.intervals.start, recipe.intervals.stop
-    # The element ends are listed, because those that pyomo.dae adds are rounded to six decimals.
-    ticks = range(first * recipe.steps, (stop + recipe.run_out) * recipe.steps + 1)
-    ends = [horizon.start + tick / recipe.steps * horizon.interval_length for tick in ticks]
-    m.t = ContinuousSet(initialize=ends)
-    m.grid, m.steps = ends, recipe.steps
-    opens = ends[:: recipe.steps][: len(recipe.intervals) + 1]
+def _add_totals(m: pyo.Block, instance: Traffic) -> None:
+    """∫ h·Ψ dt by class, in time units and in money, and the same for the surcharges in money."""
+    length = instance.horizon.interval_length
 
+    @m.Expression(VEHICLE_CLASSES)
+    def class_time(m: Any, vehicles: VehicleClass) -> Any:
+        rate = m.component(vehicles)
+        return length * sum(rate[slot] * m.cost[slot] for slot in m.slots)
+
+    @m.Expression(VEHICLE_CLASSES)
+    def class_cost(m: Any, vehicles: VehicleClass) -> Any:
+        return instance.value_of_time(vehicles) * m.class_time[vehicles]
+
+    @m.Expression([*VEHICLE_CLASSES, "fines"])
+    def charges_paid(m: Any, payer: str) -> Any:
+        vehicles: VehicleClass = "cars" if payer == "cars" else "trucks"
+        rate = m.component(vehicles)
+        paid = sum(rate[slot] * surcharge(m, payer, slot) for slot in m.slots)
+        return instance.value_of_time(vehicles) * length * paid
+
+
+def _add_departure_rate(m: pyo.Block, instance: Traffic) -> None:
     @m.Expression(m.routes, m.t)
     def departure_rate(m: Any, route: str, t: float) -> Any:
-        """h, in car equivalents. An interval holds its end but not its start."""
-        interval = first + bisect_left(opens, t) - 1
-        if interval not in m.intervals:
+        """h(t), in car equivalents: constant on each interval, and 0 after the last."""
+        if (interval := interval_at(m, t)) not in m.intervals:
             return 0.0
         return instance.equivalents(m.cars[route, interval], m.trucks[route, interval])
-
-
-def _discretise(m: pyo.Block, recipe: Recipe) -> None:
-    elements = len(m.t) - 1
-    if recipe.scheme == "collocation":
-        pyo.TransformationFactory("dae.collocation").apply_to(
-            m, nfe=elements, ncp=COLLOCATION_POINTS, scheme="LAGRANGE-RADAU"
-        )
-    else:
-        pyo.TransformationFactory("dae.finite_difference").apply_to(
-            m, nfe=elements, scheme="BACKWARD"
-        )

@@ -8,10 +8,11 @@ from toolkit.files.results import read_result
 from toolkit.files.sheets import Column, Reading, read_table
 from toolkit.files.timetable import Fault, Timetable
 
+_WINDOW = "depart_from", "depart_until"
 _COLUMNS = (
     Column("arcs", required=True),
     *(Column(name, required=True, numeric=True) for name in ("start", "end")),
-    *(Column(name, numeric=True) for name in (*VEHICLE_CLASSES, "arrival_time")),
+    *(Column(name, numeric=True) for name in (*VEHICLE_CLASSES, "arrival_time", *_WINDOW)),
 )
 
 
@@ -21,9 +22,7 @@ def read_departures(
     """Departures checked against the instance's network and horizon, and warnings on the file."""
     timetable, warnings = Timetable(instance), []
     if path.is_dir() or path.suffix.lower() == ".json":
-        if reading and any(vars(reading).values()):
-            message = "--encoding, --decimal, --sheet and --column are for sheets, and it is none"
-            raise InputError(Problem(message, "Leave them out.", str(path)))
+        refuse_sheet_flags(path, reading)
         _add_result(timetable, path, instance)
     else:
         warnings = _add_sheet(timetable, path, reading)
@@ -33,17 +32,25 @@ def read_departures(
     return timetable.departures(), warnings
 
 
+def refuse_sheet_flags(path: Path, reading: Reading | None) -> None:
+    if reading and any(vars(reading).values()):
+        message = "--encoding, --decimal, --sheet and --column are for sheets, and it is none"
+        raise InputError(Problem(message, "Leave them out.", str(path)))
+
+
 def _add_sheet(timetable: Timetable, path: Path, reading: Reading | None) -> list[str]:
     table = read_table(path, _COLUMNS, reading)
     for row in table.rows:
         arcs = row.text("arcs", required=True).split()
         wish = row.number("arrival_time", signed=True)
         start, end = (row.number(name, required=True, signed=True) for name in ("start", "end"))
+        since, until = (row.number(name, signed=True) for name in _WINDOW)
         counts = {vehicles: row.number(vehicles) for vehicles in VEHICLE_CLASSES}
         try:
             for vehicles, count in counts.items():
                 if count and not row.faulty:
-                    timetable.add(arcs, wish, vehicles, timetable.rates(count, start, end))
+                    rates = timetable.rates(count, start, end)
+                    timetable.add(arcs, wish, vehicles, rates, (since, until))
         except Fault as fault:
             row.problem(None, fault.message, fault.remedy)
     refuse(table.problems)
@@ -56,14 +63,15 @@ def _add_result(timetable: Timetable, path: Path, instance: Traffic) -> None:
         if any(result["horizon"][key] != value for key, value in vars(instance.horizon).items()):
             raise Fault("its horizon is not the instance's", "Use the departures.csv beside it.")
         for route in result["paths"]:
-            wish = result["demands"][route["demand"]]["arrival_time"]
+            demand = result["demands"][route["demand"]]
+            wish, (since, until) = demand["arrival_time"], map(demand.get, _WINDOW)
             for vehicles in VEHICLE_CLASSES:
                 if not all(rate >= 0 for rate in route[vehicles]):
                     raise Fault(f'path "{route["id"]}" has a negative rate of {vehicles}')
                 if any(route[vehicles]):
-                    timetable.add(route["arcs"], wish, vehicles, route[vehicles])
+                    timetable.add(route["arcs"], wish, vehicles, route[vehicles], (since, until))
     except Fault as fault:
         raise InputError(Problem(fault.message, fault.remedy, str(path))) from fault
-    except (LookupError, TypeError) as error:
+    except (LookupError, TypeError, AttributeError) as error:
         remedy = "Give the result.json of a traffic model."
         raise InputError(Problem("it holds no departures", remedy, str(path))) from error

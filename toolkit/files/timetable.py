@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 from formulations.errors import suggest
 from formulations.traffic.data import Departure, Traffic, VehicleClass
@@ -46,10 +47,9 @@ class Timetable:
     def __init__(self, instance: Traffic) -> None:
         self._instance = instance
         self._rates: dict[tuple[int, tuple[str, ...]], dict[VehicleClass, list[float]]] = {}
-        self._demands: dict[tuple[str, str], dict[float, int]] = {}
+        self._demands: dict[tuple[str, str], list[int]] = {}
         for index, demand in enumerate(instance.demands):
-            wishes = self._demands.setdefault((demand.origin, demand.destination), {})
-            wishes[instance.desired_arrival(demand)] = index
+            self._demands.setdefault((demand.origin, demand.destination), []).append(index)
 
     def rates(self, count: float, start: float | None, end: float | None) -> list[float]:
         """One rate per interval, for vehicles that depart evenly between two grid times."""
@@ -67,21 +67,14 @@ class Timetable:
         arrival_time: float | None,
         vehicles: VehicleClass,
         rates: Sequence[float],
+        window: tuple[float | None, float | None] = (None, None),
     ) -> None:
-        """``arrival_time`` picks the demand where a pair has several."""
+        """``arrival_time`` and ``window`` pick the demand where a pair has several."""
         intervals = self._instance.horizon.intervals
         if len(rates) != intervals:
             message = f"it has {len(rates)} rates of {vehicles} for {intervals} intervals"
             raise Fault(message, "Give one rate per interval.")
-        origin, destination = path_ends(self._instance, arcs)
-        wishes = self._demands.get((origin, destination), {})
-        if not wishes:
-            message = f'there is no demand from "{origin}" to "{destination}"'
-            raise Fault(message, "Add the demand, or choose another path.")
-        if len(wishes) > 1 and arrival_time not in wishes:
-            message = f'there are several demands from "{origin}" to "{destination}"'
-            raise Fault(message, f"Give its arrival time: {' or '.join(map(str, wishes))}.")
-        demand = wishes[arrival_time] if arrival_time in wishes else next(iter(wishes.values()))
+        demand = self._demand(*path_ends(self._instance, arcs), arrival_time, window)
         by_class = self._rates.setdefault((demand, tuple(arcs)), {})
         before = by_class.get(vehicles, [0.0] * intervals)
         by_class[vehicles] = [a + b for a, b in zip(before, rates, strict=True)]
@@ -91,6 +84,26 @@ class Timetable:
             Departure(demand, arcs, **{vehicles: tuple(h) for vehicles, h in by_class.items()})
             for (demand, arcs), by_class in self._rates.items()
         )
+
+    def _demand(
+        self, origin: str, destination: str, arrival_time: float | None, window: tuple[Any, Any]
+    ) -> int:
+        instance, pair = self._instance, f'from "{origin}" to "{destination}"'
+        found = {i: instance.demands[i] for i in self._demands.get((origin, destination), ())}
+        if not found:
+            raise Fault(f"there is no demand {pair}", "Add the demand, or choose another path.")
+        wishes = dict.fromkeys(map(instance.desired_arrival, found.values()))
+        if len(wishes) > 1:
+            if arrival_time not in wishes:
+                remedy = f"Give its arrival time: {' or '.join(map(str, wishes))}."
+                raise Fault(f"there are several demands {pair}", remedy)
+            found = {i: d for i, d in found.items() if instance.desired_arrival(d) == arrival_time}
+        if len(found) > 1:
+            found = {i: d for i, d in found.items() if (d.depart_from, d.depart_until) == window}
+            if not found:
+                remedy = "Give the depart_from and depart_until of one of them."
+                raise Fault(f"there are several demands {pair}", remedy)
+        return next(iter(found))
 
     def _boundary(self, name: str, time: float) -> int:
         horizon = self._instance.horizon

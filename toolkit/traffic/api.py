@@ -7,6 +7,7 @@ from typing import Any
 
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from toolkit.errors import InputError
+from toolkit.files.solved_departures import choosers
 from toolkit.results import Result
 from toolkit.run import Run
 from toolkit.traffic.departures import fixed_rates, given_rates, is_given, with_departures
@@ -44,7 +45,9 @@ def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run
 
 
 def exportable(model: Any) -> Any:
-    return _dae().exportable(model)
+    from toolkit.traffic.dae import standalone
+
+    return standalone.exportable(model)
 
 
 def _dae() -> ModuleType:
@@ -62,8 +65,9 @@ def _load(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     plan = FlowPattern(found.routes, steps, cars, trucks)
     if options.loading == "taylor":
         return _load_by_taylor(instance, options, run, plan)
+    selfish = choosers(options.departures)
     return traffic_result(
-        instance, options, run, plan, method="compiled", selfish=VEHICLE_CLASSES, target=None
+        instance, options, run, plan, method="compiled", selfish=selfish, target=None
     )
 
 

@@ -24,9 +24,15 @@ def with_departures(instance: Traffic, options: TrafficOptions, run: Run | None 
     """The instance with the departures of ``--departures`` in place of its own, class by class."""
     if options.departures is None:
         return instance
-    from toolkit.files.departures import read_departures
+    from toolkit.files.departures import read_departures, refuse_sheet_flags
+    from toolkit.files.solved_departures import is_solution, read_solved
+    from toolkit.traffic.route_labels import route_finder
 
-    read, warnings = read_departures(Path(options.departures), instance)
+    if is_solution(path := Path(options.departures)):
+        refuse_sheet_flags(path, options.reading)
+        read, warnings = read_solved(path, instance, route_finder(instance))
+    else:
+        read, warnings = read_departures(path, instance, options.reading)
     if run:
         for warning in warnings:
             run.warn(warning)

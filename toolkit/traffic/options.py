@@ -7,7 +7,8 @@ from typing import Literal
 
 from formulations.traffic.data import Traffic
 from formulations.traffic.link_models import LINK_MODELS
-from toolkit.options import Options, option
+from toolkit.files.sheets.options import SheetOptions
+from toolkit.options import option
 
 GAMES = ("mpo", "utc")
 
@@ -21,7 +22,9 @@ _policy = partial(option, topic="Policy")
 
 
 @dataclass(frozen=True, kw_only=True)
-class TrafficOptions(Options):
+class TrafficOptions(SheetOptions):
+    sheet_option = "departures"
+
     trucks: Literal["selfish", "even", "given"] | None = _traffic(
         None,
         "Whether trucks choose for themselves, are spread evenly over paths and time, or "
@@ -55,7 +58,8 @@ class TrafficOptions(Options):
     )
     rounding: float | None = _ipopt(
         None,
-        "For export: the share of a loading step over which kinks are rounded. [default: 0.02]",
+        "For export: the share of a loading step over which kinks are rounded. "
+        "[default: 0.02 in mpo and utc, else 0.005]",
         above=0,
         most=1,
         metavar="EPSILON",

@@ -1,8 +1,10 @@
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 from pyomo.dae import ContinuousSet, DerivativeVar
 
-from formulations.traffic.time_shift import TimeShift, move_segments, trust_region
+from formulations.traffic.kinks import confine, move_segments, release, round_off, trust_region
+from formulations.traffic.time_shift import TimeShift
 
 
 @pytest.fixture
@@ -43,3 +45,26 @@ def test_a_clone_shifts_its_own_states(squares):
     copy.s[2].value, copy.y[3].value = 2.5, 100
     move_segments(copy, 1.0)
     assert (copy.shifted["y", 2](), squares.shifted["y", 2]()) == (52, 2.5)
+
+
+@pytest.mark.parametrize("time", [-0.5, 0.3, 1.0, 2.5, 3.9, 7.0])
+def test_rounded_it_tends_to_the_interpolation_everywhere(squares, time):
+    exact, errors = np.interp(time, range(-1, 5), [-8, 0, 1, 4, 9, 16]), []
+    for width in (0.1, 0.001):
+        squares.s[2].value = 1.5
+        round_off(squares, 10.0, width)
+        squares.s[2].value = time
+        errors.append(abs(squares.shifted["y", 2]() - exact))
+    assert errors[1] < min(errors[0] / 50, 2e-3)
+
+
+def test_a_window_ends_at_the_first_kink_that_it_leaves_out(squares):
+    round_off(squares, 1.0, 1e-6)
+    changes = confine(squares)
+    assert squares.s[2].bounds == (0, 3)
+    for time, value in ((0, 0), (3, 9)):
+        squares.s[2].value = time
+        assert squares.shifted["y", 2]() == pytest.approx(value, abs=1e-9)
+    squares.s[3].setub(2)
+    release(changes)
+    assert (squares.s[2].bounds, squares.s[3].bounds) == ((-5, 9), (-5, 2))

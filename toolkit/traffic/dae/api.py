@@ -1,6 +1,6 @@
 """Builds, exports and solves the ``pyomo.dae`` model; ``load`` and ``due`` by that route."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,10 +8,9 @@ import numpy as np
 import pyomo.core as pyo
 
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
-from formulations.traffic.time_shift import confine, move_segments
 from toolkit.errors import InputError
 from toolkit.results import Result, Status
-from toolkit.run import Run
+from toolkit.run import Run, Stopped
 from toolkit.solvers.ipopt import backend
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.assessment import assess
@@ -23,46 +22,48 @@ from toolkit.traffic.dae.context import (
     ActiveSet,
     model_around,
 )
-from toolkit.traffic.dae.rounds import penalised, rounds
+from toolkit.traffic.dae.own_result import own_result
+from toolkit.traffic.dae.rounds import rounds
+from toolkit.traffic.dae.standalone import EXPORT_OPTIONS, make_exact, stand_alone
 from toolkit.traffic.departures import even_rates, fixed_rates
 from toolkit.traffic.due.solver import solve_due, target_gap
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.options import GAMES, TrafficOptions
 from toolkit.traffic.paths.routes import RouteSet, find_routes
-from toolkit.traffic.results import empty_result, traffic_result
+from toolkit.traffic.results import traffic_result
 from toolkit.traffic.warnings import conservation
 
 # A closer starting equilibrium costs loadings and saves Ipopt rounds. Judgements.
 _STARTING_GAP, _STARTING_LOADINGS = 1e-3, 4000
-_EXPORT_RADIUS = 0.01
-"""The steps by which an exported time may leave its segment: freedom for accuracy. A judgement."""
+_MAX_EXPORT_STEPS = 4
+"""The default grid of a built model: a finer one needs far wider windows. A judgement."""
 
 
 def build(instance: Traffic, options: TrafficOptions) -> pyo.ConcreteModel:
-    """The whole model, with a compiled equilibrium (or an even spread) as its current point."""
-    run = Run(options.time_limit)
-    plan, selfish = starting_plan(instance, options, run, whole=True, most=MAX_TO_BUILD)
-    return model_around(ActiveSet(instance, plan), options, selfish)
-
-
-def exportable(model: pyo.Block) -> pyo.Block:
-    """A copy as Ipopt gets it in one round: penalised, and bounded to the segments of its point."""
-    copy = model.clone()
-    move_segments(copy, copy.context.step)
-    confine(copy, _EXPORT_RADIUS * copy.context.step)
-    with penalised(copy):
-        exported = copy.clone()
-    exported.del_component(exported.scaling_factor)
-    return exported
+    """The whole model, smooth around a compiled equilibrium (or an even spread), its start."""
+    plan, selfish = starting_plan(
+        instance, options, Run(options.time_limit), whole=True,
+        most=MAX_TO_BUILD, finest=_MAX_EXPORT_STEPS,
+    )  # fmt: skip
+    m = model_around(ActiveSet(instance, plan), replace(options, cold=False), selfish, Run())
+    stand_alone(m, options)
+    return m
 
 
 def starting_plan(
-    instance: Traffic, options: TrafficOptions, run: Run, *, whole: bool, most: int = MAX_TO_SOLVE
+    instance: Traffic,
+    options: TrafficOptions,
+    run: Run,
+    *,
+    whole: bool,
+    most: int = MAX_TO_SOLVE,
+    finest: int = 8,
 ) -> tuple[FlowPattern, tuple[VehicleClass, ...]]:
     """Departures to start from, on a grid that Ipopt can afford, and the selfish classes.
 
-    The model would be ``whole``, or else keep to the slots near use. ``most`` limits its size.
+    The model would be ``whole``, or else keep to the slots near use. ``most`` limits its size,
+    and ``finest`` its steps, unless the options give them.
     """
     found, game = find_routes(instance), options.model in GAMES
     cars, trucks = (None, None) if game else fixed_rates(instance, found.routes, options, run)
@@ -84,7 +85,7 @@ def starting_plan(
 
     rough = _priced(instance, equilibrium(plan, options.steps or 2))
     margin = None if whole else MARGIN
-    steps = options.steps or ActiveSet(instance, rough, margin).affordable_steps()
+    steps = options.steps or min(ActiveSet(instance, rough, margin).affordable_steps(), finest)
     ActiveSet(instance, replace(rough, steps=steps), margin).refuse_if_over(most)
     return rough if steps == rough.steps else _priced(instance, equilibrium(rough, steps)), selfish
 
@@ -102,7 +103,6 @@ class _Answer:
     target: float
     volume: Floats | None = None
     settled: bool = False
-    infeasible: bool = False
     rounds: int = 0
     iterations: int = 0
 
@@ -119,7 +119,8 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
         active = ActiveSet(instance, answer.plan, None if whole else margin)
         if active.slots == slots or margin > 64 * MARGIN:
             break
-        _improve(model_around(active, options, selfish), answer, options, run)
+        with suppress(Stopped):
+            _improve(model_around(active, options, selfish, run), answer, options, run)
         margin, slots = 4 * margin, active.slots
     if options.loading == "exact" and selfish and answer.plan.gap > plan.gap:
         answer.plan = plan
@@ -129,24 +130,24 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
 
 def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     """Solve a model from ``build``, as its user left it. The answer stays in its variables."""
-    context = model.context
-    for key in ("steps", "loading", "scheme"):
-        if getattr(options, key) not in (None, getattr(context.recipe, key)):
+    built = model.freightopt.options
+    for key in ("steps", "loading", "scheme", "departures", "trucks", *EXPORT_OPTIONS):
+        if getattr(options, key) not in (
+            getattr(built, key),
+            getattr(model.context.recipe, key, None),
+        ):
             raise InputError(f"{key} is fixed once a model is built; give it to build instead")
-    cars, trucks = context.rates(model)
-    start = FlowPattern(context.routes, context.recipe.steps, cars, trucks)
-    answer = _Answer(start, target_gap(options.gap, find_routes(instance), tight=True))
-    move_segments(model, context.step)
-    _improve(model, answer, options, run, to_the_end=True)
-    aims = model.component_data_objects(pyo.Objective, active=True)
-    value = next(map(pyo.value, aims), None)
-    return _result(instance, options, run, answer, context.recipe.selfish, model_objective=value)
+    target = target_gap(options.gap, find_routes(instance), tight=True)
+    make_exact(model)
+    try:
+        solves = list(rounds(model, options, run, target))
+        return own_result(model, options, run, solves, target)
+    finally:
+        stand_alone(model, options)
 
 
-def _improve(
-    m: pyo.Block, answer: _Answer, options: TrafficOptions, run: Run, *, to_the_end: bool = False
-) -> None:
-    """Run the rounds. Unless they go ``to_the_end``, keep the least gap and stop on the target."""
+def _improve(m: pyo.Block, answer: _Answer, options: TrafficOptions, run: Run) -> None:
+    """Run the rounds. On exact loading, keep the least gap and stop on the target."""
     context = m.context
     instance, selfish, target = context.instance, context.recipe.selfish, answer.target
     own_volumes = options.loading == "taylor" or not selfish
@@ -154,17 +155,15 @@ def _improve(
         for latest in solves:
             answer.rounds += 1
             answer.iterations += latest.iterations
-            answer.infeasible = latest.infeasible and to_the_end
             cars, trucks = context.rates(m)
             plan = replace(answer.plan, cars=cars, trucks=trucks, history=())
             volume = context.volumes(m) if own_volumes else None
             checked = assess(instance, plan, selfish or VEHICLE_CLASSES, (), volume=volume)
             run.report(f"round {answer.rounds}: gap {checked.gap:.1e}")
-            final = to_the_end or own_volumes
-            if final or (checked.gap < answer.plan.gap and not latest.infeasible):
+            if own_volumes or (checked.gap < answer.plan.gap and not latest.infeasible):
                 answer.plan = replace(plan, cost=checked.cost, gap=checked.gap)
-                answer.volume, answer.settled = volume, latest.settled or not final
-            if not final and checked.gap <= target:
+                answer.volume, answer.settled = volume, latest.settled or not own_volumes
+            if not own_volumes and checked.gap <= target:
                 return
 
 
@@ -174,24 +173,18 @@ def _result(
     run: Run,
     answer: _Answer,
     selfish: tuple[VehicleClass, ...],
-    **details: Any,
 ) -> Result:
     solver, plan = backend(options.solver), answer.plan
-    if answer.infeasible:
-        message = "Ipopt found no point that meets all the rows, near the model's current point."
-        conflict = [{"rule": "model", "message": message}]
-        return empty_result(instance, options, run, "ipopt", solver, conflict)
     status: Status | None = None
+    details: dict[str, Any] = {}
     if not answer.settled:
         status = "limit"
         run.warn("Ipopt stopped before the time shifts had settled.")
     if options.loading == "taylor" and answer.volume is not None:
         details["conservation"] = conservation(instance, plan, answer.volume, run)
-    # A game's gap is always that of exact loading.
-    volume = None if options.model in GAMES else answer.volume
     return traffic_result(
         instance, options, run, plan, method="ipopt", selfish=selfish or VEHICLE_CLASSES,
         target=answer.target if selfish else None, status=status, solver=solver,
-        volume=volume, loading=options.loading,
+        volume=answer.volume, loading=options.loading,
         ipopt={"rounds": answer.rounds, "iterations": answer.iterations}, **details,
     )  # fmt: skip

@@ -10,12 +10,15 @@ import numpy as np
 import pyomo.core as pyo
 
 from formulations.errors import InputError, Problem
+from formulations.traffic.choice_costs import surcharges, window_shares
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
+from formulations.traffic.kinks import move_segments
 from formulations.traffic.loading import Network
 from formulations.traffic.model import LEADERS, Recipe, build_model
-from formulations.traffic.time_shift import move_segments
+from toolkit.run import Run, Stopped
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.dae import values
+from toolkit.traffic.dae.scaling import add_scales
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.options import TrafficOptions
@@ -27,6 +30,8 @@ MARGIN = 0.06
 # solves in about a minute. The others refuse models whose set-up would overrun a time limit.
 COMFORTABLE_SIZE = 12_000
 MAX_TO_SOLVE, MAX_TO_LOAD, MAX_TO_BUILD = 50_000, 200_000, 1_000_000
+_SECONDS_PER_VARIABLE = 2e-4
+"""Building, writing and differentiating take longer than this even on a quick machine."""
 _DUST = 1e-7
 """An interior point leaves rates this small, beside the largest, in slots that are not in use."""
 
@@ -35,18 +40,22 @@ class ActiveSet:
     """The slots around a plan in which a model lets vehicles depart.
 
     These are all slots, or else those in use or within a ``margin`` of what their demand pays.
+    Tolls and bans keep them all, and a demand with a window keeps every route in that window.
     ``rows`` holds the positions of their ``routes`` in the plan.
     """
 
     def __init__(self, instance: Traffic, plan: FlowPattern, margin: float | None = None) -> None:
         self.instance, self.plan = instance, plan
         wanted = np.ones(plan.cars.shape, bool)
-        if margin is not None:
+        if margin is not None and not any(surcharges(instance, v) for v in VEHICLE_CLASSES):
             demand = np.array([route.demand for route in plan.routes])
             flow = plan.cars + plan.trucks
             trips = np.maximum(np.bincount(demand, flow.sum(axis=1)), 1e-300)[demand, None]
             paid = np.bincount(demand, (flow * plan.cost).sum(axis=1))[demand, None] / trips
             wanted = (plan.cost <= (1 + margin) * paid) | (flow > _DUST * trips)
+        for row, route in enumerate(plan.routes if margin is not None else ()):
+            if window := instance.demands[route.demand].window:
+                wanted[row] = np.array(window_shares(instance.horizon, window)) > 0
         rows, intervals = (index.tolist() for index in np.nonzero(wanted))
         self.slots, self.rows = list(zip(rows, intervals, strict=True)), sorted(set(rows))
         self.routes = [plan.routes[row] for row in self.rows]
@@ -152,20 +161,27 @@ class ModelContext:
 
 
 def model_around(
-    active: ActiveSet, options: TrafficOptions, selfish: Sequence[VehicleClass]
+    active: ActiveSet, options: TrafficOptions, selfish: Sequence[VehicleClass], run: Run
 ) -> pyo.ConcreteModel:
-    """The model that the options name, on the plan's grid, with the plan as its current point."""
+    """The model that the options name, on the plan's grid, with the plan as its current point.
+
+    Raises ``Stopped`` when the run stops, or at once if it has too little time left.
+    """
     instance, plan = active.instance, active.plan
+    if run.remaining < _SECONDS_PER_VARIABLE * plan.steps * active.variables_per_step():
+        run.warn("Too little time was left to set up the model for Ipopt.")
+        raise Stopped
     recipe = Recipe(
         tuple((plan.routes[route].id, interval) for route, interval in active.slots),
         active.intervals, active.run_out(options.loading), plan.steps,
         tuple(selfish), options.model if options.model in LEADERS else None,
         options.loading, options.scheme,
     )  # fmt: skip
-    m = build_model(instance, active.routes, recipe)
+    m = build_model(instance, active.routes, recipe, run.check)
     trips = sum(demand.cars + demand.trucks for demand in instance.demands)
     vehicles = trips / len(instance.demands) / len(active.intervals) / 2
     m.context = context = ModelContext(instance, plan.routes, active, recipe, vehicles)
     context.set_point(m, plan.cars, plan.trucks, loaded=not options.cold)
-    values.add_scales(m, vehicles, instance.horizon.interval_length)
+    run.check()
+    add_scales(m, vehicles, instance.horizon.interval_length)
     return m

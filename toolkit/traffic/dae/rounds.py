@@ -4,15 +4,18 @@ import math
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
+from typing import Any
 
 import pyomo.core as pyo
 
 from formulations.traffic.equilibrium import penalise, unpenalise
-from formulations.traffic.time_shift import move_segments, trust_region
+from formulations.traffic.kinks import move_segments, trust_region
+from formulations.traffic.loading import Network
 from toolkit.errors import SolverError
 from toolkit.run import Run
 from toolkit.solvers.ipopt import NlpOutcome, solve_nlp
 from toolkit.traffic.dae import values
+from toolkit.traffic.dae.scaling import magnitude, scaled
 from toolkit.traffic.options import TrafficOptions
 
 # The trust region, in loading steps by which a shifted time may leave its segment. A larger one
@@ -23,6 +26,9 @@ _RESTART_BARRIERS = (0.1, 1.0)
 """Barriers that lead from a local minimum of the gap back to the central path."""
 FIRST_WEIGHT, _HEAVIEST_WEIGHT = 3.0, 1e4
 """A light penalty lets the leader move further, and a heavy one closes the gap sooner."""
+_TIE_BREAK = 1e-5
+"""Of equilibria that tie, an interior point would return one that zigzags. This weight prefers the
+smoothest. It must outweigh Ipopt's last barrier and leave the gap closed. A judgement."""
 _SETTINGS = {"tol": 1e-8, "max_iter": 100, "mumps_pivot_order": 5, "honor_original_bounds": "yes"}
 
 
@@ -35,16 +41,34 @@ class Round:
     infeasible: bool = False
 
 
-@contextmanager
-def penalised(m: pyo.Block, weight: float = FIRST_WEIGHT) -> Iterator[None]:
-    """Penalise the model in a ``with`` block, at ``weight`` times the leader's share of cost."""
+def add_penalty(m: pyo.Block, weight: float = FIRST_WEIGHT) -> None:
+    """Penalise the model, at ``weight`` times the size of its objective beside everyone's cost."""
     penalise(m, m.context.instance.horizon.interval_length)
+    size = magnitude(m, m.penalised.aim)
+    m.penalised.weight = weight * size / magnitude(m, sum(m.class_time.values())) if size else 1.0
+    if not size and m.context.instance.link_model.has_ties:
+        m.penalised.term.expr += _TIE_BREAK * _roughness(m)
+
+
+def _roughness(m: pyo.Block) -> Any:
+    """The squared changes of the rates from one interval to the next, in the units of a cost."""
+    length = m.context.instance.horizon.interval_length
+    changes = (
+        rate[route, interval + 1] - rate[route, interval]
+        for rate in (m.cars, m.trucks)
+        for route, interval in m.slots
+        if (route, interval + 1) in m.slots and not rate[route, interval].fixed
+    )
+    return length**3 / m.context.vehicles * sum(change**2 for change in changes)
+
+
+@contextmanager
+def _penalised(m: pyo.Block, weight: float) -> Iterator[None]:
+    add_penalty(m, weight)
     try:
-        share = abs(pyo.value(m.penalised.aim)) / _everyones_cost(m)
-        m.penalised.weight = weight * share if share else 1.0
-        yield
+        with scaled(m):
+            yield
     finally:
-        m.scaling_factor.clear_value(m.penalised.objective)
         unpenalise(m)
 
 
@@ -52,16 +76,18 @@ def rounds(
     m: pyo.Block, options: TrafficOptions, run: Run, gap: float, weight: float = FIRST_WEIGHT
 ) -> Generator[Round, None, None]:
     """Yield after each solve, with its answer in the model, until nothing more is to be gained."""
-    context, chooses = m.context, bool(m.context.recipe.selfish)
+    chooses = bool(m.context.recipe.selfish)
     if chooses and (options.cold or options.loading == "taylor"):
-        with _loading_only(m):
+        with _loading_only(m), scaled(m):
             for number in range(MAX_ROUNDS):
                 _solve(m, options, run.part(label=f"loading, round {number + 1}: "), None, 1e-4)
-                if move_segments(m, context.step) <= _SETTLED or run.stopped:
+                if _move(m) <= _SETTLED or run.stopped:
                     break
-    with penalised(m, weight):
+    with _penalised(m, weight):
         schedule, failures = _Schedule(m, gap, cold=options.cold), 0
         for number in range(MAX_ROUNDS):
+            if run.stopped:
+                return
             before, part = values.snapshot(m), run.part(label=f"round {number + 1}: ")
             outcome = _solve(
                 m, options, part, schedule.radius if chooses else None, schedule.barrier
@@ -69,7 +95,7 @@ def rounds(
             if outcome.ending == "failed" and (failures := failures + 1) > 2:
                 values.restore(before)
                 raise SolverError(f"Ipopt failed: {outcome.message}")
-            violation = move_segments(m, context.step)
+            violation = _move(m)
             if outcome.ending == "infeasible":
                 schedule.radius *= 4
                 if schedule.radius > _WIDEST_RADIUS or (violation == 0 and number) or not chooses:
@@ -95,7 +121,7 @@ class _Schedule:
     def goes_on(self, violation: float) -> bool:
         """Adapt to a round that Ipopt has solved, and say whether another is worth while."""
         b, settled = self._m.penalised, violation <= _SETTLED
-        merit, aims = pyo.value(b.objective), not b.aim.is_fixed()
+        merit, aims = pyo.value(b.aim + b.term), not b.aim.is_fixed()
         stalled, self._best = merit > self._best - 1e-4 * abs(merit), min(self._best, merit)
         gap_is_open = pyo.value(b.violation) > self._gap * _everyones_cost(self._m) / 2
         if violation < 0.9 * self.radius:
@@ -119,11 +145,18 @@ def _solve(
     context = m.context
     if (b := m.component("penalised")) is not None and b.active:
         unit = context.vehicles * context.instance.horizon.interval_length * b.weight.value
-        m.scaling_factor[b.objective] = 1 / unit
+        m.scaling_factor[b.change[0]] = 1 / unit
     push = min(barrier, 1e-2)
     warm = {"mu_init": barrier, "bound_push": push, "bound_frac": push}
     with nullcontext() if radius is None else trust_region(m, radius * context.step):
         return solve_nlp(m, options, run, _SETTINGS | warm | {"bound_mult_init_method": "mu-based"})
+
+
+def _move(m: pyo.Block) -> float:
+    context = m.context
+    if not context.instance.link_model.counts_exits:
+        values.invert_exit_times(m, Network(context.instance, context.active.routes))
+    return move_segments(m, m.step)
 
 
 def _loading_only(m: pyo.Block) -> ExitStack:
@@ -140,4 +173,4 @@ def _loading_only(m: pyo.Block) -> ExitStack:
 
 
 def _everyones_cost(m: pyo.Block) -> float:
-    return max(sum(map(pyo.value, m.class_cost.values())), 1e-300)
+    return max(abs(sum(map(pyo.value, m.class_time.values()))), 1e-300)

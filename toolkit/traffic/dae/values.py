@@ -1,4 +1,4 @@
-"""Sets the variables of the Pyomo model from arrays, and gives Ipopt their scales."""
+"""Sets the variables of the Pyomo model from arrays."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -6,21 +6,12 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
+from formulations.traffic.costs import surcharge
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic
 from formulations.traffic.equilibrium import choice_name
+from formulations.traffic.kinks import move_segments
 from formulations.traffic.loading import Network
-from formulations.traffic.time_shift import move_segments
 from toolkit.traffic.arrays import Floats
-
-# The variables and rows of each dimension: the powers of vehicles and of time.
-_DIMENSIONS = {
-    (1, 0): "departed entered volume on_leg conservation occupancy demand_met",
-    (1, -1): "cars trucks departing departure rate_cap outflow d_on_leg arc_dynamics propagation",
-    (1, -2): "outflow_slope d_outflow outflow_change",
-    (1, -3): "d_outflow_slope",
-    (0, 1): "entry_time first_in_first_out clock travel cost effective_delay least_cost excess "
-    "excess_cost rent",
-}
 
 
 def start_from(
@@ -61,7 +52,7 @@ def start_from(
     for vehicles in VEHICLE_CLASSES:
         choice = m.component(choice_name(vehicles))
         if choice is not None and choice.component("excess") is not None:
-            _start_prices(m, choice, routes)
+            _start_prices(m, vehicles, choice, routes)
 
 
 def _start_loading(
@@ -69,10 +60,7 @@ def _start_loading(
 ) -> None:
     """Set the states of either loading from the counts that first-in-first-out implies."""
     padded = np.r_[2 * times[0] - times[1], times]
-    entry = {
-        arc: np.interp(times, np.r_[times[0], times + network.delay(arc, x[arc])], padded)
-        for arc in x
-    }
+    entry = {arc: _entry_times(network, arc, times, x[arc]) for arc in x}
     entered: dict[str, Floats] = {}
     left: dict[str, Floats] = {}
     for leg in network.legs:
@@ -87,7 +75,16 @@ def _start_loading(
     def slopes(states: dict[str, Floats]) -> dict[str, Floats]:
         return {key: np.r_[0.0, np.diff(state) / np.diff(times)] for key, state in states.items()}
 
+    passed = {
+        arc: sum(entered[leg] for leg in network.legs_on[arc]) - x[arc]
+        for arc in getattr(m, "bottlenecks", ())
+    }
+    backlog = {
+        arc: network.arcs[arc].slope * (x[arc] + m.step * rate) - m.step
+        for arc, rate in slopes(passed).items()
+    }
     series = {
+        "discharged": passed, "discharge": slopes(passed), "backlog": backlog,
         "departed": departed, "departing": slopes(departed), "entry_time": entry,
         "entered": entered, "on_leg": on_leg, "d_on_leg": slopes(on_leg), "outflow": slopes(left),
         "d_outflow": at_rest, "outflow_slope": at_rest, "d_outflow_slope": at_rest,
@@ -99,13 +96,29 @@ def _start_loading(
             _assign(m.component(name), key, list(m.t)[first:], state[first:])
 
 
-def _start_prices(m: pyo.Block, choice: pyo.Block, routes: Sequence[Route]) -> None:
+def _entry_times(network: Network, arc: str, times: Floats, volume: Floats) -> Floats:
+    """τ⁻¹ at these times."""
+    exits = np.maximum.accumulate(np.r_[times[0], times + network.delay(arc, volume)])
+    return np.interp(times, exits, np.r_[2 * times[0] - times[1], times])
+
+
+def invert_exit_times(m: pyo.Block, network: Network) -> None:
+    """Set τ⁻¹ afresh from the volumes. It jumps where τ is flat, which a solver cannot follow."""
+    for arc in network.exits_matter:
+        volume = np.array([m.volume[arc, t].value for t in m.grid])
+        _assign(m.entry_time, arc, m.grid, _entry_times(network, arc, np.array(m.grid), volume))
+
+
+def _start_prices(m: pyo.Block, vehicles: str, choice: pyo.Block, routes: Sequence[Route]) -> None:
     demand_of = {route.id: route.demand for route in routes}
     cheapest = np.full((max(demand_of.values()) + 1, m.intervals.last() + 1), np.inf)
-    for route, interval in choice.slots:
-        period = demand_of[route], interval
-        cheapest[period] = min(cheapest[period], m.cost[route, interval].value)
-    for demand in choice.demands:
+    for slot in choice.slots:
+        period = demand_of[slot[0]], slot[1]
+        cost = m.cost[slot].value + pyo.value(surcharge(m, vehicles, slot))
+        cheapest[period] = min(cheapest[period], cost)
+    for period in choice.periods:
+        choice.least_cost_in[period].set_value(float(cheapest[period]))
+    for demand in choice.timing:
         cost = cheapest[demand, list(m.intervals)]
         least = cost.min()
         if demand in choice.capped:
@@ -120,19 +133,6 @@ def _start_prices(m: pyo.Block, choice: pyo.Block, routes: Sequence[Route]) -> N
 def _assign(variable: pyo.Var, key: Any, points: Iterable[Any], values: Floats) -> None:
     for point, value in zip(points, values.tolist(), strict=True):
         variable[key, point].set_value(value, skip_validation=True)
-
-
-def add_scales(m: pyo.Block, vehicles: float, time: float) -> None:
-    """Measure the model in a typical number of ``vehicles`` and a typical ``time``.
-
-    Ipopt then takes the same steps whatever units the instance is in.
-    """
-    m.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
-    for component in m.component_objects((pyo.Var, pyo.Constraint)):
-        name = component.local_name.removesuffix("_disc_eq")
-        for (of_vehicles, of_time), names in _DIMENSIONS.items():
-            if name in names.split():
-                m.scaling_factor[component] = 1 / (vehicles**of_vehicles * time**of_time)
 
 
 def snapshot(m: pyo.Block) -> list[tuple[Any, float | None]]:

@@ -8,7 +8,7 @@ from pyomo.core.expr import identify_variables
 from formulations.rows import rule_of
 from formulations.traffic.equilibrium import slacks
 from toolkit.errors import SolverError
-from toolkit.run import Run
+from toolkit.run import Run, Stopped
 from toolkit.traffic.dae.context import MARGIN, ActiveSet, model_around
 from toolkit.traffic.dae.rounds import FIRST_WEIGHT, rounds
 from toolkit.traffic.flow_pattern import FlowPattern, rates_on
@@ -41,10 +41,12 @@ def solve_mpcc(play: Play, origin: FlowPattern, options: TrafficOptions, run: Ru
     active = ActiveSet(game.instance, origin, None if whole else MARGIN)
     play.details["ipopt"], failures = {"rounds": 0, "iterations": 0}, []
     for start in range(options.starts or (_SMALL_STARTS if small else 1)):
-        m = model_around(active, options, ["cars"])
         try:
+            m = model_around(active, options, ["cars"], run)
             if not _follow(play, m, FIRST_WEIGHT / 3**start, options, run):
                 failures.append("Ipopt lost its way to a feasible point")
+        except Stopped:
+            play.cut_short = True
         except SolverError as error:
             if game.best is None:
                 raise
@@ -87,7 +89,7 @@ def _follow(play: Play, m: pyo.Block, weight: float, options: TrafficOptions, ru
 def _obeys_rules(m: pyo.Block, plan: FlowPattern) -> bool:
     """Whether the rules' rows and complementarity conditions hold under exact loading."""
     rows = list(m.rules.component_data_objects(pyo.Constraint, active=True))
-    pairs = [slacks(condition) for condition in m.penalised.replaces if rule_of(condition)]
+    pairs = [slacks(condition) for condition in m.penalised.conditions if rule_of(condition)]
     if not rows and not pairs:
         return True
     with m.context.visiting(m, *rates_on(m.context.routes, plan)):

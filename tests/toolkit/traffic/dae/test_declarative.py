@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import casadi
 import numpy as np
-import pyomo.environ as pyo
 import pytest
 
 import toolkit
@@ -101,18 +100,6 @@ def test_an_equilibrium_of_the_taylor_system(two_roads):
     result = toolkit.solve(two_roads, loading="taylor", steps=1)
     assert result.status == "converged" and gap_of(result) <= 1e-6
     assert result.refined["gap"] > 1e-3
-
-
-def test_a_changed_model_is_solved_as_changed(two_roads):
-    m = toolkit.build(two_roads, "mpo", steps=2)
-    free = toolkit.solve(m.clone())
-    m.quiet_gate = pyo.Constraint(m.t, rule=lambda m, t: m.volume["quay", t] <= 400)
-    result = toolkit.solve(m)
-    assert result.status == "converged" and result.objective > free.objective
-    assert free.arcs[2]["peak_volume"] > 401 and result.arcs[2]["peak_volume"] == pytest.approx(400)
-    assert pyo.value(m.objective) == pytest.approx(result.objective)
-    m.no_trucks = pyo.Constraint(expr=sum(m.trucks.values()) <= 1)
-    assert toolkit.solve(m).status == "infeasible"
 
 
 def test_an_export_solves_to_the_equilibrium_elsewhere(cli, instances, two_roads, tmp_path):

@@ -1,0 +1,95 @@
+"""The result of a built model, judged by its own rows, which its user may have changed."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.mpec import Complementarity
+
+from formulations.traffic.data import VEHICLE_CLASSES
+from formulations.traffic.equilibrium import choice_name, slacks
+from toolkit.results import Result
+from toolkit.run import Run
+from toolkit.solvers.ipopt import backend
+from toolkit.traffic.arrays import Floats
+from toolkit.traffic.assessment import assess
+from toolkit.traffic.dae.rounds import Round
+from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.paths.routes import find_routes
+from toolkit.traffic.results import empty_result, objective_key, traffic_result
+from toolkit.traffic.warnings import conservation
+
+
+def own_result(
+    m: Any, options: TrafficOptions, run: Run, solves: Sequence[Round], target: float
+) -> Result:
+    """Costs, volumes, gap and status are the model's. ``reloaded`` checks them on the instance."""
+    context, solver = m.context, backend(options.solver)
+    instance, chose = context.instance, context.recipe.selfish
+    if solves and solves[-1].infeasible:
+        message = "Ipopt found no point that meets all the rows, near the model's current point."
+        conflict = [{"rule": "model", "message": message}]
+        return empty_result(instance, options, run, "ipopt", solver, conflict)
+
+    plan = FlowPattern(context.routes, m.steps, *context.rates(m))
+    selfish, volume = chose or VEHICLE_CLASSES, context.volumes(m)
+    details: dict[str, Any] = {}
+    exact = assess(instance, plan, selfish, find_routes(instance).growing)
+    if options.loading == "taylor":
+        details["conservation"] = conservation(instance, plan, volume, run)
+    result = traffic_result(
+        instance, options, run, plan, method="ipopt", selfish=selfish,
+        target=math.inf if chose else None, solver=solver, volume=volume, loading=options.loading,
+        ipopt={"rounds": len(solves), "iterations": sum(solve.iterations for solve in solves)},
+        reloaded={**exact.class_costs, "gap": exact.gap}, **details,
+    ).to_dict()  # fmt: skip
+    _reprice(result, m, plan)
+    result["objective"] = result["costs"][objective_key(options.model)]
+    aims = m.component_data_objects(pyo.Objective, active=True)
+    result["model_objective"] = next(map(pyo.value, aims), None)
+
+    gap, status = _gap(m), "converged" if chose else "optimal"
+    if chose:
+        result["gap"], result["target_gap"] = gap, target
+    if not (solves and solves[-1].settled):
+        status = "limit"
+        run.warn("Ipopt stopped before the time shifts had settled.")
+    elif gap > target:
+        status = "limit"
+        run.warn(f"The model's own gap is {gap:.2e}, above the {target:g} asked for.")
+    return Result(result | {"status": status, "warnings": run.warnings})
+
+
+def _gap(m: Any) -> float:
+    """The products of the model's active conditions, over what its selfish classes pay."""
+    instance, classes = m.context.instance, m.context.recipe.selfish or VEHICLE_CLASSES
+    trucks, excess = m.component(choice_name("trucks")), 0.0
+    for condition in m.component_data_objects(Complementarity, active=True):
+        one, other = slacks(condition)
+        value = instance.value_of_time("trucks" if condition.parent_block() is trucks else "cars")
+        excess += value * abs(pyo.value(one * other))
+    paid = sum(pyo.value(m.class_cost[vehicles] + m.charges_paid[vehicles]) for vehicles in classes)
+    return instance.horizon.interval_length * excess / max(abs(paid), 1e-300)
+
+
+def _reprice(result: dict[str, Any], m: Any, plan: FlowPattern) -> None:
+    """Put the model's ``cost`` in place of the instance's, wherever the result holds one."""
+    instance, intervals = m.context.instance, list(m.intervals)
+    cost: Floats = np.array([[m.cost[r.id, i].value for i in intervals] for r in plan.routes])
+    by_id = {route.id: row for route, row in zip(plan.routes, cost, strict=True)}
+    for path in result["paths"]:
+        path["cost"] = by_id[path["id"]]
+    demand_of_route = [route.demand for route in plan.routes]
+    for vehicles, rates in zip(VEHICLE_CLASSES, (plan.cars, plan.trucks), strict=True):
+        paid = instance.horizon.interval_length * (rates * cost).sum(axis=1)
+        paid = np.bincount(demand_of_route, paid, len(instance.demands))
+        least = getattr(m.component(choice_name(vehicles)), "least_cost", {})
+        result["costs"][vehicles] = paid.sum()
+        for index, demand in enumerate(result["demands"]):
+            demand["costs"][vehicles] = paid[index]
+            if index in least:
+                demand["least_cost"][vehicles] = least[index].value
+    result["costs"]["total"] = sum(result["costs"][vehicles] for vehicles in VEHICLE_CLASSES)

@@ -1,0 +1,104 @@
+"""The model as one smooth program, which any NLP solver can take without our rounds."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pyomo.environ as pyo
+
+from formulations.traffic.equilibrium import unpenalise
+from formulations.traffic.kinks import confine, count_kinks, move_segments, release, round_off
+from toolkit.traffic.dae.rounds import add_penalty
+from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.route_labels import aliases
+
+EXPORT_OPTIONS = "rounding", "window", "complementarity"
+# The default rounding, in steps. Less is closer to exact loading, and costs iterations where the
+# answer lies far from the start, as a leader's does. On two-roads.xml the first puts the least cost
+# of ``due`` within 1e-4 of the exact one, and the second leaves the cars of ``mpo`` a gap of 2e-3.
+_ROUNDING, _LEADERS_ROUNDING = 0.005, 0.02
+# The default window spans this many intervals, and is halved while the model has more rounded
+# kinks than the second number. A wider one lets a solver go further, and slows it. Judgements.
+_WINDOW_INTERVALS, _COMFORTABLE_KINKS = 3, 40_000
+
+
+def stand_alone(m: Any, options: TrafficOptions) -> None:
+    """Round the kinks in windows around the model's current point, and bound its times to them."""
+    window = options.window or _WINDOW_INTERVALS * m.steps
+    while (
+        not options.window and window > 1 and count_kinks(m, window * m.step) > _COMFORTABLE_KINKS
+    ):
+        window = (window + 1) // 2
+    m.window = window
+    m.rounding = options.rounding or (_LEADERS_ROUNDING if m.context.recipe.leader else _ROUNDING)
+    round_off(m, window * m.step, m.rounding * m.step)
+    m.window_bounds = confine(m)
+    if options.complementarity != "native":
+        add_penalty(m)
+
+
+def make_exact(m: Any) -> None:
+    """Undo ``stand_alone``, for the rounds."""
+    unpenalise(m)
+    release(m.window_bounds)
+    move_segments(m, m.step)
+
+
+def exportable(m: Any) -> Any:
+    """The model for the ``.nl`` writer, with ``notes`` for the user. It is a copy if it must be."""
+    native = m.component("penalised") is None
+    if native or _given_rates(m):
+        m = m.clone()
+    for rate in _given_rates(m):
+        rate.bounds, rate.fixed = (rate.value, rate.value), False
+    if native:
+        pyo.TransformationFactory("mpec.nl").apply_to(m)
+    else:
+        _renew_penalty(m)
+    m.aliases = aliases(m.context.instance, m.context.routes)
+    m.notes = list(_notes(m, native))
+    return m
+
+
+def _given_rates(m: Any) -> list[Any]:
+    """They become bounded variables, because a solver's answer leaves out the fixed ones."""
+    return [rate for rate in (*m.cars.values(), *m.trucks.values()) if rate.fixed and rate.value]
+
+
+def _renew_penalty(m: Any) -> None:
+    """Take in any conditions or objective that the user has changed. Else the weight stays."""
+    (objective, _, written), weight = m.penalised.change, m.penalised.weight.value
+    same_aim = objective.active and objective.expr is written
+    unpenalise(m)
+    add_penalty(m)
+    if same_aim:
+        m.penalised.weight = weight
+
+
+def _notes(m: Any, native: bool) -> Iterator[str]:
+    recipe = m.context.recipe
+    variables = sum(not v.fixed for v in m.component_data_objects(pyo.Var) if not v.stale)
+    rows = sum(1 for _ in m.component_data_objects(pyo.Constraint, active=True))
+    yield (
+        f"It has about {variables:,} variables and {rows:,} rows, with {recipe.loading} loading "
+        f"at {m.steps} steps per interval (--steps)."
+    )
+    yield (
+        f"Kinks are rounded over {m.rounding:g} of a step (--rounding), and each shifted time may "
+        f"move {m.window} steps or more from its starting value (--window)."
+    )
+    if recipe.selfish and native:
+        yield "The equilibrium is written as complementarity rows, so the solver must take those."
+    elif recipe.selfish:
+        yield (
+            f"The equilibrium is a penalty in the objective, at a weight of "
+            f"{m.penalised.weight.value:.3g}, so any NLP solver will do (--complementarity)."
+        )
+    yield f"Solve it as in: {'SOLVER' if native else 'ipopt'} {{stem}}.nl -AMPL"
+    rules = (rule.name for rule in m.context.instance.rules if rule.stage == "leader")
+    flags = [f"--without {name}" for name in dict.fromkeys(rules)]
+    if link_model := m.freightopt.options.link_model:
+        flags.append(f"--link-model {link_model}")
+    reload = " ".join(["freightopt solve FILE --model load --departures {stem}.sol", *flags])
+    yield f"Then load the answer exactly: {reload}"
+    if recipe.leader:
+        yield "With --model due in place of load, the cars settle against those trucks."
