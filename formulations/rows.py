@@ -39,8 +39,10 @@ def cost_terms(parent: pyo.Block) -> list[Any]:
 
 def rule_of(component: Any) -> Rule | None:
     """The rule that made a row or a variable, if one did."""
-    origin = getattr(component.parent_block(), "origin", None)
-    return origin if isinstance(origin, Rule) else None
+    while (component := component.parent_block()) is not None:
+        if isinstance(origin := getattr(component, "origin", None), Rule):
+            return origin
+    return None
 
 
 def _free_name(parent: pyo.Block, stem: str) -> str:

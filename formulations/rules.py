@@ -26,7 +26,7 @@ STAGES: dict[str, tuple[Stage, ...]] = {
 }
 HOOKS: dict[Stage, tuple[str, ...]] = {
     "award": ("rows", "cost_term", "adjust"),
-    "assignment": ("rows", "cost_term", "adjust", "volume_ranges"),
+    "assignment": ("rows", "cost_term", "adjust", "volume_ranges", "award_threshold"),
     "network": ("closed_arcs", "closures", "charges"),
     "leader": ("rows",),
 }
@@ -122,6 +122,15 @@ class Rule(_Record):
     def problems(self, instance: Any) -> Iterable[str]:
         """Yield a sentence for each way in which the parameters make no sense."""
         return ()
+
+    def in_words(self, instance: Any) -> str:
+        """What the rule says, as a sentence for someone who has not seen its file."""
+        summary = (type(self).__doc__ or "").strip().partition("\n")[0]
+        if summary.startswith(f"{type(self).__name__}("):  # made up for a class that has none
+            summary = ""
+        settings = ", ".join(f"{key} {text}" for key, text in self.settings().items())
+        summary = summary.rstrip(".") or f"The rule {self.name} holds"
+        return f"{summary} ({settings})." if settings else f"{summary}."
 
     def settings(self) -> dict[str, str]:
         """The parameters that differ from their defaults, as a file spells them."""

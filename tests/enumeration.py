@@ -7,11 +7,21 @@ import itertools
 import random
 from dataclasses import replace
 from math import inf, sqrt
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
 
-from formulations.auction import Auction, Bid, Carrier, Lane, Scenario, UncertaintySet, Uniform
+from formulations.auction import (
+    Auction,
+    Bid,
+    Carrier,
+    Lane,
+    Rate,
+    Scenario,
+    UncertaintySet,
+    Uniform,
+)
 
 IMPLIED = {"c1": ("xor", "exclusive-lanes"), "c2": ("xor",), "take-or-pay": ("exclusive-lanes",)}
 
@@ -61,6 +71,30 @@ def random_auction(seed, *rules, scenarios=0, robust=None):
     return Auction(
         lanes=tuple(lanes), carriers=tuple(carriers), rules=rules, scenarios=given, robust=robust
     )
+
+
+def with_bids(auction, change):
+    carriers = (replace(c, bids=tuple(map(change, c.bids))) for c in auction.carriers)
+    return replace(auction, carriers=tuple(carriers))
+
+
+def with_terms(auction, seed):
+    """Most packages get a rate for each lane, many become bundles, and many limits go or soar."""
+    rng = random.Random(seed)
+
+    def change(bid):
+        bid = replace(bid, max_volume=rng.choice([bid.max_volume, None, 1e12]))
+        if len(bid.lanes) == 1 or rng.random() < 0.2:
+            return bid
+        rates = [Rate(lane=i, price=round(rng.uniform(2, 18), 1)) for i in bid.lanes]
+        if rng.random() < 0.4:
+            return replace(bid, rates=tuple(rates), price=None)
+        rates[0] = replace(rates[0], min_volume=1, max_volume=rng.choice([None, 7]))
+        if rng.random() < 0.5:
+            bid = replace(bid, min_volume=None, shortage_penalty=None)
+        return replace(bid, rates=tuple(rates), price=None, volumes="by-lane")
+
+    return with_bids(auction, change)
 
 
 def scope(auction, rule):
@@ -118,14 +152,61 @@ def allowed(auction, variant, won):
     return ok
 
 
-def judged_price(auction, bid):
-    price = bid.price
+class Piece(NamedTuple):
+    """What has one volume: its bid, its rate by lane, its range, and its shortage penalty."""
+
+    bid: Bid
+    rates: dict
+    low: float
+    high: float | None
+    penalty: float
+
+
+def pieces(auction, won):
+    def first(*values):
+        return next((value for value in values if value is not None), None)
+
+    for b in won:
+        if b.volumes == "equal":
+            rates = {r.lane: r.price for r in b.rates} or {
+                i: b.price / len(b.lanes) for i in b.lanes
+            }
+            yield Piece(b, rates, b.min_volume, b.max_volume, b.shortage_penalty)
+            continue
+        for r in b.rates:
+            high = first(r.max_volume, b.max_volume)
+            low = first(
+                r.min_volume, b.min_volume, min(auction.lane[r.lane].volume, first(high, inf))
+            )
+            penalty = first(r.shortage_penalty, b.shortage_penalty, r.price)
+            yield Piece(b, {r.lane: r.price}, low, high, penalty)
+
+
+def judged_price(auction, piece):
+    rates = piece.rates
     for rule in auction.rules:
         carriers, lanes = scope(auction, rule)
-        if rule.name == "price-adjustment" and bid.carrier in carriers:
-            each = price / len(bid.lanes)
-            price = sum(rule.factor * each + rule.add if i in lanes else each for i in bid.lanes)
-    return price
+        if rule.name == "price-adjustment" and piece.bid.carrier in carriers:
+            rates = {i: rule.factor * c + rule.add if i in lanes else c for i, c in rates.items()}
+            if not piece.bid.rates:
+                rates = dict.fromkeys(rates, sum(rates.values()) / len(rates))
+    return sum(rates.values())
+
+
+def discount(auction, own, carrier):
+    """The share that comes off a carrier's shipping, given its winning pieces."""
+    room = {}
+    for piece in own:
+        for i in piece.rates:
+            room[i] = room.get(i, 0) + (inf if piece.high is None else piece.high)
+    loads = sum(min(most, auction.lane[i].volume) for i, most in room.items())
+    reached = [
+        rule.percent / 100
+        for rule in auction.rules
+        if rule.name == "discount" and rule.carrier == carrier
+        if len(room) >= (rule.min_lanes or 0) and loads >= (rule.min_loads or 0)
+    ]
+    return max(reached, default=0)
 
 
 def fees(auction, won):
@@ -138,61 +219,93 @@ def fees(auction, won):
 
 
 def assignment_cost(auction, variant, won, d):
-    """The variables are y and z by winning bid, then spot and θ by lane."""
+    """The variables are y and z by piece, spot and θ by lane, and real loads by piece and lane."""
+    held = list(pieces(auction, won))
     if variant == "scp":
         return fees(auction, won) + sum(
-            judged_price(auction, b) * max(auction.lane[i].volume for i in b.lanes) for b in won
+            judged_price(auction, p) * max(auction.lane[i].volume for i in p.rates) for p in held
         )
-    k, n, ids = len(won), len(auction.lanes), list(auction.lane)
-    unit = np.eye(2 * k + 2 * n)
-    y, z, spot, theta = unit[:k], unit[k : 2 * k], unit[2 * k : -n], unit[-n:]
-    rows = []
+    k, n, ids = len(held), len(auction.lanes), list(auction.lane)
+    places = [(m, i) for m, piece in enumerate(held) for i in piece.rates]
+    unit = np.eye(2 * k + 2 * n + len(places))
+    y, z, spot, theta, real = np.split(unit, np.cumsum([k, k, n, n]))
+    d, spot, theta = (dict(zip(ids, values, strict=True)) for values in (d, spot, theta))
+    real, e = dict(zip(places, real, strict=True)), {i.id: i.spot_price for i in auction.lanes}
+    everyone, rows = list(auction.carrier), []
 
     def bound(low, terms, high, scale=1):
         total = sum(terms, 0 * unit[0])
         rows.extend([(-total, -low * scale)] if low is not None else [])
         rows.extend([(total, high * scale)] if high is not None else [])
 
-    def loads(js, ls, paid=False):
-        weight = [(b.carrier in js) * len(set(b.lanes) & set(ls)) for b in won]
-        each = [b.price / len(b.lanes) if paid else 1 for b in won]
-        return np.multiply(weight, each) @ y
+    def loads(js, ls, paid=False, existing=False):
+        total = 0 * unit[0]
+        for m, i in places:
+            if held[m].bid.carrier in js and i in ls:
+                total = total + (held[m].rates[i] if paid else 1) * (
+                    real[m, i] if existing else y[m]
+                )
+        return total
 
     by_bid = variant in ("r2", "c2", "take-or-pay")
-    for m, bid in enumerate(won):
-        bound(bid.min_volume, [y[m], by_bid * z[m]], None)
-        bound(None, [y[m]], bid.max_volume)
-    for m, i in enumerate(ids):
-        bound(d[m], [loads("PQR", [i]), spot[m], -(not by_bid) * theta[m]], d[m])
+    for m, piece in enumerate(held):
+        bound(piece.low, [y[m], by_bid * z[m]], None)
+        bound(None, [y[m]], piece.high)
+    for m, i in places:
+        bound(0, [y[m], -real[m, i]], None)
+    for i in ids:
+        bound(d[i], [loads(everyone, [i]), spot[i], -(not by_bid) * theta[i]], d[i])
+        bound(None, [loads(everyone, [i], existing=True)], d[i])
     for rule in auction.rules:
         carriers, lanes = scope(auction, rule)
         if rule.name in ("coverage", "carrier-volume"):
             for j in carriers:
-                own = [y[m] for m, b in enumerate(won) if b.carrier == j]
+                own = [y[m] for m, piece in enumerate(held) if piece.bid.carrier == j]
                 if own or rule.name == "carrier-volume":
                     bound(rule.min, own, rule.max)
         elif rule.name == "volume-limit":
             for js, ls in parts(auction, rule):
                 bound(rule.min, [loads(js, ls)], rule.max)
-                whole = sum(d[ids.index(i)] for i in ls)
-                bound(rule.min_share, [loads(js, ls)], rule.max_share, whole)
+                whole = sum(d[i] for i in ls)
+                bound(rule.min_share, [loads(js, ls, existing=True)], None, whole)
+                bound(None, [loads(js, ls)], rule.max_share, whole)
         elif rule.name == "spend-limit":
             for js, ls in parts(auction, rule):
-                own = loads(js, ls, paid=True)
-                whole = loads("PQR", ls, paid=True)
-                whole = whole + sum(auction.lane[i].spot_price * spot[ids.index(i)] for i in ls)
+                own, others = loads(js, ls, True), loads(set(everyone) - set(js), ls, True)
+                on_spot = sum(e[i] * spot[i] for i in ls)
                 bound(rule.min, [own], rule.max)
-                bound(0, [own - (rule.min_share or 0) * whole], None)
-                bound(0, [(rule.max_share or 1) * whole - own], None)
+                if rule.min_share is not None:
+                    earned = loads(js, ls, True, existing=True)
+                    bound(0, [earned - rule.min_share * (earned + others + on_spot)], None)
+                if rule.max_share is not None:
+                    # A load that does not exist comes off the whole, at spot or its higher rate.
+                    whole = own + others + on_spot - (not by_bid) * sum(e[i] * theta[i] for i in ls)
+                    for m, i in (place for place in places if place[1] in ls):
+                        whole = whole - max(held[m].rates[i] - e[i], 0) * (y[m] - real[m, i])
+                    bound(0, [rule.max_share * whole - own], None)
         elif rule.name == "incumbent-volume":
-            kept = [loads([auction.lane[i].incumbent], [i]) for i in lanes]
-            bound(rule.min_share, kept, None, sum(d[ids.index(i)] for i in lanes))
+            kept = [loads([auction.lane[i].incumbent], [i], existing=True) for i in lanes]
+            bound(rule.min_share, kept, None, sum(d[i] for i in lanes))
+        elif rule.name == "min-award":
+            for m, i in places:
+                if held[m].bid.carrier in carriers and i in lanes:
+                    bound(rule.share, [real[m, i]], None, d[i])
     carbon = sum(rule.price for rule in auction.rules if rule.name == "carbon-price")
-    cost = [judged_price(auction, b) + carbon * float(b.data.get("co2", 0)) for b in won]
-    cost += [0.8 * b.price if variant == "take-or-pay" else b.shortage_penalty for b in won]
+    off = {j: discount(auction, [p for p in held if p.bid.carrier == j], j) for j in everyone}
+    cost = [
+        judged_price(auction, p)
+        + carbon * float(p.bid.data.get("co2", 0))
+        - off[p.bid.carrier] * sum(p.rates.values())
+        for p in held
+    ]
+    cost += [0.8 * sum(p.rates.values()) if variant == "take-or-pay" else p.penalty for p in held]
     cost += [i.spot_price + carbon * float(i.data.get("co2", 0)) for i in auction.lanes]
     cost += [0 if variant == "b" else i.shortage_penalty for i in auction.lanes]
-    solved = linprog(cost, *zip(*rows, strict=True))
+    cost += [0] * len(places)
+    whole_loads = any(rule.name == "whole-loads" for rule in auction.rules)
+    integrality = y.sum(axis=0) if whole_loads else None
+    options = {"mip_rel_gap": 0} if whole_loads else None
+    solved = linprog(cost, *zip(*rows, strict=True), integrality=integrality, options=options)
     return solved.fun + fees(auction, won) if solved.status == 0 else inf
 
 

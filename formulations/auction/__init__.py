@@ -26,6 +26,7 @@ from formulations.auction.rules.contract import (
     LaneId,
     LaneIds,
     ScopedRule,
+    Threshold,
     VolumeRange,
     between,
 )
@@ -56,6 +57,7 @@ __all__ = [
     "Rate",
     "Scenario",
     "ScopedRule",
+    "Threshold",
     "UncertaintySet",
     "Uniform",
     "Variant",

@@ -4,14 +4,23 @@ The deterministic models hold this block once. The sampled and robust models rep
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from math import inf
 from typing import Any
 
 import pyomo.core as pyo
 
-from formulations.auction.data import Bid
+from formulations.auction.bids import Bid
 from formulations.auction.forms import Form
-from formulations.auction.stages import Assignment, Award
+from formulations.auction.stages import Assignment, Award, BundleVolumes
+from formulations.auction.volume_bounds import allow_for_rules, useful_volumes
+from formulations.errors import InputError, Problem
 from formulations.rows import add_rules, cost_terms
+
+HEADROOM = 10
+"""A model that is not tight keeps US up to this many times the useful volume, so that it reads as
+printed and has room for a user's changes. Much more would let a solver's tolerance on x carry
+loads. The number is a judgement."""
 
 
 def assign(
@@ -20,52 +29,61 @@ def assign(
     form: Form,
     demand: Mapping[str, Any],
     *,
-    bids: Sequence[Bid] | None = None,
+    parts: Sequence[Bid] | None = None,
     tight: bool = False,
+    most_demand: Mapping[str, float] | None = None,
 ) -> None:
     """Fill ``block`` with the assignment of ``demand``, and its ``cost``, rules' terms included.
 
-    ``bids`` may narrow it to some bids, which must lie within the lanes of ``demand``.
-    ``tight`` lowers US to the most that a bid would ever carry, which keeps every award's cost.
+    ``parts`` may narrow it to some parts of bids, which must lie within the lanes of ``demand``.
+    ``tight`` lowers US to the most that a part would ever carry, which keeps every award's cost.
+    Where ``demand`` holds variables, the block is valid up to the volumes ``most_demand``.
     """
     auction, x = award.auction, award.accepted
-    bids = auction.bids if bids is None else bids
-    block.bids = pyo.Set(initialize=[bid.key for bid in bids], dimen=2)
+    parts = auction.parts if parts is None else parts
+    most_demand = demand if most_demand is None else most_demand
+    block.bids = pyo.Set(initialize=[part.key for part in parts], dimen=2)
     block.lanes = pyo.Set(initialize=list(demand))
     block.volume = y = pyo.Var(block.bids, domain=pyo.NonNegativeReals)  # (6.8)
     block.spot = spot = pyo.Var(block.lanes, domain=pyo.NonNegativeReals)  # (6.9)
+    block.max_volume = pyo.Constraint(block.bids)
 
     supply = {i: [spot[i]] for i in demand}
-    for bid in bids:
-        volume = y[bid.key]
-        for i in bid.lanes:
+    for part in parts:
+        volume = y[part.key]
+        for i in part.lanes:
             supply[i].append(volume)
-
-    @block.Constraint(block.bids)
-    def max_volume(_: Any, j: str, k: str) -> Any:  # (6.7)
-        bid = auction.bid[j, k]
-        most = _useful_volume(award, form, demand, bid) if tight else bid.max_volume
-        return y[j, k] <= most * x[j, k]
 
     penalty = form.add_rows(block, x, auction, {i: sum(supply[i]) for i in supply}, demand)
     block.cost = pyo.Expression(  # (6.4), (6.12), (6.15)
-        expr=sum(auction.adjusted[key].price * y[key] for key in block.bids)
+        expr=sum(auction.adjusted_price[key] * y[key] for key in block.bids)
         + sum(auction.lane[i].spot_price * spot[i] for i in demand)
         + penalty
     )
+    useful = useful_volumes(auction, form, parts, most_demand)
 
-    def view(own: pyo.Block) -> Assignment:
-        return Assignment(auction, award.first_stage, own, award.xor, y, spot, demand)
+    def most(part: Bid) -> float:
+        if (volume := min(part.capacity, (1 if tight else HEADROOM) * useful[part.key])) < inf:
+            return volume
+        message = f"{part}: it has no max-volume, and the rules could make any volume worth while"
+        remedy = 'Add max-volume="...", or choose r2 or c2, which assign only loads that exist.'
+        raise InputError(Problem(message, remedy, auction.source, part.line))
 
-    add_rules(block, auction.rules_of("assignment"), auction, view)
-    block.cost.expr = block.cost.expr + sum(cost_terms(block))
-
-
-def _useful_volume(award: Award, form: Form, demand: Mapping[str, float], bid: Bid) -> float:
-    volumes = [demand[i] for i in bid.lanes]
-    if not form.allows_surplus:
-        return min(bid.max_volume, *volumes)  # by (6.16)
-    # Volume past every lane's is wasted, unless a rule asks for it or the price is negative.
-    if award.auction.rules_of("assignment") or award.auction.adjusted[bid.key].price < 0:
-        return bid.max_volume
-    return min(bid.max_volume, max(bid.min_volume, *volumes))
+    if rules := auction.rules_of("assignment"):
+        view = Assignment(
+            **vars(award),
+            assignment=block,
+            volume=BundleVolumes(auction, y) if auction.has_bundles else y,
+            spot=spot,
+            demand=demand,
+            most_demand=most_demand,
+            allows_surplus=form.allows_surplus,
+            bound=most,
+        )
+        add_rules(block, rules, auction, lambda own: replace(view, block=own))
+        block.cost.expr = block.cost.expr + sum(cost_terms(block))
+        if form.allows_surplus:
+            allow_for_rules(useful, view)
+            view.update_bounds()
+    for part in parts:
+        block.max_volume[part.key] = y[part.key] <= most(part) * x[part.award_key]  # (6.7)

@@ -5,9 +5,9 @@ is built, so the mathematics may take them as given; that is why their type is `
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from math import isfinite
+from math import fsum, isclose, isfinite
 from typing import Any, ClassVar
 
 from formulations.auction.bids import Amount, Bid, BundlePart
@@ -148,8 +148,30 @@ class Auction:
     @cached_property
     def bids_on(self) -> Mapping[str, list[Bid]]:
         """For each lane i, the bids with a_ijk = 1."""
+        return self._by_lane(self.bids)
+
+    @cached_property
+    def has_bundles(self) -> bool:
+        return any(bid.by_lane for bid in self.bids)
+
+    @cached_property
+    def parts(self) -> tuple[Bid, ...]:
+        """The parts of all bids, in order. Without bundles, they are the bids."""
+        if not self.has_bundles:
+            return self.bids
+        return tuple(part for bid in self.bids for part in self.parts_of(bid))
+
+    @cached_property
+    def part(self) -> Mapping[Key, Bid]:
+        return {part.key: part for part in self.parts} if self.has_bundles else self.bid
+
+    @cached_property
+    def parts_on(self) -> Mapping[str, list[Bid]]:
+        return self._by_lane(self.parts) if self.has_bundles else self.bids_on
+
+    def _by_lane(self, bids: tuple[Bid, ...]) -> Mapping[str, list[Bid]]:
         found: dict[str, list[Bid]] = {lane.id: [] for lane in self.lanes}
-        for bid in self.bids:
+        for bid in bids:
             for lane in bid.lanes:
                 found[lane].append(bid)
         return found
@@ -163,6 +185,22 @@ class Auction:
                 with blaming(self, rule, "adjust a bid"):
                     bids = {key: _adjusted(self, rule, bid) for key, bid in bids.items()}
         return bids
+
+    @cached_property
+    def adjusted_price(self) -> Mapping[Key, float]:
+        """c by part, as the objective sees it."""
+        judged = ((part, self.adjusted[part.award_key]) for part in self.parts)
+        return {p.key: bid.rate(p.lanes[0]) if bid.by_lane else bid.price for p, bid in judged}
+
+    @cached_property
+    def thresholds(self) -> Mapping[Rule, Any]:
+        """The ``award_threshold`` of each rule that has one."""
+        found = {}
+        rules: Any = self.rules
+        for rule in (rule for rule in rules if rule.defines("award_threshold")):
+            with blaming(self, rule, "give its award_threshold"):
+                found[rule] = rule.award_threshold(self)
+        return found
 
     def parts_of(self, bid: Bid) -> tuple[Bid, ...]:
         """What has one volume y: a package as a whole, or each lane of a bundle."""
@@ -179,8 +217,10 @@ class Auction:
         return None if None in volumes else max(volumes)
 
     def total_price(self, bid: Bid) -> float:
-        """h: as given, or the unit price times the package's volume."""
-        return bid.price * self.package_volume(bid) if bid.total_price is None else bid.total_price
+        """h: as given, or else each part's unit price times its volume."""
+        if bid.total_price is not None:
+            return bid.total_price
+        return sum(part.price * self.package_volume(part) for part in self.parts_of(bid))
 
     def ids(self, kind: str) -> Collection[str]:
         """What a rule's parameter of this kind may name."""
@@ -205,7 +245,26 @@ def _adjusted(auction: Auction, rule: Any, bid: Bid) -> Bid:
         raise TypeError(f"adjust must return a Bid, not {type(new).__name__}")
     for name in (item.name for item in fields(Bid) if item.compare):
         before, after = getattr(bid, name), getattr(new, name)
-        if after != before and (name not in ("price", "total_price") or not isfinite(after)):
+        if after != before and not _may_change(name, before, after):
             remedy = "It may only give price and total_price finite values. Use rows for the rest."
             raise InputError(Problem(f"adjust sets the {name} of {bid} to {after!r}", remedy))
-    return new
+    if new.rates != bid.rates:
+        return replace(new, price=None)
+    if not new.rates or isclose(new.price, bid.price):
+        return new
+    if bid.by_lane:
+        message = f"adjust changes the price of {bid}, a bundle whose lanes have their own rates"
+        raise InputError(Problem(message, "Change the price of each of its rates."))
+    total = fsum(rate.price for rate in bid.rates)
+    shares = [rate.price / total if total else 1 / len(bid.rates) for rate in bid.rates]
+    rates = zip(bid.rates, shares, strict=True)
+    return replace(new, rates=tuple(replace(r, price=share * new.price) for r, share in rates))
+
+
+def _may_change(name: str, before: Any, after: Any) -> bool:
+    if name != "rates":
+        return name in ("price", "total_price") and isfinite(after)
+    return len(before) == len(after) and all(
+        isfinite(new.price) and replace(old, price=new.price) == new
+        for old, new in zip(before, after, strict=True)
+    )

@@ -1,5 +1,6 @@
 """The models of chapter 6, in which volumes are known."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pyomo.core as pyo
@@ -11,13 +12,16 @@ from formulations.auction.data import Auction
 from formulations.auction.forms import Form
 
 
-def deterministic_model(auction: Auction, form: Form, *, tight: bool = False) -> pyo.ConcreteModel:
-    """The award, one assignment of the lanes' volumes, and its cost."""
+def deterministic_model(
+    auction: Auction, form: Form, *, tight: bool = False, demand: Mapping[str, float] | None = None
+) -> pyo.ConcreteModel:
+    """The award, one assignment of ``demand`` or else of the lanes' volumes, and its cost."""
     if not form.assigns_volume:
         return _covering_model(auction)
     model, award = award_model(auction, "winner determination")
     model.assignment = pyo.Block()
-    assign(model.assignment, award, form, {i.id: i.volume for i in auction.lanes}, tight=tight)
+    demand = demand or {lane.id: lane.volume for lane in auction.lanes}
+    assign(model.assignment, award, form, demand, tight=tight)
     model.cost = pyo.Objective(expr=model.award.cost + model.assignment.cost)
     return model
 

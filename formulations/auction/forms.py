@@ -27,12 +27,18 @@ class Form:
         """What a unit below the bid's least volume costs."""
         return 0.0
 
+    def surplus_pays(self, auction: Auction, part: Bid) -> bool:
+        """Whether a price is adjusted so far below 0 that loads that do not exist would earn."""
+        if not self.allows_surplus or (price := auction.adjusted_price[part.key]) >= 0:
+            return False
+        return price + sum(self.surplus_price(auction.lane[i]) or 0 for i in part.lanes) < 0
+
     def add_rows(self, b: Any, x: Any, auction: Auction, supply: Terms, d: Terms) -> Any:
         """Add ``min_volume`` and ``balance`` to an assignment block, and return its penalty."""
         raise NotImplementedError
 
-    def least_duals(self, auction: Auction, bids: Iterable[Bid]) -> dict[str, float]:
-        """A floor under λ₁, the cost of one more unit on each lane, when these bids win."""
+    def least_duals(self, auction: Auction, parts: Iterable[Bid]) -> dict[str, float]:
+        """A floor under λ₁, the cost of one more unit on each lane, when these parts win."""
         return {lane.id: -self.surplus_price(lane) for lane in auction.lanes}
 
 
@@ -93,24 +99,25 @@ class BidShortage(Form):
         def balance(_: Any, i: str) -> Any:  # (6.16)
             return supply[i] == d[i]
 
-        return sum(self.shortage_price(auction.bid[key]) * z[key] for key in b.bids)
+        return sum(self.shortage_price(auction.part[key]) * z[key] for key in b.bids)
 
-    def least_duals(self, auction: Auction, bids: Iterable[Bid]) -> dict[str, float]:
+    def least_duals(self, auction: Auction, parts: Iterable[Bid]) -> dict[str, float]:
         # One more unit can at best let a package carry one more. That costs c, and saves q and
         # the spot price of its other lanes.
         spot = {lane.id: lane.spot_price for lane in auction.lanes}
         least = dict(spot)
-        for bid in bids:
-            saved = self.shortage_price(bid) + sum(spot[i] for i in bid.lanes)
-            for i in bid.lanes:
-                least[i] = min(least[i], auction.adjusted[bid.key].price - saved + spot[i])
+        for part in parts:
+            saved = self.shortage_price(part) + sum(spot[i] for i in part.lanes)
+            for i in part.lanes:
+                least[i] = min(least[i], auction.adjusted_price[part.key] - saved + spot[i])
         return least
 
 
 def _min_volume(b: Any, x: Any, auction: Auction, counted: Any) -> None:
     @b.Constraint(b.bids)
     def min_volume(_: Any, j: str, k: str) -> Any:
-        return auction.bid[j, k].min_volume * x[j, k] <= counted[j, k]
+        part = auction.part[j, k]
+        return part.min_volume * x[part.award_key] <= counted[j, k]
 
 
 def _shortage(b: Any, index: Any) -> Any:

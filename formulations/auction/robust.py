@@ -27,10 +27,10 @@ def robust_model(
 
 
 def _least_cost(auction: Auction) -> float | None:
-    """A floor that keeps the first master bounded. It is 0, unless a rule makes a cost negative."""
+    """A floor that keeps the first master bounded: 0, or none if a cost may be negative."""
     if any(rule.defines("cost_term") for rule in auction.rules_of("assignment")):
         return None
-    return sum(min(bid.price, 0) * bid.max_volume for bid in auction.adjusted.values())
+    return None if any(price < 0 for price in auction.adjusted_price.values()) else 0.0
 
 
 def add_vertex(
@@ -44,6 +44,7 @@ def add_vertex(
     block = model.vertex[len(model.vertex) + 1]
     assign(block, award, form, demand, tight=tight)  # (8.24)-(8.27)
     block.no_worse = pyo.Constraint(expr=model.worst >= block.cost)  # (8.23)
+    block.demand = demand
 
 
 def reduces(auction: Auction, form: Form) -> bool:
@@ -59,20 +60,21 @@ def reduced_model(auction: Auction, form: Form, totals: Iterable[float]) -> pyo.
     """
     model, award = robust_model(auction, form)
 
-    def idle_penalty(bids: Iterable[Bid]) -> Any:
-        return sum(form.shortage_price(b) * b.min_volume * award.accepted[b.key] for b in bids)
+    def idle_penalty(parts: Iterable[Bid]) -> Any:
+        x = award.accepted
+        return sum(form.shortage_price(p) * p.min_volume * x[p.award_key] for p in parts)
 
     model.all_idle = pyo.Var()
-    model.idle = pyo.Constraint(expr=model.all_idle == idle_penalty(auction.bids))
-    alone = {i: [bid for bid in on if len(bid.lanes) == 1] for i, on in auction.bids_on.items()}
+    model.idle = pyo.Constraint(expr=model.all_idle == idle_penalty(auction.parts))
+    alone = {i: [p for p in on if len(p.lanes) == 1] for i, on in auction.parts_on.items()}
     # Of the lanes that no bid holds alone, the dearest on the spot market is the worst.
     spot_only = (lane for lane in auction.lanes if not alone[lane.id])
     dearest = max(spot_only, key=lambda lane: lane.spot_price, default=None)
     for total in totals:
         for lane in auction.lanes:
-            if (bids := alone[lane.id]) or lane is dearest:
+            if (parts := alone[lane.id]) or lane is dearest:
                 block = model.vertex[len(model.vertex) + 1]
-                assign(block, award, form, {lane.id: total}, bids=bids, tight=True)
-                others = model.all_idle - idle_penalty(bids)
+                assign(block, award, form, {lane.id: total}, parts=parts, tight=True)
+                others = model.all_idle - idle_penalty(parts)
                 block.no_worse = pyo.Constraint(expr=model.worst >= block.cost + others)
     return model

@@ -1,12 +1,15 @@
 """The variables of each stage, as rules and forms see them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pyomo.core as pyo
 
-from formulations.auction.data import Auction, Bid
+from formulations.auction.bids import Bid, Key
+from formulations.auction.data import Auction
+from formulations.errors import InputError, Problem
+from formulations.rules import Rule
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,54 @@ class Award:
             self.block.any_won_if.add(x <= won)
         return won
 
+    def reached(self, rule: Rule) -> Any:
+        """t: it can be 1 only if the award reaches the rule's ``award_threshold``."""
+        return self._reached[list(self.auction.thresholds).index(rule)]
+
+    def decision(self, n: int) -> Any:
+        """The n-th of all that an assignment may read from the award: x, then w, then t."""
+        auction = self.auction
+        if n < len(auction.bids):
+            return self.accepted[auction.bids[n].key]
+        if (n := n - len(auction.bids)) < len(auction.carriers):
+            return self.winner[auction.carriers[n].id]
+        return self._reached[n - len(auction.carriers)]
+
+    def values(self) -> list[float]:
+        """The solved value of each ``decision``. Those that the model never made count as 0."""
+        found = [x.value for x in self.accepted.values()]
+        for name, items in (
+            ("winner", self.auction.carriers),
+            ("reached", self.auction.thresholds),
+        ):
+            made = self.first_stage.component(name)
+            found += [0.0] * len(items) if made is None else map(pyo.value, made.values())
+        return found
+
+    @property
+    def _reached(self) -> Any:
+        if self.first_stage.component("reached") is None:
+            self._add_thresholds()
+        return self.first_stage.reached
+
+    def _add_thresholds(self) -> None:
+        block, thresholds = self.first_stage, self.auction.thresholds.values()
+        block.reached = pyo.Var(range(len(thresholds)), domain=pyo.Binary)
+        block.counted = pyo.VarList(domain=pyo.NonNegativeReals)
+        block.reached_if = rows = pyo.ConstraintList()
+        for n, threshold in enumerate(thresholds):
+            total = 0
+            for most, worth in threshold.counts:
+                count = sum(amount * self.accepted[key] for key, amount in worth.items())
+                if sum(worth.values()) > most:
+                    capped = block.counted.add()
+                    capped.setub(most)
+                    rows.add(capped <= count)
+                    count = capped
+                total += count
+            if threshold.least > 0:
+                rows.add(threshold.least * block.reached[n] <= total)
+
     def _add_winners(self) -> None:
         block, x, carriers = self.first_stage, self.accepted, list(self.auction.carrier)
 
@@ -64,9 +115,67 @@ class Award:
 class Assignment(Award):
     """What a rule of the assignment stage sees as ``model``: the award, and one scenario."""
 
+    assignment: pyo.Block
     volume: Any
-    """y, by ``bid.key``: the volume on each lane of the package."""
+    """y, by ``part.key``: the volume on each lane of the part. A package is its own part."""
     spot: Any
     """φ, by lane id: the volume left to the spot market."""
     demand: Mapping[str, Any]
     """d, by lane id: a number, or a variable in the methods that reason about all volumes."""
+    most_demand: Mapping[str, float]
+    """By lane id, a number that d does not exceed."""
+    allows_surplus: bool
+    bound: Callable[[Bid], float]
+
+    def most_volume(self, part: Bid) -> Any:
+        """A constant that the part's y does not exceed, for use as a big-M."""
+        if self.assignment.component("most_volume") is None:
+            self.assignment.most_volume = pyo.Param(pyo.Any, mutable=True, within=pyo.Reals)
+        self.assignment.most_volume[part.key] = self.bound(part)
+        return self.assignment.most_volume[part.key]
+
+    def update_bounds(self) -> None:
+        """Bring each ``most_volume`` up to date, once the rows of all rules are known."""
+        if (used := self.assignment.component("most_volume")) is not None:
+            for key in list(used):
+                self.most_volume(self.auction.part[key])
+
+    def real_loads(self, part: Bid, lane: str) -> Any:
+        """The loads that a part carries on a lane and that exist: no load is counted twice.
+
+        It may be less than that, so use it only where more is better.
+        """
+        if not self.allows_surplus:
+            return self.volume[part.key]
+        block = self.assignment
+        if block.component("real_loads") is None:
+            block.real_loads = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
+            block.real_if_assigned = pyo.Constraint(pyo.Any)
+            block.real_balance = pyo.Constraint(pyo.Any)
+        if lane not in block.real_balance:
+            real = {p.key: block.real_loads[*p.key, lane] for p in self.auction.parts_on[lane]}
+            for key, loads in real.items():
+                block.real_if_assigned[*key, lane] = loads <= self.volume[key]
+            block.real_balance[lane] = sum(real.values()) <= self.demand[lane]
+        return block.real_loads[*part.key, lane]
+
+
+class BundleVolumes(Mapping[Key, Any]):
+    """y by part, which refuses a rule that asks for the one volume of a bundle."""
+
+    __slots__ = ("_auction", "_volume")
+
+    def __init__(self, auction: Auction, volume: Any) -> None:
+        self._auction, self._volume = auction, volume
+
+    def __getitem__(self, key: Key) -> Any:
+        if key not in self._auction.part and key in self._auction.bid:
+            message = f"it reads one volume for {self._auction.bid[key]}, whose lanes each have one"
+            raise InputError(Problem(message, "Loop over auction.parts in place of auction.bids."))
+        return self._volume[key]
+
+    def __iter__(self) -> Iterator[Key]:
+        return iter(self._volume)
+
+    def __len__(self) -> int:
+        return len(self._volume)

@@ -91,7 +91,8 @@ class BudgetSet(Polytope):
         while stack:
             moved, left, start = stack.pop()
             free = [(n, move) for n, move in enumerate(moves) if move.lane not in moved]
-            if left <= 1e-12 or not free or any(move.budget < 1 for move in moves):
+            # With budget to spare, every lane must be at an end of its range, as a volume of 0 is.
+            if left <= 1e-12 or not any(mean[move.lane] for _, move in free):
                 yield moved
             for n, move in free if left > 1e-12 else ():
                 if move.budget > left + 1e-12:

@@ -3,37 +3,32 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-import pyomo.core as pyo
-
 from formulations.auction.data import Auction
 from formulations.auction.deterministic import deterministic_model
 from formulations.errors import InputError
-from formulations.rows import cost_terms
+from toolkit.auction import built
 from toolkit.auction.analysis.infeasibility import conflict
 from toolkit.auction.analysis.rule_costs import rule_costs
 from toolkit.auction.analysis.solution_quality import assess
-from toolkit.auction.case import Case, Costing, Incumbent
+from toolkit.auction.case import Case, Incumbent
 from toolkit.auction.catalog import uncertainty_of, variant_of
 from toolkit.auction.methods.choice import sample_of, solve_case
-from toolkit.auction.methods.deterministic import known_volumes
 from toolkit.auction.methods.robust import Robust
 from toolkit.auction.methods.saa import MCA_SAMPLE
 from toolkit.auction.methods.stochastic import extensive_form
 from toolkit.auction.options import SCENARIOS, AuctionOptions
 from toolkit.auction.recourse.evaluator import (
-    Assignments,
     check_declared_ranges,
-    costing_of,
-    covering_costing,
 )
 from toolkit.auction.results import result_of
 from toolkit.results import Result
 from toolkit.run import Run, Stopped
 from toolkit.solvers.linear import solve_linear, solver_version
+from toolkit.solvers.program import check_fixed
 
 
 def build(auction: Auction, options: AuctionOptions) -> Any:
+    built.refuse_changes(auction, options, options)
     run = Run(options.time_limit)
     case = Case.of(auction, options, run)
     try:
@@ -73,34 +68,18 @@ def solve(auction: Auction, options: AuctionOptions, run: Run) -> Result:
 
 def solve_model(model: Any, auction: Auction, options: AuctionOptions, run: Run) -> Result:
     """Solve a model that the user may have changed. The volumes are read from the model itself."""
+    built.refuse_changes(auction, model.freightopt.options, options)
+    check_fixed(model)
     case = Case.of(auction, options)
     method = {"m": "extensive", "ro": "p7"}.get(options.model, "plain")
     found = Incumbent.of(method, model, solve_linear(model, options, run))
     if found.accepted is not None:
-        found = replace(found, costing=_read_assignment(model, case, found))
+        found = built.with_assignment(model, case, found, run)
     details = _model_details(case, found, run)
     if found.infeasible:
         message = "The model has no solution. Solve the instance itself to test its rules alone."
         details["conflict"] = [{"rule": "model", "message": message, "line": None, "mend": None}]
     return result_of(case, replace(found, details=details), run)
-
-
-def _read_assignment(model: Any, case: Case, found: Incumbent) -> Costing:
-    accepted, first = found.accepted or (), list(map(pyo.value, cost_terms(model.award)))
-    if not case.form.assigns_volume:
-        return covering_costing(case, accepted, first)
-    if case.options.model == "m":
-        blocks, sample = list(model.scenario.values()), model.sample
-    elif case.options.model == "ro":
-        # Only the worst vertex binds, so the others' assignments need not be their best.
-        return Robust(case, Run()).worst_case.of(accepted, Run())
-    else:
-        blocks, sample = [model.assignment], known_volumes(case)
-    volume = [[pyo.value(b.volume[bid.key]) for b in blocks] for bid in case.bids(accepted)]
-    spot = [[pyo.value(b.spot[lane]) for b in blocks] for lane in case.auction.lane]
-    terms = np.array([list(map(pyo.value, cost_terms(b))) for b in blocks]).T
-    given = Assignments(np.reshape(volume, (-1, len(blocks))), np.array(spot), terms)
-    return costing_of(case, accepted, sample, given, first)
 
 
 def _model_details(case: Case, found: Incumbent, run: Run) -> dict[str, Any]:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from formulations.auction.data import Auction, Bid
+from formulations.auction.data import Auction, Bid, Key
 from formulations.auction.forms import Form
 from formulations.auction.stochastic import Risk
-from formulations.rules import Rule
+from formulations.errors import InputError, Problem
+from formulations.rules import Rule, blaming
 from toolkit.auction.catalog import variant_of
 from toolkit.auction.options import AuctionOptions
 from toolkit.run import Run
@@ -19,6 +20,8 @@ from toolkit.solvers.program import Vector
 
 Accepted = tuple[int, ...]
 """An award: the positions of the winning bids in ``auction.bids``, in order."""
+NOISE = 1e-9
+"""Below this share of the amounts around it, a number is only the rounding error of a 0."""
 
 
 @dataclass(frozen=True)
@@ -32,10 +35,14 @@ class Case:
     @classmethod
     def of(cls, auction: Auction, options: AuctionOptions, run: Run | None = None) -> "Case":
         """With a ``run``, the scenarios of ``--history`` take the place of the file's."""
+        if not auction.bids:
+            remedy = "Import the carriers' sheets together with this list of lanes."
+            raise InputError(Problem("no carrier has a bid", remedy, auction.source))
         if run and options.history:
             from toolkit.files.history import read_history
 
-            auction = replace(auction, scenarios=read_history(options.history, auction, run.warn))
+            past = read_history(options.history, auction, run.warn, options.reading)
+            auction = replace(auction, scenarios=past)
         if run and options.scenarios and options.model != "m":
             run.warn(f"--scenarios has no effect on the model {options.model}; use --model m.")
         elif run and options.scenarios and auction.scenarios and options.method != "mca":
@@ -71,6 +78,10 @@ class Case:
     def bids(self, accepted: Accepted) -> list[Bid]:
         return [self.auction.bids[k] for k in accepted]
 
+    def parts(self, accepted: Accepted) -> list[Bid]:
+        """What has a volume of its own among the winning bids: packages, and lanes of bundles."""
+        return [part for bid in self.bids(accepted) for part in self.auction.parts_of(bid)]
+
     def rows(self, bid: Bid) -> list[int]:
         """The positions of a bid's lanes."""
         return [self._row[lane] for lane in bid.lanes]
@@ -104,7 +115,7 @@ class Costing:
     surplus: Vector
     """θ in r1; the imaginary shipments in b."""
     volume: Vector
-    """By winning bid, as is ``shortage``."""
+    """By part of a winning bid, as is ``shortage``."""
     shortage: Vector
     """z in r2."""
     terms: Vector
@@ -127,6 +138,8 @@ class Incumbent:
     costing: Costing | None = None
     details: dict[str, Any] = field(default_factory=dict)
     """Further keys for the result."""
+    fractions: dict[Key, float] = field(default_factory=dict)
+    """x where it is not whole, in a built model that the user has relaxed."""
 
     @classmethod
     def of(cls, method: str, model: Any, solution: Solution) -> "Incumbent":
@@ -135,9 +148,12 @@ class Incumbent:
         return cls(method, accepted, solution.objective, solution.bound, solution.infeasible)
 
 
-def rule_entry(rule: Rule) -> dict[str, Any]:
+def rule_entry(rule: Rule, auction: Auction) -> dict[str, Any]:
     """A rule, as the lists in a result name it."""
-    return {"rule": rule.name, "label": rule.label, "line": rule.line, "settings": rule.settings()}
+    with blaming(auction, rule, "put itself in words"):
+        sentence = str(rule.in_words(auction))
+    entry = {"rule": rule.name, "label": rule.label, "line": rule.line}
+    return entry | {"settings": rule.settings(), "words": sentence}
 
 
 def accepted_in(model: Any) -> Accepted:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from functools import partial
-from math import inf
+from math import inf, isclose
 from numbers import Real
 from typing import Any
 
@@ -105,11 +105,16 @@ def uncertainty_of(auction: Auction, options: AuctionOptions) -> Polytope:
 def problems(auction: Auction, options: AuctionOptions) -> Iterator[Problem]:
     """Why the chosen model cannot run on this auction."""
     model, variant = options.model, variant_of(auction, options)
+    if not auction.bids:  # a list of lanes, which `Case.of` refuses, lacks what every model needs
+        return
     for item in fields(options):
         models = _ONLY_FOR.get(item.name, (model,))
         if model not in models and getattr(options, item.name) != item.default:
             message = f"{flag_of(item.name)} does not apply to the model {model}"
             yield Problem(message, f"Use it with --model {' or '.join(models)}.")
+    if options.backups is not None and not variant.form.assigns_volume:
+        message = f"--backups routes loads, and model {model} assigns none"
+        yield Problem(message, "Choose another model.")
     auction, form = variant.applied_to(auction), variant.form
     yield from contract_problems(auction)  # the variant's rules too
     for rule in variant.rules:
@@ -138,8 +143,12 @@ def _missing(auction: Auction, model: str, item: Lane | Bid, *names: str) -> Ite
 def _data_problems(auction: Auction, form: Form, options: AuctionOptions) -> Iterator[Problem]:
     model = options.model
     missing = partial(_missing, auction, model)
-    for bid in (bid for bid in auction.bids if bid.by_lane):
-        yield Problem(f"{bid}: no model supports by-lane yet", "", auction.source, bid.line)
+    for bid in auction.bids:
+        if bid.by_lane and not bid.rates:
+            yield from missing(bid, "price") if form.assigns_volume else ()
+        elif bid.rates and not _agrees_with_rates(bid):
+            message = f"{bid}: its lanes and price are not those of its rates"
+            yield Problem(message, "Give it lanes=() and price=None.", auction.source, bid.line)
     if not form.assigns_volume:
         for bid in (bid for bid in auction.bids if bid.total_price is None):
             if bid.price is None:
@@ -147,8 +156,8 @@ def _data_problems(auction: Auction, form: Form, options: AuctionOptions) -> Ite
             else:
                 yield from (p for i in bid.lanes for p in missing(auction.lane[i], "volume"))
         return
-    for bid in auction.bids:
-        yield from missing(bid, "price", "min_volume", "max_volume")
+    for part in auction.parts:
+        yield from missing(part, "price", "min_volume")
     needs = ("spot_price", *(() if model == "m" else ("volume",)))
     needs += uncertainty_of(auction, options).needs if model == "ro" else ()
     for lane in auction.lanes:
@@ -164,6 +173,11 @@ def _data_problems(auction: Auction, form: Form, options: AuctionOptions) -> Ite
                 yield Problem(message, remedy, auction.source, lane.line)
 
 
+def _agrees_with_rates(bid: Bid) -> bool:
+    lanes, price = tuple(rate.lane for rate in bid.rates), sum(rate.price for rate in bid.rates)
+    return bid.lanes == lanes and isclose(bid.price, price)
+
+
 def _price_problems(auction: Auction, variant: Variant, model: str) -> Iterator[Problem]:
     """Penalties that no method could work with, and adjustments that this model would not see."""
     form, who = variant.form, f'variant "{variant.name}"'
@@ -171,13 +185,17 @@ def _price_problems(auction: Auction, variant: Variant, model: str) -> Iterator[
         penalties: list[tuple[Lane | Bid, Any]] = [
             (i, form.surplus_price(i)) for i in auction.lanes
         ]
-        penalties += [(bid, form.shortage_price(bid)) for bid in auction.bids]
+        penalties += [(part, form.shortage_price(part)) for part in auction.parts]
     for item, penalty in penalties:
         if penalty is None and item.shortage_penalty is None:
             yield from _missing(auction, model, item, "shortage_penalty")
         elif not (isinstance(penalty, Real) and 0 <= float(penalty) < inf):
             message = f"{who} gives {item} the penalty {penalty!r}"
             yield Problem(message, "It must be a number, 0 or more.", auction.source, item.line)
+    for part in (p for p in auction.parts if form.assigns_volume and p.max_volume is None):
+        if part.price is not None and form.surplus_pays(auction, part):
+            message = f"{part}: its adjusted price is below 0, so more volume would always pay"
+            yield Problem(message, 'Add max-volume="...".', auction.source, part.line)
     used, unused = ("price", "total_price")[:: 1 if form.assigns_volume else -1]
     changed = {
         name
@@ -194,10 +212,12 @@ def _price_problems(auction: Auction, variant: Variant, model: str) -> Iterator[
 def describe(auction: Auction) -> dict[str, object]:
     facts = {
         "name": auction.name,
+        "currency": auction.currency,
         "lanes": len(auction.lanes),
         "carriers": len(auction.carriers),
         "bids": len(auction.bids),
         "package bids": sum(len(bid.lanes) > 1 for bid in auction.bids),
+        "bundles with a volume by lane": sum(bid.by_lane for bid in auction.bids),
         "lanes without a bid": sum(not bids for bids in auction.bids_on.values()),
         "rules": "; ".join(map(str, auction.rules)) or "none",
         "given scenarios": len(auction.scenarios),

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from toolkit.options import Options, option
+from toolkit.files.sheets.options import SheetOptions
+from toolkit.options import option
 
 SCENARIOS = 1000
 TEST_SCENARIOS = 10_000
@@ -18,13 +19,18 @@ robust = partial(option, topic="Robust auctions (model ro)")
 
 
 @dataclass(frozen=True, kw_only=True)
-class AuctionOptions(Options):
+class AuctionOptions(SheetOptions):
+    sheet_option = "history"
+
     base: str | None = auction(
         None,
         "The variant beneath m or ro. [default: the file's, else c1 for m and c2 for ro]",
         metavar="VARIANT",
     )
     rule_costs: bool = auction(False, "Solve again without each rule, to show its cost.")
+    backups: int | None = auction(
+        None, "Add a routing guide, with up to this many backups on a lane.", least=0, metavar="N"
+    )
     scenarios: int | None = sampled(
         None,
         f"Scenarios to draw. [default: {SCENARIOS}; mca: 10 a sample; evaluate: {TEST_SCENARIOS}]",

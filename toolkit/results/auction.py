@@ -18,6 +18,7 @@ class LaneAward(Record):
     bid: str
     volume: Number | None
     cost: Number
+    price: Number | None = None
 
 
 class Award(LaneAward):
@@ -26,6 +27,9 @@ class Award(LaneAward):
     adjusted_cost: Number
     shortage: Number
     penalty: Number
+    loads: Number | None = None
+    volumes: str | None = None
+    accepted: Number | None = None
 
 
 class Carrier(Record):
@@ -55,6 +59,38 @@ class Lane(LaneVolume):
     penalty: Number
     incumbent: str | None
     awards: list[LaneAward]
+    spot_assumed: bool = False
+    current_price: Number | None = None
+    lowest_price: Number | None = None
+
+
+class Baseline(Record):
+    current: Number | None
+    lowest_bids: Number | None
+    spot: Number | None
+
+
+class RoutingStep(Record):
+    carrier: str
+    name: str
+    bid: str
+    price: Number
+    role: str
+    loads: Number
+    acceptance: Number | None
+    expected_loads: Number
+
+
+class LaneRouting(Record):
+    lane: str
+    name: str
+    carriers: list[RoutingStep]
+
+
+class Refusals(Record):
+    cost: Number
+    spot_loads: Number
+    assumed_spot_loads: Number
 
 
 class RuleCost(RuleEntry):
@@ -114,6 +150,12 @@ class AuctionResult(RunResult):
     costs: dict[str, None] | Costs
     carriers: list[Carrier]
     lanes: list[Lane]
+    currency: str | None = None
+    rules_in_words: list[str] | None = None
+    baseline: Baseline | None = None
+    savings: Baseline | None = None
+    routing_guide: list[LaneRouting] | None = None
+    after_refusals: Refusals | None = None
     cost_terms: list[CostTerm] | None = None
     imaginary_shipments: list[LaneVolume] | None = None
     rule_costs: list[RuleCost] | None = None
@@ -141,8 +183,9 @@ class SolvedAuction(AuctionResult):
             yield 'its "awards" are not those of its "carriers"'
         costs, rules = self.costs, self.costs.rules or 0
         total = costs.shipping + costs.spot + costs.penalty + rules
-        if not isclose(total, self.true_cost, rel_tol=1e-6, abs_tol=1e-6):
+        slack = 1e-6 * (abs(total - rules) + abs(rules))
+        if not isclose(total, self.true_cost, abs_tol=slack):
             yield 'its "costs" do not add up to its "true_cost"'
         terms = sum(term.cost or 0 for term in self.cost_terms or ())
-        if not isclose(terms, rules, rel_tol=1e-6, abs_tol=1e-6):
+        if not isclose(terms, rules, abs_tol=slack):
             yield 'its "cost_terms" do not add up to its "costs.rules"'

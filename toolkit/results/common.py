@@ -36,6 +36,7 @@ class RuleEntry(Record):
     label: str | None = None
     line: int | None = None
     settings: dict[str, Any] | None = None
+    words: str | None = None
 
 
 class Conflict(RuleEntry):

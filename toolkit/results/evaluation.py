@@ -20,8 +20,15 @@ class Histogram(Record):
     shares: list[Number]
 
 
+class WinningBid(Record):
+    carrier: str
+    bid: str
+
+
 class Evaluation(Estimate):
     label: str
+    awards: list[WinningBid] | None = None
+    assumed_spot_cost: Number | None = None
     std_dev: Number | None
     quantiles: Quantiles | None
     cvar: Number | None
@@ -40,6 +47,7 @@ class Difference(Estimate):
 
 class EvaluationResult(RunResult):
     base: str
+    currency: str | None = None
     scenarios: int
     source: str
     cvar_level: Number

@@ -1,19 +1,22 @@
-"""Business rules: limits, forced and forbidden awards, incumbents, prices and fees."""
+"""Business rules: limits, forced and forbidden awards, and incumbents."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
 
-from formulations.auction.data import Auction, Bid
+from formulations.auction.bids import Bid, Key
+from formulations.auction.data import Auction
+from formulations.auction.rules import wording
 from formulations.auction.rules.contract import (
     CarrierId,
     LaneRule,
     ScopedRule,
-    between,
-    chosen,
-    range_problems,
+    share_problems,
 )
-from formulations.rules import Row, Signed
+from formulations.auction.rules.limits import Limit, bids_within, parts_within
+from formulations.auction.rules.prices import PriceAdjustment as PriceAdjustment
+from formulations.auction.rules.prices import WinnerFee as WinnerFee
+from formulations.rules import Row
 
 if TYPE_CHECKING:
     from formulations.auction.stages import Assignment, Award
@@ -23,56 +26,7 @@ def _bids(auction: Auction, carrier: str, lane: str) -> list[Bid]:
     return [bid for bid in auction.bids_on[lane] if bid.carrier == carrier]
 
 
-def _share_problems(**shares: float | None) -> Iterator[str]:
-    for name, share in shares.items():
-        if share is not None and share > 1:
-            yield f"{name.replace('_', '-')} is above 1. Write a share as a fraction: 0.3 for 30%"
-
-
-class _Limit(ScopedRule):
-    """Bounds an amount, absolutely or as a share of the whole, for each part of the scope."""
-
-    per: Literal["carrier", "lane", "carrier-lane", "total"] = "carrier"
-    min: float | None = None
-    max: float | None = None
-    min_share: float | None = None
-    max_share: float | None = None
-
-    def amount(self, auction: Auction, model: Any, carriers: list[str], lanes: list[str]) -> Any:
-        raise NotImplementedError
-
-    def whole(self, auction: Auction, model: Any, lanes: list[str]) -> Any:
-        raise NotImplementedError
-
-    def rows(self, auction: Auction, model: Any) -> Iterator[Row]:
-        shares = self.min_share, self.max_share
-        for lane_key, lanes in self._parts(self.chosen_lanes(auction), "lane"):
-            whole = 0 if shares == (None, None) else self.whole(auction, model, lanes)
-            low, high = (None if share is None else share * whole for share in shares)
-            for carrier_key, carriers in self._parts(self.chosen_carriers(auction), "carrier"):
-                key = (*carrier_key, *lane_key)
-                amount = self.amount(auction, model, carriers, lanes)
-                yield from between((*key, "amount"), self.min, amount, self.max)
-                yield from between((*key, "share"), low, amount, high)
-
-    def _parts(self, ids: list[str], side: str) -> list[tuple[tuple[str, ...], list[str]]]:
-        return [((one,), [one]) for one in ids] if side in self.per else [((), ids)]
-
-    def problems(self, auction: Auction) -> Iterator[str]:
-        if (self.min, self.max, self.min_share, self.max_share) == (None,) * 4:
-            yield "it sets no bound. Add min, max, min-share or max-share"
-        yield from range_problems(self.min, self.max)
-        yield from range_problems(self.min_share, self.max_share, "-share")
-        yield from _share_problems(min_share=self.min_share, max_share=self.max_share)
-
-
-def _within(auction: Auction, carriers: Collection[str], lanes: list[str]) -> Iterator[Bid]:
-    """The carriers' bids, once for each of the lanes that they hold."""
-    named = set(carriers)
-    return (bid for lane in lanes for bid in auction.bids_on[lane] if bid.carrier in named)
-
-
-class VolumeLimit(_Limit):
+class VolumeLimit(Limit):
     """Limits the loads carried under contract. A share is of the lanes' volume."""
 
     name = "volume-limit"
@@ -81,13 +35,26 @@ class VolumeLimit(_Limit):
     def amount(
         self, auction: Auction, model: "Assignment", carriers: list[str], lanes: list[str]
     ) -> Any:
-        return sum(model.volume[bid.key] for bid in _within(auction, carriers, lanes))
+        return sum(model.volume[part.key] for part, _ in parts_within(auction, carriers, lanes))
+
+    def real_amount(
+        self, auction: Auction, model: "Assignment", carriers: list[str], lanes: list[str]
+    ) -> Any:
+        return sum(model.real_loads(*place) for place in parts_within(auction, carriers, lanes))
 
     def whole(self, auction: Auction, model: "Assignment", lanes: list[str]) -> Any:
         return sum(model.demand[lane] for lane in lanes)
 
+    def volumes_asked(self, auction: Auction) -> dict[Key, float]:
+        scope = parts_within(auction, self.chosen_carriers(auction), self.chosen_lanes(auction))
+        return {part.key: self.min for part, _ in scope} if self.min else {}
 
-class SpendLimit(_Limit):
+    def in_words(self, auction: Auction) -> str:
+        bounds = self._bounds_in_words(wording.counted("load"), "the loads")
+        return self._sentence(auction, ("carries", "carry"), bounds)
+
+
+class SpendLimit(Limit):
     """Limits what carriers are paid for shipping. A share is of contract plus spot spend."""
 
     name = "spend-limit"
@@ -96,16 +63,43 @@ class SpendLimit(_Limit):
     def amount(
         self, auction: Auction, model: "Assignment", carriers: Collection[str], lanes: list[str]
     ) -> Any:
-        # A package's price is spread evenly over its lanes.
-        bids = _within(auction, carriers, lanes)
-        return sum(bid.price / len(bid.lanes) * model.volume[bid.key] for bid in bids)
+        scope = parts_within(auction, carriers, lanes)
+        return sum(part.rate(lane) * model.volume[part.key] for part, lane in scope)
 
     def whole(self, auction: Auction, model: "Assignment", lanes: list[str]) -> Any:
         spot = sum(auction.lane[lane].spot_price * model.spot[lane] for lane in lanes)
         return spot + self.amount(auction, model, auction.carrier, lanes)
 
+    def real_amount(
+        self, auction: Auction, model: "Assignment", carriers: list[str], lanes: list[str]
+    ) -> Any:
+        # What they are paid for loads that do not exist leaves both their spend and the whole.
+        scope, share = parts_within(auction, carriers, lanes), self.min_share or 0
+        real = sum(part.rate(lane) * model.real_loads(part, lane) for part, lane in scope)
+        return (1 - share) * real + share * self.amount(auction, model, carriers, lanes)
 
-class LaneLimit(_Limit):
+    def real_whole(self, auction: Auction, model: "Assignment", lanes: list[str]) -> Any:
+        """All loads at spot, and what contracts change in that. Surplus can only lower it."""
+        whole = sum(auction.lane[lane].spot_price * model.demand[lane] for lane in lanes)
+        for part, lane in parts_within(auction, auction.carrier, lanes):
+            extra = part.rate(lane) - auction.lane[lane].spot_price
+            whole += extra * (model.real_loads(part, lane) if extra > 0 else model.volume[part.key])
+        return whole
+
+    def volumes_asked(self, auction: Auction) -> dict[Key, float]:
+        asked: dict[Key, float] = {}
+        scope = parts_within(auction, self.chosen_carriers(auction), self.chosen_lanes(auction))
+        for part, lane in scope if self.min else ():
+            if rate := part.rate(lane):
+                asked[part.key] = max(asked.get(part.key, 0), self.min / rate)
+        return asked
+
+    def in_words(self, auction: Auction) -> str:
+        bounds = self._bounds_in_words(partial(wording.money, auction), "the spend")
+        return self._sentence(auction, ("is paid", "are paid"), bounds)
+
+
+class LaneLimit(Limit):
     """Limits the number of lanes won. A share is of the chosen lanes."""
 
     name = "lane-limit"
@@ -117,13 +111,17 @@ class LaneLimit(_Limit):
     def amount(
         self, auction: Auction, model: "Award", carriers: list[str], lanes: list[str]
     ) -> Any:
-        return sum(model.any_of(_within(auction, carriers, [lane])) for lane in lanes)
+        return sum(model.any_of(bids_within(auction, carriers, [lane])) for lane in lanes)
 
     def whole(self, auction: Auction, model: "Award", lanes: list[str]) -> int:
         return len(lanes)
 
+    def in_words(self, auction: Auction) -> str:
+        bounds = self._bounds_in_words(wording.counted("lane"), "the lanes")
+        return self._sentence(auction, ("wins", "win"), bounds)
 
-class WinnerLimit(_Limit):
+
+class WinnerLimit(Limit):
     """Limits how many carriers win on the chosen lanes. A share is of the chosen carriers."""
 
     name = "winner-limit"
@@ -135,10 +133,16 @@ class WinnerLimit(_Limit):
     def amount(
         self, auction: Auction, model: "Award", carriers: list[str], lanes: list[str]
     ) -> Any:
-        return sum(model.any_of(_within(auction, [carrier], lanes)) for carrier in carriers)
+        return sum(model.any_of(bids_within(auction, [carrier], lanes)) for carrier in carriers)
 
     def whole(self, auction: Auction, model: "Award", lanes: list[str]) -> int:
         return len(self.chosen_carriers(auction))
+
+    def in_words(self, auction: Auction) -> str:
+        bounds = self._bounds_in_words(wording.counted("carrier"), "the carriers")
+        names = wording.carrier_names(auction, self.carriers, self.carrier_groups)
+        among = f" among {names}" if names else ""
+        return f"The award{self._lanes_in_words(auction)} goes to {bounds}{among}."
 
 
 class ForceAward(LaneRule):
@@ -164,6 +168,10 @@ class ForceAward(LaneRule):
             if (self.carrier, bid) not in auction.bid:
                 yield f'carrier "{self.carrier}" has no bid "{bid}". Name one of its bids'
 
+    def in_words(self, auction: Auction) -> str:
+        what = _bids_and_lanes(auction, self, " and ") or "at least one bid"
+        return f"{wording.carrier_names(auction, [self.carrier])} must win {what}."
+
 
 class ForbidAward(ScopedRule):
     """The carriers win none of these bids, and no bid that holds one of these lanes."""
@@ -187,6 +195,17 @@ class ForbidAward(ScopedRule):
             if all((carrier, bid) not in auction.bid for carrier in self.chosen_carriers(auction)):
                 yield f'none of its carriers has a bid "{bid}". Name one of their bids'
 
+    def in_words(self, auction: Auction) -> str:
+        who = wording.carrier_names(auction, self.carriers, self.carrier_groups) or "any carrier"
+        what = _bids_and_lanes(auction, self, " or ")
+        return f"No award goes to {who}{f' for {what}' if what else ''}."
+
+
+def _bids_and_lanes(auction: Auction, rule: ForceAward | ForbidAward, joint: str) -> str:
+    bids = wording.listed(f"bid {bid}" for bid in rule.bids)
+    lanes = wording.lane_names(auction, rule.lanes, rule.lane_groups)
+    return joint.join(filter(None, (bids, lanes)))
+
 
 class _Incumbents(ScopedRule):
     min_share: float = 1.0
@@ -199,9 +218,16 @@ class _Incumbents(ScopedRule):
         return {lane: found for lane, found in bids.items() if found}
 
     def problems(self, auction: Auction) -> Iterator[str]:
-        yield from _share_problems(min_share=self.min_share)
+        yield from share_problems(min_share=self.min_share)
         if not self.held(auction):
             yield 'none of its lanes has an incumbent that bid on it. Add incumbent="..." to lanes'
+
+    def _sentence(self, auction: Auction, verb: str, what: str) -> str:
+        names = wording.carrier_names(auction, self.carriers, self.carrier_groups)
+        lanes = wording.lane_names(auction, self.lanes, self.lane_groups)
+        share = "all" if self.min_share == 1 else f"at least {wording.percent(self.min_share)}"
+        who = f"Today's carriers{f' among {names}' if names else ''}"
+        return f"{who} {verb} {share} of {what} that they bid to keep{wording.on(lanes)}."
 
 
 class KeepIncumbents(_Incumbents):
@@ -214,6 +240,9 @@ class KeepIncumbents(_Incumbents):
         held = self.held(auction)
         yield "kept", sum(map(model.any_of, held.values())) >= self.min_share * len(held)
 
+    def in_words(self, auction: Auction) -> str:
+        return self._sentence(auction, "win", "the lanes")
+
 
 class IncumbentVolume(_Incumbents):
     """Incumbents carry at least min-share of the volume on the lanes that they bid to keep."""
@@ -223,49 +252,9 @@ class IncumbentVolume(_Incumbents):
 
     def rows(self, auction: Auction, model: "Assignment") -> Iterator[Row]:
         held = self.held(auction)
-        carried = sum(model.volume[bid.key] for bids in held.values() for bid in bids)
+        own = (parts_within(auction, [auction.lane[i].incumbent], [i]) for i in held)
+        carried = sum(model.real_loads(*place) for places in own for place in places)
         yield "kept", carried >= self.min_share * sum(model.demand[lane] for lane in held)
 
-
-class PriceAdjustment(ScopedRule):
-    """Judges bids as if each load cost factor × price + add, as for service level."""
-
-    name = "price-adjustment"
-    stage = "award"
-    factor: float = 1.0
-    add: Annotated[float, Signed()] = 0.0
-
-    def adjust(self, auction: Auction, bid: Bid) -> Bid:
-        carrier = auction.carrier[bid.carrier]
-        lanes = [auction.lane[lane] for lane in bid.lanes]
-        count = len(chosen(lanes, self.lanes, self.lane_groups))
-        if not count or not chosen([carrier], self.carriers, self.carrier_groups):
-            return bid
-        factor = 1 + (self.factor - 1) * count / len(lanes)
-        if bid.price is not None:
-            bid = replace(bid, price=factor * bid.price + self.add * count)
-        if bid.total_price is not None:
-            loads = count * (auction.package_volume(bid) or 0)
-            bid = replace(bid, total_price=factor * bid.total_price + self.add * loads)
-        return bid
-
-    def problems(self, auction: Auction) -> Iterator[str]:
-        if (self.factor, self.add) == (1, 0):
-            yield "it changes nothing. Add factor or add"
-        if self.add and any(auction.lane[i].volume is None for i in self.chosen_lanes(auction)):
-            yield "add is per load, so each of its lanes needs a volume"
-
-
-class WinnerFee(ScopedRule):
-    """A fixed cost for each chosen carrier that wins a bid on the chosen lanes."""
-
-    name = "winner-fee"
-    stage = "award"
-    amount: float
-
-    def cost_term(self, auction: Auction, model: "Award") -> Any:
-        carriers = self.chosen_carriers(auction)
-        if not self.lanes and not self.lane_groups:
-            return self.amount * sum(model.winner[j] for j in carriers)
-        lanes = self.chosen_lanes(auction)
-        return self.amount * sum(model.any_of(_within(auction, [j], lanes)) for j in carriers)
+    def in_words(self, auction: Auction) -> str:
+        return self._sentence(auction, "carry", "the loads")

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from math import inf
 from typing import TYPE_CHECKING
 
+from formulations.auction.bids import Bid, Key
 from formulations.auction.data import Auction
+from formulations.auction.rules import wording
 from formulations.auction.rules.contract import (
     AuctionRule,
     CarrierIds,
@@ -28,6 +30,9 @@ class Xor(AuctionRule):
         for carrier in auction.carriers:
             yield carrier.id, sum(model.accepted[bid.key] for bid in carrier.bids) <= 1
 
+    def in_words(self, auction: Auction) -> str:
+        return "Each carrier wins at most one of its bids."
+
 
 class ExclusiveLanes(AuctionRule):
     """Each lane is in at most one winning bid (6.20)."""
@@ -38,6 +43,9 @@ class ExclusiveLanes(AuctionRule):
     def rows(self, auction: Auction, model: "Award") -> Iterator[Row]:
         for lane, bids in auction.bids_on.items():
             yield lane, sum(model.accepted[bid.key] for bid in bids) <= 1
+
+    def in_words(self, auction: Auction) -> str:
+        return "Each lane goes to at most one winning bid."
 
 
 class _Bounded(AuctionRule):
@@ -62,6 +70,13 @@ class Winners(_Bounded):
         winners = sum(model.winner[carrier.id] for carrier in auction.carriers)
         yield from between((), self.min, winners, self.max)
 
+    def in_words(self, auction: Auction) -> str:
+        return f"The award goes to {wording.span(self.min, self.max, wording.counted('carrier'))}."
+
+
+def _parts(auction: Auction, carrier: str) -> list[Bid]:
+    return [part for bid in auction.carrier[carrier].bids for part in auction.parts_of(bid)]
+
 
 class _PerCarrier(_Bounded):
     stage = "assignment"
@@ -69,6 +84,14 @@ class _PerCarrier(_Bounded):
 
     def chosen(self, auction: Auction) -> list[str]:
         return list(dict.fromkeys(self.carriers or auction.carrier))
+
+    def volumes_asked(self, auction: Auction) -> dict[Key, float]:
+        parts = (part for j in self.chosen(auction) for part in _parts(auction, j))
+        return {part.key: self.min for part in parts} if self.min else {}
+
+    def in_words(self, auction: Auction) -> str:
+        loads = wording.span(self.min, self.max, wording.counted("load"))
+        return f"{wording.each_carrier(auction, self.carriers)} carries {loads}."
 
     def _ranges(self, auction: Auction, must_win: bool) -> dict[str, VolumeRange]:
         bounds = VolumeRange(self.min or 0.0, inf if self.max is None else self.max, must_win)
@@ -82,9 +105,15 @@ class Coverage(_PerCarrier):
 
     def rows(self, auction: Auction, model: "Assignment") -> Iterator[Row]:
         for j in self.chosen(auction):
-            volume = sum(model.volume[bid.key] for bid in auction.carrier[j].bids)
+            parts = _parts(auction, j)
             low, high = (None if b is None else b * model.winner[j] for b in (self.min, self.max))
-            yield from between(j, low, volume, high)
+            lanes = (model.most_demand[lane] for part in parts for lane in part.lanes)
+            if self.max is not None and self.max > sum(lanes):
+                high = self.max  # a loser carries nothing by (6.7), so w needs no huge coefficient
+            yield from between(j, low, sum(model.volume[part.key] for part in parts), high)
+
+    def in_words(self, auction: Auction) -> str:
+        return f"{super().in_words(auction).removesuffix('.')} if it wins."
 
     def volume_ranges(self, auction: Auction) -> dict[str, VolumeRange]:
         return self._ranges(auction, must_win=False)
@@ -97,7 +126,7 @@ class CarrierVolume(_PerCarrier):
 
     def rows(self, auction: Auction, model: "Assignment") -> Iterator[Row]:
         for j in self.chosen(auction):
-            volume = sum(model.volume[bid.key] for bid in auction.carrier[j].bids)
+            volume = sum(model.volume[part.key] for part in _parts(auction, j))
             yield from between(j, self.min, volume, self.max)
 
     def volume_ranges(self, auction: Auction) -> dict[str, VolumeRange]:

@@ -1,11 +1,12 @@
 """What a rule of an auction may declare, beyond its parameters, stage and rows."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import Annotated, Any
 
-from formulations.auction.data import Auction, Bid, Carrier, Lane
+from formulations.auction.bids import Bid, Key
+from formulations.auction.data import Auction, Carrier, Lane
 from formulations.rules import Ids, Row, Rule, hook, spell
 
 CarrierId = Annotated[str, Ids("carrier")]
@@ -23,6 +24,24 @@ class VolumeRange:
     low: float = 0.0
     high: float = inf
     must_win: bool = False
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """An award reaches it if its ``counts`` add up to ``least``.
+
+    Each count is a cap, and what each bid adds up to that cap if it wins, by ``bid.key``.
+    """
+
+    least: float
+    counts: Sequence[tuple[float, Mapping[Key, float]]]
+
+    def reached_by(self, won: Collection[Key]) -> bool:
+        total = sum(
+            min(most, sum(amount for key, amount in worth.items() if key in won))
+            for most, worth in self.counts
+        )
+        return total >= self.least * (1 - 1e-9)
 
 
 class AuctionRule(Rule):
@@ -43,6 +62,22 @@ class AuctionRule(Rule):
         This lets the fast methods apply. ``None`` says that the rule may couple packages.
         """
         return None
+
+    @hook
+    def award_threshold(self, auction: Auction) -> Threshold:
+        """For an assignment rule: what the award must reach for ``model.reached(self)`` to be 1.
+
+        That variable belongs to the first stage, so the assignment stays a linear program.
+        Reaching the threshold must never raise the cost, or leave no assignment.
+        """
+        return Threshold(0, ())
+
+    def volumes_asked(self, auction: Auction) -> Mapping[Key, float]:
+        """By part, the most that a built-in rule could make it carry, if that is beyond its lanes.
+
+        For any other rule, this is read from its rows.
+        """
+        return {}
 
 
 class LaneRule(AuctionRule):
@@ -92,3 +127,9 @@ def range_problems(low: float | None, high: float | None, suffix: str = "") -> I
     if low is not None and high is not None and low > high:
         least, most = f"min{suffix}", f"max{suffix}"
         yield f"{least} ({spell(low)}) is above {most} ({spell(high)}). Change one of them"
+
+
+def share_problems(**shares: float | None) -> Iterator[str]:
+    for name, share in shares.items():
+        if share is not None and share > 1:
+            yield f"{name.replace('_', '-')} is above 1. Write a share as a fraction: 0.3 for 30%"

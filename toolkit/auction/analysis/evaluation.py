@@ -8,16 +8,18 @@ import numpy as np
 
 from formulations.auction.data import Auction
 from formulations.errors import InputError, Problem, refuse
+from formulations.rules import Rule
 from toolkit.auction import statistics
-from toolkit.auction.case import Accepted, Case
+from toolkit.auction.case import NOISE, Accepted, Case
 from toolkit.auction.catalog import DOMAIN, variant_of
 from toolkit.auction.options import TEST_SCENARIOS, AuctionOptions
 from toolkit.auction.recourse.award_stage import broken_award_rules
 from toolkit.auction.recourse.closed_form import apart
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
-from toolkit.auction.results import cost_term_entries
 from toolkit.auction.scenarios import Sample, Stream, scenarios_of
+from toolkit.auction.tables import cost_term_entries
 from toolkit.files.results import labelled
+from toolkit.options import flag_of
 from toolkit.results import Result, new_result
 from toolkit.run import Listener, Run, Stopped
 from toolkit.solvers.linear import solver_version
@@ -25,6 +27,8 @@ from toolkit.solvers.program import Vector
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 BINS = 40
+CHECK_SECONDS = 1.0
+"""How long after a stop an award may still be checked against the rules. It is a judgement."""
 
 
 def evaluate(
@@ -43,6 +47,11 @@ def evaluate(
     if getattr(auction, "kind", None) != "auction":
         raise InputError("evaluate prices awards, so it needs an auction")
     asked = AuctionOptions.of({"model": model or auction.model or "m", **options})
+    refuse(
+        Problem(f"{flag_of(name)} does not apply to evaluate", "Give it to solve.")
+        for name in ("backups", "rule_costs", "assess")
+        if getattr(asked, name) is not getattr(AuctionOptions, name)
+    )
     variant = variant_of(auction, asked)
     if asked.model not in DOMAIN.models_for(auction.extensions) or not variant.form.assigns_volume:
         message = f'the model "{asked.model}" cannot price an award by volume'
@@ -58,21 +67,27 @@ def evaluate(
         sample = scenarios_of(
             case.auction, chosen.scenarios or TEST_SCENARIOS, chosen.seed, Stream.TEST
         )
-        costs, terms = _costs(case, list(awards.values()), sample, run)
+        costs, terms, assumed = _costs(case, list(awards.values()), sample, run)
         done = costs.shape[1]
         weights = sample.weights[:done] / (sample.weights[:done].sum() or 1)
         entries: list[dict[str, Any]] = [
             {"label": label}
+            | {"awards": [{"carrier": b.carrier, "bid": b.id} for b in case.bids(accepted)]}
+            | {"assumed_spot_cost": assumed[n]}
             | _statistics(costs, n, weights, chosen.cvar_level)
-            | {"broken_rules": _broken(case, accepted, sample, costs[n])}
+            | {"broken_rules": _broken(case, accepted, sample, costs[n], run)}
             | cost_term_entries(case, terms[n] if done and np.isfinite(costs[n]).all() else None)
             for n, (label, accepted) in enumerate(awards.items())
         ]
     for entry in entries:
+        if entry["assumed_spot_cost"] > NOISE * abs(entry["mean"] or np.inf):
+            cost = f"{entry['assumed_spot_cost']:,.9g} of its mean cost"
+            run.warn(f"{entry['label']}: {cost} rests on spot prices that nobody quoted.")
         for rule in entry["broken_rules"]:
             run.warn(f"{entry['label']}: {rule['message']}")
     solver, version = solver_version(AuctionOptions())
-    finished = done == len(sample)
+    if not (finished := done == len(sample)):
+        run.warn(f"The run stopped after {done:,} of {len(sample):,} scenarios.")
     return new_result(
         "evaluation",
         auction.name,
@@ -85,6 +100,7 @@ def evaluate(
         solver=solver,
         solver_version=version,
         base=base,
+        currency=auction.currency or None,
         scenarios=done,
         source="given" if case.auction.scenarios else "drawn",
         cvar_level=chosen.cvar_level,
@@ -114,8 +130,13 @@ def _accepted(case: Case, label: str, result: Mapping[str, Any]) -> Accepted:
     return tuple(k for k, bid in enumerate(case.auction.bids) if bid.key in keys)
 
 
-def _costs(case: Case, awards: list[Accepted], sample: Sample, run: Run) -> tuple[Vector, Vector]:
-    """Costs by award and scenario, as far as the run gets, and the mean cost terms by award."""
+def _costs(
+    case: Case, awards: list[Accepted], sample: Sample, run: Run
+) -> tuple[Vector, Vector, Vector]:
+    """Costs by award and scenario, as far as the run gets; and by award, the mean cost terms and
+    the mean paid at assumed spot prices."""
+    assumed_price = case.spot_price * [lane.spot_assumed for lane in case.auction.lanes]
+    assumed = np.zeros(len(awards))
     terms = np.zeros((len(awards), len(case.cost_rules())))
     evaluator, parts, done = RecourseEvaluator(case), [np.empty((len(awards), 0))], 0
     closed = all(apart(case, accepted) is not None for accepted in awards)
@@ -126,8 +147,10 @@ def _costs(case: Case, awards: list[Accepted], sample: Sample, run: Run) -> tupl
             found = [evaluator.evaluate(accepted, chunk, run) for accepted in awards]
             parts.append(np.array([costing.cost for costing in found]))
             terms += [costing.terms for costing in found]
+            assumed += [assumed_price @ costing.spot for costing in found]
             done += len(chunk)
-    return np.hstack(parts), terms / (sample.weights[:done].sum() or 1)
+    weight = sample.weights[:done].sum() or 1
+    return np.hstack(parts), terms / weight, assumed / weight
 
 
 def _no_dearer(cost: Vector, other: Vector) -> Any:
@@ -157,7 +180,7 @@ def _statistics(costs: Vector, n: int, weights: Vector, level: float) -> dict[st
 
 def _span(values: Vector) -> tuple[float, float]:
     """A range for the bins that is wide enough even if all values are equal."""
-    pad = 1e-6 * max(1.0, np.abs(values).max())
+    pad = 1e-6 * (np.abs(values).max() or 1.0)
     return values.min() - pad, values.max() + pad
 
 
@@ -174,17 +197,24 @@ def _differences(labels: list[str], costs: Vector, weights: Vector) -> list[dict
     ]
 
 
-def _broken(case: Case, accepted: Accepted, sample: Sample, cost: Vector) -> list[dict[str, Any]]:
-    broken = [
-        (rule, f"the award breaks the rule {rule}.") for rule in broken_award_rules(case, accepted)
-    ]
+def _broken(
+    case: Case, accepted: Accepted, sample: Sample, cost: Vector, run: Run
+) -> list[dict[str, Any]]:
+    broken: list[tuple[Rule, str]] = []
+    run = run.with_grace(CHECK_SECONDS)
+    if run.stopped:
+        run.warn("There was no time to check every award against the rules about who wins.")
+    else:
+        rules = broken_award_rules(case, accepted)
+        broken += [(rule, f"the award breaks the rule {rule}.") for rule in rules]
     if failed := np.flatnonzero(np.isinf(cost)).tolist():
-        some, rules = sample[failed[:20]], case.assignment_rules
-        alone = [
-            r
-            for r in rules
-            if not RecourseEvaluator(case.with_rules([r])).evaluate(accepted, some).feasible.all()
-        ]
+        some, rules, alone = sample[failed[:20]], case.assignment_rules, []
+        with suppress(Stopped):
+            for rule in rules:
+                run.check()
+                evaluator = RecourseEvaluator(case.with_rules([rule]))
+                alone += [] if evaluator.evaluate(accepted, some, run).feasible.all() else [rule]
         where = f"in {len(failed):,} of {len(cost):,} scenarios, no assignment meets all rules"
-        broken += [(rule, f"{where}; one cause is {rule}.") for rule in alone or rules]
+        verb = "may be" if run.stopped and not alone else "is"
+        broken += [(rule, f"{where}; one cause {verb} {rule}.") for rule in alone or rules]
     return [{"rule": rule.name, "line": rule.line, "message": message} for rule, message in broken]

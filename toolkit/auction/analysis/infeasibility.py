@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from formulations.auction.award import rules_model
+from formulations.auction.data import Auction
 from formulations.auction.rules import CarrierVolume, Winners
 from formulations.rules import Ids, Rule, parameters, spell
 from toolkit.auction.case import Case, Incumbent, rule_entry
@@ -39,6 +40,7 @@ def conflict(case: Case, run: Run) -> list[dict[str, Any]]:
     case = case.with_options(gap=1e9, method=method, verbose=False)  # any award will do
 
     def feasible(rules: list[Rule], within: Run) -> bool:
+        within.check()
         found = _any_award(case.with_rules(rules), within.part())
         if found.accepted is None and not found.infeasible:
             raise Stopped
@@ -58,7 +60,10 @@ def conflict(case: Case, run: Run) -> list[dict[str, Any]]:
         mend = None
         with suppress(Stopped):
             mend = _mend(case, rule, core, lambda rules: feasible(rules, mending))
-        entries.append(rule_entry(rule) | {"message": _message(case, rule, core), "mend": mend})
+        entry = rule_entry(rule, auction)
+        entries.append(entry | {"message": _message(case, rule, core), "mend": mend})
+    if any(entry["mend"] is None for entry in entries):
+        run.warn("There was no time to find a change to each rule that would end the conflict.")
     return entries
 
 
@@ -105,12 +110,14 @@ def _mend(case: Case, rule: Rule, core: list[Rule], feasible: Callable[[list[Rul
         sound = not list(changed.problems(case.auction))
         return sound and feasible([changed if other is rule else other for other in rules])
 
-    if changes := sorted(_changes(rule, works)):
+    if changes := sorted(_changes(case.auction, rule, works)):
         return changes[0][1] + tail
     return ("Remove it." if rule.line or not rule.label else "Choose another model.") + tail
 
 
-def _changes(rule: Rule, works: Callable[[str, Any], bool]) -> Iterator[tuple[float, str]]:
+def _changes(
+    auction: Auction, rule: Rule, works: Callable[[str, Any], bool]
+) -> Iterator[tuple[float, str]]:
     """Changes to one parameter that work, each with its size relative to the old value."""
     for parameter in parameters(type(rule)):
         name, old = parameter.name, getattr(rule, parameter.name)
@@ -120,7 +127,7 @@ def _changes(rule: Rule, works: Callable[[str, Any], bool]) -> Iterator[tuple[fl
                     yield 1 / len(old), f'Take "{word}" out of {parameter.attribute}.'
                     break
         elif not parameter.many and parameter.type in (int, float) and old is not None:
-            top = 1 if name.endswith("share") else max(old, 1) * 10**6
+            top = 1 if name.endswith("share") else max(old * 10**6, _beyond_all(auction))
             for far in (0, top):
                 if far != old and works(name, parameter.type(far)):
                     new = _nearest(old, far, parameter.type, lambda v: works(name, v))  # noqa: B023
@@ -129,12 +136,20 @@ def _changes(rule: Rule, works: Callable[[str, Any], bool]) -> Iterator[tuple[fl
                     yield abs(new - old) / max(abs(old), abs(new)), text
 
 
+def _beyond_all(auction: Auction) -> float:
+    """A number above any count, volume or spend that an award of this auction could reach."""
+    loads = sum(lane.volume or 1 for lane in auction.lanes)
+    dearest = max(bid.price or 1 for bid in auction.bids)
+    return 100 * max(len(auction.bids), len(auction.lanes), loads, loads * dearest)
+
+
 def _nearest(bad: float, good: float, kind: type, works: Callable[[Any], bool]) -> Any:
     """The working value nearest to ``bad``: a whole number, or one of four significant digits."""
-    for _ in range(100):
+    least = 1e-6 * bad  # below that, only 0 itself is worth naming
+    for _ in range(200):
         middle = min((bad + good) / 2, 2 * bad + 1)  # the answer is seldom far above the old value
-        middle = round(middle) if kind is int else float(f"{round(middle, 6):.4g}")
-        if not min(bad, good) < middle < max(bad, good):
+        middle = round(middle) if kind is int else float(f"{middle:.4g}")
+        if not max(least, min(bad, good)) < middle < max(bad, good):
             break
         bad, good = (bad, middle) if works(middle) else (middle, good)
     return kind(good)

@@ -9,9 +9,10 @@ from toolkit.auction.case import Accepted, Case
 from toolkit.auction.methods.saa import solve_samples
 from toolkit.auction.methods.stochastic import solve_sample
 from toolkit.auction.options import TEST_SCENARIOS
-from toolkit.auction.recourse.evaluator import RecourseEvaluator
+from toolkit.auction.recourse.evaluator import CHUNK, RecourseEvaluator
 from toolkit.auction.scenarios import Sample, Stream, draw, scenarios_of
 from toolkit.run import Run, Stopped
+from toolkit.solvers.program import Vector
 
 FORESIGHT_SCENARIOS = 100
 """Perfect information takes one auction a scenario, so it is estimated on at most this many."""
@@ -21,12 +22,14 @@ def assess(case: Case, accepted: Accepted, size: int, run: Run) -> dict[str, Any
     """How far to trust an award found on ``size`` scenarios. What the run cuts off is ``None``."""
     options, auction, evaluator = case.options, case.auction, RecourseEvaluator(case)
     count = options.test_scenarios or TEST_SCENARIOS
-    test = scenarios_of(auction, count, options.seed, Stream.TEST)
-    found: dict[str, Any] = {"scenarios": len(test)}
+    found: dict[str, Any] = {"scenarios": 0}
     found |= dict.fromkeys(("out_of_sample", "optimality_gap", "vss", "evpi"))
     neutral = case.with_options(cvar_weight=0.0)
     try:
-        cost = evaluator.evaluate(accepted, test, run).cost
+        run.check()
+        test = scenarios_of(auction, count, options.seed, Stream.TEST)
+        found["scenarios"] = len(test)
+        cost = _costs(evaluator, accepted, test, run)
         if failed := int(np.isinf(cost).sum()):
             run.warn(
                 f"The award cannot meet the rules in {failed:,} of {len(test):,} new scenarios."
@@ -40,7 +43,7 @@ def assess(case: Case, accepted: Accepted, size: int, run: Run) -> dict[str, Any
         nominal = solve_sample(neutral, Sample.single(test.mean), run.part(label="mean volumes: "))
         run.check()
         if nominal.accepted is not None:
-            saved = evaluator.evaluate(nominal.accepted, test, run).cost - cost
+            saved = _costs(evaluator, nominal.accepted, test, run) - cost
             if np.isfinite(saved).all():
                 found["vss"] = statistics.estimate(saved, test.weights)
             else:
@@ -51,6 +54,15 @@ def assess(case: Case, accepted: Accepted, size: int, run: Run) -> dict[str, Any
     except Stopped:
         run.warn("The assessment was stopped before its end.")
     return found
+
+
+def _costs(evaluator: RecourseEvaluator, accepted: Accepted, sample: Sample, run: Run) -> Vector:
+    """By scenario. A closed form never looks at the clock, so it is given a part at a time."""
+    costs = []
+    for chunk in sample.chunks(max(1, CHUNK // len(sample.volumes))):
+        run.check()
+        costs.append(evaluator.evaluate(accepted, chunk, run).cost)
+    return np.concatenate(costs)
 
 
 def _value_of_foresight(case: Case, accepted: Accepted, test: Sample, run: Run) -> Any:
@@ -75,7 +87,7 @@ def _gap_bound(evaluator: RecourseEvaluator, accepted: Accepted, size: int, run:
     for number, search in zip(numbers, best, strict=True):
         sample = draw(case.auction, size, options.seed, Stream.REPLICATE, number)
         own = statistics.objective(
-            evaluator.evaluate(accepted, sample, run).cost, sample.weights, case.risk
+            _costs(evaluator, accepted, sample, run), sample.weights, case.risk
         )
         if search.bound is None or own == np.inf:
             return None

@@ -85,11 +85,7 @@ def _or(value: float | None, default: float) -> float:
 
 
 def optimality_cut(award: Award, point: Vector, value: Any, slopes: Vector) -> Any:
-    """value + slopes · ((x, w) − point), as a Pyomo expression."""
-    count, carriers = len(award.accepted), list(award.auction.carrier)
-    x = list(award.accepted.values())
+    """value + slopes · ((x, w, t) − point), as a Pyomo expression."""
     used = np.flatnonzero(np.abs(slopes) > 1e-13 * max(abs(value), np.abs(slopes).max(initial=0)))
-    terms = (
-        float(slopes[n]) * (x[n] if n < count else award.winner[carriers[n - count]]) for n in used
-    )
+    terms = (float(slopes[n]) * award.decision(n) for n in used.tolist())
     return float(value - slopes[used] @ point[used]) + sum(terms)

@@ -141,7 +141,6 @@ class _LShaped:
     def _cut_the_relaxation(self) -> float | None:
         """Cuts at fractional awards are cheap to find, and spare most of the integer masters."""
         master, award, bound = self.master, self.award, None
-        carriers = self.case.auction.carriers
         whole = [(v, v.domain) for v in master.component_data_objects(pyo.Var) if v.is_integer()]
         bounds = [v.bounds for v, _ in whole]
         for (variable, _), ends in zip(whole, bounds, strict=True):
@@ -152,10 +151,7 @@ class _LShaped:
                 if bound is None or (last is not None and bound - last <= 1e-4 * abs(bound)):
                     return bound
                 self.run.report(f"l-shaped, on the relaxation: {standing(None, bound)}")
-                x = [v.value for v in award.accepted.values()]
-                made = master.award.component("winner") is not None
-                w = [pyo.value(award.winner[c.id]) if made else 0.0 for c in carriers]
-                self._cut(np.clip([*x, *w], 0, 1), self.run)
+                self._cut(np.clip(award.values(), 0, 1), self.run)
         finally:
             for variable, domain in whole:
                 variable.domain = domain

@@ -27,6 +27,7 @@ def has_wide_packages(case: Case, model: Any) -> bool:
     """Whether this method is valid for the case and its tightened model, and likely to pay."""
     auction, options = case.auction, case.options
     valid = not case.form.allows_surplus and holds(auction.rules, Xor) and not case.assignment_rules
+    valid &= not auction.has_bundles
     only_bids = all(v is model.award.accepted for v in model.award.component_objects(pyo.Var))
     size = sum(len(bid.lanes) for bid in auction.bids) / len(auction.bids)
     wide = size >= max(10, len(auction.lanes) / 4) and len(auction.bids) <= 1000
@@ -74,8 +75,9 @@ class _Annealing:
         prices = [bid.price for bid in case.auction.adjusted.values()]
         self.saving = case.spot_price @ self.holds - prices
         self.least, self.most, self.penalty = np.array(
-            [(bid.min_volume, bid.max_volume, case.form.shortage_price(bid)) for bid in bids], float
+            [(bid.min_volume, bid.capacity, case.form.shortage_price(bid)) for bid in bids], float
         ).T
+        self.most = self.most.clip(max=np.maximum(self.least, self.demand.max()))
         self.rules = compile_model(rules_model(case.auction), Run()).program
         self.lp = WarmProgram(self._program(), presolve="off")
         self.columns = np.arange(2 * len(bids), dtype=np.int32)

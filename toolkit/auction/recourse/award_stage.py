@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 
-from formulations.auction.award import rules_model
+import pyomo.core as pyo
+
+from formulations.auction.award import award_model, rules_model
 from formulations.rules import Rule
-from toolkit.auction.case import Accepted, Case, Costing, accepted_in, as_start
+from toolkit.auction.case import NOISE, Accepted, Case, Costing, accepted_in, as_start
 from toolkit.options import Options
 from toolkit.run import Run
 from toolkit.solvers.linear import solve_linear
+
+TIDYING_SECONDS = 5.0
+"""The most that dropping idle bids may take, since it saves no money. It is a judgement."""
 
 
 def award_terms(case: Case, accepted: Accepted) -> list[float]:
@@ -43,19 +48,29 @@ def _least_cost(
     return solve_linear(model, Options(), Run(), gap=0).objective
 
 
-def without_idle_bids(case: Case, accepted: Accepted, found: Costing) -> Accepted:
-    """The award less the bids that carry nothing and that no rule of the award stage needs.
+def without_idle_bids(
+    case: Case, accepted: Accepted, found: Costing, run: Run | None = None
+) -> Accepted:
+    """The award less the bids that carry nothing and that no rule about the award needs.
 
     A bid without a least volume costs nothing to accept, so a solver may do so for no reason.
     """
-    idle = {k for k, y in zip(accepted, found.volume, strict=True) if y <= 1e-9}
-    if not idle:
+    parts = zip(case.parts(accepted), found.volume, strict=True)
+    used = {p.award_key for p, y in parts if y > NOISE * found.demand[case.rows(p)].max()}
+    idle = {k for k in accepted if case.auction.bids[k].key not in used}
+    if not idle or (not case.auction.rules_of("award") and not case.auction.thresholds):
+        return tuple(k for k in accepted if k not in idle)
+    if (run := run or Run()).stopped:
+        run.warn("There was no time to drop the winning bids that carry nothing.")
         return accepted
-    model = rules_model(case.auction)
+    model, award = award_model(case.auction, "fewest bids")
+    won = {bid.key for bid in case.bids(accepted)}
+    for rule, threshold in case.auction.thresholds.items():
+        award.reached(rule).fix(int(threshold.reached_by(won)))
     for k, (x, value) in enumerate(as_start(model, accepted)):
         if k not in idle:
             x.fix(value)
-    model.cost.expr = sum(model.award.accepted.values())
-    if solve_linear(model, Options(), Run(5)).objective is None:
+    model.count = pyo.Objective(expr=sum(award.accepted.values()))
+    if solve_linear(model, Options(), run.part(TIDYING_SECONDS)).objective is None:
         return accepted
     return accepted_in(model)

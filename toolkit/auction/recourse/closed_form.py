@@ -5,7 +5,7 @@ kinks are its lanes' volumes. Everything here works on all scenarios at once.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -38,12 +38,16 @@ def carrier_ranges(case: Case) -> Ranges | None:
 def always_apart(case: Case) -> Ranges | None:
     """The carriers' ranges, if the rules keep the packages of every award apart."""
     ranges = carrier_ranges(case) if holds(case.auction.rules, ExclusiveLanes) else None
-    return None if ranges and not holds(case.auction.rules, Xor) else ranges
+    if not ranges:
+        return ranges
+    # A carrier's range couples its winning bids, and the lanes of its bundle.
+    bundled = any(bid.by_lane and bid.carrier in ranges for bid in case.auction.bids)
+    return ranges if holds(case.auction.rules, Xor) and not bundled else None
 
 
 def apart(case: Case, accepted: Accepted) -> Ranges | None:
     """The carriers' ranges, if the packages of this award are apart."""
-    ranges, bids = carrier_ranges(case), case.bids(accepted)
+    ranges, bids = carrier_ranges(case), case.parts(accepted)
     lanes = [lane for bid in bids for lane in bid.lanes]
     bounded = [bid.carrier for bid in bids if bid.carrier in (ranges or {})]
     return ranges if all(len(set(ids)) == len(ids) for ids in (lanes, bounded)) else None
@@ -54,17 +58,34 @@ def best_volumes(
 ) -> Iterator[tuple[int, Vector, Vector]]:
     """For each bid: its position, its best volume by scenario, and what it adds to the spot cost.
 
-    The last is infinite where the bid has no feasible volume.
+    The last is infinite where the bid has no feasible volume. A bundle has a row of volumes a lane.
     """
-    by_package = defaultdict(list)
+    bids = case.auction.bids
+    packages: list[int] = []
     for k in positions:
-        by_package[tuple(sorted(case.rows(case.auction.bids[k])))].append(k)
+        if bids[k].by_lane:
+            parts = case.auction.parts_of(bids[k])
+            _, y, extra = zip(*best_part_volumes(case, ranges, parts, volumes), strict=True)
+            yield k, np.array(y), np.sum(extra, axis=0)
+        else:
+            packages.append(k)
+    for n, volume, cost in best_part_volumes(case, ranges, [bids[k] for k in packages], volumes):
+        yield packages[n], volume, cost
+
+
+def best_part_volumes(
+    case: Case, ranges: Ranges, parts: Sequence[Bid], volumes: Vector
+) -> Iterator[tuple[int, Vector, Vector]]:
+    """The same for parts of bids, each with its position in ``parts``."""
+    by_package = defaultdict(list)
+    for n, part in enumerate(parts):
+        by_package[tuple(sorted(case.rows(part)))].append(n)
     for rows, members in by_package.items():
         package = _Package(case, list(rows), volumes)
         best = package.with_surplus if case.form.allows_surplus else package.with_bid_shortage
-        for k in members:
-            bid = case.auction.bids[k]
-            yield k, *best(bid, case.auction.adjusted[bid.key].price, ranges.get(bid.carrier))
+        for n in members:
+            part = parts[n]
+            yield n, *best(part, case.auction.adjusted_price[part.key], ranges.get(part.carrier))
 
 
 class _Package:
@@ -87,9 +108,9 @@ class _Package:
     ) -> tuple[Vector, Vector]:
         """b and r1: minimise (c − Σe) y + Σ (e + p)(y − d)⁺ over LS ≤ y ≤ US."""
         limits = limits or VolumeRange()
-        low, high = max(bid.min_volume, limits.low), min(bid.max_volume, limits.high)
+        low, high = max(bid.min_volume, limits.low), min(bid.capacity, limits.high)
         saving, count = self.spot - price, self.demand.shape[1]
-        if saving <= 0 or saving > self.kink.sum():
+        if saving <= 0 or saving > self.kink.sum() * (1 + 1e-12):
             y = np.full(count, low if saving <= 0 else high, float)
         else:
             kinks, rise = self._sorted
@@ -104,9 +125,9 @@ class _Package:
     ) -> tuple[Vector, Vector]:
         """r2: minimise (c − Σe) y + q (LS − y)⁺ over y ≤ US and y ≤ each d."""
         limits = limits or VolumeRange()
-        high = self.demand.min(axis=0).clip(max=min(bid.max_volume, limits.high))
+        high = self.demand.min(axis=0).clip(max=min(bid.capacity, limits.high))
         saving, q = self.spot - price, self.form.shortage_price(bid)
         wish = np.inf if saving > 0 else bid.min_volume if saving + q > 0 else 0.0
         y = np.minimum(max(wish, limits.low), high)
         extra = q * (bid.min_volume - y).clip(min=0) - saving * y
-        return y, np.where(limits.low <= high + 1e-9, extra, np.inf)
+        return y, np.where(limits.low * (1 - 1e-9) <= high, extra, np.inf)

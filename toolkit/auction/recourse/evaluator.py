@@ -12,8 +12,8 @@ from formulations.errors import InputError, Problem
 from toolkit.auction import statistics
 from toolkit.auction.case import Accepted, Case, Costing, Incumbent
 from toolkit.auction.recourse.award_stage import award_terms
-from toolkit.auction.recourse.closed_form import Ranges, apart, best_volumes
-from toolkit.auction.recourse.linear_program import Recourse, general_recourse
+from toolkit.auction.recourse.closed_form import Ranges, apart, best_part_volumes
+from toolkit.auction.recourse.linear_program import GeneralRecourse, Recourse
 from toolkit.auction.scenarios import Sample
 from toolkit.run import Run
 from toolkit.solvers.program import Vector
@@ -23,7 +23,7 @@ CHUNK = 4_000_000
 
 
 class Assignments(NamedTuple):
-    """Each is by scenario: y by winning bid, φ by lane, and the assignment rules' cost terms."""
+    """Each is by scenario: y by winning part, φ by lane, and the assignment rules' cost terms."""
 
     volume: Vector
     spot: Vector
@@ -39,26 +39,19 @@ class RecourseEvaluator:
         self._award_terms: dict[Accepted, list[float]] = {}
 
     @cached_property
-    def _recourse(self) -> Recourse | str:
-        return general_recourse(self.case)
+    def recourse(self) -> GeneralRecourse:
+        return GeneralRecourse(self.case)
 
     @property
     def obstacle(self) -> str:
         """Why the cost may not be convex in the award and the volumes; empty if it is."""
-        if not self.case.assignment_rules:
-            return ""
-        return self._recourse if isinstance(self._recourse, str) else self._recourse.obstacle
+        return self.recourse.obstacle if self.case.assignment_rules else ""
 
     def convex(self, method: str, remedy: str) -> None:
         """Refuse a method that rests on convexity, if a rule stands in the way."""
         if self.obstacle:
             message = f"{method} needs a linear assignment stage, but {self.obstacle}"
             raise InputError(Problem(message, remedy, self.case.auction.source))
-
-    @property
-    def recourse(self) -> Recourse:
-        assert isinstance(self._recourse, Recourse), self._recourse
-        return self._recourse
 
     def award_terms(self, accepted: Accepted) -> list[float]:
         if accepted not in self._award_terms:
@@ -96,33 +89,31 @@ class RecourseEvaluator:
         winners = {bid.carrier for bid in case.bids(accepted)}
         unmet = any(limits.must_win and j not in winners for j, limits in ranges.items())
         feasible = np.full(volumes.shape[1], not unmet)
-        volume, spot = np.empty((len(accepted), volumes.shape[1])), volumes.copy()
-        place = {k: n for n, k in enumerate(accepted)}
-        for k, y, extra in best_volumes(case, ranges, accepted, volumes):
-            volume[place[k]] = y
-            spot[case.rows(case.auction.bids[k])] -= y
+        parts = case.parts(accepted)
+        volume, spot = np.empty((len(parts), volumes.shape[1])), volumes.copy()
+        for n, y, extra in best_part_volumes(case, ranges, parts, volumes):
+            volume[n] = y
+            spot[case.rows(parts[n])] -= y
             feasible &= np.isfinite(extra)
         return Assignments(volume, np.maximum(spot, 0, out=spot), volume[:0], feasible)
 
     def _by_programs(self, accepted: Accepted, volumes: Vector, run: Run) -> Assignments:
         count = volumes.shape[1]
-        volume, spot = np.zeros((len(accepted), count)), volumes.copy()
+        volume, spot = np.zeros((len(self.case.parts(accepted)), count)), volumes.copy()
         terms, feasible = (
             np.zeros((len(self.case.cost_rules("assignment")), count)),
             np.zeros(count),
         )
-        if isinstance(self._recourse, Recourse):
-            batches = iter([(self._recourse, volumes)])
+        if isinstance(for_all := self.recourse.up_to(volumes), Recourse):
+            batches = iter([(for_all, volumes)])
         else:  # a rule needs the volumes as numbers, so each scenario has its own program
-            batches = (
-                (Recourse.of(self.case, self.case.by_lane(d)), d[:0, None]) for d in volumes.T
-            )
+            batches = ((Recourse.of(self.case, d, as_numbers=True), d[:0, None]) for d in volumes.T)
         n = 0
         for general, batch in batches:
             recourse = general.fixed(self.case, accepted)
             for lp in recourse.solutions(np.zeros(0), batch, run):
                 if lp is not None:
-                    point = np.array(lp.getSolution().col_value)
+                    point = lp.x
                     volume[:, n], spot[:, n] = point[recourse.volume], point[recourse.spot]
                     terms[:, n], feasible[n] = point[recourse.terms], True
                 n += 1
@@ -130,17 +121,25 @@ class RecourseEvaluator:
 
 
 def costing_of(
-    case: Case, accepted: Accepted, sample: Sample, given: Assignments, first: Sequence[float]
+    case: Case,
+    accepted: Accepted,
+    sample: Sample,
+    given: Assignments,
+    first: Sequence[float],
+    x: Vector | float = 1.0,
 ) -> Costing:
-    """The cost of given assignments by plain arithmetic, with ``first`` as the award's terms."""
-    bids, (volume, spot, second, feasible) = case.bids(accepted), given
+    """The cost of given assignments by plain arithmetic, with ``first`` as the award's terms.
+
+    ``x`` is by part, for an award that is not whole.
+    """
+    bids, (volume, spot, second, feasible) = case.parts(accepted), given
     surplus = spot - sample.volumes
     for bid, y in zip(bids, volume, strict=True):
         surplus[case.rows(bid)] += y
     np.maximum(surplus, 0, out=surplus)
-    shortage = (np.array([bid.min_volume for bid in bids])[:, None] - volume).clip(min=0)
+    shortage = ((x * np.array([bid.min_volume for bid in bids]))[:, None] - volume).clip(min=0)
     terms = np.vstack([np.outer(first, np.ones(len(sample))), second])
-    cost = np.array([case.auction.adjusted[bid.key].price for bid in bids]) @ volume
+    cost = np.array([case.auction.adjusted_price[bid.key] for bid in bids]) @ volume
     cost += np.array([case.form.shortage_price(bid) for bid in bids]) @ shortage
     cost += case.spot_price @ spot + case.surplus_price @ surplus + terms.sum(axis=0)
     parts = sample.volumes, spot, surplus, volume, shortage, terms
@@ -168,7 +167,8 @@ def check_declared_ranges(case: Case, found: Incumbent) -> None:
     declared, real = (
         evaluator.evaluate(found.accepted, sample, by_rows=way) for way in (False, True)
     )
-    if not np.allclose(declared.cost, real.cost, rtol=1e-6):
+    all_spot = case.spot_price @ found.costing.demand
+    if not np.allclose(declared.cost, real.cost, rtol=1e-6, atol=1e-9 * all_spot):
         names = ", ".join(f'"{rule.name}"' for rule in own)
         message = f"the volume_ranges of rule {names} do not say what its rows say"
         remedy = "Make them agree, or let volume_ranges return None."

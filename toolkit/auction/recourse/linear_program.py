@@ -4,32 +4,31 @@ It is compiled from the Pyomo block, rules and all, with the award and the volum
 are then held fixed. So it serves any rule, and their reduced costs are the slopes of the cost.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from numpy.typing import NDArray
 
 from formulations.auction.adversary import Column, SecondStage
 from formulations.auction.assignment import assign
 from formulations.auction.award import award_model
+from formulations.auction.data import Beta, Discrete, Uniform
+from formulations.auction.rules import RULES, WholeLoads
 from formulations.errors import InputError, Problem
 from formulations.rows import cost_terms, rule_of
 from toolkit.auction.case import Accepted, Case
 from toolkit.run import Run
-from toolkit.solvers import highs
-from toolkit.solvers.program import Program, Vector, compile_model
-
-Columns = NDArray[np.int32]
+from toolkit.solvers.program import Columns, Program, Vector, compile_model
+from toolkit.solvers.warm import WarmProgram
 
 
 @dataclass(frozen=True)
 class Recourse:
     program: Program
     first: Columns
-    """The columns of x, then those of w."""
+    """The columns of x, then those of w, then those of t."""
     demand: Columns
     spot: Columns
     volume: Columns
@@ -39,26 +38,29 @@ class Recourse:
     """Why the cost may not be convex in the award and the volumes, if there is a reason."""
 
     @classmethod
-    def of(cls, case: Case, demand: Mapping[str, float] | None = None) -> "Recourse":
-        """With ``demand``, the volumes are numbers in the rows, and have no columns."""
-        auction = case.auction
+    def of(cls, case: Case, volumes: Vector, *, as_numbers: bool = False) -> "Recourse":
+        """The program for any volumes up to these; or ``as_numbers``, for these alone."""
+        auction, most = case.auction, case.by_lane(volumes)
         model, award = award_model(auction, "recourse", rules=())
         model.award.winner = pyo.Var(list(auction.carrier))
+        model.award.reached = pyo.Var(range(len(auction.thresholds)))
         model.award.accepted.domain = pyo.Reals
-        model.demand = pyo.Var([] if demand else list(auction.lane))
+        model.demand = pyo.Var([] if as_numbers else list(auction.lane))
         model.assignment = block = pyo.Block()
-        assign(block, award, case.form, demand or dict(model.demand))
+        demand = most if as_numbers else dict(model.demand)
+        assign(block, award, case.form, demand, tight=True, most_demand=most)
         terms = cost_terms(block)
         model.term = pyo.Var(range(len(terms)))
         model.term_is = pyo.Constraint(range(len(terms)), rule=lambda m, n: m.term[n] == terms[n])
         model.cost = pyo.Objective(expr=block.cost)
         compiled = compile_model(model, Run())
-        first = compiled.columns([*award.accepted.values(), *award.winner.values()])
+        first = compiled.columns(
+            [*award.accepted.values(), *award.winner.values(), *model.award.reached.values()]
+        )
         if np.isfinite(np.r_[compiled.program.low[first], compiled.program.high[first]]).any():
             message = "a rule of the assignment stage fixes or bounds a variable of the award"
             raise InputError(Problem(message, "Yield a row in its place.", auction.source))
-        whole = (rule_of(compiled.variables[n]) for n in np.flatnonzero(compiled.program.integer))
-        rule = next(whole, None)
+        whole = np.setdiff1d(np.flatnonzero(compiled.program.integer), first)
         return cls(
             compiled.program,
             first,
@@ -66,34 +68,35 @@ class Recourse:
             compiled.columns(block.spot.values()),
             compiled.columns(block.volume.values()),
             compiled.columns(model.term.values()),
-            f'rule "{rule.name}" adds whole-number choices to the assignment' if rule else "",
+            _whole_numbers(case, compiled.variables[whole[0]]) if len(whole) else "",
         )
 
-    def solutions(self, first: Vector, volumes: Vector, run: Run) -> Iterator[Any]:
-        """For each scenario in turn, HiGHS at the optimum, or ``None`` where there is none."""
-        low, high = self.program.low.copy(), self.program.high.copy()
-        low[self.first] = high[self.first] = first
-        lp = highs.load(replace(self.program, low=low, high=high), mip_rel_gap=0.0)
+    def solutions(self, first: Vector, volumes: Vector, run: Run) -> Iterator[WarmProgram | None]:
+        """For each scenario in turn, the program at its optimum, or ``None`` if it has none."""
+        typical = volumes.mean(axis=1)
+        lp = WarmProgram(self.program.fixing(self.first, first).fixing(self.demand, typical))
         for demand in np.ascontiguousarray(volumes.T):
             run.check()
-            lp.changeColsBounds(len(self.demand), self.demand, demand, demand)
-            yield lp if highs.solve_again(lp) else None
+            lp.bound_columns(self.demand, demand, demand)
+            yield lp if lp.solve() else None
 
     def slopes(self, first: Vector, volumes: Vector, run: Run) -> Iterator[tuple[float, Vector]]:
-        """By scenario, the cost and its slopes in x and w. The cost is ∞ where infeasible."""
+        """By scenario, the cost and its slopes in x, w and t. The cost is ∞ where infeasible."""
         for lp in self.solutions(first, volumes, run):
             if lp is None:
                 yield np.inf, np.zeros(len(first))
             else:
-                yield lp.getObjectiveValue(), np.array(lp.getSolution().col_dual)[self.first]
+                yield lp.objective, lp.reduced_costs[self.first]
 
     def fixed(self, case: Case, accepted: Accepted) -> "Recourse":
-        """The much smaller program of one award: without x, w and the losing bids' volumes."""
+        """The much smaller program of one award: without x, w, t and the losing bids' volumes."""
         p, point = self.program, np.zeros(len(self.program.cost))
         point[self.first] = first_stage(case, accepted)
         keep = np.ones(len(p.cost), bool)
         keep[self.first] = keep[self.volume] = False
-        keep[self.volume[list(accepted)]] = True
+        won = {bid.key for bid in case.bids(accepted)}
+        winning = self.volume[[part.award_key in won for part in case.auction.parts]]
+        keep[winning] = True
         low, high = p.row_low - p.matrix @ point, p.row_high - p.matrix @ point
         # Rows that the bounds alone satisfy go, and then columns that are in no row and stay at 0.
         a = p.matrix[:, keep]
@@ -112,7 +115,7 @@ class Recourse:
             p.cost[keep], offset, p.low[keep], p.high[keep], p.integer[keep],
             low[rows], high[rows], a.indptr, a.indices, a.data,
         )  # fmt: skip
-        volume = moved[self.volume[list(accepted)]]
+        volume = moved[winning]
         return Recourse(
             program, self.first[:0], moved[self.demand], moved[self.spot], volume, moved[self.terms]
         )
@@ -137,24 +140,86 @@ class Recourse:
         return SecondStage(rows, others, demand, p.offset + award_cost)
 
 
+def _whole_numbers(case: Case, variable: Any) -> str:
+    """Names the rule that made an integer variable, or those that may have changed its domain."""
+    suspects = [r for r in case.assignment_rules if type(r) not in RULES or type(r) is WholeLoads]
+    rules = [maker] if (maker := rule_of(variable)) else suspects
+    names = " or ".join(dict.fromkeys(f'"{rule.name}"' for rule in rules))
+    return f"rule {names} adds whole-number choices to the assignment"
+
+
 def first_stage(case: Case, accepted: Accepted) -> Vector:
-    """An award as the values of x, then those of w."""
-    x = np.zeros(len(case.auction.bids))
+    """An award as the values of x, then those of w, then those of t."""
+    auction, bids = case.auction, case.bids(accepted)
+    x = np.zeros(len(auction.bids))
     x[list(accepted)] = 1
-    winners = {bid.carrier for bid in case.bids(accepted)}
-    return np.concatenate([x, [carrier in winners for carrier in case.auction.carrier]])
+    winners, won = {bid.carrier for bid in bids}, {bid.key for bid in bids}
+    reached = [threshold.reached_by(won) for threshold in auction.thresholds.values()]
+    return np.concatenate([x, [carrier in winners for carrier in auction.carrier], reached])
 
 
-def general_recourse(case: Case) -> Recourse | str:
-    """The program for all volumes, or the reason why a rule allows none."""
+class GeneralRecourse:
+    """The program for all awards and volumes.
+
+    Its big-Ms hold only up to some volumes, so it is made again if greater ones are asked for.
+    """
+
+    def __init__(self, case: Case) -> None:
+        self._case, self._most = case, _likely_greatest_volumes(case)
+        self._found: Recourse | str | None = None
+
+    @property
+    def obstacle(self) -> str:
+        found = self.up_to(self._most[:, None])
+        return found if isinstance(found, str) else found.obstacle
+
+    def up_to(self, volumes: Vector) -> Recourse | str:
+        """A program that holds in these scenarios, or the reason why a rule allows none."""
+        needed = volumes.max(axis=1)
+        if (needed > self._most).any() and not isinstance(self._found, str):
+            # With room to spare, so that the next scenarios seldom call for yet another.
+            self._most = np.where(needed > self._most, 2 * needed, self._most)
+            self._found = None
+        if self._found is None:
+            self._found = _general(self._case, self._most)
+        return self._found
+
+    def linear(self, volumes: Vector) -> Recourse:
+        """``up_to``, for a case that is known to have no obstacle."""
+        found = self.up_to(volumes)
+        assert isinstance(found, Recourse), found
+        return found
+
+    def slopes(self, first: Vector, volumes: Vector, run: Run) -> Iterator[tuple[float, Vector]]:
+        return self.linear(volumes).slopes(first, volumes, run)
+
+
+def _likely_greatest_volumes(case: Case) -> Vector:
+    """A guess by lane. If low, it costs a second compilation; if high, it weakens cuts."""
+    auction, model, guesses = case.auction, case.options.model, []
+    if model == "m" and auction.scenarios:
+        return np.max([scenario.volumes for scenario in auction.scenarios], axis=0).astype(float)
+    for lane in auction.lanes:
+        match lane.distribution:
+            case Uniform(high=high) | Beta(high=high) if model == "m":
+                guesses.append(high)
+            case Discrete(values=values) if model == "m":
+                guesses.append(max(values))
+            case _:
+                spread = {"m": 8 * (lane.std_dev or 0), "ro": lane.deviation or 0}.get(model, 0)
+                guesses.append((lane.volume or 0) + spread)
+    return np.array(guesses, float)
+
+
+def _general(case: Case, most: Vector) -> Recourse | str:
     try:
-        return Recourse.of(case)
+        return Recourse.of(case, most)
     except InputError:
         # If a rule fails even on plain numbers, that is its own error.
-        Recourse.of(case, {lane.id: lane.volume or 1.0 for lane in case.auction.lanes})
+        Recourse.of(case, np.where(most > 0, most, 1.0), as_numbers=True)
         for rule in case.assignment_rules:
             try:
-                Recourse.of(case.with_rules([rule]))
+                Recourse.of(case.with_rules([rule]), most)
             except InputError:
                 return f'rule "{rule.name}" is not linear in the lanes\' volumes'
         raise

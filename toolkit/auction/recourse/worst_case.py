@@ -66,7 +66,7 @@ class WorstCase:
 
     def of(self, accepted: Accepted, run: Run) -> Costing:
         """The award's cost at its worst volumes."""
-        wide = any(len(bid.lanes) >= WIDE_PACKAGE for bid in self.case.bids(accepted))
+        wide = any(len(part.lanes) >= WIDE_PACKAGE for part in self.case.parts(accepted))
         if (self.within.moves() is not None and not wide) or self.listed is None:
             return self._by_adversary(accepted, run)
         # Algorithm 8.2: cost is convex in the volumes, so try each vertex.
@@ -75,7 +75,10 @@ class WorstCase:
 
     def _by_adversary(self, accepted: Accepted, run: Run) -> Costing:
         case, evaluator, within = self.case, self.evaluator, self.within
-        fixed = evaluator.recourse.fixed(case, accepted)
+        most = within.mean
+        for move in within.moves() or ():
+            most[move.lane] += max(move.change, 0)
+        fixed = evaluator.recourse.linear(np.array([[*most.values()]]).T).fixed(case, accepted)
         stage = fixed.second_stage(case, sum(evaluator.award_terms(accepted)))
 
         def at(demand: Volumes) -> Costing:
@@ -93,7 +96,7 @@ class WorstCase:
         if within.gamma == 0 or worst.cost[0] == inf:
             return worst
         if not case.cost_rules("assignment"):  # a cost term can leave no dual in these ranges
-            least = case.form.least_duals(case.auction, case.bids(accepted))
+            least = case.form.least_duals(case.auction, case.parts(accepted))
             found = attack(stage, {i.id: (least[i.id], i.spot_price) for i in case.auction.lanes})
             if not case.assignment_rules:
                 return found
@@ -102,7 +105,7 @@ class WorstCase:
         # point of the set that lies farthest from all volumes that can be served at the worst cost
         # so far. Distance has slopes of at most 1 under any rule. At distance 0 the cost is proved.
         while (cost := worst.cost[0]) < inf:
-            ceiling = cost + 1e-8 * max(1.0, abs(cost))
+            ceiling = cost + 1e-8 * (abs(cost) or case.spot_price @ [*most.values()])
             found = attack(_capped(stage, ceiling), dict.fromkeys(case.auction.lane, (-1.0, 1.0)))
             if found.cost[0] <= ceiling:
                 break

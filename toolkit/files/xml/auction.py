@@ -30,8 +30,6 @@ def from_xml(document: Document) -> Auction:
     document.unique(carriers)
     lane_ids = {document.text(lane, "id") for lane in lanes}
     carrier_ids = dict.fromkeys(document.text(carrier, "id") for carrier in carriers)
-    if carriers and root.find("carriers/carrier/bid") is None:
-        document.problem(root, "no carrier has a bid", "Add at least one <bid>.")
     robust = root.find("robust")
     return Auction(
         name=root.get("name", ""),
