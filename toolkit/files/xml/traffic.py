@@ -1,16 +1,25 @@
 """Maps a ``<traffic>`` file to an instance and back, and checks what the schema cannot."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache
+from operator import attrgetter
+from typing import Any, cast
+from xml.sax.saxutils import quoteattr
+
+from lxml import etree
 
 from formulations.errors import suggest
+from formulations.rules import spell
 from formulations.traffic import data
 from formulations.traffic.data import VEHICLE_CLASSES, Demand, Departure, Horizon, Path, Traffic
 from formulations.traffic.link_models import LINK_MODELS
+from toolkit.files.output import xml_safe
+from toolkit.files.text import MAX_SUGGESTIONS
 from toolkit.files.timetable import Fault, Timetable, path_ends
 from toolkit.files.xml.document import Document, T
-from toolkit.files.xml.elements import add, add_rules, group, new_root
+from toolkit.files.xml.elements import add, add_rules, group, layout, new_root
 from toolkit.files.xml.validation import Element
 
 MIN_INTERVAL = 1e-11
@@ -83,13 +92,12 @@ def _check_elements(document: Document, instance: Traffic) -> None:
         if len(arc.shape) % 2 or len(arc.shape) == 2:
             remedy = "Give x and y of two points or more."
             document.problem(element, f"its shape has {len(arc.shape)} numbers", remedy)
-    for element in _all(document, "demand"):
-        if not any(vehicles in element.attrib for vehicles in VEHICLE_CLASSES):
-            document.problem(element, "it has neither cars nor trucks", 'Add cars="...".')
+    for element in cast(Any, document.root).xpath("demands/demand[not(@cars or @trucks)]"):
+        document.problem(element, "it has neither cars nor trucks", 'Add cars="...".')
 
 
 def _check_window(document: Document, element: Element, demand: Demand, horizon: Horizon) -> None:
-    if not ("depart-from" in element.attrib and "depart-until" in element.attrib):
+    if demand.window is None and None in map(element.get, ("depart-from", "depart-until")):
         remedy = "Give depart-from and depart-until, or neither."
         document.problem(element, f"{demand} has only one end of a departure window", remedy)
     elif demand.window:
@@ -112,7 +120,8 @@ def _check_demands(document: Document, instance: Traffic) -> None:
         for node in (demand.origin, demand.destination):
             if node and node not in nodes:
                 message = f'{demand} cannot be served: no arc starts or ends at "{node}"'
-                document.problem(element, message, suggest(node, instance.node_ids))
+                near = len(document.problems) < MAX_SUGGESTIONS and suggest(node, instance.node_ids)
+                document.problem(element, message, near or "")
         if demand.origin and demand.origin == demand.destination:
             document.problem(element, f"{demand} goes nowhere", "Remove it.")
         if demand.depart_from is not None or demand.depart_until is not None:
@@ -124,7 +133,7 @@ def _check_demands(document: Document, instance: Traffic) -> None:
 
 
 def _check_paths(document: Document, instance: Traffic) -> None:
-    pairs = {(demand.origin, demand.destination) for demand in instance.demands}
+    pairs = {(d.origin, d.destination) for d in instance.demands} if instance.paths else set()
     first: dict[tuple[str, ...], Path] = {}
     for element, path in zip(_all(document, "path"), instance.paths, strict=True):
         with _recording(document, element):
@@ -139,8 +148,10 @@ def _check_paths(document: Document, instance: Traffic) -> None:
 
 
 def _departures(document: Document, instance: Traffic) -> tuple[Departure, ...]:
+    if not (elements := _all(document, "departure")):
+        return ()
     timetable = Timetable(instance)
-    for element in _all(document, "departure"):
+    for element in elements:
         arcs = document.text(element, "arcs").split()
         wish = document.number(element, "arrival-time")
         period = document.number(element, "start"), document.number(element, "end")
@@ -187,8 +198,7 @@ def to_xml(instance: Traffic) -> Element:
     arcs = add(root, "arcs", model=None if link_model == "delay" else link_model)
     for arc in instance.arcs:
         add(arcs, "arc", arc)
-    for parent, demand in group(root, "demands", instance.demands):
-        add(parent, "demand", demand, trucks=demand.trucks or None)
+    _add_demands(root, instance.demands)
     for parent, path in group(root, "paths", instance.paths):
         add(parent, "path", path)
     for parent, given in group(root, "departures", instance.departures):
@@ -199,3 +209,21 @@ def to_xml(instance: Traffic) -> Element:
         add(parent, "initial-volume", volume)
     add_rules(root, instance.rules)
     return root
+
+
+def _add_demands(root: Element, demands: Sequence[Demand]) -> None:
+    if any(demand.data for demand in demands):
+        for parent, demand in group(root, "demands", demands):
+            add(parent, "demand", demand, trucks=demand.trucks or None)
+        return
+
+    # A city has a million demands, whose values repeat. Parsing their text is the quickest way.
+    @lru_cache(2**16)
+    def attribute(name: str, value: object) -> str:
+        absent = value is None or (name == "trucks" and not value)
+        return "" if absent else f" {name}={quoteattr(xml_safe(spell(value)))}"
+
+    names = layout(Demand)[0]
+    values_of = attrgetter(*(field for field, _ in names.values()))
+    texts = (f"<demand{''.join(map(attribute, names, values_of(d)))}/>" for d in demands)
+    root.append(etree.fromstring(f"<demands>{''.join(texts)}</demands>".encode()))
