@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 
@@ -37,6 +37,15 @@ def refuse(problems: Iterable[Problem]) -> None:
     found = sorted(dict.fromkeys(problems), key=lambda p: (p.file or "", p.line or 0))
     if found:
         raise InputError(*found)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put the input errors raised inside down to this place, such as a flag."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(replace(p, file=place, line=None) for p in error.problems)) from error
 
 
 @contextmanager

@@ -20,7 +20,7 @@ def test_an_instance_opens_and_gives_its_saved_answer(kind, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "kind", ["auction", "traffic", "evaluation", "policy", "comparison", "batch"]
+    "kind", ["auction", "traffic", "evaluation", "policy", "comparison", "batch", "curve"]
 )
 def test_a_result_opens_whole_and_can_be_reported(kind, tmp_path):
     path = FIXTURES / f"{kind}.json"

@@ -19,8 +19,9 @@ _LAZY = {
     **dict.fromkeys(("InputError", "SolverError"), "toolkit.errors"),
     "Result": "toolkit.results",
     "read_result": "toolkit.files.results",
-    "batch": "toolkit.studies",
+    "batch": "toolkit.studies.batch",
     "compare": "toolkit.report.comparison",
+    "curve": "toolkit.studies.curve",
     "evaluate": "toolkit.auction.analysis.evaluation",
     "generate": "toolkit.auction.generators",
     "import_bids": "toolkit.files.bids",
@@ -28,6 +29,7 @@ _LAZY = {
     "import_orlib": "toolkit.files.orlib",
     "import_tntp": "toolkit.files.networks.tntp",
     "save": "toolkit.report.folder",
+    "write_letters": "toolkit.report.letters",
     "write_report": "toolkit.report.writer",
 }
 

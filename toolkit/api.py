@@ -13,6 +13,7 @@ from formulations.errors import InputError, refuse, suggest
 from formulations.rules import Rule, parameter_problems
 from toolkit.auction.catalog import DOMAIN as AUCTIONS
 from toolkit.domain import added_rules
+from toolkit.files.rule_settings import RuleTypes
 from toolkit.options import Options
 from toolkit.plugins import Plugin, listed, load, warn_if_unused
 from toolkit.results import Result
@@ -60,14 +61,23 @@ def read(
     return replace(instance, rules=(*instance.rules, *added)) if added else instance
 
 
-@_collector_paused()
 def read_with_rules(
     path: str | Path, plugins: Plugin | Iterable[Plugin], rules: Iterable[str | Rule]
 ) -> tuple[Instance, tuple[Rule, ...]]:
     """An instance as its file has it, and ``rules`` as objects, for the option of that name."""
+    plugins = listed(plugins)
+    instance, types = read_file(path, plugins)
+    added = added_rules(instance, rules, types)
+    warn_if_unused(plugins, replace(instance, rules=(*instance.rules, *added)))
+    return instance, added
+
+
+@_collector_paused()
+def read_file(path: str | Path, plugins: Iterable[Plugin]) -> tuple[Instance, RuleTypes]:
+    """An instance as its file has it, and the kinds of rule that may be added to it."""
     from toolkit.files.xml.document import Document
 
-    document, plugins = Document(Path(path)), listed(plugins)
+    document = Document(Path(path))
     domain = DOMAINS[document.kind]
     document.rule_types, extensions = load(domain, plugins)
     instance = _xml(domain.kind).from_xml(document)
@@ -82,9 +92,7 @@ def read_with_rules(
     sound = not document.problems
     faults = [p for rule in instance.rules for p in parameter_problems(instance, rule, sound=sound)]
     refuse(document.problems + faults)
-    added = added_rules(instance, rules, document.rule_types)
-    warn_if_unused(plugins, replace(instance, rules=(*instance.rules, *added)))
-    return instance, added
+    return instance, document.rule_types
 
 
 def write(instance: Instance, path: str | Path) -> None:

@@ -51,7 +51,7 @@ def each_job(
     between all cores and this process, which suits jobs that are quicker than starting a worker.
     With ``isolate``, even a single job gets a worker, so that its crash is not this process's.
     """
-    workers = options.jobs or (_cores() if parallel else 1)
+    workers = worker_count(options, parallel)
     if options.scheduler is None and (workers == 1 or (len(items) <= 1 and not isolate)):
         for index, item in enumerate(items):
             if run.stopped:
@@ -86,7 +86,10 @@ def all_jobs(
     return values
 
 
-def _cores() -> int:
+def worker_count(options: Options, parallel: bool) -> int:
+    """How many jobs run at once on this machine."""
+    if options.jobs or not parallel:
+        return options.jobs or 1
     from loky import cpu_count
 
     return cpu_count()

@@ -30,6 +30,8 @@ COMMANDS = {
     "check": "solve:check",
     "export": "solve:export",
     "evaluate": "auctions:evaluate",
+    "curve": "tender:curve",
+    "letters": "tender:letters",
     "compare": "reports:compare",
     "report": "reports:report",
     "schema": "reports:schema",

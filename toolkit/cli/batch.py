@@ -19,7 +19,7 @@ from toolkit.cli.shared import (
 from toolkit.cli.solve import EXPORT_ONLY, OPTIONS, solve
 from toolkit.results import Result
 from toolkit.run import Listener
-from toolkit.studies import MAX_JOBS
+from toolkit.studies.batch import MAX_JOBS
 
 
 @click.command(cls=GroupedCommand)

@@ -76,7 +76,7 @@ def check(file: Path, plugins: Paths, as_json: bool, quiet: bool, **options: Any
 @click.argument("file", type=PATH)
 @click.option("--output", type=PATH, required=True, metavar="OUT", help="A .lp, .mps or .nl file.")
 @plugin_flag
-@option_flags(*OPTIONS, omit=("solver", "solver_options", "jobs", "scheduler"))
+@option_flags(*OPTIONS, omit=("solver", "solver_options", "jobs", "scheduler", "backups"))
 @message_flags
 def export(file: Path, output: Path, plugins: Paths, quiet: bool, **options: Any) -> None:
     """Write the model for another solver, with readable names."""

@@ -4,10 +4,9 @@ import math
 import re
 import shlex
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, get_args
 
-from formulations.errors import InputError, Problem, suggest
+from formulations.errors import InputError, Problem, located, suggest
 from formulations.rules import Ids, Parameter, Rule, Signed, parameters, spell
 from toolkit.files.text import MAX_NUMBER
 
@@ -51,16 +50,11 @@ def make_rule(
 
 def parse_rule(text: str, types: RuleTypes, instance: Any) -> Rule:
     """A rule from one line, such as ``coverage carriers=A,B max=100``."""
-    try:
+    with located(f"--rule '{text}'"):
         name, settings = split_rule(text)
-        for parameter in parameters(types[name]) if name in types else ():
-            if parameter.many and parameter.attribute in settings:
-                key = parameter.attribute
-                settings[key] = _without_commas(settings[key], parameter, instance)
+        if name in types:
+            settings = without_commas(settings, types[name], instance)
         return make_rule(types, name, settings)
-    except InputError as error:
-        place = f"--rule '{text}'"
-        raise InputError(*(replace(problem, file=place) for problem in error.problems)) from error
 
 
 def split_rule(text: str) -> tuple[str, dict[str, str]]:
@@ -84,13 +78,16 @@ def split_rule(text: str) -> tuple[str, dict[str, str]]:
     return name, settings
 
 
-def _without_commas(text: str, parameter: Parameter, instance: Any) -> str:
-    """Commas may part ids, but an id that itself holds a comma stays whole."""
-    for mark in parameter.marks:
-        if isinstance(mark, Ids):
-            known = instance.ids(mark.kind)
-            return " ".join(w if w in known else w.replace(",", " ") for w in text.split())
-    return text
+def without_commas(settings: Mapping[str, str], kind: type[Rule], instance: Any) -> dict[str, str]:
+    """Commas may part the ids of a list, but an id that itself holds a comma stays whole."""
+    found = dict(settings)
+    for parameter in parameters(kind):
+        for mark in parameter.marks:
+            if parameter.many and isinstance(mark, Ids) and parameter.attribute in found:
+                known, words = instance.ids(mark.kind), found[parameter.attribute].split()
+                parted = (word if word in known else word.replace(",", " ") for word in words)
+                found[parameter.attribute] = " ".join(parted)
+    return found
 
 
 def _convert(text: str, parameter: Parameter) -> Any:

@@ -8,10 +8,12 @@ from formulations.errors import InputError, Problem, refuse
 from toolkit.files.results import checked
 from toolkit.options import Options
 from toolkit.report.measures import Entry, cost_parts, lane_cost
+from toolkit.report.savings import assumed_spot_differs
 from toolkit.results import Result, new_result
 from toolkit.run import Run
 
 Change = dict[str, float | None]
+Pairs = list[tuple[Entry, Entry]]
 
 MOVES = ("carrier", "bid", "volume")
 """What differs on a lane, from the most to the least."""
@@ -21,9 +23,13 @@ _ENDS, _CLASSES = ("from", "to"), ("cars", "trucks")
 def compare(results: Any) -> Result:
     """Set each result against the first. They are all awards, or all traffic results.
 
-    ``results`` is a list of results or files, or a mapping from labels.
+    ``results`` is a list of results or files, or a mapping from labels. Awards that rest on
+    different volumes are compared in cost only if an evaluation of both is among them.
     """
     run, found = Run(), checked(results)
+    evaluations = [result for result in found.values() if result.kind == "evaluation"]
+    if any(result.kind == "auction" for result in found.values()):
+        found = {label: result for label, result in found.items() if result.kind != "evaluation"}
     if len(found) < 2:
         raise InputError("compare needs at least two results")
     kind = next(iter(found.values())).kind
@@ -37,10 +43,10 @@ def compare(results: Any) -> Result:
         for label, result in found.items()
         if result.kind != kind or kind not in ("auction", "traffic")
     )
-    return comparison_of(found, run)
+    return comparison_of(found, run, evaluations)
 
 
-def comparison_of(found: Mapping[str, Result], run: Run) -> Result:
+def comparison_of(found: Mapping[str, Result], run: Run, evaluations: Sequence[Result]) -> Result:
     """``compare``, for results that are checked and of one kind."""
     solved = {label: result for label, result in found.items() if result.objective is not None}
     for label, result in found.items():
@@ -50,6 +56,19 @@ def comparison_of(found: Mapping[str, Result], run: Run) -> Result:
             run.warn(f"{label} stopped at a limit, so some of its differences may be by chance.")
     labels = list(solved)
     changes = [_changes(labels[0], label, solved, run) for label in labels[1:]]
+    for change in changes:
+        old, new = change["against"], change["label"]
+        change["common"] = _on_common_scenarios(solved[old], solved[new], evaluations)
+        if not change["same_volumes"] and not change["common"]:
+            run.warn(
+                f"{new} and {old} are priced on different volumes, so their costs are not "
+                "compared. Price both with `evaluate`, and give its result here too."
+            )
+        elif evaluations and not change["common"]:
+            run.warn(f"No evaluation here has priced both {new} and {old}.")
+    if len(currencies := {r["currency"] for r in solved.values() if r.get("currency")}) > 1:
+        message = f"these results are in different currencies: {', '.join(sorted(currencies))}"
+        raise InputError(Problem(message, "Report on them one at a time."))
     first = next(iter(found.values()))
     entries = [
         {"label": label}
@@ -62,7 +81,33 @@ def comparison_of(found: Mapping[str, Result], run: Run) -> Result:
         "comparison", first.name, Options(model=first.model), run,
         method="comparison", status="optimal", objective=None, gap=None,
         solver=None, solver_version=None, of=first.kind, results=entries, changes=changes,
+        currency=first.get("currency"),
     )  # fmt: skip
+
+
+def _on_common_scenarios(old: Result, new: Result, evaluations: Sequence[Result]) -> Entry | None:
+    """The two awards' mean costs, from the first evaluation that has priced both."""
+    for evaluation in evaluations if old.kind == "auction" else ():
+        priced = {
+            _award(entry): entry
+            for entry in evaluation.evaluations
+            if entry.get("awards") is not None and entry["mean"] is not None
+        }
+        if (before := priced.get(_award(old))) and (after := priced.get(_award(new))):
+            found: dict[str, Any] = _change(before["mean"], after["mean"]) | {"ci95": None}
+            if assumed_spot_differs(before, after):
+                found["change"] = None
+            for pair in evaluation.differences if found["change"] else ():
+                sides, ends = (pair["against"], pair["award"]), pair["ci95"]
+                if ends and None not in ends and {*sides} == {before["label"], after["label"]}:
+                    sign = 1 if pair["award"] == after["label"] else -1
+                    found["ci95"] = sorted(sign * end for end in ends)
+            return {"scenarios": evaluation.scenarios, **found}
+    return None
+
+
+def _award(entry: Entry) -> frozenset[tuple[str, str]]:
+    return frozenset((award["carrier"], award["bid"]) for award in entry["awards"])
 
 
 def _totals(result: Result) -> dict[str, float]:
@@ -86,7 +131,7 @@ def _changes(against: str, label: str, solved: Mapping[str, Result], run: Run) -
     if all(costs.get("adjusted") == costs["total"] for costs in (before, after)):
         del before["adjusted"]
 
-    def pairs(key: str, identify: Callable[[Entry], Any]) -> list[tuple[Entry, Entry]]:
+    def pairs(key: str, identify: Callable[[Entry], Any]) -> Pairs:
         """The entries of both results side by side. One that a result lacks is empty there."""
         olds, news = ({identify(entry): entry for entry in r[key]} for r in (old, new))
         if key != "carriers" and (odd := len(olds.keys() ^ news.keys())):
@@ -100,24 +145,18 @@ def _changes(against: str, label: str, solved: Mapping[str, Result], run: Run) -
         "costs": [{"item": item} | _change(before[item], after[item]) for item in before],
         "rules_added": [rule for rule in new.rules if rule not in old.rules],
         "rules_dropped": [rule for rule in old.rules if rule not in new.rules],
+        "rules_in_words": [
+            {"rule": rule, "words": words}
+            for result, other in ((old, new), (new, old))
+            for rule, words in zip(result.rules, result.get("rules_in_words") or (), strict=False)
+            if rule not in other.rules
+        ],
         **{key: [] for key in ("carriers", "lanes", "demands", "arcs")},
     }
     if old.kind == "auction":
-        names = {c["carrier"]: c["name"] for result in (old, new) for c in result.carriers}
         lanes = pairs("lanes", lambda lane: lane["lane"])
-        if any(_change(a.get("volume"), b.get("volume"))["change"] for a, b in lanes):
-            found["same_volumes"] = False
-            run.warn(
-                f"{label} and {against} are priced on different volumes. "
-                "`evaluate` prices awards on the same ones."
-            )
         carriers = pairs("carriers", lambda carrier: carrier["carrier"])
-        entries = _side_by_side(carriers, ("carrier", "name"), ("lanes", "loads", "cost"), 0)
-        found["carriers"] = sorted(entries, key=lambda entry: -abs(entry["cost"]["change"]))
-        found["lanes"] = sorted(
-            _lanes(lanes, names),
-            key=lambda lane: (MOVES.index(lane["move"]), -abs(lane["cost"]["change"] or 0)),
-        )
+        _add_award_changes(found, old, new, lanes, carriers)
     else:
         demands = pairs("demands", lambda d: (d["from"], d["to"], d["arrival_time"]))
         costs = [[demand and {**demand, **demand["costs"]} for demand in pair] for pair in demands]
@@ -127,6 +166,35 @@ def _changes(against: str, label: str, solved: Mapping[str, Result], run: Run) -
         moved = (arc for arc in arcs if any(arc[key]["change"] != 0 for key in figures))
         found["arcs"] = sorted(({"arc": arc.pop("id"), **arc} for arc in moved), key=_size)
     return found
+
+
+def _add_award_changes(
+    found: dict[str, Any], old: Result, new: Result, lanes: Pairs, carriers: Pairs
+) -> None:
+    """A change in cost is left out where it would rest on other volumes, or an assumed price."""
+    bases = {result.model if result.model in ("m", "ro") else "forecast" for result in (old, new)}
+    same = len(bases) == 1
+    same &= not any(_change(a.get("volume"), b.get("volume"))["change"] for a, b in lanes)
+    names = {c["carrier"]: c["name"] for result in (old, new) for c in result.carriers}
+    moved = [lane for lane in _lanes(lanes, names) if same or lane["move"] != "volume"]
+    winners = list(_side_by_side(carriers, ("carrier", "name"), ("lanes", "loads", "cost"), 0))
+    assumed = {lane["lane"] for pair in lanes for lane in pair if lane.get("spot_assumed")}
+    swayed = [lane for lane in moved if lane["lane"] in assumed and lane["spot"]["change"]]
+    unfounded = [lane["cost"] for lane in swayed]
+    if not same:
+        unfounded = found["costs"] + [lane[key] for lane in moved for key in ("cost", "spot")]
+        unfounded += [winner[key] for winner in winners for key in ("loads", "cost")]
+    elif swayed:
+        unfounded += [c for c in found["costs"] if c["item"] in ("spot", "total", "adjusted")]
+    for figure in unfounded:
+        figure["change"] = None
+    found["same_volumes"] = same
+    found["carriers"] = sorted(
+        winners, key=lambda w: -abs(w["cost" if same else "lanes"]["change"])
+    )
+    found["lanes"] = sorted(
+        moved, key=lambda lane: (MOVES.index(lane["move"]), -abs(lane["cost"]["change"] or 0))
+    )
 
 
 def _side_by_side(
@@ -141,7 +209,7 @@ def _side_by_side(
         yield {key: (new or old)[key] for key in names} | changes
 
 
-def _lanes(pairs: list[tuple[Entry, Entry]], names: Mapping[str, str]) -> Iterator[dict[str, Any]]:
+def _lanes(pairs: Pairs, names: Mapping[str, str]) -> Iterator[dict[str, Any]]:
     """The lanes on which something moves."""
 
     def winners(lane: Entry) -> list[dict[str, Any]]:

@@ -6,6 +6,7 @@ reader takes in at a glance. They were judged by eye on the example instances, n
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import floor, log10
 from typing import Any
 
 from toolkit.report.measures import Entry
@@ -15,7 +16,7 @@ MAX_BARS = 12
 
 Columns = Mapping[str, str | Callable[[Entry], Any]]
 """By heading, the key of an entry or a function of it. A heading may end in a mark: ``%`` for a
-share, ``±`` for a change, which always shows its sign, or ``±%`` for both."""
+share, ``$`` for money, and ``±``, alone or before either, for a change, which shows its sign."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Tile:
     title: str
     value: float | str
     note: str = ""
+    money: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,28 @@ class Column:
     values: list[Any]
     numeric: bool
 
+    def decimals(self) -> int:
+        """As many as the largest of its numbers needs. They all get the same."""
+        known = [value for value in self.values if value is not None]
+        largest = max(map(abs, known))
+        if "%" in self.mark:
+            return 1 if largest > 0.05 and self.mark == "%" else 2
+        if largest >= 10_000 or all(float(value).is_integer() for value in known):
+            return 0
+        if largest >= 1:
+            return 1 if largest >= 100 and "$" not in self.mark else 2
+        return min(3 - floor(log10(largest)), 9)
+
+    def numbers(self, absent: str) -> list[str]:
+        digits = f",.{self.decimals()}{'%' if '%' in self.mark else 'f'}"
+        sign = "+" if "±" in self.mark else ""
+
+        def write(value: float) -> str:
+            size = format(abs(value), digits)
+            return size if not size.strip("0.,%") else ("-" if value < 0 else sign) + size
+
+        return [absent if value is None else write(value) for value in self.values]
+
 
 @dataclass(frozen=True)
 class Listing:
@@ -67,14 +91,16 @@ class Listing:
     curves: Callable[[], dict[str, Any]] | None = None
     """For a listing of paths: what the page needs to draw the one that the reader picks."""
 
-    def cells(self, *, whole: bool) -> Iterator[Column]:
+    def cells(self, *, whole: bool, currency: str | None = None) -> Iterator[Column]:
         """The columns that hold anything: whole, or as far as the terminal shows them."""
         rows = list(map(self.row, self.entries if whole else self.entries[: self.brief]))
         for heading, source in {**self.columns, **(self.details if whole else {})}.items():
             values = [source(row) if callable(source) else row.get(source) for row in rows]
             name, _, mark = heading.rpartition(" ")
-            if mark not in ("%", "±", "±%"):
+            if mark not in ("%", "±", "±%", "$", "±$"):
                 name, mark = heading, ""
+            if currency and "$" in mark:
+                name += f" ({currency})"
             if any(value not in (None, "") for value in values):
                 numeric = all(value is None or type(value) in (int, float) for value in values)
                 yield Column(name, mark, values, numeric)
@@ -95,11 +121,13 @@ class Section:
     listings: list[Listing] = field(default_factory=list)
     facts: dict[str, str] = field(default_factory=dict)
     """How the result was found, and how far it is proved."""
+    currency: str | None = None
 
 
 def new_section(title: str, result: Result, verdict: str = "") -> Section:
     """A section with what every run has. Without a verdict, it says why there is no solution."""
     section = Section(title, verdict, result.name, warnings=list(result.warnings))
+    section.currency = result.get("currency")
     base = f" on {result.base}" if result.get("base") not in (None, result.model) else ""
     section.facts = {
         "Model": f"{result.model}{base}, method {result.method}, seed {result.seed}",

@@ -12,6 +12,7 @@ from toolkit.files.results import read_result
 from toolkit.report import writer
 from toolkit.report.geojson import arcs_geojson, has_geometry
 from toolkit.report.kinds import kind_of
+from toolkit.report.workbook import write_results_workbook
 from toolkit.results import Result
 
 _MAP = "arcs.geojson"
@@ -62,7 +63,7 @@ def _save(
         if has_geometry(result):
             (scratch / _MAP).write_text(arcs_geojson(result), encoding="utf-8")
         if workbook:
-            writer.write_results_workbook({folder.resolve().name: result}, scratch / "result.xlsx")
+            write_results_workbook({folder.resolve().name: result}, scratch / "result.xlsx")
         if figures:
             writer.write_figures(result, scratch, figures)
         if page:

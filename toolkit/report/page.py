@@ -54,24 +54,6 @@ def _rows(columns: Sequence[Column]) -> Markup:
 
 
 def _cells(column: Column) -> list[str]:
-    """The numbers of a column all get the same digits."""
-    values = column.values
-    if not column.numeric:
-        return [f"<td>{escape(printable('' if v is None else str(v)))}</td>" for v in values]
-    known = [value for value in values if value is not None]
-    largest = max(map(abs, known))
-    if "%" in column.mark:
-        digits = ".1%" if largest > 0.05 and column.mark == "%" else ".2%"
-    elif largest >= 10_000 or all(float(value).is_integer() for value in known):
-        digits = ",.0f"
-    else:
-        digits = ",.2f" if largest >= 1 else ".4f"
-    sign = "+" if "±" in column.mark else ""
-
-    def write(value: float | None) -> str:
-        if value is None:
-            return "–"
-        size = format(abs(value), digits)
-        return size if not size.strip("0.,%") else ("-" if value < 0 else sign) + size
-
-    return [f'<td class="n">{write(value)}</td>' for value in values]
+    if column.numeric:
+        return [f'<td class="n">{text}</td>' for text in column.numbers("–")]
+    return [f"<td>{escape(printable('' if v is None else str(v)))}</td>" for v in column.values]

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from toolkit.report.description import Column, Listing, Section
+from toolkit.report.description import Column, Listing, Section, Tile
 from toolkit.report.wording import number, one_line, printable
 
 MAX_NOTES = 20
@@ -21,15 +21,20 @@ def show(section: Section) -> None:
     _say(one_line(": ".join(filter(None, (section.title, section.subtitle)))), "bold")
     for listing in section.listings:
         if listing.entries and listing.brief:
-            _show_listing(listing)
+            _show_listing(listing, section.currency)
     _say(f"\n{one_line(section.verdict)}")
     for note in section.notes[:MAX_NOTES]:
         _say(f"\n{note}")
     _say_rest(len(section.notes) - MAX_NOTES)
-    tiles = [(t.title, _text(t.value) + f" ({t.note})" * bool(t.note)) for t in section.tiles]
-    for facts in filter(None, (dict(tiles), section.facts)):
+    tiles = {tile.title: _headline(tile, section.currency) for tile in section.tiles}
+    for facts in filter(None, (tiles, section.facts)):
         _say("")
         show_facts(facts)
+
+
+def _headline(tile: Tile, currency: str | None) -> str:
+    unit = f"{currency} " if tile.money and currency else ""
+    return unit + _text(tile.value) + f" ({tile.note})" * bool(tile.note)
 
 
 def show_facts(facts: Mapping[str, Any]) -> None:
@@ -58,20 +63,26 @@ def _text(value: Any) -> str:
     return number(value) if value is None or type(value) in (int, float) else one_line(str(value))
 
 
+def _cells(column: Column) -> list[Text]:
+    if column.numeric and "$" in column.mark:
+        return list(map(Text, column.numbers("-")))
+    return [_cell(value, column) for value in column.values]
+
+
 def _cell(value: Any, column: Column) -> Text:
     if value is not None and "%" in column.mark:
         return Text(f"{value:+z.2%}" if "±" in column.mark else f"{value:z.2%}")
     return Text("+" * ("±" in column.mark and (value or 0) > 0) + _text(value))
 
 
-def _show_listing(listing: Listing) -> None:
-    columns, console = list(listing.cells(whole=False)), _console()
+def _show_listing(listing: Listing, currency: str | None) -> None:
+    columns, console = list(listing.cells(whole=False, currency=currency)), _console()
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column in columns:
         heading = Text(printable(column.heading))
         table.add_column(heading, justify="right" if column.numeric else "left", overflow="fold")
-    for row in zip(*(column.values for column in columns), strict=True):
-        table.add_row(*map(_cell, row, columns))
+    for row in zip(*map(_cells, columns), strict=True):
+        table.add_row(*row)
     _say(f"\n{listing.title}", "bold")
     for line in console.render_lines(table, pad=False):
         text = Text.assemble(*((part.text, part.style or "") for part in line))

@@ -41,6 +41,11 @@ def compact(value: float) -> str:
     return f"{value:z.{5 if abs(value) >= 100 else 4}g}"
 
 
+def money(value: float, currency: str | None) -> str:
+    """A sum for a headline, behind its currency if that is known."""
+    return f"{currency} {compact(value)}" if currency else compact(value)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
@@ -50,6 +55,13 @@ def rule_words(entry: Mapping[str, Any]) -> str:
     settings = (f'{key}="{value}"' for key, value in (entry.get("settings") or {}).items())
     spelt = " ".join([entry["rule"], *settings])
     return f"{entry['label']} ({spelt})" if entry.get("label") else spelt
+
+
+def rule_sentence(entry: Mapping[str, Any]) -> str:
+    """A rule for a reader who has not seen its file: its label, or else what it says."""
+    if not entry.get("words"):
+        return rule_words(entry)
+    return entry.get("label") or entry["words"].removesuffix(".")
 
 
 def short_labels(labels: Iterable[str]) -> dict[str, str]:

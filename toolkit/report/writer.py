@@ -1,18 +1,19 @@
 """Writes results as a page, a workbook or figures."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse, suggest
-from toolkit.files.output import Table, whole, write_text
+from toolkit.files.output import whole, write_text
 from toolkit.files.results import checked
 from toolkit.report.comparison import comparison_of
 from toolkit.report.description import Chart, Section
 from toolkit.report.kinds import kind_of
 from toolkit.report.wording import short_labels
+from toolkit.report.workbook import write_results_workbook
 from toolkit.results import Result
 from toolkit.run import Run
 
@@ -58,16 +59,18 @@ def report_format(path: Path) -> str:
 def _with_comparisons(found: dict[str, Result]) -> dict[str, Result]:
     """The results, then a comparison of those that are of one instance, unless it is given."""
     added = {}
+    evaluations = [result for result in found.values() if result.kind == "evaluation"]
     given = {result.of for result in found.values() if result.kind == "comparison"}
     for kind, key, identity in (("auction", "lanes", "lane"), ("traffic", "arcs", "id")):
         solved = {n: r for n, r in found.items() if r.kind == kind and r.objective is not None}
         ids = {
-            label: {entry[identity] for entry in result[key]} for label, result in solved.items()
+            label: ({entry[identity] for entry in result[key]}, result.get("currency"))
+            for label, result in solved.items()
         }
         first = next(iter(ids.values()), None)
         alike = {label: result for label, result in solved.items() if ids[label] == first}
         if len(alike) > 1 and kind not in given and f"{kind} comparison" not in found:
-            added[f"{kind} comparison"] = comparison_of(alike, Run())
+            added[f"{kind} comparison"] = comparison_of(alike, Run(), evaluations)
     return found | added
 
 
@@ -118,30 +121,3 @@ def write_figures(result: Result, folder: Path, format: str) -> None:
         seen[chart.name] += 1
         number = f"-{seen[chart.name]}" if seen[chart.name] > 1 else ""
         _draw(folder / f"{chart.name}{number}.{format}", [chart])
-
-
-def write_results_workbook(results: Mapping[str, Result], path: Path) -> None:
-    """A summary sheet, then a sheet for each table. Several results share theirs, by kind."""
-    from toolkit.files.xlsx import write_workbook
-
-    keys = ("name", "kind", "model", "method", "status", "objective", "gap", "seconds", "seed")
-    summary = [
-        {"result": label}
-        | {key: result.get(key) for key in keys}
-        | {"warnings": " ".join(map(str, result.get("warnings") or ()))}
-        for label, result in results.items()
-    ]
-    sheets: dict[str, list[Mapping[str, Any]]] = {"summary": list(summary)}
-    kinds = Counter(result.kind for result in results.values())
-    for label, result in results.items():
-        for name, table in kind_of(result).tables(result).items():
-            name = f"{result.kind} {name}" if len(kinds) > 1 else name
-            owner = {"result": label} if kinds[result.kind] > 1 else {}
-            sheets.setdefault(name, []).extend({**owner, **row} for row in table)
-    titled = {name.replace("_", " ").capitalize(): _rows(t) for name, t in sheets.items() if t}
-    write_workbook(path, titled)
-
-
-def _rows(table: Table) -> list[list[Any]]:
-    header = list(dict.fromkeys(key for row in table for key in row))
-    return [header, *([row.get(key) for key in header] for row in table)]

@@ -14,7 +14,7 @@ from toolkit.run import Run
 from toolkit.version import __version__
 
 FORMAT = 1
-KINDS = ("auction", "traffic", "evaluation", "policy", "comparison", "batch")
+KINDS = ("auction", "traffic", "evaluation", "policy", "comparison", "batch", "curve")
 
 Status = Literal["optimal", "converged", "limit", "infeasible"]
 

@@ -1,6 +1,8 @@
 """The result of comparing results."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from toolkit.results.common import Answer, Ends, Number, Record, RunResult
 
@@ -56,6 +58,18 @@ class ArcChange(DemandChange):
     peak_delay: Change
 
 
+class CommonScenarios(Change):
+    before: Number
+    after: Number
+    scenarios: int
+    ci95: Annotated[list[Number], Field(min_length=2, max_length=2)] | None
+
+
+class RuleInWords(Record):
+    rule: str
+    words: str
+
+
 class Changes(Record):
     label: str
     against: str
@@ -67,9 +81,12 @@ class Changes(Record):
     lanes: list[LaneChange]
     demands: list[DemandChange]
     arcs: list[ArcChange]
+    common: CommonScenarios | None = None
+    rules_in_words: list[RuleInWords] | None = None
 
 
 class ComparisonResult(RunResult):
     of: Literal["auction", "traffic"]
     results: list[Compared]
     changes: list[Changes]
+    currency: str | None = None

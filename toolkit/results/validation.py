@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic.json_schema import models_json_schema
 
-from toolkit.results import KINDS, auction, batch, comparison, evaluation, policy, traffic
+from toolkit.results import KINDS, auction, batch, comparison, curve, evaluation, policy, traffic
 from toolkit.results.common import Header
 
 DEFINITIONS: dict[str, tuple[type[Header], type[Header]]] = {
@@ -16,6 +16,7 @@ DEFINITIONS: dict[str, tuple[type[Header], type[Header]]] = {
     "policy": (policy.PolicyResult, policy.SolvedPolicy),
     "comparison": (comparison.ComparisonResult, comparison.ComparisonResult),
     "batch": (batch.BatchResult, batch.BatchResult),
+    "curve": (curve.CurveResult, curve.CurveResult),
 }
 """By kind: what every result holds, and what it holds once it has an objective."""
 

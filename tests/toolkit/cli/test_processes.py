@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import shutil
 import signal
 import subprocess
@@ -34,6 +35,8 @@ LINES = [
     "check three-lanes.xml",
     "export three-lanes.xml --output model.lp",
     "evaluate three-lanes.xml saved --scenarios 20",
+    "curve three-lanes.xml --vary 'winners max=1-2'",
+    "letters three-lanes.xml saved --output letters",
     "compare saved saved",
     "report saved --output book.xlsx",
     "schema batch",
@@ -88,7 +91,7 @@ def start(instances, tmp_path):
 
     def call(line, env=None, **settings):
         env = os.environ | {"PYTHONPATH": str(ROOT), "TMPDIR": str(tmp_path / "tmp")} | (env or {})
-        command = [sys.executable, "-m", "toolkit", *line.split()]
+        command = [sys.executable, "-m", "toolkit", *shlex.split(line)]
         children.append(subprocess.Popen(command, cwd=tmp_path, env=env, **PIPES | settings))
         return children[-1]
 

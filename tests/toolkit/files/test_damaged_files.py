@@ -33,7 +33,7 @@ def test_or_library_files(tmp_path, text):
     assert fuzz({"a.txt": text}, read, tmp_path, rounds=60)
 
 
-@pytest.mark.parametrize("name", ["auction.xml"])
+@pytest.mark.parametrize("name", ["auction.xml", "traffic.xml"])
 def test_instances(tmp_path, name):
     def read(folder):
         assert_valid(toolkit.read(folder / name), folder)
@@ -59,7 +59,7 @@ def edit_json(content, rng):
 
 
 @pytest.mark.parametrize(
-    "kind", ["auction", "traffic", "evaluation", "comparison", "policy", "batch"]
+    "kind", ["auction", "traffic", "evaluation", "comparison", "policy", "batch", "curve"]
 )
 def test_results(tmp_path, kind):
     sound = FIXTURES / f"{kind}.json"
@@ -106,3 +106,12 @@ def test_only_the_first_of_many_bad_values_are_located(tmp_path, monkeypatch, go
     lines = [problem.line for problem in refusal.value.problems if "1,5" in problem.message]
     assert lines == list(range(good + 2, good + 1002))
     assert max(sizes) < good + 3000
+
+
+def test_one_fault_in_a_long_list_is_found(tmp_path):
+    lanes = "".join(f'<lane id="{n}" volume="1"/>\n' for n in range(2000))
+    for last, said in ('<lane id="x" volume="-1"/>', "not valid"), ("<lame/>", "unknown element"):
+        text = f'<auction version="1"><lanes>\n{lanes}{last}</lanes></auction>'
+        (tmp_path / "a.xml").write_text(text)
+        with pytest.raises(toolkit.InputError, match=f"a.xml:2002: .*{said}"):
+            toolkit.read(tmp_path / "a.xml")

@@ -47,7 +47,8 @@ def test_output_can_add_a_workbook_figures_and_a_page(cli, instances, tmp_path):
     solve = ("solve", instances / "three-lanes.xml", "--model", "c2")
     assert cli(*solve, "--output", tmp_path, "--workbook", "--figures", "png", "--page").code == 0
     book = openpyxl.load_workbook(tmp_path / "result.xlsx")
-    assert book.sheetnames == ["Summary", "Awards", "Carriers", "Lanes", "Costs"]
+    assert book.sheetnames[:4] == ["Overview", "Award by carrier", "Winning bids", "Award by lane"]
+    assert book.sheetnames[-5:] == ["Summary", "Awards", "Carriers", "Lanes", "Costs"]
     assert dict(book["Costs"].values)["objective"] == 123
     assert {file.stem for file in tmp_path.glob("*.png")} == {"costs", "carriers", "savings"}
     assert (tmp_path / "costs.png").read_bytes().startswith(b"\x89PNG")

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from lxml import etree
 
@@ -71,7 +72,7 @@ def failures(root: Element) -> Iterator[Failure]:
     # The validator passes over the rest of a parent after an unexpected child, so each such
     # child is reported, set aside, and the document validated again.
     found = 0
-    while found < MAX_FAILURES and not validator.validate(_opening(root, validator)):
+    while found < MAX_FAILURES and not _is_valid(root, validator):
         strays = []
         for error in list(validator.error_log)[: MAX_FAILURES - found]:
             found += 1
@@ -86,16 +87,32 @@ def failures(root: Element) -> Iterator[Failure]:
                 parent.remove(stray)
 
 
-def _opening(root: Element, validator: Any) -> Element:
-    """The document, or a copy of its first part if that already has more failures than are listed.
+class _NoTree:
+    """A parser's target that keeps nothing."""
+
+    def close(self) -> None: ...
+
+
+def _is_valid(root: Element, validator: Any) -> bool:
+    """If it is not, the validator's log holds the failures, or at least all that are listed.
 
     Validating a tree finds the path of each failure by counting siblings, which takes quadratic
-    time in a long list. Validating a stream finds no paths, so it goes first, to count them.
+    time in a long list. Validating a stream finds no paths, so there it goes first.
     """
     if not root.xpath(f"boolean(*[{MAX_FAILURES}] | */*[{MAX_FAILURES}] | */*/*[{MAX_FAILURES}])"):
-        return root
+        return validator.validate(root)
+    text, nothing = etree.tostring(root), cast(Any, _NoTree())
+    parser = etree.XMLParser(schema=validator, target=nothing)
+    with suppress(etree.XMLSyntaxError):
+        etree.fromstring(text, parser)
+    if not (count := len(cast(Any, parser).error_log)):
+        return True
+    return validator.validate(_opening(root, text, validator) if count > MAX_FAILURES else root)
+
+
+def _opening(root: Element, text: bytes, validator: Any) -> Element:
+    """A copy of the document's first part, as far as it takes to hold the failures to be listed."""
     parser: Any = etree.XMLPullParser(("start",), tag=root.tag, schema=validator)
-    text = etree.tostring(root)
     for start in range(0, len(text), _CHUNK):
         parser.feed(text[start : start + _CHUNK])
         if len(parser.feed_error_log) > MAX_FAILURES:

@@ -1,17 +1,17 @@
-"""An award: its cost against the spot market, its carriers, its rules and its lanes."""
+"""An award: its cost and savings, its carriers, its lanes, its routing guide and its rules."""
 
 from collections.abc import Iterator
 from functools import partial
 
-from formulations.errors import some
 from toolkit.files.output import Table
+from toolkit.report.award_listings import award_listings, guide_rows
 from toolkit.report.description import MAX_BARS, Chart, Listing, Section, Tile, new_section
-from toolkit.report.measures import Entry, cost_parts, lane_cost, ratio
-from toolkit.report.wording import compact, counted, number, rule_words
+from toolkit.report.measures import cost_parts, ratio
+from toolkit.report.savings import Saving, lane_saving, main_saving, savings
+from toolkit.report.wording import compact, counted, money, number, rule_sentence, rule_words
 from toolkit.results import Result
 
 _COST = {"m": "Expected cost", "ro": "Worst-case cost"}
-_VOLUMES = {"m": " (means over the scenarios)", "ro": " (in the worst case)"}
 _ESTIMATES = {
     "out_of_sample": "Expected cost on new scenarios",
     "vss": "Saved by planning for uncertainty (VSS)",
@@ -21,6 +21,12 @@ _ESTIMATES = {
 
 def tables(result: Result) -> dict[str, Table]:
     totals = {key: result.get(key) for key in ("true_cost", "adjustment", "objective")}
+    for saving in savings(result) if result.objective is not None else ():
+        if saving.lanes is None:
+            totals[f"baseline_{saving.key}"] = saving.baseline
+            totals[f"saving_against_{saving.key}"] = float(f"{saving.amount:.12g}")
+    if refusals := result.get("after_refusals"):
+        totals["after_refusals"] = refusals["cost"]
     found: dict[str, Table] = {
         "awards": [{**award, "lanes": " ".join(award["lanes"])} for award in result.awards],
         "carriers": result.carriers,
@@ -33,6 +39,8 @@ def tables(result: Result) -> dict[str, Table]:
     for key in ("conflict", "rule_costs", "cost_terms"):
         if result.get(key) is not None:
             found[key] = [{**entry, "settings": rule_words(entry)} for entry in result[key]]
+    if result.get("routing_guide"):
+        found["routing_guide"] = guide_rows(result)
     return found
 
 
@@ -45,26 +53,47 @@ def section(result: Result) -> Section:
         found.facts["Bound"] = number(result.bound)
     if solved:
         found.tiles = list(_tiles(result))
-        found.listings = [*_awards(result), *_costs(result), _assessment(result)]
+        found.listings = [*award_listings(result), *_costs(result), _assessment(result)]
+        assumed = any(lane.get("spot_assumed") for lane in result.lanes)
+        if assumed and (result.get("rule_costs") or result.get("assessment")):
+            found.notes.append(
+                "The cost of a rule, or of uncertainty, may rest on assumed spot prices."
+            )
     return found
 
 
-def _saving(result: Result) -> float | None:
-    return result.all_spot_cost - result.true_cost if result.all_spot_cost else None
-
-
-def _lane_saving(lane: Entry) -> float | None:
-    known = None not in (lane["volume"], lane["spot_price"])
-    return lane["volume"] * lane["spot_price"] - lane_cost(lane) if known else None
-
-
 def _verdict(result: Result) -> str:
-    cost = f"{_COST.get(result.model, 'Total cost').lower()} is {compact(result.true_cost)}"
+    currency, what = result.get("currency"), _COST.get(result.model, "Total cost").lower()
+    cost = f"The {what} is {money(result.true_cost, currency)}"
+    current = next((s for s in savings(result) if s.key == "current" and not s.lanes), None)
+    if current and not current.left_out:
+        difference = f"{money(abs(current.amount), currency)} ({_share(current)})"
+        side = f"{difference} {'less' if current.amount > 0 else 'more'} than"
+        cost += f", which is {'the same as' if _is_nil(current) else side} at current rates"
     if not result.awards:
-        return f"No bid wins, and all volume goes to the spot market. The {cost}."
+        return f"No bid wins, and all volume goes to the spot market. {cost}."
     won, count = sum(bool(lane["awards"]) for lane in result.lanes), len(result.carriers)
     lanes = f"{won:,} of {counted(len(result.lanes), 'lane')}"
-    return f"{counted(count, 'carrier')} win{'s' * (count == 1)} {lanes}. The {cost}."
+    return f"{counted(count, 'carrier')} win{'s' * (count == 1)} {lanes}. {cost}."
+
+
+def _share(saving: Saving) -> str:
+    return f"{abs(saving.amount / saving.baseline):.1%}"
+
+
+def _is_nil(saving: Saving) -> bool:
+    return abs(saving.amount) <= 1e-9 * abs(saving.baseline)
+
+
+def _saving_tile(saving: Saving) -> Tile:
+    nil = _is_nil(saving)
+    title = (
+        f"{'Saving against' if saving.amount > 0 and not nil else 'Cost above'} {saving.against}"
+    )
+    note = f"{_share(saving)} of {compact(saving.baseline)}"
+    note += f", on the {counted(saving.lanes, 'lane')} with a rate" if saving.lanes else ""
+    note += f", without {compact(saving.left_out)} loads on spot" if saving.left_out else ""
+    return Tile(title, 0.0 if nil else abs(saving.amount), note, money=True)
 
 
 def _tiles(result: Result) -> Iterator[Tile]:
@@ -74,18 +103,20 @@ def _tiles(result: Result) -> Iterator[Tile]:
     if robust := result.get("robust"):
         gamma = robust.get("gamma")
         note = f"{robust['set']} set" + ("" if gamma is None else f", gamma {gamma:g}")
-    yield Tile(_COST.get(result.model, "Total cost"), result.true_cost, note)
-    if (saving := _saving(result)) is not None:
-        note = f"{saving / result.all_spot_cost:.1%} of {compact(result.all_spot_cost)}"
-        yield Tile("Saving against spot", saving, note)
+    yield Tile(_COST.get(result.model, "Total cost"), result.true_cost, note, money=True)
+    yield from map(_saving_tile, savings(result))
+    if refusals := result.get("after_refusals"):
+        note = f"expected; {compact(refusals['spot_loads'])} loads end on spot"
+        note += ", some at an assumed price" if refusals.get("assumed_spot_loads") else ""
+        yield Tile("Cost after refusals", refusals["cost"], note, money=True)
     adjusted = result.true_cost + result.adjustment
     if result.adjustment:
-        yield Tile("Adjusted cost", adjusted, "as the rules judge the bids")
+        yield Tile("Adjusted cost", adjusted, "as the rules judge the bids", money=True)
     if risk := result.get("risk"):
         note = f"CVaR: mean of the worst {100 * (1 - risk['level']):.3g}%"
-        yield Tile("Cost in a bad case", risk["cvar"], note)
+        yield Tile("Cost in a bad case", risk["cvar"], note, money=True)
     if abs(result.objective - adjusted) > 1e-7 * max(1, abs(result.objective)):
-        yield Tile("Objective", result.objective, "what was minimised")
+        yield Tile("Objective", result.objective, "what was minimised", money=True)
     yield Tile("Carriers", len(result.carriers), counted(len(result.awards), "winning bid"))
     if volume := sum(lane["volume"] or 0 for lane in result.lanes):
         share = 1 - sum(lane["spot"] for lane in result.lanes) / volume
@@ -95,81 +126,22 @@ def _tiles(result: Result) -> Iterator[Tile]:
         yield Tile("Incumbents keep", f"{kept / len(held):.0%}", f"{kept:,} of {len(held):,} lanes")
 
 
-def _awards(result: Result) -> Iterator[Listing]:
-    names = {entry["carrier"]: entry["name"] or entry["carrier"] for entry in result.carriers}
-    note, penalised = _VOLUMES.get(result.model, ""), any(a["penalty"] for a in result.awards)
-
-    def winners(lane: Entry) -> str:
-        return ", ".join(dict.fromkeys(names[award["carrier"]] for award in lane["awards"]))
-
-    yield Listing(
-        f"Award by carrier{note}",
-        sorted(result.carriers, key=lambda entry: -entry["cost"]),
-        {
-            "Carrier": lambda entry: names[entry["carrier"]],
-            "Bids": "bids",
-            "Lanes": "lanes",
-            "Loads": "loads",
-            "Spend": "cost",
-            "Share %": lambda entry: ratio(entry["cost"], result.costs["shipping"]),
-            **({"Adjusted spend": "adjusted_cost"} if result.adjustment else {}),
-            **({"Penalties": "penalty"} if penalised else {}),
-        },
-    )
-    yield Listing(
-        f"Winning bids{note}",
-        result.awards,
-        {
-            "Carrier": lambda award: names[award["carrier"]],
-            "Bid": "bid",
-            "Lanes": lambda award: some(award["lanes"]),
-            "Loads on each": "volume",
-            "Price": "price",
-            "Cost": "cost",
-        },
-        {"Lanes": lambda award: " ".join(award["lanes"])},
-    )
-    yield Listing(
-        f"Award by lane{note}",
-        result.lanes,
-        {
-            "Lane": "lane",
-            "Name": "name",
-            "Carriers": lambda lane: winners(lane) or "Spot market",
-            "Loads": "volume",
-            "Contracted": "contracted",
-            "Spot": "spot",
-            "Imaginary" if "imaginary_shipments" in result else "Shortage": "shortage",
-        },
-        {
-            "Rate": lambda lane: ratio(lane["contract_cost"], lane["contracted"]),
-            "Spot rate": "spot_price",
-            "Cost": lane_cost,
-            "Saving": _lane_saving,
-        },
-        "A package's cost is spread evenly over its lanes."
-        * any(len(award["lanes"]) > 1 for award in result.awards),
-    )
-
-
 def _costs(result: Result) -> Iterator[Listing]:
     parts = [{"item": key.capitalize(), "cost": cost} for key, cost in cost_parts(result).items()]
-    terms = [term | {"item": f"  {rule_words(term)}"} for term in result.get("cost_terms") or ()]
-    yield Listing("Costs", parts + terms, {"Item": "item", "Cost": "cost"})
-    if not result.get("rule_costs"):
-        rules = [{"rule": rule} for rule in result.rules]
-        yield Listing("Rules that the award keeps to", rules, {"Rule": "rule"}, brief=0)
-        return
+    terms = [term | {"item": f"  {rule_sentence(term)}"} for term in result.get("cost_terms") or ()]
+    yield Listing("Cost split", parts + terms, {"Item": "item", "Cost $": "cost"})
+    sentences = result.get("rules_in_words") or result.rules
+    yield Listing("Rules kept", [{"rule": rule} for rule in sentences], {"Rule": "rule"}, brief=0)
     yield Listing(
         "What each rule costs",
-        sorted(result.rule_costs, key=lambda entry: -(entry["cost"] or 0)),
+        sorted(result.get("rule_costs") or (), key=lambda entry: -(entry["cost"] or 0)),
         {
-            "Rule": lambda entry: rule_words(entry) + ("" if entry["exact"] else " (not proved)"),
-            "Line": lambda entry: str(entry.get("line") or ""),
-            "Cost": "cost",
+            "Rule": lambda entry: rule_sentence(entry) + " (not proved)" * (not entry["exact"]),
+            "Cost $": "cost",
             "Of the total %": lambda entry: ratio(entry["cost"], result.objective),
         },
-        caption="What would be saved without each rule, if the others stay.",
+        {"What it says": lambda entry: entry.get("words") if entry.get("label") else None},
+        caption="How much less it would cost without each rule, if the others stay.",
     )
 
 
@@ -181,7 +153,7 @@ def _assessment(result: Result) -> Listing:
             rows.append({"measure": words, "mean": estimate["mean"], "low": low, "high": high})
     if gap := found.get("optimality_gap"):
         rows.append({"measure": "What a better award could save", "high": gap["upper95"]})
-    columns = {"Measure": "measure", "Estimate": "mean", "At least": "low", "At most": "high"}
+    columns = {"Measure": "measure", "Estimate $": "mean", "At least $": "low", "At most $": "high"}
     return Listing("How far to trust it", rows, columns, caption="Bounds hold with 95% confidence.")
 
 
@@ -191,37 +163,44 @@ def charts(result: Result) -> Iterator[Chart]:
 
     if result.objective is None:
         return
-    split, saving, total = cost_parts(result), _saving(result), compact(result.true_cost)
+    split, total, main = cost_parts(result), compact(result.true_cost), main_saving(result)
+    unit = f" ({result.currency})" if result.get("currency") else ""
     rows = [("This award", split, total)]
-    if saving is not None:
-        total += f", and {compact(saving)} saved" * (saving > 0)
-        rows = [
-            ("This award", split | {"saving": max(saving, 0)}, total),
-            ("All on spot", {"spot": result.all_spot_cost}, compact(result.all_spot_cost)),
-        ]
-    yield Chart("costs", "Where the money goes", "", partial(stacks, rows=rows), 1.9, wide=True)
+    if main and main.amount > 0 and not (main.lanes or main.left_out or _is_nil(main)):
+        note = f"{total}, and {compact(main.amount)} saved"
+        rows = [("This award", split | {"saving": main.amount}, note)]
+    rows += [
+        (f"All at {s.against}", {"the same loads": s.baseline}, compact(s.baseline))
+        for s in savings(result)
+        if not s.lanes
+    ]
+    caption = f"In {result.currency}." if unit else ""
+    height = 1.1 + 0.4 * max(2, len(rows))
+    yield Chart("costs", "Where the money goes", caption, partial(stacks, rows=rows), height, True)
 
     carriers = sorted(result.carriers, key=lambda entry: -entry["cost"])
     shown = carriers if len(carriers) <= MAX_BARS else carriers[: MAX_BARS - 1]
     spend = [(entry["name"] or entry["carrier"], entry["cost"], BLUE) for entry in shown]
     if rest := carriers[len(shown) :]:
         spend.append((f"{len(rest):,} others", sum(entry["cost"] for entry in rest), GREY))
-    savings = [
+    gains = [
         (lane["name"] or f"Lane {lane['lane']}", value, GREEN if value >= 0 else RED)
         for lane in result.lanes
-        if saving is not None and (value := _lane_saving(lane))
+        if main and (value := lane_saving(lane, main.key))
     ]
-    savings = sorted(savings, key=lambda bar: -abs(bar[1]))[: max(8, len(spend))]
-    height, alone = height_for(max(len(spend), len(savings))), not (spend and savings)
+    gains = sorted(gains, key=lambda bar: -abs(bar[1]))[: max(8, len(spend))]
+    height, alone = height_for(max(len(spend), len(gains))), not (spend and gains)
     if spend:
-        draw = partial(bars, rows=spend, unit="Spend", share_of=split["shipping"])
+        draw = partial(bars, rows=spend, unit=f"Spend{unit}", share_of=split["shipping"])
         caption = "Of what is paid under contract."
         yield Chart("carriers", "Share by carrier", caption, draw, height, alone)
-    if savings:
-        draw = partial(bars, rows=savings, unit="Saving against spot")
+    if main and gains:
+        draw = partial(bars, rows=gains, unit=f"Saving against {main.against}{unit}")
         caption = "By lane."
-        if len(savings) < len(result.lanes):
-            caption = f"The {len(savings)} lanes that matter most, of {len(result.lanes):,}."
+        if len(gains) < len(result.lanes):
+            caption = (
+                f"The {counted(len(gains), 'lane')} with most at stake, of {len(result.lanes):,}."
+            )
         caption += " Before penalties on bids." * any(a["penalty"] for a in result.awards)
         caption += " Before the costs that rules add." * ("rules" in split)
-        yield Chart("savings", "Savings against spot", caption, draw, height, alone)
+        yield Chart("savings", f"Savings against {main.against}", caption, draw, height, alone)

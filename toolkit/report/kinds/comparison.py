@@ -8,7 +8,7 @@ from typing import Any
 from toolkit.files.output import Table
 from toolkit.report.description import MAX_BARS, Chart, Listing, Section, Tile
 from toolkit.report.measures import Entry, ratio
-from toolkit.report.wording import compact, counted, number, short_labels
+from toolkit.report.wording import compact, counted, money, number, short_labels
 from toolkit.results import Result
 
 _MOVES = {"carrier": "change carrier", "bid": "change bid only", "volume": "change volume only"}
@@ -47,39 +47,82 @@ def _named(result: Result) -> Iterator[tuple[Entry, str, str]]:
 
 
 def section(result: Result) -> Section:
-    verdict = " ".join(_verdict(*named) for named in _named(result))
+    currency = result.get("currency")
+    verdict = " ".join(_verdict(*named, currency) for named in _named(result))
     found = Section("Comparison", verdict or "There are no two solutions to compare.", result.name)
-    found.warnings = list(result.warnings)
-    short = short_labels(entry["label"] for entry in result.results)
-    for entry in result.results:
-        total = "no solution" if entry["total"] is None else entry["total"]
-        note = f"model {entry['model']}, {entry['status']}"
-        found.tiles.append(Tile(short[entry["label"]], total, note))
+    found.warnings, found.currency, found.tiles = list(result.warnings), currency, _tiles(result)
     for change, old, new in _named(result):
         found.listings += _listings(change, result.of, f"{old} to {new}")
     return found
+
+
+def _alike(result: Result) -> list[Entry]:
+    """The results whose own costs may stand side by side."""
+    unlike = {change["label"] for change in result.changes if not change["same_volumes"]}
+    entries = [entry for entry in result.results if entry["label"] not in unlike]
+    return entries if not unlike or len(unlike) < len(result.changes) else []
+
+
+def _tiles(result: Result) -> list[Tile]:
+    short = short_labels(entry["label"] for entry in result.results)
+    tiles = [
+        Tile(short[entry["label"]], "no solution", entry["status"])
+        if entry["total"] is None
+        else Tile(
+            short[entry["label"]],
+            entry["total"],
+            f"model {entry['model']}, {entry['status']}",
+            True,
+        )
+        for entry in _alike(result)
+    ]
+    means = {
+        f"{name}, on common scenarios": change["common"][side]
+        for change, old, new in _named(result)
+        for name, side in ((old, "before"), (new, "after"))
+        if change.get("common")
+    }
+    return tiles + [Tile(name, mean, "expected cost", True) for name, mean in means.items()]
 
 
 def _growth(cost: Entry) -> float | None:
     return ratio(cost["change"], cost["before"])
 
 
-def _verdict(change: Entry, old: str, new: str) -> str:
+def _verdict(change: Entry, old: str, new: str, currency: str | None) -> str:
     moved = sum(lane["move"] == "carrier" for lane in change["lanes"])
     moves = f"gives {counted(moved, 'lane')} to other carriers"
     total = next((cost for cost in change["costs"] if cost["item"] == "total"), None)
-    if total is None or not change["same_volumes"]:
-        return f"Against “{old}”, “{new}” {moves}. Their costs rest on different volumes."
-    cost = "the same as"
-    if extra := total["change"]:
-        share = f" ({abs(relative):.2%})" if (relative := _growth(total)) else ""
-        cost = f"{compact(abs(extra))}{share} {'more' if extra > 0 else 'less'} than"
-    return f"“{new}” costs {cost} “{old}”{f', and {moves}' * bool(moved)}."
+    own, common = total if change["same_volumes"] else None, change.get("common")
+    sentences = []
+    if own and own["change"] is not None:
+        sentences.append(f"“{new}” costs {_against(own, currency)} “{old}”")
+    if common and common["change"] is not None:
+        over = f"Over {counted(common['scenarios'], 'common scenario')}"
+        sentences.append(f"{over}, “{new}” costs on average {_against(common, currency)} “{old}”")
+    if not sentences:
+        cause = "a spot price that is assumed" if own or common else "different volumes"
+        return (
+            f"Against “{old}”, “{new}” {moves}. Their costs rest on {cause}, and are not compared."
+        )
+    sentences[0] += f", and {moves}" * bool(moved)
+    if common and common["ci95"] and common["ci95"][0] <= 0 <= common["ci95"][1]:
+        sentences.append("That is within the sampling error")
+    return ". ".join(sentences) + "."
+
+
+def _against(cost: Entry, currency: str | None) -> str:
+    if not (extra := cost["change"]):
+        return "the same as"
+    share = f" ({abs(relative):.2%})" if (relative := _growth(cost)) else ""
+    return f"{money(abs(extra), currency)}{share} {'more' if extra > 0 else 'less'} than"
 
 
 def _sentences(change: Entry, kind: str) -> Iterator[str]:
-    yield from (f"Rule added: {rule}." for rule in change["rules_added"])
-    yield from (f"Rule dropped: {rule}." for rule in change["rules_dropped"])
+    words = {entry["rule"]: entry["words"] for entry in change.get("rules_in_words") or ()}
+    for key in ("added", "dropped"):
+        for rule in change[f"rules_{key}"]:
+            yield f"Rule {key}: {words.get(rule, rule).removesuffix('.')}."
     moves = Counter(lane["move"] for lane in change["lanes"])
     counts = [f"{words}: {moves[move]:,}" for move, words in _MOVES.items() if moves[move]]
     if kind == "traffic":
@@ -100,18 +143,25 @@ def _winners(side: str, lane: Entry) -> str:
 
 
 def _listings(change: Entry, kind: str, step: str) -> Iterator[Listing]:
+    same, costs = change["same_volumes"], list(change["costs"])
+    common = change.get("common")
+    costs = (costs if same else []) + (
+        [{**common, "item": "mean on common scenarios"}] if common else []
+    )
+    sentences = "\n".join(_sentences(change, kind))
     yield Listing(
         f"From {step}",
-        change["costs"],
+        costs,
         {
             "Cost": lambda cost: cost["item"].capitalize(),
-            "Before": "before",
-            "After": "after",
-            "Change ±": "change",
+            "Before $": "before",
+            "After $": "after",
+            "Change ±$": "change",
             "Relative ±%": _growth,
         },
-        caption="\n".join(_sentences(change, kind)),
+        caption=sentences,
     )
+    spend = {"Spend before $": "cost_before", "Spend after $": "cost_after"}
     yield Listing(
         f"By carrier, from {step}",
         list(map(_flat, change["carriers"])),
@@ -119,11 +169,9 @@ def _listings(change: Entry, kind: str, step: str) -> Iterator[Listing]:
             "Carrier": lambda row: row["name"] or row["carrier"],
             "Lanes before": "lanes_before",
             "Lanes after": "lanes_after",
-            "Loads ±": "loads_change",
-            "Spend before": "cost_before",
-            "Spend after": "cost_after",
-            "Change ±": "cost_change",
+            **({"Loads ±": "loads_change", **spend, "Change ±$": "cost_change"} if same else {}),
         },
+        caption="" if costs else sentences,
     )
     yield Listing(
         f"Lanes that move, from {step}",
@@ -133,7 +181,7 @@ def _listings(change: Entry, kind: str, step: str) -> Iterator[Listing]:
             "Name": "name",
             "Before": partial(_winners, "before"),
             "After": partial(_winners, "after"),
-            "Change in cost ±": lambda lane: lane["cost"]["change"],
+            "Change in cost ±$": lambda lane: lane["cost"]["change"] if same else None,
         },
     )
     shifts = {"From": "from", "To": "to", "Cars ±": "cars_change", "Trucks ±": "trucks_change"}
@@ -157,7 +205,7 @@ def charts(result: Result) -> Iterator[Chart]:
     from toolkit.report.plots.style import BLUE, ORANGE
 
     short = short_labels(entry["label"] for entry in result.results)
-    if solved := [e for e in result.results if e["costs"] and e["total"] is not None]:
+    if solved := [e for e in _alike(result) if e["costs"] and e["total"] is not None]:
         rows = [(short[e["label"]], e["costs"], compact(e["total"])) for e in solved]
         title = "Cost split" if result.of == "auction" else "Cost by class"
         height = min(1.1 + 0.4 * max(2, len(solved)), 12)
@@ -166,7 +214,7 @@ def charts(result: Result) -> Iterator[Chart]:
         moved = [
             (carrier["name"] or carrier["carrier"], shift, BLUE if shift > 0 else ORANGE)
             for carrier in change["carriers"]
-            if (shift := carrier["cost"]["change"])
+            if change["same_volumes"] and (shift := carrier["cost"]["change"])
         ]
         if shown := sorted(moved[:MAX_BARS], key=lambda bar: -bar[1]):
             title, wide = f"Who gains and who loses, from {old} to {new}", len(result.changes) == 1

@@ -7,7 +7,8 @@ from typing import Any
 from toolkit.files.output import Table
 from toolkit.report.description import Chart, Listing, Section, Tile, new_section
 from toolkit.report.measures import Entry, ratio
-from toolkit.report.wording import compact, counted, rule_words, short_labels
+from toolkit.report.savings import assumed_spot_differs
+from toolkit.report.wording import compact, counted, money, rule_words, short_labels
 from toolkit.results import Result
 
 MAX_CURVES = 8
@@ -24,8 +25,19 @@ def tables(result: Result) -> dict[str, Table]:
         for entry in result.evaluations
         for term in entry.get("cost_terms") or ()
     ]
-    found = {"evaluations": evaluations, "differences": list(map(_flat, result.differences))}
+    found = {"evaluations": evaluations, "differences": list(map(_flat, _differences(result)))}
     return {**found, **({"cost_terms": terms} if terms else {})}
+
+
+def _differences(result: Result) -> list[Entry]:
+    """Without the figures of those that an assumed spot price sways."""
+    entries = {entry["label"]: entry for entry in result.evaluations}
+    return [
+        {**pair, **dict.fromkeys(("mean", "ci95", "wins"))}
+        if assumed_spot_differs(*(entries.get(pair[side], {}) for side in ("award", "against")))
+        else pair
+        for pair in result.differences
+    ]
 
 
 def _flat(entry: Entry) -> dict[str, Any]:
@@ -39,7 +51,9 @@ def section(result: Result) -> Section:
     short, rows = short_labels(entry["label"] for entry in result.evaluations), tables(result)
     found = new_section("Risk from uncertain volume", result, _verdict(result))
     found.tiles = [
-        Tile(name, entry["mean"], f"expected; {compact(entry['cvar'])} in the {_tail(result)}")
+        Tile(
+            name, entry["mean"], f"expected; {compact(entry['cvar'])} in the {_tail(result)}", True
+        )
         for name, entry in _priced(result, MAX_CURVES).items()
     ]
 
@@ -56,16 +70,15 @@ def section(result: Result) -> Section:
             rows["evaluations"],
             {
                 "Award": partial(name, "label"),
-                "Mean": "mean",
-                "At least": "ci95_low",
-                "At most": "ci95_high",
-                "Good case (5%)": "quantile_0.05",
-                "Median": "quantile_0.5",
-                "Bad case (95%)": "quantile_0.95",
-                "CVaR": "cvar",
+                "Mean $": "mean",
+                "Good case (5%) $": "quantile_0.05",
+                "Median $": "quantile_0.5",
+                "Bad case (95%) $": "quantile_0.95",
+                f"Mean of the {_tail(result)} $": "cvar",
+                "At assumed spot prices $": lambda row: row.get("assumed_spot_cost") or None,
                 "Cheapest in %": wins,
             },
-            caption="Bounds on the mean hold with 95% confidence.",
+            {"Mean at least $": "ci95_low", "Mean at most $": "ci95_high"},
         ),
         Listing(
             "Head to head",
@@ -73,17 +86,21 @@ def section(result: Result) -> Section:
             {
                 "Award": partial(name, "award"),
                 "Against": partial(name, "against"),
-                "Extra cost ±": "mean",
-                "At least ±": "ci95_low",
-                "At most ±": "ci95_high",
+                "Extra cost ±$": "mean",
+                "At least ±$": "ci95_low",
+                "At most ±$": "ci95_high",
                 "No dearer in %": wins,
             },
-            caption="Scenario by scenario, which is much sharper than a comparison of the means.",
+            caption="Compared scenario by scenario. The bounds hold with 95% confidence.",
         ),
         Listing(
             "Costs that rules add",
             rows.get("cost_terms", []),
-            {"Award": partial(name, "award"), "Rule": "settings", "Mean": "cost"},
+            {
+                "Award": partial(name, "award"),
+                "Rule": lambda term: term.get("words") or term["settings"],
+                "Mean $": "cost",
+            },
         ),
     ]
     return found
@@ -110,7 +127,7 @@ def _verdict(result: Result) -> str:
     among = " of those that keep the rules" if 0 < len(kept) < len(priced) else ""
     pool = kept or priced
     best, safest = (min(pool, key=lambda name: pool[name][key]) for key in ("mean", "cvar"))
-    mean = compact(pool[best]["mean"])
+    mean = money(pool[best]["mean"], result.get("currency"))
     if len(priced) == 1:
         return f"{over}, “{best}” costs {mean} on average."
     text = f"{over}, “{best}” has the lowest expected cost{among}: {mean}."
@@ -119,6 +136,8 @@ def _verdict(result: Result) -> str:
         and (None in (bounds := pair["ci95"] or [None]) or bounds[0] <= 0 <= bounds[1])
         for pair in result.differences
     )
+    if any(assumed_spot_differs(pool[best], entry) for entry in pool.values()):
+        return f"{text} Its lead rests on spot prices that are assumed, so it is no saving."
     text += " Its lead is within the sampling error." * unclear
     return f"{text} {'It is also' if safest == best else f'“{safest}” is'} the safest in bad cases."
 

@@ -21,7 +21,14 @@ from toolkit.report.plots.style import (
 )
 from toolkit.report.wording import compact
 
-_PARTS = {"shipping": BLUE, "cars": BLUE, "spot": ORANGE, "trucks": ORANGE, "penalty": RED}
+_PARTS = {
+    "shipping": BLUE,
+    "cars": BLUE,
+    "spot": ORANGE,
+    "trucks": ORANGE,
+    "penalty": RED,
+    "the same loads": GREY,
+}
 _SAVING = {"facecolor": "#e3f2ec", "edgecolor": GREEN, "linestyle": "--", "linewidth": 1}
 
 
@@ -79,7 +86,8 @@ def stacks(figure: Any, *, rows: Sequence[tuple[str, Mapping[str, float], str]])
             if value:
                 height, layer = (0.6, 1) if value > 0 else (0.25, 2)
                 axes.barh(row, value, height, left, zorder=layer, **look)
-                handles[name.capitalize()] = Patch(**look)
+                if name != "the same loads":  # a baseline, which its row names
+                    handles[name.capitalize()] = Patch(**look)
         ends.append(max(edges))
     _annotate(axes, ends, notes)
     legend(figure, handles)

@@ -1,0 +1,97 @@
+"""Results as a workbook: an overview, the page's tables, and last the tables for programs."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from toolkit.files.output import Table
+from toolkit.report.description import Column, Listing, Section
+from toolkit.report.kinds import kind_of
+from toolkit.results import Result
+
+Rows = list[Any]
+
+_DATA_ONLY = ("traffic", "batch")
+"""Their listings are long, and would only repeat their tables."""
+_TITLE_LENGTH = 26
+"""With a number behind it, a sheet's title still keeps to Excel's 31 characters."""
+
+
+def write_results_workbook(results: Mapping[str, Result], path: Path) -> None:
+    from toolkit.files.xlsx import write_workbook
+
+    overview: Rows = [("Overview", "", "")]
+    sheets, data = {"Overview": overview}, _data_sheets(results)
+    for label, result in results.items():
+        section = kind_of(result).section(result)
+        overview += _overview(section, label if len(results) > 1 else section.subtitle)
+        for listing in section.listings if result.kind not in _DATA_ONLY else ():
+            if listing.entries:
+                title = _title(listing, {name.casefold() for name in sheets | data})
+                sheets[title] = _listing_rows(listing, section.currency)
+                overview.append((f"Sheet: {title}", listing.title, listing.caption or None))
+        overview.append((None, None, None))
+    overview.append(
+        ("For programs", "From the sheet Summary on, every table with every digit.", None)
+    )
+    write_workbook(path, sheets | data)
+
+
+def _overview(section: Section, name: str) -> Iterator[tuple[Any, ...]]:
+    yield f"{section.title}: {name}" if name else section.title, section.verdict, None
+    yield from (("Note", text, None) for text in section.notes + section.warnings)
+    for tile in section.tiles:
+        unit = f" ({section.currency})" if tile.money and section.currency else ""
+        numeric = not isinstance(tile.value, str)
+        (value,) = _cells(Column("", "$" * tile.money, [tile.value], numeric))
+        yield tile.title + unit, value, tile.note or None
+
+
+def _title(listing: Listing, taken: set[str]) -> str:
+    words = listing.title.partition(" (")[0].partition(",")[0]
+    if len(words) > _TITLE_LENGTH:
+        words = words[: _TITLE_LENGTH + 1].rsplit(" ", 1)[0][:_TITLE_LENGTH]
+    titles = (f"{words} {n}" if n > 1 else words for n in count(1))
+    return next(title for title in titles if title.casefold() not in taken)
+
+
+def _listing_rows(listing: Listing, currency: str | None) -> Rows:
+    columns = list(listing.cells(whole=True, currency=currency))
+    return [[column.heading for column in columns], *zip(*map(_cells, columns), strict=True)]
+
+
+def _cells(column: Column) -> list[Any]:
+    """A cell keeps every digit of its number, and shows those that the page shows."""
+    from toolkit.files.xlsx import Formatted
+
+    if not column.numeric:
+        return column.values
+    digits = f"#,##0.{'0' * column.decimals()}".removesuffix(".") + "%" * ("%" in column.mark)
+    shown = f"+{digits};-{digits};{digits}" if "±" in column.mark else digits
+    return [None if value is None else Formatted(value, shown) for value in column.values]
+
+
+def _data_sheets(results: Mapping[str, Result]) -> dict[str, Rows]:
+    """How each result was found, and a sheet for each table. Results of a kind share theirs."""
+    keys = ("name", "kind", "model", "method", "status", "objective", "gap", "seconds", "seed")
+    summary = [
+        {"result": label}
+        | {key: result.get(key) for key in keys}
+        | {"warnings": " ".join(map(str, result.get("warnings") or ()))}
+        for label, result in results.items()
+    ]
+    sheets: dict[str, list[Mapping[str, Any]]] = {"summary": list(summary)}
+    kinds = Counter(result.kind for result in results.values())
+    for label, result in results.items():
+        for name, table in kind_of(result).tables(result).items():
+            name = f"{result.kind} {name}" if len(kinds) > 1 else name
+            owner = {"result": label} if kinds[result.kind] > 1 else {}
+            sheets.setdefault(name, []).extend({**owner, **row} for row in table)
+    return {name.replace("_", " ").capitalize(): _rows(t) for name, t in sheets.items() if t}
+
+
+def _rows(table: Table) -> Rows:
+    header = list(dict.fromkeys(key for row in table for key in row))
+    return [header, *([row.get(key) for key in header] for row in table)]

@@ -1,0 +1,1 @@
+"""Many solves that make one result: batches and cost curves."""
