@@ -104,6 +104,12 @@ class Rule(_Record):
     """The user's own words for this rule."""
     line: int | None = field(default=None, compare=False, repr=False)
 
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        extends_a_rule = any(hasattr(base, "name") for base in cls.__bases__)
+        if extends_a_rule and "in_words" not in vars(cls):  # that rule's sentence may be untrue
+            cls.in_words = Rule.in_words  # type: ignore[method-assign]
+
     @hook
     def rows(self, instance: Any, model: Any) -> Iterable[Row]:
         """Yield ``key, relation`` for each row. ``model`` holds the variables of the stage."""

@@ -204,7 +204,7 @@ class Auction:
 
     def parts_of(self, bid: Bid) -> tuple[Bid, ...]:
         """What has one volume y: a package as a whole, or each lane of a bundle."""
-        if not bid.by_lane:
+        if not (bid.by_lane and bid.rates):
             return (bid,)
         return tuple(BundlePart.of(bid, rate, self.lane[rate.lane].volume) for rate in bid.rates)
 

@@ -29,6 +29,8 @@ from toolkit.solvers.program import check_fixed
 
 def build(auction: Auction, options: AuctionOptions) -> Any:
     built.refuse_changes(auction, options, options)
+    if options.backups is not None:
+        raise InputError("--backups is about a result, and no part of a model; give it to solve")
     run = Run(options.time_limit)
     case = Case.of(auction, options, run)
     try:

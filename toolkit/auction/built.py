@@ -58,25 +58,27 @@ def _costing(model: Any, case: Case, found: Incumbent, run: Run) -> Costing:
     accepted, first = found.accepted or (), list(map(pyo.value, cost_terms(model.award)))
     if not case.form.assigns_volume:
         return covering_costing(case, accepted, first)
-    if case.options.model == "m":
-        blocks, sample = list(model.scenario.values()), model.sample
-    elif case.options.model == "ro":
-        # Only the worst vertex binds, so the others' assignments need not be their best.
-        if not found.fractions:
-            with suppress(Stopped):
-                return Robust(case, run).worst_case.of(accepted, run.with_grace(GRACE_SECONDS))
-            run.warn("There was no time to find the worst case, so the tables show a dear one.")
-        blocks = [max(model.vertex.values(), key=lambda block: pyo.value(block.cost))]
-        sample = Sample.single([blocks[0].demand[lane] for lane in case.auction.lane])
-    else:
-        blocks, sample = [model.assignment], known_volumes(case)
     parts = case.parts(accepted)
-
-    def values(name: str, keys: Sequence[Any]) -> Any:
-        table = [[pyo.value(block.component(name)[key]) for block in blocks] for key in keys]
-        return np.reshape(table, (-1, len(blocks)))
-
-    terms = np.array([list(map(pyo.value, cost_terms(block))) for block in blocks]).T
-    volume, spot = values("volume", [p.key for p in parts]), values("spot", [*case.auction.lane])
     x = np.array([found.fractions.get(part.award_key, 1.0) for part in parts])
-    return costing_of(case, accepted, sample, Assignments(volume, spot, terms), first, x)
+
+    def read(blocks: Sequence[Any], sample: Sample) -> Costing:
+        volume = [[pyo.value(block.volume[part.key]) for block in blocks] for part in parts]
+        spot = [[pyo.value(block.spot[lane]) for block in blocks] for lane in case.auction.lane]
+        terms = np.array([list(map(pyo.value, cost_terms(block))) for block in blocks]).T
+        given = Assignments(np.reshape(volume, (-1, len(blocks))), np.array(spot), terms)
+        return costing_of(case, accepted, sample, given, first, x)
+
+    if case.options.model == "m":
+        return read(list(model.scenario.values()), model.sample)
+    if case.options.model != "ro":
+        return read([model.assignment], known_volumes(case))
+    # Only the worst vertex binds, so the others' assignments need not be their best.
+    if not found.fractions:
+        with suppress(Stopped):
+            return Robust(case, run).worst_case.of(accepted, run.with_grace(GRACE_SECONDS))
+        run.warn("There was no time to find the worst case, so the tables show a dear one.")
+    vertices = (
+        read([block], Sample.single([block.demand[lane] for lane in case.auction.lane]))
+        for block in model.vertex.values()
+    )
+    return max(vertices, key=lambda costing: costing.cost[0])

@@ -144,9 +144,7 @@ def _data_problems(auction: Auction, form: Form, options: AuctionOptions) -> Ite
     model = options.model
     missing = partial(_missing, auction, model)
     for bid in auction.bids:
-        if bid.by_lane and not bid.rates:
-            yield from missing(bid, "price") if form.assigns_volume else ()
-        elif bid.rates and not _agrees_with_rates(bid):
+        if bid.rates and not _agrees_with_rates(bid):
             message = f"{bid}: its lanes and price are not those of its rates"
             yield Problem(message, "Give it lanes=() and price=None.", auction.source, bid.line)
     if not form.assigns_volume:

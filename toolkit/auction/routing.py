@@ -5,6 +5,7 @@ import numpy as np
 from formulations.auction.bids import Bid, Key, given
 from formulations.auction.data import Auction
 from formulations.auction.deterministic import deterministic_model
+from formulations.auction.rules import Xor, holds
 from toolkit.auction.case import Case
 from toolkit.auction.tables import Entry, difference, tidy
 from toolkit.run import Run, Stopped
@@ -30,6 +31,8 @@ def routing(case: Case, tables: Entry, run: Run) -> Entry:
     except Stopped:
         run.warn("There was no time to check backups against the rules, so the guide has none.")
         barred = set(auction.bid)
+    if holds(auction.rules, Xor):  # a winner's other bids were offered only in place of that one
+        barred |= {b.key for c in tables["carriers"] for b in auction.carrier[c["carrier"]].bids}
     guide, extra, spot_loads, assumed_loads = [], 0.0, 0.0, 0.0
     for lane in tables["lanes"]:
         steps = _steps(auction, lane, count or 0, barred)

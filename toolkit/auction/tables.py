@@ -115,7 +115,7 @@ def _served(bid: Bid, volumes: Mapping[str, Any], cost: float, **figures: float)
 
 
 def _covering(auction: Auction, bid: Bid, x: float) -> Served:
-    parts = auction.parts_of(bid) or (bid,)  # a bundle with only a total price has none
+    parts = auction.parts_of(bid)
     volumes = {i: auction.package_volume(part) for part in parts for i in part.lanes}
     return _served(
         bid,
