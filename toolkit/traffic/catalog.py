@@ -7,7 +7,7 @@ from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from formulations.traffic.rules import Toll, TruckBan
 from toolkit.domain import Domain, Model
 from toolkit.traffic.options import GAMES, TrafficOptions
-from toolkit.traffic.validation import beyond_declarative, network_rule_problems, slope_problems
+from toolkit.traffic.validation import network_rule_problems, slope_problems
 
 _IPOPT = "The pyomo.dae model, solved by Ipopt."
 _SEARCH = "Several searches with the adjoint of the compiled loading, each finished exactly."
@@ -107,7 +107,6 @@ def problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
             yield Problem(message, remedy, source, demand.line)
 
     yield from _method_problems(instance, options)
-    yield from _declarative_problems(instance, options)
     if instance.dispersion:
         yield Problem("logit choice is not supported", "Leave out the dispersion.", source)
     if options.model == "load" and options.trucks == "selfish":
@@ -147,20 +146,6 @@ def _method_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Pro
                 f'the Taylor system divides by the delay, and arc "{instant[0]}" has next to none'
             )
             yield Problem(message, "Use --loading exact.", source)
-
-
-def _declarative_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
-    """What the ``pyomo.dae`` model cannot hold."""
-    is_ruled = any(rule.stage == "leader" for rule in instance.rules)
-    if (
-        options.method != "ipopt"
-        and not is_ruled
-        and (options.loading == "exact" or options.model == "load")
-    ):
-        return
-    for feature in beyond_declarative(instance):
-        remedy = "Use --method auto, with exact loading and no rules for a leader."
-        yield Problem(f"the pyomo.dae model cannot hold {feature}", remedy, instance.source)
 
 
 DOMAIN = Domain(

@@ -8,7 +8,7 @@ from typing import Any
 from formulations.errors import Problem, suggest
 from formulations.rules import Rule, blaming, rule_problem
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
-from formulations.traffic.rules import Charge, Closure, NetworkRule, charges_of, closures_of
+from formulations.traffic.rules import Charge, Closure, NetworkRule
 
 MAX_HORIZONS = 500
 """A demand that needs more horizons than this to get through has its units wrong. A judgement."""
@@ -79,15 +79,3 @@ def slope_problems(instance: Traffic) -> Iterator[Problem]:
             remedy = "A slope is 1 / capacity, in the time unit of the horizon."
             yield Problem(message, remedy, instance.source, demand.line)
             return
-
-
-def beyond_declarative(instance: Traffic) -> list[str]:
-    """What the instance has that the ``pyomo.dae`` model cannot hold."""
-    features = {
-        "point queues": instance.link_model.name == "queue",
-        "departure windows": any(demand.window for demand in instance.demands),
-        "tolls": charges_of(instance),
-        "timed bans": closures_of(instance),
-        "values of time": set(map(instance.value_of_time, VEHICLE_CLASSES)) != {1.0},
-    }
-    return [name for name, is_used in features.items() if is_used]

@@ -122,7 +122,7 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
         with suppress(Stopped):
             _improve(model_around(active, options, selfish, run), answer, options, run)
         margin, slots = 4 * margin, active.slots
-    if options.loading == "exact" and selfish and answer.plan.gap > plan.gap:
+    if options.loading == "exact" and selfish and answer.plan.gap > max(plan.gap, target):
         answer.plan = plan
         run.warn("Ipopt did not improve on its starting point, which is what is shown.")
     return _result(instance, options, run, answer, selfish)

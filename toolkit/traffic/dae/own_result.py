@@ -1,13 +1,16 @@
 """The result of a built model, judged by its own rows, which its user may have changed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 from pyomo.mpec import Complementarity
 
+from formulations.traffic.costs import surcharge
 from formulations.traffic.data import VEHICLE_CLASSES
 from formulations.traffic.equilibrium import choice_name, slacks
 from toolkit.results import Result
@@ -18,7 +21,7 @@ from toolkit.traffic.assessment import assess
 from toolkit.traffic.dae.rounds import Round
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.options import TrafficOptions
-from toolkit.traffic.paths.routes import find_routes
+from toolkit.traffic.paths.routes import growing_demands
 from toolkit.traffic.results import empty_result, objective_key, traffic_result
 from toolkit.traffic.warnings import conservation
 
@@ -37,7 +40,7 @@ def own_result(
     plan = FlowPattern(context.routes, m.steps, *context.rates(m))
     selfish, volume = chose or VEHICLE_CLASSES, context.volumes(m)
     details: dict[str, Any] = {}
-    exact = assess(instance, plan, selfish, find_routes(instance).growing)
+    exact = assess(instance, plan, selfish, growing_demands(instance), run=run)
     if options.loading == "taylor":
         details["conservation"] = conservation(instance, plan, volume, run)
     result = traffic_result(
@@ -77,19 +80,30 @@ def _gap(m: Any) -> float:
 
 def _reprice(result: dict[str, Any], m: Any, plan: FlowPattern) -> None:
     """Put the model's ``cost`` in place of the instance's, wherever the result holds one."""
-    instance, intervals = m.context.instance, list(m.intervals)
-    cost: Floats = np.array([[m.cost[r.id, i].value for i in intervals] for r in plan.routes])
-    by_id = {route.id: row for route, row in zip(plan.routes, cost, strict=True)}
-    for path in result["paths"]:
-        path["cost"] = by_id[path["id"]]
-    demand_of_route = [route.demand for route in plan.routes]
-    for vehicles, rates in zip(VEHICLE_CLASSES, (plan.cars, plan.trucks), strict=True):
-        paid = instance.horizon.interval_length * (rates * cost).sum(axis=1)
-        paid = np.bincount(demand_of_route, paid, len(instance.demands))
+    instance, length = m.context.instance, m.context.instance.horizon.interval_length
+
+    def table(entry: Callable[[tuple[str, int]], Any]) -> Floats:
+        return np.array([[pyo.value(entry((r.id, i))) for i in m.intervals] for r in plan.routes])
+
+    cost, paid, charged = table(m.cost.__getitem__), {}, {}
+    for vehicles in VEHICLE_CLASSES:
+        value = instance.value_of_time(vehicles)
+        paid[vehicles] = value * length * (plan.rates(vehicles) * cost).sum(axis=1)
+        charged[vehicles] = value * (cost + table(partial(surcharge, m, vehicles)))
+        by_demand = np.bincount(
+            [r.demand for r in plan.routes], paid[vehicles], len(instance.demands)
+        )
         least = getattr(m.component(choice_name(vehicles)), "least_cost", {})
-        result["costs"][vehicles] = paid.sum()
         for index, demand in enumerate(result["demands"]):
-            demand["costs"][vehicles] = paid[index]
+            demand["costs"][vehicles] = by_demand[index]
             if index in least:
-                demand["least_cost"][vehicles] = least[index].value
-    result["costs"]["total"] = sum(result["costs"][vehicles] for vehicles in VEHICLE_CLASSES)
+                demand["least_cost"][vehicles] = value * least[index].value
+    result["costs"] = replace(plan, cost=cost).class_costs(instance)
+    rows = {route.id: row for row, route in enumerate(plan.routes)}
+    for path in result["paths"]:
+        row = rows[path["id"]]
+        path["cost"] = charged["cars"][row]
+        if "truck_cost" in path:
+            path["truck_cost"] = charged["trucks"][row]
+        if trips := length * (plan.cars[row] + plan.trucks[row]).sum():
+            path["mean_cost"] = (paid["cars"][row] + paid["trucks"][row]) / trips

@@ -130,6 +130,7 @@ class _Schedule:
             b.weight, self._best = 3 * b.weight.value, math.inf
         elif gap_is_open and not aims and (settled or stalled) and self._restarts:
             self.radius, self.barrier, self._best = _RADIUS, self._restarts.pop(0), math.inf
+            b.term.expr = b.weight * b.violation  # The tie-break may be what holds it there.
         elif settled:
             return False
         elif stalled:

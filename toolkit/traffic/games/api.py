@@ -19,7 +19,6 @@ from toolkit.traffic.games.scenarios import RIVALS, comparison, replayed
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.paths.routes import RouteSet, find_routes
 from toolkit.traffic.results import NUMBA, empty_result, traffic_result
-from toolkit.traffic.validation import beyond_declarative
 
 _METHODS = {"auto": multistart, "annealing": anneal, "projected-gradient": projected_gradient}
 # Judgements: the loadings allowed for no control, before the search must start; the routes × grid
@@ -135,8 +134,6 @@ def optimise(
 def _ipopt_finish(play: Play, options: TrafficOptions, run: Run) -> None:
     game, best = play.game, play.game.best
     if best is None or run.stopped or best.cars.size * best.steps > _IPOPT_FINISH:
-        return
-    if beyond_declarative(game.instance):
         return
     from toolkit.traffic.games.mpcc import is_small, solve_mpcc
 
