@@ -40,6 +40,7 @@ def add_choice(
     demand_of = {route: demand for demand, ids in serving.items() for route in ids}
     b.timing = pyo.Set(initialize=[d for d in serving if d not in windows], doc="choose their time")
     b.periods = pyo.Set(initialize=list(share), dimen=2)
+    b.share = pyo.Param(b.periods, initialize=share)
     b.capped = pyo.Set(initialize=[d for d in b.timing if demands[d].max_rate])
     b.routes = pyo.Set(initialize=list(demand_of))
     served = ((route, i, demand_of[route]) for route, i in m.slots if route in demand_of)
@@ -62,7 +63,7 @@ def add_choice(
     @b.Constraint(b.periods)
     def window_met(b: Any, demand: int, interval: int) -> Any:
         trips = instance.horizon.interval_length * b.total_rate[demand, interval]
-        return trips == share[demand, interval] * demands[demand].trips(vehicles)
+        return trips == b.share[demand, interval] * demands[demand].trips(vehicles)
 
     @b.Constraint(b.capped, m.intervals)
     def rate_cap(b: Any, demand: int, interval: int) -> Any:
@@ -77,7 +78,8 @@ def add_equilibrium(
     """The class chooses selfishly: nobody departs at more than the least cost μ of the demand.
 
     An interval whose rate is at its cap may cost less than μ, by its ``rent``. A demand with a
-    window has a μ for each interval. Tolls and fines count as cost here.
+    window has a μ for each interval. Tolls and fines count as cost here. With dispersion, the
+    logit rule replaces that condition, and μ is the log-sum of the costs.
     """
     b = add_choice(m, instance, routes, vehicles)
     rate, demand_of = m.component(vehicles), {route.id: route.demand for route in routes}
@@ -101,7 +103,22 @@ def add_equilibrium(
         room = instance.demands[demand].max_rate - b.total_rate[demand, interval]
         return complements(b.rent[demand, interval] >= 0, room >= 0)
 
-    b.only_the_cheapest = Complementarity(b.slots, rule=only_the_cheapest)
+    def logit_choice(b: Any, route: str, interval: int) -> Any:
+        demand = demand_of[route]
+        whole = instance.demands[demand].trips(vehicles) / instance.horizon.interval_length
+        whole *= 1.0 if demand in b.timing else b.share[demand, interval]
+        share = pyo.exp(-b.excess[route, interval] / instance.dispersion)
+        return rate[route, interval] == whole * share
+
+    if instance.dispersion:
+        b.logit_choice = pyo.Constraint(b.slots, rule=logit_choice)
+        for (
+            slot
+        ) in b.slots:  # The rule keeps both positive, and a barrier would only get in its way.
+            rate[slot].setlb(None)
+            b.excess[slot].setlb(None)
+    else:
+        b.only_the_cheapest = Complementarity(b.slots, rule=only_the_cheapest)
     b.rent_only_when_full = Complementarity(b.capped, m.intervals, rule=rent_only_when_full)
 
 

@@ -5,11 +5,12 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from measure import DATA, INSTANCES, ROOT, Process, figure, freightopt, main
+from measure import DATA, INSTANCES, ROOT, Process, figure, freightopt, main, python
 
 import toolkit
 
 STEEP, SPREAD, HEAVY = (INSTANCES / f"nguyen-dupuis{end}.xml" for end in ("", "-spread", "-heavy"))
+TWO_ROADS = INSTANCES / "two-roads.xml"
 EQUAL_SECONDS = 20
 
 
@@ -39,7 +40,7 @@ def grid() -> None:
 
 
 def ipopt() -> None:
-    for file, flags in ((INSTANCES / "two-roads.xml", ["--cold"]), (SPREAD, [])):
+    for file, flags in ((TWO_ROADS, ["--cold"]), (SPREAD, [])):
         ran = solve(file, "--method", "ipopt", *flags)
         gap, name = ran.result["gap"], " ".join([file.name, "due by ipopt", *flags])
         figure(f"{name}, gap", f"{gap:.1e} ({effort(ran)})", "≤ 1e-6", gap <= 1e-6)
@@ -49,6 +50,40 @@ def ipopt() -> None:
         "spread, mpo by ipopt / no control", f"{ratio:.4f} ({effort(ran)})", "≤ 0.99", ratio <= 0.99
     )
     figure("  the cars' gap", f"{gap:.1e}", "≤ 1e-5", gap <= 1e-5)
+
+
+def export() -> None:
+    """A plain Ipopt solves each file alone. Its answer is reloaded on the grid of the export."""
+    for file, model, steps in ((TWO_ROADS, "mpo", 2), (TWO_ROADS, "utc", 2), (SPREAD, "due", 1)):
+        with tempfile.TemporaryDirectory() as folder:
+            path, flags = Path(folder, "model.nl"), ("--model", model, "--steps", steps)
+            wrote = freightopt("export", file, *flags, "--output", path, "--quiet")
+            outside = python(ROOT / "tests" / "outside_solver.py", path)
+            variables = len(path.with_suffix(".col").read_text().split())
+            size = f"{variables:,} variables, {path.stat().st_size / 2**20:.1f} MiB"
+            answer = "--departures", path.with_suffix(".sol"), "--steps", steps
+            reloaded = solve(file, "--model", "load", *answer).result
+        figure(f"{file.name}, {model} exported", f"{size} ({effort(wrote)})")
+        figure("  solved from the file", f"{outside.output.strip()} iterations ({effort(outside)})")
+        figure("  gap", f"{reloaded['gap']:.1e}", "≤ 1e-2", reloaded["gap"] <= 1e-2)
+        if model != "due":
+            key = "total" if model == "mpo" else "trucks"
+            cost = scenarios(solve(file, *flags), key)
+            gain = cost["no control"] - cost["optimised"]
+            share = (cost["no control"] - reloaded["costs"][key]) / gain
+            figure("  its gain / that of solve", f"{share:.2f}", "≥ 0.8", share >= 0.8)
+
+
+def ipopt_limit() -> None:
+    for model, limit in (("due", 5), ("mpo", 5), ("mpo", 15)):
+        ran = solve(SPREAD, "--model", model, "--method", "ipopt", "--time-limit", limit)
+        over = ran.result["seconds"] - limit
+        figure(
+            f"spread, {model} by ipopt, past a limit of {limit} s",
+            f"{over:.1f} s",
+            "≤ 2 s",
+            over <= 2,
+        )
 
 
 def mpo() -> None:
@@ -130,4 +165,4 @@ def sioux_falls() -> None:
 
 
 if __name__ == "__main__":
-    main(grid, ipopt, mpo, utc, equal_time, arc_12, sioux_falls)
+    main(grid, ipopt, export, ipopt_limit, mpo, utc, equal_time, arc_12, sioux_falls)

@@ -40,14 +40,15 @@ class ActiveSet:
     """The slots around a plan in which a model lets vehicles depart.
 
     These are all slots, or else those in use or within a ``margin`` of what their demand pays.
-    Tolls and bans keep them all, and a demand with a window keeps every route in that window.
+    Tolls, bans and dispersion keep them all, and a window keeps every route in its intervals.
     ``rows`` holds the positions of their ``routes`` in the plan.
     """
 
     def __init__(self, instance: Traffic, plan: FlowPattern, margin: float | None = None) -> None:
         self.instance, self.plan = instance, plan
         wanted = np.ones(plan.cars.shape, bool)
-        if margin is not None and not any(surcharges(instance, v) for v in VEHICLE_CLASSES):
+        is_tolled = any(surcharges(instance, vehicles) for vehicles in VEHICLE_CLASSES)
+        if margin is not None and not is_tolled and not instance.dispersion:
             demand = np.array([route.demand for route in plan.routes])
             flow = plan.cars + plan.trucks
             trips = np.maximum(np.bincount(demand, flow.sum(axis=1)), 1e-300)[demand, None]
@@ -116,13 +117,14 @@ class ModelContext:
     def rates(self, m: pyo.Block) -> tuple[Floats, Floats]:
         """The model's departure rates of cars and trucks, on all routes and intervals."""
         demand = np.array([route.demand for route in self.routes])
+        dust = 0.0 if self.instance.dispersion else _DUST
         rates = np.zeros((2, len(self.routes), self.instance.horizon.intervals))
         for rate, vehicles in zip(rates, VEHICLE_CLASSES, strict=True):
             for row, interval in product(self.active.rows, m.intervals):
                 rate[row, interval] = m.component(vehicles)[self.routes[row].id, interval].value
             if vehicles in self.recipe.selfish or self.recipe.leader:
                 total = np.bincount(demand, rate.sum(axis=1))
-                rate[rate < _DUST * total[demand, None]] = 0
+                rate[rate < dust * total[demand, None]] = 0
                 kept = np.bincount(demand, rate.sum(axis=1))
                 rate *= (total / np.where(kept > 0, kept, 1))[demand, None]
         return rates[0], rates[1]

@@ -75,7 +75,15 @@ def _gap(m: Any) -> float:
         value = instance.value_of_time("trucks" if condition.parent_block() is trucks else "cars")
         excess += value * abs(pyo.value(one * other))
     paid = sum(pyo.value(m.class_cost[vehicles] + m.charges_paid[vehicles]) for vehicles in classes)
-    return instance.horizon.interval_length * excess / max(abs(paid), 1e-300)
+    return instance.horizon.interval_length * excess / max(abs(paid), 1e-300) + _misplaced(m)
+
+
+def _misplaced(m: Any) -> float:
+    """Under dispersion, the share of the selfish who are not where the logit rows put them."""
+    choices = (m.component(choice_name(vehicles)) for vehicles in m.context.recipe.selfish)
+    rows = (row for b in choices for row in getattr(b, "logit_choice", {}).values() if row.active)
+    sides = np.array([list(map(pyo.value, row.expr.args)) for row in rows]).reshape(-1, 2)
+    return float(np.abs(np.diff(sides)).sum() / max(sides.sum(), 1e-300))
 
 
 def _reprice(result: dict[str, Any], m: Any, plan: FlowPattern) -> None:

@@ -43,10 +43,11 @@ class Round:
 
 def add_penalty(m: pyo.Block, weight: float = FIRST_WEIGHT) -> None:
     """Penalise the model, at ``weight`` times the size of its objective beside everyone's cost."""
-    penalise(m, m.context.instance.horizon.interval_length)
+    instance = m.context.instance
+    penalise(m, instance.horizon.interval_length)
     size = magnitude(m, m.penalised.aim)
     m.penalised.weight = weight * size / magnitude(m, sum(m.class_time.values())) if size else 1.0
-    if not size and m.context.instance.link_model.has_ties:
+    if not size and instance.link_model.has_ties and not instance.dispersion:
         m.penalised.term.expr += _TIE_BREAK * _roughness(m)
 
 

@@ -15,7 +15,7 @@ _DIMENSIONS = {
     (1, 0): "departed entered volume on_leg conservation occupancy demand_met "
     "window_met discharged",
     (1, -1): "cars trucks departing departure rate_cap outflow d_on_leg arc_dynamics propagation "
-    "discharge",
+    "discharge logit_choice",
     (1, -2): "outflow_slope d_outflow outflow_change",
     (1, -3): "d_outflow_slope",
     (0, 1): "entry_time first_in_first_out clock travel cost effective_delay least_cost excess "

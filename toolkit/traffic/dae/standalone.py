@@ -86,7 +86,9 @@ def _notes(m: Any, native: bool) -> Iterator[str]:
         f"Kinks are rounded over {m.rounding:g} of a step (--rounding), and each shifted time may "
         f"move {m.window} steps or more from its starting value (--window)."
     )
-    if recipe.selfish and native:
+    if recipe.selfish and m.context.instance.dispersion:
+        yield "The logit rule is written as smooth rows."
+    elif recipe.selfish and native:
         yield "The equilibrium is written as complementarity rows, so the solver must take those."
     elif recipe.selfish:
         yield (

@@ -52,7 +52,7 @@ def start_from(
     for vehicles in VEHICLE_CLASSES:
         choice = m.component(choice_name(vehicles))
         if choice is not None and choice.component("excess") is not None:
-            _start_prices(m, vehicles, choice, routes)
+            _start_prices(m, vehicles, choice, routes, instance.dispersion)
 
 
 def _start_loading(
@@ -109,19 +109,28 @@ def invert_exit_times(m: pyo.Block, network: Network) -> None:
         _assign(m.entry_time, arc, m.grid, _entry_times(network, arc, np.array(m.grid), volume))
 
 
-def _start_prices(m: pyo.Block, vehicles: str, choice: pyo.Block, routes: Sequence[Route]) -> None:
+def _start_prices(
+    m: pyo.Block, vehicles: str, choice: pyo.Block, routes: Sequence[Route], dispersion: float
+) -> None:
+    def least_of(costs: Any) -> float:
+        if not dispersion:
+            return float(np.min(costs))
+        return -dispersion * float(np.logaddexp.reduce(-np.array(costs) / dispersion))
+
     demand_of = {route.id: route.demand for route in routes}
     cheapest = np.full((max(demand_of.values()) + 1, m.intervals.last() + 1), np.inf)
     for slot in choice.slots:
         period = demand_of[slot[0]], slot[1]
         cost = m.cost[slot].value + pyo.value(surcharge(m, vehicles, slot))
-        cheapest[period] = min(cheapest[period], cost)
+        cheapest[period] = least_of([cheapest[period], cost])
     for period in choice.periods:
         choice.least_cost_in[period].set_value(float(cheapest[period]))
     for demand in choice.timing:
         cost = cheapest[demand, list(m.intervals)]
-        least = cost.min()
-        if demand in choice.capped:
+        least = least_of(cost)
+        if demand in choice.capped and dispersion:
+            choice.rent[demand, :].set_value(0.0)
+        elif demand in choice.capped:
             rate = np.array([pyo.value(choice.total_rate[demand, i]) for i in m.intervals])
             least = cost[rate > 1e-6 * rate.max()].max()
             _assign(choice.rent, demand, m.intervals, np.maximum(least - cost, 0))
