@@ -117,6 +117,10 @@ PLANNED = """<traffic version="1">
 <demand from="o" to="d" cars="100" depart-from="1" depart-until="3"/>
 <demand from="o" to="d" trucks="10"/>
 </demands>
+<departures>
+<departure arcs="a" trucks="10"/>
+<departure arcs="a" car-rates="25 25 0 0" depart-from="1" depart-until="3"/>
+</departures>
 <rules><rule name="truck-ban" arcs="a" start="-2" end="4"/></rules>
 </traffic>"""
 
@@ -127,6 +131,7 @@ def test_windows_values_of_time_and_timed_bans_survive_writing_and_reading(file)
     assert [demand.window for demand in instance.demands] == [(1, 3), None]
     assert [instance.value_of_time(vehicles) for vehicles in ("cars", "trucks")] == [0.3, 1.2]
     assert (instance.dispersion, instance.car_equivalents, instance.crs) == (1.5, 1, "EPSG:3435")
+    assert [given.demand for given in instance.departures] == [1, 0]
     assert instance.arcs[0].shape == (0, 0, 1, 2, 3, -1)
     assert closures_of(instance) == (("a", -2, 4),)
     assert not instance.rules[0].closed_arcs(instance)
@@ -142,6 +147,7 @@ def test_windows_values_of_time_and_timed_bans_survive_writing_and_reading(file)
         ('until="3"', 'until="9"', "the horizon runs from 0 to 8"),
         ('end="4"', 'end="-2"', "is not after start"),
         ('"0.3"', '"0"', "above 0"),
+        ('end="8"', 'end="1e-320"', "vanishingly short"),
         ("3 -1", "3", "its shape has 5 numbers"),
         ("<arcs>", '<arcs model="jam">', "delay, queue"),
     ],

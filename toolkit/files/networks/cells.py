@@ -18,6 +18,7 @@ _BEARING = re.compile(
     r"|dir|direction|reversible|status|active|open|enabled|turns?|signal\w*|ctrl|control"
     r"|centroid|through|thru|preload|background|demand|production|attraction|barrier|period)"
 )
+_EXPONENT = re.compile(r"[0-9](\.[0-9]{1,14})?[eE]\+0?[0-9]")
 _WHOLE_FLOAT = re.compile(r"(-?[0-9]+)[.,]0+")
 
 
@@ -38,7 +39,9 @@ def identifier(row: Row, column: str | int, *, required: bool = False) -> str:
 
 
 def as_id(label: str) -> str:
-    """An id without white space. Tools that hold a column as floats write 7 as 7.0."""
+    """An id without white space. Tools that hold a column as floats write 7.0, or 1e+05."""
+    if _EXPONENT.fullmatch(label):
+        label = repr(float(label))
     return whole[1] if (whole := _WHOLE_FLOAT.fullmatch(label)) else "_".join(label.split())
 
 
@@ -52,10 +55,15 @@ def bears_on_traffic(heading: str) -> bool:
     return any(_BEARING.fullmatch(part) or mode_of(part) in ("cars", "trucks") for part in parts)
 
 
+def tell_notes(table: Table, account: Account) -> None:
+    """Pass on what the reader assumed. A whole sheet that it skipped may hold anything."""
+    for note in table.warnings():
+        (account.warn if "Sheets not read" in note else account.note)(note)
+
+
 def tell_unused(table: Table, account: Account) -> None:
     """Pass on the table's notes, and name the columns that hold something and were not read."""
-    for note in table.warnings():
-        account.note(note)
+    tell_notes(table, account)
     headings = [
         table.heading(position)
         for position in table.others

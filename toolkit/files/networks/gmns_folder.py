@@ -59,7 +59,8 @@ class Folder:
             if file.suffix.lower() in (*_SUFFIXES, ".tntp") and not _same(file, given)
         }
         cars = [main] if main else [tables[stem] for stem in of_mode(list(tables), "cars")]
-        trucks = [] if given else [tables[stem] for stem in of_mode(list(tables), "trucks")]
+        stems = [stem for stem in tables if "count" not in stem.lower()]  # of traffic on links
+        trucks = [] if given else [tables[stem] for stem in of_mode(stems, "trucks")]
         if not cars + trucks:
             remedy = "Add it, or name the trip table with --trips FILE."
             raise InputError(Problem("there is no demand.csv", remedy, str(self.path)))

@@ -28,6 +28,8 @@ LINK = (
     USES,
     *TOLLS,
 )
+MAX_LANE_CAPACITY = 2700
+"""Vehicles an hour. By judgement, a little more than any real lane carries."""
 TRUTH = dict.fromkeys(("true", "1", "yes", "t", "y"), True)
 TRUTH |= dict.fromkeys(("false", "0", "no", "f", "n"), False)
 
@@ -161,6 +163,9 @@ class Links:
                 self._warn("Links without a capacity never congest (--default-capacity)", link)
                 return 0.0
             self._note(f"Links without a capacity have {capacity:g} per lane", link)
+        hourly = capacity / self._settings.capacity_hours
+        if lanes and hourly / lanes <= MAX_LANE_CAPACITY < hourly:
+            self._warn("Capacity is read per lane, but looks like that of all lanes on links", link)
         if lanes is None:
             self._note("Links without a number of lanes have one", link)
         return self._settings.slope(capacity * (1 if lanes is None else lanes))

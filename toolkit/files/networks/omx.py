@@ -49,7 +49,7 @@ def _read(file: TripFile, matrices: dict[str, Any], lookups: dict[str, Any]) -> 
         rows, columns = np.nonzero(volumes)
         lists = zones[rows].tolist(), zones[columns].tolist(), volumes[rows, columns].tolist()
         entries = zip(*lists, [None] * len(rows), strict=True)
-        tables.append(Trips(f"{file.path}[{name}]", vehicles, list(entries)))
+        tables.append(Trips(str(file.path), vehicles, list(entries)))
     return tables
 
 

@@ -17,6 +17,7 @@ from toolkit.files.networks.settings import NetworkSettings
 from toolkit.files.networks.tntp_text import is_tntp, read_tntp_trips
 from toolkit.files.networks.trip_sheets import GeneralSheet, NotPlain, PlainSheet, Sheet, is_total
 from toolkit.files.networks.trips import Entry, TripFile, Trips
+from toolkit.files.sheets import NoHeader
 
 Volumes = Sequence[float | None]
 
@@ -28,22 +29,35 @@ _DESCRIPTIVE = re.compile(r"id|name|geometry|wkt|notes?|comments?|coord|distance
 
 
 def read_trips(files: Sequence[TripFile], settings: NetworkSettings) -> list[Trips]:
-    """The trips of the files, whose trucks --truck-trips replaces."""
-    first = files[0]
-    trucks = None
-    if settings.truck_trips:
-        trucks = replace(first, path=settings.truck_trips, vehicles="trucks")
-        files = [f for f in files if f is first or f.path.resolve() != trucks.path.resolve()]
-    tables = [table for file in files for table in _read(file)]
-    if trucks is None:
+    """The trips of the first file and of those found beside it; or trucks from --truck-trips."""
+    (first, *beside), given = files, settings.truck_trips
+    tables = _read(first)
+    for file in beside:
+        if given is None or file.path.resolve() != given.resolve():
+            try:
+                tables += _read(file)
+            except NoHeader:
+                first.account.warn(f"{file.path} is not used, since it is no trip table.")
+    first.account.warn("Tables that hold no trips", _sources(tables, empty=True))
+    trucks = _sources(table for table in tables if table.vehicles == "trucks")
+    if given is None:
+        if len(trucks) > 1:
+            first.account.warn("Check that no trucks are counted twice in the tables", trucks)
         return tables
-    if first.path.resolve() != trucks.path.resolve():
-        others = {table.file: None for table in tables if table.vehicles == "trucks"}
-        first.account.warn("--truck-trips replaces the trucks of other tables", others)
-    own = _read(replace(trucks, matrix=settings.truck_matrix))
-    if not any(table.entries for table in own):
-        raise InputError(Problem("it holds no trips of trucks", "Check it.", str(trucks.path)))
+    if first.path.resolve() != given.resolve():
+        first.account.warn("--truck-trips replaces the trucks of other tables", trucks)
+    own = _read(replace(first, path=given, vehicles="trucks", matrix=settings.truck_matrix))
+    if not _sources(own):
+        raise InputError(Problem("it holds no trips of trucks", "Check the file.", str(given)))
     return [table for table in tables if table.vehicles == "cars"] + own
+
+
+def _sources(tables: Iterable[Trips], *, empty: bool = False) -> list[str]:
+    """The files that gave trips, or else those that gave none."""
+    sizes = Counter[str]()
+    for table in tables:
+        sizes[table.file] += len(table.entries)
+    return [file for file, size in sizes.items() if bool(size) != empty]
 
 
 def _read(file: TripFile) -> list[Trips]:
@@ -173,12 +187,12 @@ def _volumes(
             chosen = {heading: chosen[heading] for heading in chosen if heading not in cars}
             if chosen and "total" in words(general):
                 whole = _less(sheet, general, whole, [volumes[heading] for heading in chosen])
+                file.account.note(f'{sheet.place}: "{general}" is taken to include the trucks.')
             chosen, volumes[general] = {general: file.vehicles} | chosen, whole
             used = list(chosen)
     if list(chosen) != [general]:
         held = ", ".join(f'{vehicles} in "{heading}"' for heading, vehicles in chosen.items())
-        less = " less the trucks" if "total" in words(general or "") and general in chosen else ""
-        file.account.note(f"{sheet.place} has {held.replace(',', less + ',', 1)}.")
+        file.account.note(f"{sheet.place} has {held}.")
     return [(chosen[heading], volumes[heading]) for heading in chosen], used
 
 

@@ -119,8 +119,7 @@ class GeneralSheet(Sheet):
 
     def finish(self, file: TripFile) -> None:
         refuse_counted(self._table.problems)
-        for note in self._table.warnings():
-            file.account.note(note)
+        cells.tell_notes(self._table, file.account)
 
 
 def is_total(label: str) -> bool:
@@ -139,8 +138,8 @@ def _is_matrix(file: TripFile, header: Sequence[str], first_column: Iterable[str
 
 
 def _matrix(file: TripFile, no_list: NoHeader) -> Table:
-    found = []
-    for grid in read_grids(file.path, file.reading, Matcher(_LIST, {})):
+    found, grids = [], read_grids(file.path, file.reading, Matcher(_LIST, {}))
+    for grid in grids:
         first_column = [shown(row[0]) for _, row in grid.rows]
         for index, (_, row) in enumerate(grid.rows[:20] if not grid.hidden else ()):
             header = list(map(shown, row))
@@ -160,5 +159,7 @@ def _matrix(file: TripFile, no_list: NoHeader) -> Table:
             "Give the columns o_zone_id, d_zone_id and volume, or a square matrix with the zones "
             "in its first row and column."
         )
-        raise InputError(Problem(first.message, remedy, first.file, first.line))
+        raise NoHeader(Problem(first.message, remedy, first.file, first.line))
+    if others := [f'"{grid.sheet}"' for grid in grids if grid.rows and grid is not found[0].grid]:
+        found[0].note(f"Sheets not read: {', '.join(others)}.")
     return found[0]

@@ -154,6 +154,7 @@ def _departures(document: Document, instance: Traffic) -> tuple[Departure, ...]:
     for element in elements:
         arcs = document.text(element, "arcs").split()
         wish = document.number(element, "arrival-time")
+        window = document.number(element, "depart-from"), document.number(element, "depart-until")
         period = document.number(element, "start"), document.number(element, "end")
         counted = [vehicles for vehicles in VEHICLE_CLASSES if vehicles in element.attrib]
         listed = [vehicles for vehicles in VEHICLE_CLASSES if _RATES[vehicles] in element.attrib]
@@ -165,10 +166,10 @@ def _departures(document: Document, instance: Traffic) -> tuple[Departure, ...]:
                 )
             for vehicles in counted:
                 rates = timetable.rates(document.number(element, vehicles), *period)
-                timetable.add(arcs, wish, vehicles, rates)
+                timetable.add(arcs, wish, vehicles, rates, window)
             for vehicles in listed:
                 rates = list(map(float, document.text(element, _RATES[vehicles]).split()))
-                timetable.add(arcs, wish, vehicles, rates)
+                timetable.add(arcs, wish, vehicles, rates, window)
     return timetable.departures()
 
 
@@ -203,8 +204,10 @@ def to_xml(instance: Traffic) -> Element:
         add(parent, "path", path)
     for parent, given in group(root, "departures", instance.departures):
         rates = {_RATES[vehicles]: given.rates(vehicles) for vehicles in VEHICLE_CLASSES}
-        wish = instance.desired_arrival(instance.demands[given.demand])
-        add(parent, "departure", arcs=given.arcs, **rates, arrival_time=wish)
+        demand = instance.demands[given.demand]
+        window = {"depart_from": demand.depart_from, "depart_until": demand.depart_until}
+        wish = instance.desired_arrival(demand)
+        add(parent, "departure", arcs=given.arcs, **rates, arrival_time=wish, **window)
     for parent, volume in group(root, "initial-volumes", instance.initial_volumes):
         add(parent, "initial-volume", volume)
     add_rules(root, instance.rules)

@@ -46,6 +46,7 @@ def test_the_modes_of_a_list(town, text, trips, warned):
         ("t.csv", f'\ufeff{LIST}volume\r\n1,2,"1,500.5"\r\n3,1,20\r\nTotal,,"1,520.5"'),
         ("t.csv", "Straße\nOrigin;Destination;Trips\n1;2;1.500,5\n3;1;20".encode("cp1252")),
         ("t.csv", "zone,1,2,3\n1,0,1500.5,0\n2,0,0,0\n3,20,0,0\n"),
+        ("t.csv", ",1e+00,2.0\n1,0,1.5005e3\n3,20,0\n"),
         ("t.csv", ",2,1\n3,,20\n1,1500.5,NaN\n"),
         ("t.csv", "from\\to;1;2;Total\n1;-;1500,5;1500,5\n3;20;0;20\nTotal;20;1500,5;1520,5\n"),
         ("t.csv", "zone,1,2,Total\n1,0,1500.5,1500.5\n3,20,0,20\nTotal,20,1500.5,1520.5\n"),
@@ -64,6 +65,9 @@ def test_a_matrix_in_a_workbook(town, tmp_path):
         book.active.append(row)
     book.save(tmp_path / "Truck trips.xlsx")
     assert town().trips == TRUCKS
+    book.create_sheet("Vans").append(["to come"])
+    book.save(tmp_path / "Truck trips.xlsx")
+    assert 'Sheets not read: "Vans"' in town().warned
 
 
 def test_the_files_of_a_folder(town, tmp_path):
@@ -75,6 +79,15 @@ def test_the_files_of_a_folder(town, tmp_path):
     assert found.warned.endswith("are not used: demand_pm.csv.")
     assert town(files, truck_trips=tmp_path / "light_truck.csv").trips == {"12": (90, 4)}
     assert town(files, trips=tmp_path / "demand_pm.csv").trips == {"12": (1, 0)}
+
+
+def test_a_table_that_is_only_named_like_trips_is_left_with_a_warning(town):
+    found = town({"truck_counts.csv": "link_id,count\na,5", "truck_trips.csv": ",1,2\n1,0,6"})
+    assert found.trips == {"12": (1000, 6)}
+    assert "truck_counts.csv" in found.warned
+    found = town({"truck_trips.csv": "plate,weight\nAB 12,7.5"})
+    assert found.trips == {"12": (1000, 0)}
+    assert "it is no trip table" in found.warned
 
 
 @pytest.fixture
