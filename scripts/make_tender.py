@@ -7,13 +7,12 @@ import csv
 import math
 import random
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import permutations
 from pathlib import Path
 from typing import Any
 
 import toolkit
-from formulations.auction.rules import KeepIncumbents, LaneLimit, PriceAdjustment, Winners
 
 SEED = 2013
 LANES = 200
@@ -72,12 +71,24 @@ CARRIERS = {
     "OTTR": ("Otterspan Freight Services", "Broker", None, 1.02),
 }
 
-RULES = (
-    Winners(label="At most eight carriers", max=8),
-    LaneLimit(label="No carrier has over 30 lanes", max=30),
-    KeepIncumbents(label="Keep half of the Northeast", lane_groups=("Northeast",), min_share=0.5),
-    PriceAdjustment(label="Brokers are late more often", carrier_groups=("Broker",), factor=1.03),
-)
+RULES = [
+    ["Label", "Rule", "Max", "Min Share", "Factor", "Lane Groups", "Carrier Groups"],
+    ["At most eight carriers", "winners", 8, "", "", "", ""],
+    ["No carrier has over 30 lanes", "lane-limit", 30, "", "", "", ""],
+    ["Keep half of the Northeast", "keep-incumbents", "", "50%", "", "Northeast", ""],
+    ["Brokers are late more often", "price-adjustment", "", "", 1.03, "", "Broker"],
+]
+TERMS = [
+    ["Carrier", "Region", "Max Loads Per Week", "Discount", "Min Lanes", "Acceptance Rate"],
+    ["ALDR", "", 120, "", "", "96%"],
+    ["BRMB", "", "", "2%", 15, "95%"],
+    ["BRMB", "", "", "3%", 25, ""],
+    ["CNDR", "Midwest", 60, "", "", "93%"],
+    ["FNNL", "West", 40, "", "", "94%"],
+    ["MSSV", "", "", "", "", "82%"],
+    ["NTTL", "", "", "", "", "85%"],
+    ["OTTR", "", "", "", "", "80%"],
+]
 
 
 @dataclass
@@ -181,17 +192,20 @@ def main(folder: Path) -> None:
     draw = random.Random(SEED)
     lanes = make_lanes(draw)
     bids = make_bids(lanes, draw)
+    today = random.Random(SEED + 1)
     listed = [
         [
             *(i.id, i.origin, i.destination, REGION[i.origin], i.miles, f"{i.weekly:g}"),
             f"{i.weekly * i.variation:.2f}",
             f"${(i.market + i.fuel) * draw.uniform(1.1, 1.3):,.0f}.00",
             i.incumbent,
+            f"${(i.market + i.fuel) * today.uniform(0.95, 1.07):,.2f}",
         ]
         for i in lanes
     ]
     lane_header = (
-        "Lane ID,Origin,Destination,Region,Miles,Loads Per Week,Std Dev,Spot Rate,Incumbent"
+        "Lane ID,Origin,Destination,Region,Miles,Loads Per Week,Std Dev,Spot Rate,Incumbent,"
+        "Current All-in Rate"
     )
     bid_header = (
         "Carrier,Carrier Name,Carrier Type,Lane ID,Package,Flat Rate*,Rate Per Mile*,"
@@ -200,11 +214,13 @@ def main(folder: Path) -> None:
     sheets = [
         write(folder / "tender-lanes.csv", "lanes", lane_header.split(","), listed),
         write(folder / "tender-bids.csv", "bids", bid_header.split(","), bids),
+        write(folder / "tender-rules.csv", "the buyer's rules", RULES[0], RULES[1:]),
     ]
+    write(folder / "tender-terms.csv", "carriers' terms", TERMS[0], TERMS[1:])
     history = make_history(lanes, draw)
     write(folder / "tender-history.csv", "loads by year", ["Lane ID", *YEARS], history)
     auction, _ = toolkit.import_bids(sheets, name="Truckload tender")
-    toolkit.write(replace(auction, rules=auction.rules + RULES), folder / "tender.xml")
+    toolkit.write(auction, folder / "tender.xml")
 
 
 if __name__ == "__main__":

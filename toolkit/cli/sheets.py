@@ -1,5 +1,6 @@
 """``import bids``, and the flags that say how CSV text is written."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import click
 
 import toolkit
 from toolkit.cli.shared import PATH, Paths, message_flags, pairs, stack, tell
+from toolkit.cli.streams import warn, working
 from toolkit.files.output import check_target
 
 text_flags = stack(
@@ -23,9 +25,29 @@ text_flags = stack(
 @click.option("--output", type=PATH, metavar="OUT.xml", help="The instance file to write.")
 @click.option("--template", type=PATH, metavar="FILE", help="Write a blank .xlsx or .csv instead.")
 @click.option(
+    "--bid-sheets", type=PATH, metavar="FOLDER",
+    help="Write blank workbooks of the lanes, for carriers to fill in.",
+)  # fmt: skip
+@click.option(
+    "--carrier", "carriers", multiple=True, metavar="NAME",
+    help="With --bid-sheets: write one for this carrier. Repeatable.",
+)  # fmt: skip
+@click.option(
     "--column", "columns", multiple=True, metavar="NAME=HEADING",
     callback=lambda _, __, values: pairs(values),
     help="Read NAME from this heading or column letter; NAME= leaves it unread. Repeatable.",
+)  # fmt: skip
+@click.option(
+    "--carrier-column", "carrier_columns", multiple=True, metavar="HEADING",
+    help="This carrier's rates stand under its name. Repeatable. [default: as the headings show]",
+)  # fmt: skip
+@click.option(
+    "--charge", "charges", multiple=True, metavar="HEADING",
+    help="Add this column, such as tolls, to the price of each load. Repeatable.",
+)  # fmt: skip
+@click.option(
+    "--ignore", multiple=True, metavar="HEADING",
+    help="Leave this column unread, with no warning. Repeatable.",
 )  # fmt: skip
 @click.option(
     "--sheet", "sheets", multiple=True, metavar="NAME",
@@ -38,6 +60,16 @@ text_flags = stack(
     "up a package's rows. Repeatable. [default: the lane in a list of lanes, else the bid]",
 )  # fmt: skip
 @click.option("--name", default="", help="The name of the auction.")
+@click.option("--currency", metavar="CODE", help="The auction's currency. [default: the sheets']")
+@click.option(
+    "--exchange", multiple=True, metavar="CODE=RATE", callback=lambda _, __, values: pairs(values),
+    help="What one unit of another currency is worth in the auction's, as in CAD=0.74. Repeatable.",
+)  # fmt: skip
+@click.option(
+    "--packages", type=click.Choice(["equal", "by-lane"]),
+    help="Whether a package carries one volume on all its lanes, as a round trip does, or each "
+    "lane keeps its own. [default: equal]",
+)  # fmt: skip
 @click.option(
     "--period", type=click.Choice(["week", "month", "quarter", "year"]),
     help="The period of volumes that state none. [default: year]",
@@ -58,21 +90,34 @@ text_flags = stack(
 def bids(
     files: Paths, output: Path | None, template: Path | None, quiet: bool, **options: Any
 ) -> None:
-    """Lanes and bids in CSV or xlsx: one file, or one for each carrier."""
+    """A tender's lanes, bids, terms and rules, in CSV, xlsx, xls or ods files."""
+    held: list[warnings.WarningMessage] = []
     if template:
         from toolkit.files.bids.template import write_template
 
-        if files or output:
-            raise click.UsageError("--template takes no sheets and no --output.")
+        if files or output or options["bid_sheets"]:
+            raise click.UsageError("--template takes no sheets, no --output and no --bid-sheets.")
         write_template(template)
         lines = [f"Wrote {template}. Fill it in, then give it to `freightopt import bids`."]
-    elif files and output:
-        check_target(output, files)
-        auction, account = toolkit.import_bids(files, **options)
-        toolkit.write(auction, output)
-        counts = len(auction.lanes), len(auction.carriers), len(auction.bids)
-        lines = [account, "Wrote {}: {:,} lanes, {:,} carriers, {:,} bids.".format(output, *counts)]
+    elif files and (output or options["bid_sheets"]):
+        if output:
+            check_target(output, files)
+        # The warnings come last, so that the account does not bury them.
+        with working(quiet, "importing the sheets"), warnings.catch_warnings(record=True) as held:
+            warnings.simplefilter("always", UserWarning)
+            auction, account = toolkit.import_bids(files, **options)
+            lines = [account]
+            if output:
+                toolkit.write(auction, output)
+                counts = len(auction.lanes), len(auction.carriers), len(auction.bids)
+                lines.append(
+                    "Wrote {}: {:,} lanes, {:,} carriers, {:,} bids.".format(output, *counts)
+                )
     else:
-        raise click.UsageError("Give SHEET... and --output OUT.xml, or --template FILE.")
+        raise click.UsageError(
+            "Give SHEET... with --output OUT.xml or --bid-sheets FOLDER; or give --template FILE."
+        )
     if not quiet:
         tell("\n\n".join(lines))
+        for warning in held:
+            warn(str(warning.message))

@@ -126,14 +126,8 @@ def _is_statistic(row: Row) -> bool:
     return bool(label)
 
 
-def _note_unread(table: Table, positions: list[int]) -> None:
-    if positions:
-        headings = some([f'"{table.heading(position)}"' for position in positions])
-        table.notes.append(f"Columns not read: {headings}.")
-
-
 def _lanes_in_columns(table: Table, auction: Auction) -> list[_Period]:
-    _note_unread(table, table.others)
+    table.note_unread(table.others)
     lanes = [lane for lane in auction.lane if f"lane {lane}" in table]
     periods = []
     for row in filterfalse(_is_statistic, table.rows):
@@ -155,7 +149,7 @@ def _lanes_in_rows(table: Table, rows: list[tuple[Row, str | None]]) -> list[_Pe
         return []
     periods = {n: _Period(table.heading(n)) for n in dated or candidates}
     unused = [n for name, n in table.positions.items() if name.startswith(("volume", "weight"))]
-    _note_unread(table, [n for n in (*unused, *table.others) if n not in periods])
+    table.note_unread([n for n in (*unused, *table.others) if n not in periods])
     first: dict[str | None, Row] = {}
     for row, lane in rows:
         if first.setdefault(lane, row) is not row:
@@ -175,7 +169,7 @@ def _long(table: Table, rows: list[tuple[Row, str | None]]) -> list[_Period]:
         remedy = "Give it exactly one, headed Volume."
         table.header.problem(None, f"the sheet has {len(columns)} columns of volumes", remedy)
         return []
-    _note_unread(table, table.others)
+    table.note_unread(table.others)
     periods: dict[str, _Period] = {}
     first: dict[tuple[str, str | None], Row] = {}
     for row, lane in rows:

@@ -11,6 +11,8 @@ LANES = (
     "Lane ID,Origin,Destination,Miles,Annual Volume\nL1,Reno,Boise,400,100\nL2,Boise,Reno,100,100\n"
 )
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
 
 @pytest.fixture
 def load(tmp_path):
@@ -57,7 +59,7 @@ def test_a_lane_is_shared_if_its_cheapest_carrier_cannot_take_it_all(load):
 def test_an_untidy_sheet_gives_the_same_instance(load):
     clean = (
         "Carrier,Lane ID,Annual Volume,Rate\n"
-        "Acme Co,L1,1200,1250.5\nAcme Co,L2,8,90\nAcme Co,L3,1,9\n"
+        "Acme Co,L1,1200,€1250.5\nAcme Co,L2,8,€90\nAcme Co,L3,1,€9\n"
     )
     untidy = (
         "\ufeffTender 2025;;;\n\n CARRIER ;lane_id;annual volume;Rate*\n"

@@ -1,9 +1,10 @@
 """The columns of bid sheets, under the headings that tenders give them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
+from dataclasses import replace
 from itertools import product
 
-from toolkit.files.sheets import Column, Table
+from toolkit.files.sheets import Column
 
 PERIODS = {"week": 52, "month": 12, "quarter": 4, "year": 1}
 """How many of each make a year."""
@@ -25,8 +26,8 @@ def _text(name: str, *aliases: str) -> Column:
     return Column(name, aliases)
 
 
-def _number(name: str, *aliases: str) -> Column:
-    return Column(name, aliases, numeric=True)
+def _number(name: str, *aliases: str, vague: tuple[str, ...] = ()) -> Column:
+    return Column(name, aliases, numeric=True, vague=vague, measured=True)
 
 
 def _periodic(name: str, *aliases: str) -> list[Column]:
@@ -59,7 +60,8 @@ def _end(name: str, words: str) -> list[Column]:
 _LOADS = "volume|vol|loads|truckloads|shipments|load count|load volume"
 _RATE = _all("|bid|linehaul|base|carrier|quoted|proposed|your", "rate|price")
 _RATES = "|".join((*_RATE, "linehaul", "cost", "bid"))
-_COST = ("cost", "quote", "offer")
+_COST = ("cost", "quote", "offer", *_all("freight|contract|lane", "rate|price|cost"))
+_CURRENT = "current|incumbent|existing|baseline"
 _ALL_IN = "all in|all in rate|all in price|all in cost|all inclusive rate"
 _CARRIER = "carrier|bidder|supplier|vendor|haulier|hauler|company"
 _FUEL = "fuel|fuel surcharge|fsc|fuel charge|fuel cost|fuel rate"
@@ -74,6 +76,7 @@ LANE = Column(
 )
 LANE_NAME = Column("lane-name", ("lane description", "route name"), vague=("lane", "route"))
 EQUIPMENT = _text("equipment", "equipment type", "trailer", "trailer type", "equip")
+_EQUIPMENT = _all("equipment|equip|eq|trailer|truck|vehicle", "type|code|required|class")
 VOLUMES = _periodic(
     "volume",
     *_all("|estimated|est|expected|forecast|avg|average|mean|lane|total|number of", _LOADS),
@@ -84,7 +87,9 @@ COLUMNS = (
     LANE,
     LANE_NAME,
     *PLACES,
-    EQUIPMENT,
+    _text("id"),
+    replace(EQUIPMENT, vague=tuple(a for a in _EQUIPMENT if a not in EQUIPMENT.aliases)),
+    _text("mode", *_all("transport|transportation|shipping|ship", "mode"), "mode of transport"),
     *VOLUMES,
     _text("period", *_all("volume|load|time", "period|frequency|basis|unit"), "frequency", "per"),
     *_periodic("std-dev", *_all("|volume", "std dev|standard deviation|sd|std|sigma")),
@@ -95,6 +100,14 @@ COLUMNS = (
     _number("distance", "lane distance"),
     _number("spot-price", *_all(_SPOT, "|per load")),
     _number("spot-per-mile", *_all(_SPOT, "per mile|per mi"), "spot rpm"),
+    _number(
+        "current-price",
+        *_all("current", "all in rate|all in price"),
+        vague=_all(
+            f"{_CURRENT}|current contract", "rate|price|cost per load|linehaul", "|per load"
+        ),
+    ),
+    _number("current-per-mile", *_all(_CURRENT, "rate per mile|rate per mi|cost per mile|rpm")),
     _number("lane-penalty", "lane shortage penalty"),
     _text("group", "groups", "lane group", "lane groups", "business unit"),
     _text("region", "lane region", "origin region"),
@@ -107,7 +120,8 @@ COLUMNS = (
         "package", *_all("package|bundle|pkg", "|id|no|number|name"), *_all("bid", "id|no|number")
     ),
     _text("bid"),
-    Column("rate", (*_RATE, "linehaul", "bid amount", "unit price"), numeric=True, vague=_COST),
+    Column("round", _all("bid|bidding|tender", "round") + _all("round", "no|number|id")),
+    _number("rate", *_RATE, "linehaul", "bid amount", "unit price", vague=_COST),
     _number(
         "rate-per-load",
         *_all(_RATES, "per load|per truckload|per shipment|per trip|flat"),
@@ -118,6 +132,7 @@ COLUMNS = (
     _number("all-in", *_all(_ALL_IN, "|per load")),
     _number("all-in-per-mile", *_all(_ALL_IN, "per mile|per mi|rpm")),
     _text("rate-type", *_all("rate|price|pricing", "type|basis|unit|uom")),
+    _text("fuel-included", *_all("includes|incl|including", "fuel|fsc"), "fsc included"),
     _number("min-charge", *_all("min|minimum", "charge|rate|price|cost|fee", "|per load")),
     _number("fuel", *_all(_FUEL)),
     _number("fuel-per-load", *_all(_FUEL, "per load|flat")),
@@ -126,62 +141,92 @@ COLUMNS = (
     _number("accessorials", *_all("accessorial|other|extra", "charges|charge|fees"), "accessorial"),
     _number("package-rate", *_all("package|bundle", "rate|price", "|per load")),
     _number("discount", *_all("|package|bundle", "discount", "|percent|pct")),
-    _text("currency", "ccy", "currency code"),
+    Column(
+        "currency", ("ccy", "currency code"), vague=_all("bid|rate|quote|price", "currency|ccy")
+    ),
+    _number("exchange-rate", "fx", "fx rate", "conversion rate"),
     *_periodic("min-volume", *_all("min|minimum", f"{_LOADS}|commitment|qty")),
     *_periodic(
         "max-volume",
         *_all("max|maximum", f"{_LOADS}|capacity|qty"),
         *_all("|committed|offered|carrier", "capacity", "|loads"),
     ),
+    _number("min-share", *_all("min|minimum", "share|percent|volume percent|volume share")),
+    _number(
+        "max-share",
+        *_all("max|maximum|capacity|max volume|max capacity", "share|percent|pct"),
+        *_all("percent|share", "of", "volume|lane|lane volume|loads"),
+    ),
     _number("shortage-penalty", *_all("|shortage|shortfall|bid shortage", "penalty", "|per load")),
+    _number("acceptance", *_all("|tender|load", "acceptance", "|rate|ratio|percent|pct")),
+    *_periodic("total-capacity", *_all("overall|network|fleet", "capacity"), "max total loads"),
+    _number("max-lanes", *_all("max|maximum", "lanes|number of lanes")),
+    _number("volume-discount", *_all("volume discount|tier discount|rebate", "|percent|pct")),
+    _number("min-lanes", *_all("min|minimum|from|threshold", "lanes|lanes won|lanes awarded")),
+    *_periodic("discount-loads", *_all("from|threshold|discount from", "loads|volume")),
+    _text("rule", "rule name", "rule type", "constraint"),
 )
 
+PERIODIC = (
+    *(
+        "volume",
+        "std-dev",
+        "deviation",
+        "min-volume",
+        "max-volume",
+        "total-capacity",
+        "discount-loads",
+    ),
+)
 ALL_IN = ("all-in", "all-in-per-mile")
 RATES = ("rate", "rate-per-load", "rate-per-mile", "rate-per-km", *ALL_IN)
-_PRICES = (*RATES, "package-rate", "bid")
-_BID_ONLY = (
-    *("carrier", "scac", "carrier-name", "carrier-group", "package", "rate-type", "min-charge"),
-    *("fuel", "accessorials", "discount", "min-volume", "max-volume"),
+FUELS = ("fuel", "fuel-per-load", "fuel-per-mile", "fuel-percent")
+PRICES = (*RATES, "package-rate", "bid")
+OF_A_BID = (
+    *("carrier", "scac", "package", "round", "rate-type", "min-charge", "fuel", "accessorials"),
+    *("discount", "min-volume", "max-volume", "min-share", "max-share", "acceptance"),
 )
+"""The beginnings of the names of columns that only a bid can have."""
+_CARRIERS = ("carrier", "scac", "carrier-name")
+_TERMS = ("max-", "min-volume", "total-capacity", "discount", "volume-discount", "acceptance")
+_SCOPES = ("region", "group", "equipment", "origin", "destination", "min-lanes", "discount-loads")
 
 
-def has_prices(table: Table) -> bool:
-    return any(name in table for name in _PRICES)
-
-
-def names_lanes(found: Collection[str]) -> bool:
+def names_lanes(found: Collection[str], ids: Collection[str] = ()) -> bool:
     ends = all(end in found or f"{end}-zip" in found for end in ("origin", "destination"))
-    return ends or "lane" in found or "lane-name" in found
+    return ends or any(name in found for name in ("lane", "lane-name", *ids))
+
+
+def kind_of(found: Collection[str]) -> str:
+    """What a table with these columns holds: bids, lanes, terms, rules or exchange; or nothing."""
+
+    def has(*beginnings: str) -> bool:
+        return any(name.startswith(beginnings) for name in found)
+
+    priced, carriers = (any(name in found for name in names) for names in (PRICES, _CARRIERS))
+    volumes = any(name == "volume" or name.startswith("volume-per") for name in found)
+    if names_lanes(found, ["id"]):
+        if priced:
+            return "bids"
+        if not carriers and (volumes or has("spot", "current")):
+            return "lanes"
+    if "rule" in found:
+        return "rules"
+    if has("currency", "origin") and ("exchange-rate" in found or {*found} == {"currency", "rate"}):
+        return "exchange"
+    if not (names_lanes(found) or priced) and has(*_TERMS):
+        return "terms" if carriers or has(*_SCOPES, "total-capacity") else ""
+    return ""
 
 
 def lacks(found: Collection[str]) -> list[str]:
-    """A header names the lanes, and gives their volumes or their prices."""
-    missing = [] if names_lanes(found) else ["lane (or origin and destination)"]
-    if not any(name in found for name in _PRICES):
-        if any(name in found for name in ("carrier", "scac", "carrier-name")):
+    """Unless it is of another kind, a header names the lanes, and gives volumes or prices."""
+    if kind_of(found):
+        return []
+    missing = [] if names_lanes(found, ["id"]) else ["lane (or origin and destination)"]
+    if not any(name in found for name in PRICES):
+        if any(name in found for name in _CARRIERS):
             missing.append("rate")
-        elif not any(name.startswith(("volume", "spot")) for name in found):
+        elif not missing or not any(name.startswith(("volume", "spot")) for name in found):
             missing.append("rate (or volume)")
     return missing
-
-
-def resolve_columns(table: Table, chosen: Mapping[str, str]) -> None:
-    """Decide what a heading such as Bid or Penalty means, from the other columns of its table."""
-    positions = table.positions
-
-    def rename(old: str, new: str) -> None:
-        if old in positions and new not in positions:
-            positions[new] = positions.pop(old)
-
-    priced = any(name in table for name in _PRICES[:-1])
-    rename("bid", "package" if priced or "bid" in chosen else "rate")
-    for name in ("scac", "carrier-name"):
-        rename(name, "carrier")
-    if not names_lanes(positions.keys() - {"lane-name"}):
-        rename("lane-name", "lane")
-    unused = ["bid", "scac"]
-    if not has_prices(table):
-        rename("shortage-penalty", "lane-penalty")
-        unused += [name for name in positions if name.startswith(_BID_ONLY)]
-    for name in unused:
-        positions.pop(name, None)

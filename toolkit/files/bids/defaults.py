@@ -2,137 +2,146 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from statistics import median
 from typing import Any
 
 from formulations.auction import data
-from formulations.auction.data import Auction, Bid, Carrier, Lane, UncertaintySet
-from formulations.auction.rules import ExclusiveLanes
+from formulations.auction.bids import Bid, Rate
+from formulations.auction.data import Auction, Carrier, Lane, UncertaintySet
+from formulations.auction.rules import ExclusiveLanes, holds
 from formulations.data import Data
-from formulations.errors import InputError
+from formulations.errors import InputError, some
+from formulations.rules import Rule
 from toolkit.files.bids.account import Account
-from toolkit.files.bids.columns import PERIODS
-from toolkit.files.bids.lanes import LaneBook, LaneEntry
+from toolkit.files.bids.checks import outliers
+from toolkit.files.bids.facts import LaneEntry
 from toolkit.files.bids.offers import Offer, OfferBook
-from toolkit.files.bids.prices import length_of
+from toolkit.files.bids.settings import Settings
 from toolkit.files.text import MAX_NUMBER
 
 ONE_WINNER = ExclusiveLanes(label="One winner a lane")
 SPOT_MARKUP = 0.25
-"""A judgement: it keeps every bid below spot, and more would inflate the savings shown."""
-HEADROOM = 10
-"""A bid with no stated capacity can carry this many times the volume of its busiest lane.
-It is a judgement: less could bind in a scenario, and more weakens the relaxation."""
+"""A judgement: it keeps bids below spot, and more would inflate the cost of loads left over."""
+_FULL_PRICE = "A missing shortage-penalty is the bid's price: loads short of a minimum are paid for"
+_SHARING_RULES = (
+    *("volume-limit", "spend-limit", "carrier-volume", "coverage", "winner-limit"),
+    *("incumbent-volume", "min-award"),
+)
 
 
-@dataclass(frozen=True)
-class Defaults:
-    period: str | None
-    spot_markup: float | None
-    variation: float | None
-    split_lanes: bool | None
-
-    def __post_init__(self) -> None:
-        if self.period not in (None, *PERIODS):
-            raise InputError(f"--period must be one of {', '.join(PERIODS)}, not {self.period!r}")
-        for flag, value in (("--spot-markup", self.spot_markup), ("--variation", self.variation)):
-            if value is not None and not 0 <= value < 10:
-                raise InputError(f"{flag} must be a fraction, such as 0.25 for 25%, not {value:g}")
-
-
-def auction_of(name: str, bidders: OfferBook, offers: list[Offer], defaults: Defaults) -> Auction:
-    book, account = bidders.lanes, bidders.lanes.account
+def auction_of(bidders: OfferBook, offers: list[Offer], settings: Settings) -> Auction:
+    """The auction without its rules."""
+    book, account = bidders.lanes, bidders.account
     entries = list(book.entries.values())
-    spot = _spot_prices(book, offers, defaults)
+    assumed = _assumed_spot(bidders, offers, settings) if offers else {}
     spread = any(i.get("std-dev") is not None or i.get("deviation") is not None for i in entries)
-    uncertain = spread or defaults.variation is not None
-    variation = (defaults.variation or 0.0) if uncertain else None
-    lanes = tuple(_lane(entry, bidders, spot[entry], variation) for entry in entries)
-    carriers = _carriers(bidders, offers)
+    uncertain = spread or settings.variation is not None
+    variation = (settings.variation or 0.0) if uncertain else None
+    lanes = tuple(_lane(entry, bidders, assumed.get(entry), variation) for entry in entries)
+    carriers = _carriers(bidders, offers, settings.packages == "by-lane")
     for names in (book.names, book.groups, bidders.names, bidders.groups):
         names.tell(account)
 
     by_lane = any(entry.get("lane-penalty") is not None for entry in entries)
-    by_bid = any("shortage-penalty" in offer.terms for offer in offers)
+    by_bid = any("shortage-penalty" in line.terms for offer in offers for line in offer.lines)
     model = "r1" if by_lane and not by_bid else "r2"
     account.add("Defaulted", f"The model is {model}, in which a carrier may win any number of bids")
-    auction = Auction(name=name, model=model, base=model, lanes=lanes, carriers=carriers)
     robust = None
     if uncertain:
         robust = UncertaintySet("budget", float(round(math.sqrt(len(lanes)))))
-        text = (
-            f"For model ro, up to {robust.gamma:g} lanes deviate at once (the root of their number)"
-        )
-        account.add("Defaulted", text)
+        text = f"For model ro, up to {robust.gamma:g} lanes deviate at once"
+        account.add("Defaulted", f"{text} (the root of their number)")
     else:
         text = "Volumes have no spread: models m and ro need a column Std Dev, or --variation"
         account.add("Defaulted", f"{text}; m can also take --history")
-    rules = () if _splits(auction, defaults, account) else (ONE_WINNER,)
-    return replace(auction, rules=rules, robust=robust)
+    return Auction(
+        name=settings.name, model=model, base=model, lanes=lanes, carriers=carriers, robust=robust
+    )
 
 
-def _round(value: float) -> float:
+def with_rules(
+    auction: Auction, rules: Sequence[Rule], split_lanes: bool | None, account: Account
+) -> Auction:
+    """Lanes have one winner each, unless that could leave loads over or defeat a rule."""
+    if holds(rules, ExclusiveLanes):
+        split_lanes = True
+    elif split_lanes is None:
+        reason = _reason_to_split(auction, rules)
+        text = f"Winners may share a lane (--one-winner forbids it), as {reason}"
+        one = "Each lane has at most one winner (--split-lanes lifts this rule)"
+        account.add("Defaulted", text if reason else one)
+        split_lanes = bool(reason)
+    return replace(auction, rules=(*(() if split_lanes else (ONE_WINNER,)), *rules))
+
+
+def _round(value: float | None) -> Any:
     """Round off the last digits, which only come from binary fractions."""
-    if value >= MAX_NUMBER:
+    if value is None:
+        return None
+    if not value < MAX_NUMBER:
         raise InputError(f"the sheets lead to an amount of {value:g}, which is too large")
     return float(f"{value:.12g}")
 
 
-def _splits(auction: Auction, defaults: Defaults, account: Account) -> bool:
-    """Whether lanes may be shared: by default, only if one winner a lane could leave loads over."""
-    if defaults.split_lanes is not None:
-        return defaults.split_lanes
+def _reason_to_split(auction: Auction, rules: Sequence[Rule]) -> str:
     for bid in auction.bids:
-        volumes = [auction.lane[lane].volume for lane in bid.lanes]
-        if min(bid.max_volume, *volumes) < max(volumes):
-            text = (
-                "Winners may share a lane (--one-winner forbids it), as some bids cannot carry all"
-            )
-            account.add("Defaulted", f'{text}, such as "{bid.id}" of carrier "{bid.carrier}"')
-            return True
-    account.add("Defaulted", "Each lane has at most one winner (--split-lanes lifts this rule)")
-    return False
+        for part in auction.parts_of(bid):
+            volumes = [auction.lane[lane].volume for lane in part.lanes]
+            if min(part.capacity, *volumes) < max(volumes):
+                return f'some bids cannot carry all, such as "{bid.id}" of carrier "{bid.carrier}"'
+    for rule in rules:
+        if rule.name in _SHARING_RULES:
+            return f"the rule {rule.label or rule.name} may call for it"
+    return ""
 
 
-def _spot_prices(book: LaneBook, offers: list[Offer], defaults: Defaults) -> dict[LaneEntry, float]:
-    account = book.account
-    markup = SPOT_MARKUP if defaults.spot_markup is None else defaults.spot_markup
+def _assumed_spot(
+    bidders: OfferBook, offers: list[Offer], settings: Settings
+) -> dict[LaneEntry, float]:
+    """A stand-in for each spot price that is missing. No outlying bid has a part in it."""
+    book, account = bidders.lanes, bidders.account
+    markup = SPOT_MARKUP if settings.spot_markup is None else settings.spot_markup
+    outlying = outliers(bidders, offers)
     highest: dict[LaneEntry, float] = {}
     for offer in offers:
-        for lane, share in offer.shares.items():
-            highest[lane] = max(share, highest.get(lane, 0.0))
+        for line in offer.lines:
+            for lane in line.lanes if line.row not in outlying else ():
+                highest[lane] = max(offer.shares[lane], highest.get(lane, 0.0))
     spot, bare = {}, []
     for lane in book.entries.values():
-        per_mile, miles = lane.get("spot-per-mile"), length_of(lane, "mile")
         if lane not in highest:
             account.add("Skipped", "Lanes with no bid go to the spot market", book.id(lane))
         if lane.get("spot-price"):
             spot[lane] = lane.get("spot-price")
-        elif per_mile and miles:
-            spot[lane] = per_mile * miles
-            account.add("Converted", "Spot rates per mile were multiplied by the lane's distance")
-        elif lane in highest:
-            spot[lane] = (1 + markup) * highest[lane]
-            text = (
-                f"A missing spot price is {100 * markup:g}% above the lane's highest bid "
-                "(--spot-markup), so savings against spot are nominal on"
-            )
-            account.add("Defaulted", text, book.id(lane))
+        elif base := highest.get(lane) or lane.get("current-price"):
+            spot[lane] = (1 + markup) * base
+            above = "highest bid, outliers aside" if lane in highest else "current rate"
+            text = f"A missing spot price is {100 * markup:g}% above the lane's {above}"
+            account.add("Defaulted", f"{text} (--spot-markup), and yields no saving", book.id(lane))
         else:
             bare.append(lane)
-    per_mile = [price / miles for i, price in spot.items() if (miles := length_of(i, "mile"))]
+    per_mile = [price / miles for i, price in spot.items() if (miles := i.length("mile"))]
     usual, usual_per_mile = median(spot.values()), median(per_mile or [0])
     for lane in bare:
-        by_distance = usual_per_mile * (length_of(lane, "mile") or 0)
+        by_distance = usual_per_mile * (lane.length("mile") or 0)
         spot[lane] = round(by_distance or usual, 2)
         how = "per mile" if by_distance else "per load"
         text = f"A lane with no bid and no spot price has the others' median spot price {how}"
         account.add("Defaulted", text, book.id(lane))
-    return spot
+    assumed = {lane: price for lane, price in spot.items() if not lane.get("spot-price")}
+    if unbid := [f'"{book.id(lane)}"' for lane in assumed if lane not in highest]:
+        account.warn(
+            f"Nobody bid on lane {some(unbid)}, so the total will count a made-up spot price "
+            "there. Give a column Spot Rate."
+        )
+    return assumed
 
 
-def _lane(entry: LaneEntry, bidders: OfferBook, spot: float, variation: float | None) -> Lane:
+def _lane(
+    entry: LaneEntry, bidders: OfferBook, assumed: float | None, variation: float | None
+) -> Lane:
     """``variation`` is ``None`` if no lane of the auction has a spread."""
     book, account = bidders.lanes, bidders.lanes.account
     lane, volume = book.id(entry), entry.get("volume")
@@ -162,7 +171,9 @@ def _lane(entry: LaneEntry, bidders: OfferBook, spot: float, variation: float | 
         id=lane,
         name=entry.get("lane-name") or str(entry.route or (spelling if spelling != lane else "")),
         volume=_round(volume),
-        spot_price=_round(spot),
+        spot_price=_round(assumed if assumed is not None else entry.get("spot-price")),
+        spot_assumed=assumed is not None,
+        current_price=_round(entry.get("current-price")),
         shortage_penalty=entry.get("lane-penalty") or 0.0,
         std_dev=std_dev,
         deviation=deviation,
@@ -186,7 +197,7 @@ def _distribution(
     return data.Normal() if shape == "normal" else data.Gamma()
 
 
-def _carriers(bidders: OfferBook, offers: list[Offer]) -> tuple[Carrier, ...]:
+def _carriers(bidders: OfferBook, offers: list[Offer], by_lane: bool) -> tuple[Carrier, ...]:
     book, account, names = bidders.lanes, bidders.lanes.account, bidders.names
     taken = {(offer.carrier, offer.package) for offer in offers}
     bids = defaultdict(list)
@@ -198,30 +209,59 @@ def _carriers(bidders: OfferBook, offers: list[Offer]) -> tuple[Carrier, ...]:
                 name += "_"
             taken.add((offer.carrier, name))
             account.add("Defaulted", "A row with no package is a bid of its own, named by its lane")
-        bids[offer.carrier].append(_bid(offer, names.id(offer.carrier), name, lanes, account))
+        terms = (
+            _bundle(offer, lanes, account)
+            if by_lane and lanes[1:]
+            else _terms(offer, lanes, account)
+        )
+        stated = [line.acceptance for line in offer.lines if line.acceptance is not None]
+        terms |= {"acceptance": _round(min(stated)) if stated else None, "data": offer.data}
+        bids[offer.carrier].append(Bid(carrier=names.id(offer.carrier), id=name, **terms))
     return tuple(
         Carrier(
             id=names.id(key),
             name=entry.name or (spelling if " " in (spelling := names.spelling(key)) else ""),
             bids=tuple(bids[key]),
             groups=tuple(map(bidders.groups.id, entry.groups)),
+            acceptance=_round(entry.acceptance),
             data=Data(entry.data),
         )
         for key, entry in bidders.carriers.items()
     )
 
 
-def _bid(offer: Offer, carrier: str, name: str, lanes: tuple[str, ...], account: Account) -> Bid:
-    price = sum(offer.shares.values())
-    busiest = max(1.0, offer.terms.get("min-volume", 0), *(i.get("volume") for i in offer.shares))
-    defaults = {
-        "min-volume": (0.0, "is 0"),
-        "max-volume": (HEADROOM * busiest, f"is no real limit: {HEADROOM} times the lane's volume"),
-        "shortage-penalty": (price, "is the bid's price: loads short of a minimum are paid for"),
-    }
-    terms: dict[str, Any] = {"data": offer.data}
-    for term, (value, words) in defaults.items():
-        terms[term.replace("-", "_")] = _round(offer.terms.get(term, value))
+def _terms(offer: Offer, lanes: tuple[str, ...], account: Account) -> dict[str, Any]:
+    """The fields of a bid with one volume for all its lanes."""
+    price = _round(sum(offer.shares.values()))
+    terms: dict[str, Any] = {"lanes": lanes, "price": price}
+    if len(lanes) > 1 and offer.quoted:
+        shares = zip(lanes, offer.shares.values(), strict=True)
+        terms = {"rates": tuple(Rate(lane=lane, price=_round(rate)) for lane, rate in shares)}
+    for term, name, value, words in (
+        ("min-volume", "min_volume", 0.0, "A missing min-volume is 0"),
+        ("max-volume", "max_volume", None, "A missing max-volume is no limit"),
+        ("shortage-penalty", "shortage_penalty", price, _FULL_PRICE),
+    ):
+        terms[name] = _round(offer.terms[term]) if term in offer.terms else value
         if term not in offer.terms:
-            account.add("Defaulted", f"A missing {term} {words}")
-    return Bid(carrier=carrier, id=name, lanes=lanes, price=_round(price), **terms)
+            account.add("Defaulted", words)
+    return terms
+
+
+def _bundle(offer: Offer, lanes: tuple[str, ...], account: Account) -> dict[str, Any]:
+    """The fields of a bid whose lanes keep their own volumes, and the terms of their own rows."""
+    text = "Unless its row says otherwise, a bundle's lane is promised its volume, and pays for it"
+    account.add("Defaulted", text)
+    if not offer.quoted:
+        row = offer.lines[0].row
+        account.warn(
+            f"{row.where(offer.lines[0].column)}: one rate for several lanes was split evenly "
+            "among them, though each keeps its own volume. Give each lane its rate.",
+            topic="such packages",
+        )
+    terms = {lane: line.terms for line in offer.lines for lane in line.lanes}
+    rates = []
+    for lane, (entry, price) in zip(lanes, offer.shares.items(), strict=True):
+        own = {term.replace("-", "_"): _round(value) for term, value in terms[entry].items()}
+        rates.append(Rate(lane=lane, price=_round(price), **own))
+    return {"rates": tuple(rates), "volumes": "by-lane"}

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from formulations.errors import InputError, Problem, suggest
 from formulations.rules import spell
 from toolkit.files.bids.account import Account
-from toolkit.files.bids.columns import has_prices
+from toolkit.files.bids.columns import kind_of
+from toolkit.files.bids.money import Money
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.headings import find_heading
@@ -27,8 +28,9 @@ class Value(NamedTuple):
 class Kept:
     """The cells that ``--keep [WHERE:][NAME=]HEADING`` asks for."""
 
-    def __init__(self, requests: Iterable[str], tables: list[Table], account: Account) -> None:
-        self._account = account
+    def __init__(self, requests: Iterable[str], account: Account, money: Money) -> None:
+        self._account, self._money = account, money
+        tables = [t for t in account.tables if kind_of(t.positions) in ("lanes", "bids")]
         self._values: dict[tuple[str, str], dict[Row, Value]] = {}
         """By the kind of element and the name of the attribute."""
         self._summed: set[str] = set()
@@ -39,6 +41,7 @@ class Kept:
         where, name, heading = _REQUEST.findall(request)[0]
         name = name or re.sub(r"[^\w.-]+", "_", heading).strip("_")
         columns = [(t, n) for t in tables for n in find_heading(heading.strip(), t.headings)]
+        columns = [(table, n) for table, n in columns if n not in table.foreign]
         if not columns:
             remedy = suggest(heading, dict.fromkeys(h for t in tables for h in t.headings if h))
             raise InputError(Problem(f'--keep: no sheet has the heading "{heading}"', remedy))
@@ -52,7 +55,7 @@ class Kept:
         numbers = [_is_number(text) for text in texts if not is_blank(text)]
         numeric = name in self._summed or 2 * sum(numbers) >= len(numbers) > 0
         for table, column in columns:
-            kind = where or ("bid" if has_prices(table) else "lane")
+            kind = where or ("bid" if kind_of(table.positions) == "bids" else "lane")
             values = self._values.setdefault((kind, name), {})
             self._account.kept.add((table, column))
             for row in table.rows:
@@ -73,7 +76,7 @@ class Kept:
         number, unit = row.measure(column, ("%",), signed=True)
         if number is None:
             return None
-        number = float(f"{number / 100:.15g}") if unit else number
+        number = float(f"{number / 100:.15g}") if unit else number * self._money.factor(row, column)
         if not re.fullmatch(r"[-+]?[0-9]*\.?[0-9]+", text) or float(text) != number:
             case, text = f'"{text}" as {spell(number)}', spell(number)
             self._account.add("Converted", "Kept numbers are written plainly", case)

@@ -1,73 +1,32 @@
-"""Gathers what the sheets say about each lane, and sees that they agree."""
+"""Finds the lanes that each row names, by their ids or their ends."""
 
-import math
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
 
 from formulations.errors import suggest
 from toolkit.files.bids.account import Account
-from toolkit.files.bids.columns import PERIOD_WORDS, PERIODS, VOLUMES
-from toolkit.files.bids.names import Names, groups_in, key_of
+from toolkit.files.bids.columns import names_lanes
+from toolkit.files.bids.facts import FactReader, LaneEntry
+from toolkit.files.bids.loads import Loads
+from toolkit.files.bids.money import Money
+from toolkit.files.bids.names import Names, key_of
 from toolkit.files.bids.routes import Route, route_in
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import shown
-from toolkit.files.sheets.headings import heading_key
 from toolkit.files.sheets.numbers import NO_VALUE
-from toolkit.files.text import KM_PER_MILE, MAX_SUGGESTIONS
+from toolkit.files.text import MAX_SUGGESTIONS
 
-DISTRIBUTIONS = ("gamma", "normal", "uniform")
 YES, NO = ("yes", "y", "true", "x"), ("no", "n", "false")
 
-_PERIOD_OF = {heading_key(w): period for period, words in PERIOD_WORDS.items() for w in words}
 _LISTED = 10**9
 """The weight of a spelling in a list of lanes, which outranks those of bidders."""
 
 
-class Fact(NamedTuple):
-    value: Any
-    row: Row
-    column: str
-
-
-@dataclass(eq=False)
-class LaneEntry:
-    key: str
-    row: Row
-    route: Route | None = None
-    period: str | None = None
-    """The period in which its volume was given."""
-    facts: dict[str, Fact] = field(default_factory=dict)
-    groups: dict[str, None] = field(default_factory=dict)
-    rows: list[Row] = field(default_factory=list)
-    data: dict[str, str] = field(default_factory=dict)
-    faulty: bool = False
-
-    def get(self, name: str) -> Any:
-        return self.facts[name].value if name in self.facts else None
-
-    def state(self, name: str, value: Any, row: Row, column: str | None = None) -> None:
-        """Record a fact, which must not contradict an earlier row."""
-        if value is None or value == "":
-            return
-        column = column or name
-        old = self.facts.setdefault(name, Fact(value, row, column))
-        if isinstance(value, str):
-            same = key_of(value) == key_of(old.value)
-        else:
-            same = math.isclose(value, old.value, rel_tol=1e-9 if column == old.column else 0.01)
-        if not same:
-            message = (
-                f'"{row.text(column)}" contradicts "{old.row.text(old.column)}" for the same lane '
-                f"in {old.row.where(old.column)}"
-            )
-            row.problem(column, message, "Make them agree, or give the lanes different ids.")
-
-
 class LaneBook:
-    def __init__(self, account: Account, period: str | None) -> None:
-        self.account, self._period = account, period
+    def __init__(self, account: Account, money: Money, period: str | None) -> None:
+        self.account, self.money, self.loads = account, money, Loads(account, period)
+        self.doubtful: dict[LaneEntry, str] = {}
+        """Lanes told apart by a column that need not mean a lane of its own, with that column."""
         self.entries: dict[str, LaneEntry] = {}
         self.names, self.groups = Names("lane"), Names("group")
         self._by_ends: dict[tuple[str, str], list[LaneEntry]] = defaultdict(list)
@@ -80,6 +39,8 @@ class LaneBook:
     def read_list(self, table: Table) -> None:
         """A table of lanes without bids. Once there is one, bids can add no lane."""
         self._closed = False
+        self._settle_id(table)
+        facts = FactReader(table, self.loads, self.money, self.groups, self.account)
         seen: dict[LaneEntry, Row] = {}
         for row in table.rows:
             for lane in self._find(row, _LISTED):
@@ -87,26 +48,53 @@ class LaneBook:
                     message = f'lane "{self.id(lane)}" is already on row {seen[lane].line}'
                     row.problem("lane", message, "Merge the rows, or give them different ids.")
                 else:
-                    self._read_facts(lane, row)
+                    facts.read(lane, row)
         self._closed = bool(self.entries)
 
     def read_mentions(self, table: Table) -> list[tuple[Row, list[LaneEntry]]]:
         """The rows of a table of bids, each with the lanes that it names."""
+        vague = "id" if self._settle_id(table) else "mode" if "lane" not in table else ""
         marks = {shown(row.cell("incumbent")).casefold() for row in table.rows} - NO_VALUE
         carriers = {shown(row.cell("carrier")).casefold() for row in table.rows}
         if marks and marks <= {*YES, *NO} - carriers:
             table.positions["is-incumbent"] = table.positions.pop("incumbent")
-        self._mentioned |= {key_of(shown(row.cell("lane"))) for row in table.rows}
+        texts = {shown(row.cell("lane")) for row in table.rows}
+        self._mentioned |= set(map(key_of, texts))
         # A cell that lists several lanes can be read only once each has had its own row.
-        lists = {row for row in table.rows if self._parts(shown(row.cell("lane")))}
-        found = {row: self._find(row, 1) for row in sorted(table.rows, key=lists.__contains__)}
+        lists = set(filter(self._parts, texts))
+        rows = sorted(table.rows, key=lambda row: shown(row.cell("lane")) in lists)
+        found = {row: self._find(row, 1) for row in rows}
+        facts = FactReader(table, self.loads, self.money, self.groups, self.account)
+        volumes = [name for name in table.positions if name.startswith("volume")]
         for row, lanes in found.items():
             if len(lanes) == 1:
-                self._read_facts(lanes[0], row)
-            elif lanes and any(row.cell(column.name) != "" for column in VOLUMES):
+                facts.read(lanes[0], row)
+                if vague and not self._closed and (vague == "id" or "mode" in table):
+                    self.doubtful.setdefault(lanes[0], "lane" if vague == "id" else "mode")
+            elif lanes and any(row.cell(column) != "" for column in volumes):
                 text = "A volume on a row of several lanes belongs to none of them"
                 self.account.add("Skipped", text, row.where("lane"))
         return [(row, found[row]) for row in table.rows if found[row]]
+
+    def _settle_id(self, table: Table) -> bool:
+        """Whether a column headed only ID names the lanes. It may merely number the rows."""
+        if "id" not in table:
+            return False
+        position = table.positions.pop("id")
+        keys = {key_of(shown(row.cell(position))) for row in table.rows}
+        if self.entries and names_lanes(table.positions):
+            routes = [(key_of(shown(row.cell(position))), route_in(row)) for row in table.rows]
+            if (self._closed and not keys <= self.entries.keys()) or any(
+                route and (lanes := self._near(route)) and key not in {i.key for i in lanes}
+                for key, route in routes
+            ):
+                return False
+        table.positions["lane"] = position
+        return True
+
+    def _near(self, route: Route) -> list[LaneEntry]:
+        near = dict.fromkeys(lane for index in route.indexes for lane in self._by_ends[index])
+        return [lane for lane in near if lane.route and lane.route.fits(route)]
 
     def check(self) -> None:
         """Every lane needs a volume."""
@@ -137,8 +125,14 @@ class LaneBook:
                 row.problem("lane", f'"{text}" is not in the list of lanes', remedy)
                 return []
         key = self.names.add(text, weight)
-        lane = self.entries.setdefault(key, LaneEntry(key, row))
-        if route and lane.route and not route.fits(lane.route):
+        lane = self.entries.get(key) or self.entries.setdefault(key, LaneEntry(key, row))
+        # The facts tell of a clash of equipment or mode, by its cell.
+        if (
+            route
+            and lane.route
+            and route != lane.route
+            and not Route(*route[:2], "").fits(lane.route)
+        ):
             message = f'lane "{text}" is {route} here, and {lane.route} in {lane.row.where("lane")}'
             row.problem("lane", message, "Make them agree, or give the lanes different ids.")
         elif route and not lane.route:
@@ -158,12 +152,12 @@ class LaneBook:
         if route is None:
             column = next((c for c in ("lane", "origin", "destination") if c in row.table), None)
             column = "destination" if column == "origin" and row.cell(column) else column
-            row.problem(column, "the row names no lane", "Give its id, or both of its ends.")
+            row.problem(column, "the row names no lane", "Give its id, or both ends, on every row.")
             return []
-        near = dict.fromkeys(lane for index in route.indexes for lane in self._by_ends[index])
+        near = self._near(route)
         found = [lane for lane in near if lane.route and lane.route.keys == route.keys]
         if not found and weight != _LISTED:
-            found = [lane for lane in near if lane.route and lane.route.fits(route)]
+            found = near
         if len(found) > 1:
             rivals = " or ".join(f'"{self.id(lane)}"' for lane in found[:4])
             row.problem("origin", f"{route} could be lane {rivals}", "Add the lane's id.")
@@ -172,7 +166,8 @@ class LaneBook:
             row.problem("origin", f"{route} is not in the list of lanes", "Check its spelling.")
             return []
         if not found:
-            key = self.names.add(route.id, weight)
+            taken = key_of(route.id) in self.entries and route.mode
+            key = self.names.add(f"{route.id}_{route.mode}" if taken else route.id, weight)
             found = [self.entries.setdefault(key, LaneEntry(key, row))]
             self._index(found[0], route)
             self.account.add("Defaulted", "Lane ids were made from their ends", route.id)
@@ -182,56 +177,3 @@ class LaneBook:
         lane.route = route
         for index in route.indexes:
             self._by_ends[index].append(lane)
-
-    def _read_facts(self, lane: LaneEntry, row: Row) -> None:
-        for name in ("volume", "std-dev", "deviation"):
-            for column, value in self.yearly(row, name, lane):
-                lane.state(name, value, row, column)
-        for name in ("spot-price", "spot-per-mile", "lane-penalty"):
-            lane.state(name, row.number(name), row)
-        for name, unit in (("miles", "mi"), ("km", "km"), ("distance", "")):
-            length, written = row.measure(name, ("mi", "miles", "km"))
-            if length is not None:
-                in_km = (written or unit) == "km"
-                miles = length / KM_PER_MILE if in_km else length
-                lane.state("miles" if written or unit else "distance", miles, row, name)
-        lane.state("lane-name", row.text("lane-name"), row)
-        shape = row.text("distribution").casefold()
-        if shape and shape not in DISTRIBUTIONS:
-            row.problem("distribution", f'"{shape}" is unknown', suggest(shape, DISTRIBUTIONS))
-        else:
-            lane.state("distribution", shape, row)
-        if row.text("incumbent").casefold() not in {*NO_VALUE, "new", "spot"}:
-            lane.state("incumbent", row.text("incumbent"), row)
-        for column in ("group", "region", "equipment"):
-            lane.groups |= dict.fromkeys(map(self.groups.add, groups_in(row.text(column))))
-        lane.faulty |= row.faulty
-        lane.rows.append(row)
-
-    def yearly(self, row: Row, name: str, lane: LaneEntry) -> list[tuple[str, float]]:
-        """Each column in which the row gives this number of loads, with its value for a year."""
-        found = []
-        for stated in ("year", "quarter", "month", "week", None):
-            column = f"{name}-per-{stated}" if stated else name
-            if column not in row.table or (value := row.number(column)) is None:
-                continue
-            heading = row.table.heading(column)
-            period = stated or self._period_in(row) or (name != "volume" and lane.period)
-            if not period:
-                period = self._period or "year"
-                text = f'"{heading}" states no period, and was taken as per {period} (--period)'
-                self.account.add("Defaulted", text)
-            if name == "volume":
-                lane.period = lane.period or period
-            if period != "year":
-                text = f'"{heading}" per {period} was multiplied by {PERIODS[period]}, for a year'
-                self.account.add("Converted", text)
-            found.append((column, value * PERIODS[period]))
-        return found
-
-    def _period_in(self, row: Row) -> str | None:
-        text = row.text("period")
-        period = _PERIOD_OF.get(heading_key(text).removeprefix("loads").removesuffix("s"))
-        if text and not period and not row.faulty:
-            row.problem("period", f'"{text}" is not a period', f"Use one of: {', '.join(PERIODS)}.")
-        return period

@@ -3,11 +3,13 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from functools import lru_cache
 
 from toolkit.files.bids.account import Account
 
 
+@lru_cache(maxsize=2**16)
 def as_id(text: str) -> str:
     return re.sub(r",? ", "-", text)
 
@@ -29,13 +31,20 @@ class Names:
         self._kind = kind
         self._spellings: dict[str, Counter[str]] = defaultdict(Counter)
 
+    def __contains__(self, key: str) -> bool:
+        return key in self._spellings
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._spellings)
+
     def add(self, text: str, weight: int = 1) -> str:
         """Count a spelling, and return the key that all spellings of the name share."""
         self._spellings[key := key_of(text)][text] += weight
         return key
 
     def spelling(self, key: str) -> str:
-        return self._spellings[key].most_common(1)[0][0]
+        counts = self._spellings[key]
+        return max(counts, key=counts.__getitem__)
 
     def id(self, key: str) -> str:
         return as_id(self.spelling(key))

@@ -3,39 +3,46 @@
 import re
 from dataclasses import dataclass, field
 
+from formulations.errors import some
 from toolkit.files.bids.columns import RATES
+from toolkit.files.bids.facts import LaneEntry
 from toolkit.files.bids.keep import Kept
-from toolkit.files.bids.lanes import YES, LaneBook, LaneEntry
+from toolkit.files.bids.lanes import YES, LaneBook
 from toolkit.files.bids.names import Names, groups_in, key_of
-from toolkit.files.bids.prices import price_in, surcharges_in
+from toolkit.files.bids.prices import PriceReader
+from toolkit.files.bids.vocabulary import round_of
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import shown
-from toolkit.files.sheets.numbers import NO_VALUE, currency_in
+from toolkit.files.sheets.numbers import NO_VALUE
 
 _ALONE = re.compile(
     r"(?i)no|false|(single|individual|stand[- ]?alone|solo)([- ]?(lane|bid))?|no (package|bundle)"
 )
 _NO_ID = re.compile(r"(?i)yes|true|y|n|0|package|bundled?")
 _STRICTEST = {"min-volume": max, "max-volume": min, "shortage-penalty": max}
-_CARRIER_TITLE = re.compile(r"(?i)(?:carrier|bidder|supplier)(?: name)? ?\*? ?(?:: ?(.*))?")
 
 
 @dataclass
 class CarrierEntry:
     name: str = ""
     groups: dict[str, None] = field(default_factory=dict)
+    acceptance: float | None = None
     rows: list[Row] = field(default_factory=list)
     data: dict[str, str] = field(default_factory=dict)
 
 
-@dataclass
+@dataclass(slots=True)
 class Line:
-    """What one row offers."""
+    """What one row offers. Lines are equal if they offer the same."""
 
-    row: Row
+    row: Row = field(compare=False)
+    round: int = field(compare=False)
     lanes: list[LaneEntry]
     price: float | None
+    fuel: bool | None
+    """Whether the price covers fuel, if the row says."""
     package_rate: float | None
+    acceptance: float | None
     kept: list[str]
     terms: dict[str, float]
     """Its min-volume, max-volume and shortage-penalty, as far as it gives them."""
@@ -44,8 +51,14 @@ class Line:
     def priced(self) -> bool:
         return bool(self.price or self.package_rate)
 
+    @property
+    def column(self) -> str:
+        """That of its rate."""
+        columns = [name for name in (*RATES, "package-rate") if name in self.row.table]
+        return next((name for name in columns if self.row.cell(name) != ""), columns[0])
 
-@dataclass
+
+@dataclass(slots=True)
 class Offer:
     carrier: str
     package: str
@@ -53,106 +66,143 @@ class Offer:
     shares: dict[LaneEntry, float]
     """Each lane's part of the price."""
     terms: dict[str, float]
-    rows: list[Row]
+    lines: list[Line]
     data: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def rows(self) -> list[Row]:
+        return [line.row for line in self.lines]
+
+    @property
+    def quoted(self) -> bool:
+        """Whether each lane has a rate of its own, and not just an even share of one."""
+        return len(self.lines) == len(self.shares) and not any(i.package_rate for i in self.lines)
 
 
 class OfferBook:
-    def __init__(self, lanes: LaneBook, kept: Kept) -> None:
-        self._account, self.lanes, self._kept = lanes.account, lanes, kept
+    def __init__(self, lanes: LaneBook, kept: Kept, by_lane: bool) -> None:
+        self.account, self.lanes, self._kept, self._by_lane = lanes.account, lanes, kept, by_lane
         self.carriers: dict[str, CarrierEntry] = {}
         self.names, self.groups = Names("carrier"), Names("carrier group")
         self._packages = Names("package")
-        self._lines: dict[tuple[str, str, frozenset[LaneEntry]], list[Line]] = {}
+        self._lines: dict[tuple[str, str, object], list[Line]] = {}
+        self._prices: dict[Table, PriceReader] = {}
+        self._last_round = 0
+        self._standing: list[str] = []
 
-    def read(self, table: Table, rows: list[tuple[Row, list[LaneEntry]]], by_sheet: bool) -> None:
-        named = any(row.cell("carrier") != "" for row, _ in rows)
-        owner = "" if named else self._owner(table, by_sheet)
+    def read(self, table: Table, rows: list[tuple[Row, list[LaneEntry]]]) -> None:
+        self._prices[table] = PriceReader(table, self.lanes.money, self.account)
+        limits = [n for n in ("min", "max") if any(c.startswith(f"{n}-") for c in table.positions)]
         for row, lanes in rows:
-            line = self._line(row, lanes)
-            text = row.text("carrier") or owner
-            if not text:
+            line = self._line(row, lanes, limits)
+            if not (text := row.text("carrier")):
                 if line.priced:
                     row.text("carrier", required=True)
                 continue
-            carrier = self._carrier(text, row)
+            if (carrier := self.names.add(text)) not in self.carriers:
+                self.carriers[carrier] = CarrierEntry()
+            self.describe(carrier, row)
+            self.carriers[carrier].rows.append(row)
             if row.text("is-incumbent").casefold() in YES and len(lanes) == 1:
                 lanes[0].state("incumbent", text, row, "carrier")
-            package = row.text("package")
-            if _NO_ID.fullmatch(package):
-                message = f'"{package}" may be a mark, and does not say which rows go together'
-                row.problem("package", message, "Give each package an id such as P1; else no text.")
-            alone = package.casefold() in NO_VALUE or _ALONE.fullmatch(package)
-            package = "" if alone else self._packages.add(package)
-            key = carrier, package, frozenset(() if package else lanes)
+            package = self._package(row)
+            key = carrier, package, None if package else frozenset(lanes) if lanes[1:] else lanes[0]
             self._lines.setdefault(key, []).append(line)
 
-    def _owner(self, table: Table, by_sheet: bool) -> str:
-        """The carrier of a table that has no column for it."""
-        source, name = "file's name", table.grid.path.stem
-        if by_sheet and table.grid.sheet:
-            source, name = "sheet's name", table.grid.sheet
-        for row in table.preamble:
-            texts = [text for text in map(shown, row.cells) if text]
-            for text, following in zip(texts, [*texts[1:], ""], strict=False):
-                match = _CARRIER_TITLE.fullmatch(text)
-                if match and (stated := match[1] or following) and not stated.endswith(":"):
-                    source, name = "line above the header", stated
-        name = " ".join(name.split())
-        self._account.add("Defaulted", f"With no column for it, the carrier is the {source}", name)
-        return name
+    def _package(self, row: Row) -> str:
+        text = row.text("package")
+        if text.casefold() in NO_VALUE or _ALONE.fullmatch(text):
+            return ""
+        if _NO_ID.fullmatch(text):
+            message = f'"{text}" may be a mark, and does not say which rows go together'
+            row.problem("package", message, "Give each package an id such as P1; else no text.")
+        return self._packages.add(text)
 
-    def _carrier(self, text: str, row: Row) -> str:
-        carrier = self.carriers.setdefault(key := self.names.add(text), CarrierEntry())
+    def describe(self, key: str, row: Row) -> None:
+        """Take a carrier's name and groups from a row."""
+        carrier = self.carriers[key]
         carrier.name = carrier.name or row.text("carrier-name")
-        carrier.groups |= dict.fromkeys(map(self.groups.add, groups_in(row.text("carrier-group"))))
-        carrier.rows.append(row)
-        return key
+        for group in groups_in(row.text("carrier-group")):
+            carrier.groups[self.groups.add(group)] = None
 
-    def _line(self, row: Row, lanes: list[LaneEntry]) -> Line:
-        price = price_in(row, lanes, self._account)
+    def acceptance(self, row: Row) -> float | None:
+        share = self.lanes.loads.share(row, "acceptance")
+        if share is not None and share > 1:
+            row.problem("acceptance", "it is above 100%", "Give the share of loads that it takes.")
+        return share
+
+    def _line(self, row: Row, lanes: list[LaneEntry], limits: list[str]) -> Line:
+        table, money = row.table, self.lanes.money
+        price, fuel = self._prices[table].price(row, lanes) or (None, None)
         terms: dict[str, float] = {}
-        for name in ("min-volume", "max-volume"):
-            for column, value in self.lanes.yearly(row, name, lanes[0]):
-                if abs(terms.setdefault(name, value) - value) > 0.01 * value:
-                    row.problem(column, f"the row gives two different {name}s", "Clear one.")
-        if (penalty := row.number("shortage-penalty")) is not None:
+        for name in (f"{end}-volume" for end in limits):
+            volume = min(lane.get("volume") or 0.0 for lane in lanes)
+            if (value := self.lanes.loads.limit(row, name, lanes[0].period, volume)) is not None:
+                terms[name] = value
+        if (penalty := money.number(row, "shortage-penalty")) is not None:
             terms["shortage-penalty"] = penalty
-        if price and (text := row.text("currency")):
-            currency = currency_in(text) or text.upper()
-            row.table.currencies.setdefault(currency, (row, row.table.positions["currency"]))
-        whole = row.number("package-rate") or None
-        return Line(row, lanes, price, whole, self._kept.on(row), terms)
+        whole = money.number(row, "package-rate") or None
+        number = round_of(text) if (text := row.text("round")) else 1
+        if number is None:
+            row.problem("round", f'"{text}" is not a round', "Number the rounds 1, 2 and so on.")
+        elif price or whole:
+            self._last_round = max(self._last_round, number)
+        accepts, kept = self.acceptance(row), self._kept.on(row)
+        return Line(row, number or 0, lanes, price, fuel, whole, accepts, kept, terms)
 
     def finish(self) -> list[Offer]:
         offers = []
         for (carrier, package, _), lines in self._lines.items():
             if any(line.row.faulty for line in lines):
                 continue
+            lines = self._last_of(lines)
             if lines := self._once(lines, bool(package) and any(i.priced for i in lines)):
                 name = self._packages.id(package) if package else ""
-                rows = [line.row for line in lines]
-                offers.append(Offer(carrier, name, self._shares(lines), self._terms(lines), rows))
+                offers.append(Offer(carrier, name, self._shares(lines), self._terms(lines), lines))
+        if self._standing:
+            self.account.warn(
+                f"Earlier bids stand where the last round has no rate: {some(self._standing)}. "
+                'To withdraw one, write "no bid" as its rate in the last round.'
+            )
         return offers
+
+    def _last_of(self, lines: list[Line]) -> list[Line]:
+        """The rows of a bid's last round. One that leaves its rate empty does not count."""
+        if len(lines) == 1 and lines[0].round >= self._last_round:
+            return lines
+        said = [line for line in lines if line.priced or shown(line.row.cell(line.column))]
+        last = max(line.round for line in said or lines)
+        kept = [line for line in lines if line.round == last]
+        for line in (line for line in said if line.round < last):
+            text = "Bids that a later round replaces"
+            self.account.add("Skipped", text, line.row.where(line.column))
+        if last < self._last_round and any(line.priced for line in kept):
+            self._standing.append(kept[0].row.where(kept[0].column))
+        if {i for line in said for i in line.lanes} - {i for line in kept for i in line.lanes}:
+            text = "the package has fewer lanes than in an earlier round, and only these count"
+            self.account.warn(f"{kept[0].row.where('package')}: {text}.", topic="such packages")
+        return kept
 
     def _once(self, lines: list[Line], in_package: bool) -> list[Line]:
         """Skip rows that offer nothing or repeat another. A lane has one price in a bid."""
+        if len(lines) == 1 and lines[0].priced:
+            return lines
         first: dict[LaneEntry, Line] = {}
         for line in lines:
-            row, column = line.row, _rate_column(line.row)
+            row, column = line.row, line.column
             if not (in_package or line.priced):
-                self._account.add("Skipped", "Rows with no rate are no bid", row.where(column))
+                self.account.add("Skipped", "Rows with no rate are no bid", row.where(column))
             elif (old := next((first[i] for i in line.lanes if i in first), None)) is None:
                 first |= dict.fromkeys(line.lanes, line)
-            elif vars(old) | {"row": row} == vars(line):
-                self._account.add("Skipped", "Rows that repeat a bid exactly", row.where(column))
+            elif old == line:
+                self.account.add("Skipped", "Rows that repeat a bid exactly", row.where(column))
             else:
                 lane = self.lanes.id(line.lanes[0])
                 message = (
                     f'the carrier has another bid for lane "{lane}" in {old.row.where(column)}'
                 )
-                remedy = "Remove one, or give each its own id in a column Package."
-                if row.cell("carrier") == "":
+                remedy = "Remove one, or give each its own id in a column Package, or its Round."
+                if "carrier" not in row.table:
                     remedy = 'If a column names the carriers, give --column carrier="HEADING".'
                 row.problem(column, message, remedy)
         return list({id(line): line for line in first.values()}.values())
@@ -161,18 +211,21 @@ class OfferBook:
         if any(line.package_rate for line in lines):
             return self._shares_of_whole(lines)
         for line in lines:
-            row, column = line.row, _rate_column(line.row)
+            row = line.row
             if line.price is None:
                 message = "it is empty, though other lanes of the package have a rate"
-                row.problem(column, message, "Fill it in, or give the whole a column Package Rate.")
-            elif len(lines) > 1 and row.repeats(column):
+                remedy = "Fill it in, or give the whole a column Package Rate."
+                row.problem(line.column, message, remedy)
+            elif len(lines) > 1 and row.repeats(line.column):
                 message = "the merged cell could be the rate of each lane or of the whole package"
-                row.problem(column, message, "Unmerge it, or move it to a column Package Rate.")
+                row.problem(
+                    line.column, message, "Unmerge it, or move it to a column Package Rate."
+                )
             elif len(line.lanes) > 1:
                 text = "Where a cell lists several lanes, the rate is for one load on each of them"
-                self._account.add("Converted", text)
+                self.account.add("Converted", text)
         if len(lines) > 1:
-            self._account.add("Converted", "A package's price is the sum of its lanes' rates")
+            self.account.add("Converted", "A package's price is the sum of its lanes' rates")
         return {i: (line.price or 0) / len(line.lanes) for line in lines for i in line.lanes}
 
     def _shares_of_whole(self, lines: list[Line]) -> dict[LaneEntry, float]:
@@ -185,43 +238,49 @@ class OfferBook:
                 line.row.problem("package-rate", message, "Give the package one rate.")
             if line.row.cell("discount") != "":
                 text = "A package rate is taken as final, with no discount"
-                self._account.add("Skipped", text, line.row.where("discount"))
+                self.account.add("Skipped", text, line.row.where("discount"))
             count = len(line.lanes)
-            extra = surcharges_in(line.row, line.lanes, part * count, "load", self._account)
+            extra = self._prices[line.row.table].surcharges(
+                line.row, line.lanes, part * count, "load"
+            )
             shares |= dict.fromkeys(line.lanes, part + extra / count)
         text = "A package rate is for one load on each lane, and replaces the lanes' own rates"
-        self._account.add("Converted", text)
+        self.account.add("Converted", text)
         return shares
 
     def _terms(self, lines: list[Line]) -> dict[str, float]:
         """A package carries the same volume on each lane, so its strictest terms hold."""
+        for line in lines:
+            self._check_range(line.terms, [line])
+        if len(lines) == 1 or self._by_lane:
+            return lines[0].terms
         terms = {}
         for name, strictest in _STRICTEST.items():
             if values := {line.terms[name] for line in lines if name in line.terms}:
                 terms[name] = strictest(values)
                 if len(values) > 1:
                     text = f"Where a package's rows differ in {name}, the strictest holds"
-                    self._account.add("Converted", text, lines[0].row.where("package"))
+                    self.account.add("Converted", text, lines[0].row.where("package"))
+        self._check_range(terms, lines)
+        return terms
+
+    def _check_range(self, terms: dict[str, float], lines: list[Line]) -> None:
         low, high = terms.get("min-volume", 0), terms.get("max-volume")
         if high is not None and low > high:
             row = next(line.row for line in lines if line.terms.get("min-volume") == low)
-            column = next(name for name in row.table.positions if name.startswith("min-volume"))
+            column = next(c for c in row.table.positions if c.startswith(("min-vol", "min-share")))
             message = f"{low:g} loads a year is above the bid's maximum of {high:g}"
             row.problem(column, message, "Correct one of them.")
-        return terms
+
+    def known(self, text: str) -> str:
+        """The key of the carrier with this id or name, if there is one."""
+        if (key := key_of(text)) in self.carriers or not key:
+            return key
+        return next((k for k, found in self.carriers.items() if key_of(found.name) == key), "")
 
     def incumbent(self, text: str) -> str:
-        """The id of the carrier that a lane names as its incumbent, by id or by name."""
-        key = key_of(text)
-        if key not in self.carriers:
-            named = (other for other, found in self.carriers.items() if key_of(found.name) == key)
-            if same := next(named, None):
-                return self.names.id(same)
-            self.carriers[self.names.add(text)] = CarrierEntry()
-            self._account.add("Defaulted", "Incumbents that made no bid are listed too", text)
+        """The id of the carrier that a lane names as its incumbent."""
+        if not (key := self.known(text)):
+            self.carriers[key := self.names.add(text)] = CarrierEntry()
+            self.account.add("Defaulted", "Incumbents that made no bid are listed too", text)
         return self.names.id(key)
-
-
-def _rate_column(row: Row) -> str:
-    columns = [name for name in (*RATES, "package-rate") if name in row.table]
-    return next((name for name in columns if row.cell(name) != ""), columns[0])

@@ -1,157 +1,239 @@
-"""The price of one load, from a row's rate, minimum charge, fuel and discount."""
+"""The price of one load, from a row's rate, minimum charge, fuel, other charges and discount."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
 
 from formulations.errors import suggest
 from toolkit.files.bids.account import Account
-from toolkit.files.bids.columns import ALL_IN, RATES
-from toolkit.files.bids.lanes import LaneEntry
-from toolkit.files.sheets import Row
-from toolkit.files.sheets.headings import heading_key
-from toolkit.files.text import KM_PER_MILE
+from toolkit.files.bids.columns import ALL_IN, FUELS, RATES
+from toolkit.files.bids.facts import LaneEntry
+from toolkit.files.bids.hints import units_in
+from toolkit.files.bids.lanes import NO, YES
+from toolkit.files.bids.money import Money
+from toolkit.files.sheets import Row, Table
+from toolkit.files.sheets.grid import glance
+from toolkit.files.sheets.numbers import CURRENCY
+from toolkit.files.sheets.units import words_in
 
 _UNITS = {"/load": "load", "/mi": "mile", "/mile": "mile", "/km": "km"}
-_RATE_TYPES = {
-    **dict.fromkeys(("flat", "flatrate", "load", "trip", "shipment", "truckload"), "load"),
+_UNITS |= dict.fromkeys(("flat", "/trip", "/truck"), "load")
+_CHARGE_UNITS = ("%", *_UNITS)
+_BASES = {
+    **dict.fromkeys(("flat", "flatrate", "load", "trip", "shipment", "truckload", "fixed"), "load"),
     **dict.fromkeys(("mile", "mi", "mileage", "rpm", "cpm"), "mile"),
     "km": "km",
 }
+_WITH_FUEL = r"all ?in(clusive)?|(incl\w*|with) (of )?(fuel|fsc)|(fuel|fsc) incl\w*"
+_WITHOUT_FUEL = r"(plus|ex|excl\w*|without) (of )?(fuel|fsc)|(fuel|fsc) (extra|excl\w*)"
+_FILLER = r"\b(rate|price|per|only|line ?haul|lh|base|fuel|fsc)\b"
 # Below these, a number with no unit is hardly a sum per load. They are judgements: higher values
 # would question more cheap loads, and lower ones would miss more rates per mile.
 _MIN_PER_MILE, _MIN_RATE = 0.1, 20
 _MIN_FUEL, _MIN_FUEL_SHARE = 3.0, 0.02
 
 
-def price_in(row: Row, lanes: list[LaneEntry], account: Account) -> float | None:
-    """What one load on each of the row's lanes costs in all; ``None`` if the row makes no bid."""
-    columns = (column for column in RATES if column in row.table)
-    quotes = [quote for column in columns if (quote := _quote(row, column, lanes, account))]
-    if all_in := [quote for quote in quotes if quote[0] in ALL_IN]:
-        account.add(
-            "Converted", "An all-in rate holds its fuel and other charges, so none is added"
-        )
-    least = row.number("min-charge", 0.0)
-    if row.faulty or not quotes:
+class Price(NamedTuple):
+    amount: float
+    fuel: bool | None
+    """Whether it covers fuel; ``None`` if the row does not say."""
+
+
+class _Quote(NamedTuple):
+    column: str
+    basis: str
+    amount: float
+
+
+class PriceReader:
+    """Prices the rows of one table."""
+
+    def __init__(self, table: Table, money: Money, account: Account) -> None:
+        self._table, self._money, self._account = table, money, account
+        self._rates = [column for column in RATES if column in table]
+        self._fuels = [column for column in FUELS if column in table]
+        self._charges = [c for c in table.positions if c.startswith(("accessorials", "charge "))]
+        self._small: dict[tuple[str, float], bool] = {}
+
+    def price(self, row: Row, lanes: list[LaneEntry]) -> Price | None:
+        """What one load on each of the row's lanes costs in all; ``None`` for no bid."""
+        quotes = [quote for column in self._rates if (quote := self._quote(row, column, lanes))]
+        least = self._money.number(row, "min-charge") or 0.0
+        if row.faulty or not quotes:
+            return None
+        all_in = [quote for quote in quotes if quote.column in ALL_IN]
+        (column, basis, linehaul), *others = all_in or quotes
+        for other, _, amount in others:
+            if abs(max(amount, least) - max(linehaul, least)) > 0.01 * linehaul:
+                heading = row.table.heading(column)
+                message = f'it comes to {amount:,.2f} a load, and "{heading}" to {linehaul:,.2f}'
+                remedy = f"Clear one, or leave a column unread: --column {other}="
+                row.problem(other, message, remedy)
+        if linehaul < least:
+            text = "Rates were raised to their minimum charge"
+            self._account.add("Converted", text, row.where(column))
+            linehaul = least
+        if discount := self._share(row, "discount"):
+            if discount >= 1:
+                row.problem("discount", "it is 100% or more", "Give a percentage, such as 5%.")
+            self._account.add("Converted", "Discounts were taken off the rate, as percentages")
+            linehaul *= 1 - discount
+        with_fuel, with_all = (True, True) if all_in else self._covers(row)
+        if with_all:
+            text = "An all-in rate holds its fuel and other charges, so none is added"
+            self._account.add("Converted", text)
+            return Price(linehaul, True)
+        if with_fuel:
+            self._account.add("Converted", "No fuel is added to a rate that includes it")
+        extra = self.surcharges(row, lanes, linehaul, basis, fuel=not with_fuel)
+        stated = any(row.cell(column) != "" for column in self._fuels)
+        return Price(linehaul + extra, stated or with_fuel)
+
+    def _covers(self, row: Row) -> tuple[bool | None, bool]:
+        """Whether the row says that its rate includes fuel, and that it includes all charges."""
+        _, with_fuel, with_all = self._rate_type(row)
+        if mark := row.text("fuel-included").casefold():
+            if mark not in (*YES, *NO):
+                row.problem("fuel-included", f'"{mark}" is unclear', "Write Yes or No.")
+            with_fuel = mark in YES
+        return with_fuel, with_all
+
+    def _rate_type(self, row: Row) -> tuple[str, bool | None, bool]:
+        text = row.text("rate-type")
+        if (meaning := _meaning_of(text)) is None:
+            remedy = suggest(text, ("flat", "per mile", "per km", "all-in", "linehaul only"))
+            row.problem("rate-type", f'"{text}" is not a kind of rate', remedy)
+        return meaning or ("", None, False)
+
+    def _quote(self, row: Row, column: str, lanes: list[LaneEntry]) -> _Quote | None:
+        rate, unit = row.measure(column, _UNITS)
+        if rate is None:
+            return None
+        if rate == 0:
+            self._account.add("Skipped", "A rate of 0 is no bid, not a free one", row.where(column))
+            return None
+        basis = _UNITS.get(unit) or column.partition("-per-")[2] or self._rate_type(row)[0]
+        if not basis and rate < _MIN_RATE:
+            miles = sum(lane.get("miles") or lane.get("distance") or 0 for lane in lanes)
+            if rate < _MIN_PER_MILE * miles:
+                heading = row.table.heading(column)
+                remedy = f"Write {rate:g}/mi or {rate:g}/load in the cell."
+                if self._all_below(column, _MIN_RATE):
+                    per_mile = f'--column {column}-per-mile="{heading}"'
+                    remedy = f'Give {per_mile}, or --column rate-per-load="{heading}".'
+                message = f"{rate:g} for a distance of {miles:g} could be per load or per mile"
+                row.problem(column, message, remedy)
+        amount = rate * self._money.factor(row, column)
+        if basis in ("mile", "km"):
+            return _Quote(column, basis, self._over_distance(row, column, amount, basis, lanes))
+        return _Quote(column, "load", amount)
+
+    def _all_below(self, column: str, limit: float) -> bool:
+        """Whether a flag for the column is safe advice: it would apply to every file's rows."""
+        if (column, limit) not in self._small:
+            heading = self._table.heading(column)
+            cells = (
+                row.cell(column)
+                for table in self._account.tables
+                if column in table and table.heading(column) == heading
+                for row in table.rows
+            )
+            sizes = (figure.value for figure in map(glance, cells) if figure and not figure.unit)
+            self._small[column, limit] = not self._table.foreign and max(sizes, default=0) < limit
+        return self._small[column, limit]
+
+    def _over_distance(
+        self, row: Row, column: str, rate: float, unit: str, lanes: list[LaneEntry]
+    ) -> float:
+        lengths = [lane.length(unit) for lane in lanes]
+        if None in lengths:
+            if not any(lane.faulty for lane in lanes):
+                remedy = 'Fill in its miles, or name the column: --column miles="HEADING".'
+                row.problem(column, f"it is per {unit}, and the lane has no distance", remedy)
+            return 0.0
+        text = f'"{row.table.heading(column)}" per {unit} was multiplied by the lane\'s distance'
+        self._account.add("Converted", text)
+        return rate * sum(filter(None, lengths))
+
+    def surcharges(
+        self, row: Row, lanes: list[LaneEntry], linehaul: float, basis: str, *, fuel: bool = True
+    ) -> float:
+        """Fuel and other charges, for one load."""
+        amounts = {
+            column: amount
+            for column in (self._fuels if fuel else ())
+            if (amount := self._charge(row, column, lanes, linehaul, basis))
+        }
+        if amounts and max(amounts.values()) > 1.01 * min(amounts.values()):
+            last = list(amounts)[-1]
+            remedy = f"Clear one, or leave a column unread: --column {last}="
+            row.problem(last, "the row gives two different amounts for fuel", remedy)
+        extra = sum(self._charge(row, column, lanes, linehaul, basis) for column in self._charges)
+        return next(iter(amounts.values()), 0.0) + extra
+
+    def _charge(
+        self, row: Row, column: str, lanes: list[LaneEntry], linehaul: float, basis: str
+    ) -> float:
+        if row.text(column).casefold().rstrip(".") in ("incl", "included", "inclusive", "all in"):
+            return 0.0
+        value, unit = row.measure(column, _CHARGE_UNITS)
+        if not value:
+            return 0.0
+        heading = row.table.heading(column)
+        per = _UNITS.get(unit) or unit or self._unit_of(column)
+        if per in ("%", "percent"):
+            self._account.add("Converted", f'"{heading}" was added, as a percentage of the rate')
+            return linehaul * self._share(row, column)
+        amount = value * self._money.factor(row, column)
+        small = value < _MIN_FUEL and amount < _MIN_FUEL_SHARE * linehaul
+        if column == "fuel" and not per and small:
+            per = basis
+            if basis == "load":
+                remedy = f"Write {value:g}/mi, {value:g}/load or a percentage in the cell."
+                if self._all_below(column, _MIN_FUEL):
+                    flag = f'--column fuel-per-mile="{heading}"'
+                    remedy = f"Give {flag}, or fuel-per-load, or fuel-percent."
+                row.problem(column, f"{value:g} could be per mile, per load or a fraction", remedy)
+        self._account.add("Converted", f'"{heading}" was added, per {per or "load"}')
+        if per in ("mile", "km"):
+            return self._over_distance(row, column, amount, per, lanes)
+        return amount
+
+    def _unit_of(self, column: str) -> str:
+        """That which the column's name states; for one of ``--charge``, its heading or hints."""
+        if column.startswith("fuel"):
+            return column.removeprefix("fuel").removeprefix("-per-").removeprefix("-")
+        return next((u for u in ("percent", "mile", "km") if u in self._stated(column)), "")
+
+    def _stated(self, column: str) -> set[str]:
+        hints = self._table.hints[self._table.positions[column]]
+        return units_in(" ".join((self._table.heading(column), *(text for text, _ in hints))))
+
+    def _share(self, row: Row, column: str) -> float:
+        """A percentage as a fraction."""
+        value, unit = row.measure(column, ("%",))
+        if not value:
+            return 0.0
+        if not unit and value < 1:
+            text = f'"{row.table.heading(column)}" below 1 was read as a fraction'
+            self._account.add("Converted", text, row.where(column))
+            return value
+        if not unit and column == "discount" and "percent" not in self._stated(column):
+            row.problem(column, f"{value:g} could be a sum or a percentage", "Write it as in 5%.")
+        return value / 100
+
+
+@lru_cache(maxsize=2**10)
+def _meaning_of(rate_type: str) -> tuple[str, bool | None, bool] | None:
+    """What a rate is per, whether it includes fuel, and whether all charges; or ``None``."""
+    text = " ".join(words_in(CURRENCY.sub(" ", rate_type).replace("+", " plus ")))
+    rest = re.sub(_FILLER, " ", re.sub(rf"\b({_WITH_FUEL}|{_WITHOUT_FUEL})\b", " ", text))
+    bases = {_BASES.get(word.removeprefix("per")) for word in rest.split()}
+    if None in bases or len(bases) > 1:
         return None
-    (column, basis, linehaul), *others = all_in or quotes
-    for other, _, amount in others:
-        if abs(max(amount, least) - max(linehaul, least)) > 0.01 * linehaul:
-            heading = row.table.heading(column)
-            message = f'it comes to {amount:,.2f} a load, and "{heading}" to {linehaul:,.2f}'
-            row.problem(other, message, f"Clear one, or leave a column unread: --column {other}=")
-    if linehaul < least:
-        account.add("Converted", "Rates were raised to their minimum charge", row.where(column))
-        linehaul = least
-    if discount := _share(row, "discount", account):
-        if discount >= 1:
-            row.problem("discount", "it is 100% or more", "Give a percentage, such as 5%.")
-        account.add("Converted", "Discounts were taken off the rate, as percentages")
-        linehaul *= 1 - discount
-    return linehaul if all_in else linehaul + surcharges_in(row, lanes, linehaul, basis, account)
-
-
-def _quote(
-    row: Row, column: str, lanes: list[LaneEntry], account: Account
-) -> tuple[str, str, float] | None:
-    """The column, what its rate is per, and what that makes for a load."""
-    rate, unit = row.measure(column, _UNITS)
-    if rate is None:
-        return None
-    if rate == 0:
-        account.add("Skipped", "A rate of 0 is no bid, not a free one", row.where(column))
-        return None
-    basis = _UNITS.get(unit) or column.partition("-per-")[2] or _rate_type(row)
-    if not basis:
-        miles = sum(lane.get("miles") or lane.get("distance") or 0 for lane in lanes)
-        if rate < _MIN_PER_MILE * miles and rate < _MIN_RATE:
-            heading = row.table.heading(column)
-            message = f"{rate:g} for a distance of {miles:g} could be per load or per mile"
-            per_mile = f'--column {column}-per-mile="{heading}"'
-            remedy = f'Give {per_mile}, or --column rate-per-load="{heading}".'
-            row.problem(column, message, remedy)
-    if basis in ("mile", "km"):
-        return column, basis, _over_distance(row, column, rate, basis, lanes, account)
-    return column, "load", rate
-
-
-def _rate_type(row: Row) -> str | None:
-    text = row.text("rate-type")
-    basis = _RATE_TYPES.get(heading_key(text).removeprefix("rateper").removeprefix("per"))
-    if text and not basis:
-        remedy = suggest(text, ("flat", "per mile", "per km"))
-        row.problem("rate-type", f'"{text}" is not a kind of rate', remedy)
-    return basis
-
-
-def _over_distance(
-    row: Row, column: str, rate: float, unit: str, lanes: list[LaneEntry], account: Account
-) -> float:
-    lengths = [length_of(lane, unit) for lane in lanes]
-    if None in lengths:
-        if not any(lane.faulty for lane in lanes):
-            remedy = 'Fill in its miles, or name the column: --column miles="HEADING".'
-            row.problem(column, f"it is per {unit}, and the lane has no distance", remedy)
-        return 0.0
-    heading = row.table.heading(column)
-    account.add("Converted", f'"{heading}" per {unit} was multiplied by the lane\'s distance')
-    return rate * sum(filter(None, lengths))
-
-
-def length_of(lane: LaneEntry, unit: str) -> float | None:
-    """In miles or km. A distance that states no unit has that of the rate."""
-    if miles := lane.get("miles"):
-        return miles * KM_PER_MILE if unit == "km" else miles
-    return lane.get("distance") or None
-
-
-def surcharges_in(
-    row: Row, lanes: list[LaneEntry], linehaul: float, basis: str, account: Account
-) -> float:
-    """Fuel and accessorial charges, for one load."""
-    fuel = {
-        column: amount
-        for column in ("fuel", "fuel-per-load", "fuel-per-mile", "fuel-percent")
-        if column in row.table and (amount := _fuel(row, column, lanes, linehaul, basis, account))
-    }
-    if fuel and max(fuel.values()) > 1.01 * min(fuel.values()):
-        last = list(fuel)[-1]
-        remedy = f"Clear one, or leave a column unread: --column {last}="
-        row.problem(last, "the row gives two different amounts for fuel", remedy)
-    if extra := row.number("accessorials", 0.0):
-        account.add("Converted", f'"{row.table.heading("accessorials")}" was added, per load')
-    return next(iter(fuel.values()), 0.0) + extra
-
-
-def _fuel(
-    row: Row, column: str, lanes: list[LaneEntry], linehaul: float, basis: str, account: Account
-) -> float:
-    if row.text(column).casefold().rstrip(".") in ("incl", "included", "inclusive", "all in"):
-        return 0.0
-    value, unit = row.measure(column, ("%", *_UNITS))
-    if not value:
-        return 0.0
-    heading = row.table.heading(column)
-    if unit == "%" or (column == "fuel-percent" and not unit):
-        account.add("Converted", f'"{heading}" was added, as a percentage of the rate')
-        return linehaul * _share(row, column, account)
-    per = _UNITS.get(unit) or column.partition("-per-")[2]
-    if not per and value < min(_MIN_FUEL, _MIN_FUEL_SHARE * linehaul):
-        per = basis
-        if basis == "load":
-            remedy = f'Give --column fuel-per-mile="{heading}", or fuel-per-load, or fuel-percent.'
-            row.problem(column, f"{value:g} could be per mile, per load or a fraction", remedy)
-    account.add("Converted", f'"{heading}" was added, per {per or "load"}')
-    by_distance = per in ("mile", "km")
-    return _over_distance(row, column, value, per, lanes, account) if by_distance else value
-
-
-def _share(row: Row, column: str, account: Account) -> float:
-    """A percentage as a fraction."""
-    value, unit = row.measure(column, ("%",))
-    if not value:
-        return 0.0
-    heading = row.table.heading(column)
-    if not unit and value < 1:
-        account.add("Converted", f'"{heading}" below 1 was read as a fraction', row.where(column))
-        return value
-    if not unit and column == "discount" and not heading_key(heading).endswith(("percent", "pct")):
-        row.problem(column, f"{value:g} could be a sum or a percentage", "Write it as in 5%.")
-    return value / 100
+    with_fuel = None
+    if re.search(rf"\b({_WITH_FUEL})\b", text):
+        with_fuel = True
+    elif re.search(rf"\b({_WITHOUT_FUEL}|line ?haul|lh)\b", text):
+        with_fuel = False
+    return next(iter(bases), "") or "", with_fuel, bool(re.search(r"\ball ?in", text))

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from toolkit.files.bids.names import as_id
+from toolkit.files.bids.vocabulary import same_haul
 from toolkit.files.sheets import Row
 
 
@@ -20,6 +21,12 @@ class Place(NamedTuple):
         """What is compared. Spreadsheets drop the leading zeros of a ZIP code."""
         return _key(self.town), _key(self.zip)
 
+    def is_within(self, area: "Place") -> bool:
+        """Whether it fits a town, a state, or the beginning of a ZIP code."""
+        parts = {_key(part) for part in self.town.split(",")}
+        named = all(_key(part) in parts for part in area.town.split(",") if part)
+        return named and self.zip.startswith(area.zip)
+
 
 @lru_cache(maxsize=2**16)
 def _key(text: str) -> str:
@@ -30,6 +37,7 @@ class Route(NamedTuple):
     origin: Place
     destination: Place
     equipment: str
+    mode: str = ""
 
     def __str__(self) -> str:
         ends = f"{self.origin} to {self.destination}"
@@ -37,11 +45,16 @@ class Route(NamedTuple):
 
     @property
     def id(self) -> str:
-        return "_".join(as_id(str(part)) for part in self if str(part))
+        return "_".join(as_id(str(part)) for part in self[:3] if str(part))
 
     @property
     def keys(self) -> tuple[str, ...]:
-        return (*self.origin.keys, *self.destination.keys, self.equipment.casefold())
+        return (
+            *self.origin.keys,
+            *self.destination.keys,
+            self.equipment.casefold(),
+            self.mode.casefold(),
+        )
 
     @property
     def indexes(self) -> list[tuple[str, str]]:
@@ -50,16 +63,22 @@ class Route(NamedTuple):
 
     def fits(self, other: "Route") -> bool:
         """Whether they agree in all that both state."""
-        return all(a == b or not a or not b for a, b in zip(self.keys, other.keys, strict=True))
+        places = zip(self.keys[:4], other.keys[:4], strict=True)
+        hauls = (self.equipment, other.equipment), (self.mode, other.mode)
+        return all(a == b or not a or not b for a, b in places) and all(
+            not a or not b or same_haul(a, b) for a, b in hauls
+        )
 
 
 def route_in(row: Row) -> Route | None:
-    origin, destination = (_place(row, end) for end in ("origin", "destination"))
+    if "origin" not in row.table and "origin-zip" not in row.table:
+        return None
+    origin, destination = (place_in(row, end) for end in ("origin", "destination"))
     known = str(origin) and str(destination)
-    return Route(origin, destination, row.text("equipment")) if known else None
+    return Route(origin, destination, row.text("equipment"), row.text("mode")) if known else None
 
 
-def _place(row: Row, end: str) -> Place:
+def place_in(row: Row, end: str) -> Place:
     town, state, code = (row.text(end + part) for part in ("", "-state", "-zip"))
     short = re.fullmatch(r"[0-9]{2}|[0-9]{4}", code)
     if short and "zip" in row.table.heading(f"{end}-zip").lower():

@@ -12,7 +12,7 @@ from toolkit.files.networks.trips import TripFile
 from toolkit.files.sheets import Column, NoHeader, Table, read_table
 from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.headings import Matcher
-from toolkit.files.sheets.search import _grids as read_grids
+from toolkit.files.sheets.search import read_grids
 from toolkit.files.text import read_bytes
 
 MAX_ROWS = 4 * MAX_PAIRS

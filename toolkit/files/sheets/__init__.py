@@ -1,4 +1,4 @@
-"""The one reader of users' tables, in CSV or xlsx, as people really save them.
+"""The one reader of users' tables, in CSV or a workbook, as people really save them.
 
     columns = [Column("node_id", ("node",), required=True), Column("x_coord", numeric=True)]
     table = read_table(path, columns)
@@ -6,7 +6,7 @@
     refuse(table.problems)
 
 Faults in cells gather in ``table.problems``, so that all are told at once. What was assumed or
-skipped gathers in ``table.notes``, which the caller must pass on to the user.
+skipped gathers in ``table.warnings()``, which the caller must pass on to the user.
 """
 
 from toolkit.files.sheets.grid import Reading

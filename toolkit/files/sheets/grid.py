@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from formulations.errors import InputError, Problem
-from toolkit.files.sheets.numbers import DECIMAL_MARKS
+from toolkit.files.sheets.numbers import DECIMAL_MARKS, parse
 
 _INVISIBLE = re.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff]")
+# Excel writes a carriage return as _x000D_, and other programs pass that on.
+_ESCAPED = re.compile(r"_x00(?:[01][0-9A-Fa-f]|20|[Aa]0)_")
 _SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 
 
@@ -62,7 +64,10 @@ class Grid:
     hidden: bool = False
     repeated: set[tuple[int, int]] = field(default_factory=set)
     """Row numbers and column positions of cells that are merged with the cell above."""
+    spans: dict[tuple[int, int], int] = field(default_factory=dict)
+    """The last column of each cell that is merged with those on its right."""
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
     @property
     def place(self) -> str:
@@ -81,6 +86,8 @@ def letters(column: int) -> str:
 
 def tidy(text: str) -> str:
     """Text without stray spaces and invisible marks, and with its accents composed."""
+    if "_x00" in text:
+        text = _ESCAPED.sub(" ", text)
     if text.isascii() and text.isprintable() and "  " not in text:
         return text.strip()
     return _SPACE.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text))).strip()
@@ -88,3 +95,13 @@ def tidy(text: str) -> str:
 
 def shown(cell: Cell) -> str:
     return cell if isinstance(cell, str) else cell.text if isinstance(cell, Figure) else ""
+
+
+def glance(cell: Cell, mark: str = "") -> Figure | None:
+    """A cell's number, roughly, for judging a column: by this decimal mark, or else the larger."""
+    if isinstance(cell, Figure):
+        return cell
+    if not (typed := parse(shown(cell))) or (mark and mark not in typed.values):
+        return None
+    value = typed.values[mark] if mark else max(typed.values.values())
+    return Figure(value, shown(cell), typed.unit, typed.currency)

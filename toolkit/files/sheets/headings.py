@@ -9,6 +9,7 @@ from functools import lru_cache
 from formulations.errors import InputError, Problem, suggest
 from toolkit.files.sheets.grid import Cell, letters, shown
 from toolkit.files.sheets.numbers import CURRENCY
+from toolkit.files.sheets.units import without_unit
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Column:
     """Headings that fit only if no other does, as Lane does unless there is a Lane ID."""
     exact: bool = False
     """Known only by its aliases, punctuation and all, as befits a heading that is an id."""
+    measured: bool = False
+    """Its heading may end in a unit, as in Volume (loads/wk), which the reader takes from hints."""
 
 
 @lru_cache(maxsize=2**14)
@@ -59,17 +62,34 @@ class Matcher:
         message = f'--column: there is no column "{name}" to fill'
         raise InputError(Problem(message, suggest(name, self.columns)))
 
+    def name_of(self, heading: str) -> str:
+        """The column that a heading could be, or an empty text."""
+        key = self._key(heading)
+        chosen = (name for name, text in self.chosen.items() if key and heading_key(text) == key)
+        vague = (name for name, keys in self._vague if key in keys)
+        return next(chosen, "") or self._certain(heading, key) or next(vague, "")
+
+    def _certain(self, text: str, key: str) -> str:
+        return self._exact.get(text) or self._exact.get(text.casefold()) or self._sure.get(key, "")
+
+    def _key(self, text: str) -> str:
+        key = heading_key(text) if len(text) < 200 else ""
+        bare, unit = without_unit(text)
+        if unit and key not in self._known:
+            column = self.columns.get(self._known.get(heading_key(bare), ""))
+            return heading_key(bare) if column and column.measured else key
+        return key
+
     def match(self, cells: Sequence[Cell]) -> dict[str, list[int]]:
         """The positions whose headings fit each column."""
         texts = [shown(cell) for cell in cells]
-        keys = [heading_key(text) if len(text) < 200 else "" for text in texts]
+        keys = list(map(self._key, texts))
         found = {name: find_heading(heading, texts) for name, heading in self.chosen.items()}
         found = {name: positions for name, positions in found.items() if positions}
         taken = {position for positions in found.values() for position in positions}
         settled = found.keys() | {name for name, heading in self.chosen.items() if not heading}
         for position, key in enumerate(keys):
-            text = texts[position]
-            name = self._exact.get(text) or self._exact.get(text.casefold()) or self._sure.get(key)
+            name = self._certain(texts[position], key)
             if name and name not in settled and position not in taken:
                 found.setdefault(name, []).append(position)
         for name, vague in self._vague:

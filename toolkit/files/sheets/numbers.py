@@ -21,22 +21,34 @@ NO_VALUE = frozenset(
         "nobid",
         "no-bid",
         "nb",
+        "n/b",
+        "no quote",
+        "no offer",
+        "not bidding",
+        "decline",
+        "declined",
+        "withdrawn",
     )
 )
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
-DOLLARS = ("CAD", "AUD", "NZD", "MXN")
-"""Other currencies for which a bare dollar sign may stand."""
+DOLLARS = ("USD", "CAD", "AUD", "NZD", "MXN", "SGD", "HKD", "TWD", "CLP", "COP", "ARS")
+"""The currencies for which a bare dollar sign may stand."""
 
-_SIGNS = {"US$": "$", "USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹", "C$": "CAD"}
+_SIGNS = {"US$": "USD", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹", "KRW": "₩", "C$": "CAD"}
 _SIGNS |= {"CA$": "CAD", "A$": "AUD", "R$": "BRL", "MX$": "MXN", "ZŁ": "PLN", "KČ": "CZK"}
 _CODES = "USD|EUR|GBP|JPY|INR|CAD|AUD|NZD|MXN|BRL|CHF|SEK|NOK|DKK|PLN|CZK|HUF|CNY|ZAR|zł|Kč|kr"
+# These count only in capitals, since some of them are also words.
+_CAPITALS = "KRW|IDR|TRY|RON|BGN|SGD|HKD|TWD|THB|MYR|PHP|VND|AED|SAR|ILS|CLP|COP|ARS|RUB|UAH|RMB"
 CURRENCY = re.compile(
-    rf"(?<![^\W\d])(?:(?:US|CA|MX|[CAR])\$|(?:{_CODES})(?![^\W\d]))|[$€£¥₹]", re.IGNORECASE
+    rf"(?<![^\W\d])(?:(?:US|CA|MX|[CAR])\$|(?:{_CODES}|(?-i:{_CAPITALS}))(?![^\W\d]))|[$€£¥₹₩]",
+    re.IGNORECASE,
 )
+_PLAIN = re.compile(r"[0-9]+\.[0-9]{1,2}")
+_DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>[.,]?[0-9](?:[0-9.,']| (?=[0-9]))*)(?P<power>[eE][-+]?[0-9]+)?"
-    r" ?(?P<unit>%|(?:/ ?|per )?[a-zA-Z]+\.?)?"
+    r" ?(?:(?:loads?|trucks?) ?(?=/|per ))?(?P<unit>%|(?:/ ?|per )?[a-zA-Z]+\.?)?"
 )
 
 
@@ -61,6 +73,8 @@ def currency_in(text: str) -> str:
 @lru_cache(maxsize=2**16)
 def is_blank(text: str) -> bool:
     """Whether the text says that there is no number, as ``n/a`` and ``$ -`` do."""
+    if text[:1].isdigit():
+        return False
     return CURRENCY.sub("", text).strip().casefold() in NO_VALUE
 
 
@@ -68,6 +82,10 @@ def is_blank(text: str) -> bool:
 def parse(text: str) -> Typed | None:
     if text.isascii() and text.isdigit():
         return Typed(dict.fromkeys(".,", float(text)), "", "")
+    if _PLAIN.fullmatch(text):
+        return Typed({".": float(text)}, "", "")
+    if not _DIGIT.search(text):
+        return None
     currency = currency_in(text)
     text = unicodedata.normalize("NFKC", text) if re.search("[０-９]", text) else text
     text = CURRENCY.sub(" ", text).replace("−", "-").replace("’", "'")

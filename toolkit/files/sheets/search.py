@@ -5,17 +5,12 @@ from pathlib import Path
 
 from formulations.errors import InputError, Problem, refuse, some, suggest
 from toolkit.files.sheets.delimited import read_delimited
-from toolkit.files.sheets.grid import Grid, Reading, letters, shown
+from toolkit.files.sheets.grid import Grid, Reading, glance, letters, shown
+from toolkit.files.sheets.header import MAX_HEADER_ROW, Header, Lacks, find_header
 from toolkit.files.sheets.headings import Column, Matcher, find_heading
 from toolkit.files.sheets.table import Table
-from toolkit.files.sheets.workbook import read_workbook
+from toolkit.files.sheets.workbook import is_workbook, read_workbook
 from toolkit.files.text import read_bytes
-
-MAX_HEADER_ROW = 100
-"""The header is sought among this many rows. More would cost time; the number is a judgement."""
-
-Lacks = Callable[[Collection[str]], Sequence[str]]
-"""Given the columns that a row names, those that it would still need to be the header."""
 
 
 class NoHeader(InputError):
@@ -67,8 +62,12 @@ def read_tables(
     columns: Sequence[Column],
     reading: Reading | None = None,
     lacks: Lacks | None = None,
+    split: Callable[[Table], list[Table]] = lambda table: [table],
 ) -> list[Table]:
-    """The table of each sheet that has one. There is at least one."""
+    """The table of each sheet that has one. There is at least one.
+
+    ``split`` may make several views of a table, before its columns are judged.
+    """
     chosen = reading.columns if reading else None
     path, matcher, can_name = Path(path), Matcher(columns, chosen or {}), chosen is not None
 
@@ -76,41 +75,66 @@ def read_tables(
         required = [c.name for c in columns if c.required and c.name not in found]
         return [*required, *(lacks(found) if lacks else ())]
 
-    grids, skipped = _chosen(path, _grids(path, reading, matcher), reading)
+    grids, hidden = _chosen(path, read_grids(path, reading, matcher), reading)
     if not grids:
         raise InputError(Problem("the file is empty", "Check that it is the right one.", str(path)))
-    headers = [(grid, *_header(grid, matcher, missing)) for grid in grids]
-    tables = []
-    for grid, index, found in headers:
-        if found and not missing(found):
-            _refuse_rivals(grid, index, found, can_name)
-            positions = {name: places[0] for name, places in found.items()}
-            tables.append(Table(grid, index, positions, matcher.columns, reading))
+    tables, failed = [], []
+    for grid in grids:
+        header = find_header(grid, matcher, missing)
+        positions = {name: places[0] for name, places in header.found.items()}
+        views = split(Table(grid, header, positions, matcher.columns, reading)) if positions else []
+        if views and not any(missing(view.positions) for view in views):
+            _refuse_rivals(grid, header, can_name, views)
+            tables += views
         else:
-            skipped.append(f'"{grid.sheet}" (no column {some(missing(found)) or "known"})')
+            failed.append((grid, header))
     if not tables:
-        grid, index, found = max(headers, key=lambda header: len(header[2]))
-        raise NoHeader(_no_header(grid, index, missing(found), can_name))
-    if skipped:
-        tables[0].notes.append(f"Sheets not read: {', '.join(skipped)}.")
+        grid, header = max(failed, key=lambda pair: len(pair[1].found))
+        raise NoHeader(_no_header(grid, header, missing(header.found), can_name))
+    lines = (cells for grid, _ in failed for _, cells in grid.rows[:MAX_HEADER_ROW])
+    prose = [cell for cells in lines for cell in cells if isinstance(cell, str) and cell]
+    for table in tables:
+        table.prose = prose
+    skipped = [
+        (
+            f'"{grid.sheet}" (no column {(missing(header.found) or ["known"])[0]})',
+            _has_figures(grid),
+        )
+        for grid, header in failed
+    ]
+    for grid in hidden:
+        found = find_header(grid, matcher, missing).found
+        skipped.append((f'"{grid.sheet}" (hidden)', bool(found) and not missing(found)))
+    if harmless := [words for words, matters in skipped if not matters]:
+        tables[0].notes.append(f"Sheets not read: {', '.join(harmless)}.")
+    if doubtful := [words for words, matters in skipped if matters]:
+        remedy = " Choose sheets with --sheet, and name columns with --column." * can_name
+        tables[0].doubts.append(f"Sheets of figures not read: {', '.join(doubtful)}.{remedy}")
     return tables
 
 
-def _grids(path: Path, reading: Reading | None, matcher: Matcher) -> list[Grid]:
+def _has_figures(grid: Grid) -> bool:
+    """Whether it holds a table of numbers or an amount, and not just prose with a number or two."""
+    rows = [[cell for cell in cells if cell != ""] for _, cells in grid.rows[:MAX_HEADER_ROW]]
+    found = [(row, figure) for row in rows for figure in map(glance, row[1:]) if figure]
+    return len(found) > 2 or any(len(row) > 2 or f.unit == "%" or f.currency for row, f in found)
+
+
+def read_grids(path: Path, reading: Reading | None, matcher: Matcher) -> list[Grid]:
+    """The cells of each sheet, before any header is sought."""
     data = read_bytes(path)
-    if data.startswith(b"PK\x03\x04"):
+    if is_workbook(data):
         return read_workbook(path, data)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        message = "this is an old .xls workbook, or one with a password"
-        raise InputError(Problem(message, "Save it as xlsx or CSV, with no password.", str(path)))
     return [read_delimited(path, data, reading, matcher)]
 
 
-def _chosen(path: Path, grids: list[Grid], reading: Reading | None) -> tuple[list[Grid], list[str]]:
-    """The sheets to search, and words on the others."""
+def _chosen(
+    path: Path, grids: list[Grid], reading: Reading | None
+) -> tuple[list[Grid], list[Grid]]:
+    """The sheets to search, and the hidden ones that are passed over."""
     titles = [grid.sheet for grid in grids if grid.sheet]
     if not (reading and reading.sheets and titles):
-        hidden = [f'"{grid.sheet}" (hidden)' for grid in grids if grid.hidden and grid.rows]
+        hidden = [grid for grid in grids if grid.hidden and grid.rows]
         return [grid for grid in grids if grid.rows and not grid.hidden], hidden
     wanted = {name.strip().casefold() for name in reading.sheets}
     chosen = [grid for grid in grids if (grid.sheet or "").strip().casefold() in wanted]
@@ -120,24 +144,11 @@ def _chosen(path: Path, grids: list[Grid], reading: Reading | None) -> tuple[lis
     return [grid for grid in chosen if grid.rows], []
 
 
-def _header(grid: Grid, matcher: Matcher, missing: Lacks) -> tuple[int, dict[str, list[int]]]:
-    """The first of the rows that name the most columns, and where it has them."""
-    rows = [cells for _, cells in grid.rows[:MAX_HEADER_ROW]]
-    found = [matcher.match(cells) for cells in rows]
-    widths = [sum(cell != "" for cell in cells) for cells in rows]
-
-    def merit(n: int) -> tuple[bool, int, bool]:
-        return bool(found[n]) and not missing(found[n]), len(found[n]), 2 * widths[n] > max(widths)
-
-    index = max(range(len(rows)), key=merit)
-    return index, found[index]
-
-
-def _refuse_rivals(grid: Grid, index: int, found: dict[str, list[int]], can_name: bool) -> None:
-    line, cells = grid.rows[index]
+def _refuse_rivals(grid: Grid, header: Header, can_name: bool, views: list[Table]) -> None:
+    line, cells = grid.rows[header.index][0], header.cells
     problems = []
-    for name, places in found.items():
-        if len(places) > 1:
+    for name, places in header.found.items():
+        if len(places) > 1 and any(name in view for view in views):
             rivals = " and ".join(f'"{shown(cells[n])}" ({letters(n)})' for n in places)
             choose = f"Choose one, as in --column {name}={letters(places[0])}."
             remedy = choose if can_name else "Rename or remove all but one."
@@ -146,8 +157,8 @@ def _refuse_rivals(grid: Grid, index: int, found: dict[str, list[int]], can_name
     refuse(problems)
 
 
-def _no_header(grid: Grid, index: int, missing: Sequence[str], can_name: bool) -> Problem:
-    line, cells = grid.rows[index]
+def _no_header(grid: Grid, header: Header, missing: Sequence[str], can_name: bool) -> Problem:
+    line, cells = grid.rows[header.index][0], header.cells
     headings = some([f'"{shown(cell)[:40]}"' for cell in cells if shown(cell)], 15)
     wanted = " and no column ".join(missing) or "that is known"
     remedy = "Rename the heading, or add the column."

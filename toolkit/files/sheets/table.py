@@ -1,20 +1,23 @@
 """A table under its header, whose cells are read as text or as numbers."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from copy import copy
+from functools import cached_property
 from typing import Any
 
 from formulations.errors import Problem, some
+from toolkit.files.sheets.asides import Sorter
 from toolkit.files.sheets.grid import Cell, Figure, Grid, Reading, Unreadable, letters, shown
-from toolkit.files.sheets.headings import Column, heading_key
+from toolkit.files.sheets.header import Header
+from toolkit.files.sheets.headings import Column
 from toolkit.files.sheets.numbers import DECIMAL_MARKS, DOLLARS, Typed, currency_in, is_blank, parse
+from toolkit.files.sheets.units import without_unit
 from toolkit.files.text import MAX_NUMBER
 
 Where = str | int
 """A column: the name of a ``Column``, or a position from 0."""
 
-_TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?|sum:?", re.IGNORECASE)
 _MARK_NAMES = {mark: name for name, mark in DECIMAL_MARKS.items()}
 
 
@@ -22,34 +25,62 @@ class Table:
     def __init__(
         self,
         grid: Grid,
-        header: int,
+        header: Header | int,
         positions: Mapping[str, int],
         columns: Mapping[str, Column],
         reading: Reading | None,
     ) -> None:
-        self.grid, self.positions, self.reading = grid, dict(positions), reading
-        self.place = grid.place
-        self.header = Row(self, *grid.rows[header])
-        self.headings = [shown(cell) for cell in self.header.cells]
-        self.headed_currencies = [currency_in(heading) for heading in self.headings]
-        self.preamble = [Row(self, *row) for row in grid.rows[:header]]
+        """A ``header`` of one row may be given by its index in the grid."""
+        if isinstance(header, int):
+            header = Header(header, grid.rows[header][1], {})
+        self.grid, self.reading, self.place = grid, reading, grid.place
+        self.positions = dict(positions)
+        self.given: dict[Where, str] = {}
+        """The text of columns that the table lacks, where something else states it for all rows."""
+        self.foreign: set[int] = set()
+        """In a view, the positions that belong to other views."""
+        self.height = header.height
+        self.header = Row(self, grid.rows[header.index][0], header.cells)
+        self.headings = [shown(cell) for cell in header.cells]
+        self.preamble = [Row(self, *row) for row in grid.rows[: header.index]]
+        self.prose: list[str] = []
+        """The texts on the workbook's sheets that hold no table, such as its instructions."""
         self.problems: list[Problem] = []
         self.notes = list(grid.notes)
-        self.currencies: dict[str, tuple[Row, int]] = {}
-        """Each currency among the numbers read so far, with the first cell that has it."""
-        self._numeric = [n for name, n in positions.items() if columns[name].numeric]
+        self.doubts = list(grid.doubts)
+        """The notes that could mean a wrong result."""
+        self.asides: list[tuple[str, Row]] = []
+        """The rows under the header that are not data, each with its kind."""
+        self._numeric = [n for name, n in self.positions.items() if columns[name].numeric]
         self._marks: dict[int | None, Counter[str]] = {}
         self._assumed = False
-        self.rows = self._data([Row(self, *row) for row in grid.rows[header + 1 :]])
+        self.rows = self._data(header)
+        self.hints = [self._hints(header, n) for n in range(len(self.headings))]
+        """For each column, the units and help beside its heading, each with its row."""
+        self._currencies = [
+            next(filter(None, map(currency_in, (heading, *(text for text, _ in hints)))), "")
+            for heading, hints in zip(self.headings, self.hints, strict=True)
+        ]
 
     def __contains__(self, name: str) -> bool:
         return name in self.positions
 
+    def view(self, positions: Mapping[str, int], given: Mapping[Any, str]) -> "Table":
+        """The same rows under other columns. The problems and notes are shared."""
+        view = copy(self)
+        view.positions, view.given = dict(positions), {**self.given, **given}
+        view.header = Row(view, self.header.line, self.header.cells)
+        view.rows = [Row(view, row.line, row.cells) for row in self.rows]
+        return view
+
+    @cached_property
+    def _filled(self) -> set[int]:
+        return {n for row in self.rows for n, cell in enumerate(row.cells) if cell != ""}
+
     @property
     def others(self) -> list[int]:
         """The positions of columns that hold something, but are no known ``Column``."""
-        used = {n for row in self.rows for n, cell in enumerate(row.cells) if cell != ""}
-        return sorted(used.difference(self.positions.values()))
+        return sorted(self._filled.difference(self.positions.values(), self.foreign))
 
     def position(self, column: Where) -> int | None:
         return column if isinstance(column, int) else self.positions.get(column)
@@ -65,50 +96,36 @@ class Table:
         if text not in self.notes:
             self.notes.append(text)
 
-    def warnings(self) -> list[str]:
-        """The notes, each with its place."""
-        return [f"{self.place}: {note}" for note in self.notes]
+    def note_unread(self, positions: Iterable[int]) -> None:
+        if headings := [f'"{self.heading(position)}"' for position in positions]:
+            self.note(f"Columns not read: {some(headings)}.")
 
-    def _data(self, rows: list["Row"]) -> list["Row"]:
-        """The rows of data. Help, notes, totals and repeated headers are skipped, with a note."""
+    def warnings(self) -> list[str]:
+        """The notes and doubts, each with its place."""
+        return [f"{self.place}: {note}" for note in (*self.notes, *self.doubts)]
+
+    def _data(self, header: Header) -> list["Row"]:
+        """The rows of data. The others are skipped, with a note."""
+        below = header.index + 1
+        headers = [cells for _, cells in self.grid.rows[below - header.height : below]]
+        sorter = Sorter([header.cells, *headers], self.positions.values(), self._numeric)
+        lines = self.grid.rows[below:]
         kept: list[Row] = []
         skipped: dict[str, list[str]] = {}
-        for row in rows:
-            if kind := self._aside(row, first=not kept, last=row is rows[-1]):
-                text = next(filter(None, map(shown, row.cells)))
-                skipped.setdefault(kind, []).append(f'{row.line} ("{text[:40]}")')
+        for (line, cells), kind in zip(lines, sorter.sort(lines), strict=True):
+            if kind:
+                text = next(filter(None, map(shown, cells)))
+                skipped.setdefault(kind, []).append(f'{line} ("{text[:40]}")')
+                self.asides.append((kind, Row(self, line, cells)))
             else:
-                kept.append(row)
-        self.notes += [f"Skipped as {kind}: row {some(lines)}." for kind, lines in skipped.items()]
+                kept.append(Row(self, line, cells))
+        self.notes += [f"Skipped as {kind}: row {some(rows)}." for kind, rows in skipped.items()]
         return self._aligned(kept) if self.grid.delimiter else kept
 
-    def _aside(self, row: "Row", first: bool, last: bool) -> str | None:
-        texts = [text for text in map(shown, row.cells) if text]
-        if not texts:
-            return None
-        known = self.positions.values()
-        same = all(heading_key(shown(row.cell(n))) == heading_key(self.headings[n]) for n in known)
-        if same and not all(parse(self.headings[n]) for n in known):
-            return "a repeated header"
-        if all(re.fullmatch("[-=_:]{3,}", text) for text in texts):
-            return "a ruled line"
-        if texts[0].startswith("# ") or (
-            len(texts) == 1 < len(self.headings) - 1
-            and re.search(r"[^\W\d]:? \S|^#\D", texts[0])
-            and not any(row.cell(n) and parse(texts[0]) for n in self._numeric)
-        ):
-            return "a note"
-        if _TOTAL.fullmatch(texts[0]) and all(parse(t) or is_blank(t) for t in texts[1:]):
-            gaps = any(row.cell(n) == "" for n in known if n not in self._numeric)
-            if last or gaps or len(known) - len(self._numeric) < 2:
-                return "a total"
-        if first:
-            words = [shown(row.cell(n)) for n in self._numeric]
-            prose = all(not re.search(r"\d", t) or re.search(r"e\.g\.|( \S+){3}", t) for t in texts)
-            named = [word for word in words if word and not (is_blank(word) and len(word) > 1)]
-            if prose and named and (len(named) > 1 or re.search(r"[ ($€£]|(?i:requ)", named[0])):
-                return "help"
-        return None
+    def _hints(self, header: Header, position: int) -> list[tuple[str, "Row"]]:
+        own = without_unit(self.headings[position])[1], header.hints.get(position, "")
+        helps = [(shown(row.cell(position)), row) for kind, row in self.asides if kind == "help"]
+        return [hint for hint in (*((text, self.header) for text in own), *helps) if hint[0]]
 
     def _aligned(self, rows: list["Row"]) -> list["Row"]:
         """Refuse rows with more cells than the header, as their values may have slid sideways."""
@@ -122,7 +139,7 @@ class Table:
                 row.problem(None, message, f"Put quotation marks round a cell that holds {mark!r}.")
             else:
                 kept.append(row)
-        needed = max(self.positions.values()) + 1
+        needed = max(self.positions.values(), default=0) + 1
         if short := [str(row.line) for row in kept if len(row.cells) < needed]:
             self.notes.append(f"Row {some(short)} ends early; the missing cells count as empty.")
         return kept
@@ -149,9 +166,9 @@ class Table:
             marks: Iterable[str] = DECIMAL_MARKS[self.reading.decimal]
         else:
             marks = self._marks_in(position) or self._marks_in(None)
-        if not typed.ambiguous:
+        if len(values) == 1:
             (own,) = values
-            if own == (marks.most_common(1)[0][0] if isinstance(marks, Counter) else marks):
+            if own == (max(marks, key=marks.__getitem__) if isinstance(marks, Counter) else marks):
                 return values[own]
             other = _MARK_NAMES["." if own == "," else ","]
             message = f'"{text}" does not fit the decimal {other} of the other numbers'
@@ -159,7 +176,7 @@ class Table:
             return None
         if len(set(marks)) == 1:
             return values[next(iter(marks))]
-        english = typed.currency in ("$", "£") or (
+        english = typed.currency in ("$", "USD", "£") or (
             self.grid.delimiter == "," and not typed.currency
         )
         both = f"{values['.']:g} or {values[',']:g}"
@@ -188,8 +205,10 @@ class Row:
         self.faulty = False
 
     def cell(self, column: Where) -> Cell:
-        position = self.table.position(column)
-        return "" if position is None or position >= len(self.cells) else self.cells[position]
+        position = column if isinstance(column, int) else self.table.positions.get(column)
+        if position is None:
+            return self.table.given.get(column, "")
+        return self.cells[position] if position < len(self.cells) else ""
 
     def repeats(self, column: Where) -> bool:
         """Whether the cell is merged with the one above it."""
@@ -255,8 +274,14 @@ class Row:
             fault = "negative" if -MAX_NUMBER < value < 0 else "too large"
             self.problem(column, f'"{text[:60]}" is {fault}', "Correct it, or leave it empty.")
             return None, ""
-        headed = table.headed_currencies[position] if position < len(table.headings) else ""
-        dollars = found.currency == "$" and headed in DOLLARS
-        if currency := headed if dollars else found.currency or headed:
-            table.currencies.setdefault(currency, (self, position))
         return value + 0.0, found.unit
+
+    def currency(self, column: Where, otherwise: str = "") -> str:
+        """That of a number: as its cell, its heading or ``otherwise`` says. A bare $ yields."""
+        cell, position = self.cell(column), self.table.position(column)
+        found = cell if isinstance(cell, Figure) else parse(shown(cell))
+        headed = self.table._currencies[position:][:1] if position is not None else ()
+        stated = [c for c in (found.currency if found else "", *headed, otherwise) if c]
+        if stated[:1] == ["$"]:
+            return next((currency for currency in stated if currency in DOLLARS), "$")
+        return stated[0] if stated else ""

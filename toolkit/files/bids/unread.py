@@ -1,0 +1,130 @@
+"""Warns of whatever was not read, and looks as if it could change the award."""
+
+import re
+from collections.abc import Collection
+
+from toolkit.files.bids.account import Account
+from toolkit.files.bids.columns import COLUMNS, kind_of
+from toolkit.files.bids.hints import units_in
+from toolkit.files.bids.loads import period_of
+from toolkit.files.bids.money import is_currency
+from toolkit.files.bids.owners import carrier_in
+from toolkit.files.bids.settings import Settings
+from toolkit.files.bids.vocabulary import is_harmless, kind_of_haul, topic_of
+from toolkit.files.sheets import Row, Table
+from toolkit.files.sheets.grid import Unreadable, glance, letters, shown
+from toolkit.files.sheets.headings import Matcher, find_heading
+from toolkit.files.sheets.numbers import currency_in, is_blank, parse
+from toolkit.files.sheets.units import is_unit
+
+_MATCHER = Matcher(COLUMNS, {})
+_WITHDRAWN = re.compile(
+    r"(?i)\b(withdr[ae]wn?|declined|rejected|disqualified|cancell?ed|expired|void)\b"
+)
+_CONDITION = re.compile(
+    r"(?i)[$€£] ?\d|\d ?[%€]|\b(per|a) (day|week|month|mile|km)\b|/ ?(wk|week|mi|km)\b|\b(capacity"
+    r"|discount|rebate|surcharge|fuel|tolls?|only if|only with|together with|weekly|monthly"
+    r"|quarterly|thousands|cents)\b"
+)
+_NO_CHARGE = re.compile(
+    r"(?i)total|annual|year|week|month|spend|saving|target|budget|benchmark|current|last|all.?in"
+    r"|market|spot|discount|rebate|min|max|detention|hour|^(?!.*(fuel|toll)).*(rate|price|tarif)"
+)
+
+
+def warn_of_unread(account: Account, settings: Settings, chosen: Collection[str]) -> None:
+    """``chosen`` are the names that ``--column`` has settled, so their usual headings may rest."""
+    seen = set()
+    for table in account.tables:
+        silent = {n for heading in settings.ignore for n in find_heading(heading, table.headings)}
+        for n in account.unread_in(table):
+            heading = table.heading(n)
+            if n in silent or _MATCHER.name_of(heading) in chosen or heading in seen:
+                continue
+            if reason := _reason(table, n):
+                seen.add(heading)
+                flag = heading if shown(table.header.cell(n)) else letters(n)
+                remedy = f'Read it with --column NAME="{flag}"'
+                priced = kind_of(table.positions) == "bids"
+                if priced and reason == "looks like money" and not _NO_CHARGE.search(heading):
+                    remedy += f', or add it to each load with --charge "{flag}"'
+                account.warn(
+                    f'{table.place}: the column "{heading}" ({letters(n)}) was not read, and '
+                    f'{reason}. {remedy}; --ignore "{flag}" silences this.'
+                )
+        if kind_of(table.positions) != "rules":
+            _warn_of_lines(table, account)
+        if "volume" in table and "period" not in table and not settings.period:
+            _warn_of_period(table, account)
+        for doubt in table.doubts:
+            account.warn(f"{table.place}: {doubt}")
+
+
+def _reason(table: Table, position: int) -> str:
+    heading = shown(table.header.cell(position))
+    cells = {row.cell(position): row for row in reversed(table.rows)}
+    texts = {shown(cell): row for cell, row in cells.items() if not is_blank(shown(cell))}
+    for cell, row in cells.items():
+        if _WITHDRAWN.search(shown(cell)):
+            return f'{letters(position)}{row.line} says "{shown(cell)[:60]}"'
+    signs = [text for text in map(shown, cells) if is_currency(text)]
+    if not (texts or signs or any(isinstance(cell, Unreadable) for cell in cells)):
+        return ""
+    numbers = list(filter(None, map(glance, cells)))
+    if currency_in(heading) or any(number.currency for number in numbers):
+        return "looks like money"
+    harmless = is_harmless(heading)
+    if not harmless and (topic := topic_of(heading)):
+        return f"looks like {topic}"
+    for topic, test in (
+        ("a currency", is_currency),
+        ("a period or a unit", lambda text: period_of(text) or is_unit(text)),
+        ("equipment or a mode", kind_of_haul),
+    ):
+        if all(map(test, texts or signs or [""])):
+            return f"looks like {topic}"
+    for text, row in texts.items():
+        if not parse(text) and _CONDITION.search(text):
+            return f'{letters(position)}{row.line} says "{text[:60]}"'
+    if not harmless and 2 * len(numbers) > len(texts):
+        return "holds numbers, which may be money or a capacity"
+    return "" if harmless or kind_of(table.positions) in ("bids", "lanes") else "may hold a term"
+
+
+def _warn_of_lines(table: Table, account: Account) -> None:
+    """Lines outside the data that state a condition, or that head or resemble some of the data."""
+    last = table.grid.rows[-1][0] if not table.rows else table.rows[-1].line
+    for kind, row in (*(("a title", row) for row in table.preamble), *table.asides):
+        text = " ".join(filter(None, map(shown, row.cells)))
+        if kind in ("a title", "a note"):
+            labels = table.height == 2 and row.line == table.header.line - 1
+            among = kind == "a note" and row.line < last and len(list(filter(None, row.cells))) == 1
+            doubtful = (
+                not labels and not carrier_in(row) and (among or bool(_CONDITION.search(text)))
+            )
+        else:
+            doubtful = kind == "an example" or (kind == "a total" and _may_be_data(row))
+        if doubtful:
+            account.warn(
+                f'{table.place}: row {row.line} ("{text[:80]}") was skipped as {kind}. If it '
+                "should count, put what it says into the columns.",
+                topic="skipped rows",
+            )
+
+
+def _warn_of_period(table: Table, account: Account) -> None:
+    """A sheet of instructions may give the period that the heading of the volumes lacks."""
+    for text in table.prose:
+        if re.search("(?i)volume|loads", text) and units_in(text) & {"week", "month", "quarter"}:
+            account.warn(
+                f'{table.place}: "{table.heading("volume")}" states no period, but another sheet '
+                f'says "{text[:80]}". If that holds for it, give --period.'
+            )
+            return
+
+
+def _may_be_data(row: Row) -> bool:
+    """Whether a total has no label, but has a number under every heading of one."""
+    texts = [text for text in map(shown, row.cells) if text]
+    needed = [name for name in row.table.positions if name.startswith(("volume", "rate"))]
+    return all(map(parse, texts)) and all(row.cell(name) != "" for name in needed)
