@@ -12,6 +12,8 @@ from toolkit.results import FORMAT, Result
 
 RESULT_SIZE_LIMIT = 2048 * 2**20
 """A judgement: far above any real result, yet a wrong file cannot fill the memory."""
+MAX_DIGITS = 100
+"""As in the definitions of results: sums and products of such numbers still fit a float."""
 
 
 def result_file(path: str | Path) -> Path:
@@ -23,19 +25,29 @@ def read_result(path: str | Path) -> Result:
     """Open a result file, or the ``result.json`` of a folder."""
     path = result_file(path)
     remedy = "Give a file written by `solve --output` or `solve --json`."
+    text = read_text(path, RESULT_SIZE_LIMIT)
     try:
-        document = json.loads(read_text(path, RESULT_SIZE_LIMIT))
+        loaded = json.loads(text, parse_int=_whole_number)
+        document = Result(loaded if isinstance(loaded, dict) else {})
     except json.JSONDecodeError as error:
         problem = Problem(f"this is not JSON ({error.msg})", remedy, str(path), error.lineno)
         raise InputError(problem) from error
+    except OverflowError as error:
+        raise InputError(Problem(str(error), remedy, str(path))) from error
     except RecursionError:
-        document = None
-    if not isinstance(document, dict) or not document.keys() & {"format", "awards"}:
+        document = Result({})
+    if not document.keys() & {"format", "awards"}:
         raise InputError(Problem("this is not a result", remedy, str(path)))
     if document.get("format", FORMAT) not in range(1, FORMAT + 1):
         message = f"the result has format {document['format']!r}, and this release reads {FORMAT}"
         raise InputError(Problem(message, "Upgrade freightopt.", str(path)))
-    return Result(document)
+    return document
+
+
+def _whole_number(digits: str) -> int:
+    if len(digits) > MAX_DIGITS:
+        raise OverflowError(f"it holds a number of over {MAX_DIGITS} digits")
+    return int(digits)
 
 
 def labelled(results: Any) -> dict[str, Result]:

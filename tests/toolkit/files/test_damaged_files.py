@@ -115,3 +115,10 @@ def test_one_fault_in_a_long_list_is_found(tmp_path):
         (tmp_path / "a.xml").write_text(text)
         with pytest.raises(toolkit.InputError, match=f"a.xml:2002: .*{said}"):
             toolkit.read(tmp_path / "a.xml")
+
+
+@pytest.mark.parametrize("value", ["9" * 400, "9" * 5000, "[" * 700 + "]" * 700], ids=len)
+def test_a_result_that_python_cannot_hold_is_refused(tmp_path, value):
+    (tmp_path / "a.json").write_text(f'{{"format": 1, "seed": {value}}}')
+    with pytest.raises(toolkit.InputError):
+        toolkit.read_result(tmp_path / "a.json")
