@@ -26,11 +26,12 @@ def has_geometry(result: Result) -> bool:
 def arcs_geojson(result: Result) -> str:
     """A feature for each arc. One that cannot be placed has no geometry."""
     lines, periods = _lines(result), dict(_periods(result))
+    classes = [key for key in CLASSES if any(arc[key] for arc in result.arcs)]
     features = (
         {
             "type": "Feature",
             "geometry": {"type": "LineString", "coordinates": line} if line else None,
-            "properties": _properties(arc, periods),
+            "properties": _properties(arc, periods, classes),
         }
         for arc, line in zip(result.arcs, lines, strict=True)
     )
@@ -68,17 +69,18 @@ def _crs(stated: str, points: list[Point]) -> str:
 def _periods(result: Result) -> Iterator[tuple[str, slice]]:
     """The intervals of each period, by the ending of its fields. The last outlasts the horizon."""
     intervals = result.horizon["intervals"]
-    width = ceil(intervals / PERIODS)
+    least = ceil(intervals / PERIODS)
+    width = next((n for n in range(least, 2 * least) if intervals % n == 0), least)
     for first in range(0, intervals, width):
         last = min(first + width, intervals)
         yield f"{time_at(result, first):.10g}_{time_at(result, last):.10g}", slice(first, last)
     yield f"after_{time_at(result, intervals):.10g}", slice(intervals, None)
 
 
-def _properties(arc: Entry, periods: Mapping[str, slice]) -> dict[str, Any]:
+def _properties(arc: Entry, periods: Mapping[str, slice], classes: list[str]) -> dict[str, Any]:
     fields = arc_row(arc) | {"congestion": congestion(arc)}
     for name, period in periods.items() if arc.get("travel_times") else ():
-        for key in CLASSES:
+        for key in classes:
             entries = arc[ENTRIES[key]][period]
             fields[f"{key}_{name}"] = float(sum(entries))
             fields[f"{TIMES[key]}_{name}"] = mean(arc["travel_times"][period], entries)

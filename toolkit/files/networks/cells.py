@@ -7,10 +7,13 @@ from formulations.errors import some
 from toolkit.files.networks.account import Account
 from toolkit.files.networks.modes import mode_of, words
 from toolkit.files.sheets import Row, Table
+from toolkit.files.sheets.grid import shown
 
 MISSING = frozenset(("", "null", "(null)", "<null>", "nan", "<na>"))
 """GMNS writes a missing value as NaN or as nothing, and the tools that make it add the rest."""
-_NO_EFFECT = MISSING | {"0", "0.0", "0,0", "none", "no", "false", "n/a", "na", "-", "no_control"}
+_NO_VALUE = MISSING | {"n/a", "na", "-"}
+_NOUGHT = re.compile(r"0([.,]0*)?|none|no|false|no_control")
+_NOUGHT_CLOSES = re.compile(r"allow|permit|access|uses|open|activ|enabl|status|lanes|capac|speed")
 _BEARING = re.compile(
     r"(\w*(capacit|speed|toll|truck|weight|height|restrict|clos|penalt|delay|lane|oneway|twoway|time)\w*"
     r"|cap|spd|fft+|tt|vdf|bpr|alpha|beta|cost|fee|fare|charge|price|pce|pcu|phf|plf|tonnage|tons?"
@@ -45,8 +48,11 @@ def as_id(label: str) -> str:
     return whole[1] if (whole := _WHOLE_FLOAT.fullmatch(label)) else "_".join(label.split())
 
 
-def has_effect(value: str) -> bool:
-    return value.lower() not in _NO_EFFECT
+def has_effect(value: str, heading: str = "") -> bool:
+    """Whether a cell could change anything. A toll of 0 cannot, but 0 lanes can."""
+    if _NOUGHT.fullmatch(value.lower()):
+        return bool(_NOUGHT_CLOSES.search(heading.lower()) or mode_of(heading))
+    return value.lower() not in _NO_VALUE
 
 
 def bears_on_traffic(heading: str) -> bool:
@@ -65,9 +71,10 @@ def tell_unused(table: Table, account: Account) -> None:
     """Pass on the table's notes, and name the columns that hold something and were not read."""
     tell_notes(table, account)
     headings = [
-        table.heading(position)
+        heading
         for position in table.others
-        if any(has_effect(str(row.cell(position))) for row in table.rows)
+        for heading in [table.heading(position)]
+        if any(has_effect(shown(row.cell(position)), heading) for row in table.rows)
     ]
     if bearing := [f'"{heading}"' for heading in headings if bears_on_traffic(heading)]:
         account.warn(

@@ -92,18 +92,19 @@ def check_lengths(
     usual = median(length for _, length in lengths)
     spans = ((_kilometres(arc, nodes), length) for arc, length in lengths)
     sizes = [span / length for span, length in spans if span]
-    # Made-up coordinates can look like degrees, so they only choose between the small units.
-    if usual > LONG_LINK:
-        small = ["meter", "foot"]
-        if sizes and 1e-4 < (size := median(sizes)) < 3e-3:
-            small = [min(small, key=lambda unit: abs(math.log(_LENGTHS[unit] / size)))]
-        elif sizes and 0.3 < median(sizes) < 3:
-            return
-        account.warn(
-            f"The median link is {usual:,.6g} long, which was read as "
-            f"{_NAMES.get(units.length or '', 'miles or kilometres')}. The likely unit is "
-            f"{' or '.join(map(_advice, small))}."
-        )
+    size = median(sizes) if sizes else math.nan  # of one unit, in kilometres
+    # Made-up coordinates can look like degrees, so they are not believed against short lengths.
+    if 1e-4 < size < 3e-3 and usual > LONG_LINK / 10:
+        likely = [min(("meter", "foot"), key=lambda unit: abs(math.log(_LENGTHS[unit] / size)))]
+    elif usual > LONG_LINK and not 0.3 < size < 3:
+        likely = ["meter", "foot"]
+    else:
+        return
+    account.warn(
+        f"The median link is {usual:,.6g} long, which was read as "
+        f"{_NAMES.get(units.length or '', 'miles or kilometres')}. The likely unit is "
+        f"{' or '.join(map(_advice, likely))}."
+    )
 
 
 def _kilometres(arc: Arc, nodes: Mapping[str, Node]) -> float | None:

@@ -8,18 +8,21 @@ from typing import Literal
 Mode = Literal["cars", "trucks", "other"]
 
 _MODES: dict[Mode, re.Pattern[str]] = {
-    "trucks": re.compile(r"trucks?|trk|hgvs?|hdv|ogv|lorry|lorries|freight|lkw|sut|mut"),
+    "trucks": re.compile(
+        r"trucks?|trk|hgvs?|hdv|ogv|lorry|lorries|freight|goods|commercial|semis?|lkw|sut|mut"
+    ),
     "cars": re.compile(
         r"cars?|autos?|automobiles?|sov|hov|pkw|taxis?|tnc|drive|driving|vans?|lgvs?|motorcycles?"
     ),
     "other": re.compile(
         r"walk(ing|ers?)?|foot|peds?|pedestrians?|bikes?|biking|bicycles?|cycle|cycling|scooters?"
         r"|rail|railway|train|tram|metro|subway|transit|pt|bus|buses|ferry|aeroway|emergency"
+        r"|public|transport"
     ),
 }
 _PLAIN = re.compile(
     r"volumes?|vol|trips?|demands?|flows?|counts?|vehicles?|veh|total|od|matrix|table|number|num"
-    r"|of|n|only|[0-9]"
+    r"|of|n|only|per|h|hr|hour|[0-9]"
 )
 """Words that add nothing to the name of a mode."""
 _KINDS = re.compile(r"heavy|medium|light|large|small|single|multi|unit|passenger|private|alone")
@@ -31,9 +34,17 @@ def words(text: str) -> list[str]:
     return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+", text)]
 
 
+def is_plain(text: str) -> bool:
+    """Whether a text speaks of trips and of nothing else, as ``Volume (veh/h)`` does."""
+    return bool(re.search("(?i)vol|trip|demand|flow|veh", text)) and all(
+        map(_PLAIN.fullmatch, words(text))
+    )
+
+
 @lru_cache(maxsize=4096)
 def mode_of(text: str) -> Mode | None:
     """The mode that a text names and says nothing else of: ``heavy_trucks``, not ``truck_pct``."""
+    text = re.sub(r"(?i)light[ _-]*(goods|commercial)", "van", text)
     rest = [word for word in words(text) if not (_PLAIN.fullmatch(word) or _KINDS.fullmatch(word))]
     fits = (mode for mode, form in _MODES.items() if rest and all(map(form.fullmatch, rest)))
     return next(fits, None)

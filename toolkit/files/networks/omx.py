@@ -38,9 +38,8 @@ def _read(file: TripFile, matrices: dict[str, Any], lookups: dict[str, Any]) -> 
     chosen = file.by_class(names) or dict.fromkeys(names[: len(names) == 1], file.vehicles)
     if not chosen or (file.vehicles not in chosen.values() and len(chosen) < len(names)):
         raise file.unclear(names)
-    if file.matrix is None and file.vehicles == "cars":
-        unused = (f'"{name}"' for name in names if name not in chosen)
-        file.account.warn(f"{file.path}: matrices that are not used (--matrix)", unused)
+    unused = (f'"{name}"' for name in names if name not in chosen and not file.passes_over(name))
+    file.account.warn(f"{file.path}: matrices that are not used", unused)
     tables = []
     for name, vehicles in chosen.items():
         file.account.note(f'{file.path}: the matrix "{name}" holds {vehicles}, origins in rows.')

@@ -48,8 +48,8 @@ class NetworkSettings(Options):
     truck_trips: Path | None = option(
         None, "A trip table of trucks: TNTP, a list or square matrix, or OMX.", metavar="FILE"
     )
-    matrix: str | None = option(None, "The matrix or column that holds the trips.", metavar="NAME")
-    truck_matrix: str | None = option(None, "The same, in --truck-trips.", metavar="NAME")
+    matrix: str | None = option(None, "The matrices or columns to add up.", metavar="A,B")
+    truck_matrix: str | None = option(None, "The same, in --truck-trips.", metavar="A,B")
     value_of_time: float | None = option(
         None, "Money per minute, as the tolls count it. [default: 1]", above=0, below=MAX_NUMBER
     )

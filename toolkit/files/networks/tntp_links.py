@@ -51,7 +51,7 @@ def read_links(file: TntpFile, account: Account) -> list[Link]:
             continue
         row = {k: v for k, v in zip(columns, fields, strict=False) if v.lower() not in MISSING}
         links.append(_link(file, line, row))
-        unused |= {name for name in row if name not in _COLUMNS and has_effect(row[name])}
+        unused |= {name for name in row if name not in _COLUMNS and has_effect(row[name], name)}
     stated = file.tag("NUMBER OF LINKS")
     if not rows:
         file.problem(None, "it holds no links", "Give a TNTP network file.")

@@ -8,10 +8,10 @@ from dataclasses import replace
 from itertools import repeat
 
 from formulations.errors import InputError, Problem, some
-from formulations.traffic.data import VehicleClass
+from formulations.traffic.data import VEHICLE_CLASSES, VehicleClass
 from toolkit.files.networks.account import MAX_PAIRS, check_size
 from toolkit.files.networks.cells import as_id, has_effect
-from toolkit.files.networks.modes import is_whole, mode_of, of_mode, words
+from toolkit.files.networks.modes import is_plain, is_whole, mode_of, of_mode, words
 from toolkit.files.networks.omx import read_omx
 from toolkit.files.networks.settings import NetworkSettings
 from toolkit.files.networks.tntp_text import is_tntp, read_tntp_trips
@@ -124,8 +124,8 @@ def _read_list(file: TripFile, sheet: Sheet) -> list[Trips]:
     columns = {heading: n for n, heading in enumerate(sheet.headings) if n not in ends}
     modes = _mode_column(sheet, columns)
     volumes, used = _volumes(file, sheet, {h: n for h, n in columns.items() if h != modes})
-    if modes and len(volumes) == 1:
-        volumes = _by_mode(file, sheet, modes, volumes[0][1])
+    if modes:
+        volumes[:1] = _by_mode(file, sheet, modes, *volumes[0])
         used.append(modes)
     blank = zip(sheet.lines, *(values for _, values in volumes), strict=True)
     if all(None in values for _, values in volumes):
@@ -135,7 +135,8 @@ def _read_list(file: TripFile, sheet: Sheet) -> list[Trips]:
         f'"{heading}"'
         for n, heading in enumerate(sheet.headings)
         if n not in ends and not (heading in used and columns[heading] == n)
-        if heading and not any(map(_DESCRIPTIVE.fullmatch, words(heading)[-2:]))
+        if heading and not file.passes_over(heading)
+        if not any(map(_DESCRIPTIVE.fullmatch, words(heading)[-2:]))
         if any(map(has_effect, sheet.texts(n)))
     ]
     if unused:
@@ -169,13 +170,16 @@ def _volumes(
 ) -> tuple[list[tuple[VehicleClass, Volumes]], list[str]]:
     """The trips in each column that holds some, and the headings that this accounts for."""
     chosen = file.by_class(list(columns))
-    general = sheet.headings[sheet.positions["volume"]] if "volume" in sheet.positions else None
+    known = [sheet.headings[sheet.positions["volume"]]] if "volume" in sheet.positions else []
+    general = next(iter(known or filter(is_plain, columns)), None)
     volumes = {heading: sheet.numbers(columns[heading]) for heading in chosen}
     if file.matrix is not None or (chosen and file.vehicles == "trucks"):
-        return [(chosen[heading], volumes[heading]) for heading in chosen], list(columns)
+        return [(chosen[heading], volumes[heading]) for heading in chosen], list(chosen)
     cars = [heading for heading in chosen if chosen[heading] == "cars"]
-    if general is None and (not chosen or (not cars and len(chosen) < len(columns))):
-        raise file.unclear(list(columns))
+    if general is None and not cars:
+        rest = (sheet.texts(n) for heading, n in columns.items() if heading not in chosen)
+        if not chosen or any(text[:1].isdigit() for texts in rest for text in texts):
+            raise file.unclear(list(columns))
     used = list(chosen)
     if general is not None:
         whole = sheet.numbers(columns[general])
@@ -209,22 +213,22 @@ def _less(sheet: Sheet, heading: str, total: Volumes, trucks: list[Volumes]) -> 
 
 
 def _by_mode(
-    file: TripFile, sheet: Sheet, heading: str, volumes: Volumes
+    file: TripFile, sheet: Sheet, heading: str, usual: VehicleClass, volumes: Volumes
 ) -> list[tuple[VehicleClass, Volumes]]:
+    """One column's trips by the mode of each row. A mode that is not known is the ``usual`` one."""
     labels = sheet.texts(sheet.headings.index(heading))
     modes = {label: mode_of(label) for label in dict.fromkeys(labels)}
-    kept: tuple[VehicleClass, ...] = ("cars", "trucks") if file.vehicles == "cars" else ("trucks",)
+    if any(modes.values()):
+        modes |= {label: "other" for label in modes if is_total(label)}
     unknown = (f'"{label}"' for label, mode in modes.items() if mode is None)
-    file.account.warn(
-        f'{sheet.place}: values of "{heading}" that name no known mode count as {file.vehicles}',
-        unknown,
-    )
-    classes = [modes[label] or file.vehicles for label in labels]
+    text = f'{sheet.place}: values of "{heading}" that name no known mode count as {usual}'
+    file.account.warn(text, unknown)
+    classes = [modes[label] or usual for label in labels]
     lost = sum(v or 0 for v, mode in zip(volumes, classes, strict=True) if mode == "other")
     others = (f'"{label}"' for label, mode in modes.items() if mode == "other")
     file.account.warn(f"{sheet.place}: left out are {lost:,.9g} trips by other modes", others)
     return [
         (vehicles, [v and v * (mode == vehicles) for v, mode in zip(volumes, classes, strict=True)])
-        for vehicles in kept
-        if vehicles in classes
+        for vehicles in VEHICLE_CLASSES
+        if vehicles == file.vehicles or (vehicles == "trucks" and vehicles in classes)
     ]

@@ -23,8 +23,10 @@ _DESTINATIONS = ("to_zone_id", "d_zone", "dest_taz", "destination", "to")
 _MORE_ORIGINS = ("origin_zone", "origin_zone_id", "origin_id", "origin_taz", "from_zone")
 _MORE_DESTINATIONS = ("destination_zone", "destination_zone_id", "destination_id", "to_zone")
 ENDS = (
-    Column("o_zone_id", _ORIGINS, True, vague=(*_MORE_ORIGINS, "o_taz", "orig", "o")),
-    Column("d_zone_id", _DESTINATIONS, True, vague=(*_MORE_DESTINATIONS, "d_taz", "dest", "d")),
+    Column("o_zone_id", _ORIGINS, True, vague=(*_MORE_ORIGINS, "o_taz", "orig", "o", "i")),
+    Column(
+        "d_zone_id", _DESTINATIONS, True, vague=(*_MORE_DESTINATIONS, "d_taz", "dest", "d", "j")
+    ),
 )
 VOLUME = Column("volume", ("demand", "trips", "flow", "value"), numeric=True, vague=("total",))
 _LIST = (*ENDS, VOLUME)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from formulations.errors import InputError, Problem, some, suggest
-from formulations.traffic.data import VEHICLE_CLASSES, VehicleClass
+from formulations.traffic.data import VehicleClass
 from toolkit.files.networks.account import Account
-from toolkit.files.networks.modes import of_mode
+from toolkit.files.networks.modes import is_plain, mode_of, of_mode
 from toolkit.files.sheets import Reading
 
 MAX_VOLUME = 1e12
@@ -30,7 +30,7 @@ class Trips:
 class TripFile:
     """A file to read. ``vehicles`` is the class of the trips whose mode it does not name.
 
-    A file of trucks gives only trucks. ``matrix`` is the column or matrix that the user chose.
+    A file of trucks gives only trucks. ``matrix`` has the names that the user chose.
     """
 
     path: Path
@@ -42,20 +42,27 @@ class TripFile:
 
     def by_class(self, names: Sequence[str]) -> dict[str, VehicleClass]:
         """Those of the file's columns or matrices that are to be read, going by their names."""
+        own = of_mode(names, self.vehicles)
         if self.matrix is not None:
-            if self.matrix not in names:
-                message = f'there is no column or matrix "{self.matrix}"'
-                raise InputError(Problem(message, suggest(self.matrix, names), str(self.path)))
-            return {self.matrix: self.vehicles}
-        wanted = VEHICLE_CLASSES if self.vehicles == "cars" else (self.vehicles,)
-        return {name: vehicles for vehicles in wanted for name in of_mode(names, vehicles)}
+            own = [self.matrix] if self.matrix in names else self.matrix.split(",")
+        for name in (name for name in own if name not in names):
+            message = f'there is no column or matrix "{name}"'
+            raise InputError(Problem(message, suggest(name, names), str(self.path)))
+        found: dict[str, VehicleClass] = dict.fromkeys(own, self.vehicles)
+        if self.vehicles == "cars":
+            found |= {name: "trucks" for name in of_mode(names, "trucks") if name not in own}
+        return found
+
+    def passes_over(self, name: str) -> bool:
+        """Whether a column or matrix needs no warning: the cars, where only trucks are sought."""
+        return self.vehicles == "trucks" and (mode_of(name) in ("cars", "other") or is_plain(name))
 
     def unclear(self, names: Sequence[str]) -> InputError:
         """The error for a file in which no name tells where the trips are."""
         flag = "--matrix" if self.vehicles == "cars" else "--truck-matrix"
         found = some([f'"{name}"' for name in names], 15) or "nothing that could hold them"
         message = f"it does not say where the trips of {self.vehicles} are: it has {found}"
-        remedy = f"Call the column volume or {self.vehicles}, or choose one with {flag} NAME."
+        remedy = f"Call the column volume or {self.vehicles}, or choose some with {flag} A,B."
         return InputError(Problem(message, remedy, str(self.path)))
 
     def zone(self, label: str) -> str:

@@ -138,12 +138,28 @@ def test_named_times_of_day(town):
 def test_what_bears_on_traffic_and_is_not_used_is_warned_of(town):
     files = {"movement.csv": "mvmt_id\n1", "lane.csv": "lane_id\n", "zone.csv": "zone_id\n1"}
     files["node.csv"] = "node_id,zone_id,ctrl_type\n1,1,signal\n2,2,none\n3,3,\n"
-    found = town(files, "MaxWeight,cost,osm_way_id\n7.5,0,1\n,0,2\n,0,3")
-    for word in ("MaxWeight", "ctrl_type", "movement.csv"):
+    found = town(files, "MaxWeight,cost,osm_way_id,hgv\n7.5,0,1,no\n,0,2,\n,0,3,")
+    for word in ("MaxWeight", "hgv", "ctrl_type", "movement.csv"):
         assert word in found.warned
     for word in ("cost", "osm_way_id", "lane.csv", "zone.csv"):
         assert word not in found.warned
     assert "osm_way_id" in found.account
+
+
+@pytest.mark.parametrize(
+    ("link", "warned"),
+    [
+        ("45,50,1,900", "The likely unit is metres (--length-unit meter)."),
+        ("148,30,1,900", "The likely unit is feet (--length-unit foot)."),
+        ("1,50,3,5700", "looks like that of all lanes"),
+    ],
+)
+def test_a_link_in_other_units_is_warned_of(town, link, warned):
+    files = {
+        "node.csv": "node_id,x_coord,y_coord\n1,8,50\n2,8,50.0004",
+        "link.csv": f"from_node_id,to_node_id,length,free_speed,lanes,capacity\n1,2,{link}",
+    }
+    assert warned in town(files).warned
 
 
 def test_geometry_runs_from_tail_to_head(town):

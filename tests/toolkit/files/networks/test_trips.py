@@ -26,6 +26,10 @@ TRUCKS = {"12": (1000, 1500.5), "31": (0, 20)}
         ("volume,o_name,geometry\n1,2,90,Truck stop,x", (90, 0), ""),
         ("mode,volume\n1,2,Car,80\n1,2,HOV,10\n1,2,Heavy truck,10", (90, 10), ""),
         ("segment,volume\n1,2,car,90\n1,2,lorry,10\n1,2,bus,3", (90, 10), '"bus"'),
+        ("trucks,commodity\n1,2,10,steel", (0, 10), '"commodity"'),
+        ("Volume (veh/h)\n1,2,90", (90, 0), ""),
+        ("mode,volume\n1,2,Light goods,90\n1,2,Goods,10\n1,2,All,100", (90, 10), '"All"'),
+        ("mode,volume,trucks\n1,2,car,90,10\n1,2,walk,50,0", (90, 10), '"walk"'),
         ("agent_type,volume\n1,2,p,90\n1,2,truck,10", (90, 10), '"p"'),
     ],
 )
@@ -57,6 +61,12 @@ def test_the_modes_of_a_list(town, text, trips, warned):
 def test_a_table_of_trucks_in_every_form(town, tmp_path, name, content):
     found = town({name: content}, truck_trips=tmp_path / name)
     assert (found.trips, found.warned) == (TRUCKS, "")
+
+
+def test_chosen_columns_are_added_up(town):
+    found = town({"demand.csv": f"{LIST}HBW,HBO,NHB,TRK\n1,2,60,30,5,10"}, matrix="HBW,HBO")
+    assert found.trips == {"12": (90, 10)}
+    assert 'not used: "NHB"' in found.warned
 
 
 def test_a_matrix_in_a_workbook(town, tmp_path):
@@ -135,7 +145,7 @@ def test_omx(town, omx):
         (",1,2,2\n1,0,5,5\n", "several columns of the matrix"),
         (",1,2\n1,0,5\n1,0,5\n", "several rows of the matrix"),
         (",1,2\n1,0,-5\n", "negative"),
-        (f"{LIST}am,pm\n1,2,5,6\n", "--matrix NAME"),
+        (f"{LIST}am,pm\n1,2,5,6\n", "--matrix A,B"),
         (f"{LIST}total,trucks\n1,2,5,6\n", "more trucks than"),
     ],
 )
