@@ -43,13 +43,17 @@ class Arrival:
 
 @dataclass(frozen=True)
 class Node:
-    """What is known of a node besides its id. Traffic may not pass a zone, only start or end."""
+    """What is known of a node besides its id. Traffic may not pass a zone, only start or end.
+
+    ``zone_id`` is what the planner's trip tables call the place, if that is not ``id``.
+    """
 
     id: str
     x: float | None = None
     y: float | None = None
     through: bool = True
     name: str = ""
+    zone_id: str = field(default="", kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -151,6 +151,7 @@ def _boundaries(result: Result) -> list[float]:
 
 def _zone_times(result: Result) -> Iterator[Entry]:
     """One row for each pair of zones with trips, however many demands it has."""
+    zones = {node["id"]: node.get("zone_id") for node in result.nodes}
     pairs = defaultdict(list)
     for demand in result.demands:
         pairs[demand["from"], demand["to"]].append(demand)
@@ -161,6 +162,8 @@ def _zone_times(result: Result) -> Iterator[Entry]:
         yield {
             "from": origin,
             "to": destination,
+            "from_zone": zones.get(origin) or origin,
+            "to_zone": zones.get(destination) or destination,
             **totals,
             "free_flow_time": demands[0].get("free_flow_time"),
             "mean_time": ratio(sum(d["travel_time"] for d in demands), sum(totals.values())),

@@ -92,6 +92,7 @@ class Node(Record):
     x: Number | None
     y: Number | None
     through: bool
+    zone_id: str | None = None
 
 
 class Conservation(Record):

@@ -24,7 +24,7 @@ ROAD = Traffic(
         Demand("o", "d", 400, depart_from=0, depart_until=40),
         Demand("o", "d", 0, 20, depart_from=60, depart_until=80),
     ),
-    nodes=(Node("o", 8, 50), Node("m", 8.2, 50), Node("d", 8.3, 50.1)),
+    nodes=(Node("o", 8, 50, zone_id="101"), Node("m", 8.2, 50), Node("d", 8.3, 50.1)),
     rules=(Toll(arcs=("b",), amount=3, vehicles=("trucks",)),),
     link_model=LINK_MODELS["queue"],
 )
@@ -42,6 +42,7 @@ def rows(file):
 def test_times_between_zones_and_flows_by_interval(result, tmp_path):
     toolkit.save(result, tmp_path)
     (pair,) = rows(tmp_path / "zone_times.csv")
+    assert (pair["from"], pair["from_zone"], pair["to_zone"]) == ("o", "101", "d")
     figures = [float(pair[key]) for key in ("cars", "trucks", "free_flow_time", "truck_time")]
     assert figures == pytest.approx([400, 20, 30, 30])
     flows = [row for row in rows(tmp_path / "arc_flows.csv") if row["arc"] == "b"]

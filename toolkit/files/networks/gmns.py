@@ -146,6 +146,8 @@ def _zones(
             arcs += _add_centroid(name, inside, nodes)
             found[zone] = name
             joined.append(zone)
+        if zone in used and zone != found[zone]:
+            nodes[found[zone]] = replace(nodes[found[zone]], zone_id=zone)
     text = "Zones of several nodes get their own node, joined to each by arcs that take no time"
     account.note(text, joined)
     barred = sum(not node.through for node in nodes.values())

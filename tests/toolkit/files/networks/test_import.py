@@ -148,6 +148,7 @@ def test_gmns_is_mapped_and_accounted_for(gmns):
         ("3", "3", "4", 1, 0),
     ]
     assert [(d.origin, d.destination, d.cars) for d in instance.demands] == [("zone-A", "4", 90)]
+    assert {n.id: n.zone_id for n in instance.nodes if n.zone_id} == {"4": "B", "zone-A": "A"}
     for told in ("never congest", "lanes have one", "Two-way", "closed to cars", "several nodes"):
         assert told in " ".join(assumptions)
     assert toolkit.solve(instance).status == "converged"
