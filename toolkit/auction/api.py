@@ -91,7 +91,8 @@ def _model_details(case: Case, found: Incumbent, run: Run) -> dict[str, Any]:
     if options.model == "ro":
         within = uncertainty_of(case.auction, options)
         details["robust"] = {"set": within.name, "gamma": within.gamma}
-        details["worst_case"] = found.costing and case.by_lane(found.costing.demand)
+        worst = None if found.objective is None else found.costing
+        details["worst_case"] = worst and case.by_lane(worst.demand)
         if within.warning:
             run.warn(within.warning)
     return details
