@@ -92,3 +92,16 @@ def test_a_row_of_statistics_is_no_scenario(instances, tmp_path, text):
     told, auction = [], toolkit.read(instances / "three-lanes.xml")
     assert read_history(tmp_path / "past.csv", auction, told.append) == (Scenario((4, 3, 7)),)
     assert any("no period" in warning for warning in told)
+
+
+def test_a_history_takes_the_readers_flags(cli, instances, tmp_path):
+    past = tmp_path / "past.csv"
+    rows = "".join(f"2024;{lane};{loads}\n" for lane, loads in ((1, "3,500"), (2, 3), (3, 8)))
+    past.write_bytes(f"Год;Линия;Рейсы\n{rows}".encode("cp1251"))
+    solve = ("solve", instances / "three-lanes.xml", "--model=m", "--json")
+    flags = ("--encoding=cp1251", "--decimal=comma")
+    names = ("--column=period=Год", "--column=lane=Линия", "--column=volume=C")
+    assert cli(*solve, "--history", past).code == 2
+    assert cli(*solve, *flags).code == 2  # they would have no effect
+    result = cli(*solve, "--history", past, *flags, *names).json
+    assert [lane["volume"] for lane in result["lanes"]] == [3.5, 3, 8]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from formulations.errors import some
 from toolkit.files.bids.account import Account
 from toolkit.files.bids.facts import LaneEntry
+from toolkit.files.bids.loads import Fact
 from toolkit.files.bids.offers import Line, Offer, OfferBook
 from toolkit.files.bids.vocabulary import is_generic
 from toolkit.files.sheets import Row
@@ -27,8 +28,7 @@ _COMPANY = re.compile(r"inc|llc|ltd|co|corp|company|gmbh|bv|sa|the|copy|revised|
 
 class _Quote(NamedTuple):
     amount: float
-    row: Row
-    column: str
+    source: Line | Fact
 
 
 def outliers(book: OfferBook, offers: list[Offer]) -> set[Row]:
@@ -36,32 +36,32 @@ def outliers(book: OfferBook, offers: list[Offer]) -> set[Row]:
     quotes: dict[LaneEntry, list[_Quote]] = defaultdict(list)
     for offer in offers:
         for line in offer.lines if offer.quoted else ():
-            quotes[line.lanes[0]].append(_Quote(line.price or 0.0, line.row, line.column))
+            quotes[line.lanes[0]].append(_Quote(line.price or 0.0, line))
     high = set()
     for lane, bids in quotes.items():
         facts = (lane.facts.get(name) for name in ("current-price", "spot-price"))
-        known = [_Quote(fact.value, fact.row, fact.column) for fact in facts if fact and fact.value]
+        known = [_Quote(fact.value, fact) for fact in facts if fact and fact.value]
         # The buyer's own prices settle which of few bids is odd. Spot is often far dearer.
         among = bids if len(bids) > 2 else [*bids, *known[:1]]
         amounts = [quote.amount for quote in among]
         name = book.lanes.id(lane)
         if len(among) == 2 and max(amounts) > ODD_PAIR * min(amounts):
             one, other = among
-            there = other.row.where(other.column)
+            there = other.source.row.where(other.source.column)
             _warn(book.account, one, f'{there} has {other.amount:,.2f} for lane "{name}"')
         elif len(among) > 2:
             usual = median(amounts)
             for quote in (*bids, *known):
-                reach = ODD_PAIR if quote.column.startswith("spot") else OUTLIER
+                reach = ODD_PAIR if quote.source is lane.facts.get("spot-price") else OUTLIER
                 if not usual / reach <= quote.amount <= usual * reach:
                     _warn(book.account, quote, f'the median on lane "{name}" is {usual:,.2f}')
-                    if quote.amount > usual and quote in bids:
-                        high.add(quote.row)
+                    if quote.amount > usual and isinstance(quote.source, Line):
+                        high.add(quote.source.row)
     return high
 
 
 def _warn(account: Account, quote: _Quote, others: str) -> None:
-    row, column = quote.row, quote.column
+    row, column = quote.source.row, quote.source.column
     account.warn(
         f'{row.where(column)}: {row.table.heading(column)} "{row.text(column)}" comes to '
         f"{quote.amount:,.2f} a load, and {others}. It was read as written; check it.",

@@ -89,9 +89,9 @@ class Money:
                 f"{_ISO.get(code, code)}={1 / worth:.6g}."
             )
 
-    def number(self, row: Row, column: Where) -> float | None:
+    def number(self, row: Row, column: str) -> float | None:
         """A plain amount, in the auction's currency."""
-        value = row.number(column)
+        value = row.number(column) if column in row.table.positions else None
         return value and value * self.factor(row, column)
 
     def factor(self, row: Row, column: Where) -> float:

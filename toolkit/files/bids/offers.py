@@ -19,6 +19,7 @@ _ALONE = re.compile(
     r"(?i)no|false|(single|individual|stand[- ]?alone|solo)([- ]?(lane|bid))?|no (package|bundle)"
 )
 _NO_ID = re.compile(r"(?i)yes|true|y|n|0|package|bundled?")
+_RATE_COLUMNS = {*RATES, "package-rate"}
 _STRICTEST = {"min-volume": max, "max-volume": min, "shortage-penalty": max}
 
 
@@ -54,7 +55,7 @@ class Line:
     @property
     def column(self) -> str:
         """That of its rate."""
-        columns = [name for name in (*RATES, "package-rate") if name in self.row.table]
+        columns = [name for name in self.row.table.positions if name in _RATE_COLUMNS]
         return next((name for name in columns if self.row.cell(name) != ""), columns[0])
 
 
@@ -92,7 +93,12 @@ class OfferBook:
 
     def read(self, table: Table, rows: list[tuple[Row, list[LaneEntry]]]) -> None:
         self._prices[table] = PriceReader(table, self.lanes.money, self.account)
-        limits = [n for n in ("min", "max") if any(c.startswith(f"{n}-") for c in table.positions)]
+        limits = [
+            f"{end}-volume"
+            for end in ("min", "max")
+            if any(name.startswith((f"{end}-volume", f"{end}-share")) for name in table.positions)
+        ]
+        described = set()
         for row, lanes in rows:
             line = self._line(row, lanes, limits)
             if not (text := row.text("carrier")):
@@ -101,7 +107,10 @@ class OfferBook:
                 continue
             if (carrier := self.names.add(text)) not in self.carriers:
                 self.carriers[carrier] = CarrierEntry()
-            self.describe(carrier, row)
+            traits = carrier, row.cell("carrier-name"), row.cell("carrier-group")
+            if traits not in described:
+                described.add(traits)
+                self.describe(carrier, row)
             self.carriers[carrier].rows.append(row)
             if row.text("is-incumbent").casefold() in YES and len(lanes) == 1:
                 lanes[0].state("incumbent", text, row, "carrier")
@@ -135,7 +144,7 @@ class OfferBook:
         table, money = row.table, self.lanes.money
         price, fuel = self._prices[table].price(row, lanes) or (None, None)
         terms: dict[str, float] = {}
-        for name in (f"{end}-volume" for end in limits):
+        for name in limits:
             volume = min(lane.get("volume") or 0.0 for lane in lanes)
             if (value := self.lanes.loads.limit(row, name, lanes[0].period, volume)) is not None:
                 terms[name] = value

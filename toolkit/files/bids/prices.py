@@ -19,6 +19,7 @@ from toolkit.files.sheets.units import words_in
 _UNITS = {"/load": "load", "/mi": "mile", "/mile": "mile", "/km": "km"}
 _UNITS |= dict.fromkeys(("flat", "/trip", "/truck"), "load")
 _CHARGE_UNITS = ("%", *_UNITS)
+_ADJUSTING = ("min-charge", "discount", "rate-type", "fuel-included", *ALL_IN)
 _BASES = {
     **dict.fromkeys(("flat", "flatrate", "load", "trip", "shipment", "truckload", "fixed"), "load"),
     **dict.fromkeys(("mile", "mi", "mileage", "rpm", "cpm"), "mile"),
@@ -53,11 +54,15 @@ class PriceReader:
         self._rates = [column for column in RATES if column in table]
         self._fuels = [column for column in FUELS if column in table]
         self._charges = [c for c in table.positions if c.startswith(("accessorials", "charge "))]
+        adjusting = (*self._fuels, *self._charges, *(c for c in _ADJUSTING if c in table))
+        self._bare = len(self._rates) == 1 and not adjusting
         self._small: dict[tuple[str, float], bool] = {}
 
     def price(self, row: Row, lanes: list[LaneEntry]) -> Price | None:
         """What one load on each of the row's lanes costs in all; ``None`` for no bid."""
         quotes = [quote for column in self._rates if (quote := self._quote(row, column, lanes))]
+        if self._bare and quotes and not row.faulty:
+            return Price(quotes[0].amount, None)
         least = self._money.number(row, "min-charge") or 0.0
         if row.faulty or not quotes:
             return None

@@ -47,6 +47,7 @@ class Sorter:
             if not all(parse(texts[n]) for n in self._known)
         ]
         self._data: list[list[Cell]] = []
+        self._starts: set[Cell] = set()
         self._sums = 0
         self._block = 0
         """Where the data since the last total begins."""
@@ -58,13 +59,23 @@ class Sorter:
         in_footer = False
         for n, (_, cells) in enumerate(lines):
             in_footer |= n == last_gap
-            kind = self._kind(self._texts(cells), cells, n == len(lines) - 1, in_footer)
+            kind = None
+            if not self._is_plain(cells):
+                kind = self._kind(self._texts(cells), cells, n == len(lines) - 1, in_footer)
             if kind is None:
                 self._data.append(cells)
+                if 0 in self._textual and cells[0] != "" and cells[0] not in self._starts:
+                    self._starts.update([] if _SUMMARY.search(shown(cells[0])) else cells[:1])
                 in_footer = False
             else:
                 self._block = len(self._data)
             yield kind
+
+    def _is_plain(self, cells: list[Cell]) -> bool:
+        """A quick test that most rows pass: they start like an earlier row, and hold a number."""
+        if cells[0] not in self._starts or len(cells) < self._width:
+            return False
+        return any(parse(shown(cells[n])) for n in self._numeric)
 
     def _texts(self, cells: list[Cell]) -> list[str]:
         texts = [cell if isinstance(cell, str) else shown(cell) for cell in cells]

@@ -21,6 +21,8 @@ DELIMITERS = "\t;|,"
 _CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1257", "cp850", "mac-roman", "cp932", "gbk")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _WESTERN_MARKS = "€£¥¢°–—‘’“”„«»…•·®©™×§\xa0"
+_CLEAN = re.compile(r"(?:[A-Za-z0-9.,$%-]|(?<=[A-Za-z0-9]) (?=[A-Za-z0-9]))*+")
+"""A row in which no cell needs tidying, as most are."""
 _AS_TEXT = re.compile(r'="([^"]*)"')
 
 
@@ -58,9 +60,12 @@ def _rows(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[Cel
         for cells in reader:
             if cells == ["\uffff"]:
                 return
-            if _swallows(cells, delimiter):
+            if _CLEAN.fullmatch(",".join(cells)):
+                yield line, list(cells)
+            elif _swallows(cells, delimiter):
                 raise csv.Error
-            yield line, [_cell(cell) for cell in cells]
+            else:
+                yield line, [_cell(cell) for cell in cells]
             line = reader.line_num + 1
     except csv.Error:
         message = f"row {line}: a quotation mark is not closed, or a cell is far too long"

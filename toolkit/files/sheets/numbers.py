@@ -59,10 +59,6 @@ class Typed(NamedTuple):
     unit: str
     currency: str
 
-    @property
-    def ambiguous(self) -> bool:
-        return len(set(self.values.values())) > 1
-
 
 def currency_in(text: str) -> str:
     """The currency that a text names, in one spelling. A code outranks a bare dollar sign."""

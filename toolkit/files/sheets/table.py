@@ -152,15 +152,17 @@ class Table:
                 self._marks[None] = sum(map(self._marks_in, columns), Counter())
             else:
                 cells = (row.cell(position) for row in self.rows)
-                typed = (parse(cell) for cell in cells if isinstance(cell, str))
-                marks = (next(iter(t.values)) for t in typed if t and len(t.values) == 1)
-                self._marks[position] = Counter(marks)
+                texts = Counter(cell for cell in cells if isinstance(cell, str))
+                marks = self._marks[position] = Counter()
+                for text, count in texts.items():
+                    if (typed := parse(text)) and len(typed.values) == 1:
+                        marks[next(iter(typed.values))] += count
         return self._marks[position]
 
     def resolve(self, typed: Typed, row: "Row", position: int) -> float | None:
         """The value of a typed number, whose decimal mark --decimal or the other cells decide."""
-        values, text = typed.values, row.cell(position)
-        if len(values) == 2 and not typed.ambiguous:
+        values = typed.values
+        if len(values) == 2 and values["."] == values[","]:
             return values["."]
         if self.reading and self.reading.decimal:
             marks: Iterable[str] = DECIMAL_MARKS[self.reading.decimal]
@@ -170,12 +172,14 @@ class Table:
             (own,) = values
             if own == (max(marks, key=marks.__getitem__) if isinstance(marks, Counter) else marks):
                 return values[own]
+            text = row.cell(position)
             other = _MARK_NAMES["." if own == "," else ","]
             message = f'"{text}" does not fit the decimal {other} of the other numbers'
             row.problem(position, message, f"Write it with a decimal {other}.")
             return None
         if len(set(marks)) == 1:
             return values[next(iter(marks))]
+        text = row.cell(position)
         english = typed.currency in ("$", "USD", "£") or (
             self.grid.delimiter == "," and not typed.currency
         )
@@ -254,10 +258,12 @@ class Row:
         signed: bool = False,
     ) -> tuple[float | None, str]:
         """A number with its unit, which is empty or one of ``units``, such as ``%`` or ``/mi``."""
-        table, position = self.table, self.table.position(column)
+        table = self.table
+        position = column if isinstance(column, int) else table.positions.get(column)
         if position is None and not required:
             return None, ""
-        cell, text = self.cell(column), self.text(column)
+        cell = self.cell(column)
+        text = cell if isinstance(cell, str) else self.text(column)
         if position is None or (not isinstance(cell, Figure) and is_blank(text)):
             if required and not isinstance(cell, Unreadable):
                 self.problem(column, "it holds no number", "Fill it in, or remove the row.")
