@@ -1,5 +1,6 @@
 """How far the command overruns --time-limit on large inputs, with its printing and saving."""
 
+import json
 import os
 import tempfile
 from pathlib import Path
@@ -20,7 +21,11 @@ def overruns(name: str, instance: Path, *flags: object) -> None:
             "solve", instance, "--time-limit", limit, "--output", output, "--quiet", *flags
         )
         overrun, allowed = run.seconds - reading - limit, max(2, limit / 10)
-        measured = f"{overrun:+.1f} s, after {reading:.1f} s of reading; exit {run.code}"
+        solving = json.loads((output / "result.json").read_bytes())["seconds"]
+        measured = (
+            f"{overrun:+.1f} s, of which {solving - limit:+.1f} s in the solve; "
+            f"{reading:.1f} s of reading; exit {run.code}"
+        )
         met = overrun <= allowed and run.code in (0, 4)
         figure(f"{name}, over a limit of {limit} s", measured, f"at most {allowed:g} s", met)
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from formulations.errors import some
 from toolkit.report.description import Listing
-from toolkit.report.measures import Entry, lane_cost, ratio
+from toolkit.report.measures import Entry, basis, lane_cost, ratio
 from toolkit.report.savings import lane_saving, main_saving
 from toolkit.results import Result
 
@@ -14,7 +14,7 @@ _VOLUMES = {"m": " (means over the scenarios)", "ro": " (in the worst case)"}
 
 def award_listings(result: Result) -> Iterator[Listing]:
     names = {entry["carrier"]: entry["name"] or entry["carrier"] for entry in result.carriers}
-    note, penalised = _VOLUMES.get(result.model, ""), any(a["penalty"] for a in result.awards)
+    note, penalised = _VOLUMES.get(basis(result), ""), any(a["penalty"] for a in result.awards)
     main = main_saving(result)
     packages = {(a["carrier"], a["bid"]) for a in result.awards if len(a["lanes"]) > 1}
     spread = any(

@@ -7,9 +7,9 @@ from typing import Any
 from formulations.errors import InputError, Problem, refuse
 from toolkit.files.results import checked
 from toolkit.options import Options
-from toolkit.report.measures import Entry, cost_parts, lane_cost
+from toolkit.report.measures import Entry, basis, cost_parts, lane_cost
 from toolkit.report.savings import assumed_spot_differs
-from toolkit.results import Result, new_result
+from toolkit.results import Result, has_answer, new_result
 from toolkit.run import Run
 
 Change = dict[str, float | None]
@@ -48,7 +48,7 @@ def compare(results: Any) -> Result:
 
 def comparison_of(found: Mapping[str, Result], run: Run, evaluations: Sequence[Result]) -> Result:
     """``compare``, for results that are checked and of one kind."""
-    solved = {label: result for label, result in found.items() if result.objective is not None}
+    solved = {label: result for label, result in found.items() if has_answer(result)}
     for label, result in found.items():
         if label not in solved:
             run.warn(f"{label} has nothing to compare: its status is {result.status}.")
@@ -172,7 +172,7 @@ def _add_award_changes(
     found: dict[str, Any], old: Result, new: Result, lanes: Pairs, carriers: Pairs
 ) -> None:
     """A change in cost is left out where it would rest on other volumes, or an assumed price."""
-    bases = {result.model if result.model in ("m", "ro") else "forecast" for result in (old, new)}
+    bases = {basis(old), basis(new)}
     same = len(bases) == 1
     same &= not any(_change(a.get("volume"), b.get("volume"))["change"] for a, b in lanes)
     names = {c["carrier"]: c["name"] for result in (old, new) for c in result.carriers}

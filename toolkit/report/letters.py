@@ -19,8 +19,9 @@ from toolkit.files.output import file_stems, staged, unused_name
 from toolkit.files.results import checked
 from toolkit.files.xlsx import Formatted, Rows, write_workbook
 from toolkit.report.discretion import Discretion
+from toolkit.report.measures import basis
 from toolkit.report.wording import counted
-from toolkit.results import Result
+from toolkit.results import Result, has_answer
 
 Row = dict[str, Any]
 
@@ -71,7 +72,7 @@ def write_letters(
 def _award_of(auction: Auction, given: Any) -> Result:
     """A letter is a promise, so the result must be of this auction, at these prices."""
     (label, result), *more = checked(given).items()
-    if more or result.kind != "auction" or result.objective is None:
+    if more or result.kind != "auction" or not has_answer(result):
         raise InputError(Problem("this is not one award", "Give a result of `solve`.", label))
     faults = []
     if {lane["lane"] for lane in result.lanes} != auction.lane.keys():
@@ -141,7 +142,7 @@ class _Awards(_Letter):
             loads = [award["volume"] for _, award in won]
             facts["Loads"] = None if None in loads else _amount(sum(loads), 1)
             facts["Value"] = _amount(sum(award["cost"] for _, award in won), 2)
-            facts["Basis"] = _VOLUMES.get(self._result.model, "Loads are forecasts.") + (
+            facts["Basis"] = _VOLUMES.get(basis(self._result), "Loads are forecasts.") + (
                 " Values are at your rates, before any discount or penalty."
             )
         if backups:

@@ -17,6 +17,13 @@ def cost_parts(result: Entry) -> dict[str, float]:
     return {key: cost for key in keys if (cost := result["costs"].get(key)) is not None}
 
 
+def basis(result: Entry) -> str:
+    """The volumes that an award is priced at: ``m``'s, ``ro``'s, ``mean`` or ``forecast``."""
+    if result["model"] not in ("m", "ro"):
+        return "forecast"
+    return "mean" if result["objective"] is None else result["model"]
+
+
 def lane_cost(lane: Entry) -> float:
     return lane["contract_cost"] + lane["spot_cost"] + lane["penalty"]
 

@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 
 from toolkit.report.description import Column, Section
 from toolkit.report.plots.style import inline
-from toolkit.report.wording import compact, printable
+from toolkit.report.wording import compact, currency_prefix, printable
 from toolkit.version import __version__
 
 PAGE_ROWS = 15
@@ -39,6 +39,7 @@ def page(title: str, sections: Sequence[Section]) -> str:
         svg=lambda chart, prefix: Markup(inline(chart, prefix)),
         rows=_rows,
         compact=compact,
+        currency_prefix=currency_prefix,
         page_rows=PAGE_ROWS,
         version=__version__,
     )

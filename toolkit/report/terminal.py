@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from toolkit.report.description import Column, Listing, Section, Tile
-from toolkit.report.wording import number, one_line, printable
+from toolkit.report.wording import currency_prefix, number, one_line, printable
 
 MAX_NOTES = 20
 """A judgement: about a screenful."""
@@ -33,7 +33,7 @@ def show(section: Section) -> None:
 
 
 def _headline(tile: Tile, currency: str | None) -> str:
-    unit = f"{currency} " if tile.money and currency else ""
+    unit = currency_prefix(currency) if tile.money else ""
     return unit + _text(tile.value) + f" ({tile.note})" * bool(tile.note)
 
 

@@ -43,7 +43,12 @@ def compact(value: float) -> str:
 
 def money(value: float, currency: str | None) -> str:
     """A sum for a headline, behind its currency if that is known."""
-    return f"{currency} {compact(value)}" if currency else compact(value)
+    return f"{currency_prefix(currency)}{compact(value)}"
+
+
+def currency_prefix(currency: str | None) -> str:
+    """A code takes a space, as in EUR 5, and a sign takes none, as in $5."""
+    return f"{currency}{' ' * currency[-1].isalpha()}" if currency else ""
 
 
 def counted(count: int, noun: str) -> str:

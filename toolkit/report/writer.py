@@ -14,7 +14,7 @@ from toolkit.report.description import Chart, Section
 from toolkit.report.kinds import kind_of
 from toolkit.report.wording import short_labels
 from toolkit.report.workbook import write_results_workbook
-from toolkit.results import Result
+from toolkit.results import Result, has_answer
 from toolkit.run import Run
 
 FORMATS = (".html", ".htm", ".xlsx", ".png", ".svg")
@@ -62,7 +62,7 @@ def _with_comparisons(found: dict[str, Result]) -> dict[str, Result]:
     evaluations = [result for result in found.values() if result.kind == "evaluation"]
     given = {result.of for result in found.values() if result.kind == "comparison"}
     for kind, key, identity in (("auction", "lanes", "lane"), ("traffic", "arcs", "id")):
-        solved = {n: r for n, r in found.items() if r.kind == kind and r.objective is not None}
+        solved = {n: r for n, r in found.items() if r.kind == kind and has_answer(r)}
         ids = {
             label: ({entry[identity] for entry in result[key]}, result.get("currency"))
             for label, result in solved.items()

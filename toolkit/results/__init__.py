@@ -95,6 +95,11 @@ class Result(Mapping[str, Any]):
         return json.loads(self.to_json())
 
 
+def has_answer(result: Mapping[str, Any]) -> bool:
+    """A stopped run may hold an award, priced at the mean volumes, with no objective for it."""
+    return result.get("objective") is not None or "true_cost" in result
+
+
 def new_result(
     kind: str,
     name: str,

@@ -6,7 +6,17 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic.json_schema import models_json_schema
 
-from toolkit.results import KINDS, auction, batch, comparison, curve, evaluation, policy, traffic
+from toolkit.results import (
+    KINDS,
+    auction,
+    batch,
+    comparison,
+    curve,
+    evaluation,
+    has_answer,
+    policy,
+    traffic,
+)
 from toolkit.results.common import Header
 
 DEFINITIONS: dict[str, tuple[type[Header], type[Header]]] = {
@@ -18,7 +28,7 @@ DEFINITIONS: dict[str, tuple[type[Header], type[Header]]] = {
     "batch": (batch.BatchResult, batch.BatchResult),
     "curve": (curve.CurveResult, curve.CurveResult),
 }
-"""By kind: what every result holds, and what it holds once it has an objective."""
+"""By kind: what every result holds, and what it holds once it has an answer."""
 
 _WORDS = {
     "missing": "is missing",
@@ -37,14 +47,18 @@ def faults(result: Mapping[str, Any]) -> Iterator[str]:
         yield f'"kind" must be one of: {", ".join(KINDS)}'
         return
     always, solved = DEFINITIONS[result["kind"]]
-    definition = always if result.get("objective") is None else solved
+    definition = solved if has_answer(result) else always
     try:
         yield from definition.model_validate(dict(result)).inconsistencies()
     except ValidationError as failure:
         for error in failure.errors():
             place = "".join(f"[{k}]" if isinstance(k, int) else f".{k}" for k in error["loc"])
             yield f'"{place[1:]}" ' + _WORDS.get(error["type"], f"is wrong: {error['msg']}")
-    if definition is not solved and result.get("status") in ("optimal", "converged"):
+    if (
+        always is not solved
+        and result.get("objective") is None
+        and result.get("status") in ("optimal", "converged")
+    ):
         yield f'its status is {result["status"]}, but it has no "objective"'
 
 
@@ -56,7 +70,7 @@ def schema(kind: str) -> dict[str, Any]:
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": f"freightopt {kind} result",
         "properties": {"kind": {"const": kind}},
-        "if": {"properties": {"objective": {"type": "null"}}},
+        "if": {"properties": {"objective": {"type": "null"}}, "not": {"required": ["true_cost"]}},
         "then": links[always, "validation"],
         "else": links[solved, "validation"],
         **shared,

@@ -12,7 +12,7 @@ from jsonschema import Draft202012Validator
 from lxml import html
 
 import toolkit
-from toolkit.results import KINDS, Result
+from toolkit.results import KINDS, Result, has_answer
 from toolkit.results.validation import DEFINITIONS, faults, schema
 
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "version-1"
@@ -40,7 +40,7 @@ def assert_defined(result):
                 if key not in ("model", "method", "seed", "gap"):
                     del job[key]
     always, solved = DEFINITIONS[result.kind]
-    definition = always if result.get("objective") is None else solved
+    definition = solved if has_answer(result) else always
     definition.model_validate(document, extra="forbid")
 
 

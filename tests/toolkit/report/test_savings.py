@@ -120,3 +120,11 @@ def test_awards_of_different_models_are_compared_on_common_scenarios_only(instan
     comparison = html.parse(tmp_path / "a.html").findall(".//section")[-1].text_content()
     assert "Over 99 common scenarios" in comparison
     assert not re.search(r"129\.5|Spend before|Cost split", comparison)
+
+
+def test_an_award_without_an_objective_is_shown_at_its_mean_volumes(results, tmp_path):
+    stopped = results["award"].to_dict() | {"objective": None, "gap": None, "status": "limit"}
+    toolkit.write_report([stopped, results["other"]], tmp_path / "a.html")
+    award, _, comparison = html.parse(tmp_path / "a.html").findall(".//section")
+    assert "The cost at the mean volumes is" in award.text_content()
+    assert "are not compared" in comparison.text_content()

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 from functools import partial
+from math import isclose
 
 from toolkit.files.output import Table
 from toolkit.report.award_listings import award_listings, guide_rows
 from toolkit.report.description import MAX_BARS, Chart, Listing, Section, Tile, new_section
-from toolkit.report.measures import cost_parts, ratio
+from toolkit.report.measures import basis, cost_parts, ratio
 from toolkit.report.savings import Saving, lane_saving, main_saving, savings
 from toolkit.report.wording import compact, counted, money, number, rule_sentence, rule_words
-from toolkit.results import Result
+from toolkit.results import Result, has_answer
 
-_COST = {"m": "Expected cost", "ro": "Worst-case cost"}
+_COST = {"m": "Expected cost", "ro": "Worst-case cost", "mean": "Cost at the mean volumes"}
 _ESTIMATES = {
     "out_of_sample": "Expected cost on new scenarios",
     "vss": "Saved by planning for uncertainty (VSS)",
@@ -21,7 +22,7 @@ _ESTIMATES = {
 
 def tables(result: Result) -> dict[str, Table]:
     totals = {key: result.get(key) for key in ("true_cost", "adjustment", "objective")}
-    for saving in savings(result) if result.objective is not None else ():
+    for saving in savings(result) if has_answer(result) else ():
         if saving.lanes is None:
             totals[f"baseline_{saving.key}"] = saving.baseline
             totals[f"saving_against_{saving.key}"] = float(f"{saving.amount:.12g}")
@@ -45,7 +46,7 @@ def tables(result: Result) -> dict[str, Table]:
 
 
 def section(result: Result) -> Section:
-    solved = result.objective is not None
+    solved = has_answer(result)
     found = new_section("Award", result, _verdict(result) if solved else "")
     if result.status == "infeasible":
         found.verdict += " Any one of the changes below ends this conflict."
@@ -63,7 +64,7 @@ def section(result: Result) -> Section:
 
 
 def _verdict(result: Result) -> str:
-    currency, what = result.get("currency"), _COST.get(result.model, "Total cost").lower()
+    currency, what = result.get("currency"), _COST.get(basis(result), "Total cost").lower()
     cost = f"The {what} is {money(result.true_cost, currency)}"
     current = next((s for s in savings(result) if s.key == "current" and not s.lanes), None)
     if current and not current.left_out:
@@ -98,12 +99,12 @@ def _saving_tile(saving: Saving) -> Tile:
 
 def _tiles(result: Result) -> Iterator[Tile]:
     note = "best found in the time" if result.status == "limit" else "at the bids' own prices"
-    if result.get("scenarios"):
+    if result.get("scenarios") and basis(result) == "m":
         note = f"mean of {counted(result.scenarios, 'scenario')}"
-    if robust := result.get("robust"):
+    if (robust := result.get("robust")) and basis(result) == "ro":
         gamma = robust.get("gamma")
         note = f"{robust['set']} set" + ("" if gamma is None else f", gamma {gamma:g}")
-    yield Tile(_COST.get(result.model, "Total cost"), result.true_cost, note, money=True)
+    yield Tile(_COST.get(basis(result), "Total cost"), result.true_cost, note, money=True)
     yield from map(_saving_tile, savings(result))
     if refusals := result.get("after_refusals"):
         note = f"expected; {compact(refusals['spot_loads'])} loads end on spot"
@@ -115,7 +116,7 @@ def _tiles(result: Result) -> Iterator[Tile]:
     if risk := result.get("risk"):
         note = f"CVaR: mean of the worst {100 * (1 - risk['level']):.3g}%"
         yield Tile("Cost in a bad case", risk["cvar"], note, money=True)
-    if abs(result.objective - adjusted) > 1e-7 * max(1, abs(result.objective)):
+    if result.objective is not None and not isclose(result.objective, adjusted, rel_tol=1e-7):
         yield Tile("Objective", result.objective, "what was minimised", money=True)
     yield Tile("Carriers", len(result.carriers), counted(len(result.awards), "winning bid"))
     if volume := sum(lane["volume"] or 0 for lane in result.lanes):
@@ -161,7 +162,7 @@ def charts(result: Result) -> Iterator[Chart]:
     from toolkit.report.plots.bars import bars, height_for, stacks
     from toolkit.report.plots.style import BLUE, GREEN, GREY, RED
 
-    if result.objective is None:
+    if not has_answer(result):
         return
     split, total, main = cost_parts(result), compact(result.true_cost), main_saving(result)
     unit = f" ({result.currency})" if result.get("currency") else ""
