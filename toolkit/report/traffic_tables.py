@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import compress, count
 from operator import mul
 from typing import Any
 
@@ -44,7 +45,8 @@ def _without(entry: Entry, *keys: str) -> dict[str, Any]:
 
 
 def _length(result: Result) -> float:
-    return (result.horizon["end"] - result.horizon["start"]) / result.horizon["intervals"]
+    horizon = result.horizon
+    return float(horizon["end"] - horizon["start"]) / int(horizon["intervals"])
 
 
 def time_at(result: Result, boundary: int) -> float:
@@ -68,16 +70,21 @@ def _route(path: Entry) -> dict[str, str]:
     return {"path": path["id"], "from": path["from"], "to": path["to"], "arcs": arcs}
 
 
+def _used(path: Entry) -> list[int]:
+    """The intervals in which anybody departs, which on a large network are few."""
+    return sorted({*compress(count(), path["cars"]), *compress(count(), path["trucks"])})
+
+
 def path_row(result: Result, path: Entry) -> Entry:
-    rates = [cars + trucks for cars, trucks in zip(path["cars"], path["trucks"], strict=True)]
-    total = sum(rates)
-    busy = [index for index, rate in enumerate(rates) if rate > _TRACE * total]
+    rates = {index: path["cars"][index] + path["trucks"][index] for index in _used(path)}
+    total, length = sum(rates.values()), _length(result)
+    busy = [index for index, rate in rates.items() if rate > _TRACE * total]
     mean_cost = path.get("mean_cost")
     if mean_cost is None and path["cost"]:
         costs = {"cars": path["cost"], "trucks": path.get("truck_cost") or path["cost"]}
         mean_cost = ratio(sum(sum(map(mul, path[key], costs[key])) for key in CLASSES), total)
     return _route(path) | {
-        **{key: _length(result) * sum(path[key]) for key in CLASSES},
+        **{key: length * sum(filter(None, path[key])) for key in CLASSES},
         "first_departure": time_at(result, busy[0]) if busy else None,
         "last_departure": time_at(result, busy[-1] + 1) if busy else None,
         "mean_travel_time": path["travel_time"],
@@ -94,17 +101,16 @@ def _departures(result: Result) -> Iterator[Entry]:
         route = _route(path) | {"arrival_time": demand["arrival_time"]}
         window = {key: demand[key] for key in _WINDOW if demand.get(key) is not None}
         truck_cost = path.get("truck_cost")
-        for index, (cars, trucks) in enumerate(zip(path["cars"], path["trucks"], strict=True)):
-            if cars or trucks:
-                yield route | {
-                    "start": times[index],
-                    "end": times[index + 1],
-                    "cars": length * cars,
-                    "trucks": length * trucks,
-                    "cost": path["cost"][index] if path["cost"] else None,
-                    **({"truck_cost": truck_cost[index]} if truck_cost else {}),
-                    **window,
-                }
+        for index in _used(path):
+            yield route | {
+                "start": times[index],
+                "end": times[index + 1],
+                "cars": length * path["cars"][index],
+                "trucks": length * path["trucks"][index],
+                "cost": path["cost"][index] if path["cost"] else None,
+                **({"truck_cost": truck_cost[index]} if truck_cost else {}),
+                **window,
+            }
 
 
 def arc_row(arc: Entry) -> dict[str, Any]:

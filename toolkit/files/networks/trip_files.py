@@ -156,7 +156,8 @@ def _mode_column(sheet: Sheet, columns: dict[str, int]) -> str | None:
         if position == sheet.positions.get("volume") or mode_of(heading):
             continue
         may_be = _is_of_modes(heading) or not any(map(_DESCRIPTIVE.fullmatch, words(heading)))
-        if may_be and any(map(mode_of, set(sheet.texts(position)))):
+        labels = set(sheet.texts(position)) if may_be else ()
+        if any(mode_of(label) for label in labels if label[:1].isalpha()):
             return heading
     return next(filter(_is_of_modes, columns), None)
 

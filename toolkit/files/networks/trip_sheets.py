@@ -32,7 +32,7 @@ VOLUME = Column("volume", ("demand", "trips", "flow", "value"), numeric=True, va
 _LIST = (*ENDS, VOLUME)
 _TOTAL = re.compile(r"((grand|row|col|column)_)?(totals?|sum|all):?", re.IGNORECASE)
 _PLAIN_TEXT = re.compile(r"[\w.+,\n-]*", re.ASCII)
-_PLAIN_NUMBERS = re.compile(r"(?:[0-9]{1,11}(?:\.[0-9]*)?(?:[eE]-[0-9]+)?,)*+")
+_PLAIN_NUMBERS = re.compile(r"(?:(?:[0-9]{1,11}(?:\.[0-9]*)?(?:[eE]-[0-9]+)?|NaN|),)*+")
 
 
 class Sheet(ABC):
@@ -98,7 +98,7 @@ class PlainSheet(Sheet):
         found = self.texts(position)
         if not _PLAIN_NUMBERS.fullmatch(",".join(found) + ","):
             raise NotPlain
-        return list(map(float, found))
+        return [float(text) if text and text != "NaN" else None for text in found]
 
 
 class GeneralSheet(Sheet):

@@ -21,7 +21,10 @@ def height_for(paths: int) -> float:
 def _rates(axes: Any, paths: Sequence[Entry], horizon: Entry) -> tuple[Any, Any]:
     """Draws these paths' trucks on top of their cars. Returns the times and the total rates."""
     edges = np.linspace(horizon["start"], horizon["end"], horizon["intervals"] + 1)
-    cars, trucks = (np.sum([path[key] for path in paths], axis=0) for key in ("cars", "trucks"))
+    cars, trucks = np.zeros((2, horizon["intervals"]))
+    for total, key in ((cars, "cars"), (trucks, "trucks")):
+        for rates in filter(any, (path[key] for path in paths)):
+            total += rates
     both = cars + trucks
     axes.stairs(cars, edges, fill=True, color=BLUE, alpha=0.85, linewidth=0)
     axes.stairs(both, edges, baseline=cars, fill=True, color=ORANGE, linewidth=0)
