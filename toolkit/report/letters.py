@@ -215,20 +215,20 @@ class _Ranks(_Letter):
         return {"Letter": cover, "Bids": _table(rows)}
 
     def _bid(self, carrier: Carrier, bid: Bid, lane: str) -> Row:
-        """The headings are those of a bid sheet, so that it can be imported when it comes back."""
+        """The headings are those of a bid sheet, so that it can be imported when it comes back.
+
+        They state the period, for otherwise the import would take that of the list of lanes.
+        """
         part = _part_on(self._auction, bid, lane)
-        penalty = next((r.shortage_penalty for r in bid.rates if r.lane == lane), None)
-        if penalty is None and part.shortage_penalty is not None:
-            penalty = part.shortage_penalty / len(part.lanes)
         return {
             "Carrier": carrier.id,
             **self._lane(carrier, lane),
             "Package": self._package(carrier, bid),
             "Round": self._round,
             "Rate": _amount(bid.rate(lane), 2),
-            "Min Volume": part.min_volume or None,
-            "Max Volume": part.max_volume,
-            "Shortage Penalty": _amount(penalty, 2) if part.min_volume else None,
+            "Min Loads Per Year": part.min_volume or None,
+            "Max Loads Per Year": part.max_volume,
+            "Shortage Penalty": _amount(part.shortage_penalty, 2) if part.min_volume else None,
         }
 
 

@@ -113,3 +113,25 @@ def test_file_names_are_safe_and_distinct():
         "A-B", "a-b-2", "A-B-2-2", "unnamed", "unnamed-2", "CON_",
         "x" * 50, "x" * 50 + "-2", "é", "é-2",
     ]  # fmt: skip
+
+
+@pytest.mark.parametrize("packages", ["equal", "by-lane"])
+@pytest.mark.filterwarnings("ignore")
+def test_a_round_that_comes_back_changes_only_what_was_changed(tmp_path, packages):
+    (tmp_path / "lanes.csv").write_text("Lane,Loads Per Week,Spot Rate\nA,4,900\nB,4,900\n")
+    (tmp_path / "bids.csv").write_text(
+        "Carrier,Lane,Package,Rate,Min Volume,Max Volume,Shortage Penalty\n"
+        "Acme,A,,500,1,3,70\nBolt,A,Trip,450,2,5,80\nBolt,B,Trip,350,2,5,80\n"
+    )
+    sheets = [tmp_path / "lanes.csv", tmp_path / "bids.csv"]
+    first = toolkit.import_bids(sheets, packages=packages)[0]
+    files = toolkit.write_letters(first, None, tmp_path)
+    book = openpyxl.load_workbook(files[0])
+    next(cell for cell in book["Bids"][2] if cell.value == 500).value = 440
+    book.save(files[0])
+    second = toolkit.import_bids(sheets + files, packages=packages)[0]
+
+    def terms(auction):
+        return [(p.price, p.min_volume, p.max_volume, p.shortage_penalty) for p in auction.parts]
+
+    assert terms(second) == [(440, 52, 156, 70), *terms(first)[1:]]
