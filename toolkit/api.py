@@ -112,11 +112,17 @@ def check(instance: Instance, model: str | None = None, **options: Any) -> Mappi
     }
 
 
-@_collector_paused()
 def build(instance: Instance, model: str | None = None, **options: Any) -> Any:
     """The instance as an ordinary Pyomo model, to change and then ``solve`` or ``export``."""
-    instance, chosen = _prepare(instance, {"model": model, **options})
-    built = _runner(instance.kind).build(instance, chosen)
+    return _build(instance, {"model": model, **options}, "build")
+
+
+@_collector_paused()
+def _build(instance: Instance, given: Mapping[str, Any], builder: str) -> Any:
+    """A domain may have a ``build_to_export``, for a model that nobody will change."""
+    instance, chosen = _prepare(instance, given)
+    runner = _runner(instance.kind)
+    built = getattr(runner, builder, runner.build)(instance, chosen)
     built.freightopt = Origin(instance, chosen)
     return built
 
@@ -179,7 +185,7 @@ def export(
     source = origin.instance if origin else _instance(instance)
     if reason := DOMAINS[source.kind].cannot_export.get(suffix):
         raise InputError(reason)
-    built = instance if origin else build(source, model, **options)
+    built = instance if origin else _build(source, {"model": model, **options}, "build_to_export")
     exported = _runner(source.kind).exportable(built)
     written = write_model(exported, Path(path))
     if notes and isinstance(lines := getattr(exported, "notes", None), list):

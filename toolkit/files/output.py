@@ -8,7 +8,7 @@ import shutil
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -136,7 +136,8 @@ def check_target(path: Path, sources: Iterable[Path] = (), *, folder: bool = Fal
 def write_csv(path: Path, table: Table) -> None:
     """Write rows as UTF-8 CSV, with the mark that spreadsheets need to recognise it."""
     columns = list(dict.fromkeys(key for row in table for key in row))
-    plain = all(text.isascii() for row in table for text in map(str, (*row, *row.values())))
+    cells = chain(columns, (cell for row in table for cell in row.values()))
+    plain = all(str(cell).isascii() for cell in cells if not isinstance(cell, int | float))
     with whole(path) as scratch:
         encoding = "utf-8" if plain else "utf-8-sig"
         with scratch.open("w", encoding=encoding, newline="") as file:

@@ -33,7 +33,7 @@ def award_listings(result: Result) -> Iterator[Listing]:
             "Carrier": lambda entry: names[entry["carrier"]],
             "Bids": "bids",
             "Lanes": "lanes",
-            "Loads": "loads",
+            "Loads #": "loads",
             "Spend $": "cost",
             "Share %": lambda entry: ratio(entry["cost"], result.costs["shipping"]),
             **({"Adjusted spend $": "adjusted_cost"} if result.adjustment else {}),
@@ -47,7 +47,9 @@ def award_listings(result: Result) -> Iterator[Listing]:
             "Carrier": lambda award: names[award["carrier"]],
             "Bid": "bid",
             "Lanes": lambda award: some(award["lanes"]),
-            "Loads on each": "volume",
+            "Loads on each #": lambda award: (
+                None if award.get("volumes") == "by-lane" else award["volume"]
+            ),
             "Price $": "price",
             "Cost $": "cost",
         },
@@ -60,10 +62,10 @@ def award_listings(result: Result) -> Iterator[Listing]:
             "Lane": "lane",
             "Name": "name",
             "Carriers": lambda lane: winners(lane) or "Spot market",
-            "Loads": "volume",
-            "Contracted": "contracted",
-            "Spot": "spot",
-            "Imaginary" if "imaginary_shipments" in result else "Shortage": "shortage",
+            "Loads #": "volume",
+            "Contracted #": "contracted",
+            "Spot #": "spot",
+            "Imaginary #" if "imaginary_shipments" in result else "Shortage #": "shortage",
         },
         {
             "Rate $": lambda lane: ratio(lane["contract_cost"], lane["contracted"]),
@@ -104,7 +106,7 @@ def _routing_guide(result: Result) -> Listing:
             "Role": "role",
             "Rate $": "price",
             "Accepts %": "acceptance",
-            "Expected loads": "expected_loads",
+            "Expected loads #": "expected_loads",
         },
         caption="Offer a load to its primary carrier, then to each backup in turn, then on spot.",
     )

@@ -16,7 +16,8 @@ MAX_BARS = 12
 
 Columns = Mapping[str, str | Callable[[Entry], Any]]
 """By heading, the key of an entry or a function of it. A heading may end in a mark: ``%`` for a
-share, ``$`` for money, and ``±``, alone or before either, for a change, which shows its sign."""
+share, ``$`` for money, ``#`` for loads, and ``±``, alone or before one of those, for a change,
+which always shows its sign."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,9 @@ class Column:
         largest = max(map(abs, known))
         if "%" in self.mark:
             return 1 if largest > 0.05 and self.mark == "%" else 2
-        if largest >= 10_000 or all(float(value).is_integer() for value in known):
+        if largest >= (1000 if "#" in self.mark else 10_000) or all(
+            float(value).is_integer() for value in known
+        ):
             return 0
         if largest >= 1:
             return 1 if largest >= 100 and "$" not in self.mark else 2
@@ -97,7 +100,7 @@ class Listing:
         for heading, source in {**self.columns, **(self.details if whole else {})}.items():
             values = [source(row) if callable(source) else row.get(source) for row in rows]
             name, _, mark = heading.rpartition(" ")
-            if mark not in ("%", "±", "±%", "$", "±$"):
+            if mark not in ("%", "±", "±%", "$", "±$", "#", "±#"):
                 name, mark = heading, ""
             if currency and "$" in mark:
                 name += f" ({currency})"

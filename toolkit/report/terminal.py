@@ -64,7 +64,7 @@ def _text(value: Any) -> str:
 
 
 def _cells(column: Column) -> list[Text]:
-    if column.numeric and "$" in column.mark:
+    if column.numeric and column.mark.endswith(("$", "#")):
         return list(map(Text, column.numbers("-")))
     return [_cell(value, column) for value in column.values]
 

@@ -122,4 +122,4 @@ def test_a_plugins_cost_term_is_defined_and_printed(cli, instances):
     assert_defined(result)
     assert_defined(toolkit.evaluate(auction, [result], scenarios=5))
     costs = cli("solve", file, "--plugin", plugin).out.partition("\nRules ")[2]
-    assert result.cost_terms[0]["rule"] in costs
+    assert all((term["label"] or term["words"][:-1]) in costs for term in result.cost_terms)

@@ -169,7 +169,7 @@ def _listings(change: Entry, kind: str, step: str) -> Iterator[Listing]:
             "Carrier": lambda row: row["name"] or row["carrier"],
             "Lanes before": "lanes_before",
             "Lanes after": "lanes_after",
-            **({"Loads ±": "loads_change", **spend, "Change ±$": "cost_change"} if same else {}),
+            **({"Loads ±#": "loads_change", **spend, "Change ±$": "cost_change"} if same else {}),
         },
         caption="" if costs else sentences,
     )
