@@ -55,9 +55,18 @@ def add_choice(
     def total_rate(b: Any, demand: int, interval: int) -> Any:
         return sum(rate[route, interval] for route in serving[demand])
 
+    def departing(b: Any, route: str) -> Any:
+        return instance.horizon.interval_length * sum(rate[route, :])
+
+    if m.component("cost") is None:
+        b.trips_on = pyo.Expression(b.routes, rule=departing)
+    else:  # Subtotals keep the rows short. Some solvers make a sweep for each entry of the longest.
+        b.trips_on = pyo.Var(b.routes)
+        b.subtotal = pyo.Constraint(b.routes, rule=lambda b, r: b.trips_on[r] == departing(b, r))
+
     @b.Constraint(b.timing)
     def demand_met(b: Any, demand: int) -> Any:  # (4.2) for trucks, and Λ₀ for cars
-        trips = instance.horizon.interval_length * sum(b.total_rate[demand, :])
+        trips = sum(b.trips_on[route] for route in serving[demand])
         return trips == demands[demand].trips(vehicles)
 
     @b.Constraint(b.periods)

@@ -13,6 +13,7 @@ _COLUMNS = (
     Column("arcs", required=True),
     *(Column(name, required=True, numeric=True) for name in ("start", "end")),
     *(Column(name, numeric=True) for name in (*VEHICLE_CLASSES, "arrival_time", *_WINDOW)),
+    *map(Column, ("path", "from", "to", "cost", "truck_cost")),  # A result writes these as well.
 )
 
 
@@ -53,6 +54,7 @@ def _add_sheet(timetable: Timetable, path: Path, reading: Reading | None) -> lis
                     timetable.add(arcs, wish, vehicles, rates, (since, until))
         except Fault as fault:
             row.problem(None, fault.message, fault.remedy)
+    table.note_unread(table.others)
     refuse(table.problems)
     return table.warnings()
 

@@ -37,6 +37,10 @@ def build(instance: Traffic, options: TrafficOptions) -> Any:
     return _dae().build(with_departures(options.applied_to(instance), options), options)
 
 
+def build_to_export(instance: Traffic, options: TrafficOptions) -> Any:
+    return _dae().build(with_departures(options.applied_to(instance), options), options, trim=True)
+
+
 def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     if options.link_model not in (None, model.context.instance.link_model.name):
         raise InputError("link_model is fixed once a model is built; give it to build instead")

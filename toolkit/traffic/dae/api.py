@@ -15,6 +15,8 @@ from toolkit.solvers.ipopt import backend
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.assessment import assess
 from toolkit.traffic.dae.context import (
+    COMFORTABLE_SIZE,
+    EXPORT_MARGIN,
     MARGIN,
     MAX_TO_BUILD,
     MAX_TO_LOAD,
@@ -40,13 +42,22 @@ _MAX_EXPORT_STEPS = 4
 """The default grid of a built model: a finer one needs far wider windows. A judgement."""
 
 
-def build(instance: Traffic, options: TrafficOptions) -> pyo.ConcreteModel:
-    """The whole model, smooth around a compiled equilibrium (or an even spread), its start."""
+def build(instance: Traffic, options: TrafficOptions, *, trim: bool = False) -> pyo.ConcreteModel:
+    """The model, smooth around a compiled equilibrium (or an even spread), which is its start.
+
+    With ``trim``, a large one leaves out the slots that are far too dear there to be used.
+    """
     plan, selfish = starting_plan(
         instance, options, Run(options.time_limit), whole=True,
         most=MAX_TO_BUILD, finest=_MAX_EXPORT_STEPS,
     )  # fmt: skip
-    m = model_around(ActiveSet(instance, plan), replace(options, cold=False), selfish, Run())
+    active = ActiveSet(instance, plan)
+    is_large = plan.steps * active.variables_per_step() > COMFORTABLE_SIZE
+    is_ruled = any(rule.stage == "leader" for rule in instance.rules)
+    is_warm = bool(selfish) and options.loading == "exact" and not options.cold
+    if trim and is_large and is_warm and not is_ruled:
+        active = ActiveSet(instance, plan, EXPORT_MARGIN)
+    m = model_around(active, replace(options, cold=False), selfish, Run())
     stand_alone(m, options)
     return m
 
@@ -130,17 +141,15 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
 
 def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     """Solve a model from ``build``, as its user left it. The answer stays in its variables."""
-    built = model.freightopt.options
+    built = vars(model.freightopt.options) | {"steps": model.steps}
     for key in ("steps", "loading", "scheme", "departures", "trucks", *EXPORT_OPTIONS):
-        if getattr(options, key) not in (
-            getattr(built, key),
-            getattr(model.context.recipe, key, None),
-        ):
+        if getattr(options, key) not in (None, built[key]):
             raise InputError(f"{key} is fixed once a model is built; give it to build instead")
     target = target_gap(options.gap, find_routes(instance), tight=True)
     make_exact(model)
     try:
-        solves = list(rounds(model, options, run, target))
+        solving = run.part(run.remaining - model.rounding_seconds, "", warns=True)
+        solves = list(rounds(model, options, solving, target))
         return own_result(model, options, run, solves, target)
     finally:
         stand_alone(model, options)

@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.common.gc_manager import PauseGC
 
 from formulations.errors import InputError, Problem
 from formulations.traffic.choice_costs import surcharges, window_shares
@@ -26,6 +27,8 @@ from toolkit.traffic.options import TrafficOptions
 # Unused slots that cost this share more than the used ones are left out. A wider margin makes a
 # larger model, and a narrower one may need another solve. A judgement.
 MARGIN = 0.06
+EXPORT_MARGIN = 0.3
+"""Wider, because an outside solver gets no second model. A judgement."""
 # Numbers of variables, set by judgement. The default grid keeps within the first, which Ipopt
 # solves in about a minute. The others refuse models whose set-up would overrun a time limit.
 COMFORTABLE_SIZE = 12_000
@@ -179,7 +182,8 @@ def model_around(
         tuple(selfish), options.model if options.model in LEADERS else None,
         options.loading, options.scheme,
     )  # fmt: skip
-    m = build_model(instance, active.routes, recipe, run.check)
+    with PauseGC():  # Nearly all that is made here lives on.
+        m = build_model(instance, active.routes, recipe, run.check)
     trips = sum(demand.cars + demand.trucks for demand in instance.demands)
     vehicles = trips / len(instance.demands) / len(active.intervals) / 2
     m.context = context = ModelContext(instance, plan.routes, active, recipe, vehicles)

@@ -13,7 +13,7 @@ from pyomo.core.expr.calculus.diff_with_pyomo import DifferentiationException
 # The variables and rows of each dimension: the powers of vehicles and of time.
 _DIMENSIONS = {
     (1, 0): "departed entered volume on_leg conservation occupancy demand_met "
-    "window_met discharged",
+    "trips_on subtotal window_met discharged",
     (1, -1): "cars trucks departing departure rate_cap outflow d_on_leg arc_dynamics propagation "
     "discharge logit_choice",
     (1, -2): "outflow_slope d_outflow outflow_change",

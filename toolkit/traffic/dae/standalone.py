@@ -1,5 +1,6 @@
 """The model as one smooth program, which any NLP solver can take without our rounds."""
 
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,6 +8,7 @@ import pyomo.environ as pyo
 
 from formulations.traffic.equilibrium import unpenalise
 from formulations.traffic.kinks import confine, count_kinks, move_segments, release, round_off
+from toolkit.traffic.dae.context import EXPORT_MARGIN
 from toolkit.traffic.dae.rounds import add_penalty
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.route_labels import aliases
@@ -18,11 +20,12 @@ EXPORT_OPTIONS = "rounding", "window", "complementarity"
 _ROUNDING, _LEADERS_ROUNDING = 0.005, 0.02
 # The default window spans this many intervals, and is halved while the model has more rounded
 # kinks than the second number. A wider one lets a solver go further, and slows it. Judgements.
-_WINDOW_INTERVALS, _COMFORTABLE_KINKS = 3, 40_000
+_WINDOW_INTERVALS, _COMFORTABLE_KINKS = 3, 12_000
 
 
 def stand_alone(m: Any, options: TrafficOptions) -> None:
     """Round the kinks in windows around the model's current point, and bound its times to them."""
+    began = time.monotonic()
     window = options.window or _WINDOW_INTERVALS * m.steps
     while (
         not options.window and window > 1 and count_kinks(m, window * m.step) > _COMFORTABLE_KINKS
@@ -34,6 +37,7 @@ def stand_alone(m: Any, options: TrafficOptions) -> None:
     m.window_bounds = confine(m)
     if options.complementarity != "native":
         add_penalty(m)
+    m.rounding_seconds = time.monotonic() - began  # A solve keeps this long to do it again.
 
 
 def make_exact(m: Any) -> None:
@@ -86,6 +90,11 @@ def _notes(m: Any, native: bool) -> Iterator[str]:
         f"Kinks are rounded over {m.rounding:g} of a step (--rounding), and each shifted time may "
         f"move {m.window} steps or more from its starting value (--window)."
     )
+    if left_out := len(m.context.routes) * m.context.instance.horizon.intervals - len(m.slots):
+        yield (
+            f"To keep it small, it leaves out {left_out:,} pairs of a route and an interval that "
+            f"cost over {EXPORT_MARGIN:.0%} more than those in use (--cold keeps them)."
+        )
     if recipe.selfish and m.context.instance.dispersion:
         yield "The logit rule is written as smooth rows."
     elif recipe.selfish and native:

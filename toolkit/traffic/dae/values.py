@@ -51,7 +51,9 @@ def start_from(
         m.cost[index].set_value(pyo.value(row.expr.args[1]))
     for vehicles in VEHICLE_CLASSES:
         choice = m.component(choice_name(vehicles))
-        if choice is not None and choice.component("excess") is not None:
+        for route, row in getattr(choice, "subtotal", {}).items():
+            choice.trips_on[route].set_value(pyo.value(row.expr.args[1]))
+        if hasattr(choice, "excess"):
             _start_prices(m, vehicles, choice, routes, instance.dispersion)
 
 
