@@ -18,10 +18,14 @@ BLOCK = re.compile(r"^```(\w+)([^\n]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_what_a_page_shows_runs(cli, page, tmp_path, monkeypatch):
-    """Blocks run in order. One with ``title="NAME"`` is a file, which later blocks may use."""
+    """Blocks run in order. One with ``title="NAME"`` is a file, which later blocks may use.
+
+    Each line of output that the auction's tutorial quotes must really be printed.
+    """
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
     text, names = page.read_text(encoding="utf-8"), {"__name__": __name__}
+    printed = []
     for language, extra, body in BLOCK.findall(text):
         if title := re.search(r'title="(.*?)"', extra):
             Path(title[1]).write_text(body, encoding="utf-8")
@@ -34,6 +38,10 @@ def test_what_a_page_shows_runs(cli, page, tmp_path, monkeypatch):
                     expected = re.search(r"# exit (\d)", line)
                     ran = cli(*words[1:])
                     assert ran.code == (int(expected[1]) if expected else 0), (line, ran.err)
+                    printed += (" ".join(shown.split()) for shown in ran.out.splitlines())
+        elif language == "text" and page.name == "tutorial-auction.md":
+            quoted = (" ".join(line.split()) for line in body.splitlines())
+            assert [line for line in quoted if line not in ("", *printed)] == []
     for link in re.findall(r"\]\((?!https?:)([^)#]+)", BLOCK.sub("", text)):
         assert (page.parent / link).exists(), link
 

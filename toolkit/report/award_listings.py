@@ -16,6 +16,7 @@ def award_listings(result: Result) -> Iterator[Listing]:
     names = {entry["carrier"]: entry["name"] or entry["carrier"] for entry in result.carriers}
     note, penalised = _VOLUMES.get(basis(result), ""), any(a["penalty"] for a in result.awards)
     main = main_saving(result)
+    surplus = "Imaginary" if "imaginary_shipments" in result else "Shortage"
     packages = {(a["carrier"], a["bid"]) for a in result.awards if len(a["lanes"]) > 1}
     spread = any(
         (award["carrier"], award["bid"]) in packages and award.get("price") is None
@@ -65,7 +66,7 @@ def award_listings(result: Result) -> Iterator[Listing]:
             "Loads #": "volume",
             "Contracted #": "contracted",
             "Spot #": "spot",
-            "Imaginary #" if "imaginary_shipments" in result else "Shortage #": "shortage",
+            **({f"{surplus} #": "shortage"} if any(i["shortage"] for i in result.lanes) else {}),
         },
         {
             "Rate $": lambda lane: ratio(lane["contract_cost"], lane["contracted"]),

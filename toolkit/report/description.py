@@ -58,7 +58,7 @@ class Column:
         largest = max(map(abs, known))
         if "%" in self.mark:
             return 1 if largest > 0.05 and self.mark == "%" else 2
-        if largest >= (1000 if "#" in self.mark else 10_000) or all(
+        if largest >= (100 if "#" in self.mark else 10_000) or all(
             float(value).is_integer() for value in known
         ):
             return 0

@@ -244,7 +244,7 @@ def _amount(value: float | None, decimals: int) -> Formatted | None:
     """The cell keeps every digit. It shows only those that a reader needs."""
     if value is None:
         return None
-    whole = decimals == 1 and abs(value - round(value)) < 0.05
+    whole = value >= 10_000 or (decimals == 1 and (value >= 100 or value % 1 == 0))
     return Formatted(value, "#,##0" if whole else f"#,##0.{'0' * decimals}")
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from toolkit.files.output import Table
 from toolkit.report.description import Column, Listing, Section
 from toolkit.report.kinds import kind_of
+from toolkit.report.sections import sections_of
 from toolkit.results import Result
 
 Rows = list[Any]
@@ -24,12 +25,14 @@ def write_results_workbook(results: Mapping[str, Result], path: Path) -> None:
 
     overview: Rows = [("Overview", "", "")]
     sheets, data = {"Overview": overview}, _data_sheets(results)
-    for label, result in results.items():
-        section = kind_of(result).section(result)
-        overview += _overview(section, label if len(results) > 1 else section.subtitle)
-        for listing in section.listings if result.kind not in _DATA_ONLY else ():
+    kinds = Counter(result.kind for result in results.values())
+    for label, section in sections_of(results).items():
+        kind = results[label].kind
+        overview += _overview(section)
+        for listing in section.listings if kind not in _DATA_ONLY else ():
             if listing.entries:
-                title = _title(listing, {name.casefold() for name in sheets | data})
+                taken = {name.casefold() for name in sheets | data}
+                title = _title(listing, label if kinds[kind] > 1 else "", taken)
                 sheets[title] = _listing_rows(listing, section.currency)
                 overview.append((f"Sheet: {title}", listing.title, listing.caption or None))
         overview.append((None, None, None))
@@ -39,8 +42,8 @@ def write_results_workbook(results: Mapping[str, Result], path: Path) -> None:
     write_workbook(path, sheets | data)
 
 
-def _overview(section: Section, name: str) -> Iterator[tuple[Any, ...]]:
-    yield f"{section.title}: {name}" if name else section.title, section.verdict, None
+def _overview(section: Section) -> Iterator[tuple[Any, ...]]:
+    yield section.title, section.verdict, section.subtitle or None
     yield from (("Note", text, None) for text in section.notes + section.warnings)
     for tile in section.tiles:
         unit = f" ({section.currency})" if tile.money and section.currency else ""
@@ -49,10 +52,10 @@ def _overview(section: Section, name: str) -> Iterator[tuple[Any, ...]]:
         yield tile.title + unit, value, tile.note or None
 
 
-def _title(listing: Listing, taken: set[str]) -> str:
+def _title(listing: Listing, label: str, taken: set[str]) -> str:
     words = listing.title.partition(" (")[0].partition(",")[0]
-    if len(words) > _TITLE_LENGTH:
-        words = words[: _TITLE_LENGTH + 1].rsplit(" ", 1)[0][:_TITLE_LENGTH]
+    words = f"{words} - {label}" if label else words
+    words = words[:_TITLE_LENGTH].rstrip(" -")
     titles = (f"{words} {n}" if n > 1 else words for n in count(1))
     return next(title for title in titles if title.casefold() not in taken)
 
@@ -86,7 +89,7 @@ def _data_sheets(results: Mapping[str, Result]) -> dict[str, Rows]:
     kinds = Counter(result.kind for result in results.values())
     for label, result in results.items():
         for name, table in kind_of(result).tables(result).items():
-            name = f"{result.kind} {name}" if len(kinds) > 1 else name
+            name = f"{result.kind} {name}" if len(kinds) > 1 and name != "curve" else name
             owner = {"result": label} if kinds[result.kind] > 1 else {}
             sheets.setdefault(name, []).extend({**owner, **row} for row in table)
     return {name.replace("_", " ").capitalize(): _rows(t) for name, t in sheets.items() if t}

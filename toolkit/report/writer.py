@@ -12,6 +12,7 @@ from toolkit.files.results import checked
 from toolkit.report.comparison import comparison_of
 from toolkit.report.description import Chart, Section
 from toolkit.report.kinds import kind_of
+from toolkit.report.sections import sections_of
 from toolkit.report.wording import short_labels
 from toolkit.report.workbook import write_results_workbook
 from toolkit.results import Result, has_answer
@@ -38,7 +39,10 @@ def write_report(
     if suffix == ".xlsx":
         write_results_workbook(found, path)
         return
-    sections = [_section(label, result, len(found) > 1) for label, result in found.items()]
+    sections = list(sections_of(found).values())
+    for section, (label, result) in zip(sections, found.items(), strict=True):
+        about = label if section.title.endswith(f": {label}") else ""
+        section.charts = [replace(c, about=about) for c in kind_of(result).charts(result)]
     _keep_charts(sections, wanted)
     if suffix in (".png", ".svg"):
         _write_picture(path, sections)
@@ -72,17 +76,6 @@ def _with_comparisons(found: dict[str, Result]) -> dict[str, Result]:
         if len(alike) > 1 and kind not in given and f"{kind} comparison" not in found:
             added[f"{kind} comparison"] = comparison_of(alike, Run(), evaluations)
     return found | added
-
-
-def _section(label: str, result: Result, several: bool) -> Section:
-    section = kind_of(result).section(result)
-    section.charts = list(kind_of(result).charts(result))
-    if section.facts:
-        section.facts["Seconds"] = f"{result.seconds:,.1f}"
-    if several and result.kind not in ("comparison", "evaluation"):
-        section.title += f": {label}"
-        section.charts = [replace(chart, about=label) for chart in section.charts]
-    return section
 
 
 def _keep_charts(sections: list[Section], wanted: list[str]) -> None:

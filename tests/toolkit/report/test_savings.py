@@ -118,6 +118,7 @@ def test_awards_of_different_models_are_compared_on_common_scenarios_only(instan
     assert both["common"]["ci95"] == [-end for end in reversed(paired["ci95"])]
     toolkit.write_report(found | {"risk": risk}, tmp_path / "a.html")
     comparison = html.parse(tmp_path / "a.html").findall(".//section")[-1].text_content()
+    assert (tmp_path / "a.html").read_text("utf-8").count("own volumes") == 2
     assert "Over 99 common scenarios" in comparison
     assert not re.search(r"129\.5|Spend before|Cost split", comparison)
 

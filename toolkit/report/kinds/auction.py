@@ -114,7 +114,7 @@ def _tiles(result: Result) -> Iterator[Tile]:
     if result.adjustment:
         yield Tile("Adjusted cost", adjusted, "as the rules judge the bids", money=True)
     if risk := result.get("risk"):
-        note = f"CVaR: mean of the worst {100 * (1 - risk['level']):.3g}%"
+        note = f"mean of the worst {100 * (1 - risk['level']):.3g}%"
         yield Tile("Cost in a bad case", risk["cvar"], note, money=True)
     if result.objective is not None and not isclose(result.objective, adjusted, rel_tol=1e-7):
         yield Tile("Objective", result.objective, "what was minimised", money=True)
@@ -164,20 +164,19 @@ def charts(result: Result) -> Iterator[Chart]:
 
     if not has_answer(result):
         return
-    split, total, main = cost_parts(result), compact(result.true_cost), main_saving(result)
-    unit = f" ({result.currency})" if result.get("currency") else ""
+    split, main, currency = cost_parts(result), main_saving(result), result.get("currency")
+    total, unit = money(result.true_cost, currency), f" ({currency})" if currency else ""
     rows = [("This award", split, total)]
     if main and main.amount > 0 and not (main.lanes or main.left_out or _is_nil(main)):
-        note = f"{total}, and {compact(main.amount)} saved"
+        note = f"{total}, and {money(main.amount, currency)} saved"
         rows = [("This award", split | {"saving": main.amount}, note)]
     rows += [
-        (f"All at {s.against}", {"the same loads": s.baseline}, compact(s.baseline))
+        (f"All at {s.against}", {"the same loads": s.baseline}, money(s.baseline, currency))
         for s in savings(result)
         if not s.lanes
     ]
-    caption = f"In {result.currency}." if unit else ""
     height = 1.1 + 0.4 * max(2, len(rows))
-    yield Chart("costs", "Where the money goes", caption, partial(stacks, rows=rows), height, True)
+    yield Chart("costs", "Where the money goes", "", partial(stacks, rows=rows), height, True)
 
     carriers = sorted(result.carriers, key=lambda entry: -entry["cost"])
     shown = carriers if len(carriers) <= MAX_BARS else carriers[: MAX_BARS - 1]
