@@ -169,6 +169,14 @@ class Auction:
     def parts_on(self) -> Mapping[str, list[Bid]]:
         return self._by_lane(self.parts) if self.has_bundles else self.bids_on
 
+    @cached_property
+    def parts_by(self) -> Mapping[str, list[Bid]]:
+        """For each carrier, the parts of its bids."""
+        found: dict[str, list[Bid]] = {carrier.id: [] for carrier in self.carriers}
+        for part in self.parts:
+            found[part.carrier].append(part)
+        return found
+
     def _by_lane(self, bids: tuple[Bid, ...]) -> Mapping[str, list[Bid]]:
         found: dict[str, list[Bid]] = {lane.id: [] for lane in self.lanes}
         for bid in bids:

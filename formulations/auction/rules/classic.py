@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import inf
 from typing import TYPE_CHECKING
 
-from formulations.auction.bids import Bid, Key
+from formulations.auction.bids import Key
 from formulations.auction.data import Auction
 from formulations.auction.rules import wording
 from formulations.auction.rules.contract import (
@@ -74,10 +74,6 @@ class Winners(_Bounded):
         return f"The award goes to {wording.span(self.min, self.max, wording.counted('carrier'))}."
 
 
-def _parts(auction: Auction, carrier: str) -> list[Bid]:
-    return [part for bid in auction.carrier[carrier].bids for part in auction.parts_of(bid)]
-
-
 class _PerCarrier(_Bounded):
     stage = "assignment"
     carriers: CarrierIds = ()
@@ -86,7 +82,7 @@ class _PerCarrier(_Bounded):
         return list(dict.fromkeys(self.carriers or auction.carrier))
 
     def volumes_asked(self, auction: Auction) -> dict[Key, float]:
-        parts = (part for j in self.chosen(auction) for part in _parts(auction, j))
+        parts = (part for j in self.chosen(auction) for part in auction.parts_by[j])
         return {part.key: self.min for part in parts} if self.min else {}
 
     def in_words(self, auction: Auction) -> str:
@@ -105,7 +101,7 @@ class Coverage(_PerCarrier):
 
     def rows(self, auction: Auction, model: "Assignment") -> Iterator[Row]:
         for j in self.chosen(auction):
-            parts = _parts(auction, j)
+            parts = auction.parts_by[j]
             low, high = (None if b is None else b * model.winner[j] for b in (self.min, self.max))
             lanes = (model.most_demand[lane] for part in parts for lane in part.lanes)
             if self.max is not None and self.max > sum(lanes):
@@ -126,7 +122,7 @@ class CarrierVolume(_PerCarrier):
 
     def rows(self, auction: Auction, model: "Assignment") -> Iterator[Row]:
         for j in self.chosen(auction):
-            volume = sum(model.volume[part.key] for part in _parts(auction, j))
+            volume = sum(model.volume[part.key] for part in auction.parts_by[j])
             yield from between(j, self.min, volume, self.max)
 
     def volume_ranges(self, auction: Auction) -> dict[str, VolumeRange]:

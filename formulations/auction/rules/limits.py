@@ -87,13 +87,17 @@ class Limit(ScopedRule):
 
 def bids_within(auction: Auction, carriers: Collection[str], lanes: list[str]) -> Iterator[Bid]:
     """The carriers' bids, once for each of the lanes that they hold."""
-    named = set(carriers)
-    return (bid for lane in lanes for bid in auction.bids_on[lane] if bid.carrier in named)
+    return (auction.bid[part.award_key] for part, _ in parts_within(auction, carriers, lanes))
 
 
 def parts_within(
     auction: Auction, carriers: Collection[str], lanes: list[str]
 ) -> Iterator[tuple[Bid, str]]:
     """The parts of the carriers' bids, each with every one of the lanes that it holds."""
+    # The search starts from the side of which the scope holds the smaller share.
+    if len(carriers) * len(auction.lanes) < len(lanes) * len(auction.carriers):
+        chosen = set(lanes)
+        parts = (part for j in carriers for part in auction.parts_by[j])
+        return ((part, i) for part in parts for i in part.lanes if i in chosen)
     named = set(carriers)
     return ((part, i) for i in lanes for part in auction.parts_on[i] if part.carrier in named)

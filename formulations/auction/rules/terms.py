@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from math import inf
 from typing import TYPE_CHECKING, Any
 
-from formulations.auction.bids import Bid, Key
+from formulations.auction.bids import Key
 from formulations.auction.data import Auction
 from formulations.auction.rules import wording
 from formulations.auction.rules.contract import (
@@ -37,7 +37,7 @@ class Discount(AuctionRule):
         by_loads = self.min_loads is not None
         size = {lane.id: lane.volume if by_loads else 1 for lane in auction.lanes}
         worth: dict[str, dict[Key, float]] = defaultdict(dict)
-        for part in self._parts(auction):
+        for part in auction.parts_by[self.carrier]:
             for lane in part.lanes:
                 worth[lane][part.award_key] = min(size[lane], part.capacity) if by_loads else 1
         counts = [(size[lane], bids) for lane, bids in worth.items()]
@@ -46,7 +46,7 @@ class Discount(AuctionRule):
     def rows(self, auction: Auction, model: "Assignment") -> Iterator[Row]:
         import pyomo.core as pyo  # here, because `check` loads the rules and must stay instant
 
-        parts = self._parts(auction)
+        parts = auction.parts_by[self.carrier]
         model.block.discounted = spend = pyo.Var(domain=pyo.NonNegativeReals)
         most = sum(part.price * model.most_volume(part) for part in parts)
         yield "spend", spend <= sum(part.price * model.volume[part.key] for part in parts)
@@ -60,10 +60,9 @@ class Discount(AuctionRule):
     def volumes_asked(self, auction: Auction) -> dict[Key, float]:
         # Only a price adjustment can make a load worth more in discount than it is judged to cost.
         judged, share = auction.adjusted_price, self.percent / 100
-        return {p.key: inf for p in self._parts(auction) if judged[p.key] < share * p.price}
-
-    def _parts(self, auction: Auction) -> list[Bid]:
-        return [p for bid in auction.carrier[self.carrier].bids for p in auction.parts_of(bid)]
+        return {
+            p.key: inf for p in auction.parts_by[self.carrier] if judged[p.key] < share * p.price
+        }
 
     def _greater(self, auction: Auction) -> list["Discount"]:
         """The carrier's discounts that outrank this one. Of two that are equal, the first does."""

@@ -41,9 +41,16 @@ TERMS = {
     "min-award": (MinAward(share=0.6),),
     "adjusted": (PriceAdjustment(carriers=("P", "Q"), lanes=("a",), factor=0.5, add=-1), *TIERS),
     "beyond-the-lanes": (CarrierVolume(carriers=("P",), min=150), Coverage(max=1e13)),
-    "spend": (SpendLimit(max_share=0.45), SpendLimit(carriers=("R",), min=60)),
+    "most-spend": (SpendLimit(max_share=0.45),),
+    "least-spend": (SpendLimit(carriers=("R",), min=60),),
     "shares": (SpendLimit(carriers=("Q",), min_share=0.3), IncumbentVolume(min_share=0.4)),
 }
+
+
+@pytest.fixture(autouse=True)
+def _no_conflict_search(monkeypatch):
+    """It would take most of these tests' time, and has tests of its own."""
+    monkeypatch.setattr("toolkit.auction.api.conflict", lambda *_: [])
 
 
 def agrees(result, expected):
@@ -259,3 +266,16 @@ def test_whole_numbers_are_found_on_a_sub_block_and_in_a_changed_domain():
     for auction, name in [(trucks, "trucks"), (random_auction(0, Whole()), "whole")]:
         with pytest.raises(toolkit.InputError, match=f'rule "{name}" adds whole-number'):
             toolkit.solve(auction, "ro", robust_set="budget", gamma=1)
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize("terms", ["discount", "whole-loads", "min-award"])
+def test_an_exported_model_has_the_same_optimum(terms, suffix, tmp_path):
+    import highspy
+
+    auction, solver = drawn(terms, "c1"), highspy.Highs()
+    toolkit.export(auction, tmp_path / f"model.{suffix}", "c1")
+    solver.silent()
+    solver.readModel(str(tmp_path / f"model.{suffix}"))
+    solver.run()
+    assert solver.getObjectiveValue() == pytest.approx(optimum(auction, "c1"), rel=1e-4)
