@@ -3,7 +3,6 @@
 import math
 import sys
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -16,12 +15,12 @@ from toolkit.errors import SolverError
 from toolkit.options import Options
 from toolkit.run import Run
 from toolkit.solvers.program import Found, Program, Vector
+from toolkit.solvers.watching import watched
 
 VERSION = highspy.Highs().version()
-PATIENCE_SECONDS = 0.5
-"""How long to wait for HiGHS once the run has stopped. Its presolve never looks up."""
 SMALL = 20_000
-"""With fewer nonzeros, the root is solved in less time than HiGHS's first heuristic takes."""
+"""With fewer nonzeros, the root is solved in less time than HiGHS's first heuristic takes,
+or than its threads take to start."""
 
 Status = highspy.HighsModelStatus
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
@@ -51,18 +50,6 @@ def load(program: Program, **settings: Any) -> Any:
     return highs
 
 
-def solve_again(lp: Any) -> bool:
-    """Solve a changed linear program from its last basis. Returns whether it is feasible."""
-    for _ in range(2):
-        lp.run()
-        if (status := lp.getModelStatus()) == Status.kOptimal:
-            return True
-        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
-            return False
-        lp.clearSolver()
-    raise SolverError(f"HiGHS failed on a linear program: {lp.modelStatusToString(status)}")
-
-
 def minimise(
     program: Program,
     options: Options,
@@ -78,6 +65,7 @@ def minimise(
         highs.setOptionValue("time_limit", run.remaining)
         if len(program.value) < SMALL:
             highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
+            highs.setOptionValue("threads", 1)
         _configure(highs, options)
         if confirming:
             highs.setOptionValue("presolve", "off")
@@ -125,18 +113,8 @@ def _watch(highs: Any, found: Found, run: Run, tell: Callable[[Found], None]) ->
     highs.cbMipInterrupt.subscribe(on_node)
     highs.cbIpmInterrupt.subscribe(on_iteration)
     # A new thread also gets a new task scheduler, so `threads` may differ between solves.
-    thread = threading.Thread(target=highs.run, name="solver")
-    thread.start()
-    give_up = math.inf
     try:
-        while time.monotonic() < give_up:
-            thread.join(0.1)
-            if not thread.is_alive():
-                return True
-            tell(found)
-            if run.stopped:
-                give_up = min(give_up, time.monotonic() + PATIENCE_SECONDS)
-        return False
+        return watched(highs.run, run, lambda: tell(found))
     finally:
         abandoned.set()
 

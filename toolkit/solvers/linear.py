@@ -1,7 +1,7 @@
 """Solves a mixed-integer linear Pyomo model, with HiGHS or any other solver that Pyomo knows."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +25,8 @@ class Solution:
     objective: float | None = None
     bound: float | None = None
     infeasible: bool = False
+    search: str = ""
+    """As in ``Found``."""
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -66,6 +68,7 @@ def solve_linear(
     *,
     gap: float | None = None,
     start: Iterable[tuple[Any, float]] = (),
+    minimise: Callable[..., Found] = mip.minimise,
 ) -> Solution:
     """Solve to the gap, or until the run stops. ``start`` gives values for some variables."""
     gap = wanted_gap(options) if gap is None else gap
@@ -90,14 +93,14 @@ def solve_linear(
     def tell(found: Found) -> None:
         run.report(standing(sense * found.objective, sense * found.bound))
 
-    found = mip.minimise(compiled.program, options, run, gap, guess, tell)
+    found = minimise(compiled.program, options, run, gap, guess, tell)
     bound = sense * found.bound if math.isfinite(found.bound) else None
     if found.x is None:
         return Solution(None, bound, infeasible=found.bound == math.inf)
     for variable, value in zip(compiled.variables, found.x.tolist(), strict=True):
         variable.set_value(value, skip_validation=True)
     _fill_suffixes(model, compiled, run)
-    return Solution(sense * found.objective, bound)
+    return Solution(sense * found.objective, bound, search=found.search)
 
 
 def _fill_suffixes(model: Any, compiled: Compiled, run: Run) -> None:

@@ -8,7 +8,12 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 from numpy.typing import NDArray
-from pyomo.core.expr import LinearExpression
+from pyomo.core.expr import (
+    EqualityExpression,
+    InequalityExpression,
+    LinearExpression,
+    MonomialTermExpression,
+)
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from formulations.errors import InputError, Problem
@@ -19,6 +24,7 @@ Vector = NDArray[np.float64]
 Columns = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 
+_NUMBERS = (int, float)
 _LINEAR_PARTS = {
     pyo.Block, pyo.BuildAction, pyo.BuildCheck, pyo.Constraint, pyo.Expression, pyo.Objective,
     pyo.Param, pyo.RangeSet, pyo.Set, pyo.SetOf, pyo.Suffix, pyo.Var,
@@ -44,6 +50,18 @@ class Program:
     index: NDArray[np.int32]
     value: Vector
 
+    @classmethod
+    def of(
+        cls, cost: Vector, bounds: Any, matrix: Any, sides: Any, integer: Mask, offset: float = 0.0
+    ) -> "Program":
+        """From a SciPy sparse matrix, and a (low, high) pair for the columns and for the rows."""
+        a = matrix.tocsr(copy=True)
+        a.sum_duplicates()
+        a.eliminate_zeros()
+        start, index = a.indptr.astype(np.int32), a.indices.astype(np.int32)
+        (low, high), (row_low, row_high) = bounds, sides
+        return cls(cost, float(offset), low, high, integer, row_low, row_high, start, index, a.data)
+
     @cached_property
     def matrix(self) -> Any:
         from scipy.sparse import csr_array
@@ -55,6 +73,10 @@ class Program:
     def row_of(self) -> Any:
         """The row of each entry of A."""
         return np.repeat(np.arange(len(self.row_low)), np.diff(self.start))
+
+    @property
+    def binary(self) -> Mask:
+        return self.integer & (self.low == 0) & (self.high == 1)
 
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer))
@@ -80,6 +102,8 @@ class Found:
     x: Vector | None = None
     objective: float = math.inf
     bound: float = -math.inf
+    search: str = ""
+    """The search of our own that found it, if it was not a general solver."""
 
 
 @dataclass(frozen=True)
@@ -111,10 +135,6 @@ def compile_model(model: Any, run: Run) -> Compiled:
 
     def linear(expression: Any, owner: Any) -> tuple[list[int], Any, float]:
         try:
-            if type(expression) is LinearExpression:  # a plain sum of distinct variables is common
-                found: Any = list(map(position.get, map(id, expression.args)))
-                if None not in found and len(set(found)) == len(found):
-                    return found, [1.0] * len(found), 0.0
             terms = generate_standard_repn(expression, quadratic=False)
             if terms.nonlinear_expr is None:
                 found = [position[id(variable)] for variable in terms.linear_vars]
@@ -125,13 +145,19 @@ def compile_model(model: Any, run: Run) -> Compiled:
         what = f'rule "{rule.name}"' if rule else owner.name
         raise NotLinear(Problem(f"{what} is not linear", "HiGHS takes only linear rows."))
 
-    start, index, value, row_low, row_high = [0], [], [], [], []
+    start, index, row_low, row_high = [0], [], [], []
+    value: list[float] = []
     rows = list(model.component_data_objects(pyo.Constraint, active=True))
     for count, row in enumerate(rows):
         if count % 256 == 255:
             run.check()
-        low, body, high = row.to_bounded_expression(evaluate_bounds=True)
-        columns, coefficients, constant = linear(body, row)
+        if plain := _plain_row(row.expr, position):
+            terms, constant = plain
+            low, high = 0 if type(row.expr) is EqualityExpression else None, 0
+            columns, coefficients = list(terms), list(terms.values())
+        else:
+            low, body, high = row.to_bounded_expression(evaluate_bounds=True)
+            columns, coefficients, constant = linear(body, row)
         index += columns
         value += coefficients
         start.append(len(index))
@@ -156,6 +182,29 @@ def compile_model(model: Any, run: Run) -> Compiled:
         np.array(value, float),
     )
     return Compiled(program, variables, position, rows, sense)
+
+
+def _plain_row(relation: Any, position: dict[int, int]) -> tuple[dict[int, float], float] | None:
+    """Its left side less its right, as coefficients and a constant, if both are flat sums.
+
+    Most rows are, and Pyomo's general walker takes several times as long over them.
+    """
+    if type(relation) not in (InequalityExpression, EqualityExpression):
+        return None
+    terms: dict[int, float] = {}
+    constant = 0.0
+    for sign, side in zip((1.0, -1.0), relation.args, strict=True):
+        for term in side.args if type(side) is LinearExpression else (side,):
+            if (kind := type(term)) in _NUMBERS:
+                constant += sign * term
+                continue
+            factor, variable = term.args if kind is MonomialTermExpression else (1, term)
+            column = position.get(id(variable))
+            if column is None or type(factor) not in _NUMBERS:
+                return None
+            if factor:
+                terms[column] = terms.get(column, 0.0) + sign * factor
+    return terms, constant
 
 
 def check_fixed(model: Any) -> None:

@@ -71,20 +71,30 @@ def _log_sizes(program: Program) -> Vector:
     # The last column stands for the number 1. Each bound is a row of that and one other term.
     side = np.where(np.isfinite(p.row_high) & (p.row_high != 0), p.row_high, p.row_low)
     end = np.where(np.isfinite(p.high) & (p.high != 0), p.high, p.low)
-    bounded = np.flatnonzero(~p.integer & np.isfinite(end) & (end != 0))
-    extra = rows + np.arange(len(bounded))
+    fixed = (p.low == p.high) & (end != 0) & ~p.integer
+    bounded = np.flatnonzero(~p.integer & ~fixed & np.isfinite(end) & (end != 0))
+    extra, ones = rows + np.arange(len(bounded)), np.ones(len(bounded))
     row = np.r_[p.row_of, np.arange(rows), extra, extra]
     column = np.r_[p.index, np.full(rows + len(bounded), count), bounded]
-    value = np.r_[p.value, side, end[bounded], np.ones(len(bounded))]
+    value = np.r_[p.value, -side, -np.abs(end[bounded]), ones]
     used = np.isfinite(value) & (value != 0)
-    fit = _Fit(row[used], column[used], np.r_[~p.integer, False])
-    logs, sizes = np.log2(np.abs(value[used])), np.zeros(count + 1)
+    row, column, value = row[used], column[used], value[used]
+    fit = _Fit(row, column, np.r_[~p.integer & ~fixed, False])
+    logs, sizes = np.log2(np.abs(value)), np.log2(np.r_[np.where(fixed, np.abs(end), 1), 1])
+
+    # A limit may be far above what it limits. It counts only where the other anchors agree with it.
+    loosens = np.r_[1.0 * (p.row_high == np.inf) - (p.row_low == -np.inf), -ones][row] * value > 0
+    anchor = ~fit.free[column]
+    limit = anchor & loosens if (anchor & ~loosens).any() else np.zeros(len(row), bool)
+    weight = np.where(limit, 1e-6, 1.0)
     for _ in range(3):
-        sizes += fit.step(logs + sizes[fit.column])
-        miss = np.abs(fit.centred(logs + sizes[fit.column]))
-        if miss.max(initial=0) <= OUTLIER:
+        fit.weigh(weight)
+        sizes += fit.step(logs + sizes[column])
+        miss = fit.centred(logs + sizes[column])
+        weight = (OUTLIER / np.abs(miss).clip(min=OUTLIER)) ** 2
+        weight[limit & (miss > OUTLIER)] = 1e-6
+        if (weight == fit.weight).all():
             break
-        fit.weigh((OUTLIER / miss.clip(min=OUTLIER)) ** 2)
     return sizes[:-1]
 
 

@@ -15,11 +15,16 @@ from toolkit.solvers.linear import relative_gap, solve_linear, standing, wanted_
 from toolkit.solvers.program import Vector
 
 GRACE_SECONDS = 4.0
-"""How long after a stop the first award may take to be evaluated, so that there is an answer.
-It is what a user at the keyboard will wait."""
+"""How long after Ctrl-C the first award may take to be evaluated, so that there is an answer.
+It is what a user at the keyboard will wait. A time limit allows less."""
 
 Separate = Callable[[Accepted, Run], tuple[float, Costing | None]]
 """Evaluates an award, and changes the master so that it no longer underrates that award."""
+
+
+def with_grace(run: Run) -> Run:
+    """For the work that makes an answer reportable: it may go on a little past a stop."""
+    return run.with_grace(GRACE_SECONDS).part(run.until_cutoff, "", warns=True)
 
 
 def cutting_plane_loop(
@@ -44,7 +49,7 @@ def cutting_plane_loop(
     loose = 0.01  # early masters are wrong anyway, so they need not be solved closely
     share = 1 / 3  # nor may one of them use up a time limit, while it still finds new awards
     with suppress(Stopped):
-        while not run.stopped:
+        while not run.stopped and not is_proved(case, best):
             rounds += 1
             state = f"{method} round {rounds}: {standing(best.objective, best.bound)}"
             run.report(state)
@@ -54,7 +59,7 @@ def cutting_plane_loop(
                 master, case.options, part, gap=max(loose, wanted / 2), start=start
             )
             if solution.infeasible:
-                return replace(best, infeasible=best.accepted is None)
+                return best if best.objective is not None else Incumbent(method, infeasible=True)
             if solution.bound is not None and solution.bound > _or(best.bound, -inf):
                 best = replace(best, bound=solution.bound)
             cut_off = part.stopped and share < 1
@@ -68,16 +73,22 @@ def cutting_plane_loop(
             if not repeated:
                 seen.add(accepted)
                 objective, costing = separate(
-                    accepted, run if best.accepted is not None else run.with_grace(GRACE_SECONDS)
+                    accepted, run if best.objective is not None else with_grace(run)
                 )
                 if objective < _or(best.objective, inf):
                     best = replace(best, accepted=accepted, objective=objective, costing=costing)
+                elif best.objective is None and accepted == best.accepted:
+                    best = replace(best, accepted=None, costing=None)
             gap = _or(relative_gap(best.objective, best.bound), inf)
-            if gap <= wanted or (repeated and loose <= wanted / 2 and not cut_off):
+            if repeated and loose <= wanted / 2 and not cut_off:
                 break
             share = min(1.0, 2 * share) if repeated else share
             loose = 0.0 if repeated or gap < 10 * loose else loose
     return replace(best, details={"rounds": rounds})
+
+
+def is_proved(case: Case, found: Incumbent) -> bool:
+    return _or(relative_gap(found.objective, found.bound), inf) <= wanted_gap(case.options)
 
 
 def _or(value: float | None, default: float) -> float:

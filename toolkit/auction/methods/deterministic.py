@@ -1,48 +1,64 @@
 """Methods for the models in which volumes are known."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from formulations.auction.deterministic import deterministic_model
 from toolkit.auction.case import Accepted, Case, Incumbent
+from toolkit.auction.methods.cutting_planes import with_grace
 from toolkit.auction.methods.stochastic import solve_sample
+from toolkit.auction.methods.two_stage import TwoStage
 from toolkit.auction.methods.wide_packages import has_wide_packages, solve_wide_packages
-from toolkit.auction.recourse.award_stage import broken_award_rules
 from toolkit.auction.recourse.closed_form import always_apart
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample
-from toolkit.run import Run
-from toolkit.solvers.linear import solve_linear
+from toolkit.run import Run, Stopped
+from toolkit.solvers.linear import relative_gap, solve_linear, wanted_gap
 
 
 def known_volumes(case: Case) -> Sample:
     return Sample.single([lane.volume for lane in case.auction.lanes])
 
 
-def solve_deterministic(case: Case, run: Run) -> Incumbent:
+def solve_deterministic(evaluator: RecourseEvaluator, run: Run) -> Incumbent:
+    case, volumes = evaluator.case, known_volumes(evaluator.case)
     plain = case.options.method == "plain" or not case.form.assigns_volume
-    if not plain and always_apart(case) is not None:
-        found = solve_sample(case, known_volumes(case), run)
-    else:
-        model = deterministic_model(case.auction, case.form, tight=not plain)
-        if not plain and has_wide_packages(case, model):
-            found = solve_wide_packages(case, model, run)
+    found = Incumbent("plain" if plain else "tightened")
+    with suppress(Stopped):
+        run.check()
+        if plain:
+            run.report("building the model")
+            model = deterministic_model(case.auction, case.form)
+            found = Incumbent.of("plain", model, solve_linear(model, case.options, run))
+        elif always_apart(case) is not None:
+            found = solve_sample(case, volumes, run, evaluator=evaluator)
+        elif has_wide_packages(case) and (wide := solve_wide_packages(case, run)):
+            found = wide
         else:
-            method = "plain" if plain else "tightened"
-            found = Incumbent.of(method, model, solve_linear(model, case.options, run))
-    if found.accepted is None and not found.infeasible:
-        found = replace(found, accepted=_fallback(case))
-    if found.accepted is None or found.costing is not None:
-        return found
-    found = RecourseEvaluator(case).evaluated(found, known_volumes(case))
-    return replace(found, accepted=None, objective=None) if found.objective == np.inf else found
+            found = TwoStage(evaluator, volumes, run).solve(1, wanted_gap(case.options), run)
+            found = replace(found, method=found.method or "tightened")
+    if found.accepted is None and not found.infeasible and with_grace(run).remaining > 0:
+        found = replace(found, accepted=_fallback(evaluator))
+    if found.costing is not None:
+        found = replace(found, objective=float(found.costing.cost[0]))
+    # Short of the optimum, the solver's assignment need not be the best one for its award.
+    if found.costing is None or relative_gap(found.objective, found.bound) != 0:
+        with suppress(Stopped):
+            found = evaluator.evaluated(found, volumes, with_grace(run) if found.costing else None)
+    if found.objective == np.inf:
+        return replace(found, accepted=None, objective=None, costing=None)
+    return found
 
 
-def _fallback(case: Case) -> Accepted | None:
+def _fallback(evaluator: RecourseEvaluator) -> Accepted | None:
     """A simple award, for a run that stopped before the solver had one; if the rules allow it."""
+    case = evaluator.case
     accepted = _greedy_cover(case) if not case.form.assigns_volume else ()
-    return None if accepted is None or broken_award_rules(case, accepted) else accepted
+    if accepted is None or not case.auction.rules_of("award"):
+        return accepted
+    return None if evaluator.award_stage.least_cost(accepted) is None else accepted
 
 
 def _greedy_cover(case: Case) -> Accepted | None:

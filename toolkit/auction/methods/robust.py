@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -13,12 +14,22 @@ from formulations.auction.uncertainty import Volumes
 from formulations.errors import InputError, Problem
 from toolkit.auction.case import Accepted, Case, Costing, Incumbent
 from toolkit.auction.catalog import uncertainty_of
-from toolkit.auction.methods.cutting_planes import cutting_plane_loop, optimality_cut
+from toolkit.auction.methods.cutting_planes import (
+    cutting_plane_loop,
+    is_proved,
+    optimality_cut,
+    with_grace,
+)
+from toolkit.auction.methods.lone_packages import bound_by_lone_packages
+from toolkit.auction.methods.mean_volumes import first_award, unpriced
+from toolkit.auction.methods.two_stage import TwoStage
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.linear_program import first_stage
 from toolkit.auction.recourse.worst_case import MAX_LISTED, WorstCase
+from toolkit.auction.scenarios import Sample
 from toolkit.run import Run, Stopped
 from toolkit.solvers.linear import solve_linear
+from toolkit.solvers.program import Vector
 
 MAX_VERTICES = 1000
 """The most vertices that P7 writes out. Each repeats the assignment, so beyond it ccg is wiser."""
@@ -39,7 +50,10 @@ class Robust:
         if method == "auto":
             method = "reduced" if totals and reduces(case.auction, case.form) else "ccg"
         if method in ("ccg", "benders"):
-            return self._generate(method)[0]
+            first = self._first_award(method)
+            if first.infeasible or self.run.stopped or is_proved(case, first):
+                return first
+            return self._generate(method, first)[0]
         try:
             model = (
                 self._p7()
@@ -56,8 +70,27 @@ class Robust:
         found = Incumbent.of(method, model, solve_linear(model, case.options, self.run))
         if found.accepted is None:
             return found
-        worst = self.worst_case.of(found.accepted, Run())
+        try:
+            worst = self.worst_case.of(found.accepted, with_grace(self.run))
+        except Stopped:
+            return unpriced(self.evaluator, found, self._centre())
         return replace(found, objective=float(worst.cost[0]), costing=worst)
+
+    def _centre(self) -> Vector:
+        return np.fromiter(self.worst_case.centre().values(), float)
+
+    def _first_award(self, method: str) -> Incumbent:
+        """The award for the mean volumes, so that an early stop has something to show."""
+        first = Incumbent(method)
+        with suppress(Stopped):
+            stages = TwoStage(self.evaluator, Sample.single(self._centre()), self.run)
+            first = replace(first_award(stages, self.run), method=method)
+            if first.accepted is not None:
+                worst = self.worst_case.of(first.accepted, with_grace(self.run))
+                if (cost := float(worst.cost[0])) == np.inf:
+                    return Incumbent(method, bound=first.bound)
+                first = replace(first, objective=cost, costing=worst)
+        return first
 
     def model(self) -> Any:
         """P7; or, for a large set, the master that holds the vertices that matter."""
@@ -86,13 +119,15 @@ class Robust:
 
         return robust_model(self.case.auction, self.case.form, watched())[0]
 
-    def _generate(self, method: str) -> tuple[Incumbent, Any]:
+    def _generate(self, method: str, first: Incumbent | None = None) -> tuple[Incumbent, Any]:
         """Algorithm 8.1, which adds a cut (8.12) a round; or ``ccg``, which adds the vertex."""
         case = self.case
         master, award = robust_model(case.auction, case.form)
         if method == "ccg" or master.worst.lb is None:
             # Any point of the set bounds the master. A typical one makes a sensible first award.
             add_vertex(master, award, case.form, self.worst_case.centre(), tight=True)
+        if first and case.options.method == "auto":
+            bound_by_lone_packages(master, award, case, self.within, self.run)
 
         def separate(accepted: Accepted, run: Run) -> tuple[float, Costing]:
             worst = self.worst_case.of(accepted, run)
@@ -109,4 +144,4 @@ class Robust:
                 master.cuts.add(master.worst >= optimality_cut(award, point, cost, slopes))
             return float(worst.cost[0]), worst
 
-        return cutting_plane_loop(method, case, master, separate, self.run), master
+        return cutting_plane_loop(method, case, master, separate, self.run, first), master

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,41 +13,72 @@ from formulations.auction.assignment import assign
 from formulations.auction.stochastic import l_shaped_master, packing_model, sampled_model
 from toolkit.auction import statistics
 from toolkit.auction.case import Accepted, Case, Costing, Incumbent
-from toolkit.auction.methods.cutting_planes import GRACE_SECONDS, cutting_plane_loop, optimality_cut
+from toolkit.auction.methods.cutting_planes import (
+    cutting_plane_loop,
+    is_proved,
+    optimality_cut,
+    with_grace,
+)
+from toolkit.auction.methods.mean_volumes import by_conditional_means, unpriced
 from toolkit.auction.recourse.closed_form import Ranges, always_apart, best_volumes
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.linear_program import first_stage
 from toolkit.auction.scenarios import Sample
 from toolkit.run import Run, Stopped
+from toolkit.solvers import structured
 from toolkit.solvers.linear import solve_linear, standing
 from toolkit.solvers.program import Vector
 
-FEW_SCENARIOS = 10
-"""Up to this many, the extensive form is quicker than cuts: a rough crossover."""
+FEW_SCENARIOS, FEW_VOLUMES = 10, 20_000
+"""Up to this many scenarios, and bids × scenarios, the extensive form is quicker than cuts. The
+first is a rough crossover, and the second a judgement."""
 GROUPS = 20
 """The L-shaped method makes one cut for each group of scenarios. More groups give stronger cuts
 and a larger master; this is a middle value, not a tuned one."""
 
 
-def solve_sample(case: Case, sample: Sample, run: Run, method: str = "auto") -> Incumbent:
-    """The award with the least objective on these scenarios."""
-    evaluator = RecourseEvaluator(case)
+def solve_sample(
+    case: Case,
+    sample: Sample,
+    run: Run,
+    method: str = "auto",
+    evaluator: RecourseEvaluator | None = None,
+) -> Incumbent:
+    """The award with the least objective on these scenarios.
+
+    If the run stops before it is priced on them, the award has no objective.
+    """
+    evaluator = evaluator or RecourseEvaluator(case)
     ranges = always_apart(case) if method == "auto" else None
-    if ranges is not None:
-        method = "set-packing"
-    elif method == "auto":
-        method = "extensive" if len(sample) <= FEW_SCENARIOS or evaluator.obstacle else "l-shaped"
-    try:
+    found, tight = Incumbent("set-packing" if ranges is not None else method), method == "auto"
+    if method == "l-shaped":
+        evaluator.convex("the method l-shaped", "Use --method extensive.")
+    with suppress(Stopped):
         if ranges is not None:
             found = _set_packing(evaluator, ranges, sample, run)
-        elif method == "l-shaped":
-            found = _LShaped(evaluator, sample, run).solve()
         else:
-            model = extensive_form(case, sample, run, tight=case.options.method == "auto")
-            found = Incumbent.of(method, model, solve_linear(model, case.options, run))
+            if method == "auto":
+                method = (
+                    "extensive" if _is_small(case, sample) or evaluator.obstacle else "l-shaped"
+                )
+            found = Incumbent(method)
+            if method == "l-shaped":
+                found = replace(by_conditional_means(evaluator, sample, run), method=method)
+                if not found.infeasible and not is_proved(case, found):
+                    found = _LShaped(evaluator, sample, run).solve(found)
+            else:
+                model = extensive_form(case, sample, run, tight=tight)
+                found = Incumbent.of(method, model, solve_linear(model, case.options, run))
+    if found.accepted is None or found.costing is not None:
+        return found
+    try:
+        return evaluator.evaluated(found, sample, with_grace(run))
     except Stopped:
-        return Incumbent(method)
-    return found if found.costing else evaluator.evaluated(found, sample)
+        return unpriced(evaluator, found, sample.mean)
+
+
+def _is_small(case: Case, sample: Sample) -> bool:
+    return len(sample) <= FEW_SCENARIOS and len(sample) * len(case.auction.bids) <= FEW_VOLUMES
 
 
 def extensive_form(case: Case, sample: Sample, run: Run, *, tight: bool = False) -> Any:
@@ -79,11 +111,13 @@ def _set_packing(
     costs = {bid.key: cost for bid, cost in zip(bids, extra.tolist(), strict=True) if cost < np.inf}
     must_win = [carrier for carrier, limits in ranges.items() if limits.must_win]
     master, award = packing_model(case.auction, all_spot, costs, must_win, case.risk)
-    if sum(len(bid.lanes) for bid in bids) > 3 * len(bids):
-        # Presolve spends minutes on the cliques of wide packages, where the root takes a second.
-        case = case.preferring(presolve="off")
+    # Presolve spends minutes on the cliques of wide packages, where the root takes a second.
+    wide = sum(len(bid.lanes) for bid in bids) > 3 * len(bids)
+    settings = {"presolve": "off"} if wide else {}
     if not case.risk.weight:
-        return Incumbent.of("set-packing", master, solve_linear(master, case.options, run))
+        minimise = partial(structured.minimise, preferring=settings)
+        solution = solve_linear(master, case.options, run, minimise=minimise)
+        return Incumbent.of(solution.search or "set-packing", master, solution)
 
     def separate(accepted: Accepted, within: Run) -> tuple[float, Costing]:
         # CVaR is the greatest mean over any tail, and the mean over this award's is linear in x.
@@ -94,14 +128,14 @@ def _set_packing(
         master.cuts.add(master.cvar >= cut)
         return statistics.objective(costing.cost, sample.weights, case.risk), costing
 
-    return cutting_plane_loop("set-packing", case, master, separate, run)
+    return cutting_plane_loop("set-packing", case.preferring(**settings), master, separate, run)
 
 
 class _LShaped:
     """A scenario that makes an award infeasible joins the master whole, in place of a cut."""
 
     def __init__(self, evaluator: RecourseEvaluator, sample: Sample, run: Run) -> None:
-        evaluator.convex("the method l-shaped", "Use --method extensive.")
+        run.check()
         self.evaluator, self.case, self.sample, self.run = evaluator, evaluator.case, sample, run
         case = self.case
         # Scenarios of like total volume have like slopes, so little is lost by adding their cuts.
@@ -111,32 +145,13 @@ class _LShaped:
             case.auction, case.form, case.by_lane(sample.mean), len(self.groups), case.risk
         )
 
-    def solve(self) -> Incumbent:
-        bound, first = None, self._first_award()
+    def solve(self, first: Incumbent) -> Incumbent:
         with suppress(Stopped):
-            bound = self._cut_the_relaxation()
-        found = cutting_plane_loop(
+            bounds = [b for b in (first.bound, self._cut_the_relaxation()) if b is not None]
+            first = replace(first, bound=max(bounds, default=None))
+        return cutting_plane_loop(
             "l-shaped", self.case, self.master, self._separate, self.run, first
         )
-        if bound is not None and (found.bound is None or found.bound < bound):
-            return replace(found, bound=bound)
-        return found
-
-    def _first_award(self) -> Incumbent:
-        """A quick award for the mean volumes, so that an early stop has something to show."""
-        first = Incumbent("l-shaped")
-        for seconds in (min(self.run.remaining / 4, 2), min(self.run.remaining / 2, 30)):
-            part = self.run.part(seconds, "at the mean volumes: ")
-            solution = solve_linear(self.master, self.case.options, part, gap=0.02)
-            first = Incumbent.of("l-shaped", self.master, solution)
-            if first.accepted is not None:
-                with suppress(Stopped):
-                    grace = self.run.with_grace(GRACE_SECONDS)
-                    found = self.evaluator.evaluated(first, self.sample, grace)
-                    if found.objective != np.inf:
-                        return found
-                break
-        return Incumbent("l-shaped", bound=first.bound)
 
     def _cut_the_relaxation(self) -> float | None:
         """Cuts at fractional awards are cheap to find, and spare most of the integer masters."""

@@ -4,12 +4,12 @@ Annealing finds a strong award, and GUB branching on halves of each carrier's bi
 """
 
 import math
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
 from formulations.auction.award import rules_model
+from formulations.auction.deterministic import deterministic_model
 from formulations.auction.rules import Xor, holds
 from toolkit.auction.case import Case, Incumbent
 from toolkit.run import Run
@@ -23,18 +23,21 @@ MOVES_PER_BID, SHARE_OF_TIME = 60, 0.25
 """Annealing trades time for the bound against a better award. Set by trial on random auctions."""
 
 
-def has_wide_packages(case: Case, model: Any) -> bool:
-    """Whether this method is valid for the case and its tightened model, and likely to pay."""
+def has_wide_packages(case: Case) -> bool:
+    """Whether this method may be valid for the case, and is likely to pay."""
     auction, options = case.auction, case.options
     valid = not case.form.allows_surplus and holds(auction.rules, Xor) and not case.assignment_rules
     valid &= not auction.has_bundles
-    only_bids = all(v is model.award.accepted for v in model.award.component_objects(pyo.Var))
     size = sum(len(bid.lanes) for bid in auction.bids) / len(auction.bids)
     wide = size >= max(10, len(auction.lanes) / 4) and len(auction.bids) <= 1000
-    return valid and only_bids and wide and uses_highs(options) and not options.solver_options
+    return valid and wide and uses_highs(options) and not options.solver_options
 
 
-def solve_wide_packages(case: Case, model: Any, run: Run) -> Incumbent:
+def solve_wide_packages(case: Case, run: Run) -> Incumbent | None:
+    """``None`` if a rule has variables of its own, on which this method would not branch."""
+    model = deterministic_model(case.auction, case.form, tight=True)
+    if any(v is not model.award.accepted for v in model.award.component_objects(pyo.Var)):
+        return None
     compiled = compile_model(model, Run())
     choices = compiled.columns(model.award.accepted.values())
     flows = compiled.columns(model.assignment.volume.values())

@@ -81,18 +81,24 @@ def best_part_volumes(
     for n, part in enumerate(parts):
         by_package[tuple(sorted(case.rows(part)))].append(n)
     for rows, members in by_package.items():
-        package = _Package(case, list(rows), volumes)
-        best = package.with_surplus if case.form.allows_surplus else package.with_bid_shortage
+        best = Package(case, list(rows), volumes[list(rows)]).best
         for n in members:
             part = parts[n]
             yield n, *best(part, case.auction.adjusted_price[part.key], ranges.get(part.carrier))
 
 
-class _Package:
-    def __init__(self, case: Case, rows: list[int], volumes: Vector) -> None:
-        self.form, self.demand = case.form, volumes[rows]
+class Package:
+    """The lanes at ``rows``, with their ``demand`` as lanes × scenarios."""
+
+    def __init__(self, case: Case, rows: list[int], demand: Vector) -> None:
+        self.form, self.demand = case.form, demand
         self.spot = float(case.spot_price[rows].sum())
         self.kink = case.spot_price[rows] + case.surplus_price[rows]  # e + p: each rise in slope
+
+    def best(self, bid: Bid, price: float, limits: VolumeRange | None) -> tuple[Vector, Vector]:
+        """By scenario: a bid's best volume on these lanes, and what it adds to their spot cost."""
+        way = self.with_surplus if self.form.allows_surplus else self.with_bid_shortage
+        return way(bid, price, limits)
 
     @cached_property
     def _sorted(self) -> tuple[Vector, Vector]:

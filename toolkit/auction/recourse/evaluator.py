@@ -2,24 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from formulations.auction.rules import RULES
 from formulations.errors import InputError, Problem
+from formulations.rules import Rule
 from toolkit.auction import statistics
 from toolkit.auction.case import Accepted, Case, Costing, Incumbent
-from toolkit.auction.recourse.award_stage import award_terms
+from toolkit.auction.recourse.award_stage import AwardStage
 from toolkit.auction.recourse.closed_form import Ranges, apart, best_part_volumes
 from toolkit.auction.recourse.linear_program import GeneralRecourse, Recourse
+from toolkit.auction.recourse.narrowing import narrowed
+from toolkit.auction.recourse.scenario_solver import ScenarioSolver
 from toolkit.auction.scenarios import Sample
 from toolkit.run import Run
-from toolkit.solvers.program import Vector
+from toolkit.solvers.program import Mask, Vector
 
 CHUNK = 4_000_000
 """The most volumes, lanes × scenarios, that are worked on at once: 32 MB an array, by judgement."""
+KEPT_AWARDS = 16
+"""The programs of so many awards are kept, for evaluations that take turns. A judgement."""
 
 
 class Assignments(NamedTuple):
@@ -28,7 +35,7 @@ class Assignments(NamedTuple):
     volume: Vector
     spot: Vector
     terms: Vector
-    feasible: Vector | bool = True
+    feasible: Mask | bool = True
 
 
 class RecourseEvaluator:
@@ -37,6 +44,16 @@ class RecourseEvaluator:
     def __init__(self, case: Case) -> None:
         self.case = case
         self._award_terms: dict[Accepted, list[float]] = {}
+        self._winners_only = lru_cache(KEPT_AWARDS)(lambda a: GeneralRecourse(narrowed(case, a)))
+        self._solvers: dict[Accepted, tuple[Recourse, ScenarioSolver]] = {}
+
+    @cached_property
+    def award_stage(self) -> AwardStage:
+        return AwardStage(self.case)
+
+    @cached_property
+    def _cost_stages(self) -> list[tuple[Rule, AwardStage]]:
+        return [(rule, AwardStage(self.case, [rule])) for rule in self.case.cost_rules("award")]
 
     @cached_property
     def recourse(self) -> GeneralRecourse:
@@ -54,8 +71,14 @@ class RecourseEvaluator:
             raise InputError(Problem(message, remedy, self.case.auction.source))
 
     def award_terms(self, accepted: Accepted) -> list[float]:
+        """The award stage's cost terms. A rule that the award breaks still charges its term."""
         if accepted not in self._award_terms:
-            self._award_terms[accepted] = award_terms(self.case, accepted)
+            costs = []
+            for rule, stage in self._cost_stages:
+                if (cost := stage.least_cost(accepted)) is None:
+                    cost = AwardStage(self.case, [rule], rows=False).least_cost(accepted)
+                costs.append(cost or 0.0)
+            self._award_terms[accepted] = costs
         return self._award_terms[accepted]
 
     def evaluated(self, found: Incumbent, sample: Sample, run: Run | None = None) -> Incumbent:
@@ -75,7 +98,10 @@ class RecourseEvaluator:
             return covering_costing(case, accepted, first)
         ranges = None if by_rows else apart(case, accepted)
         parts = []
-        for chunk in sample.chunks(max(1, CHUNK // len(case.auction.lanes))):
+        size = max(
+            1, CHUNK // (len(case.auction.lanes) + (0 if ranges is not None else 4 * len(accepted)))
+        )
+        for chunk in sample.chunks(size):
             if ranges is None:
                 best = self._by_programs(accepted, chunk.volumes, run or Run())
             else:
@@ -98,26 +124,27 @@ class RecourseEvaluator:
         return Assignments(volume, np.maximum(spot, 0, out=spot), volume[:0], feasible)
 
     def _by_programs(self, accepted: Accepted, volumes: Vector, run: Run) -> Assignments:
-        count = volumes.shape[1]
-        volume, spot = np.zeros((len(self.case.parts(accepted)), count)), volumes.copy()
-        terms, feasible = (
-            np.zeros((len(self.case.cost_rules("assignment")), count)),
-            np.zeros(count),
-        )
-        if isinstance(for_all := self.recourse.up_to(volumes), Recourse):
-            batches = iter([(for_all, volumes)])
-        else:  # a rule needs the volumes as numbers, so each scenario has its own program
-            batches = ((Recourse.of(self.case, d, as_numbers=True), d[:0, None]) for d in volumes.T)
-        n = 0
-        for general, batch in batches:
-            recourse = general.fixed(self.case, accepted)
-            for lp in recourse.solutions(np.zeros(0), batch, run):
-                if lp is not None:
-                    point = lp.x
-                    volume[:, n], spot[:, n] = point[recourse.volume], point[recourse.spot]
-                    terms[:, n], feasible[n] = point[recourse.terms], True
-                n += 1
-        return Assignments(volume, spot, terms, feasible)
+        case, general, positions = self.case, self.recourse, accepted
+        run.check()
+        if accepted and not general.built and not case.assignment_rules:
+            general, positions = self._winners_only(accepted), tuple(range(len(accepted)))
+        if isinstance(for_all := general.up_to(volumes), str):
+            # A rule needs the volumes as numbers, so each scenario has its own program.
+            each = (Recourse.of(case, d, as_numbers=True).fixed(case, accepted) for d in volumes.T)
+            none = volumes[:0, :1]
+            found = [_assignments(ScenarioSolver(r, none[:, 0]), none, run) for r in each]
+            return Assignments(*map(np.hstack, zip(*found, strict=True)))
+        if accepted not in self._solvers or self._solvers[accepted][0] is not for_all:
+            if len(self._solvers) >= KEPT_AWARDS:
+                self._solvers.pop(next(iter(self._solvers)))
+            solver = ScenarioSolver(for_all.fixed(general.case, positions), general.most / 2)
+            self._solvers[accepted] = for_all, solver
+        return _assignments(self._solvers[accepted][1], volumes, run)
+
+
+def _assignments(solver: ScenarioSolver, volumes: Vector, run: Run) -> Assignments:
+    (x, feasible), columns = solver.solve(volumes, run), solver.recourse
+    return Assignments(x[columns.volume], x[columns.spot], x[columns.terms], feasible)
 
 
 def costing_of(
@@ -134,14 +161,16 @@ def costing_of(
     """
     bids, (volume, spot, second, feasible) = case.parts(accepted), given
     surplus = spot - sample.volumes
-    for bid, y in zip(bids, volume, strict=True):
-        surplus[case.rows(bid)] += y
+    lanes = [case.rows(bid) for bid in bids]
+    holds = np.fromiter(chain.from_iterable(lanes), int), np.cumsum([0, *map(len, lanes)])
+    surplus += csc_array((np.ones(len(holds[0])), *holds), (len(spot), len(bids))) @ volume
     np.maximum(surplus, 0, out=surplus)
     shortage = ((x * np.array([bid.min_volume for bid in bids]))[:, None] - volume).clip(min=0)
     terms = np.vstack([np.outer(first, np.ones(len(sample))), second])
     cost = np.array([case.auction.adjusted_price[bid.key] for bid in bids]) @ volume
     cost += np.array([case.form.shortage_price(bid) for bid in bids]) @ shortage
     cost += case.spot_price @ spot + case.surplus_price @ surplus + terms.sum(axis=0)
+    cost[np.abs(cost) < 1e-12 * np.abs(terms).sum(axis=0)] = 0  # a rule has cancelled it all
     parts = sample.volumes, spot, surplus, volume, shortage, terms
     return Costing(np.where(feasible, cost, np.inf), *(part @ sample.weights for part in parts))
 

@@ -71,22 +71,24 @@ class Recourse:
             _whole_numbers(case, compiled.variables[whole[0]]) if len(whole) else "",
         )
 
-    def solutions(self, first: Vector, volumes: Vector, run: Run) -> Iterator[WarmProgram | None]:
-        """For each scenario in turn, the program at its optimum, or ``None`` if it has none."""
+    def slopes(self, first: Vector, volumes: Vector, run: Run) -> Iterator[tuple[float, Vector]]:
+        """By scenario, the cost and its slopes in x, w and t. The cost is ∞ where infeasible."""
         typical = volumes.mean(axis=1)
         lp = WarmProgram(self.program.fixing(self.first, first).fixing(self.demand, typical))
         for demand in np.ascontiguousarray(volumes.T):
             run.check()
             lp.bound_columns(self.demand, demand, demand)
-            yield lp if lp.solve() else None
-
-    def slopes(self, first: Vector, volumes: Vector, run: Run) -> Iterator[tuple[float, Vector]]:
-        """By scenario, the cost and its slopes in x, w and t. The cost is ∞ where infeasible."""
-        for lp in self.solutions(first, volumes, run):
-            if lp is None:
-                yield np.inf, np.zeros(len(first))
-            else:
+            if lp.solve():
                 yield lp.objective, lp.reduced_costs[self.first]
+            else:
+                yield np.inf, np.zeros(len(first))
+
+    def winning(self, case: Case, accepted: Accepted) -> Columns:
+        """The columns of the winning parts' volumes."""
+        if not case.auction.has_bundles:
+            return self.volume[list(accepted)]
+        won = {bid.key for bid in case.bids(accepted)}
+        return self.volume[[part.award_key in won for part in case.auction.parts]]
 
     def fixed(self, case: Case, accepted: Accepted) -> "Recourse":
         """The much smaller program of one award: without x, w, t and the losing bids' volumes."""
@@ -94,8 +96,7 @@ class Recourse:
         point[self.first] = first_stage(case, accepted)
         keep = np.ones(len(p.cost), bool)
         keep[self.first] = keep[self.volume] = False
-        won = {bid.key for bid in case.bids(accepted)}
-        winning = self.volume[[part.award_key in won for part in case.auction.parts]]
+        winning = self.winning(case, accepted)
         keep[winning] = True
         low, high = p.row_low - p.matrix @ point, p.row_high - p.matrix @ point
         # Rows that the bounds alone satisfy go, and then columns that are in no row and stay at 0.
@@ -165,23 +166,27 @@ class GeneralRecourse:
     """
 
     def __init__(self, case: Case) -> None:
-        self._case, self._most = case, _likely_greatest_volumes(case)
+        self.case, self.most = case, _likely_greatest_volumes(case)
         self._found: Recourse | str | None = None
 
     @property
     def obstacle(self) -> str:
-        found = self.up_to(self._most[:, None])
+        found = self.up_to(self.most[:, None])
         return found if isinstance(found, str) else found.obstacle
+
+    @property
+    def built(self) -> bool:
+        return self._found is not None
 
     def up_to(self, volumes: Vector) -> Recourse | str:
         """A program that holds in these scenarios, or the reason why a rule allows none."""
         needed = volumes.max(axis=1)
-        if (needed > self._most).any() and not isinstance(self._found, str):
+        if (needed > self.most).any() and not isinstance(self._found, str):
             # With room to spare, so that the next scenarios seldom call for yet another.
-            self._most = np.where(needed > self._most, 2 * needed, self._most)
+            self.most = np.where(needed > self.most, 2 * needed, self.most)
             self._found = None
         if self._found is None:
-            self._found = _general(self._case, self._most)
+            self._found = _general(self.case, self.most)
         return self._found
 
     def linear(self, volumes: Vector) -> Recourse:

@@ -75,16 +75,16 @@ class WorstCase:
 
     def _by_adversary(self, accepted: Accepted, run: Run) -> Costing:
         case, evaluator, within = self.case, self.evaluator, self.within
-        most = within.mean
-        for move in within.moves() or ():
-            most[move.lane] += max(move.change, 0)
-        fixed = evaluator.recourse.linear(np.array([[*most.values()]]).T).fixed(case, accepted)
+        most = greatest_volumes(within)
+        run.check()
+        fixed = evaluator.recourse.linear(most[:, None]).fixed(case, accepted)
         stage = fixed.second_stage(case, sum(evaluator.award_terms(accepted)))
 
         def at(demand: Volumes) -> Costing:
             return evaluator.evaluate(accepted, Sample.single(list(demand.values())))
 
         def attack(stage: SecondStage, ranges: dict[str, Range]) -> Costing:
+            run.check()
             model = adversary_model(within, stage, ranges)
             solution = solve_linear(model, Options(), run.part(), gap=1e-9)
             run.check()
@@ -105,12 +105,20 @@ class WorstCase:
         # point of the set that lies farthest from all volumes that can be served at the worst cost
         # so far. Distance has slopes of at most 1 under any rule. At distance 0 the cost is proved.
         while (cost := worst.cost[0]) < inf:
-            ceiling = cost + 1e-8 * (abs(cost) or case.spot_price @ [*most.values()])
+            ceiling = cost + 1e-8 * (abs(cost) or case.spot_price @ most)
             found = attack(_capped(stage, ceiling), dict.fromkeys(case.auction.lane, (-1.0, 1.0)))
             if found.cost[0] <= ceiling:
                 break
             worst = found
         return worst
+
+
+def greatest_volumes(within: Polytope) -> Vector:
+    """By lane, in a set that is a budget of moves."""
+    most = within.mean
+    for move in within.moves() or ():
+        most[move.lane] += max(move.change, 0)
+    return np.fromiter(most.values(), float)
 
 
 def _capped(stage: SecondStage, ceiling: float) -> SecondStage:

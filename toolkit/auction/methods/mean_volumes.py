@@ -1,0 +1,107 @@
+"""Awards and bounds from mean volumes: over all scenarios, or within a few cells of each lane."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from toolkit.auction.case import Incumbent
+from toolkit.auction.methods.cutting_planes import is_proved, with_grace
+from toolkit.auction.methods.two_stage import TwoStage
+from toolkit.auction.recourse.evaluator import RecourseEvaluator
+from toolkit.auction.scenarios import Sample
+from toolkit.run import Run, Stopped
+from toolkit.solvers.linear import standing, wanted_gap
+from toolkit.solvers.program import Vector
+
+REFINEMENTS = (4, 1e-3), (12, 2e-4)
+"""The cells a lane in each round, and the closest gap that is worth reaching on so few."""
+MIN_LANES, MAX_COLUMNS = 50, 2_000_000
+"""With fewer lanes, cuts close the gap sooner than cells. With more columns, memory runs short."""
+QUICK_SECONDS, TRIAL_SCENARIOS = 5.0, 20
+"""The first award is priced at once if a trial on so many scenarios says that it is this quick.
+Otherwise the time is kept for pricing a better one. These constants are all judgements."""
+
+
+def first_award(stages: TwoStage, run: Run) -> Incumbent:
+    """A quick award for the mean volumes, with their costing and bound, but no objective."""
+    for seconds in (min(run.remaining / 2, 2 + len(stages.accepted) / 2000), run.remaining):
+        found = stages.solve(1, 0.02, run.part(seconds, "at the mean volumes: ", warns=True))
+        if found.accepted is not None or found.infeasible:
+            break
+    return found
+
+
+def unpriced(evaluator: RecourseEvaluator, found: Incumbent, mean: Vector) -> Incumbent:
+    """The award with its costs at the mean volumes, and no objective; if even that is quick."""
+    assert found.accepted is not None
+    with suppress(Stopped):
+        costing = evaluator.evaluate(found.accepted, Sample.single(mean), Run(0.5))
+        return replace(found, objective=None, costing=costing)
+    return Incumbent(found.method, bound=found.bound)
+
+
+def by_conditional_means(evaluator: RecourseEvaluator, sample: Sample, run: Run) -> Incumbent:
+    """The best award and bound that this finds. Raises ``Stopped`` only before it has any."""
+    case, stages = evaluator.case, TwoStage(evaluator, sample, run)
+    best = first_award(stages, run)
+    with suppress(Stopped):
+        if best.accepted is None:
+            return best
+        if (evident := stages.evident_award()) is not None:
+            found = _priced(evaluator, best, Incumbent("", evident), sample, run)
+            if found.objective is None:
+                return Incumbent("", infeasible=True)
+            return replace(found, bound=found.objective)
+        rounds = _refinements(stages)
+        seconds = _pricing_seconds(evaluator, best, sample, run) if rounds else 0.0
+        if seconds < QUICK_SECONDS or run.remaining < 2 * seconds:
+            best = _priced(evaluator, best, best, sample, run)
+        for cells, closest in rounds:
+            if is_proved(case, best) or run.remaining < 1.5 * seconds:
+                break
+            label = f"{standing(best.objective, best.bound)}; on {cells} cells a lane: "
+            part = run.part(0.9 * run.remaining - 1.25 * seconds, label, warns=True)
+            found = stages.solve(
+                cells, max(0.6 * wanted_gap(case.options), closest), part, best.accepted
+            )
+            if found.infeasible:
+                return found
+            bounds = [bound for bound in (best.bound, found.bound) if bound is not None]
+            best = replace(best, bound=max(bounds, default=None))
+            best = _priced(evaluator, best, best if found.accepted is None else found, sample, run)
+    return best
+
+
+def _refinements(stages: TwoStage) -> list[tuple[int, float]]:
+    """Cells say little of a package, whose lanes they take one by one, and nothing of the tail."""
+    case, columns = stages.evaluator.case, len(stages.program.cost)
+    parts = case.auction.parts
+    lone = sum(len(part.lanes) == 1 for part in parts) >= len(parts) / 2
+    if not lone or case.risk.weight or len(case.auction.lanes) < MIN_LANES:
+        return []
+    return [(cells, gap) for cells, gap in REFINEMENTS if cells * columns <= MAX_COLUMNS]
+
+
+def _pricing_seconds(
+    evaluator: RecourseEvaluator, found: Incumbent, sample: Sample, run: Run
+) -> float:
+    assert found.accepted is not None
+    trial = sample[:TRIAL_SCENARIOS]
+    evaluator.evaluate(found.accepted, trial, run)  # pays for setting up
+    began = run.elapsed
+    evaluator.evaluate(found.accepted, trial, run)
+    return (run.elapsed - began) * len(sample) / len(trial)
+
+
+def _priced(
+    evaluator: RecourseEvaluator, best: Incumbent, rival: Incumbent, sample: Sample, run: Run
+) -> Incumbent:
+    """``best``, with the rival's award if that is cheaper. Raises ``Stopped``."""
+    if best.objective is not None and rival.accepted == best.accepted:
+        return best
+    run = run.part(label="pricing an award: ") if best.objective is not None else with_grace(run)
+    rival = evaluator.evaluated(rival, sample, run)
+    assert rival.objective is not None
+    if rival.objective < (math.inf if best.objective is None else best.objective):
+        return replace(rival, bound=best.bound)
+    return best if rival.accepted != best.accepted else Incumbent(best.method, bound=best.bound)

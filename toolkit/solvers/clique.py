@@ -1,0 +1,108 @@
+"""Set packing in which most columns clash, solved as a maximum weight clique.
+
+The linear relaxation of such a program is weak, but few columns fit together, so search wins.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from toolkit.options import Options
+from toolkit.run import Run
+from toolkit.solvers.program import Found, Mask, Program
+from toolkit.solvers.watching import watched
+
+COLUMNS = range(100, 5001)
+"""With fewer, HiGHS ends before the kernels are loaded. With more, the graph takes much memory."""
+MAX_JOINED = 0.6
+"""The greatest share of pairs that may fit together. Beyond it cliques grow large, and the linear
+relaxation becomes the better bound. A judgement."""
+MOVES_PER_COLUMN = 200
+"""The length of the tabu search that the exact one waits for. A judgement."""
+PRECISE = 1e-6
+"""A gap this small would spare the exact search nothing, so it closes the gap fully."""
+
+
+def _packing_rows(p: Program) -> Mask:
+    """The rows that let at most one of their columns be 1."""
+    return np.bincount(p.row_of, 2 * p.value <= _limits(p)[p.row_of], len(p.row_low)) == 0
+
+
+def _limits(p: Program) -> Any:
+    return p.row_high * (1 + 1e-9)
+
+
+def clashes(p: Program) -> Any:
+    """Which columns exclude each other; ``None`` unless the search is valid and likely to pay.
+
+    It is valid if all columns are binary and lower the cost, and all rows only limit them.
+    """
+    limits_only = (p.value > 0).all() and (p.row_low <= 0).all() and (p.row_high >= 0).all()
+    if len(p.cost) not in COLUMNS or not (limits_only and p.binary.all() and (p.cost < 0).all()):
+        return None
+    holds = (p.matrix[_packing_rows(p)] != 0).astype(np.float32)
+    clash = (holds.T @ holds).toarray() > 0
+    np.fill_diagonal(clash, False)
+    return clash if 1 - clash.mean() <= MAX_JOINED else None
+
+
+def minimise(
+    p: Program, clash: Any, options: Options, run: Run, gap: float, tell: Callable[[Found], None]
+) -> Found:
+    """Tabu search finds a strong clique for the exact search to start from, and goes on."""
+    from toolkit.solvers.clique_kernels import Graph, exact_search, tabu_search
+
+    order = np.argsort(p.cost, kind="stable")
+    too_large = np.bincount(p.index, p.value > _limits(p)[p.row_of], len(order)) > 0
+    order = order[~too_large[order]]
+    count, side = len(order), ~_packing_rows(p)
+    clash = np.ascontiguousarray(clash[order][:, order])
+    load = np.ascontiguousarray(p.matrix[side][:, order].toarray().T)
+    graph = Graph(-p.cost[order], clash.view(np.uint8), load, _limits(p)[side])
+    joined = np.pad(~clash & ~np.eye(count, dtype=bool), ((0, 0), (0, -count % 64)))
+    bits = np.packbits(joined, axis=1, bitorder="little").view("<u8")
+    best, rival = np.zeros((2, count), np.uint8)
+    stop, found = np.zeros(1, np.uint8), Found(bound=_share_bound(p))
+
+    def point(chosen: Any) -> Found:
+        x = np.bincount(order, chosen, len(p.cost)).astype(float)
+        return Found(x, float(p.cost @ x + p.offset), found.bound)
+
+    def look() -> None:
+        stop[0] |= run.stopped
+        for seen in map(point, (best, rival)):
+            # A search may be in the middle of writing it.
+            if seen.objective < found.objective and p.violation(seen.x) <= 1e-9:  # type: ignore
+                found.x, found.objective = seen.x, seen.objective
+        tell(found)
+
+    def search() -> None:
+        tabu_search(graph, best, MOVES_PER_COLUMN * count, options.seed, stop)
+        slack = gap / 2 * abs(point(best).objective) if gap > PRECISE else 0.0
+        with ThreadPoolExecutor(1) as beside:
+            beside.submit(tabu_search, graph, rival, 2**62, options.seed + 1, stop)
+            try:
+                if not stop[0] and exact_search(graph, bits, best, slack, stop):
+                    proved.append(replace(point(best), bound=point(best).objective - slack))
+            finally:
+                stop[0] = True
+
+    proved: list[Found] = []
+    try:
+        watched(search, run, look)
+    finally:
+        stop[0] = True
+    look()
+    return proved[0] if proved else found
+
+
+def _share_bound(p: Program) -> float:
+    """Spread each column's cost evenly over its packing rows. A row collects at most one share."""
+    entries = _packing_rows(p)[p.row_of]
+    column, least = p.index[entries], np.zeros(len(p.row_low))
+    rows = np.bincount(column, minlength=len(p.cost))
+    np.minimum.at(least, p.row_of[entries], p.cost[column] / rows[column])
+    return float(p.offset + least.sum() + p.cost[rows == 0].sum())

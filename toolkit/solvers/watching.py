@@ -1,0 +1,36 @@
+"""Waits for work that cannot look at the clock: a solver's presolve, or Numba's compiler."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+
+from toolkit.run import Run
+
+PATIENCE_SECONDS = 0.5
+"""How long to wait once the run has stopped, for the work to notice. A judgement."""
+
+
+def watched(work: Callable[[], object], run: Run, tick: Callable[[], None] = lambda: None) -> bool:
+    """Do the work in a thread, so that this one hears Ctrl-C. Returns whether it finished."""
+    outcome: Future[object] = Future()
+
+    def do() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=do, name="solver")
+    thread.start()
+    give_up = math.inf
+    while time.monotonic() < give_up:
+        thread.join(0.1)
+        if not thread.is_alive():
+            outcome.result()
+            return True
+        tick()
+        if run.stopped:
+            give_up = min(give_up, time.monotonic() + min(PATIENCE_SECONDS, run.until_cutoff))
+    return False
