@@ -42,20 +42,40 @@ def minimise(
 
     if run.stopped:
         return Found()
-    if not uses_highs(options):
+    start = None if start is None else start / scaling.column
+
+    def solve(part: Program) -> Found:
+        if uses_highs(options):
+            return highs.minimise(part, options, run, gap, start, lambda f: tell(unscaled(f)))
         from toolkit.solvers import other
 
-        return unscaled(
-            _checked(scaled, _whole(scaled, other.minimise(scaled, options, run, gap)), run)
-        )
-    start = None if start is None else start / scaling.column
-    for settings in ({}, {"mip_feasibility_tolerance": 1e-9}):
-        chosen = replace(options, solver_options=settings | dict(options.solver_options))
-        claimed = highs.minimise(scaled, chosen, run, gap, start, lambda f: tell(unscaled(f)))
-        found = _whole(scaled, claimed)
-        if run.stopped or found.objective <= claimed.objective + PRECISION * abs(claimed.objective):
-            break
-    return unscaled(_checked(scaled, found, run))
+        return other.minimise(part, options, run, gap)
+
+    return unscaled(_checked(scaled, _without_leaks(scaled, solve, run), run))
+
+
+def _without_leaks(p: Program, solve: Callable[[Program], Found], run: Run) -> Found:
+    """An integer that is whole only within the solver's tolerance can open a large coefficient.
+
+    If the answer rests on that, branch on the integer that lets the most through.
+    """
+    claimed = solve(p)
+    found = _whole(p, claimed)
+    honest = found.objective <= claimed.objective + PRECISION * abs(claimed.objective) + 1e-9
+    if claimed.x is None or honest or run.stopped:
+        return found
+    x, largest = claimed.x.clip(p.low, p.high), np.zeros(len(p.cost))
+    np.maximum.at(largest, p.index, np.abs(p.value))
+    leak = np.abs(x - x.round()) * largest * p.integer
+    if not leak.any():
+        return found
+    chosen = np.arange(len(x)) == leak.argmax()
+    below = replace(p, high=np.where(chosen, np.floor(x), p.high))
+    above = replace(p, low=np.where(chosen, np.ceil(x), p.low))
+    halves = [_without_leaks(half, solve, run) for half in (below, above)]
+    bound = max(found.bound, min(half.bound for half in halves))
+    sound = (one for one in (found, *halves) if one.objective < math.inf)
+    return replace(min(sound, key=lambda one: one.objective, default=halves[0]), bound=bound)
 
 
 def _in_own_units(options: Options) -> bool:
@@ -79,7 +99,6 @@ def _whole(program: Program, found: Found) -> Found:
         return found
     x = np.where(program.integer, found.x.round(), found.x)
     if program.violation(x) > 1e-7:
-        # An integer that was nearly 0 let something through a large coefficient. Solve the rest.
         rest = WarmProgram(program.fixing(program.integer, x[program.integer]))
         x = rest.x if rest.solve() else x
     x = np.where(np.abs(x) < NOISE, 0.0, x)
