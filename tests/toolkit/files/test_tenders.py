@@ -169,7 +169,9 @@ BOTH = {"Acme/A": 1000, "Bolt/A": 900}
         ("Lane,Volume,Rate\nDo not edit,Our loads per week,Yours\nA,2,700", 104, {"t/A": 700}),
         ("Lane,Volume,Rate\nA,2 loads/week,700 per load", 104, {"t/A": 700}),
         ("Lane,Weekly Volume,Annual Volume,Rate\nA,20,1000,700", 1000, {"t/A": 700}),
+        ("Lane,Volume,Rate\n,pro Woche,EUR\nA,2,700", 104, {"t/A": 700}),
         # Rows that are not data
+        ("Lane,Volume,Rate\nA,9,700\nTotal,9,\nMin,9,700\nMax,9,700", 9, {"t/A": 700}),
         ("Lane,Volume,Rate\nExample,5,100\nA,9,700\nAverage rate,,700", 9, {"t/A": 700}),
         ("Lane,Volume,Rate\nA,9,700\n\nPrepared by:,J Smith,\nValid until,May,", 9, {"t/A": 700}),
         ("Carrier,Lane,Volume,Rate\nTotal Haul,A,9,700\nGesamt,,9,", 9, {"Total-Haul/A": 700}),
@@ -220,6 +222,9 @@ def test_an_unread_column_that_matters_is_a_warning(load, heading, one, other, w
 @pytest.mark.parametrize(
     ("files", "warning"),
     [
+        ("Lane,Volume,Rate\n,per fortnight,\nA,9,700", "per fortnight"),
+        ("Lane,Volume,Rate\n,bi-weekly,USD\nA,9,700", "bi-weekly"),
+        ("From,To,Commodity,Volume,Carrier,Rate\nA,B,Ice,9,X,700\nA,B,Paper,9,Y,600", "Commodity"),
         ("Volumes are weekly\nLane,Volume,Rate\nA,9,700", "row 1"),
         ("Lane,Volume,Rate\nA,9,700\nFuel surcharge:,12%,", "row 3"),
         ("Lane,Volume,Rate\nA,9,700\n\n,5,600", "row 4"),
@@ -305,6 +310,7 @@ def test_a_bid_stands_until_a_later_round_changes_or_withdraws_it(load):
         "Acme/C": 620,
     }
     assert "first.csv C4" in warned
+    assert not load({"Acme": ONE, "Acme R2": ONE})[1]
 
 
 @pytest.mark.parametrize(

@@ -142,7 +142,9 @@ COLUMNS = (
     _number("package-rate", *_all("package|bundle", "rate|price", "|per load")),
     _number("discount", *_all("|package|bundle", "discount", "|percent|pct")),
     Column(
-        "currency", ("ccy", "currency code"), vague=_all("bid|rate|quote|price", "currency|ccy")
+        "currency",
+        ("ccy", "currency code"),
+        vague=(*_all("bid|rate|quote|price", "currency|ccy"), "curr"),
     ),
     _number("exchange-rate", "fx", "fx rate", "conversion rate"),
     *_periodic("min-volume", *_all("min|minimum", f"{_LOADS}|commitment|qty")),

@@ -6,23 +6,26 @@ from functools import lru_cache
 
 from toolkit.files.bids.columns import PERIODIC, PERIODS
 from toolkit.files.sheets import Row, Table
-from toolkit.files.sheets.units import is_unit, words_in
+from toolkit.files.sheets.numbers import is_blank
+from toolkit.files.sheets.units import is_instruction, is_unit, words_in
 
 _UNITS = {
     "load": r"(truck)?load|trip|shipment|truck|move|flat",
     "mile": r"miles?|mi",
     "km": r"kms?|kilomet(re|er)s?",
     "percent": r"percent(age)?|pct",
-    "week": r"week(ly|s)?|wk",
-    "month": r"month(ly|s)?|mo",
+    "week": r"week(ly|s)?|wk|woche|semaine|semana",
+    "month": r"month(ly|s)?|mo|monat|mois|mes",
     "quarter": r"quarter(ly|s)?|qtr",
-    "year": r"year(ly|s)?|yr|annual(ly)?|annum|pa",
+    "year": r"year(ly|s)?|yr|annual(ly)?|annum|pa|jahr|année|año",
     "other": (
         r"daily|days?|hours?|hrs?|cents?|pence|thousands?|millions?|000s?|kgs?|lbs?|tons?|tonnes?"
         r"|cwt|pallets?|cases?"
     ),
 }
-_HEDGE = re.compile(r"(?i)\b(if|not|or|unless|otherwise|either|than|times|divided)\b")
+_HEDGE = re.compile(
+    r"(?i)\b(if|not|or|unless|otherwise|either|than|times|divided|bi|semi|two|\d+)\b"
+)
 
 
 def _by_distance(name: str, *units: str) -> dict[str, str]:
@@ -72,6 +75,12 @@ def apply_hints(table: Table, chosen: Collection[str]) -> None:
                 name = _apply(table, name, text, row)
 
 
+def _may_be_a_unit(text: str) -> bool:
+    """Whether a hint is as short as a unit, and says something that is not understood."""
+    understood = is_unit(text) or is_blank(text) or is_instruction(text) or units_in(text)
+    return not understood and 0 < len(words_in(text)) <= 3
+
+
 def _apply(table: Table, name: str, text: str, row: Row) -> str:
     """The name of the column under this hint."""
     base, position, terse = _BASES[name], table.positions[name], is_unit(text)
@@ -83,9 +92,9 @@ def _apply(table: Table, name: str, text: str, row: Row) -> str:
         if base == "rate" and "rate-type" in table:
             return name
     meanings = {family.get(unit) for unit in units}
-    if not meanings or meanings == {name}:
+    if meanings == {name} or not (meanings or _may_be_a_unit(text)):
         return name
-    new = meanings.pop()
+    new = meanings.pop() if meanings else None
     if new and not meanings and name == base and new not in table and not _HEDGE.search(text):
         table.positions[new] = table.positions.pop(name)
         table.note(f'"{table.heading(position)}" was read as {new}, since it says "{text[:60]}".')

@@ -89,6 +89,8 @@ class OfferBook:
         self._lines: dict[tuple[str, str, object], list[Line]] = {}
         self._prices: dict[Table, PriceReader] = {}
         self._last_round = 0
+        self.priced: set[Table] = set()
+        """The tables that hold a rate, even one that a later round replaces."""
         self._standing: list[str] = []
 
     def read(self, table: Table, rows: list[tuple[Row, list[LaneEntry]]]) -> None:
@@ -155,6 +157,7 @@ class OfferBook:
         if number is None:
             row.problem("round", f'"{text}" is not a round', "Number the rounds 1, 2 and so on.")
         elif price or whole:
+            self.priced.add(table)
             self._last_round = max(self._last_round, number)
         accepts, kept = self.acceptance(row), self._kept.on(row)
         return Line(row, number or 0, lanes, price, fuel, whole, accepts, kept, terms)

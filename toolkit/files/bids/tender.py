@@ -60,7 +60,7 @@ def read_tender(files: Iterable[str | Path], reading: Reading, settings: Setting
     if not lanes.entries:
         remedy = "Add the sheet of lanes or bids, with at least one row."
         raise InputError(Problem("no row holds a lane", remedy, tables[0].place))
-    _check_for_rates(account, lists, priced, offers)
+    _check_for_rates(account, lists, priced, bidders.priced, offers)
 
     check_bids(bidders, offers, settings.packages is not None)
     auction = replace(auction_of(bidders, offers, settings), currency=currency)
@@ -72,14 +72,18 @@ def read_tender(files: Iterable[str | Path], reading: Reading, settings: Setting
 
 
 def _check_for_rates(
-    account: Account, lists: list[Table], priced: list[Table], offers: list[Offer]
+    account: Account,
+    lists: list[Table],
+    priced: list[Table],
+    rated: set[Table],
+    offers: list[Offer],
 ) -> None:
     """A list of lanes needs no rates yet, but the sheets that come back for it do."""
     filled = [table for table in priced if table.rows]
     if lists and filled and not offers:
         remedy = "Fill in at least one. An empty rate means no bid."
         raise InputError(Problem("no row holds a rate", remedy, filled[0].place))
-    bidding = {line.row.table.grid.path for offer in offers for line in offer.lines}
+    bidding = {table.grid.path for table in rated}
     for table in filled if offers else ():
         if table.grid.path not in bidding and "round" not in {*table.given, *table.positions}:
             account.warn(f"{table.grid.path}: no row holds a rate.", topic="such files")

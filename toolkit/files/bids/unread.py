@@ -73,6 +73,8 @@ def _reason(table: Table, position: int) -> str:
     numbers = list(filter(None, map(glance, cells)))
     if currency_in(heading) or any(number.currency for number in numbers):
         return "looks like money"
+    if "lane" not in table and len(texts) > 1 and re.search("(?i)commodity|product", heading):
+        return "may tell apart lanes that have the same ends"
     harmless = is_harmless(heading)
     if not harmless and (topic := topic_of(heading)):
         return f"looks like {topic}"

@@ -78,7 +78,7 @@ def is_harmless(heading: str) -> bool:
 
 def is_generic(name: str) -> bool:
     """Whether a name is only of such words as Outbound, Target or Rates, and so is no carrier's."""
-    words = words_in(name)
+    words = words_in(re.sub(r"(?i)\b(option|alternative|plant|site|dc|region) [a-z]\b", "", name))
     return all(
         _GENERIC.fullmatch(word) or topic_of(word) or is_harmless(word) or kind_of_haul(word)
         for word in words

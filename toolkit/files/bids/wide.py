@@ -56,6 +56,7 @@ def _groups(table: Table, free: list[int], named: Collection[str]) -> Groups:
     chosen = {n for name in named for n in find_heading(name, table.headings)}
     for n in free:
         label, name = next(_splits(table.headings[n]), (without_unit(table.headings[n])[0], ""))
+        label = label.strip(" -_:") or label
         if n in chosen and not name:
             named = [*named, label]
         label = spelling.setdefault(key_of(label), label)

@@ -18,6 +18,7 @@ _LEAST_SUM = 10
 _TOTALS = r"(grand |sub-? ?)?(totals?|totaal|totale)|sum|summe|gesamt|somme|suma"
 _TOTAL = re.compile(rf"(?i)({_TOTALS}):?")
 _SUMMARY = re.compile(rf"(?i)\b({_TOTALS}|average|avg|mean|median|count|overall)\b")
+_EXTREME = re.compile(r"(?i)(min|max)(imum)?|lowest|highest")
 _FILLER = re.compile(
     r"(?i)\b(weighted|annual|all|of|per|lanes?|rows?|bids?|loads?|volume|spend|cost|rate|mile)\b"
     r"|[\W\d]"
@@ -27,7 +28,7 @@ _SIGN_OFF = re.compile(
     r"|(signature|dated?|notes?|comments?|terms|contact|e-?mail|phone)$"
 )
 _EXAMPLE = re.compile(r"(?i)\(?(example|sample)( (row|only|lane|carrier|bid))?\)?:?|e\.g\. .*")
-_RULED = re.compile("[-=_:]{3,}")
+_RULED = re.compile("[-=_:`]{3,}")
 _PROSE = re.compile(r"e\.g\.|( \S+){3}")
 
 
@@ -56,11 +57,12 @@ class Sorter:
         """For each row, what it is; or ``None`` for data."""
         gaps = (n for n in range(len(lines) - 1, 0, -1) if lines[n][0] > lines[n - 1][0] + 1)
         last_gap = next(gaps, len(lines))
-        in_footer = False
+        in_footer, kind = False, None
         for n, (_, cells) in enumerate(lines):
             in_footer |= n == last_gap
-            kind = None
-            if not self._is_plain(cells):
+            if self._is_plain(cells):
+                kind = None
+            elif not (kind == "a total" and _EXTREME.fullmatch(shown(cells[0]))):  # one more
                 kind = self._kind(self._texts(cells), cells, n == len(lines) - 1, in_footer)
             if kind is None:
                 self._data.append(cells)
