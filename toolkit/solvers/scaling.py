@@ -82,19 +82,18 @@ def _log_sizes(program: Program) -> Vector:
     fit = _Fit(row, column, np.r_[~p.integer & ~fixed, False])
     logs, sizes = np.log2(np.abs(value)), np.log2(np.r_[np.where(fixed, np.abs(end), 1), 1])
 
-    # A limit may be far above what it limits. It counts only where the other anchors agree with it.
-    loosens = np.r_[1.0 * (p.row_high == np.inf) - (p.row_low == -np.inf), -ones][row] * value > 0
-    anchor = ~fit.free[column]
-    limit = anchor & loosens if (anchor & ~loosens).any() else np.zeros(len(row), bool)
-    weight = np.where(limit, 1e-6, 1.0)
-    for _ in range(3):
-        fit.weigh(weight)
+    # A limit may lie far above what it limits, and a floor far below. So after a first plain fit,
+    # equations have the most say and limits the least. Then those that agree with the fit count.
+    slack = np.r_[1.0 * (p.row_high == np.inf) - (p.row_low == -np.inf), -ones]
+    role = slack[row] * np.sign(value) * ~fit.free[column]  # 1 for a limit, −1 for a floor
+    for turn in range(4):
         sizes += fit.step(logs + sizes[column])
         miss = fit.centred(logs + sizes[column])
-        weight = (OUTLIER / np.abs(miss).clip(min=OUTLIER)) ** 2
-        weight[limit & (miss > OUTLIER)] = 1e-6
-        if (weight == fit.weight).all():
+        if np.abs(miss).max(initial=0) <= OUTLIER:
             break
+        weight = (OUTLIER / np.abs(miss).clip(min=OUTLIER)) ** 2
+        doubted = (role * miss > OUTLIER) if turn else role != 0
+        fit.weigh(np.where(doubted, np.where(role > 0, 1e-6, 1e-2), 1.0) * weight ** min(turn, 1))
     return sizes[:-1]
 
 

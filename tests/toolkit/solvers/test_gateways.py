@@ -7,13 +7,17 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
+from scipy.sparse import csr_array
 
 import toolkit
 from formulations.auction.rules import CarrierVolume
 from toolkit.auction.methods import choice
 from toolkit.solvers import highs, other
+from toolkit.solvers.program import Program
+from toolkit.solvers.scaling import Scaling
 
 CASES = Path(__file__).parent / "cases"
 SOLVERS = {
@@ -51,12 +55,36 @@ def solver(request):
             {"model": "m", "base": "r1", "cvar_weight": 0.5, "cvar_level": 0.8},
             192_868_333,
         ),
-        ("small-prices", {"model": "m", "base": "c1", "method": "extensive"}, 0.00248076),
+        # Its share of spend counts real loads only. With imaginary spot loads it would be 0.002481.
+        ("small-prices", {"model": "m", "base": "c1", "method": "extensive"}, 0.003267573),
+        (
+            "small-prices",
+            {"model": "m", "method": "extensive", "without": "spend-limit"},
+            0.001651582,
+        ),
     ],
 )
 def test_very_large_and_very_small_amounts(name, options, cost):
     result = toolkit.solve(CASES / f"{name}.xml", **options)
     assert (result.status, result.objective) == ("optimal", pytest.approx(cost))
+
+
+def test_small_prices_cost_what_they_do_in_a_smaller_unit(tmp_path):
+    text = (CASES / "small-prices.xml").read_text()
+    text = re.sub(r'((?:price|penalty)=")([^"]+)', lambda m: f"{m[1]}{float(m[2]) * 1e5:g}", text)
+    (tmp_path / "a.xml").write_text(text)
+    paths = CASES / "small-prices.xml", tmp_path / "a.xml"
+    small, large = (toolkit.solve(path, "m", "extensive").objective for path in paths)
+    assert 1e5 * small == pytest.approx(large)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e7])
+def test_neither_rounding_noise_nor_a_huge_limit_sets_the_scale(unit):
+    rows = [[1, 1, 0], [1, 0, -1e-16 * unit], [0, 1, -1e13 * unit], [1, 0, -9 * unit]]
+    sides = np.array([[5 * unit, 0, -np.inf, -np.inf], [5 * unit, np.inf, 0, 0]])
+    bounds, whole = np.array([[0, 0, 0], [np.inf, np.inf, 1]]), np.array([False, False, True])
+    program = Program.of(np.ones(3), bounds, csr_array(np.array(rows)), sides, whole)
+    assert all(30 < 5 * unit / size < 500 for size in Scaling.of(program).column[:2])
 
 
 def test_a_loose_gap_of_the_solver_is_no_proof(solver):

@@ -1,9 +1,9 @@
-"""A bound on the worst case in a budget set, for all awards at once.
+"""A bound on the worst case in a budget set, for all awards at once, under ``exclusive-lanes``.
 
-A winning package that shares no lane with another has a cost of its own. Each move on its lanes
-adds to that cost, and the adversary can always take the Γ greatest additions. Their sum is a linear
-program, so its dual joins the master, as in Bertsimas and Sim's model. The bound is exact where the
-packages share nothing and each further move on a package adds less. Vertices close any gap left.
+Each winning package then has a cost of its own. Each move on its lanes adds to that cost, and the
+adversary can always take the Γ greatest additions. Their sum is a linear program, so its dual joins
+the master, as in Bertsimas and Sim's model. The bound is exact where each further move on a package
+adds less, and every move takes a whole unit of the budget. Vertices close any gap that is left.
 """
 
 from collections.abc import Sequence
@@ -13,15 +13,12 @@ import numpy as np
 import pyomo.core as pyo
 
 from formulations.auction.data import Bid
-from formulations.auction.rules import ExclusiveLanes, Xor, holds
+from formulations.auction.rules import Xor, holds
 from formulations.auction.stages import Award
 from formulations.auction.uncertainty import Move, Polytope
 from toolkit.auction.case import Case
-from toolkit.auction.recourse.closed_form import Package, carrier_ranges
+from toolkit.auction.recourse.closed_form import Package, always_apart
 from toolkit.run import Run
-
-MAX_SHARING_PARTS = 2000
-"""In a larger auction with shared lanes, few packages are alone. A judgement."""
 
 
 def bound_by_lone_packages(
@@ -29,9 +26,7 @@ def bound_by_lone_packages(
 ) -> None:
     """Add it to a master whose first vertex is the mean volumes, unless a rule ties packages."""
     auction, x, gamma = case.auction, award.accepted, int(within.gamma)
-    exclusive = holds(auction.rules, ExclusiveLanes)
-    worthwhile = exclusive or len(auction.parts) <= MAX_SHARING_PARTS
-    if not within.moves() or not gamma or carrier_ranges(case) != {} or not worthwhile:
+    if not within.moves() or not gamma or always_apart(case) != {}:
         return
     moves: dict[str, list[Move]] = {lane: [] for lane in auction.lane}
     for move in within.moves() or ():
@@ -55,11 +50,11 @@ def bound_by_lone_packages(
     # θ is shared out among the choices of a lane, which is much tighter than θ in each row.
     share = {key: at_least() for key in additions}
     winners = {i: sum(x[part.award_key] for part in on) for i, on in auction.parts_on.items()}
-    crowding = {i: 0 if exclusive else at_least(count - 1) for i, count in winners.items()}
-    excess = []
-    for part in auction.parts:
-        alone = x[part.award_key] - sum(crowding[i] for i in part.lanes)
-        excess += [at_least(addition * alone - share[part.key]) for addition in additions[part.key]]
+    excess = [
+        at_least(addition * x[part.award_key] - share[part.key])
+        for part in auction.parts
+        for addition in additions[part.key]
+    ]
     for lane in auction.lanes:
         own = at_least()
         block.rows.add(own + sum(share[p.key] for p in auction.parts_on[lane.id]) <= block.price)
