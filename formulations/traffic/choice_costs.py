@@ -5,6 +5,9 @@ of a path and interval is the mean over those who depart in it. So G does not ju
 a ban begins: it rises with the share of those travellers who are caught.
 """
 
+from heapq import nlargest
+from math import ceil, sqrt
+
 from formulations.traffic.data import Horizon, Traffic, VehicleClass
 from formulations.traffic.rules import Charge, charges_of, closures_of
 
@@ -12,12 +15,17 @@ from formulations.traffic.rules import Charge, charges_of, closures_of
 def ban_fine(instance: Traffic) -> float:
     """The time for which a truck is fined if it enters an arc during a ban.
 
-    It is the length of the horizon plus the penalty for missing T_A by that much. So it outweighs
-    waiting for the ban to end, and any detour that takes less than the horizon.
+    It is to outweigh waiting for the ban to end, or going round. So it is the length of the
+    horizon, the penalty for missing T_A by that much, and the free-flow times and truck tolls of a
+    long detour: the 2√n dearest of the n arcs. A higher fine would slow the equilibrium.
     """
     span, arrival = instance.horizon.end - instance.horizon.start, instance.arrival
     miss = span**2 if arrival.penalty == "quadratic" else span
-    return span + max(arrival.early, arrival.late) * miss
+    costs = {arc.id: arc.free_flow_time for arc in instance.arcs}
+    for toll in tolls_on(instance, "trucks"):
+        costs[toll.arc] += toll.amount / instance.value_of_time("trucks")
+    detour = sum(nlargest(ceil(2 * sqrt(len(costs))), costs.values()))
+    return span + max(arrival.early, arrival.late) * miss + detour
 
 
 def bans(instance: Traffic, amount: float) -> list[Charge]:

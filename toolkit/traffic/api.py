@@ -1,22 +1,26 @@
 """Sends each traffic model and method to the code that runs it."""
 
+from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
 from types import ModuleType
 from typing import Any
 
+from formulations.errors import refuse
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from toolkit.errors import InputError
 from toolkit.files.solved_departures import choosers
 from toolkit.results import Result
-from toolkit.run import Run
+from toolkit.run import Run, Stopped
 from toolkit.traffic.departures import fixed_rates, given_rates, is_given, with_departures
 from toolkit.traffic.due.fixed_point import fixed_point
 from toolkit.traffic.due.solver import first_steps, solve_due, target_gap
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.options import GAMES, TrafficOptions
 from toolkit.traffic.paths.routes import find_routes
-from toolkit.traffic.results import empty_result, traffic_result
+from toolkit.traffic.results import NUMBA, empty_result, traffic_result
+from toolkit.traffic.scale import too_large, uses_packets
+from toolkit.traffic.sparse.solver import solve_by_packets
 from toolkit.traffic.warnings import conservation
 
 
@@ -66,13 +70,24 @@ def _load(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     cars, trucks = fixed_rates(instance, found.routes, options, run)
     assert cars is not None and trucks is not None
     steps = options.steps or (first_steps(found) if found.growing else 16)
-    plan = FlowPattern(found.routes, steps, cars, trucks)
+    by_packets = uses_packets(instance, options) and bool(found.growing)
+    plan = FlowPattern(found.routes, steps, cars, trucks, by_packets=by_packets)
     if options.loading == "taylor":
         return _load_by_taylor(instance, options, run, plan)
     selfish = choosers(options.departures)
-    return traffic_result(
-        instance, options, run, plan, method="compiled", selfish=selfish, target=None
-    )
+    try:
+        return traffic_result(
+            instance,
+            options,
+            run,
+            plan,
+            method="packets" if by_packets else "compiled",
+            selfish=selfish,
+            target=None,
+        )
+    except Stopped:
+        run.warn("The run stopped before the loading was finished.")
+        return empty_result(instance, options, run, "packets", NUMBA)
 
 
 def _load_by_taylor(
@@ -101,9 +116,14 @@ def _due(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     method = None
     if options.method == "fixed-point":
         method = partial(fixed_point, step_size=options.step_size, anchor=options.anchor)
-    plan = solve_due(
-        instance, run, found, trucks=trucks, start=start, gap=target, steps=options.steps,
-        max_loadings=options.max_loadings, method=method, threads=options.jobs,
+    solver: Callable[..., FlowPattern] = partial(solve_due, trucks=trucks, method=method)
+    if trucks is not None:
+        refuse(too_large(instance, "selfish trucks"))
+    elif uses_packets(instance, options) and found.growing:
+        solver = solve_by_packets
+    plan = solver(
+        instance, run, found, start=start, gap=target, steps=options.steps,
+        max_loadings=options.max_loadings, threads=options.jobs,
     )  # fmt: skip
     return traffic_result(
         instance, options, run, plan,

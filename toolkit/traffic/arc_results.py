@@ -28,13 +28,10 @@ class ArcResults:
     def __init__(self, final: Assessment, plan: FlowPattern) -> None:
         self._final, self._plan, self._instance = final, plan, final.loader.instance
         periods = max(self._instance.horizon.intervals, -(-(len(final.volume) - 1) // plan.steps))
-        self._entries = Entries(final.loader, final.volume, periods * plan.steps + 1)
-        self.entered = {
-            each: self._entries.of_trips(plan.rates(each))
-            if plan.rates(each).any()
-            else 0 * self._entries.delay
-            for each in VEHICLE_CLASSES
-        }
+        self._entries = Entries(
+            final.loader, final.volume, periods * plan.steps + 1, by_packets=plan.by_packets
+        )
+        self.entered = {each: self._entries.of_trips(plan.rates(each)) for each in VEHICLE_CLASSES}
         self.revenue = {
             each: self._collected(tolls_on(self._instance, each), each) for each in VEHICLE_CLASSES
         }

@@ -12,6 +12,7 @@ from toolkit.traffic.arrays import Floats
 from toolkit.traffic.feasible_flows import FeasibleFlows
 from toolkit.traffic.flow_pattern import FlowPattern, Searched
 from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.loading.packet_loading import volumes_by_packets
 from toolkit.traffic.paths.column_generation import price_paths
 from toolkit.traffic.paths.routes import Arcs
 
@@ -54,14 +55,21 @@ def assess(
     """Reload a plan with ``steps`` per interval (by default its own), and measure its gap.
 
     A ``volume[k, arc]`` from another loading is priced as it is. A ``loader`` of the plan's routes
-    and those steps spares making one.
+    and those steps spares making one. A loading by packets raises ``Stopped`` if time runs out.
     """
     run, began = run or Run(), time.monotonic()
     loader = loader or Loader(instance, plan.routes, steps or plan.steps, threads)
     feasible = FeasibleFlows(instance, plan.routes, selfish)
     known = plan.search_for(loader.steps, selfish) if volume is None else None
-    if volume is None:
-        volume = loader.volumes(instance.equivalents(plan.cars, plan.trucks))
+    if known:
+        volume = known.volume
+    elif volume is None:
+        flow = instance.equivalents(plan.cars, plan.trucks)
+        volume = (
+            volumes_by_packets(loader, flow, overtime(run))
+            if plan.by_packets
+            else loader.volumes(flow)
+        )
     cost = loader.price(volume)
     class_costs = replace(plan, cost=cost).class_costs(instance)
     h = feasible.from_rates(plan.cars, plan.trucks)
@@ -75,7 +83,9 @@ def assess(
                 overtime(run), threads,
             )  # fmt: skip
             least, gap = feasible.least(cheapest), feasible.gap(h, generalised, cheapest)
-            known = Searched(plan.cars, plan.trucks, loader.steps, tuple(selfish), least, gap)
+            known = Searched(
+                plan.cars, plan.trucks, loader.steps, tuple(selfish), volume, least, gap
+            )
         except Stopped:
             pass
     least, gap = (

@@ -7,6 +7,7 @@ from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from formulations.traffic.rules import Toll, TruckBan
 from toolkit.domain import Domain, Model
 from toolkit.traffic.options import GAMES, TrafficOptions
+from toolkit.traffic.scale import size_problems
 from toolkit.traffic.validation import network_rule_problems, slope_problems
 
 _IPOPT = "The pyomo.dae model, solved by Ipopt."
@@ -78,6 +79,9 @@ def problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
     instance, source = options.applied_to(instance), instance.source
     if faulty := list(network_rule_problems(instance)):
         yield from faulty
+        return
+    if oversized := list(size_problems(instance, options)):
+        yield from oversized
         return
     yield from slope_problems(instance)
     if not any(demand.cars or demand.trucks for demand in instance.demands):

@@ -1,6 +1,7 @@
 """The set Λ of departures open to selfish travellers: its projection, and the equilibrium gap."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,9 @@ class FeasibleFlows:
 
     A *group* is the travellers of one demand and class; its rows are the routes open to it, from
     ``group_start[g]`` to ``group_start[g + 1]``. A *slot* is one row in one interval. Cars and
-    trucks that face the same choice form one group and split its departures in proportion.
+    trucks that face the same choice form one group and split its departures in proportion, unless
+    they are kept ``apart``. Each car equivalent of a group is ``class_share[class, group]``
+    vehicles, and a time unit costs them ``money``.
     ``row_route`` gives each row's route. ``capped`` lists the groups whose cap can bind, with rows.
 
     A *choice set* is the slots among which travellers choose, and its rates add up to its
@@ -30,7 +33,12 @@ class FeasibleFlows:
     """
 
     def __init__(
-        self, instance: Traffic, routes: Sequence[Route], classes: Sequence[VehicleClass]
+        self,
+        instance: Traffic,
+        routes: Sequence[Route],
+        classes: Sequence[VehicleClass],
+        *,
+        apart: bool = False,
     ) -> None:
         self.instance, self.routes = instance, tuple(routes)
         self.length = instance.horizon.interval_length
@@ -38,7 +46,7 @@ class FeasibleFlows:
         for index, route in enumerate(routes):
             serving[route.demand].append(index)
 
-        are_alike = not any(surcharges(instance, vehicles) for vehicles in classes)
+        are_alike = not apart and not any(surcharges(instance, vehicles) for vehicles in classes)
         groups: list[tuple[int, list[VehicleClass], list[int]]] = []
         for index, demand in enumerate(instance.demands):
             present = [vehicles for vehicles in classes if demand.trips(vehicles) > 0]
@@ -63,10 +71,8 @@ class FeasibleFlows:
             demand = instance.demands[index]
             trips[:, group] = [demand.trips(each) * (each in members) for each in VEHICLE_CLASSES]
         equivalents = instance.equivalents(*trips)
-        self._class_share = trips / equivalents
-        self._money = (
-            np.array(list(map(instance.value_of_time, VEHICLE_CLASSES))) @ self._class_share
-        )
+        self.class_share = trips / equivalents
+        self.money = np.array(list(map(instance.value_of_time, VEHICLE_CLASSES))) @ self.class_share
         self.group_sets, self.set_group, share = choice_sets(instance, self.group_demand)
         self.row_sets = self.group_sets[self.row_group]
         self.total = share * equivalents[self.set_group] / self.length
@@ -74,7 +80,7 @@ class FeasibleFlows:
         """The totals, but 1 for those that are 0."""
         demands = (instance.demands[index] for index in self.group_demand)
         caps = np.array([(not each.window and each.max_rate) or np.inf for each in demands], float)
-        self.cap = (caps / self._class_share.sum(axis=0))[self.set_group]
+        self.cap = (caps / self.class_share.sum(axis=0))[self.set_group]
         self.capped = [
             (group, slice(*self.group_start[group : group + 2]))
             for group in np.flatnonzero(self.cap < self.total)
@@ -92,6 +98,12 @@ class FeasibleFlows:
         )
         self._rows_are_routes = np.array_equal(self.row_route, np.arange(len(routes)))
 
+    @cached_property
+    def desired(self) -> Floats:
+        """T_A − t₀ of each group."""
+        wishes = np.array(list(map(self.instance.desired_arrival, self.instance.demands)), float)
+        return wishes[self.group_demand] - self.instance.horizon.start
+
     def flow(self, h: Floats) -> Floats:
         """The car equivalents [route, interval] that ``h`` puts on the network."""
         return h if self._rows_are_routes else self._to_routes @ h
@@ -102,12 +114,12 @@ class FeasibleFlows:
 
     def rates(self, h: Floats) -> tuple[Floats, Floats]:
         """The departure rates [route, interval] of cars and of trucks."""
-        cars, trucks = (self._to_routes @ (h * s[self.row_group, None]) for s in self._class_share)
+        cars, trucks = (self._to_routes @ (h * s[self.row_group, None]) for s in self.class_share)
         return cars, trucks
 
     def from_rates(self, cars: Floats, trucks: Floats) -> Floats:
         """The rows that hold these rates. Project them if they may not meet demand."""
-        has_cars, has_trucks = (self._class_share > 0)[:, self.row_group, None]
+        has_cars, has_trucks = (self.class_share > 0)[:, self.row_group, None]
         rows = self.row_route
         return self.instance.equivalents(has_cars * cars[rows], has_trucks * trucks[rows])
 
@@ -115,7 +127,7 @@ class FeasibleFlows:
         """G[row, interval], by which each row's travellers choose, from Ψ and their surcharges."""
         by_row = self.by_row(cost)
         for vehicles, surcharge in surcharges.items():
-            is_member = self._class_share[VEHICLE_CLASSES.index(vehicles), self.row_group, None] > 0
+            is_member = self.class_share[VEHICLE_CLASSES.index(vehicles), self.row_group, None] > 0
             by_row = by_row + is_member * self.by_row(surcharge)
         return by_row
 
@@ -192,8 +204,8 @@ class FeasibleFlows:
         least = np.bincount(self.set_group, self.total * self.least(lowest))
         for group, _ in self.capped:
             least[group] = _least_under_cap(lowest[group], self.total[group], self.cap[group])
-        spent = float(self._money @ paid)
-        return max(0.0, float(self._money @ (paid - least)) / spent) if spent > 0 else 0.0
+        spent = float(self.money @ paid)
+        return max(0.0, float(self.money @ (paid - least)) / spent) if spent > 0 else 0.0
 
 
 def choice_sets(instance: Traffic, group_demand: Ints) -> tuple[Ints, Ints, Floats]:

@@ -11,12 +11,13 @@ from toolkit.traffic.arrays import Floats
 
 
 class Searched(NamedTuple):
-    """What a search of the whole network found under these very rates: as in ``Assessment``."""
+    """The loading of these very rates, and what a search then found: as in ``Assessment``."""
 
     cars: Floats
     trucks: Floats
     steps: int
     selfish: tuple[VehicleClass, ...]
+    volume: Floats
     least: Floats
     gap: float
 
@@ -38,6 +39,8 @@ class FlowPattern:
     history: tuple[tuple[int, float], ...] = ()
     method: str = "auto"
     searched: Searched | None = None
+    by_packets: bool = False
+    """Whether it is loaded by packets, and not by counts on legs."""
 
     def rates(self, vehicles: VehicleClass) -> Floats:
         return self.cars if vehicles == "cars" else self.trucks

@@ -1,6 +1,7 @@
 """Turns departures into a result. Every figure in it comes from loading them once more."""
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from importlib.metadata import version
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
 from formulations.traffic.roads import Roads
 from toolkit.results import Result, Status, new_result
-from toolkit.run import Run
+from toolkit.run import Run, Stopped
 from toolkit.traffic.arc_results import ArcResults, short
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.assessment import Assessment, assess, has_time_to_refine, refined_steps
@@ -64,7 +65,8 @@ def traffic_result(
     if has_time_to_refine(final, run):
         run.report("checking the answer on a finer grid")
         steps = refined_steps(plan.steps)
-        finer = assess(instance, plan, selfish, growing, steps, options.jobs, run=run)
+        with suppress(Stopped):
+            finer = assess(instance, plan, selfish, growing, steps, options.jobs, run=run)
     if target is None:
         status = status or "optimal"
     else:

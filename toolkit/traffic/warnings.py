@@ -11,6 +11,7 @@ from toolkit.traffic.arrays import Floats
 from toolkit.traffic.assessment import Assessment
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.loading.packet_loading import point_queues
 from toolkit.traffic.options import TrafficOptions
 
 # From these sizes on, a warning is worth the reader's attention. Judgements.
@@ -63,8 +64,7 @@ def road_warnings(final: Assessment, arcs: ArcResults, options: TrafficOptions) 
     # An instance that names its unit is taken for real roads, and a flag for a considered choice.
     if instance.time_unit and not links.queues and options.link_model is None:
         entering = np.diff(instance.equivalents(arcs.entered["cars"], arcs.entered["trucks"]))
-        excess = np.cumsum(links.slope[:, None] * entering - links.step, axis=1)
-        waits = excess - np.minimum.accumulate(np.minimum(excess, 0.0), axis=1)
+        waits = links.step * point_queues(links.slope[:, None] * entering / links.step)
         with_queues = np.vdot(entering, links.free_flow_time[:, None] + waits)
         delay = links.step * links.delays(final.volume, entering.shape[1] + 1)[:, 1:]
         if np.vdot(entering, delay) > _NOTABLE_INFLATION * with_queues > 0:

@@ -17,7 +17,10 @@ def read_omx(file: TripFile) -> list[Trips]:
     try:
         import h5py
     except ImportError as error:
-        remedy = 'Run pip install "freightopt[omx]", or export the matrix as CSV.'
+        remedy = (
+            'Install the extra: pip install ".[omx]" in the project\'s folder. '
+            "Or export the matrix as CSV."
+        )
         raise InputError(Problem("OMX files need h5py", remedy, str(file.path))) from error
 
     def datasets(group: Any, dimensions: int) -> dict[str, Any]:

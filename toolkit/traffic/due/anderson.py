@@ -11,18 +11,32 @@ _RIDGE = 1e-8
 class Anderson:
     """Combines the last ``memory`` images so that their residuals come nearest to cancelling."""
 
-    def __init__(self, size: int, memory: int) -> None:
+    def __init__(self, size: int, memory: int, ridge: float = _RIDGE) -> None:
         self._image_changes, self._residual_changes = np.empty((2, memory, size))
         self._gram = np.empty((memory, memory))
         self._products = np.zeros(memory)
         self._last: tuple[Floats, Floats] | None = None
-        self._count = 0
+        self._count, self._ridge = 0, ridge
+
+    def change_map(self) -> None:
+        """Keep the history for a similar iteration, but learn nothing from the jump to it."""
+        self._last = None
 
     def mix(self, image: Floats, residual: Floats) -> Floats:
         """The next point, from the image of the current one and its residual."""
         last, self._last = self._last, (image, residual)
-        if last is None:
+        if last is not None:
+            self._remember(image, residual, last)
+        if not (used := min(self._count, len(self._gram))):
             return image.copy()
+        if last is None:
+            self._products[:used] = self._residual_changes[:used] @ residual.ravel()
+        gram = self._gram[:used, :used]
+        ridge = np.diag(self._ridge * gram.diagonal() + np.finfo(float).tiny)
+        weights = np.linalg.solve(gram + ridge, self._products[:used])
+        return image - (weights @ self._image_changes[:used]).reshape(image.shape)
+
+    def _remember(self, image: Floats, residual: Floats, last: tuple[Floats, Floats]) -> None:
         place = self._count % len(self._gram)
         self._count += 1
         used = min(self._count, len(self._gram))
@@ -33,7 +47,3 @@ class Anderson:
         # The residual moved by `change`, so its products with the older changes moved by `row`.
         self._products[:used] += row
         self._products[place] = change @ residual.ravel()
-        gram = self._gram[:used, :used]
-        ridge = np.diag(_RIDGE * gram.diagonal() + np.finfo(float).tiny)
-        weights = np.linalg.solve(gram + ridge, self._products[:used])
-        return image - (weights @ self._image_changes[:used]).reshape(image.shape)

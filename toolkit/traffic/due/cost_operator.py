@@ -36,6 +36,24 @@ class LoadingBudget:
         return self.run.remaining <= self.reserve or self.loadings >= (self.max_loadings or np.inf)
 
 
+class Progress:
+    """Records each notable fall of the gap in the budget's history, and tells when they cease."""
+
+    def __init__(self, budget: LoadingBudget) -> None:
+        self._budget, self._milestone = budget, np.inf
+        self._first = self._advanced = budget.loadings
+
+    def note(self, gap: float) -> None:
+        if gap < _PROGRESS * self._milestone:
+            self._advanced, self._milestone = self._budget.loadings, gap
+            self._budget.history.append((self._advanced, gap))
+
+    @property
+    def has_stalled(self) -> bool:
+        idle = self._budget.loadings - self._advanced
+        return idle > max(_PATIENCE, self._advanced - self._first)
+
+
 class CostOperator:
     """G(h) for the selfish travellers on fixed routes, which remembers the best h that it saw.
 
@@ -50,15 +68,13 @@ class CostOperator:
         classes = VEHICLE_CLASSES if trucks is None else VEHICLE_CLASSES[:1]
         self.feasible = FeasibleFlows(loader.instance, loader.routes, classes)
         self._background = None if trucks is None else loader.instance.equivalents(0.0, trucks)
-        self._first = self._advanced = self.budget.loadings
-        self.gap = self.best_gap = self._milestone = np.inf
+        self._progress = Progress(budget)
+        self.gap = self.best_gap = np.inf
         self.best = self._best_cost = self.volume = np.empty((0, 0))
 
     def check_limits(self) -> None:
         """End the method at a limit, provided that there is an answer to give."""
-        idle = self.budget.loadings - self._advanced
-        has_stalled = idle > max(_PATIENCE, self._advanced - self._first)
-        if self.best_gap < np.inf and (has_stalled or self.budget.is_spent):
+        if self.best_gap < np.inf and (self._progress.has_stalled or self.budget.is_spent):
             raise StopMethod
 
     def flow(self, h: Floats) -> Floats:
@@ -86,9 +102,7 @@ class CostOperator:
         loadings = self.budget.loadings
         if self.gap < self.best_gap:
             self.best, self._best_cost, self.best_gap = h, by_route, self.gap
-        if self.gap < _PROGRESS * self._milestone:
-            self._advanced, self._milestone = loadings, self.gap
-            self.budget.history.append((loadings, self.gap))
+        self._progress.note(self.gap)
         self.budget.run.report(
             f"gap {self.best_gap:.2e} on {len(self.loader.routes):,} paths, "
             f"{self.loader.steps} steps per interval, {loadings:,} loadings"

@@ -11,12 +11,14 @@ from toolkit.compiled import fast_kernel
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.loading.kernels import RouteTable
 from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.loading.packet_loading import packets_of
 
 
 class Entries:
     """Cumulative counts [arc, k] at the first ``points`` grid points, under these volumes."""
 
-    def __init__(self, loader: Loader, volume: Floats, points: int) -> None:
+    def __init__(self, loader: Loader, volume: Floats, points: int, *, by_packets: bool) -> None:
+        self._by_packets = by_packets
         self._loader, self._grid = loader, np.arange(-1.0, points)
         self.delay = loader.links.delays(volume, points)
         exits = np.c_[np.zeros(len(self.delay)), self._grid[1:] + self.delay]
@@ -27,6 +29,11 @@ class Entries:
     def of_trips(self, rates: Floats) -> Floats:
         """The entries of those who depart at these rates [route, interval]."""
         loader = self._loader
+        if not rates.any():
+            return np.zeros_like(self.delay)
+        if self._by_packets:
+            packets, mass = packets_of(loader, rates)
+            return np.maximum(packets.inflows(mass, self.delay), 0.0).cumsum(axis=1)
         return _pass_on(loader.step * rates, loader.route_table, self._entry, loader.steps)
 
     def of_initial_volumes(self, vehicles: VehicleClass) -> Floats:

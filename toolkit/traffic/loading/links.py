@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar
+from functools import cached_property
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -10,22 +11,32 @@ from formulations.errors import InputError, Problem
 from formulations.traffic.data import Route, Traffic
 from formulations.traffic.roads import legs_of
 from toolkit.compiled import kernel
-from toolkit.traffic.arrays import Floats
+from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.loading.propagation import OUT_OF_MEMORY, OUT_OF_ROWS, propagate, unpropagate
 
 # Implicit steps are solved to this share of an arc's count: to rounding, or on many legs less
 # closely, for speed. The threshold and the looser tolerance are judgements.
 _TOLERANCE, _MANY_LEGS, _LARGE_TOLERANCE = 1e-13, 2000, 1e-9
 _MAX_BYTES = 2**30
+_LONG_RUN_OUT = 20  # Horizons to clear, beyond which the units are in doubt. A judgement.
 _BLOCK = 32  # Rows at a time: few enough to stay in the cache, by judgement.
 
 
-class CompiledLinks(ABC):
-    """The arcs under fixed routes. Legs are numbered so that each precedes the one it leads to.
+class Legs(NamedTuple):
+    """Legs are numbered so that each precedes the one it leads to.
 
-    ``first_leg[route]`` is where a route starts. After a last leg, ``next_leg`` gives one more
-    column, which counts the arrivals. ``initial`` holds U[·, 0].
+    ``first[route]`` is where a route starts. After a last leg, ``next`` gives one more column,
+    which counts the arrivals. ``initial`` holds U[·, 0].
     """
+
+    first: Ints
+    arc: Ints
+    next: Ints
+    initial: Floats
+
+
+class CompiledLinks(ABC):
+    """The arcs under fixed routes."""
 
     queues: ClassVar[bool]
     """Whether x counts only the queue, or all that is on the arc."""
@@ -35,22 +46,37 @@ class CompiledLinks(ABC):
         self.step = instance.horizon.interval_length / steps
         self.free_flow_time = np.array([arc.free_flow_time for arc in instance.arcs], float)
         self.slope = np.array([arc.slope for arc in instance.arcs], float)
+        self._routes = routes
 
-        index, present = instance.arc_index, legs_of(instance, routes)
+    @cached_property
+    def legs(self) -> Legs:
+        index, present = self.instance.arc_index, legs_of(self.instance, self._routes)
         legs = sorted(present, key=lambda leg: (-len(leg), index[leg[0]]))
         number = {leg: place for place, leg in enumerate([*legs, ()])}
-        self.leg_arc = np.array([index[leg[0]] for leg in legs])
-        self.next_leg = np.array([number[leg[1:]] for leg in legs])
-        self.first_leg = np.array([number[route.arcs] for route in routes])
-        self.initial = np.array([*map(present.get, legs), 0.0])
+        return Legs(
+            np.array([number[route.arcs] for route in self._routes]),
+            np.array([index[leg[0]] for leg in legs]),
+            np.array([number[leg[1:]] for leg in legs]),
+            np.array([*map(present.get, legs), 0.0]),
+        )
 
-        arcs, rows = len(instance.arcs), 2 * instance.horizon.intervals * steps
-        indices = self.first_leg, np.append(self.leg_arc, arcs), self.next_leg
-        first_leg, leg_arc, next_leg = (index.astype(np.uint32) for index in indices)
-        self._legs = first_leg, leg_arc, next_leg, self.initial
-        self._tolerance = _TOLERANCE if self.leg_arc.size <= _MANY_LEGS else _LARGE_TOLERANCE
-        self._entered = np.empty((8 * steps, self.initial.size))
-        self._volume, self._count = np.empty((rows, arcs)), np.empty((rows, arcs + 1))
+    @cached_property
+    def _table(self) -> tuple[Ints, Ints, Ints, Floats]:
+        """The legs as ``propagate`` takes them."""
+        legs = self.legs
+        indices = legs.first, np.append(legs.arc, self.slope.size), legs.next
+        first, arc, onward = (index.astype(np.uint32) for index in indices)
+        return first, arc, onward, legs.initial
+
+    @cached_property
+    def _arrays(self) -> dict[str, Floats]:
+        """The room for ``propagate``, which is kept and grows as needed."""
+        arcs, rows = self.slope.size, 2 * self.instance.horizon.intervals * self.steps
+        return {
+            "entered": np.empty((8 * self.steps, self.legs.initial.size)),
+            "count": np.empty((rows, arcs + 1)),
+            "volume": np.empty((rows, arcs)),
+        }
 
     def volumes(self, flow: Floats) -> Floats:
         """x[k, arc], from t₀ to the first grid point at which the network is empty for good."""
@@ -58,24 +84,28 @@ class CompiledLinks(ABC):
         used = np.flatnonzero(flow.any(axis=0)) * self.steps
         first = int(used[0]) if used.size and not self.instance.initial_volumes else 0
         busy = first, int(used[-1]) + self.steps if used.size else 0
+        tolerance = _TOLERANCE if self.legs.arc.size <= _MANY_LEGS else _LARGE_TOLERANCE
+        arrays = self._arrays
         while True:
             rows = propagate(
-                flow, busy, self._legs, self.free_flow_time, self.slope, self.step, self.steps,
-                self._tolerance, self.queues, self._entered, self._count, self._volume,
+                flow, busy, self._table, self.free_flow_time, self.slope, self.step, self.steps,
+                tolerance, self.queues, arrays["entered"], arrays["count"], arrays["volume"],
             )  # fmt: skip
-            if rows == OUT_OF_ROWS:
-                self._volume, self._count = self._longer(self._volume), self._longer(self._count)
-            elif rows == OUT_OF_MEMORY:
-                self._entered = self._longer(self._entered)
-            else:
-                return self._volume[:rows].copy()
+            if rows not in (OUT_OF_ROWS, OUT_OF_MEMORY):
+                return arrays["volume"][:rows].copy()
+            for name in ("count", "volume") if rows == OUT_OF_ROWS else ("entered",):
+                length, width = arrays[name].shape
+                if name == "entered" and arrays[name].nbytes > _MAX_BYTES:
+                    raise InputError(self._too_many_counts(length, width))
+                refuse_if_too_long(self.instance, length, self.slope.size, self.step)
+                arrays[name] = np.empty((length * 3 // 2, width))
 
     def counts(self, flow: Floats) -> tuple[Floats, Floats]:
         """U[k, leg] and x[k, arc] at every grid point."""
-        rows = len(self.volumes(flow))
-        ring, self._entered = self._entered, np.zeros((rows + 2, self.initial.size))
+        rows, arrays = len(self.volumes(flow)), self._arrays
+        ring, arrays["entered"] = arrays["entered"], np.zeros((rows + 2, self.legs.initial.size))
         volume = self.volumes(flow)
-        entered, self._entered = self._entered[:rows], ring
+        entered, arrays["entered"] = arrays["entered"][:rows], ring
         return entered, volume
 
     def delays(self, volume: Floats, points: int | None = None) -> Floats:
@@ -87,10 +117,11 @@ class CompiledLinks(ABC):
     def adjoint(self, by_delay: Floats, delay: Floats, entered: Floats, first: int) -> Floats:
         """From ∂/∂delay[k, arc], which is overwritten, to ∂/∂flow from interval ``first`` on."""
         by_rate = unpropagate(
-            by_delay, delay, entered, self.leg_arc, self.next_leg, self.free_flow_time / self.step,
-            self.slope / self.step, self.steps, first, self.instance.horizon.intervals, self.queues,
+            by_delay, delay, entered, self.legs.arc, self.legs.next,
+            self.free_flow_time / self.step, self.slope / self.step, self.steps, first,
+            self.instance.horizon.intervals, self.queues,
         )  # fmt: skip
-        return self.step * by_rate.T[self.first_leg]
+        return self.step * by_rate.T[self.legs.first]
 
     @abstractmethod
     def precondition(self, residual: Floats, volume: Floats, avoidance: Floats) -> Floats:
@@ -104,18 +135,28 @@ class CompiledLinks(ABC):
         """Raise volumes in place to what is possible: never negative, and first in, first out."""
         _bound(volume, self.slope, self.step)
 
-    def _longer(self, array: Floats) -> Floats:
-        if array.nbytes > _MAX_BYTES:
-            message = (
-                f"the traffic takes over {len(array):,} loading steps of {self.step:g} to clear, "
-                "which is too many to hold"
-            )
-            remedy = (
-                "Use fewer --steps or intervals. If traffic should clear much sooner, check that "
-                "the horizon, free-flow times and slopes share one time unit."
-            )
-            raise InputError(Problem(message, remedy, self.instance.source))
-        return np.empty((len(array) * 3 // 2, array.shape[1]))
+    def _too_many_counts(self, steps: int, legs: int) -> Problem:
+        message = (
+            f"the loading needs {legs:,} counts for each of over {steps:,} steps that an arc takes "
+            f"to cross, and the limit is {_MAX_BYTES // 8:,} in all"
+        )
+        remedy = "Use fewer --steps or intervals" + (
+            "." if self.queues else ", or --link-model queue."
+        )
+        return Problem(message, remedy, self.instance.source)
+
+
+def refuse_if_too_long(instance: Traffic, points: int, arcs: int, step: float) -> None:
+    """Refuse a loading whose volumes would not fit in memory."""
+    if 8 * points * arcs > _MAX_BYTES:
+        message = (
+            f"the traffic takes over {points:,} loading steps of {step:g} to clear, "
+            f"which is too many to hold for {arcs:,} arcs"
+        )
+        remedy = "Use fewer --steps or intervals."
+        if points * step > _LONG_RUN_OUT * (instance.horizon.end - instance.horizon.start):
+            remedy = "Check that the horizon, free-flow times and slopes share one time unit."
+        raise InputError(Problem(message, remedy, instance.source))
 
 
 @kernel

@@ -55,7 +55,7 @@ class Loader:
     ) -> None:
         self.instance, self.routes, self.steps = instance, tuple(routes), steps
         self.links = LINK_MODELS[instance.link_model.name](instance, routes, steps)
-        self.volumes, self.step = self.links.volumes, self.links.step
+        self.volumes, self.step, self.threads = self.links.volumes, self.links.step, threads
         self.weights, self.penalty = trapezoid(steps), penalty_of(instance)
         self.tariffs = {
             vehicles: tariff_of(instance, charges, self.step)

@@ -28,22 +28,22 @@ def integrate(
     """x[k, arc] under ``flow``, and the least exit flow of any leg. None if ``stop`` cuts in."""
     links = Loader(instance, routes, steps).links
     link_model, horizon = instance.link_model, instance.horizon
-    count, length = links.leg_arc.size, horizon.interval_length
+    count, length = links.legs.arc.size, horizon.interval_length
 
     def by_arc(by_leg: Floats) -> Floats:
-        return np.bincount(links.leg_arc, by_leg, len(instance.arcs)).astype(float, copy=False)
+        return np.bincount(links.legs.arc, by_leg, len(instance.arcs)).astype(float, copy=False)
 
     def delay(on_leg: Floats) -> Floats:
-        return link_model.delay(links, by_arc(on_leg))[links.leg_arc]
+        return link_model.delay(links, by_arc(on_leg))[links.legs.arc]
 
     def derivatives(_: float, state: Floats, departing: Floats) -> Floats:
         x, g, r = state.reshape(3, count)
-        inflow = departing + np.bincount(links.next_leg, g, count + 1)[:count]
-        stretch = 1 + (link_model.marginal_delay(links) * by_arc(inflow - g))[links.leg_arc]
+        inflow = departing + np.bincount(links.legs.next, g, count + 1)[:count]
+        stretch = 1 + (link_model.marginal_delay(links) * by_arc(inflow - g))[links.legs.arc]
         d = delay(x)
         return np.concatenate((inflow - g, r, 2 * (inflow / stretch - g - r * d) / d**2))
 
-    present = links.initial[:count]
+    present = links.legs.initial[:count]
     departed = float(length * flow.sum() + present.sum())
     state = np.concatenate((present, present / delay(present), np.zeros(count)))
     volume, least_outflow = [by_arc(present)], 0.0
@@ -53,7 +53,7 @@ def integrate(
         rates = flow[:, interval] if interval < horizon.intervals else np.zeros(len(routes))
         path = solve_ivp(
             derivatives, (0, length), state, t_eval=np.linspace(0, length, steps + 1)[1:],
-            args=(np.bincount(links.first_leg, rates, count),),
+            args=(np.bincount(links.legs.first, rates, count),),
             rtol=_TOLERANCE, atol=_TOLERANCE * max(departed, 1) / count / horizon.intervals,
         )  # fmt: skip
         if not path.success or delay(path.y[:count, -1]).min() <= 0:

@@ -57,6 +57,6 @@ def price_paths(
         return found
 
     classes = [feasible.group_classes[group][0] for group in searched]
-    search = PathSearch(instance, loader.steps, feasible.group_demand[searched], classes)
-    found = search.each_tree(loader.links.delays(volume), bars, harvest, run, threads)
+    search = PathSearch(instance, feasible.group_demand[searched], classes)
+    found = search.each_tree(loader.steps, loader.links.delays(volume), bars, harvest, run, threads)
     return cheapest, [path for paths in found for path in paths]

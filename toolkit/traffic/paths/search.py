@@ -57,18 +57,14 @@ class Tree(NamedTuple):
 class PathSearch:
     """Searches from each origin, for groups of travellers: each has a demand and a class."""
 
-    def __init__(
-        self, instance: Traffic, steps: int, demands: Ints, classes: Sequence[VehicleClass]
-    ) -> None:
-        self._instance, self._steps = instance, steps
-        self._step = step = instance.horizon.interval_length / steps
+    def __init__(self, instance: Traffic, demands: Ints, classes: Sequence[VehicleClass]) -> None:
+        self._instance = instance
         node = {name: index for index, name in enumerate(instance.node_ids)}
         tail = np.array([node[arc.tail] for arc in instance.arcs])
         head = np.array([node[arc.head] for arc in instance.arcs])
         through = np.array([name not in instance.zones for name in node])
         closed = closed_to_trucks(instance)
-        charges = {each: surcharges(instance, each) for each in VEHICLE_CLASSES}
-        self._tariffs = {each: tariff_of(instance, charges[each], step) for each in charges}
+        self._charges = {each: surcharges(instance, each) for each in VEHICLE_CLASSES}
         self._networks = {}
         for each in VEHICLE_CLASSES:
             arcs = np.flatnonzero([each == "cars" or a.id not in closed for a in instance.arcs])
@@ -76,7 +72,7 @@ class PathSearch:
             out_start = np.searchsorted(tail[arcs], np.arange(len(node) + 1))
             self._networks[each] = out_start, arcs, head, through
 
-        are_alike = not closed and not any(charges.values())
+        are_alike = not closed and not any(self._charges.values())
         wanted = [instance.demands[index] for index in demands]
         self._trees: dict[tuple[int, VehicleClass], list[int]] = {}
         for group, (demand, each) in enumerate(zip(wanted, classes, strict=True)):
@@ -85,11 +81,12 @@ class PathSearch:
         self._ends = np.array([node[demand.destination] for demand in wanted])
         self._desired = np.array(list(map(instance.desired_arrival, wanted)), float)
         ends, self._end_row = np.unique(self._ends, return_inverse=True)
-        times = np.array([arc.free_flow_time for arc in instance.arcs], float) / step
+        times = np.array([arc.free_flow_time for arc in instance.arcs], float)
         self._to_ends = _free_flow_times(tail, head, times, len(node), ends)
 
     def each_tree(
         self,
+        steps: int,
         delay: Floats,
         bars: Callable[[Ints], Floats],
         use: Callable[[Ints, Floats, Tree], Value],
@@ -104,14 +101,17 @@ class PathSearch:
         there is none. A ``greedy`` search keeps one label a node: it is quick, and may miss some.
         """
         halt, instance = np.zeros(1, np.int64), self._instance
+        step = instance.horizon.interval_length / steps
+        tariffs = {each: tariff_of(instance, own, step) for each, own in self._charges.items()}
+        to_ends = self._to_ends / step
 
         def search(origin: int, vehicles: VehicleClass) -> Value:
             groups = np.array(self._trees[origin, vehicles])
             bar, desired = bars(groups), self._desired[groups] - instance.horizon.start
             found = _cheapest_paths(
-                origin, (self._ends[groups], self._end_row[groups], desired), bar, self._to_ends,
-                self._networks[vehicles], delay, self._tariffs[vehicles], penalty_of(instance),
-                self._step, trapezoid(self._steps), greedy, halt,
+                origin, (self._ends[groups], self._end_row[groups], desired), bar, to_ends,
+                self._networks[vehicles], delay, tariffs[vehicles], penalty_of(instance),
+                step, trapezoid(steps), greedy, halt,
             )  # fmt: skip
             return use(groups, bar, Tree(*found))
 

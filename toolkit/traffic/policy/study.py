@@ -23,6 +23,7 @@ from toolkit.traffic.policy.restarts import (
     solve_case,
 )
 from toolkit.traffic.results import NUMBA, objective_key
+from toolkit.traffic.scale import too_large
 
 Ban = tuple[str, ...]
 
@@ -75,7 +76,7 @@ def _bans(instance: Traffic, options: PolicyOptions) -> list[Ban]:
         problems.append(Problem(message, "Leave out --trucks and --departures."))
     if not any(demand.trucks for demand in instance.demands):
         problems.append(Problem("there are no trucks to ban", "Add some.", instance.source))
-    refuse(problems)
+    refuse([*problems, *too_large(instance, "")])
     return list(dict.fromkeys(named)) or [(arc.id,) for arc in instance.arcs]
 
 

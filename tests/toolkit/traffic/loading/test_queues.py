@@ -71,5 +71,5 @@ def test_queues_conserve_vehicles_keep_their_order_and_discharge_within_capacity
     tau = times[:, None] + links.free_flow_time + links.slope * queue
     assert np.diff(tau, axis=0).min(initial=0) > -1e-7
     for arc, slope in enumerate(links.slope):
-        left = np.interp(times, tau[:, arc], entered[:, :-1][:, links.leg_arc == arc].sum(axis=1))
+        left = np.interp(times, tau[:, arc], entered[:, :-1][:, links.legs.arc == arc].sum(axis=1))
         assert np.diff(left).max(initial=0) <= loader.step / slope * (1 + 1e-6)

@@ -1,0 +1,156 @@
+"""The steps of ``due/proximal.py``, on columns and with the expected waits as the unknown.
+
+The packets' entry times follow the expected waits too. So one pass stands for a whole loading,
+and the loading settles together with the choices.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+from scipy.special import exprel
+
+from formulations.traffic.choice_costs import surcharges
+from formulations.traffic.data import VEHICLE_CLASSES
+from toolkit.compiled import fast_kernel
+from toolkit.traffic.arrays import Floats, Ints
+from toolkit.traffic.due.anderson import Anderson
+from toolkit.traffic.due.cost_operator import LoadingBudget
+from toolkit.traffic.loading.packets import Packets, Watch
+from toolkit.traffic.loading.tariffs import tariff_of
+from toolkit.traffic.sparse.columns import Columns
+
+# These have the meanings that ``due/proximal.py`` gives them. Each was the best of a few values
+# tried on Sioux Falls and Anaheim, or no worse than the others.
+_BARRIER, _MAX_FLOOR = 0.7, 0.02
+_COOLING, _HEATING = 0.75, 1.5
+_SETTLED, _BUDGET = 0.3, 60
+_MEMORY, _RIDGE, _RELAXATION, _AVOIDANCE = 40, 1e-6, 0.3, 0.2
+_MARGIN = 4
+"""The mixing covers the queues, and so many intervals on either side. A judgement."""
+
+
+class Prices:
+    """The generalised costs of some columns, which watch the ``busy`` arcs and the charged ones."""
+
+    def __init__(self, columns: Columns, packets: Packets, busy: Ints) -> None:
+        instance, classes = packets.instance, columns.groups.class_share[:, columns.route_group]
+        self._tariffs = [
+            (tariff_of(instance, charges, packets.step), np.flatnonzero(share))
+            for vehicles, share in zip(VEHICLE_CLASSES, classes, strict=True)
+            if (charges := surcharges(instance, vehicles))
+        ]
+        charged = (np.flatnonzero(np.diff(tariff[0])) for tariff, _ in self._tariffs)
+        self.arcs = np.unique(np.concatenate((busy, *charged)))
+        self.watch = Watch(packets, self.arcs, columns.mass)
+
+    def __call__(self, wait: Floats) -> Floats:
+        """G of each slot, under the waits of the watched ``arcs``."""
+        cost = self.watch.price(wait)
+        return cost + self.watch.charges(self._tariffs) if self._tariffs else cost
+
+
+class ProximalSteps:
+    """Steps on fixed columns. They share one history of mixing, since they are much alike.
+
+    ``columns`` and ``expected[arc, k]`` hold the outcome of the last step that converged.
+    """
+
+    def __init__(
+        self, columns: Columns, prices: Prices, expected: Floats, loaded: Floats, temperature: float
+    ) -> None:
+        self.columns, self.temperature, self._prices = columns, temperature, prices
+        self._arcs, self._waits = len(expected), expected[prices.arcs]
+        self._watch = watch = prices.watch
+        has_queue = (self._waits > 0) | (loaded[prices.arcs] > 0)
+        width = 2 * _MARGIN * watch.packets.steps + 1
+        self._cells = np.flatnonzero(maximum_filter1d(has_queue, width, axis=1))
+        self._mixer = Anderson(self._cells.size, _MEMORY, _RIDGE)
+        self.gap = np.inf
+        """The gap over these columns, at the expected waits."""
+
+    @property
+    def expected(self) -> Floats:
+        wait = np.zeros((self._arcs, self._waits.shape[1]))
+        wait[self._prices.arcs] = self._waits
+        return wait
+
+    def step(self, budget: LoadingBudget) -> None:
+        """Try one step, and adjust the temperature by how it went."""
+        columns, watch, cells = self.columns, self._watch, self._cells
+        waits, cost = self._waits.copy(), self._prices(self._waits)
+        prior, points, packets = self._prior(cost), waits.shape[1], watch.packets
+        self._mixer.change_map()
+        for count in range(_BUDGET):
+            if budget.is_spent:
+                return
+            budget.loadings += 1
+            mass, excess = _logit(columns.sets, columns.totals, prior, cost, 1 / self.temperature)
+            work, caused = watch.load(mass, points)
+            if (
+                count
+                and packets.step * watch.vehicle_steps(work, caused - waits) <= _SETTLED * excess
+            ):
+                self.columns, self._waits = replace(columns, mass=mass), waits
+                self.gap = excess / max(float(mass @ cost), 1e-300)
+                if count < _BUDGET / 2:
+                    self.temperature = max(_COOLING * self.temperature, 1e-9 * packets.step)
+                return
+            if not count:
+                gain = gaussian_filter1d(np.maximum(work, 0.0), packets.steps / 2, axis=1)
+                gain *= _AVOIDANCE * packets.step / self.temperature
+            residual = caused.ravel()[cells] - waits.ravel()[cells]
+            _relax(waits, work, gain, _RELAXATION)
+            waits.ravel()[cells] = self._mixer.mix(waits.ravel()[cells], residual)
+            _keep_order(waits)
+            cost = self._prices(waits)
+        self.temperature *= _HEATING
+        self._mixer = Anderson(cells.size, _MEMORY, _RIDGE)
+
+    def _prior(self, cost: Floats) -> Floats:
+        """The masses, each raised by its set's floor."""
+        columns = self.columns
+        excess = (cost - columns.least(cost)[columns.sets]) / self.temperature
+        rivals = np.maximum(columns.sums(1 / exprel(np.minimum(excess, 50))), 1.0)
+        floor = _BARRIER * (columns.mass @ excess) / columns.mass.sum() / rivals
+        return columns.mass + (columns.totals * np.clip(floor, 1e-9, _MAX_FLOOR))[columns.sets]
+
+
+@fast_kernel
+def _logit(
+    sets: Ints, totals: Floats, prior: Floats, cost: Floats, sharpness: float
+) -> tuple[Floats, float]:
+    """Masses ∝ prior·exp(−sharpness·cost), and what they pay above the least costs."""
+    least, weight = np.full(totals.size, 1e300), np.zeros(totals.size)
+    mass, excess = np.zeros(prior.size), 0.0
+    for slot in range(sets.size):
+        least[sets[slot]] = min(least[sets[slot]], cost[slot])
+    for slot in range(sets.size):
+        mass[slot] = prior[slot] * np.exp(max(sharpness * (least[sets[slot]] - cost[slot]), -50.0))
+        weight[sets[slot]] += mass[slot]
+    for slot in range(sets.size):
+        mass[slot] *= totals[sets[slot]] / weight[sets[slot]]
+        excess += mass[slot] * (cost[slot] - least[sets[slot]])
+    return mass, excess
+
+
+@fast_kernel
+def _relax(waits: Floats, work: Floats, gain: Floats, share: float) -> None:
+    """Move toward the waits that would arise if each further step turned ``gain`` of work away."""
+    for arc in range(len(waits)):
+        queue = 0.0
+        for k in range(1, waits.shape[1]):
+            kept = 1 / (1 + gain[arc, k])
+            queue = max(
+                kept * queue + kept * (work[arc, k] - 1 + gain[arc, k] * waits[arc, k]), 0.0
+            )
+            waits[arc, k] += share * (queue - waits[arc, k])
+
+
+@fast_kernel
+def _keep_order(waits: Floats) -> None:
+    """Raise waits to what is possible: never negative, and first in, first out."""
+    for arc in range(len(waits)):
+        wait = 0.0
+        for k in range(waits.shape[1]):
+            waits[arc, k] = wait = max(wait - 1, max(waits[arc, k], 0.0))

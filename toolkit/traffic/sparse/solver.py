@@ -1,0 +1,205 @@
+"""The whole equilibrium by packets: proximal steps, and a search for new slots after every few."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from formulations.traffic.data import VEHICLE_CLASSES, Traffic
+from toolkit.run import Run, Stopped
+from toolkit.traffic.arrays import Floats, Ints, Rates
+from toolkit.traffic.assessment import assess
+from toolkit.traffic.due.cost_operator import LoadingBudget, Progress
+from toolkit.traffic.feasible_flows import FeasibleFlows
+from toolkit.traffic.flow_pattern import FlowPattern, Searched
+from toolkit.traffic.loading.packet_loading import EXACT, as_volumes, settle
+from toolkit.traffic.loading.packets import Packets
+from toolkit.traffic.paths.routes import RouteSet, closed_to_trucks
+from toolkit.traffic.paths.search import PathSearch
+from toolkit.traffic.sparse.columns import Columns, Found
+from toolkit.traffic.sparse.patterns import as_pattern, first_columns, from_rates
+from toolkit.traffic.sparse.proximal import Prices, ProximalSteps
+
+# A slot needs this share of all trips to be kept, which bounds the memory. Below the second gap the
+# share shrinks with the gap, since dropping slots disturbs the queues. Judgements.
+_DUST, _DUSTY_GAP = 2e-7, 3e-2
+# More steps between searches make fewer searches, on slots that may be out of date. They end early
+# a little below the target. Judgements.
+_STEPS_PER_SEARCH, _MARGIN = 3, 0.8
+# Between searches, the loading may be off by this share of the mean excess cost. A judgement.
+_ROUGH = 0.02
+# The loading step is halved if a grid four times as fine adds so much to the gap, or changes the
+# total by that share. It is tested once the gap is within a few times its target. Judgements.
+_GRID_ERROR, _NEAR, _FIRST_STEPS, _MAX_STEPS = 3e-3, 3, 2, 16
+# The time kept for the last check and the result: so many searches, and seconds for each route
+# and interval, as measured on Chicago Sketch.
+_RESERVED_SEARCHES, _SECONDS_PER_RATE = 2, 1e-6
+
+
+class _Point(NamedTuple):
+    """Columns, loaded with ``steps`` per interval."""
+
+    columns: Columns
+    steps: int
+    wait: Floats
+    busy: Ints
+    cost: Floats
+    gap: float
+
+    @property
+    def mean_cost(self) -> float:
+        return float(self.columns.mass @ self.cost / self.columns.mass.sum())
+
+
+def solve_by_packets(
+    instance: Traffic,
+    run: Run,
+    found: RouteSet,
+    *,
+    start: Rates | None = None,
+    gap: float,
+    steps: int | None = None,
+    max_loadings: int | None = None,
+    threads: int | None = None,
+) -> FlowPattern:
+    """As ``solve_due``, for selfish cars and trucks whose paths are all generated."""
+    apart = bool(closed_to_trucks(instance))
+    groups = FeasibleFlows(instance, found.routes, VEHICLE_CLASSES, apart=apart)
+    solver = _Solver(groups, found.growing, LoadingBudget(run, max_loadings), threads)
+    if start is None:
+        columns = first_columns(groups, 10 * solver.dust)
+    else:
+        columns = from_rates(groups, groups.project(groups.from_rates(*start)))
+    plan = solver.solve(columns, gap, steps)
+    history = dict([*solver.budget.history, (solver.budget.loadings, plan.gap)])
+    return replace(plan, history=tuple(history.items()), method="proximal-packets")
+
+
+class _Solver:
+    def __init__(
+        self,
+        groups: FeasibleFlows,
+        growing: frozenset[int],
+        budget: LoadingBudget,
+        threads: int | None,
+    ) -> None:
+        self.budget, self.dust = budget, _DUST * groups.length * groups.total.sum()
+        self._instance, self._growing, self._threads = groups.instance, growing, threads
+        classes = [members[0] for members in groups.group_classes]
+        self._paths = PathSearch(groups.instance, groups.group_demand, classes)
+        self._is_greedy = True
+
+    def solve(self, columns: Columns, target: float, fixed_steps: int | None) -> FlowPattern:
+        budget, run, progress = self.budget, self.budget.run, Progress(self.budget)
+        is_grid_tested, temperature = fixed_steps is not None, np.inf
+        best = point = self._load(columns, fixed_steps or _FIRST_STEPS, None, _ROUGH, Run())
+        expected, best = point.wait, best._replace(gap=np.inf)
+        self._reserve(columns, 0.0)
+        with suppress(Stopped):
+            while not budget.is_spent:
+                point, found = self._search(point)
+                best = min(best, point, key=lambda each: each.gap)
+                progress.note(point.gap)
+                run.report(
+                    f"gap {best.gap:.2e} on {point.columns.route_group.size:,} paths, "
+                    f"{point.steps} steps per interval, {budget.loadings:,} loadings"
+                )
+                if point.gap <= _NEAR * target and not is_grid_tested:
+                    is_grid_tested = point.steps >= _MAX_STEPS or self._is_fine_enough(
+                        point, target
+                    )
+                    if not is_grid_tested:
+                        expected = _finer(expected, 2)
+                        point = self._reload(point, 2, run)
+                        best = best._replace(gap=max(best.gap, _NEAR * target))
+                elif point.gap <= target:
+                    if (plan := self._check(point)).gap <= target or plan.gap == np.inf:
+                        return plan
+                    self._is_greedy = False
+                if progress.has_stalled:
+                    break
+                excess = max(point.gap * point.mean_cost, 1e-9 * columns.groups.length)
+                temperature = max(temperature, excess) if temperature < np.inf else excess
+                steps = self._improve(point, found, expected, temperature, target)
+                expected, temperature = steps.expected, steps.temperature
+                columns = steps.columns.tidied(self.dust, min(1.0, point.gap / _DUSTY_GAP))
+                tolerance = _ROUGH * excess * point.steps / columns.groups.length
+                point = self._load(columns, point.steps, expected, tolerance, Run())
+        return self._check(min(best, point, key=lambda each: each.gap))
+
+    def _load(
+        self, columns: Columns, steps: int, guess: Floats | None, tolerance: float, run: Run
+    ) -> _Point:
+        """Its gap is over the columns alone."""
+        packets = Packets(self._instance, columns.slots, steps, self._threads)
+        wait, busy = settle(packets, columns.mass, guess, max(tolerance, EXACT), run)
+        prices = Prices(columns, packets, np.flatnonzero(wait.any(axis=1)))
+        cost = prices(wait[prices.arcs])
+        return _Point(columns, steps, wait, busy, cost, columns.gap(cost, columns.least(cost)))
+
+    def _reload(self, point: _Point, times: int, run: Run) -> _Point:
+        """The same departures on a grid so many times as fine."""
+        steps = times * point.steps
+        tolerance = _ROUGH * point.gap * point.mean_cost * steps / point.columns.groups.length
+        return self._load(point.columns, steps, _finer(point.wait, times), tolerance, run)
+
+    def _search(self, point: _Point) -> tuple[_Point, Found]:
+        """The point with its gap over the paths that a search finds, and their slots."""
+        run, columns, began = self.budget.run, point.columns, self.budget.run.elapsed
+        free_flow = np.array([arc.free_flow_time for arc in self._instance.arcs], float)
+        delay = point.wait + free_flow[:, None] * point.steps / columns.groups.length
+        least, found = columns.search(
+            self._paths, point.steps, delay, point.cost, self.dust, run, self._threads,
+            greedy=self._is_greedy,
+        )  # fmt: skip
+        self._reserve(columns, run.elapsed - began)
+        return point._replace(gap=columns.gap(point.cost, least)), found
+
+    def _reserve(self, columns: Columns, search_seconds: float) -> None:
+        rates = columns.route_group.size * self._instance.horizon.intervals
+        self.budget.reserve = _RESERVED_SEARCHES * search_seconds + _SECONDS_PER_RATE * rates
+
+    def _improve(
+        self, point: _Point, found: Found, expected: Floats, temperature: float, target: float
+    ) -> ProximalSteps:
+        columns = point.columns.extended(found, self.dust)
+        points = point.wait.shape[1]
+        expected = np.pad(expected[:, :points], ((0, 0), (0, max(points - expected.shape[1], 0))))
+        packets = Packets(self._instance, columns.slots, point.steps, self._threads)
+        busy = np.union1d(point.busy, np.flatnonzero(expected.any(axis=1)))
+        prices = Prices(columns, packets, busy)
+        steps = ProximalSteps(columns, prices, expected, point.wait, temperature)
+        for _ in range(_STEPS_PER_SEARCH):
+            steps.step(self.budget)
+            if steps.gap < _MARGIN * target:
+                break
+        return steps
+
+    def _is_fine_enough(self, point: _Point, target: float) -> bool:
+        self.budget.run.report("testing the loading grid")
+        fine, error = self._reload(point, 4, self.budget.run), max(_GRID_ERROR, target)
+        is_off = abs(fine.mean_cost - point.mean_cost) > error * fine.mean_cost
+        return fine.gap <= point.gap + error and not is_off
+
+    def _check(self, point: _Point) -> FlowPattern:
+        """The point's rates, loaded exactly, with their gap over the whole network."""
+        run, columns = self.budget.run, point.columns
+        run.report("checking the gap over the whole network")
+        packets = Packets(self._instance, columns.slots, point.steps, self._threads)
+        volume = as_volumes(packets, settle(packets, columns.mass, point.wait, EXACT, Run()).wait)
+        plan = as_pattern(columns, point.steps)
+        final = assess(
+            self._instance, plan, VEHICLE_CLASSES, self._growing, threads=self._threads,
+            volume=volume, run=run,
+        )  # fmt: skip
+        searched = Searched(
+            plan.cars, plan.trucks, plan.steps, VEHICLE_CLASSES, volume, final.least, final.gap
+        )
+        return replace(plan, cost=final.cost, gap=final.gap, searched=searched)
+
+
+def _finer(wait: Floats, times: int) -> Floats:
+    """The same waits, on and in steps that are so many times as short."""
+    whole, part = np.divmod(np.arange((wait.shape[1] - 1) * times), times)
+    return np.ascontiguousarray((times - part) * wait[:, whole] + part * wait[:, whole + 1])
