@@ -18,7 +18,7 @@ from toolkit.traffic.loading.propagation import OUT_OF_MEMORY, OUT_OF_ROWS, prop
 # closely, for speed. The threshold and the looser tolerance are judgements.
 _TOLERANCE, _MANY_LEGS, _LARGE_TOLERANCE = 1e-13, 2000, 1e-9
 _MAX_BYTES = 2**30
-_LONG_RUN_OUT = 20  # Horizons to clear, beyond which the units are in doubt. A judgement.
+_LONG_RUN_OUT = 10  # Horizons to clear, beyond which the units are in doubt. A judgement.
 _BLOCK = 32  # Rows at a time: few enough to stay in the cache, by judgement.
 
 
@@ -140,9 +140,7 @@ class CompiledLinks(ABC):
             f"the loading needs {legs:,} counts for each of over {steps:,} steps that an arc takes "
             f"to cross, and the limit is {_MAX_BYTES // 8:,} in all"
         )
-        remedy = "Use fewer --steps or intervals" + (
-            "." if self.queues else ", or --link-model queue."
-        )
+        remedy = _remedy(self.instance, steps * self.step)
         return Problem(message, remedy, self.instance.source)
 
 
@@ -153,10 +151,13 @@ def refuse_if_too_long(instance: Traffic, points: int, arcs: int, step: float) -
             f"the traffic takes over {points:,} loading steps of {step:g} to clear, "
             f"which is too many to hold for {arcs:,} arcs"
         )
-        remedy = "Use fewer --steps or intervals."
-        if points * step > _LONG_RUN_OUT * (instance.horizon.end - instance.horizon.start):
-            remedy = "Check that the horizon, free-flow times and slopes share one time unit."
-        raise InputError(Problem(message, remedy, instance.source))
+        raise InputError(Problem(message, _remedy(instance, points * step), instance.source))
+
+
+def _remedy(instance: Traffic, duration: float) -> str:
+    if duration > _LONG_RUN_OUT * (instance.horizon.end - instance.horizon.start):
+        return "Check that the horizon, free-flow times and slopes share one time unit."
+    return "Use fewer --steps or intervals. A large network takes less with --link-model queue."
 
 
 @kernel

@@ -26,6 +26,8 @@ _BARRIER, _MAX_FLOOR = 0.7, 0.02
 _COOLING, _HEATING = 0.75, 1.5
 _SETTLED, _BUDGET = 0.3, 60
 _MEMORY, _RIDGE, _RELAXATION, _AVOIDANCE = 40, 1e-6, 0.3, 0.2
+_TOLERATED = 0.6
+"""A step that has used up its loadings is still taken with this error. A judgement."""
 _MARGIN = 4
 """The mixing covers the queues, and so many intervals on either side. A judgement."""
 
@@ -87,14 +89,14 @@ class ProximalSteps:
             budget.loadings += 1
             mass, excess = _logit(columns.sets, columns.totals, prior, cost, 1 / self.temperature)
             work, caused = watch.load(mass, points)
-            if (
-                count
-                and packets.step * watch.vehicle_steps(work, caused - waits) <= _SETTLED * excess
-            ):
+            error = packets.step * watch.vehicle_steps(work, caused - waits)
+            if count and error <= (_SETTLED if count < _BUDGET - 1 else _TOLERATED) * excess:
                 self.columns, self._waits = replace(columns, mass=mass), waits
                 self.gap = excess / max(float(mass @ cost), 1e-300)
                 if count < _BUDGET / 2:
                     self.temperature = max(_COOLING * self.temperature, 1e-9 * packets.step)
+                elif count == _BUDGET - 1:
+                    self.temperature /= _COOLING
                 return
             if not count:
                 gain = gaussian_filter1d(np.maximum(work, 0.0), packets.steps / 2, axis=1)

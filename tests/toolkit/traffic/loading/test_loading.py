@@ -119,6 +119,6 @@ def test_threads_and_earlier_loadings_change_nothing(monkeypatch):
 
 
 def test_traffic_that_never_clears_is_an_input_error(monkeypatch):
-    monkeypatch.setattr(links, "_MAX_BYTES", 10_000)
+    monkeypatch.setattr(links, "_MAX_BYTES", 100_000)
     with pytest.raises(ValueError, match="share one time unit"):
         loader_of(one_arc(slope=1e6), 4).volumes(np.ones((1, 40)))
