@@ -1,6 +1,8 @@
 """Writes files whole or not at all."""
 
+import codecs
 import csv
+import io
 import os
 import re
 import secrets
@@ -13,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem
+from toolkit.files.series import SeriesTable
 
 Table = Sequence[Mapping[str, Any]]
 Move = tuple[Path, Path]
@@ -133,8 +136,11 @@ def check_target(path: Path, sources: Iterable[Path] = (), *, folder: bool = Fal
     raise InputError(Problem(f"cannot write it: {fault}", "Choose another name.", str(path)))
 
 
-def write_csv(path: Path, table: Table) -> None:
+def write_csv(path: Path, table: Table | SeriesTable) -> None:
     """Write rows as UTF-8 CSV, with the mark that spreadsheets need to recognise it."""
+    if isinstance(table, SeriesTable):
+        _write_series(path, table)
+        return
     columns = list(dict.fromkeys(key for row in table for key in row))
     cells = chain(columns, (cell for row in table for cell in row.values()))
     plain = all(str(cell).isascii() for cell in cells if not isinstance(cell, int | float))
@@ -144,6 +150,25 @@ def write_csv(path: Path, table: Table) -> None:
             writer = csv.writer(file)
             writer.writerow(map(guard, columns))
             writer.writerows([guard(row.get(key)) for key in columns] for row in table)
+
+
+def _write_series(path: Path, table: SeriesTable) -> None:
+    """A JSON array of rows is nearly CSV, and orjson writes numbers ten times as fast as Python."""
+    import orjson
+
+    def line(cells: Iterable[Any]) -> bytes:
+        csv.writer(text := io.StringIO()).writerow(map(guard, cells))
+        return text.getvalue().removesuffix("\r\n").encode()
+
+    every = list(table.series())
+    columns = list(dict.fromkeys(key for series in every for key in series.numbers))
+    heads = [line([*series.head.values(), 0])[:-1] for series in every]
+    with whole(path) as scratch, scratch.open("wb") as file:
+        file.write(b"" if all(map(bytes.isascii, heads)) else codecs.BOM_UTF8)
+        file.write(line([*every[0].head, *columns]) + b"\r\n")
+        for head, series in zip(heads, every, strict=True):
+            numbers = orjson.dumps(series.rows(columns))[2:-2].replace(b"null", b"")
+            file.writelines((head, numbers.replace(b"],[", b"\r\n" + head), b"\r\n"))
 
 
 def xml_safe(text: str) -> str:

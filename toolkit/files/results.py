@@ -27,7 +27,7 @@ def read_result(path: str | Path) -> Result:
     remedy = "Give a file written by `solve --output` or `solve --json`."
     text = read_text(path, RESULT_SIZE_LIMIT)
     try:
-        loaded = json.loads(text, parse_int=_whole_number)
+        loaded = _parse(text)
         document = Result(loaded if isinstance(loaded, dict) else {})
     except json.JSONDecodeError as error:
         problem = Problem(f"this is not JSON ({error.msg})", remedy, str(path), error.lineno)
@@ -42,6 +42,16 @@ def read_result(path: str | Path) -> Result:
         message = f"the result has format {document['format']!r}, and this release reads {FORMAT}"
         raise InputError(Problem(message, "Upgrade freightopt.", str(path)))
     return document
+
+
+def _parse(text: str) -> Any:
+    """orjson is quicker, and Python's own reader also takes NaN and halves of surrogate pairs."""
+    import orjson
+
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError:
+        return json.loads(text, parse_int=_whole_number)
 
 
 def _whole_number(digits: str) -> int:

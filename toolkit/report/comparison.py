@@ -131,6 +131,15 @@ def _changes(against: str, label: str, solved: Mapping[str, Result], run: Run) -
     if all(costs.get("adjusted") == costs["total"] for costs in (before, after)):
         del before["adjusted"]
 
+    choices = [
+        (r.get("dispersion") or 0, (r.get("choice") or {}).get("path_set")) for r in (old, new)
+    ]
+    if choices[0] != choices[1]:
+        run.warn(
+            f"{label} and {against} differ in their dispersion or their set of paths, "
+            "which alone changes the costs."
+        )
+
     def pairs(key: str, identify: Callable[[Entry], Any]) -> Pairs:
         """The entries of both results side by side. One that a result lacks is empty there."""
         olds, news = ({identify(entry): entry for entry in r[key]} for r in (old, new))

@@ -1,12 +1,14 @@
 """The tables of a traffic result: by pair, by path and by arc, in all and over time."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import compress, count
-from operator import mul
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial, reduce
+from itertools import compress, count, repeat
+from operator import add, lt, mul
 from typing import Any
 
 from toolkit.files.output import Table
+from toolkit.files.series import Series, SeriesTable
 from toolkit.report.measures import Entry, ratio
 from toolkit.results import Result
 
@@ -22,19 +24,18 @@ _WINDOW = ("depart_from", "depart_until")
 _ARC_LISTS = ("volume", "travel_times", "shape", *ENTRIES.values(), *_VOLUMES.values())
 
 
-def tables(result: Result) -> dict[str, Table]:
+def tables(result: Result) -> dict[str, Table | SeriesTable]:
     if result.objective is None:
         return {}
-    departures = list(_departures(result))
-    found: dict[str, Table] = {
+    found: dict[str, Table | SeriesTable] = {
         "comparison": result.get("comparison", []),
         "demands": list(map(demand_row, result.demands)),
         "paths": [path_row(result, path) for path in result.paths],
-        "departures": departures,
-        "truck_schedule": [_without(row, "cars") for row in departures if row["trucks"]],
+        "departures": SeriesTable(partial(_departures, result, CLASSES)),
+        "truck_schedule": SeriesTable(partial(_departures, result, ("trucks",))),
         "arcs": list(map(arc_row, result.arcs)),
-        "volumes": list(_volumes(result)),
-        "arc_flows": list(_arc_flows(result)),
+        "volumes": SeriesTable(partial(_volumes, result)),
+        "arc_flows": SeriesTable(partial(_arc_flows, result)),
         "zone_times": list(_zone_times(result)),
     }
     return {name: rows for name, rows in found.items() if rows}
@@ -70,21 +71,16 @@ def _route(path: Entry) -> dict[str, str]:
     return {"path": path["id"], "from": path["from"], "to": path["to"], "arcs": arcs}
 
 
-def _used(path: Entry) -> list[int]:
-    """The intervals in which anybody departs, which on a large network are few."""
-    return sorted({*compress(count(), path["cars"]), *compress(count(), path["trucks"])})
-
-
 def path_row(result: Result, path: Entry) -> Entry:
-    rates = {index: path["cars"][index] + path["trucks"][index] for index in _used(path)}
-    total, length = sum(rates.values()), _length(result)
-    busy = [index for index, rate in rates.items() if rate > _TRACE * total]
+    rates, length = _together(path[key] for key in CLASSES), _length(result)
+    total = sum(rates)
+    busy = list(compress(count(), map(lt, repeat(_TRACE * total), rates)))
     mean_cost = path.get("mean_cost")
     if mean_cost is None and path["cost"]:
         costs = {"cars": path["cost"], "trucks": path.get("truck_cost") or path["cost"]}
         mean_cost = ratio(sum(sum(map(mul, path[key], costs[key])) for key in CLASSES), total)
     return _route(path) | {
-        **{key: length * sum(filter(None, path[key])) for key in CLASSES},
+        **{key: length * sum(path[key]) for key in CLASSES},
         "first_departure": time_at(result, busy[0]) if busy else None,
         "last_departure": time_at(result, busy[-1] + 1) if busy else None,
         "mean_travel_time": path["travel_time"],
@@ -92,25 +88,28 @@ def path_row(result: Result, path: Entry) -> Entry:
     }
 
 
-def _departures(result: Result) -> Iterator[Entry]:
+def _departures(result: Result, classes: tuple[str, ...]) -> Iterator[Series]:
     """Numbers of vehicles by path and interval, in the form that ``--departures`` reads."""
     length = _length(result)
     times = [time_at(result, index) for index in range(result.horizon["intervals"] + 1)]
+    ends = times[1:]
     for path in result.paths:
         demand = result.demands[path["demand"]]
-        route = _route(path) | {"arrival_time": demand["arrival_time"]}
-        window = {key: demand[key] for key in _WINDOW if demand.get(key) is not None}
-        truck_cost = path.get("truck_cost")
-        for index in _used(path):
-            yield route | {
-                "start": times[index],
-                "end": times[index + 1],
-                "cars": length * path["cars"][index],
-                "trucks": length * path["trucks"][index],
-                "cost": path["cost"][index] if path["cost"] else None,
-                **({"truck_cost": truck_cost[index]} if truck_cost else {}),
-                **window,
-            }
+        numbers = {
+            "start": times,
+            "end": ends,
+            **{key: map(mul, repeat(length), path[key]) for key in classes},
+            "cost": path["cost"] or repeat(None),
+            **({"truck_cost": path["truck_cost"]} if path.get("truck_cost") else {}),
+            **{key: repeat(demand[key]) for key in _WINDOW if demand.get(key) is not None},
+        }
+        used = _together(path[key] for key in classes)
+        yield Series(_route(path) | {"arrival_time": demand["arrival_time"]}, numbers, used)
+
+
+def _together(flows: Iterable[Sequence[float]]) -> Sequence[float]:
+    """The sum of the flows, by interval."""
+    return reduce(lambda one, other: list(map(add, one, other)), flows)
 
 
 def arc_row(arc: Entry) -> dict[str, Any]:
@@ -124,30 +123,28 @@ def arc_row(arc: Entry) -> dict[str, Any]:
 
 def mean(values: Sequence[float | None], weights: Sequence[float]) -> float | None:
     """The weighted mean, or None if there is no weight or a value is unknown."""
-    pairs = [(value, weight) for value, weight in zip(values, weights, strict=True) if weight > 0]
-    known = [value * weight for value, weight in pairs if value is not None]
-    return ratio(sum(known), sum(w for _, w in pairs)) if len(known) == len(pairs) else None
+    used = list(compress(values, weights))
+    if None in used:
+        return None
+    return ratio(sum(map(mul, used, filter(None, weights))), sum(weights))
 
 
-def _volumes(result: Result) -> Iterator[Entry]:
+def _volumes(result: Result) -> Iterator[Series]:
     times = _boundaries(result)
     for arc in result.arcs:
         classes = {key: arc[name] for key, name in _VOLUMES.items() if arc.get(name)}
-        for index, volume in enumerate(arc["volume"]):
-            if volume:
-                row = {"arc": arc["id"], "time": times[index], "volume": volume}
-                yield row | {key: values[index] for key, values in classes.items()}
+        numbers = {"time": times, "volume": arc["volume"], **classes}
+        yield Series({"arc": arc["id"]}, numbers, arc["volume"])
 
 
-def _arc_flows(result: Result) -> Iterator[Entry]:
+def _arc_flows(result: Result) -> Iterator[Series]:
     """The vehicles that enter each arc in each interval, and the time that it takes them."""
     times = _boundaries(result)
     for arc in result.arcs:
-        lists = (arc.get(key) or () for key in (*ENTRIES.values(), "travel_times"))
-        for index, (cars, trucks, time) in enumerate(zip(*lists, strict=True)):
-            if cars or trucks:
-                period = {"arc": arc["id"], "start": times[index], "end": times[index + 1]}
-                yield period | {"cars": cars, "trucks": trucks, "travel_time": time}
+        entries = {key: arc.get(name) or () for key, name in ENTRIES.items()}
+        numbers = {"start": times, "end": times[1:], **entries}
+        numbers["travel_time"] = arc.get("travel_times") or ()
+        yield Series({"arc": arc["id"]}, {**numbers}, _together(entries.values()))
 
 
 def _boundaries(result: Result) -> list[float]:

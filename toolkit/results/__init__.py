@@ -6,7 +6,10 @@ slow to load, so only what checks a saved result or prints a schema imports them
 
 import json
 import math
+import re
 from collections.abc import Iterator, Mapping
+from itertools import repeat
+from operator import add
 from typing import Any, Literal, NoReturn
 
 from toolkit.options import Options
@@ -53,9 +56,24 @@ def _freeze(value: Any) -> Any:
         for place, number in zip(places.tolist(), value[places].tolist(), strict=True):
             numbers[place] = number
         return _FrozenList(numbers)
+    if type(value) is list and set(map(type, value)) == {float} and math.isfinite(sum(value)):
+        return _FrozenList(map(add, value, repeat(0.0)))  # the sum makes -0 into 0
     if hasattr(value, "tolist"):
         return _freeze(value.tolist())
     return _FrozenList(map(_freeze, value))
+
+
+def _dumps(value: Any) -> str:
+    """JSON in printable ASCII. orjson is for speed: a city's result has millions of numbers."""
+    import orjson
+
+    try:
+        text = orjson.dumps(value).decode()
+    except TypeError:  # half of a surrogate pair, or a whole number beyond 64 bits
+        return json.dumps(value, allow_nan=False)
+    if text.isascii() and "\x7f" not in text:
+        return text
+    return re.sub(r"[^\x00-~]+", lambda match: json.dumps(match[0])[1:-1], text)
 
 
 class Result(Mapping[str, Any]):
@@ -84,10 +102,7 @@ class Result(Mapping[str, Any]):
 
     def to_json(self) -> str:
         """Strict JSON, with one top-level key a line."""
-        lines = (
-            f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}"
-            for key, value in self.items()
-        )
+        lines = (f" {json.dumps(key)}: {_dumps(value)}" for key, value in self.items())
         return "{\n" + ",\n".join(lines) + "\n}\n"
 
     def to_dict(self) -> dict[str, Any]:

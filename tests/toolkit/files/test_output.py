@@ -1,3 +1,6 @@
+import csv
+import json
+import re
 from pathlib import Path
 
 import pytest
@@ -5,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import toolkit
-from toolkit.files.output import guard, staged, unguard, whole
+from toolkit.files.output import guard, staged, unguard, whole, write_csv
+from toolkit.files.series import Series, SeriesTable
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):
@@ -110,3 +114,27 @@ def test_the_scratch_folder_has_ordinary_permissions(tmp_path):
     with staged(tmp_path) as scratch:
         modes = {folder.stat().st_mode for folder in (scratch, scratch.parent, tmp_path / "plain")}
     assert len(modes) == 1
+
+
+def test_series_are_written_as_their_rows_would_be(tmp_path):
+    def source():
+        head = {"id": '=a,"b"],[null', "name": "Zürich"}
+        yield Series(head, {"x": [1.5, 0.0, 1e-9], "y": [None, 2.0, -3.0]}, [1, 0, 1])
+        yield Series({"id": "unused", "name": ""}, {"w": [1.0]}, [0])
+        yield Series({"id": "c", "name": None}, {"x": [1e22], "z": [0.1]}, [1])
+
+    def read(table):
+        write_csv(tmp_path / "a.csv", table)
+        header, *rows = csv.reader((tmp_path / "a.csv").read_text("utf-8").splitlines())
+        return [header, *(row[:2] + [cell and float(cell) for cell in row[2:]] for row in rows)]
+
+    assert read(SeriesTable(source)) == read(list(SeriesTable(source)))
+    assert len(list(SeriesTable(source))) == 3
+
+
+@given(st.text(st.characters(exclude_categories=())), st.integers(), st.floats(allow_nan=False))
+def test_json_is_printable_ascii_and_loses_nothing(text, whole, number):
+    result = toolkit.Result({"a": [f"{text}\x7f\u202e😀", whole], "b": [number, 0.0]})
+    assert re.fullmatch(r"[ -~\n]*", result.to_json())
+    assert result.to_dict()["b"] == result["b"] and result.to_dict()["a"][1] == whole
+    assert result.to_dict()["a"] == json.loads(json.dumps(result["a"]))
