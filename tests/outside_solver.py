@@ -6,11 +6,15 @@ from pathlib import Path
 import casadi
 
 
-def solve_file(path):
+def solve_file(path, **options):
     """Writes the .sol file beside the .nl, and returns its path and Ipopt's statistics."""
     nlp = casadi.NlpBuilder()
     nlp.import_nl(str(path))
-    settings = {"expand": True, "print_time": False, "ipopt": {"print_level": 0, "sb": "yes"}}
+    settings = {
+        "expand": True,
+        "print_time": False,
+        "ipopt": {"print_level": 0, "sb": "yes", **options},
+    }
     solver = casadi.nlpsol("reader", "ipopt", nlp, settings)
     answer = solver(x0=nlp.x_init, lbx=nlp.x_lb, ubx=nlp.x_ub, lbg=nlp.g_lb, ubg=nlp.g_ub)
     values, statistics = answer["x"].full().ravel().tolist(), solver.stats()
@@ -23,4 +27,5 @@ def solve_file(path):
 
 
 if __name__ == "__main__":
-    print(solve_file(sys.argv[1])[1]["iter_count"])
+    _, ended = solve_file(sys.argv[1], max_iter=int(sys.argv[2]))
+    print(f"{ended['iter_count']} iterations, {ended['return_status']}")

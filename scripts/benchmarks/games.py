@@ -53,18 +53,22 @@ def ipopt() -> None:
 
 
 def export() -> None:
-    """A plain Ipopt solves each file alone. Its answer is reloaded on the grid of the export."""
-    for file, model, steps in ((TWO_ROADS, "mpo", 2), (TWO_ROADS, "utc", 2), (SPREAD, "due", 1)):
+    """A plain Ipopt solves each file alone. Its answer is reloaded on the grid of the export.
+
+    On the large one Ipopt is stopped early, because from there on it closes the gap very slowly.
+    """
+    cases = (TWO_ROADS, "mpo", 2, 200), (TWO_ROADS, "utc", 2, 200), (SPREAD, "due", 1, 25)
+    for file, model, steps, iterations in cases:
         with tempfile.TemporaryDirectory() as folder:
             path, flags = Path(folder, "model.nl"), ("--model", model, "--steps", steps)
             wrote = freightopt("export", file, *flags, "--output", path, "--quiet")
-            outside = python(ROOT / "tests" / "outside_solver.py", path)
+            outside = python(ROOT / "tests" / "outside_solver.py", path, iterations)
             variables = len(path.with_suffix(".col").read_text().split())
             size = f"{variables:,} variables, {path.stat().st_size / 2**20:.1f} MiB"
             answer = "--departures", path.with_suffix(".sol"), "--steps", steps
             reloaded = solve(file, "--model", "load", *answer).result
         figure(f"{file.name}, {model} exported", f"{size} ({effort(wrote)})")
-        figure("  solved from the file", f"{outside.output.strip()} iterations ({effort(outside)})")
+        figure("  solved from the file", f"{outside.output.strip()} ({effort(outside)})")
         figure("  gap", f"{reloaded['gap']:.1e}", "≤ 1e-2", reloaded["gap"] <= 1e-2)
         if model != "due":
             key = "total" if model == "mpo" else "trucks"

@@ -131,7 +131,8 @@ class _Schedule:
             b.weight, self._best = 3 * b.weight.value, math.inf
         elif gap_is_open and not aims and (settled or stalled) and self._restarts:
             self.radius, self.barrier, self._best = _RADIUS, self._restarts.pop(0), math.inf
-            b.term.expr = b.weight * b.violation  # The tie-break may be what holds it there.
+            if pyo.value(b.violation) < _TIE_BREAK * _everyones_cost(self._m):
+                b.term.expr = b.weight * b.violation  # So small a gap may be the tie-break's doing.
         elif settled:
             return False
         elif stalled:
