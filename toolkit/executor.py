@@ -108,6 +108,8 @@ def _work(payload: bytes, run: Run) -> bytes:
     """One job, in a worker. cloudpickle carries plug-in rules by value, in both directions."""
     import cloudpickle
 
+    if run.stopped:
+        return cloudpickle.dumps(None)
     function, index, item = cloudpickle.loads(payload)
     return cloudpickle.dumps(_attempt(function, index, item, run))
 
@@ -131,12 +133,14 @@ def _drive(
             pool.interrupt()
         time.sleep(POLL_SECONDS)
         for future in [future for future in running if future.done()]:
-            yield _outcome(future, running.pop(future))
+            if outcome := _outcome(future, running.pop(future)):
+                yield outcome
         if time.monotonic() > give_up:
             return
 
 
-def _outcome(future: Any, index: int) -> JobOutcome[Any]:
+def _outcome(future: Any, index: int) -> JobOutcome[Any] | None:
+    """``None`` if the run stopped before the job could start."""
     import cloudpickle
 
     try:

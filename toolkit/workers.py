@@ -20,6 +20,7 @@ Job = Callable[[Run], bytes]
 WORKER_WAIT_SECONDS = 15.0
 """How long a scheduler may be without workers. A judgement: time for one to start or restart."""
 _CHECK_SECONDS = 0.5
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 class Pool(Protocol):
@@ -46,6 +47,7 @@ def _start_worker(parent: int, scratch: str) -> None:
     tempfile.tempdir = scratch  # the parent removes it, even if this process is killed
     warnings.formatwarning = lambda text, *_, **__: one_line(f"warning: {text}") + "\n"
     if os.name == "posix":
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 
 
@@ -75,6 +77,22 @@ def _working_folder_off_the_path() -> Iterator[None]:
     finally:
         if is_ours:
             os.environ.pop("PYTHONSAFEPATH", None)
+
+
+@contextmanager
+def _stop_signals_held() -> Iterator[None]:
+    """A process that starts meanwhile gets them only once it is ready, and does not die of them."""
+    if os.name != "posix":
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # its first start would let the signals through again
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @dataclass
@@ -108,7 +126,7 @@ class Processes:
                 worker.job = worker.executor.submit(*task)
                 return worker.job
             self._workers.remove(worker)
-        with _working_folder_off_the_path():
+        with _working_folder_off_the_path(), _stop_signals_held():
             executor = ProcessPoolExecutor(
                 1,
                 initializer=_start_worker,

@@ -5,21 +5,19 @@ import os
 import tempfile
 from pathlib import Path
 
-from measure import DATA, INSTANCES, ROOT, figure, freightopt, main, python
+from measure import DATA, ROOT, figure, freightopt, main, python
 
 CASES = Path(os.environ.get("FREIGHTOPT_CASES", ROOT.parent / "shared" / "cases"))
 """The makers of large inputs. Parts that need them are skipped without them."""
 LIMITS = (5, 30)
 
 
-def overruns(name: str, instance: Path, *flags: object) -> None:
+def overruns(name: str, instance: Path) -> None:
     """The time of `check` stands for starting Python and reading the file."""
     reading = freightopt("check", instance, "--quiet").seconds
     for limit in LIMITS:
         output = instance.with_name(f"out-{limit}")
-        run = freightopt(
-            "solve", instance, "--time-limit", limit, "--output", output, "--quiet", *flags
-        )
+        run = freightopt("solve", instance, "--time-limit", limit, "--output", output, "--quiet")
         overrun, allowed = run.seconds - reading - limit, max(2, limit / 10)
         solving = json.loads((output / "result.json").read_bytes())["seconds"]
         measured = (
@@ -36,27 +34,27 @@ def is_there(path: Path) -> bool:
     return path.exists()
 
 
-def compile_kernels() -> None:
+def compile_kernels(instance: Path) -> None:
     """Numba compiles once after an install, and that is not what is measured here."""
-    freightopt("solve", INSTANCES / "nguyen-dupuis-spread.xml", "--quiet")
+    freightopt("solve", instance, "--max-loadings", 10, "--quiet")
 
 
 def grid() -> None:
     if is_there(CASES / "make_grid.py"):
-        compile_kernels()
         with tempfile.TemporaryDirectory() as folder:
             instance = Path(folder, "grid.xml")
             instance.write_text(python(CASES / "make_grid.py", 20, 40, 40, 0.1).output)
+            compile_kernels(instance)
             overruns("Grid city", instance)
 
 
 def anaheim() -> None:
     net, trips = (DATA / "tntp" / f"Anaheim_{part}.tntp" for part in ("net", "trips"))
     if is_there(net):
-        compile_kernels()
         with tempfile.TemporaryDirectory() as folder:
             instance = Path(folder, "anaheim.xml")
             freightopt("import", "tntp", net, trips, "--output", instance, "--quiet")
+            compile_kernels(instance)
             overruns("Anaheim", instance)
 
 

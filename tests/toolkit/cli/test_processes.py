@@ -184,6 +184,18 @@ def test_workers_end_with_the_command(start, tmp_path, number):
     until(lambda: all(map(is_gone, workers)))
 
 
+@posix
+def test_a_signal_to_the_whole_group_fails_no_job_that_is_starting(start, tmp_path):
+    child = start(
+        "batch three-lanes.xml --seeds 1-99 --jobs 2 --output out --json", process_group=0
+    )
+    until(lambda: leftovers(tmp_path))  # the workers' scratch folder comes just before them
+    time.sleep(0.15)
+    os.killpg(child.pid, signal.SIGTERM)
+    out, err = finish(child, 4)
+    assert "failed" not in out and "leaked" not in err
+
+
 def test_progress_shows_in_a_step_that_reports_none(start, tmp_path):
     (tmp_path / "phase").write_text("reading")
     assert start(f"solve {WAITING}").stderr.readline().endswith("s] reading three-lanes.xml\n")

@@ -1,6 +1,8 @@
 """Each damaged instance or result is read as a valid one, or refused as bad input."""
 
 import json
+import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -74,6 +76,31 @@ def test_results(tmp_path, kind):
             show(kind_of(both).section(both))
 
     fuzz({"a.json": sound.read_bytes()}, read, tmp_path, rounds=15, mutate=edit_json)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_results_with_savings_and_a_routing_guide(tmp_path):
+    plain = toolkit.read(FIXTURES.parents[2] / "instances" / "three-lanes.xml")
+    auction = replace(
+        plain,
+        currency="EUR",
+        lanes=tuple(replace(i, current_price=9, spot_assumed=i.id == "3") for i in plain.lanes),
+        carriers=tuple(replace(carrier, acceptance=0.9) for carrier in plain.carriers),
+    )
+    award, other = toolkit.solve(auction, backups=1), toolkit.solve(auction, "ro")
+    risk = toolkit.evaluate(auction, [award, other], scenarios=5)
+
+    def read(folder):
+        files = [folder / "award.json", other, folder / "risk.json"]
+        for result in (toolkit.compare(files), *map(toolkit.read_result, files[::2])):
+            show(kind_of(result).section(result))
+            list(kind_of(result).charts(result))
+            kind_of(result).tables(result)
+        toolkit.write_letters(auction, files[0], folder / "letters")
+        shutil.rmtree(folder / "letters")
+
+    samples = {"award.json": award.to_json(), "risk.json": risk.to_json()}
+    fuzz(samples, read, tmp_path, rounds=15, mutate=edit_json)
 
 
 def test_results_to_evaluate(tmp_path):
