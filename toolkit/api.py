@@ -204,7 +204,8 @@ def policy(
 ) -> Result:
     """Ban trucks from each arc in turn, or from the sets in ``ban``, and rank the outcomes.
 
-    Each entry of ``ban`` holds arc ids with spaces between. The other options are ``solve``'s.
+    Each entry of ``ban`` holds arc ids with spaces between. ``candidates`` is a sheet of named
+    bans, tolls and cordons. The other options are ``screen``, ``restarts`` and those of ``solve``.
     """
     from toolkit.traffic.policy import policy
 

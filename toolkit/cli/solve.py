@@ -27,6 +27,7 @@ from toolkit.run import Listener
 from toolkit.traffic.options import PolicyOptions
 
 OPTIONS = [domain.options for domain in DOMAINS.values()]
+SOLVE_ONLY = ("checks", "plan_for", "whole_trucks", "routes_per_pair")
 EXPORT_ONLY = ("rounding", "window", "complementarity")
 
 
@@ -45,9 +46,9 @@ def solve(progress: Listener, _: Path, file: Path, plugins: Paths, **options: An
 @click.argument("file", type=PATH)
 @delivering
 @plugin_flag
-@option_flags(PolicyOptions, omit=("trucks", "departures", "anchor", *EXPORT_ONLY))
+@option_flags(PolicyOptions, omit=("trucks", "departures", "anchor", *SOLVE_ONLY, *EXPORT_ONLY))
 def policy(progress: Listener, _: Path, file: Path, plugins: Paths, **options: Any) -> Result:
-    """Rank truck bans by their effect on total cost."""
+    """Rank truck bans, tolls and cordons by their effect on total cost."""
     instance = opened(file, plugins, options, progress)
     return toolkit.policy(instance, progress=progress, **options)
 
@@ -76,7 +77,9 @@ def check(file: Path, plugins: Paths, as_json: bool, quiet: bool, **options: Any
 @click.argument("file", type=PATH)
 @click.option("--output", type=PATH, required=True, metavar="OUT", help="A .lp, .mps or .nl file.")
 @plugin_flag
-@option_flags(*OPTIONS, omit=("solver", "solver_options", "jobs", "scheduler", "backups"))
+@option_flags(
+    *OPTIONS, omit=("solver", "solver_options", "jobs", "scheduler", "backups", *SOLVE_ONLY)
+)
 @message_flags
 def export(file: Path, output: Path, plugins: Paths, quiet: bool, **options: Any) -> None:
     """Write the model for another solver, with readable names."""

@@ -1,12 +1,14 @@
-"""The result of ranking truck bans."""
+"""The result of ranking bans and tolls."""
 
 from toolkit.results.common import ClassCosts, Number, Record, RunResult
+from toolkit.results.traffic import Choice
 
 
 class Baseline(Record):
     costs: ClassCosts
     gap: Number | None
     noise: ClassCosts
+    toll_revenue: Number | None = None
 
 
 class Ban(Record):
@@ -19,6 +21,12 @@ class Ban(Record):
     change: ClassCosts | None
     noise: ClassCosts | None
     gap: Number | None
+    name: str | None = None
+    rules: list[str] | None = None
+    rank: int | None = None
+    refined_change: Number | None = None
+    toll_revenue: Number | None = None
+    sensitivity: Number | None = None
 
 
 class PolicyResult(RunResult):
@@ -26,6 +34,8 @@ class PolicyResult(RunResult):
     steps: int | None
     baseline: Baseline | None
     bans: list[Ban]
+    dispersion: Number | None = None
+    choice: Choice | None = None
 
 
 class SolvedPolicy(PolicyResult):

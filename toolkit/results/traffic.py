@@ -110,6 +110,27 @@ class LeaderSearch(Record):
     history: list[Number | None]
 
 
+class Choice(Record):
+    paths: int
+    path_set: str
+    excess: Number | None = None
+
+
+class Agreement(Record):
+    starts: int
+    agree: bool
+    difference: Number | None
+    agree_at: Number | None
+
+
+class Gains(Record):
+    replayed: Number | None
+    planned: Number | None
+    whole_trucks: Number | None
+    information: Number | None
+    anticipation: Number | None
+
+
 class TrafficResult(RunResult):
     costs: ClassCosts | None
     refined: Refined | None
@@ -132,11 +153,14 @@ class SolvedTraffic(TrafficResult):
     link_model: str | None = None
     value_of_time: ByClass | None = None
     dispersion: Number | None = None
+    choice: Choice | None = None
+    agreement: Agreement | None = None
     crs: str | None = None
     toll_revenue: ClassCosts | None = None
     trucks_in_ban: Number | None = None
     reloaded: Reloaded | None = None
     comparison: list[Plan] | None = None
+    gains: Gains | None = None
     search: LeaderSearch | None = None
     loading: str | None = None
     ipopt: IpoptEffort | None = None

@@ -13,7 +13,9 @@ from toolkit.files.solved_departures import choosers
 from toolkit.results import Result
 from toolkit.run import Run, Stopped
 from toolkit.traffic.departures import fixed_rates, given_rates, is_given, with_departures
+from toolkit.traffic.due.dispersed import agreement
 from toolkit.traffic.due.fixed_point import fixed_point
+from toolkit.traffic.due.path_set import with_path_set
 from toolkit.traffic.due.solver import first_steps, solve_due, target_gap
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.options import GAMES, TrafficOptions
@@ -26,6 +28,7 @@ from toolkit.traffic.warnings import conservation
 
 def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     instance = with_departures(options.applied_to(instance), options, run)
+    instance = with_path_set(instance, run, options.jobs)
     if options.model in GAMES:
         from toolkit.traffic.games import api as games
 
@@ -37,17 +40,22 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     return (_load if options.model == "load" else _due)(instance, options, run)
 
 
-def build(instance: Traffic, options: TrafficOptions) -> Any:
-    return _dae().build(with_departures(options.applied_to(instance), options), options)
+def build(instance: Traffic, options: TrafficOptions, *, trim: bool = False) -> Any:
+    if options.whole_trucks or options.plan_for == "replay" or options.checks:
+        raise InputError("whole_trucks, plan_for and checks are for solving an instance")
+    instance = with_departures(options.applied_to(instance), options)
+    return _dae().build(with_path_set(instance, Run(), options.jobs), options, trim=trim)
 
 
 def build_to_export(instance: Traffic, options: TrafficOptions) -> Any:
-    return _dae().build(with_departures(options.applied_to(instance), options), options, trim=True)
+    return build(instance, options, trim=True)
 
 
 def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     if options.link_model not in (None, model.context.instance.link_model.name):
         raise InputError("link_model is fixed once a model is built; give it to build instead")
+    if options.dispersion not in (None, model.context.instance.dispersion):
+        raise InputError("dispersion is fixed once a model is built; give it to build instead")
     instance = with_departures(options.applied_to(instance), options, run)
     return _dae().solve_model(model, instance, options, run)
 
@@ -110,7 +118,7 @@ def _load_by_taylor(
 def _due(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     found = find_routes(instance)
     _, trucks = fixed_rates(instance, found.routes, options, run)
-    target = target_gap(options.gap, found)
+    target = target_gap(options.gap, found, tight=bool(instance.dispersion))
     given = partial(given_rates, instance, found.routes)
     start = (given("cars"), given("trucks")) if is_given(instance, "cars") else None
     method = None
@@ -129,4 +137,5 @@ def _due(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
         instance, options, run, plan,
         method=options.method if method else plan.method,
         selfish=VEHICLE_CLASSES if trucks is None else ("cars",), target=target,
+        **agreement(instance, plan, trucks, options, run),
     )  # fmt: skip

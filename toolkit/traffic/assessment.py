@@ -9,6 +9,7 @@ import numpy as np
 from formulations.traffic.data import Traffic, VehicleClass
 from toolkit.run import Run, Stopped
 from toolkit.traffic.arrays import Floats
+from toolkit.traffic.dispersion import choice_gap
 from toolkit.traffic.feasible_flows import FeasibleFlows
 from toolkit.traffic.flow_pattern import FlowPattern, Searched
 from toolkit.traffic.loading.loader import Loader
@@ -83,6 +84,7 @@ def assess(
                 overtime(run), threads,
             )  # fmt: skip
             least, gap = feasible.least(cheapest), feasible.gap(h, generalised, cheapest)
+            gap = choice_gap(feasible, h, generalised) if instance.dispersion else gap
             known = Searched(
                 plan.cars, plan.trucks, loader.steps, tuple(selfish), volume, least, gap
             )

@@ -6,6 +6,7 @@ from formulations.errors import Problem
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from formulations.traffic.rules import Toll, TruckBan
 from toolkit.domain import Domain, Model
+from toolkit.traffic.choice_problems import choice_problems
 from toolkit.traffic.options import GAMES, TrafficOptions
 from toolkit.traffic.scale import size_problems
 from toolkit.traffic.validation import network_rule_problems, slope_problems
@@ -68,6 +69,7 @@ def describe(instance: Traffic) -> Mapping[str, object]:
         "intervals": horizon.intervals,
         "penalty": instance.arrival.penalty,
         "link model": instance.link_model.name,
+        **({"dispersion": instance.dispersion} if instance.dispersion else {}),
         "rules": ", ".join(map(str, instance.rules)) or "none",
     }
 
@@ -111,8 +113,7 @@ def problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
             yield Problem(message, remedy, source, demand.line)
 
     yield from _method_problems(instance, options)
-    if instance.dispersion:
-        yield Problem("logit choice is not supported", "Leave out the dispersion.", source)
+    yield from choice_problems(instance, options)
     if options.model == "load" and options.trucks == "selfish":
         yield Problem("--model load lets nobody choose", "Use --model due for selfish trucks.")
     if instance.departures or options.departures or options.trucks == "given":

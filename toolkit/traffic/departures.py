@@ -144,7 +144,9 @@ def _miscounts(instance: Traffic, vehicles: VehicleClass, source: str | None) ->
             yield Problem(message, "Make the departures add up to the demand.", source)
         elif demand.window:
             even = trips * _window_profile(instance.horizon, demand.window)
-            if np.abs(rate - even).sum() > _ROUNDING * max(even.sum(), 1e-6):
+            # Whole vehicles cannot leave quite evenly, but they can keep within half a vehicle.
+            behind = np.abs(np.cumsum(rate - even)).max() * instance.horizon.interval_length
+            if behind > max(_ROUNDING * trips, 0.5 + _ROUNDING) or rate[even == 0].any():
                 message = f"the {vehicles} of {demand} do not depart evenly in its window"
                 yield Problem(message, "Spread them evenly, or leave the window out.", source)
         if demand.max_rate is not None and rate.max() > demand.max_rate * (1 + _ROUNDING):

@@ -41,6 +41,19 @@ class TrafficOptions(SheetOptions):
         "Whether every vehicle on an arc delays the next, or only those that queue beyond its "
         "capacity. [default: the file's, else delay]",
     )
+    dispersion: float | None = _traffic(
+        None,
+        "θ of logit choice, in time units: a choice that costs θ more is taken 37% as often. "
+        "0 is the strict equilibrium. [default: the file's, else 0]",
+        least=0,
+        metavar="THETA",
+    )
+    checks: int | None = _traffic(
+        None,
+        "With dispersion, the starts that must reach the same equilibrium. [default: 3]",
+        least=1,
+        metavar="N",
+    )
     steps: int | None = _traffic(
         None, "Loading steps per interval. [default: automatic]", least=1, most=1024, metavar="N"
     )
@@ -77,6 +90,15 @@ class TrafficOptions(SheetOptions):
     starts: int | None = _games(
         None, "The searches that auto or ipopt makes. [default: by size]", least=1, metavar="N"
     )
+    plan_for: Literal["best-case", "replay"] = _games(
+        "best-case",
+        "Without dispersion, whether plans are judged by the cars' equilibrium that suits the "
+        "leader, or by the one that cars find from scratch.",
+    )
+    whole_trucks: bool = _games(False, "Round the schedule to whole trucks, and price it again.")
+    routes_per_pair: int | None = _games(
+        None, "The most routes of a pair in whole trucks. [default: 2]", least=1, metavar="N"
+    )
     step_size: float | None = _fixed_point(
         None,
         "σ, the fall in departure rate per unit of cost. For projected-gradient, α. "
@@ -100,7 +122,9 @@ class TrafficOptions(SheetOptions):
     iterations: int = _gradient(2000, "The most iterations.", least=1, metavar="N")
 
     def applied_to(self, instance: Traffic) -> Traffic:
-        """The instance with the link model of these options, if they name one."""
+        """The instance with the link model and the dispersion of these options, if given."""
+        if self.dispersion is not None:
+            instance = replace(instance, dispersion=float(self.dispersion))
         if self.link_model is None:
             return instance
         return replace(instance, link_model=LINK_MODELS[self.link_model])
@@ -108,9 +132,23 @@ class TrafficOptions(SheetOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class PolicyOptions(TrafficOptions):
+    sheet_option = "candidates"
+
     ban: tuple[str, ...] = _policy(
         (),
         'Try closing these arcs together, as in "7 12". Repeatable. [default: each arc in turn]',
         metavar="ARCS",
     )
-    restarts: int = _policy(3, "Solves per case. Their spread is the noise.", least=1, metavar="N")
+    candidates: Path | None = option(
+        None, "Try the named bans, tolls and cordons of this sheet.", metavar="FILE", topic="Policy"
+    )
+    screen: int | None = _policy(
+        None, "Solve only the N candidates whose sensitivity promises most.", least=1, metavar="N"
+    )
+    restarts: int | None = _policy(
+        None,
+        "Solves per case. Their spread is the noise. [default: 3; with dispersion, 1 if the "
+        "baseline's three agree]",
+        least=1,
+        metavar="N",
+    )

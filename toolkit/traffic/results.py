@@ -14,6 +14,7 @@ from toolkit.run import Run, Stopped
 from toolkit.traffic.arc_results import ArcResults, short
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.assessment import Assessment, assess, has_time_to_refine, refined_steps
+from toolkit.traffic.dispersion import choice_keys
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.paths.routes import growing_demands
@@ -89,6 +90,7 @@ def traffic_result(
         "car_equivalents": instance.car_equivalents,
         "value_of_time": {each: instance.value_of_time(each) for each in VEHICLE_CLASSES},
         "link_model": instance.link_model.name,
+        **choice_keys(final.loader, final.feasible, plan, final.volume),
         "crs": instance.crs or None,
         "rules": list(map(str, instance.rules)),
         "history": [{"loadings": count, "gap": gap} for count, gap in plan.history],

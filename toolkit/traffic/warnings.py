@@ -78,7 +78,7 @@ def road_warnings(final: Assessment, arcs: ArcResults, options: TrafficOptions) 
 def _bunching(loader: Loader, chosen: Floats, volume: Floats) -> Iterator[str]:
     """Travellers who would pay less if they were delayed, since F′ ≤ −1 where they arrive."""
     arrival = loader.instance.arrival
-    if arrival.penalty == "linear" and arrival.early < 1:
+    if loader.instance.dispersion or (arrival.penalty == "linear" and arrival.early < 1):
         return
     earliness = loader.desired[:, None] - loader.first_arrivals(volume)
     if arrival.penalty == "linear":

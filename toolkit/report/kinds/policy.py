@@ -1,4 +1,4 @@
-"""Truck bans, ranked by their effect on total cost."""
+"""Bans and tolls, ranked by their effect on total cost."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -11,6 +11,7 @@ from toolkit.report.wording import compact, counted
 from toolkit.results import Result
 
 MAX_BANS = 20
+_FURTHER = ("name", "rank", "refined_change", "toll_revenue", "sensitivity")
 
 
 def tables(result: Result) -> dict[str, Table]:
@@ -23,6 +24,8 @@ def tables(result: Result) -> dict[str, Table]:
                 for part in ("costs", "change", "noise")
                 for key in ("cars", "trucks", "total")
             },
+            **{key: ban.get(key) for key in _FURTHER},
+            "rules": "; ".join(ban.get("rules") or ()),
         }
         for ban in result.bans
     ]
@@ -30,7 +33,7 @@ def tables(result: Result) -> dict[str, Table]:
 
 
 def _name(ban: Entry) -> str:
-    return " + ".join(ban["arcs"])
+    return ban.get("name") or " + ".join(ban["arcs"])
 
 
 def _share(result: Result, part: str, key: str, ban: Entry) -> float | None:
@@ -42,39 +45,65 @@ def _ranked(result: Result) -> list[Entry]:
     return sorted(ranked, key=lambda ban: ban["change"]["total"])
 
 
-def section(result: Result) -> Section:
-    if result.objective is None:
-        return new_section("Truck bans", result)
-    costs, verdicts = result.baseline["costs"], Counter(ban["verdict"] for ban in result.bans)
-    verdict = f"Of {counted(len(result.bans), 'ban')}, none clearly lowers the total cost."
+def _verdict(result: Result, noun: str) -> str:
+    solved = sum(ban["change"] is not None for ban in result.bans)
     if best := next((ban for ban in _ranked(result) if ban["verdict"] == "better"), None):
         saving, share = -best["change"]["total"], -(_share(result, "change", "total", best) or 0)
-        verdict = (
-            f"Closing arc {_name(best)} to trucks lowers the total cost most: by "
-            f"{compact(saving)}, or {share:.2%}. This is a Braess-like case."
-        )
-    found = new_section("Truck bans", result, verdict)
+        what = f"“{best['name']}”" if best.get("name") else f"Closing arc {_name(best)} to trucks"
+        text = f"{what} lowers the total cost most: by {compact(saving)}, or {share:.2%}."
+        text += " This is a Braess-like case." * best["braess"]
+    elif solved:
+        text = f"Of {counted(solved, noun)} solved, none clearly lowers the total cost."
+    else:
+        return f"No {noun} was solved, so there is no verdict."
+    others = len(result.bans) - solved
+    return text + f" Not solved: {others:,} of {len(result.bans):,}." * bool(others)
+
+
+def _revenue(result: Result, ban: Entry) -> float | None:
+    """It is shown only where some candidate changes it."""
+    before = result.baseline.get("toll_revenue")
+    changes = any(each.get("toll_revenue") not in (None, before) for each in result.bans)
+    return ban.get("toll_revenue") if changes else None
+
+
+def section(result: Result) -> Section:
+    is_named = any(ban.get("name") for ban in result.bans)
+    title, noun = ("Traffic policies", "candidate") if is_named else ("Truck bans", "ban")
+    if result.objective is None:
+        return new_section(title, result)
+    costs, verdicts = result.baseline["costs"], Counter(ban["verdict"] for ban in result.bans)
+    found = new_section(title, result, _verdict(result, noun))
+    if choice := result.get("choice"):
+        found.facts["Dispersion"] = f"{result.dispersion:g}"
+        found.facts["Path set"] = f"{choice['paths']:,} paths in every case ({choice['path_set']})"
     found.facts["Seconds"] = f"{result.seconds:,.1f}"
     classes = f"cars {compact(costs['cars'])}, trucks {compact(costs['trucks'])}"
     found.tiles = [
-        Tile("Total cost with no ban", costs["total"], classes),
-        Tile("Bans that help", verdicts["better"], "by more than the noise"),
-        Tile("Bans that harm", verdicts["worse"], "by more than the noise"),
+        Tile("Total cost with no " + ("change" if is_named else "ban"), costs["total"], classes),
+        Tile(f"{noun.capitalize()}s that help", verdicts["better"], "by more than the noise"),
+        Tile(f"{noun.capitalize()}s that harm", verdicts["worse"], "by more than the noise"),
         Tile("No clear effect", verdicts["within noise"] + verdicts["no effect"]),
     ]
-    if verdicts[None]:
-        found.tiles.append(Tile("Not solved", verdicts[None], "the table says why"))
+    if unsolved := verdicts[None] + verdicts["not solved"]:
+        found.tiles.append(Tile("Not solved", unsolved, "the table says why"))
     listing = Listing(
-        "Change in cost under each ban",
-        sorted(result.bans, key=lambda ban: ban["verdict"] == "no effect"),
+        f"Change in cost under each {noun}",
+        sorted(result.bans, key=lambda ban: (not ban["change"], ban["verdict"] == "no effect")),
         {
-            "Arcs": _name,
+            "Candidate" if is_named else "Arcs": _name,
             "Verdict": lambda ban: (ban["verdict"] or ban["status"]).capitalize(),
             "Cars ±%": partial(_share, result, "change", "cars"),
             "Trucks ±%": partial(_share, result, "change", "trucks"),
             "Total ±%": partial(_share, result, "change", "total"),
+            "Finer grid ±%": lambda ban: ratio(ban.get("refined_change"), costs["total"]),
             "Noise %": partial(_share, result, "noise", "total"),
+            "Revenue": partial(_revenue, result),
             "Why": lambda ban: ban["reason"] or "cut short" * (ban["status"] == "limit"),
+        },
+        {
+            "Sensitivity ±%": lambda ban: ratio(ban.get("sensitivity"), costs["total"]),
+            "Rules": lambda ban: "; ".join(ban["rules"]) if ban.get("name") else None,
         },
         brief=2 * MAX_BANS,
     )
@@ -90,7 +119,7 @@ def charts(result: Result) -> Iterator[Chart]:
         shown = ranked if len(ranked) <= MAX_BANS else ranked[:half] + ranked[-half:]
         draw = partial(
             effects,
-            names=[f"Arc {_name(ban)}" for ban in shown],
+            names=[ban.get("name") or f"Arc {_name(ban)}" for ban in shown],
             changes=[_share(result, "change", "total", ban) or 0.0 for ban in shown],
             noises=[_share(result, "noise", "total", ban) or 0.0 for ban in shown],
             verdicts=[ban["verdict"] for ban in shown],
@@ -98,4 +127,5 @@ def charts(result: Result) -> Iterator[Chart]:
         caption = "Whiskers show the noise: how far the answer varies from one search to another."
         caption += f" The best and the worst {half}." * (len(shown) < len(ranked))
         height = height_for(len(shown)) + 0.4
-        yield Chart("ranking", "Bans, the best first", caption, draw, height, wide=True)
+        what = "Candidates" if any(ban.get("name") for ban in shown) else "Bans"
+        yield Chart("ranking", f"{what}, the best first", caption, draw, height, wide=True)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from toolkit.report.description import Chart, Listing, Section, Tile, new_section
+from toolkit.report.gains import aim_of, gain_sentences, gain_tiles
 from toolkit.report.measures import Entry, congestion, ratio
 from toolkit.report.traffic_tables import CLASSES, arc_row, demand_row, path_row
 from toolkit.report.traffic_tables import tables as tables
@@ -21,6 +22,7 @@ a larger file; this is a judgement that keeps the curves to a few megabytes."""
 
 _ENDS = {"From": "from", "To": "to"}
 _VEHICLES = {"Cars": "cars", "Trucks": "trucks"}
+_STRICTLY = "only when their cost is least"
 _TITLES = {
     "load": "Network loading",
     "due": "Traffic equilibrium",
@@ -66,16 +68,18 @@ def _assumptions(result: Result) -> dict[str, str]:
         facts["Value of time"] = ", ".join(f"{key} {values[key]:g}" for key in CLASSES)
     if dispersion := result.get("dispersion"):
         facts["Dispersion"] = f"{dispersion:g}; the gap is the share of travellers misplaced"
+    if choice := result.get("choice"):
+        facts["Path set"] = f"{choice['paths']:,} paths ({choice['path_set']})"
+        if choice.get("excess") is not None:
+            facts["Excess cost"] = f"{choice['excess']:.1%} of the cost is above the least"
+    if starts := result.get("agreement"):
+        facts["Starts"] = f"{starts['starts']}, which " + ("agree" if starts["agree"] else "differ")
     return facts
 
 
 def _trips(result: Result) -> dict[str, float]:
     """Of each class that travels."""
     return {key: n for key in CLASSES if (n := sum(demand[key] for demand in result.demands))}
-
-
-def _aim(result: Result) -> str:
-    return "trucks" if result.model == "utc" else "total"
 
 
 def _busiest(result: Result) -> list[Entry]:
@@ -85,12 +89,7 @@ def _busiest(result: Result) -> list[Entry]:
 def _verdict(result: Result) -> str:
     who = " and ".join(f"{compact(n)} {key}" for key, n in _trips(result).items())
     text = f"{who or 'No vehicles'} travel at a total cost of {compact(result.costs['total'])}."
-    aim = _aim(result)
-    if (plans := result.get("comparison")) and plans[0][aim]:
-        change = result.costs[aim] / plans[0][aim] - 1
-        whose = "The trucks' cost" if aim == "trucks" else "That"
-        side = "below" if change <= 0 else "above"
-        text += f" {whose} is {abs(change):.1%} {side} the case “{plans[0]['scenario']}”."
+    text = " ".join([*gain_sentences(result), text])
     if result.arcs:
         worst = max(result.arcs, key=lambda arc: congestion(arc) or 1)
         text += (
@@ -102,6 +101,7 @@ def _verdict(result: Result) -> str:
 
 def _tiles(result: Result) -> Iterator[Tile]:
     costs, trips = result.costs, _trips(result)
+    yield from gain_tiles(result)
     yield Tile("Total cost", costs["total"], "travel time and early or late arrival")
     for key, count in trips.items():
         yield Tile(f"Cost to {key}", costs[key], f"{compact(costs[key] / count)} a trip")
@@ -118,7 +118,7 @@ def _tiles(result: Result) -> Iterator[Tile]:
 
 
 def _listings(result: Result) -> Iterator[Listing]:
-    plans, aim, paths = result.get("comparison") or [], _aim(result), _busiest(result)
+    plans, aim, paths = result.get("comparison") or [], aim_of(result), _busiest(result)
     yield Listing("Rules", [{"rule": rule} for rule in result.rules], {"Rule": "rule"}, brief=0)
     yield Listing(
         "Cost by class",
@@ -130,7 +130,8 @@ def _listings(result: Result) -> Iterator[Listing]:
             f"Change in {aim} ±%": lambda plan: ratio(plan[aim] - plans[0][aim], plans[0][aim]),
             "Gap": lambda plan: number(plan["gap"]),
         },
-        caption="The optimised plan is a local optimum, with the equilibrium best for the leader.",
+        caption="The optimised plan is a local optimum, with the equilibrium best for the leader. "
+        "Replayed, it meets cars that settle from scratch.",
     )
     means = {"Travel time": "mean_travel_time", "Mean cost": "mean_cost"}
     times = {"First leaves": "first_departure", "Last leaves": "last_departure"}
@@ -217,7 +218,8 @@ def charts(result: Result) -> Iterator[Chart]:
             shown[-1] = by_trucks
         title = "Departure rate and effective cost, by path"
         caption = f"{len(shown)} busy paths of {len(used):,} in use. " * (len(shown) < len(used))
-        caption += "Those who are free to choose leave only when their cost is least."
+        when = "more often when their cost is low" if result.get("dispersion") else _STRICTLY
+        caption += f"Those who are free to choose leave {when}."
         draw = partial(departures.departures, paths=shown, horizon=result.horizon)
         yield Chart("departures", title, caption, draw, departures.height_for(len(shown)), True)
     if result.arcs:
@@ -233,6 +235,8 @@ def charts(result: Result) -> Iterator[Chart]:
     if history := [entry for entry in result.history if entry["gap"] is not None]:
         draw = partial(departures.convergence, history=history, target=result.target_gap)
         caption = "The share of cost that travellers could still save by choosing otherwise."
+        if result.get("dispersion"):
+            caption = "The share of travellers who are not where the logit rule puts them."
         yield Chart("convergence", "Convergence", caption, draw, 3)
     if plans := result.get("comparison"):
         rows = [(p["scenario"], {k: p[k] for k in CLASSES}, compact(p["total"])) for p in plans]

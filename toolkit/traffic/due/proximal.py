@@ -20,8 +20,8 @@ from scipy.special import exprel
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.due.anderson import Anderson
 from toolkit.traffic.due.cost_operator import CostOperator
-from toolkit.traffic.due.logit import exposure, logit
 from toolkit.traffic.feasible_flows import FeasibleFlows
+from toolkit.traffic.logit import exposure, logit
 
 # These values are all judgements. The floor of the prior may cause this part of the gap: a higher
 # floor brings unused slots back sooner. It shrinks with the gap.

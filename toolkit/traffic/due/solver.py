@@ -9,6 +9,7 @@ from toolkit.run import Run
 from toolkit.traffic.arrays import Floats, Rates
 from toolkit.traffic.assessment import Assessment, assess, has_time_to_refine, refined_steps
 from toolkit.traffic.due.cost_operator import CostOperator, LoadingBudget
+from toolkit.traffic.due.dispersed import solve_dispersed
 from toolkit.traffic.due.equilibrium import Method, equilibrate
 from toolkit.traffic.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.loading.loader import Loader
@@ -56,6 +57,11 @@ def solve_due(
     finer one confirms the answer. The gap is infinite if no search of the network ended in time.
     """
     budget = LoadingBudget(run, max_loadings)
+    if instance.dispersion:
+        return solve_dispersed(
+            instance, found.routes, budget,
+            trucks=trucks, start=start, gap=gap, steps=steps, threads=threads,
+        )  # fmt: skip
     selfish = VEHICLE_CLASSES if trucks is None else VEHICLE_CLASSES[:1]
 
     def check(plan: FlowPattern, loader: Loader) -> Assessment:

@@ -3,19 +3,25 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from formulations.errors import InputError, Problem
 from formulations.traffic.data import Traffic
 from toolkit.results import Result
 from toolkit.run import Run
 from toolkit.traffic.departures import is_given
+from toolkit.traffic.due.dispersed import agreement
 from toolkit.traffic.due.solver import solve_due, target_gap
-from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.games.annealing import anneal
 from toolkit.traffic.games.game import Game, Play, Terms
+from toolkit.traffic.games.implicit import implicit_search
+from toolkit.traffic.games.informed import informed_trucks
 from toolkit.traffic.games.multistart import multistart
 from toolkit.traffic.games.projected_gradient import projected_gradient
+from toolkit.traffic.games.replay import best_on_replay
 from toolkit.traffic.games.response import follower_equilibrium, project_onto_rules
 from toolkit.traffic.games.rules import leader_rules, truck_rows
-from toolkit.traffic.games.scenarios import RIVALS, comparison, replayed
+from toolkit.traffic.games.scenarios import INFORMED, RIVALS, comparison, gains, replayed
+from toolkit.traffic.games.whole_trucks import in_whole_trucks
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.paths.routes import RouteSet, find_routes
 from toolkit.traffic.results import NUMBA, empty_result, traffic_result
@@ -30,35 +36,68 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     play = open_game(instance, options, run.part(0.35 * run.remaining, "no control: "))
     if is_given(instance, "trucks"):
         run.warn(f"The trucks' given departures are not used: in {options.model} they are chosen.")
-    game = play.game
+    game, origin = play.game, None
+    if options.whole_trucks and not game.checks_its_rules:
+        message = "--whole-trucks keeps only to rules that are linear in the trucks' departures"
+        raise InputError(Problem(message, "Leave it out, or the rule with --without."))
     name, scenario = RIVALS[options.model]
     rival = scenario(game, play.uncontrolled, run.part(0.2 * run.remaining, f"{name}: "))
+    plans = {"no control": play.uncontrolled, name: rival}
+    if instance.dispersion and game.trucks.total.size:
+        part = run.part(0.2 * run.remaining, f"{INFORMED}: ")
+        plans[INFORMED] = informed_trucks(game, play.uncontrolled, part)
+        origin = plans[INFORMED] if options.method == "auto" else None
     if options.method == "auto" and not leader_rules(instance):
-        game.update_incumbent(rival)
-    searching = run.part(0.9 * run.remaining, "", warns=True)
-    optimise(play, options, searching)
-    cut_short = play.cut_short or searching.stopped
+        for plan in plans.values() if instance.dispersion else (rival,):
+            game.update_incumbent(plan)
+    share = 0.5 if options.plan_for == "replay" else 0.8 if options.whole_trucks else 0.9
+    searching = run.part(share * run.remaining, "", warns=True)
+    optimise(play, options, searching, origin)
+    play.cut_short |= searching.stopped
     if game.best is None:
         if not play.conflict:
             run.warn("The run stopped before any plan was found that keeps to the rules.")
         return empty_result(instance, options, run, play.method, play.solver, conflict_of(play))
 
-    replay = None if run.stopped else replayed(game, game.best, run.part(label="replay: "))
-    if replay and (game.terms.rows or not leader_rules(instance)):
-        game.update_incumbent(replay)
-    plans = {"no control": play.uncontrolled, name: rival, "optimised": game.best}
-    if replay:
-        plans["replayed"] = replay
-        _warn_of_other_equilibria(game, game.best, replay, run)
-    if cut_short:
+    answer = _put_to_the_test(play, plans, options, run)
+    if play.cut_short:
         run.warn("The search was cut short. This is the best plan checked by then.")
+    if play.method != "ipopt":
+        play.details |= agreement(instance, answer, answer.trucks, options, run)
     return traffic_result(
-        instance, options, run, replace(game.best, history=()), method=play.method,
+        instance, options, run, replace(answer, history=()), method=play.method,
         selfish=("cars",), target=game.terms.gap,
-        status="limit" if cut_short else None, solver=play.solver,
-        comparison=comparison(game, plans), search={"history": game.history},
-        **play.details,
+        status="limit" if play.cut_short else None, solver=play.solver,
+        comparison=comparison(game, plans), gains=gains(game, plans),
+        search={"history": game.history}, **play.details,
     )  # fmt: skip
+
+
+def _put_to_the_test(
+    play: Play, plans: dict[str, FlowPattern], options: TrafficOptions, run: Run
+) -> FlowPattern:
+    """Add the best plan to ``plans``, with its replay and its whole trucks. Gives the answer."""
+    game = play.game
+    assert game.best is not None
+    replaying = run.part(run.remaining / 2 if options.whole_trucks else run.remaining, "replay: ")
+    if options.plan_for == "replay":
+        plans |= best_on_replay(play, options, replaying)
+        play.cut_short |= replaying.stopped
+        answer = plans.get("replayed", game.best)
+    else:
+        replay = None if run.stopped else replayed(game, game.best, replaying)
+        if replay and game.checks_its_rules:
+            game.update_incumbent(replay)
+        plans["optimised"] = answer = game.best
+        if replay:
+            plans["replayed"] = replay
+            _warn_of_other_equilibria(game, answer, replay, run)
+    if options.whole_trucks:
+        whole = in_whole_trucks(game, answer, options, run.part(label="whole trucks: ", warns=True))
+        if whole:
+            plans["whole trucks"] = answer = whole
+        play.cut_short |= whole is None
+    return answer
 
 
 def conflict_of(play: Play) -> list[Mapping[str, str]]:
@@ -66,11 +105,18 @@ def conflict_of(play: Play) -> list[Mapping[str, str]]:
     return [{"rule": names, "message": play.conflict}] if play.conflict else []
 
 
-def open_game(instance: Traffic, options: TrafficOptions, run: Run) -> Play:
+def open_game(
+    instance: Traffic,
+    options: TrafficOptions,
+    run: Run,
+    origin: FlowPattern | None = None,
+    found: RouteSet | None = None,
+) -> Play:
     """Solve the equilibrium without control, which also settles the routes and the loading step."""
-    found = find_routes(instance)
+    found = found or find_routes(instance)
     gap = target_gap(options.gap, found, tight=True)
-    method, solver, steps, start = options.method, NUMBA, options.steps, None
+    method, solver, steps = options.method, NUMBA, options.steps
+    start = rates_on(found.routes, origin) if origin else None
     linear = not leader_rules(instance) or truck_rows(instance, found.routes) is not None
     if method == "ipopt" or options.loading == "taylor" or not linear:
         from toolkit.solvers.ipopt import backend
@@ -112,7 +158,7 @@ def optimise(
         start = game.check(allowed)
     else:
         start = follower_equilibrium(game, allowed, run.part(0.3 * run.remaining, "first plan: "))
-        if game.terms.rows or not ruled:
+        if game.checks_its_rules:
             game.update_incumbent(start)
     if cold and not ruled:
         game.update_incumbent(play.uncontrolled)
@@ -120,6 +166,9 @@ def optimise(
         run.warn("There are no trucks, so the leader has nothing to decide.")
         game.update_incumbent(start)
         play.method = play.uncontrolled.method
+    elif play.method == "auto" and game.instance.dispersion:
+        play.method = "implicit-gradient"
+        implicit_search(game, start, options, run)
     elif play.method != "ipopt":
         _METHODS[play.method](game, start, options, run)
         if play.method == "auto":

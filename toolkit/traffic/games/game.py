@@ -8,9 +8,10 @@ import numpy as np
 from formulations.traffic.choice_costs import surcharges
 from formulations.traffic.data import Route, Traffic
 from toolkit.traffic.arrays import Floats
+from toolkit.traffic.dispersion import choice_gap
 from toolkit.traffic.feasible_flows import TRACE, FeasibleFlows
 from toolkit.traffic.flow_pattern import FlowPattern, rates_on
-from toolkit.traffic.games.rules import TruckRows
+from toolkit.traffic.games.rules import TruckRows, leader_rules
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.tariffs import tariff_of
 from toolkit.traffic.results import Solver, objective_key
@@ -18,6 +19,8 @@ from toolkit.traffic.results import Solver, objective_key
 # Plans are ranked by cost times 1 + this × gap, so that none wins by leaving the cars out of
 # equilibrium. A higher price prefers accuracy to savings. A judgement.
 GAP_PRICE = 20.0
+_CANDIDATES = 16
+"""Enough for the end of each search that ``auto`` makes by default."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,13 @@ class Game:
         """Every leader counts the fines. Tolls are a cost only to one who acts for the trucks."""
         self.best: FlowPattern | None = None
         self.history: list[float] = []
+        self.candidates: list[FlowPattern] = []
+        """The best few plans that obey the rows, the best first."""
+
+    @property
+    def checks_its_rules(self) -> bool:
+        """Whether ``update_incumbent`` can tell if a plan keeps to the leader's rules."""
+        return bool(self.terms.rows) or not leader_rules(self.instance)
 
     def flow(self, point: Floats) -> Floats:
         """The sum [route, interval] of a point's rows."""
@@ -98,7 +108,7 @@ class Game:
         return FlowPattern(
             self.terms.routes, self.terms.steps,
             self.cars.rates(cars)[0], self.trucks.rates(point[self.split :])[1],
-            cost, self.cars.gap(cars, generalised),
+            cost, choice_gap(self.cars, cars, generalised),
         )  # fmt: skip
 
     def objective(self, plan: FlowPattern) -> float:
@@ -121,6 +131,7 @@ class Game:
         """Keep the plan as ``best`` if it obeys the rows and is the best so far."""
         if self.terms.rows and not self.terms.rows.hold(rates_on(self.terms.routes, plan)[1]):
             return False
+        self.candidates = sorted([*self.candidates, plan], key=self.rank)[:_CANDIDATES]
         if better := self.best is None or self.rank(plan) < self.rank(self.best):
             self.best = plan
             self.history.append(self.objective(plan))

@@ -51,7 +51,7 @@ def project_onto_rules(game: Game, point: Floats) -> Floats | None:
 
 
 def _polish(game: Game, point: Floats, run: Run) -> FlowPattern | None:
-    if game.terms.growing:
+    if game.terms.growing or game.instance.dispersion:
         return None
     point = np.vstack((game.tidy(point)[: game.split], point[game.split :]))
     if not is_affordable(game, point):

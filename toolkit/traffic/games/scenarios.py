@@ -10,6 +10,7 @@ from toolkit.traffic.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.games.game import Game
 from toolkit.traffic.games.response import solve_followers
 
+INFORMED = "informed trucks"
 _TIE = 1e-3
 """Costs within this share of the least count as equal to a planner who ignores the cars."""
 
@@ -56,3 +57,17 @@ def comparison(game: Game, plans: dict[str, FlowPattern]) -> list[dict[str, Any]
         {"scenario": name, **plan.class_costs(game.instance), "gap": plan.gap}
         for name, plan in plans.items()
     ]
+
+
+def gains(game: Game, plans: dict[str, FlowPattern]) -> dict[str, float | None]:
+    """What the leader saves, as shares of its objective without control. Unknown ones are None."""
+    before = game.objective(plans["no control"])
+    saved = {name: (before - game.objective(plan)) / (before or 1) for name, plan in plans.items()}
+    replay, informed = saved.get("replayed"), saved.get(INFORMED)
+    return {
+        "replayed": replay,
+        "planned": saved["optimised"],
+        "whole_trucks": saved.get("whole trucks"),
+        "information": informed,
+        "anticipation": None if replay is None or informed is None else replay - informed,
+    }

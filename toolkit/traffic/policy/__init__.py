@@ -1,4 +1,4 @@
-"""Policy studies: truck bans, ranked by their effect on cost."""
+"""Policy studies: bans and tolls, ranked by their effect on cost."""
 
 from toolkit.traffic.policy.study import policy
 

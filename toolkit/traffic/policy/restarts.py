@@ -1,19 +1,21 @@
 """One case of a policy study, solved several times over so that its noise shows."""
 
-import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from formulations.traffic.data import Traffic
+from formulations.traffic.choice_costs import tolls_on
+from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from toolkit.run import Run
-from toolkit.traffic.due.solver import solve_due
-from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.due.solver import solve_due, target_gap
+from toolkit.traffic.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.games.api import LOADINGS, conflict_of, open_game, optimise
 from toolkit.traffic.games.game import Game
+from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.loading.tariffs import tariff_of
 from toolkit.traffic.options import GAMES, PolicyOptions
-from toolkit.traffic.paths.routes import RouteSet
+from toolkit.traffic.paths.routes import RouteSet, as_routes, find_routes
 
 MEASURES = ("cars", "trucks", "total")
 # A search under a ban begins at the best plan without it, so it gets fewer starts. A judgement.
@@ -22,12 +24,12 @@ _STARTS_WITH_A_BAN = 2
 
 @dataclass(frozen=True)
 class PolicyCase:
-    """An instance, with its ban among its rules. ``origin`` is the best plan without the ban."""
+    """An instance, with its candidate among its rules. ``origin`` is the baseline's plan."""
 
     instance: Traffic
     options: PolicyOptions
+    restarts: int
     origin: FlowPattern | None = None
-    seconds: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -39,57 +41,102 @@ class RestartOutcome:
     converged: bool
     rank: tuple[bool, float]
     truck_arcs: frozenset[str]
+    toll_revenue: float
 
 
-@dataclass(frozen=True)
+@dataclass
 class SolvedCase:
-    outcomes: list[RestartOutcome]
-    conflict: list[Mapping[str, str]]
-    complete: bool
-    seconds: float
+    """It is ``complete`` if every restart ran to its end."""
+
+    outcomes: list[RestartOutcome] = field(default_factory=list)
+    conflict: list[Mapping[str, str]] = field(default_factory=list)
+    complete: bool = True
+    seconds: float = 0.0
 
 
 def solve_case(case: PolicyCase, run: Run) -> SolvedCase:
     """The restarts of a game differ in their seed; those of ``due`` in their first departures."""
-    options, run = case.options, run.part(case.seconds, "")
-    play = open_game(case.instance, options, run.part(run.remaining / 3, ""))
-    terms, outcomes, complete = play.game.terms, [], True
-    for restart, part in _shares(run, options.restarts):
-        game, seed = Game(terms), (options.seed * options.restarts + restart) % 2**31
-        plan: FlowPattern | None = play.uncontrolled
-        if options.model in GAMES:
-            starts = options.starts or (_STARTS_WITH_A_BAN if case.origin else None)
-            attempt = replace(play, game=game, details={})
-            optimise(attempt, replace(options, seed=seed, starts=starts), part, case.origin)
-            if attempt.conflict:
-                return SolvedCase([], conflict_of(attempt), True, run.elapsed)
-            plan, complete = game.best, complete and not attempt.cut_short
-        elif restart:
-            cars, trucks = play.uncontrolled.cars, play.uncontrolled.trucks
-            scatter = np.random.default_rng(seed).exponential(size=cars.shape)
-            rates = scatter * cars.mean(), scatter * trucks.mean()
-            plan = solve_due(
-                case.instance, part, RouteSet(terms.routes, terms.growing), start=rates,
-                gap=terms.gap, steps=terms.steps, threads=1,
-                max_loadings=options.max_loadings or LOADINGS,
-            )  # fmt: skip
-        complete &= not part.stopped
-        if plan:
-            outcomes.append(_outcome(game, plan))
-    return SolvedCase(outcomes, [], complete and len(outcomes) == options.restarts, run.elapsed)
+    solved, run = SolvedCase(), run.part(label="")
+    (_play if case.options.model in GAMES else _equilibrate)(case, solved, run)
+    solved.complete &= not run.stopped
+    solved.seconds = run.elapsed
+    return solved
 
 
-def _shares(run: Run, count: int) -> Iterator[tuple[int, Run]]:
-    """An equal part of the time left for each restart. The first is made even if there is none."""
-    for index in range(count):
+def _restarts(case: PolicyCase, run: Run) -> Iterator[tuple[int, int, Run]]:
+    """The number, the seed and the run of each. The first is made even if no time is left."""
+    for index in range(case.restarts):
         if index and run.stopped:
             return
-        yield index, run.part(run.remaining / (count - index), f"restart {index + 1}: ")
+        seed = (case.options.seed * case.restarts + index) % 2**31
+        yield index, seed, run.part(label=f"restart {index + 1}: ")
 
 
-def _outcome(game: Game, plan: FlowPattern) -> RestartOutcome:
+def _routes(case: PolicyCase) -> RouteSet:
+    """The case's own first routes, and those that the baseline generated."""
+    found = find_routes(case.instance)
+    if not (found.growing and case.origin):
+        return found
+    paths = ((route.demand, route.arcs) for route in (*found.routes, *case.origin.routes))
+    return RouteSet(as_routes(case.instance, paths), found.growing)
+
+
+def _equilibrate(case: PolicyCase, solved: SolvedCase, run: Run) -> None:
+    options, found = case.options, _routes(case)
+    gap, steps = target_gap(options.gap, found, tight=True), options.steps
+    start = rates_on(found.routes, case.origin) if case.origin else None
+    for restart, seed, part in _restarts(case, run):
+        if restart:
+            first = solved.outcomes[0].plan
+            found, steps = RouteSet(first.routes, found.growing), first.steps
+            scatter = np.random.default_rng(seed).exponential(size=first.cars.shape)
+            start = scatter * first.cars.mean(), scatter * first.trucks.mean()
+        plan = solve_due(
+            case.instance, part, found, start=start, gap=gap, steps=steps,
+            max_loadings=options.max_loadings or LOADINGS, threads=options.jobs,
+        )  # fmt: skip
+        solved.outcomes.append(_outcome(case.instance, plan, gap, (plan.gap > gap, restart)))
+
+
+def _play(case: PolicyCase, solved: SolvedCase, run: Run) -> None:
+    options = case.options
+    play = open_game(case.instance, options, run, case.origin, _routes(case))
+    terms, starts = play.game.terms, options.starts
+    if case.origin and not case.instance.dispersion:
+        starts = starts or _STARTS_WITH_A_BAN
+    for restart, seed, part in _restarts(case, run):
+        game, origin = Game(terms), case.origin
+        attempt = replace(play, game=game, details={})
+        if restart and case.instance.dispersion:  # That search draws nothing at random itself.
+            point = game.point(origin or play.uncontrolled)
+            scatter = np.random.default_rng(seed).exponential(size=point.shape)
+            origin = game.check(game.project(point * scatter))
+        optimise(attempt, replace(options, seed=seed, starts=starts), part, origin)
+        if attempt.conflict:
+            solved.outcomes, solved.conflict = [], conflict_of(attempt)
+            return
+        solved.complete &= not attempt.cut_short
+        if best := game.best:
+            solved.outcomes.append(_outcome(case.instance, best, terms.gap, game.rank(best)))
+
+
+def _outcome(
+    instance: Traffic, plan: FlowPattern, gap: float, rank: tuple[bool, float]
+) -> RestartOutcome:
     used = plan.trucks.sum(axis=1) > 1e-9 * plan.trucks.sum()
     arcs = frozenset(arc for index in np.flatnonzero(used) for arc in plan.routes[index].arcs)
-    converged = plan.gap <= game.terms.gap
-    costs = plan.class_costs(game.instance)
-    return RestartOutcome(plan, costs, converged, game.rank(plan), arcs)
+    costs, revenue = plan.class_costs(instance), _revenue(instance, plan)
+    return RestartOutcome(plan, costs, plan.gap <= gap, rank, arcs, revenue)
+
+
+def _revenue(instance: Traffic, plan: FlowPattern) -> float:
+    tolls = {each: charges for each in VEHICLE_CLASSES if (charges := tolls_on(instance, each))}
+    if not tolls:
+        return 0.0
+    loader = Loader(instance, plan.routes, plan.steps)
+    volume = loader.volumes(instance.equivalents(plan.cars, plan.trucks))
+    paid = (
+        loader.charges(volume, tariff_of(instance, charges, loader.step), plan.rates(each))[1]
+        for each, charges in tolls.items()
+    )
+    return float(sum(by_arc.sum() for by_arc in paid))

@@ -1,35 +1,31 @@
-"""Ranks truck bans by their effect on cost: the search of §5.3, with a measure of its noise."""
+"""Ranks bans and tolls by their effect on cost: the search of §5.3, with a measure of its noise."""
 
-import os
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from formulations.errors import InputError, Problem, refuse, suggest
+from formulations.errors import InputError
 from formulations.traffic.data import Traffic
-from formulations.traffic.rules import TruckBan
 from toolkit.executor import each_job
 from toolkit.options import Options
 from toolkit.results import Result, new_result
 from toolkit.run import Listener, Run
+from toolkit.traffic.assessment import refined_steps
 from toolkit.traffic.catalog import DOMAIN
+from toolkit.traffic.dispersion import path_set_id
+from toolkit.traffic.due.path_set import with_path_set
+from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.options import GAMES, PolicyOptions
 from toolkit.traffic.paths.routes import stranded
-from toolkit.traffic.policy.restarts import (
-    MEASURES,
-    PolicyCase,
-    RestartOutcome,
-    SolvedCase,
-    solve_case,
-)
+from toolkit.traffic.policy.candidates import Candidate, candidates_of
+from toolkit.traffic.policy.restarts import PolicyCase, RestartOutcome, SolvedCase, solve_case
+from toolkit.traffic.policy.screening import sensitivities
+from toolkit.traffic.policy.verdicts import compared, noise, ranked, unaffected, unsolved
 from toolkit.traffic.results import NUMBA, objective_key
-from toolkit.traffic.scale import too_large
 
-Ban = tuple[str, ...]
-
-_ROUNDING = 1e-6
-_WORTH_A_PROCESS = 3.0
-"""The seconds per case from which starting workers pays. A judgement."""
+# Judgements: the solves per case; the share of the total within which they agree; and the seconds
+# of work from which starting workers pays.
+_RESTARTS, _AGREEMENT, _WORTH_A_PROCESS = 3, 1e-4, 10.0
+_STOPPED = "the run stopped first"
 
 
 def policy(
@@ -46,38 +42,11 @@ def policy(
     run = Run(Options.of({"time_limit": options.get("time_limit")}).time_limit, progress)
     given = {"model": model, "method": method, **options}
     traffic, chosen = DOMAIN.prepare(instance, given, PolicyOptions)
-    bans = _bans(traffic, chosen)
+    candidates = candidates_of(traffic, chosen, run)
     with run.catching_interrupts():
-        study = _Study(chosen.applied_to(traffic), chosen, run)
-        study.try_bans(bans)
-        return study.result(bans)
-
-
-def _bans(instance: Traffic, options: PolicyOptions) -> list[Ban]:
-    known = instance.arc_index
-
-    def arcs_of(word: str) -> list[str]:
-        return [word] if word in known else word.split(",")
-
-    named = [tuple(arc for word in text.split() for arc in arcs_of(word)) for text in options.ban]
-    problems = [
-        Problem(f'--ban: there is no arc "{arc}"', suggest(arc, known))
-        for ban in named
-        for arc in ban or ("",)
-        if arc not in known
-    ]
-    if options.model == "load":
-        problems.append(Problem("nobody reacts to a ban in load", "Use --model due, mpo or utc."))
-    if options.model == "due" and (options.method, options.loading) != ("auto", "exact"):
-        message = "policy solves due by --method auto, on exact loading"
-        problems.append(Problem(message, "Leave out --method and --loading."))
-    if options.departures or options.trucks in ("even", "given"):
-        message = "policy needs trucks that are free to avoid a banned arc"
-        problems.append(Problem(message, "Leave out --trucks and --departures."))
-    if not any(demand.trucks for demand in instance.demands):
-        problems.append(Problem("there are no trucks to ban", "Add some.", instance.source))
-    refuse([*problems, *too_large(instance, "")])
-    return list(dict.fromkeys(named)) or [(arc.id,) for arc in instance.arcs]
+        study = _Study(chosen.applied_to(traffic), candidates, chosen, run)
+        study.try_candidates()
+        return study.result()
 
 
 class _UnsolvedCase(NamedTuple):
@@ -86,117 +55,163 @@ class _UnsolvedCase(NamedTuple):
 
 
 class _Study:
-    """The baseline and the bans solved so far.
+    """The baseline and the candidates solved so far.
 
-    A plan that keeps to a ban is open to the leader without it too. So in a game all plans are
-    pooled, and each case takes the best one that it allows: luck is not read as an effect.
+    A plan that keeps to a ban is open to the leader without it too. So in a game the plans are
+    pooled, and each ban takes the best one that it allows: luck is not read as an effect.
     """
 
-    def __init__(self, instance: Traffic, options: PolicyOptions, run: Run) -> None:
-        self._instance, self._options, self._run = instance, options, run
-        part = run.part(run.remaining / 3, "no ban: ")
-        self._base = solve_case(PolicyCase(instance, options), part)
-        self._cases: dict[Ban, SolvedCase | _UnsolvedCase] = {}
+    def __init__(
+        self, instance: Traffic, candidates: list[Candidate], options: PolicyOptions, run: Run
+    ) -> None:
+        self._instance, self._candidates = instance, candidates
+        self._options, self._run = options, run
+        self._cases: dict[Candidate, SolvedCase | _UnsolvedCase] = {}
+        self._sensitivity: dict[Candidate, float] = {}
+        self._queue = self._screened() if options.screen else candidates
+        if instance.dispersion:
+            cases = [c.rules for c in self._queue if not run.stopped and not self._strands(c)]
+            self._instance = with_path_set(instance, run, options.jobs, cases)
+        self._is_listed = self._instance is not instance
+        base = PolicyCase(self._instance, options, options.restarts or _RESTARTS)
+        self._base = solve_case(base, run.part(label="baseline: "))
+        self._restarts = base.restarts
 
-    def _best(self, ban: Ban, own: SolvedCase | None) -> RestartOutcome | None:
-        if self._options.model not in GAMES:
-            return own.outcomes[0] if own and own.outcomes else None
-        solved = [
-            self._base,
-            *(case for case in self._cases.values() if isinstance(case, SolvedCase)),
-        ]
-        allowed = (o for case in solved for o in case.outcomes if o.truck_arcs.isdisjoint(ban))
-        return min(allowed, key=lambda outcome: outcome.rank, default=None)
+    def _screened(self) -> list[Candidate]:
+        """The most promising candidates that leave every truck a way through."""
+        run, part = self._run, self._run.part(self._run.remaining / 2, "screening: ")
+        found = sensitivities(self._instance, self._candidates, self._options, part)
+        if found is None:
+            run.warn("The sensitivities were not found, so the candidates are tried in turn.")
+            return self._candidates
+        self._sensitivity = dict(zip(self._candidates, found, strict=True))
+        chosen: list[Candidate] = []
+        for candidate in sorted(self._candidates, key=self._sensitivity.__getitem__):
+            if len(chosen) == self._options.screen:
+                self._cases[candidate] = _UnsolvedCase("screened", "others promised more")
+            elif run.stopped or not self._strands(candidate):
+                chosen.append(candidate)
+        return chosen
 
-    def try_bans(self, bans: Sequence[Ban]) -> None:
-        """Solve every ban that the baseline breaks. A better baseline may break more of them."""
-        while (baseline := self._best((), self._base)) and not self._run.stopped:
-            due = [b for b in bans if b not in self._cases and baseline.truck_arcs.intersection(b)]
-            if not due:
-                return
-            if due := [ban for ban in due if not self._run.stopped and not self._strands(ban)]:
-                self._solve(due, baseline)
-
-    def _strands(self, ban: Ban) -> bool:
-        if cut := next(stranded(self._with(ban)), None):
+    def _strands(self, candidate: Candidate) -> bool:
+        if cut := next(stranded(candidate.applied_to(self._instance)), None):
             reason = f"it cuts off the trucks of {self._instance.demands[cut[0]]}"
-            self._cases[ban] = _UnsolvedCase("skipped", reason)
+            self._cases[candidate] = _UnsolvedCase("skipped", reason)
         return cut is not None
 
-    def _solve(self, bans: Sequence[Ban], baseline: RestartOutcome) -> None:
-        run, workers = self._run, self._options.jobs or os.cpu_count() or 1
-        seconds = 0.9 * run.remaining * min(1.0, workers / len(bans))
-        options = replace(self._options, jobs=1, scheduler=None, steps=baseline.plan.steps)
-        cases = [PolicyCase(self._with(ban), options, baseline.plan, seconds) for ban in bans]
-        parallel = self._base.seconds > _WORTH_A_PROCESS
-        jobs = each_job(solve_case, cases, self._options, run, label="bans", parallel=parallel)
+    def _best(self, candidate: Candidate | None = None) -> RestartOutcome | None:
+        """The answer under a candidate, or the baseline's."""
+        own = self._cases.get(candidate) if candidate else self._base
+        outcomes = list(own.outcomes) if isinstance(own, SolvedCase) else []
+        if self._options.model in GAMES and (candidate is None or candidate.only_bans):
+            bans = (case for other, case in self._cases.items() if other.only_bans)
+            for case in (self._base, *bans):
+                if isinstance(case, SolvedCase):
+                    arcs = candidate.arcs if candidate else ()
+                    outcomes += (o for o in case.outcomes if o.truck_arcs.isdisjoint(arcs))
+        return min(outcomes, key=lambda outcome: outcome.rank, default=None)
+
+    def _sound_baseline(self) -> RestartOutcome | None:
+        baseline = self._best()
+        return baseline if baseline and baseline.converged and self._base.complete else None
+
+    def try_candidates(self) -> None:
+        """Solve all that would change the baseline. A better baseline may break more bans."""
+        run = self._run
+        while (baseline := self._sound_baseline()) and not run.stopped:
+            due = [c for c in self._queue if c not in self._cases and _bites(c, baseline)]
+            if not due:
+                return
+            if due := [c for c in due if not run.stopped and not self._lacks_a_way(c)]:
+                self._solve(due, baseline)
+
+    def _lacks_a_way(self, candidate: Candidate) -> bool:
+        """Where the paths were made for all cases, only a lack of time leaves one without any."""
+        if (strands := self._strands(candidate)) and self._is_listed:
+            self._cases[candidate] = _UnsolvedCase("limit", "time ran out before it had detours")
+        return strands
+
+    def _solve(self, candidates: list[Candidate], baseline: RestartOutcome) -> None:
+        options, base = self._options, self._base
+        spread = noise(base, baseline)["total"] / (baseline.costs["total"] or 1)
+        is_unique = all(each.converged for each in base.outcomes) and spread <= _AGREEMENT
+        if self._instance.dispersion and options.model == "due" and is_unique:
+            self._restarts = options.restarts or 1
+        serial = replace(options, jobs=1, scheduler=None, steps=baseline.plan.steps)
+        cases = [
+            PolicyCase(each.applied_to(self._instance), serial, self._restarts, baseline.plan)
+            for each in candidates
+        ]
+        parallel = base.seconds * len(cases) > _WORTH_A_PROCESS and base.seconds > 1
+        jobs = each_job(solve_case, cases, options, self._run, label="cases", parallel=parallel)
         for job in sorted(jobs, key=lambda job: job.index):
-            self._cases[bans[job.index]] = job.value or _UnsolvedCase("failed", str(job.error))
+            failure = _UnsolvedCase("failed", str(job.error))
+            self._cases[candidates[job.index]] = job.value or failure
 
-    def _with(self, ban: Ban) -> Traffic:
-        return replace(self._instance, rules=(*self._instance.rules, TruckBan(arcs=ban)))
-
-    def result(self, bans: Sequence[Ban]) -> Result:
-        baseline, run = self._best((), self._base), self._run
-        rows = [self._row(ban, baseline) for ban in bans] if baseline else []
-        rows.sort(key=lambda row: (row["change"] is None, (row["change"] or {}).get("total")))
+    def result(self) -> Result:
+        instance, baseline, run = self._instance, self._best(), self._run
+        sound = self._sound_baseline()
+        rows = ranked([self._row(each, sound) for each in self._candidates] if baseline else [])
         unfinished = sum(row["status"] in ("limit", "failed") for row in rows)
-        if unfinished:
-            run.warn(f"{unfinished} of the {len(rows)} bans were not solved to the end.")
-        complete = baseline and baseline.converged and self._base.complete and not unfinished
+        if baseline and not sound:
+            run.warn("The baseline was not solved to the end, so it supports no verdict.")
+        elif unfinished:
+            run.warn(f"{unfinished} of the {len(rows)} candidates were not solved.")
+        complete = sound and not unfinished
         status: Any = "infeasible" if self._base.conflict else "converged" if complete else "limit"
+        choice = {}
+        if baseline and instance.dispersion:
+            routes = baseline.plan.routes
+            choice = {"choice": {"paths": len(routes), "path_set": path_set_id(routes)}}
         return new_result(
-            "policy", self._instance.name, self._options, run,
+            "policy", instance.name, self._options, run,
             method=self._options.method, status=status,
             objective=baseline.costs[objective_key(self._options.model)] if baseline else None,
             gap=baseline.plan.gap if baseline else None,
             solver=NUMBA[0], solver_version=NUMBA[1],
-            restarts=self._options.restarts, steps=baseline and baseline.plan.steps,
+            restarts=self._restarts, steps=baseline and baseline.plan.steps,
+            dispersion=instance.dispersion, **choice,
             baseline=baseline and {
                 "costs": baseline.costs, "gap": baseline.plan.gap,
-                "noise": _noise(self._base, baseline),
+                "noise": noise(self._base, baseline), "toll_revenue": baseline.toll_revenue,
             },
             bans=rows, conflict=self._base.conflict,
         )  # fmt: skip
 
-    def _row(self, ban: Ban, baseline: RestartOutcome) -> dict[str, Any]:
-        case = self._cases.get(ban)
-        row: dict[str, Any] = {"arcs": ban, "status": "limit", "reason": None, "braess": False}
-        row |= dict.fromkeys(("costs", "change", "noise", "gap", "verdict"))
+    def _row(self, candidate: Candidate, baseline: RestartOutcome | None) -> dict[str, Any]:
+        row = {"arcs": candidate.arcs, "name": candidate.name}
+        facts = {"rules": list(map(str, candidate.rules))}
+        found = {"sensitivity": self._sensitivity.get(candidate)}
+        return {**row, **self._effect(candidate, baseline), **facts, **found}
+
+    def _effect(self, candidate: Candidate, baseline: RestartOutcome | None) -> dict[str, Any]:
+        case = self._cases.get(candidate)
         if isinstance(case, _UnsolvedCase):
-            return row | {"status": case.status, "reason": case.reason}
-        if baseline.truck_arcs.isdisjoint(ban):
-            nothing = dict.fromkeys(MEASURES, 0.0)
-            return row | {
-                "status": "converged" if baseline.converged else "limit",
-                "reason": "no truck goes there even without a ban",
-                "costs": baseline.costs, "change": nothing, "noise": nothing,
-                "gap": baseline.plan.gap, "verdict": "no effect",
-            }  # fmt: skip
-        outcome = self._best(ban, case)
-        if case is None or outcome is None:
-            if case and case.conflict:
-                return row | {"status": "infeasible", "reason": case.conflict[0]["message"]}
-            return row | {"reason": "the run stopped first"}
+            return unsolved(*case)
+        if baseline is None:
+            missed = "the baseline missed its gap"
+            return unsolved("limit", missed if self._base.complete else _STOPPED)
+        if not _bites(candidate, baseline):
+            return unaffected(baseline)
+        if case and case.conflict:
+            return unsolved("infeasible", case.conflict[0]["message"])
+        if not case or not case.complete or not (outcome := self._best(candidate)):
+            return unsolved("limit", _STOPPED)
+        if not outcome.converged:
+            return unsolved("limit", f"its gap is {outcome.plan.gap:.1e}, which misses the target")
+        noises = noise(self._base, baseline), noise(case, outcome)
+        return compared(baseline, outcome, noises, self._refined_total, candidate.only_bans)
 
-        change = {key: outcome.costs[key] - baseline.costs[key] for key in MEASURES}
-        noises = _noise(self._base, baseline), _noise(case, outcome)
-        noise = {key: max(each[key] for each in noises) for key in MEASURES}
-        sound = outcome.converged and baseline.converged
-        verdict = "within noise"
-        if sound and abs(change["total"]) > noise["total"]:
-            verdict = "better" if change["total"] < 0 else "worse"
-        return row | {
-            "status": "converged" if outcome.converged and case.complete else "limit",
-            "reason": None if sound else "the cars' gap was not met",
-            "costs": outcome.costs, "change": change, "noise": noise, "gap": outcome.plan.gap,
-            "verdict": verdict, "braess": verdict == "better",
-        }  # fmt: skip
+    def _refined_total(self, outcome: RestartOutcome) -> float | None:
+        """The total cost of the same departures on a much finer grid, if there is time."""
+        if self._run.stopped:
+            return None
+        instance, plan = self._instance, outcome.plan
+        loader = Loader(instance, plan.routes, refined_steps(plan.steps), self._options.jobs)
+        cost = loader.costs(instance.equivalents(plan.cars, plan.trucks))
+        return replace(plan, cost=cost).class_costs(instance)["total"]
 
 
-def _noise(case: SolvedCase, chosen: RestartOutcome) -> dict[str, float]:
-    """The range of each cost over the restarts, plus what the gap leaves open on both sides."""
-    outcomes = [chosen, *(outcome for outcome in case.outcomes if outcome.converged)]
-    open_share = 2 * chosen.plan.gap + _ROUNDING
-    costs = {key: [outcome.costs[key] for outcome in outcomes] for key in MEASURES}
-    return {key: max(c) - min(c) + open_share * chosen.costs["total"] for key, c in costs.items()}
+def _bites(candidate: Candidate, baseline: RestartOutcome) -> bool:
+    """Whether it may change the baseline. A ban does not, if no truck goes there."""
+    return not candidate.only_bans or not baseline.truck_arcs.isdisjoint(candidate.arcs)

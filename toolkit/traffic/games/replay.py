@@ -1,0 +1,66 @@
+"""``--plan-for replay``: the plan that does best when cars find a strict equilibrium afresh."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from toolkit.executor import all_jobs
+from toolkit.run import Run
+from toolkit.traffic.flow_pattern import FlowPattern, rates_on
+from toolkit.traffic.games.game import Game, Play, Terms
+from toolkit.traffic.games.implicit import implicit_search
+from toolkit.traffic.games.response import solve_followers
+from toolkit.traffic.games.scenarios import replayed
+from toolkit.traffic.options import TrafficOptions
+
+_DISPERSIONS = (0.4, 0.2)
+"""Plans made for logit cars lean on no one equilibrium. These are their θ, as shares of the mean
+cost of a trip. A smaller one is nearer to the strict game, and less sure to settle. A judgement."""
+_SETTLED = 1e-4
+"""A replay counts if it meets this gap, or the one asked for."""
+
+
+def best_on_replay(play: Play, options: TrafficOptions, run: Run) -> dict[str, FlowPattern]:
+    """The chosen plan as ``optimised``, its replay, and a second replay that had no say.
+
+    The candidates are the search's best plans, the trucks' own choice without control, and plans
+    made for cars with some dispersion. The last is there because the best of many replays may owe
+    something to luck: its cars start from their departures without control.
+    """
+    game, terms = play.game, play.game.terms
+    assert game.best is not None
+    candidates = list(game.candidates)
+    if game.checks_its_rules and game.trucks.total.size:
+        own = [play.uncontrolled] * (not terms.rows)
+        candidates[1:1] = [*own, *_for_logit_cars(play, options, run.part(run.remaining / 3, ""))]
+    part = run.part(0.8 * run.remaining, "")
+    replays = all_jobs(partial(_replay, terms), candidates, options, part, label="plan")
+    play.cut_short |= part.stopped
+    pairs = [(plan, again) for plan, again in zip(candidates, replays, strict=True) if again]
+    if not pairs:
+        return {"optimised": game.best}
+    settled = max(terms.gap, _SETTLED)
+    plan, again = min(pairs, key=lambda pair: (pair[1].gap > settled, game.rank(pair[1])[1]))
+    cars, trucks = rates_on(terms.routes, play.uncontrolled)[0], rates_on(terms.routes, plan)[1]
+    plans = {"optimised": min(plan, again, key=game.rank), "replayed": again}
+    return plans | {"replayed from no control": solve_followers(game, trucks, cars, run)}
+
+
+def _replay(terms: Terms, plan: FlowPattern, run: Run) -> FlowPattern:
+    return replayed(Game(terms), plan, run)
+
+
+def _for_logit_cars(play: Play, options: TrafficOptions, run: Run) -> list[FlowPattern]:
+    """Each with its gap in the strict game, which it is far from meeting until it is replayed."""
+    game, origin, plans = play.game, play.uncontrolled, []
+    mean_cost = np.average(origin.cost, weights=origin.cars + origin.trucks)
+    for share in _DISPERSIONS:
+        instance = replace(game.instance, dispersion=float(share * mean_cost))
+        smooth = Game(replace(game.terms, instance=instance, growing=frozenset()))
+        start = solve_followers(smooth, origin.trucks, None, run)
+        implicit_search(smooth, start, replace(options, starts=1), run)
+        if smooth.best:
+            origin = smooth.best
+            plans.append(replace(origin, gap=np.inf))
+    return plans

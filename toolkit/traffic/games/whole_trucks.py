@@ -1,0 +1,95 @@
+"""A schedule that can be driven: whole trucks on few routes, with the cars settled again."""
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import hstack
+
+from toolkit.run import Run
+from toolkit.traffic.arrays import Floats
+from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.games.game import Game
+from toolkit.traffic.games.response import solve_followers
+from toolkit.traffic.games.rules import TruckRows, truck_rows
+from toolkit.traffic.options import TrafficOptions
+
+# Two routes let a pair's trucks share a bottleneck with its bypass. Where the rules call for moves,
+# opening a further route counts as this many. The search for them has so many seconds. Judgements.
+_ROUTES, _OTHER_ROUTE, _SECONDS = 2, 100.0, 20.0
+_NOISE = 1e-9
+
+
+def in_whole_trucks(
+    game: Game, plan: FlowPattern, options: TrafficOptions, run: Run
+) -> FlowPattern | None:
+    """The plan in whole trucks, with cars that settle from scratch. None if the rules forbid it."""
+    terms, trucks, most = game.terms, game.trucks, options.routes_per_pair or _ROUTES
+    h = _on_few_routes(game, game.point(plan)[game.split :], most)
+    counts = _rounded(game, trucks.rates(h)[1] * trucks.length)
+    rows = terms.rows or (truck_rows(terms.instance, terms.routes) if trucks.capped else None)
+    if rows and not rows.hold(counts / trucks.length):
+        repaired = _within_rows(rows, counts, trucks.length, game.check(game.point(plan)).cost, run)
+        if repaired is None:
+            run.warn(
+                "No schedule in whole trucks was found that keeps exactly to the demands, the "
+                "caps and the rules. This plan has fractions of trucks."
+            )
+            return None
+        counts = repaired
+    if parts := sum(demand.trucks % 1 > _NOISE for demand in terms.instance.demands):
+        run.warn(
+            f"{parts:,} of the demands are not a whole number of trucks. The last departure of "
+            "each holds the fraction."
+        )
+    routes = np.bincount([route.demand for route in terms.routes], counts.any(axis=1))
+    if routes.max() > most:
+        run.warn(f"Windows or rules keep a pair's trucks on {routes.max():g} routes, not {most}.")
+    return solve_followers(game, counts / trucks.length, None, run)
+
+
+def _on_few_routes(game: Game, h: Floats, most: int) -> Floats:
+    """Each demand's trucks on its busiest routes, in the plan's proportions.
+
+    An interval of a window in which the plan uses none of them keeps its own routes.
+    """
+    trucks, kept = game.trucks, np.zeros_like(h)
+    for first, end in zip(trucks.group_start[:-1], trucks.group_start[1:], strict=True):
+        busiest = first + np.argsort(-h[first:end].sum(axis=1), kind="stable")[:most]
+        kept[busiest] = h[busiest]
+    kept = np.where(trucks.mean(kept, 1.0) > _NOISE, kept, h)
+    return kept / np.maximum(trucks.mean(kept, 1.0), _NOISE)
+
+
+def _rounded(game: Game, counts: Floats) -> Floats:
+    """Round each demand's running total, in the order of time, so that it is never far behind."""
+    whole, demand_of = np.zeros_like(counts), np.array([r.demand for r in game.terms.routes])
+    for index in game.trucks.group_demand:
+        rows, trips = np.flatnonzero(demand_of == index), game.instance.demands[index].trucks
+        in_time = counts[rows].T
+        so_far = np.minimum(np.round(in_time.cumsum()), trips)
+        so_far[np.flatnonzero(in_time > _NOISE * trips)[-1] :] = trips
+        whole[rows] = np.diff(so_far, prepend=0.0).reshape(in_time.shape).T
+    return whole
+
+
+def _within_rows(
+    rows: TruckRows, counts: Floats, length: float, cost: Floats, run: Run
+) -> Floats | None:
+    """The counts after the fewest moves of whole trucks that the rows need, to cheap slots."""
+    now = counts.ravel()
+    values = rows.matrix @ now
+    adding = 1 + cost / cost.max() + _OTHER_ROUTE * ~counts.any(axis=1, keepdims=True)
+    found = milp(
+        np.r_[adding.ravel(), np.ones(now.size)],
+        integrality=1,
+        constraints=LinearConstraint(
+            hstack((rows.matrix, -rows.matrix)),
+            length * rows.low - values,
+            length * rows.high - values,
+        ),
+        bounds=Bounds(0, np.r_[np.where(rows.free, np.inf, 0), np.floor(now)]),
+        options={"time_limit": min(_SECONDS, run.remaining / 2)},
+    )
+    if found.x is None:
+        return None
+    added, removed = np.round(found.x).reshape(2, *counts.shape)
+    return counts + added - removed
