@@ -28,6 +28,7 @@ def sample_of(case: Case) -> Sample:
 
 def solve_case(case: Case, run: Run) -> Incumbent:
     model = case.options.model
+    run.report("building the model")
     if case.options.method == "mca":
         found = monte_carlo(case, run)
     else:

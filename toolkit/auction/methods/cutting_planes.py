@@ -34,8 +34,13 @@ def cutting_plane_loop(
     separate: Separate,
     run: Run,
     best: Incumbent | None = None,
+    *,
+    exact: bool = False,
 ) -> Incumbent:
-    """Solve the master for a bound and an award, evaluate the award, and repeat until they meet."""
+    """Solve the master for a bound and an award, evaluate the award, and repeat until they meet.
+
+    ``exact`` says that even the first master is likely to be right.
+    """
     wanted = wanted_gap(case.options)
     # A master has few integers and a large relaxation, so cheap nodes beat clever ones.
     case = case.preferring(
@@ -46,8 +51,8 @@ def cutting_plane_loop(
         mip_heuristic_run_root_reduced_cost=False,
     )
     best, seen, rounds = best or Incumbent(method), set(), 0
-    loose = 0.01  # early masters are wrong anyway, so they need not be solved closely
-    share = 1 / 3  # nor may one of them use up a time limit, while it still finds new awards
+    loose = 0.0 if exact else 0.01  # early masters are mostly wrong, so need not be solved closely
+    share = 0.9 if exact else 1 / 3  # nor may one of them use up a time limit
     with suppress(Stopped):
         while not run.stopped and not is_proved(case, best):
             rounds += 1

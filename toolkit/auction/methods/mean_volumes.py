@@ -99,7 +99,8 @@ def _priced(
     """``best``, with the rival's award if that is cheaper. Raises ``Stopped``."""
     if best.objective is not None and rival.accepted == best.accepted:
         return best
-    run = run.part(label="pricing an award: ") if best.objective is not None else with_grace(run)
+    run = run if best.objective is not None else with_grace(run)
+    run.report("pricing an award")
     rival = evaluator.evaluated(rival, sample, run)
     assert rival.objective is not None
     if rival.objective < (math.inf if best.objective is None else best.objective):

@@ -20,7 +20,8 @@ from toolkit.auction.methods.cutting_planes import (
     optimality_cut,
     with_grace,
 )
-from toolkit.auction.methods.lone_packages import bound_by_lone_packages
+from toolkit.auction.methods.exclusive_lanes import cost_at, deviation_cost
+from toolkit.auction.recourse.closed_form import always_apart
 from toolkit.auction.methods.mean_volumes import first_award, unpriced
 from toolkit.auction.methods.two_stage import TwoStage
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
@@ -53,7 +54,11 @@ class Robust:
             first = self._first_award(method)
             if first.infeasible or self.run.stopped or is_proved(case, first):
                 return first
-            return self._generate(method, first)[0]
+            with suppress(Stopped):
+                if case.options.method == "auto" and always_apart(case) == {}:
+                    return self._generate_rows(first)
+                return self._generate(method, first)[0]
+            return first
         try:
             model = (
                 self._p7()
@@ -119,18 +124,39 @@ class Robust:
 
         return robust_model(self.case.auction, self.case.form, watched())[0]
 
+    def _generate_rows(self, first: Incumbent) -> Incumbent:
+        """``ccg`` where packages share nothing."""
+        case, run = self.case, self.run
+        master, award = robust_model(case.auction, case.form)
+        centre = cost_at(award, case, self._centre(), run)
+        master.cuts.add(
+            master.worst >= centre + deviation_cost(master, award, case, self.within, run)
+        )
+
+        def separate(accepted: Accepted, within: Run) -> tuple[float, Costing]:
+            worst = self.worst_case.of(accepted, within)
+            with suppress(Stopped):
+                master.cuts.add(master.worst >= cost_at(award, case, worst.demand, run))
+            return float(worst.cost[0]), worst
+
+        return cutting_plane_loop(
+            "ccg", case, master, separate, run, first, exact=bool(self.within.moves())
+        )
+
     def _generate(self, method: str, first: Incumbent | None = None) -> tuple[Incumbent, Any]:
         """Algorithm 8.1, which adds a cut (8.12) a round; or ``ccg``, which adds the vertex."""
         case = self.case
         master, award = robust_model(case.auction, case.form)
+        if first:
+            self.run.check()
         if method == "ccg" or master.worst.lb is None:
             # Any point of the set bounds the master. A typical one makes a sensible first award.
             add_vertex(master, award, case.form, self.worst_case.centre(), tight=True)
-        if first and case.options.method == "auto":
-            bound_by_lone_packages(master, award, case, self.within, self.run)
 
         def separate(accepted: Accepted, run: Run) -> tuple[float, Costing]:
             worst = self.worst_case.of(accepted, run)
+            if self.run.stopped:  # no master will be solved again
+                return float(worst.cost[0]), worst
             if method == "ccg":
                 add_vertex(master, award, case.form, case.by_lane(worst.demand), tight=True)
             elif worst.cost[0] == np.inf:  # no cut exists, so ask that these volumes can be served

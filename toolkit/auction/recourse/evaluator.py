@@ -103,6 +103,8 @@ class RecourseEvaluator:
         )
         for chunk in sample.chunks(size):
             if ranges is None:
+                if run and len(sample) > size:
+                    run.report(f"scenario {size * len(parts):,} of {len(sample):,}")
                 best = self._by_programs(accepted, chunk.volumes, run or Run())
             else:
                 best = self._by_closed_form(accepted, chunk.volumes, ranges)

@@ -1,5 +1,6 @@
 """Solves the assignment of one award in many scenarios."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +17,9 @@ from toolkit.solvers.watching import watched
 MANY_VOLUMES = 20_000
 """Lanes × scenarios from which the compiled method repays the second that it takes to load.
 A judgement."""
+THREADS, LARGE = 2, 5000
+"""A program of so many columns is solved in several threads. Their number is fixed, so that the
+answer is the same on every machine. A judgement."""
 
 
 class ScenarioSolver:
@@ -25,10 +29,7 @@ class ScenarioSolver:
         self.recourse, self._volumes_seen = recourse, 0
         self._program: Program = recourse.program.fixing(recourse.demand, typical)
         self._separates = not self._program.integer.any()
-
-    @cached_property
-    def _warm(self) -> WarmProgram:
-        return WarmProgram(self._program)
+        self._warm: dict[int, WarmProgram] = {}
 
     @cached_property
     def _separable(self) -> Any:
@@ -39,7 +40,7 @@ class ScenarioSolver:
     def solve(self, volumes: Vector, run: Run) -> tuple[Vector, Mask]:
         """The columns × scenarios, and which scenarios are feasible. Raises ``Stopped``."""
         run.check()
-        count, demand = volumes.shape[1], self.recourse.demand
+        count = volumes.shape[1]
         self._volumes_seen += volumes.size
         x, feasible = np.zeros((len(self._program.cost), count)), np.zeros(count, bool)
 
@@ -52,17 +53,31 @@ class ScenarioSolver:
             if not watched(by_groups, run):
                 raise Stopped
             self._separates = bool(feasible.any())
-        for n in np.flatnonzero(~feasible).tolist():
-            run.check()
-            run.report(f"scenario {n + 1:,} of {count:,}")
-            if self._program.integer.any():
-                best = mip.minimise(
-                    self._program.fixing(demand, volumes[:, n]), Options(), run, 0.0
-                )
+        left = np.flatnonzero(~feasible).tolist()
+
+        def one_by_one(thread: int, scenarios: list[int]) -> None:
+            for n in scenarios:
                 run.check()
-                point = best.x
-            else:
-                self._warm.bound_columns(demand, volumes[:, n], volumes[:, n])
-                point = self._warm.x if self._warm.solve() else None
-            x[:, n], feasible[n] = 0.0 if point is None else point, point is not None
+                if (point := self._optimum(thread, volumes[:, n], run)) is not None:
+                    x[:, n], feasible[n] = point, True
+
+        if len(left) < THREADS or len(x) < LARGE:
+            one_by_one(0, left)
+        else:
+            with ThreadPoolExecutor(THREADS) as pool:
+                list(
+                    pool.map(one_by_one, range(THREADS), (left[t::THREADS] for t in range(THREADS)))
+                )
         return x, feasible
+
+    def _optimum(self, thread: int, volumes: Vector, run: Run) -> Vector | None:
+        demand = self.recourse.demand
+        if self._program.integer.any():
+            found = mip.minimise(self._program.fixing(demand, volumes), Options(), run, 0.0)
+            run.check()
+            return found.x
+        if thread not in self._warm:
+            self._warm[thread] = WarmProgram(self._program)
+        lp = self._warm[thread]
+        lp.bound_columns(demand, volumes, volumes)
+        return lp.x if lp.solve() else None
