@@ -15,9 +15,9 @@ import toolkit
 from formulations.auction import Auction, Scenario
 from toolkit.auction.case import Case
 from toolkit.auction.options import AuctionOptions
-from toolkit.auction.recourse.linear_program import Recourse
+from toolkit.auction.recourse.linear_program import GeneralRecourse
 from toolkit.auction.scenarios import Stream, draw
-from toolkit.run import Run
+from toolkit.solvers.warm import WarmProgram
 
 PATIENCE = 120
 """Seconds for a baseline. If it is cut off, the ratio shown is a lower bound."""
@@ -78,11 +78,15 @@ def evaluation() -> None:
 
     case = Case.of(auction, AuctionOptions(model="m"))
     accepted = tuple(k for k, bid in enumerate(auction.bids) if bid.key in won)
-    warm = Recourse.of(case).fixed(case, accepted)
+    fixed = GeneralRecourse(case).linear(volumes).fixed(case, accepted)
 
     def one_warm_program() -> float:
-        solved = warm.solutions(volumes[:0, 0], volumes, Run())
-        return sum(lp.getObjectiveValue() for lp in solved) / volumes.shape[1]
+        lp, total = WarmProgram(fixed.program.fixing(fixed.demand, volumes.mean(axis=1))), 0.0
+        for demand in volumes.T:
+            lp.bound_columns(fixed.demand, demand, demand)
+            lp.solve()
+            total += lp.objective
+        return total / volumes.shape[1]
 
     mean = toolkit.evaluate(auction, [award], scenarios=volumes.shape[1]).evaluations[0]["mean"]
     for name, baseline in (("LP built", one_model_each), ("warm LP re-solved", one_warm_program)):

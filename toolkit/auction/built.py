@@ -12,7 +12,7 @@ from formulations.auction.data import Auction
 from formulations.errors import Problem, refuse
 from formulations.rows import cost_terms
 from toolkit.auction.case import Case, Costing, Incumbent
-from toolkit.auction.methods.cutting_planes import GRACE_SECONDS
+from toolkit.auction.methods.cutting_planes import with_grace
 from toolkit.auction.methods.deterministic import known_volumes
 from toolkit.auction.methods.robust import Robust
 from toolkit.auction.options import AuctionOptions
@@ -75,7 +75,7 @@ def _costing(model: Any, case: Case, found: Incumbent, run: Run) -> Costing:
     # Only the worst vertex binds, so the others' assignments need not be their best.
     if not found.fractions:
         with suppress(Stopped):
-            return Robust(case, run).worst_case.of(accepted, run.with_grace(GRACE_SECONDS))
+            return Robust(case, run).worst_case.of(accepted, with_grace(run))
         run.warn("There was no time to find the worst case, so the tables show a dear one.")
     vertices = (
         read([block], Sample.single([block.demand[lane] for lane in case.auction.lane]))

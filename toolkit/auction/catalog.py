@@ -19,7 +19,7 @@ from toolkit.domain import Domain, Model
 from toolkit.options import flag_of
 
 _DETERMINISTIC = {
-    "auto": "The tightest equivalent model, with a starting award.",
+    "auto": "The search that suits the auction, on the tightest equivalent model.",
     "plain": "The model as printed.",
 }
 

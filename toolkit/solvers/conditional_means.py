@@ -44,7 +44,8 @@ def by_cells(p: Program, first: int, parameters: Columns, means: Vector) -> Prog
     )
     kept = csr_array((np.ones(len(single)), (single, range(len(single)))), (len(copies), width))
     mean = kept + shares @ copy_mean
-    later = np.flatnonzero(column[1:] == column[:-1]) + 1
+    in_rows = np.bincount(p.index, minlength=len(p.cost))  # the copies of a slack need not agree
+    later = np.flatnonzero((column[1:] == column[:-1]) & (in_rows[column[1:]] > 1)) + 1
     agreements = copy_mean[later] - copy_mean[later - 1]
 
     row, row_owner = _pairs(local)

@@ -66,6 +66,7 @@ def export_format(path: Path) -> str:
 def write_model(model: Any, path: Path) -> list[Path]:
     """Write a model whole or not at all. ``.nl`` comes with ``.row`` and ``.col``."""
     import pyomo.environ  # noqa: F401  (registers the writers)
+    from pyomo.opt import ProblemFormat
 
     from toolkit.solvers.program import check_fixed
 
@@ -80,7 +81,8 @@ def write_model(model: Any, path: Path) -> list[Path]:
             elif suffix == ".mps":
                 _write_mps(model, scratch / path.name)
             else:
-                model.write(str(scratch / path.name), "lp", io_options={"labeler": Labeler()})
+                options = {"labeler": Labeler()}
+                model.write(str(scratch / path.name), ProblemFormat.cpxlp, io_options=options)
         except (ValueError, RuntimeError) as error:
             message = f"{suffix} cannot hold this model ({' '.join(str(error).split())})"
             raise InputError(message) from error
@@ -92,6 +94,7 @@ def write_model(model: Any, path: Path) -> list[Path]:
 def _write_mps(model: Any, path: Path) -> None:
     """Always as a minimum, because GLPK rejects the section OBJSENSE and CBC ignores it."""
     from pyomo.core import Objective, maximize, minimize
+    from pyomo.opt import ProblemFormat
 
     objectives = model.component_data_objects(Objective, active=True)
     turned = [(goal, goal.expr) for goal in objectives if not goal.is_minimizing()]
@@ -99,7 +102,7 @@ def _write_mps(model: Any, path: Path) -> None:
         for goal, expression in turned:
             goal.expr, goal.sense = -expression, minimize
         options = {"labeler": Labeler(), "skip_objective_sense": True}
-        model.write(str(path), "mps", io_options=options)
+        model.write(str(path), ProblemFormat.mps, io_options=options)
     finally:
         for goal, expression in turned:
             goal.expr, goal.sense = expression, maximize

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from toolkit.solvers.program import Mask, Program, Vector
+from toolkit.solvers.program import Columns, Mask, Program, Vector
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def reduced(program: Program) -> Reduced:
     count = len(program.cost)
     found = Reduced(program, eye_array(count, format="csr"), np.zeros(count), np.arange(count))
     while True:
-        p = without_plain_rows(found.program)
+        p = _without_plain_rows(found.program)
         value = _forced(p)
         step = _substituted(p, value, _leaders(p, p.binary & np.isnan(value)))
         if len(step.kept) == len(p.cost):
@@ -59,7 +59,7 @@ def _substituted(p: Program, value: Vector, leader: Any) -> Reduced:
     return Reduced(smaller, spread, shift, kept)
 
 
-def without_plain_rows(p: Program) -> Program:
+def _without_plain_rows(p: Program) -> Program:
     """Rows of one term become bounds, and rows that the bounds satisfy go."""
     single = np.flatnonzero(np.diff(p.start) == 1)
     column, value = p.index[p.start[single]], p.value[p.start[single]]
@@ -75,6 +75,14 @@ def without_plain_rows(p: Program) -> Program:
     needed[single] = crossed[column]
     sides = p.row_low[needed], p.row_high[needed]
     return Program.of(p.cost, (low, high), p.matrix[needed], sides, p.integer, p.offset)
+
+
+def for_any_values(p: Program, parameters: Columns) -> Program | None:
+    """The same for parameters of 0 or more; ``None`` if a row limits one by itself."""
+    low, high = p.low.copy(), p.high.copy()
+    low[parameters], high[parameters] = 0, np.inf
+    p = _without_plain_rows(replace(p, low=low, high=high))
+    return None if (p.low[parameters] > 0).any() or (p.high[parameters] < np.inf).any() else p
 
 
 def _may_break(p: Program) -> Mask:

@@ -1,10 +1,9 @@
 """One linear program for many values of its parameters, solved a small group of rows at a time.
 
-The parameters are columns that are fixed anew in each scenario. Rows that tie several groups
+The parameters are columns that are fixed anew, at 0 or more, in each scenario. Rows that tie groups
 together are left out and checked afterwards: a solution that meets them anyway is optimal.
 """
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from toolkit.compiled import kernel
-from toolkit.solvers.presolve import without_plain_rows
+from toolkit.solvers.presolve import for_any_values
 from toolkit.solvers.program import Columns, Mask, Program, Vector
 from toolkit.solvers.scaling import Scaling
 
@@ -47,16 +46,13 @@ class Separable:
     """The parameters' bounds in the program should be of a typical size."""
 
     def __init__(self, program: Program, parameters: Columns) -> None:
-        scaling, low, high = Scaling.of(program), program.low.copy(), program.high.copy()
-        low[parameters], high[parameters] = -np.inf, np.inf
-        parameter = np.full(len(low), -1)
-        parameter[parameters] = np.arange(len(parameters))
-        whole = replace(program, low=low, high=high)
-        self._unit = scaling.column
-        p = without_plain_rows(scaling.applied_to(whole))
+        scaling, parameter = Scaling.of(program), np.full(len(program.cost), -1)
+        parameter[parameters], self._unit = np.arange(len(parameters)), scaling.column
+        scaled = scaling.applied_to(program)
+        p = for_any_values(scaled, parameters) or scaled
 
         # A free column with no cost, in one equation, only reports the value of the other terms.
-        alone = np.bincount(p.index, minlength=len(low)) == 1
+        alone = np.bincount(p.index, minlength=len(p.cost)) == 1
         reports = alone & (p.low == -np.inf) & (p.high == np.inf) & (p.cost == 0) & (parameter < 0)
         entries = np.flatnonzero(reports[p.index] & (p.row_low == p.row_high)[p.row_of])
         self._reports = p.index[entries], p.row_of[entries], p.value[entries]
@@ -80,10 +76,10 @@ class Separable:
         height, width = np.diff(first_row), np.diff(first_column)
         bounded = np.isfinite(np.where(p.cost < 0, p.high, p.low)) | (parameter >= 0)
         bounded[p.index[entries]] = True
-        held = (parameter < 0) | ((p.low == -np.inf) & (p.high == np.inf))
         self.valid = bool(
             not p.integer.any()
-            and (bounded & held).all()
+            and p is not scaled
+            and bounded.all()
             and np.diff(p.start).all()
             and len(set(p.row_of[entries])) == len(entries)
             and (height * (height + width)).max() <= MAX_TABLEAU

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from toolkit.errors import SolverError
+from toolkit.run import Run, Stopped
 from toolkit.solvers import highs
 from toolkit.solvers.program import Columns, Program, Vector
 from toolkit.solvers.scaling import Scaling
@@ -38,13 +39,21 @@ class WarmProgram:
         self._row = np.append(self._row, unit)
         self._highs.addRow(low / unit, high / unit, len(columns), columns, values / unit)
 
-    def solve(self) -> bool:
-        """Returns whether the program is feasible. A "no" is confirmed without presolve."""
+    def solve(self, run: Run | None = None) -> bool:
+        """Returns whether the program is feasible. A "no" is confirmed without presolve.
+
+        Raises ``Stopped`` if the run's time ends.
+        """
         lp = self._highs
         for _ in range(2):
+            if run:
+                run.check()
+                lp.setOptionValue("time_limit", lp.getRunTime() + run.remaining)
             lp.run()
             if (status := lp.getModelStatus()) == highs.Status.kOptimal:
                 return True
+            if status == highs.Status.kTimeLimit:
+                raise Stopped
             if status in highs.INFEASIBLE and lp.getOptionValue("presolve")[1] == "off":
                 return False
             lp.clearSolver()

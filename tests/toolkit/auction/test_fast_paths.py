@@ -79,6 +79,7 @@ def same(one, other):
 def as_if_large(monkeypatch):
     monkeypatch.setattr(structured, "MIN_SWITCHED", 1)
     monkeypatch.setattr(scenario_solver, "MANY_VOLUMES", 1)
+    monkeypatch.setattr(scenario_solver, "LARGE", 60)
     monkeypatch.setattr(mean_volumes, "MIN_LANES", 1)
     monkeypatch.setattr(clique, "COLUMNS", range(2, 500))
 
@@ -134,6 +135,7 @@ def test_groups_cost_what_the_whole_program_does(seed, rules, base, monkeypatch)
     accepted = tuple(k for k in range(len(auction.bids)) if k % 4)
     by_groups = RecourseEvaluator(case).evaluate(accepted, sample).cost
     monkeypatch.setattr(scenario_solver, "MANY_VOLUMES", np.inf)
+    monkeypatch.setattr(scenario_solver, "LARGE", np.inf)
     assert by_groups == pytest.approx(RecourseEvaluator(case).evaluate(accepted, sample).cost)
 
 

@@ -134,6 +134,12 @@ def test_a_changed_model_is_solved_and_exported_as_changed(three_lanes, tmp_path
     assert result.objective > 122.5
 
 
+@pytest.mark.parametrize("name", ["a.lp", "a.mps", "a.nl", "A.LP"])
+def test_an_export_logs_nothing(three_lanes, tmp_path, caplog, name):
+    toolkit.export(three_lanes, tmp_path / name)
+    assert not caplog.records
+
+
 def test_what_highs_would_ignore_is_refused(three_lanes):
     from pyomo.mpec import Complementarity, complements
 

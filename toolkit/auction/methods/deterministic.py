@@ -29,7 +29,8 @@ def solve_deterministic(evaluator: RecourseEvaluator, run: Run) -> Incumbent:
     with suppress(Stopped):
         run.check()
         if plain:
-            run.report("building the model")
+            evaluator.prepare()
+            run.check()
             model = deterministic_model(case.auction, case.form)
             found = Incumbent.of("plain", model, solve_linear(model, case.options, run))
         elif always_apart(case) is not None:

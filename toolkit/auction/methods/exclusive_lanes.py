@@ -1,7 +1,7 @@
 """The robust master where winning packages share nothing, so that each has a cost of its own.
 
-A vertex is then one row in x. And in a budget set, each move on a package's lanes adds to its cost,
-and the adversary can always take the Γ greatest additions. Their sum is a linear program, so its dual
+A vertex is then one row in x. In a budget set, each move on a package's lanes adds to its cost, and
+the adversary can always take the Γ greatest additions. Their sum is a linear program, so its dual
 joins the master, as in Bertsimas and Sim's model. That bound is exact where each further move on a
 package adds less, and takes a whole unit of the budget. Vertices close any gap that is left.
 """
@@ -55,7 +55,7 @@ def deviation_cost(master: Any, award: Award, case: Case, within: Polytope, run:
 
 
 def _additions(case: Case, part: Bid, moves: dict[str, list[Move]], most: int) -> dict[str, float]:
-    """Falling amounts by lane, such that n moves on this package add at least the sum of the first n."""
+    """Falling amounts by lane, such that n moves add at least the sum of the first n."""
     rows, price = case.rows(part), case.auction.adjusted_price[part.key]
     demand = np.array([case.auction.lane[i].volume for i in part.lanes], float)
     left = [(n, move.change) for n, i in enumerate(part.lanes) for move in moves[i]]

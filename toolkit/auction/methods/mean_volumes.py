@@ -13,8 +13,12 @@ from toolkit.run import Run, Stopped
 from toolkit.solvers.linear import standing, wanted_gap
 from toolkit.solvers.program import Vector
 
+FIRST_GAP = 0.02
+"""The first award need only be sensible. It gets 2 s, or up to a second for 2,000 bids."""
 REFINEMENTS = (4, 1e-3), (12, 2e-4)
 """The cells a lane in each round, and the closest gap that is worth reaching on so few."""
+SHARE_OF_GAP = 0.7
+"""Of the gap asked for. The rest is left for what the cells miss."""
 MIN_LANES, MAX_COLUMNS = 50, 2_000_000
 """With fewer lanes, cuts close the gap sooner than cells. With more columns, memory runs short."""
 QUICK_SECONDS, TRIAL_SCENARIOS = 5.0, 20
@@ -24,8 +28,8 @@ Otherwise the time is kept for pricing a better one. These constants are all jud
 
 def first_award(stages: TwoStage, run: Run) -> Incumbent:
     """A quick award for the mean volumes, with their costing and bound, but no objective."""
-    for seconds in (min(run.remaining / 2, 2 + len(stages.accepted) / 2000), run.remaining):
-        found = stages.solve(1, 0.02, run.part(seconds, "at the mean volumes: ", warns=True))
+    for seconds in (max(2, min(run.remaining / 2, len(stages.accepted) / 2000)), math.inf):
+        found = stages.solve(1, FIRST_GAP, run.part(seconds, "at the mean volumes: ", warns=True))
         if found.accepted is not None or found.infeasible:
             break
     return found
@@ -62,7 +66,7 @@ def by_conditional_means(evaluator: RecourseEvaluator, sample: Sample, run: Run)
             label = f"{standing(best.objective, best.bound)}; on {cells} cells a lane: "
             part = run.part(0.9 * run.remaining - 1.25 * seconds, label, warns=True)
             found = stages.solve(
-                cells, max(0.6 * wanted_gap(case.options), closest), part, best.accepted
+                cells, max(SHARE_OF_GAP * wanted_gap(case.options), closest), part, best.accepted
             )
             if found.infeasible:
                 return found

@@ -21,9 +21,9 @@ from toolkit.auction.methods.cutting_planes import (
     with_grace,
 )
 from toolkit.auction.methods.exclusive_lanes import cost_at, deviation_cost
-from toolkit.auction.recourse.closed_form import always_apart
 from toolkit.auction.methods.mean_volumes import first_award, unpriced
 from toolkit.auction.methods.two_stage import TwoStage
+from toolkit.auction.recourse.closed_form import always_apart
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.linear_program import first_stage
 from toolkit.auction.recourse.worst_case import MAX_LISTED, WorstCase
@@ -57,7 +57,8 @@ class Robust:
             with suppress(Stopped):
                 if case.options.method == "auto" and always_apart(case) == {}:
                     return self._generate_rows(first)
-                return self._generate(method, first)[0]
+                if self.evaluator.recourse.has_time(self.run):
+                    return self._generate(method, first)[0]
             return first
         try:
             model = (
@@ -147,15 +148,13 @@ class Robust:
         """Algorithm 8.1, which adds a cut (8.12) a round; or ``ccg``, which adds the vertex."""
         case = self.case
         master, award = robust_model(case.auction, case.form)
-        if first:
-            self.run.check()
         if method == "ccg" or master.worst.lb is None:
             # Any point of the set bounds the master. A typical one makes a sensible first award.
             add_vertex(master, award, case.form, self.worst_case.centre(), tight=True)
 
         def separate(accepted: Accepted, run: Run) -> tuple[float, Costing]:
             worst = self.worst_case.of(accepted, run)
-            if self.run.stopped:  # no master will be solved again
+            if first and not self.evaluator.recourse.has_time(self.run):
                 return float(worst.cost[0]), worst
             if method == "ccg":
                 add_vertex(master, award, case.form, case.by_lane(worst.demand), tight=True)

@@ -7,12 +7,14 @@ import numpy as np
 
 from toolkit.auction import statistics
 from toolkit.auction.case import Case, Incumbent
+from toolkit.auction.methods.cutting_planes import with_grace
+from toolkit.auction.methods.mean_volumes import unpriced
 from toolkit.auction.methods.stochastic import solve_sample
 from toolkit.auction.recourse.closed_form import always_apart
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample, Stream, draw, scenarios_of
 from toolkit.executor import all_jobs
-from toolkit.run import Run
+from toolkit.run import Run, Stopped
 from toolkit.solvers.linear import relative_gap, wanted_gap
 
 MCA_SAMPLE, MCA_TEST = 10, 100
@@ -48,7 +50,12 @@ def monte_carlo(case: Case, run: Run) -> Incumbent:
     )
     best, costs = Incumbent("mca"), {}
     for accepted in dict.fromkeys(s.accepted for s in found if s.accepted is not None):
-        costing = evaluator.evaluate(accepted, test)
+        try:
+            costing = evaluator.evaluate(accepted, test, with_grace(run))
+        except Stopped:
+            if best.accepted is None:
+                best = unpriced(evaluator, Incumbent("mca", accepted), test.mean)
+            break
         costs[accepted] = cost = statistics.objective(costing.cost, test.weights, case.risk)
         if cost < (np.inf if best.objective is None else best.objective):
             best = Incumbent("mca", accepted, cost, costing=costing)

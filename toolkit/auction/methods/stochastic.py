@@ -19,7 +19,8 @@ from toolkit.auction.methods.cutting_planes import (
     optimality_cut,
     with_grace,
 )
-from toolkit.auction.methods.mean_volumes import by_conditional_means, unpriced
+from toolkit.auction.methods.mean_volumes import by_conditional_means, first_award, unpriced
+from toolkit.auction.methods.two_stage import TwoStage
 from toolkit.auction.recourse.closed_form import Ranges, always_apart, best_volumes
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.linear_program import first_stage
@@ -49,26 +50,31 @@ def solve_sample(
     If the run stops before it is priced on them, the award has no objective.
     """
     evaluator = evaluator or RecourseEvaluator(case)
-    ranges = always_apart(case) if method == "auto" else None
-    found, tight = Incumbent("set-packing" if ranges is not None else method), method == "auto"
-    if method == "l-shaped":
-        evaluator.convex("the method l-shaped", "Use --method extensive.")
+    evaluator.recourse.expect(sample.volumes)
+    ranges, auto = always_apart(case), method == "auto"
+    if auto and ranges is not None:
+        method = "set-packing"
+    elif auto:
+        method = "extensive" if _is_small(case, sample) or evaluator.obstacle else "l-shaped"
+    found = Incumbent(method)
     with suppress(Stopped):
-        if ranges is not None:
+        if auto and ranges is not None:
             found = _set_packing(evaluator, ranges, sample, run)
+        elif method == "l-shaped":
+            evaluator.convex("the method l-shaped", "Use --method extensive.")
+            found = replace(by_conditional_means(evaluator, sample, run), method=method)
+            if not (found.infeasible or is_proved(case, found)) and evaluator.recourse.has_time(
+                run
+            ):
+                found = _LShaped(evaluator, sample, run).solve(found)
         else:
-            if method == "auto":
-                method = (
-                    "extensive" if _is_small(case, sample) or evaluator.obstacle else "l-shaped"
-                )
-            found = Incumbent(method)
-            if method == "l-shaped":
-                found = replace(by_conditional_means(evaluator, sample, run), method=method)
-                if not found.infeasible and not is_proved(case, found):
-                    found = _LShaped(evaluator, sample, run).solve(found)
-            else:
-                model = extensive_form(case, sample, run, tight=tight)
-                found = Incumbent.of(method, model, solve_linear(model, case.options, run))
+            if not _is_small(case, sample) and auto:  # it may not even be built in the time
+                first = first_award(TwoStage(evaluator, Sample.single(sample.mean), run), run)
+                found = Incumbent(method, first.accepted, costing=first.costing)
+            model = extensive_form(case, sample, run, tight=auto)
+            solved = Incumbent.of(method, model, solve_linear(model, case.options, run))
+            keep = solved.accepted is None and not solved.infeasible
+            found = replace(found, bound=solved.bound) if keep else solved
     if found.accepted is None or found.costing is not None:
         return found
     try:
@@ -135,7 +141,6 @@ class _LShaped:
     """A scenario that makes an award infeasible joins the master whole, in place of a cut."""
 
     def __init__(self, evaluator: RecourseEvaluator, sample: Sample, run: Run) -> None:
-        run.check()
         self.evaluator, self.case, self.sample, self.run = evaluator, evaluator.case, sample, run
         case = self.case
         # Scenarios of like total volume have like slopes, so little is lost by adding their cuts.
@@ -147,13 +152,13 @@ class _LShaped:
 
     def solve(self, first: Incumbent) -> Incumbent:
         with suppress(Stopped):
-            bounds = [b for b in (first.bound, self._cut_the_relaxation()) if b is not None]
+            bounds = [b for b in (first.bound, self._cut_the_relaxation(first)) if b is not None]
             first = replace(first, bound=max(bounds, default=None))
         return cutting_plane_loop(
             "l-shaped", self.case, self.master, self._separate, self.run, first
         )
 
-    def _cut_the_relaxation(self) -> float | None:
+    def _cut_the_relaxation(self, first: Incumbent) -> float | None:
         """Cuts at fractional awards are cheap to find, and spare most of the integer masters."""
         master, award, bound = self.master, self.award, None
         whole = [(v, v.domain) for v in master.component_data_objects(pyo.Var) if v.is_integer()]
@@ -165,7 +170,7 @@ class _LShaped:
                 last, bound = bound, solve_linear(master, self.case.options, self.run.part()).bound
                 if bound is None or (last is not None and bound - last <= 1e-4 * abs(bound)):
                     return bound
-                self.run.report(f"l-shaped, on the relaxation: {standing(None, bound)}")
+                self.run.report(f"l-shaped, on the relaxation: {standing(first.objective, bound)}")
                 self._cut(np.clip(award.values(), 0, 1), self.run)
         finally:
             for variable, domain in whole:
@@ -191,6 +196,7 @@ class _LShaped:
                 return False
             cost[n], slopes[n] = value, slope
         for g, group in enumerate(self.groups):
+            run.check()
             weights = sample.weights[group]
             cut = optimality_cut(self.award, point, weights @ cost[group], weights @ slopes[group])
             master.cuts.add(master.part[g] >= cut)

@@ -36,7 +36,7 @@ class TwoStage:
         w = recourse.first[len(auction.bids) :][: len(auction.carriers)]
         evaluator.award_stage = award = AwardStage(case, winners=any(np.isin(w, second.index)))
         run.check()
-        evaluator.award_terms(())  # builds what pricing an award needs, while there is time
+        evaluator.prepare()
         first = award.program
         own = np.setdiff1d(np.arange(len(second.cost)), recourse.first)
         self.first, self.accepted, self.recourse = len(first.cost), award.accepted, recourse

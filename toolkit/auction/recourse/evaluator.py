@@ -15,7 +15,7 @@ from formulations.rules import Rule
 from toolkit.auction import statistics
 from toolkit.auction.case import Accepted, Case, Costing, Incumbent
 from toolkit.auction.recourse.award_stage import AwardStage
-from toolkit.auction.recourse.closed_form import Ranges, apart, best_part_volumes
+from toolkit.auction.recourse.closed_form import Ranges, apart, best_part_volumes, carrier_ranges
 from toolkit.auction.recourse.linear_program import GeneralRecourse, Recourse
 from toolkit.auction.recourse.narrowing import narrowed
 from toolkit.auction.recourse.scenario_solver import ScenarioSolver
@@ -81,6 +81,12 @@ class RecourseEvaluator:
             self._award_terms[accepted] = costs
         return self._award_terms[accepted]
 
+    def prepare(self) -> None:
+        """Build now what pricing an award will need, since there may be no time at the end."""
+        if self.case.assignment_rules and carrier_ranges(self.case) is None:
+            self.recourse.up_to(self.recourse.most[:, None])
+        self.award_terms(())
+
     def evaluated(self, found: Incumbent, sample: Sample, run: Run | None = None) -> Incumbent:
         """The incumbent with its award's own objective, which is infinite if it is infeasible."""
         if found.accepted is None:
@@ -97,7 +103,7 @@ class RecourseEvaluator:
         if not case.form.assigns_volume:
             return covering_costing(case, accepted, first)
         ranges = None if by_rows else apart(case, accepted)
-        parts = []
+        parts: list[Costing] = []
         size = max(
             1, CHUNK // (len(case.auction.lanes) + (0 if ranges is not None else 4 * len(accepted)))
         )

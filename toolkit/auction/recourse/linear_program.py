@@ -4,6 +4,7 @@ It is compiled from the Pyomo block, rules and all, with the award and the volum
 are then held fixed. So it serves any rule, and their reduced costs are the slopes of the cost.
 """
 
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -76,9 +77,8 @@ class Recourse:
         typical = volumes.mean(axis=1)
         lp = WarmProgram(self.program.fixing(self.first, first).fixing(self.demand, typical))
         for demand in np.ascontiguousarray(volumes.T):
-            run.check()
             lp.bound_columns(self.demand, demand, demand)
-            if lp.solve():
+            if lp.solve(run):
                 yield lp.objective, lp.reduced_costs[self.first]
             else:
                 yield np.inf, np.zeros(len(first))
@@ -168,6 +168,16 @@ class GeneralRecourse:
     def __init__(self, case: Case) -> None:
         self.case, self.most = case, _likely_greatest_volumes(case)
         self._found: Recourse | str | None = None
+        self._seconds = 0.0
+
+    def expect(self, volumes: Vector) -> None:
+        """Take the greatest volumes from these scenarios, in place of a guess."""
+        if self._found is None:
+            self.most = volumes.max(axis=1)
+
+    def has_time(self, run: Run) -> bool:
+        """Whether another block like this one could be built and used. Building cannot stop."""
+        return run.remaining > 2 * self._seconds
 
     @property
     def obstacle(self) -> str:
@@ -186,7 +196,9 @@ class GeneralRecourse:
             self.most = np.where(needed > self.most, 2 * needed, self.most)
             self._found = None
         if self._found is None:
+            began = time.monotonic()
             self._found = _general(self.case, self.most)
+            self._seconds = time.monotonic() - began
         return self._found
 
     def linear(self, volumes: Vector) -> Recourse:

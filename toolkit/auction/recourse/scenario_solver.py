@@ -10,6 +10,7 @@ from toolkit.auction.recourse.linear_program import Recourse
 from toolkit.options import Options
 from toolkit.run import Run, Stopped
 from toolkit.solvers import mip
+from toolkit.solvers.presolve import for_any_values
 from toolkit.solvers.program import Mask, Program, Vector
 from toolkit.solvers.warm import WarmProgram
 from toolkit.solvers.watching import watched
@@ -18,8 +19,8 @@ MANY_VOLUMES = 20_000
 """Lanes × scenarios from which the compiled method repays the second that it takes to load.
 A judgement."""
 THREADS, LARGE = 2, 5000
-"""A program of so many columns is solved in several threads. Their number is fixed, so that the
-answer is the same on every machine. A judgement."""
+"""A program of so many columns is presolved, and solved in threads. Their number is fixed, so that
+the answer is the same on every machine. A judgement."""
 
 
 class ScenarioSolver:
@@ -27,7 +28,10 @@ class ScenarioSolver:
 
     def __init__(self, recourse: Recourse, typical: Vector) -> None:
         self.recourse, self._volumes_seen = recourse, 0
-        self._program: Program = recourse.program.fixing(recourse.demand, typical)
+        program = recourse.program
+        if len(program.cost) >= LARGE:
+            program = for_any_values(program, recourse.demand) or program
+        self._program: Program = program.fixing(recourse.demand, typical)
         self._separates = not self._program.integer.any()
         self._warm: dict[int, WarmProgram] = {}
 
@@ -80,4 +84,4 @@ class ScenarioSolver:
             self._warm[thread] = WarmProgram(self._program)
         lp = self._warm[thread]
         lp.bound_columns(demand, volumes, volumes)
-        return lp.x if lp.solve() else None
+        return lp.x if lp.solve(run) else None

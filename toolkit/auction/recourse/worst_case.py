@@ -15,7 +15,7 @@ from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample
 from toolkit.errors import SolverError
 from toolkit.options import Options
-from toolkit.run import Run
+from toolkit.run import Run, Stopped
 from toolkit.solvers.linear import solve_linear
 from toolkit.solvers.program import Vector
 
@@ -84,9 +84,12 @@ class WorstCase:
             return evaluator.evaluate(accepted, Sample.single(list(demand.values())))
 
         def attack(stage: SecondStage, ranges: dict[str, Range]) -> Costing:
-            run.check()
+            if not evaluator.recourse.has_time(run):
+                raise Stopped
             model = adversary_model(within, stage, ranges)
-            solution = solve_linear(model, Options(), run.part(), gap=1e-9)
+            solution = solve_linear(
+                model, Options(), run.part(label="seeking the worst case: "), gap=1e-9
+            )
             run.check()
             if solution.objective is None:
                 raise SolverError("HiGHS found no worst case")
