@@ -146,6 +146,8 @@ def equal_time() -> None:
 def arc_12() -> None:
     ran = freightopt("policy", HEAVY, "--ban", 12, "--json", "--quiet")
     (ban,), base = ran.result["bans"], ran.result["baseline"]["costs"]
+    if ban["change"] is None:
+        return figure("utc with arc 12 banned", f"{ban['verdict']} ({effort(ran)})")
     changes = ", ".join(f"{key} {change / base[key]:+.2%}" for key, change in ban["change"].items())
     noise = ban["noise"]["total"] / base["total"]
     figure(

@@ -151,6 +151,8 @@ def _call_casadi(nlp: Any, settings: Mapping[str, Any], send: Send) -> Reply:
 def main() -> None:
     """Serve until the input closes. Whatever Ipopt prints goes to standard error."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # cyipopt would load SciPy, for an interface that is not used here, and slow the start.
+    sys.modules["scipy"] = None  # type: ignore[assignment]
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
 

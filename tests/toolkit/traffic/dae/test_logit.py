@@ -10,10 +10,7 @@ from scipy.special import softmax
 import toolkit
 from formulations.traffic.link_models import LINK_MODELS
 from tests.grid_search import three_intervals
-from toolkit.api import Origin
-from toolkit.traffic.dae.api import build
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.paths.routes import find_routes
 
 
@@ -25,10 +22,7 @@ def two_roads(instances):
 def solve(instance, dispersion, model="due"):
     """Returns the rates of cars and of trucks, and their costs by the compiled loader."""
     instance = replace(instance, dispersion=dispersion)
-    options = TrafficOptions(model=model, steps=2, window=1)
-    m = build(instance, options)
-    m.freightopt = Origin(instance, options)
-    result = toolkit.solve(m)
+    result = toolkit.solve(toolkit.build(instance, model, steps=2, window=1))
     assert result.status == "converged"
     cars, trucks = (np.array([path[key] for path in result.paths]) for key in ("cars", "trucks"))
     loader = Loader(instance, find_routes(instance).routes, 2)
