@@ -42,7 +42,15 @@ def savings(result: Entry) -> Iterator[Saving]:
             lanes = [lane for lane in result["lanes"] if lane_saving(lane, key) is not None]
             if total := sum(lane["volume"] * lane[price] for lane in lanes):
                 amount = sum(lane_saving(lane, key) or 0 for lane in lanes)
+                amount -= _share_of_overheads(result, lanes)
                 yield Saving(key, total, amount, len(lanes), sum(map(_assumed_loads, lanes)))
+
+
+def _share_of_overheads(result: Entry, lanes: list[Entry]) -> float:
+    """Fees, discounts and bids' penalties belong to no lane, so lanes bear them by their spend."""
+    overheads = result["true_cost"] - sum(map(lane_cost, result["lanes"]))
+    spend = sum(lane["contract_cost"] for lane in result["lanes"])
+    return overheads * (sum(lane["contract_cost"] for lane in lanes) / spend if spend else 1)
 
 
 def main_saving(result: Entry) -> Saving | None:

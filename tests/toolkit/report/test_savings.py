@@ -103,6 +103,8 @@ def test_a_lane_without_a_current_rate_is_left_out_of_that_saving(cli, tender):
     new = '<lane id="B" volume="1" spot-price="7"/></lanes>'
     file.write_text(file.read_text().replace("</lanes>", new))
     assert "CHF 10,000 (7.7% of 130,000, on the 1 lane with a rate)" in cli("solve", file).out
+    with_fees = cli("solve", file, "--rule", "winner-fee amount=6000").out
+    assert re.search(r"Cost above current rates +CHF 2,000 ", with_fees)
 
 
 def test_awards_of_different_models_are_compared_on_common_scenarios_only(instances, tmp_path):
