@@ -7,7 +7,7 @@ from toolkit.report.measures import Entry, ratio
 from toolkit.results import Result
 
 _SETTLED = 1e-4
-"""A replay above this gap, and above the one asked for, is said not to have settled."""
+"""A scenario above this gap, and above the one asked for, is said not to have settled."""
 
 
 def aim_of(result: Result) -> str:
@@ -49,11 +49,12 @@ def gain_sentences(result: Result) -> Iterator[str]:
             f"Replayed with cars that settle from scratch, {cost} is {_side(replayed)} no control; "
             f"as planned, {_side(planned)}."
         )
-        gap = _scenarios(result).get("replayed", {}).get("gap")
-        if gap is None or gap > max(_SETTLED, result.target_gap or 0):
-            yield "The cars had not fully settled in that replay."
     if whole is not None:
         yield f"In whole trucks it is {_side(whole)}."
+    enough, plans = max(_SETTLED, result.target_gap or 0), _scenarios(result)
+    gaps = {name: plans[name]["gap"] for name in ("no control", "replayed") if name in plans}
+    if loose := [f"“{name}”" for name, gap in gaps.items() if gap is None or gap > enough]:
+        yield f"That is uncertain, as traffic had not settled in {' and '.join(loose)}."
 
 
 def gain_tiles(result: Result) -> Iterator[Tile]:

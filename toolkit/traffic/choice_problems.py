@@ -27,7 +27,7 @@ def choice_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Prob
         yield Problem(message, f"Leave it out, {strict}")
     if options.routes_per_pair and not options.whole_trucks:
         yield Problem("--routes-per-pair goes with --whole-trucks", "Add that, or leave it out.")
-    is_checked = instance.dispersion and options.model != "load" and options.method != "ipopt"
-    if options.checks and not (is_checked and options.loading == "exact"):
+    is_compiled = (options.model, options.method, options.loading) == ("due", "auto", "exact")
+    if options.checks and not (instance.dispersion and (is_compiled or options.model in GAMES)):
         message = "--checks compares the starts of a compiled logit equilibrium, and there is none"
         yield Problem(message, "Leave it out, or use --dispersion with --method auto.")

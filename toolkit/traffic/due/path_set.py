@@ -88,13 +88,14 @@ def _detours(
         closed | {each.arc for each in closures_of(case)} | {each.arc for each in charges_of(case)}
     )
     touched = {r.demand for r in plan.routes if r.demand in growing and arcs.intersection(r.arcs)}
+    if not touched:
+        return []
     served = {route.demand for route in plan.routes if closed.isdisjoint(route.arcs)}
+    cut = [i for i, demand in enumerate(case.demands) if demand.trucks and i not in served]
     roads = Roads(case, closed)
-    found = [
-        (index, roads.quickest(case.demands[index]))
-        for index in sorted(touched - served)
-        if case.demands[index].trucks
-    ]
+    if not all(index in growing and roads.connects(case.demands[index]) for index in cut):
+        return []  # The case strands some trucks, so it will not be solved.
+    found = [(index, roads.quickest(case.demands[index])) for index in cut]
     known = [(route.demand, route.arcs) for route in plan.routes]
     return found + _cheaper(_travellers(case, known + found, run, 1), volume, touched, 1)
 

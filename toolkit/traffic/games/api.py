@@ -62,8 +62,7 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     answer = _put_to_the_test(play, plans, options, run)
     if play.cut_short:
         run.warn("The search was cut short. This is the best plan checked by then.")
-    if play.method != "ipopt":
-        play.details |= agreement(instance, answer, answer.trucks, options, run)
+    play.details |= agreement(instance, answer, answer.trucks, options, run)
     return traffic_result(
         instance, options, run, replace(answer, history=()), method=play.method,
         selfish=("cars",), target=game.terms.gap,
@@ -168,7 +167,9 @@ def optimise(
         play.method = play.uncontrolled.method
     elif play.method == "auto" and game.instance.dispersion:
         play.method = "implicit-gradient"
-        implicit_search(game, start, options, run)
+        play.cut_short = not implicit_search(game, start, options, run)
+        if play.cut_short and not run.stopped:
+            run.warn("The cars did not settle, so no search could begin. Raise the dispersion.")
     elif play.method != "ipopt":
         _METHODS[play.method](game, start, options, run)
         if play.method == "auto":

@@ -87,15 +87,16 @@ class LeaderCost:
         return self._adjoint
 
 
-def implicit_search(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -> None:
-    """Update the incumbent by a search from the origin, and by others from random starts."""
+def implicit_search(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -> bool:
+    """Search from the origin and from random starts. False if no search came to a plan."""
     is_large = len(game.terms.routes) > MAX_PATHS
     count = options.starts or (1 if is_large else _STARTS)
     seeds = [None, *((options.seed, start) for start in range(1, count))]
     search = partial(_search, game.terms, origin)
-    for plan in all_jobs(search, seeds, options, run, label="search", parallel=is_large):
-        if plan:
-            game.update_incumbent(plan)
+    plans = all_jobs(search, seeds, options, run, label="search", parallel=is_large)
+    for plan in filter(None, plans):
+        game.update_incumbent(plan)
+    return any(plans)
 
 
 def _search(
@@ -109,6 +110,8 @@ def _search(
         trucks = game.trucks.project((trucks + spread) / 2)
     cost = LeaderCost(game, point, descending, _GAP)
     values = [cost(trucks)[0]]
+    if values[0] == np.inf:
+        return None
     size = cost.unit * trucks.sum() / point.sum()
     for _ in range(_LARGE_STAGES if len(terms.routes) > MAX_PATHS else _STAGES):
         if descending.stopped:

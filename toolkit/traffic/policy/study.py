@@ -64,15 +64,13 @@ class _Study:
     def __init__(
         self, instance: Traffic, candidates: list[Candidate], options: PolicyOptions, run: Run
     ) -> None:
-        self._instance, self._candidates = instance, candidates
+        self._network, self._candidates = instance, candidates
         self._options, self._run = options, run
         self._cases: dict[Candidate, SolvedCase | _UnsolvedCase] = {}
         self._sensitivity: dict[Candidate, float] = {}
         self._queue = self._screened() if options.screen else candidates
-        if instance.dispersion:
-            cases = [c.rules for c in self._queue if not run.stopped and not self._strands(c)]
-            self._instance = with_path_set(instance, run, options.jobs, cases)
-        self._is_listed = self._instance is not instance
+        self._instance = with_path_set(instance, run, options.jobs, [c.rules for c in self._queue])
+        """The network, with the paths that all cases share if there is a dispersion."""
         base = PolicyCase(self._instance, options, options.restarts or _RESTARTS)
         self._base = solve_case(base, run.part(label="baseline: "))
         self._restarts = base.restarts
@@ -80,7 +78,7 @@ class _Study:
     def _screened(self) -> list[Candidate]:
         """The most promising candidates that leave every truck a way through."""
         run, part = self._run, self._run.part(self._run.remaining / 2, "screening: ")
-        found = sensitivities(self._instance, self._candidates, self._options, part)
+        found = sensitivities(self._network, self._candidates, self._options, part)
         if found is None:
             run.warn("The sensitivities were not found, so the candidates are tried in turn.")
             return self._candidates
@@ -94,8 +92,8 @@ class _Study:
         return chosen
 
     def _strands(self, candidate: Candidate) -> bool:
-        if cut := next(stranded(candidate.applied_to(self._instance)), None):
-            reason = f"it cuts off the trucks of {self._instance.demands[cut[0]]}"
+        if cut := next(stranded(candidate.applied_to(self._network)), None):
+            reason = f"it cuts off the trucks of {self._network.demands[cut[0]]}"
             self._cases[candidate] = _UnsolvedCase("skipped", reason)
         return cut is not None
 
@@ -126,17 +124,22 @@ class _Study:
                 self._solve(due, baseline)
 
     def _lacks_a_way(self, candidate: Candidate) -> bool:
-        """Where the paths were made for all cases, only a lack of time leaves one without any."""
-        if (strands := self._strands(candidate)) and self._is_listed:
+        """Whether it strands trucks, on the network or among paths that were made in a hurry."""
+        if self._strands(candidate):
+            return True
+        is_listed = self._instance is not self._network
+        if is_listed and any(stranded(candidate.applied_to(self._instance))):
             self._cases[candidate] = _UnsolvedCase("limit", "time ran out before it had detours")
-        return strands
+        return candidate in self._cases
 
     def _solve(self, candidates: list[Candidate], baseline: RestartOutcome) -> None:
         options, base = self._options, self._base
         spread = noise(base, baseline)["total"] / (baseline.costs["total"] or 1)
         is_unique = all(each.converged for each in base.outcomes) and spread <= _AGREEMENT
-        if self._instance.dispersion and options.model == "due" and is_unique:
-            self._restarts = options.restarts or 1
+        if self._instance.dispersion and options.model == "due":
+            self._restarts = options.restarts or (1 if is_unique else _RESTARTS)
+            if not is_unique and base.outcomes[0].plan.gap < _AGREEMENT / 10:
+                self._run.warn("The baseline's restarts do not agree. Try a larger dispersion.")
         serial = replace(options, jobs=1, scheduler=None, steps=baseline.plan.steps)
         cases = [
             PolicyCase(each.applied_to(self._instance), serial, self._restarts, baseline.plan)

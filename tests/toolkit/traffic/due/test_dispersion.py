@@ -117,8 +117,10 @@ def test_generated_paths_are_reported_and_do_not_depend_on_the_trucks(monkeypatc
     assert [path["arcs"] for path in selfish.paths] == [["short"], ["middle"]]
     assert selfish.choice["paths"] == 2 and selfish.choice["path_set"] == even.choice["path_set"]
 
-    policy = toolkit.policy(instance, "due", dispersion=1, ban="short middle", steps=2)
+    bans = "short middle", "short middle endless"
+    policy = toolkit.policy(instance, "due", dispersion=1, ban=bans, steps=2)
     assert policy.choice["paths"] == 3 and policy.bans[0]["verdict"] == "worse"
+    assert policy.bans[1]["status"] == "skipped"
 
 
 def test_the_flag_overrides_the_file(cli, two_roads, tmp_path):

@@ -135,3 +135,11 @@ def test_planning_for_the_replay_does_no_worse_on_it(two_roads):
         careful.objective == pytest.approx(costs["replayed"])
         and "replayed from no control" in costs
     )
+
+
+def test_traffic_that_does_not_settle_is_told(cli, instances, monkeypatch):
+    monkeypatch.setattr(LeaderCost, "__call__", lambda _, trucks: (np.inf, 0 * trucks))
+    flags = "--model", "mpo", "--dispersion", 1, "--steps", 2, "--max-loadings", 2
+    ran = cli("solve", instances / "two-roads.xml", *flags)
+    assert ran.code == 4 and "no search could begin" in ran.err
+    assert "had not settled in “no control”" in " ".join(ran.out.split())
