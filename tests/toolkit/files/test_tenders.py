@@ -2,7 +2,6 @@
 
 import csv
 import io
-import warnings
 from pathlib import Path
 
 import openpyxl
@@ -10,6 +9,7 @@ import pytest
 
 import toolkit
 from formulations.auction.rules import Discount
+from tests.sheets import imported, prices
 from tests.workbooks import write_xlsx
 from toolkit import InputError
 
@@ -22,36 +22,6 @@ LANES = (
 BIDS = (
     "Carrier,Lane,Rate\nAcme,A,1000\nAcme,B,900\nAcme,C,620\nBolt,A,1100\nBolt,B,950\nBolt,C,600\n"
 )
-
-
-def imported(*paths, **options):
-    """The auction, and its warnings as one text."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        auction, _ = toolkit.import_bids(paths, **options)
-    return auction, "\n".join(str(warning.message) for warning in caught)
-
-
-@pytest.fixture
-def load(tmp_path):
-    """Imports ``{name: text}`` as CSV, and ``{name: {tab: text}}`` as xlsx; or just one text."""
-
-    def call(files, **options):
-        paths = []
-        for name, content in ({"t": files} if isinstance(files, str) else files).items():
-            paths.append(tmp_path / (name + (".csv" if isinstance(content, str) else ".xlsx")))
-            paths[-1].parent.mkdir(exist_ok=True)
-            if isinstance(content, str):
-                paths[-1].write_text(content, encoding="utf-8")
-            else:
-                write_xlsx(paths[-1], content)
-        return imported(*paths, **options)
-
-    return call
-
-
-def prices(auction):
-    return {f"{bid.carrier}/{bid.id}": bid.price for bid in auction.bids}
 
 
 def cost(auction):

@@ -2,11 +2,13 @@
 
 import re
 from collections import defaultdict
+from difflib import get_close_matches
 from statistics import median
 from typing import NamedTuple
 
 from formulations.errors import some
 from toolkit.files.bids.account import Account
+from toolkit.files.bids.columns import kind_of
 from toolkit.files.bids.facts import LaneEntry
 from toolkit.files.bids.loads import Fact
 from toolkit.files.bids.offers import Line, Offer, OfferBook
@@ -22,7 +24,10 @@ ODD_PAIR = 3.0
 """Where a lane has only two prices, both are doubted if they differ by this factor."""
 _TINY_CAPACITY = 0.1
 """Capacities with no period are doubted if they are typically below this share of their lanes."""
+_ALIKE = 0.75
+"""Two spellings of a place are doubted if this share of their letters agree."""
 
+_LINEHAUL = re.compile(r"(?i)line.?haul|\bbase\b")
 _COMPANY = re.compile(r"inc|llc|ltd|co|corp|company|gmbh|bv|sa|the|copy|revised|updated|final|v\d")
 
 
@@ -44,19 +49,18 @@ def outliers(book: OfferBook, offers: list[Offer]) -> set[Row]:
         # The buyer's own prices settle which of few bids is odd. Spot is often far dearer.
         among = bids if len(bids) > 2 else [*bids, *known[:1]]
         amounts = [quote.amount for quote in among]
-        name = book.lanes.id(lane)
+        name, usual = book.lanes.id(lane), median(amounts)
         if len(among) == 2 and max(amounts) > ODD_PAIR * min(amounts):
             one, other = among
             there = other.source.row.where(other.source.column)
             _warn(book.account, one, f'{there} has {other.amount:,.2f} for lane "{name}"')
-        elif len(among) > 2:
-            usual = median(amounts)
-            for quote in (*bids, *known):
-                reach = ODD_PAIR if quote.source is lane.facts.get("spot-price") else OUTLIER
-                if not usual / reach <= quote.amount <= usual * reach:
-                    _warn(book.account, quote, f'the median on lane "{name}" is {usual:,.2f}')
-                    if quote.amount > usual and isinstance(quote.source, Line):
-                        high.add(quote.source.row)
+            continue
+        for quote in (*bids, *known) if len(among) > 2 else known[1:]:
+            reach = ODD_PAIR if quote.source is lane.facts.get("spot-price") else OUTLIER
+            if not usual / reach <= quote.amount <= usual * reach:
+                _warn(book.account, quote, f'the median on lane "{name}" is {usual:,.2f}')
+                if quote.amount > usual and isinstance(quote.source, Line):
+                    high.add(quote.source.row)
     return high
 
 
@@ -69,11 +73,17 @@ def _warn(account: Account, quote: _Quote, others: str) -> None:
     )
 
 
-def check_bids(book: OfferBook, offers: list[Offer], by_lane: bool) -> None:
+def check_bids(book: OfferBook, offers: list[Offer], *, packages_chosen: bool) -> None:
     lines = [line for offer in offers for line in offer.lines]
     _check_fuel(book.account, lines)
+    _check_baseline(book.account, lines)
     _check_capacities(book, lines)
-    _check_twins(book, offers)
+    bidders = defaultdict(set)
+    for offer in offers:
+        for lane in offer.shares:
+            bidders[lane].add(offer.carrier)
+    _check_twins(book, bidders)
+    _check_spellings(book, bidders)
     _check_carriers(book)
     unequal = [
         f'"{offer.package or "+".join(map(book.lanes.id, offer.shares))}" of '
@@ -81,7 +91,7 @@ def check_bids(book: OfferBook, offers: list[Offer], by_lane: bool) -> None:
         for offer in offers
         if len(offer.shares) > 1 and len(volumes := {i.get("volume") for i in offer.shares}) > 1
     ]
-    if unequal and not by_lane:
+    if unequal and not packages_chosen:
         book.account.warn(
             f"A package carries the same volume on each of its lanes, but their volumes differ in "
             f"{some(unequal, 3)}. If each lane keeps its own volume, give --packages by-lane."
@@ -97,15 +107,30 @@ def _check_fuel(account: Account, lines: list[Line]) -> None:
             f"No fuel was added to {cells}, though other bids on their lanes cover it. "
             "Give their fuel, or 0 if it is included."
         )
+
+
+def _check_baseline(account: Account, lines: list[Line]) -> None:
+    """A saving is false if only one of the bids and the current rates covers fuel."""
     for line in lines:
-        fact = line.lanes[0].facts.get("current-price")
-        if fact and line.fuel and any(name.startswith("fuel") for name in line.row.table.positions):
-            heading = fact.row.table.heading(fact.column)
-            if "all" not in words_in(heading):
+        if not (fact := line.lanes[0].facts.get("current-price")):
+            continue
+        heading, table = fact.row.table.heading(fact.column), line.row.table
+        if "all" in words_in(heading):
+            if not line.fuel and (
+                line.fuel is False or _LINEHAUL.search(table.heading(line.column))
+            ):
                 account.warn(
-                    f'The bids include fuel, and "{heading}" was taken to include it too. If it '
-                    'does not, savings are understated. If it does, head it "Current All-in Rate".'
+                    f'"{heading}" includes fuel, and {line.row.where(line.column)} does not, so '
+                    "savings are overstated. Give the bids a column Fuel, with 0 where none is due."
                 )
+                return
+        elif line.fuel and (
+            _LINEHAUL.search(heading) or any(name.startswith("fuel") for name in table.positions)
+        ):
+            account.warn(
+                f'The bids include fuel, and "{heading}" was taken to include it too. If it '
+                'does not, savings are understated. If it does, head it "Current All-in Rate".'
+            )
             return
 
 
@@ -125,14 +150,8 @@ def _check_capacities(book: OfferBook, lines: list[Line]) -> None:
         )
 
 
-def _check_twins(book: OfferBook, offers: list[Offer]) -> None:
+def _check_twins(book: OfferBook, bidders: dict[LaneEntry, set[str]]) -> None:
     """Lanes with the same ends and no bidder in common may be one lane, counted twice."""
-    if not book.lanes.doubtful:
-        return
-    bidders = defaultdict(set)
-    for offer in offers:
-        for lane in offer.shares:
-            bidders[lane].add(offer.carrier)
     first: dict[tuple[object, ...], LaneEntry] = {}
     for lane, column in book.lanes.doubtful.items():
         other = first.setdefault((lane.route and lane.route.keys[:5], lane.get("volume")), lane)
@@ -144,6 +163,25 @@ def _check_twins(book: OfferBook, offers: list[Offer]) -> None:
                 f'each has its own volume. If they are one lane, give --ignore "{heading}".'
             )
             return
+
+
+def _check_spellings(book: OfferBook, bidders: dict[LaneEntry, set[str]]) -> None:
+    """So may lanes with no id, of one volume, whose bidders spell one end in two ways."""
+    last: dict[tuple[object, ...], tuple[LaneEntry, str]] = {}
+    for lane, own in bidders.items():
+        if not lane.route or lane.row.cell("lane") or kind_of(lane.row.table.positions) != "bids":
+            continue
+        ends = [str(place).casefold() for place in lane.route[:2]]
+        for n, end in enumerate(ends):
+            key = n, ends[1 - n], lane.route[2:], lane.get("volume")
+            other, spelling = last.get(key, (lane, end))
+            last[key] = lane, end
+            if own.isdisjoint(bidders[other]) and get_close_matches(end, [spelling], 1, _ALIKE):
+                book.account.warn(
+                    f'{lane.row.where("origin")}: "{lane.route}" and "{other.route}" were taken '
+                    "for two lanes, each with its own volume. If they are one, spell them alike.",
+                    topic="such lanes",
+                )
 
 
 def _check_carriers(book: OfferBook) -> None:

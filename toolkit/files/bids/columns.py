@@ -170,15 +170,8 @@ COLUMNS = (
 )
 
 PERIODIC = (
-    *(
-        "volume",
-        "std-dev",
-        "deviation",
-        "min-volume",
-        "max-volume",
-        "total-capacity",
-        "discount-loads",
-    ),
+    *("volume", "std-dev", "deviation"),
+    *("min-volume", "max-volume", "total-capacity", "discount-loads"),
 )
 ALL_IN = ("all-in", "all-in-per-mile")
 RATES = ("rate", "rate-per-load", "rate-per-mile", "rate-per-km", *ALL_IN)

@@ -7,6 +7,7 @@ from formulations.errors import InputError, Problem, refuse, suggest
 from toolkit.files.bids.columns import COLUMNS, OF_A_BID, PRICES, kind_of, lacks, names_lanes
 from toolkit.files.bids.hints import apply_hints
 from toolkit.files.bids.money import is_currency
+from toolkit.files.bids.pivot import fill_labels
 from toolkit.files.bids.rules import names_a_rule
 from toolkit.files.bids.settings import Settings
 from toolkit.files.bids.vocabulary import kind_of_haul
@@ -57,6 +58,8 @@ class Layout:
         for table in tables:
             self._resolve(table)
             apply_hints(table, self._chosen)
+            if kind_of(table.positions) == "bids":
+                fill_labels(table)
         self._check_flags(tables)
         return tables
 
@@ -111,10 +114,13 @@ class Layout:
             _rename(table, "rate", "exchange-rate")
         if kind == "terms" or any(name.startswith(_THRESHOLDS) for name in positions):
             _rename(table, "discount", "volume-discount")
-        unused = ("bid", "scac", "rule", "exchange-rate", *_UNUSED.get(kind, ()))
+        unused = ["bid", "scac", "rule", *_UNUSED.get(kind, ())]
+        currencies = {shown(row.cell("currency")) for row in table.rows} - {""}
+        if kind != "bids" or len(currencies) < 2 or self._settings.exchange:
+            unused.append("exchange-rate")
         for name in list(positions):
             if kind in _UNUSED:
-                drop = name.startswith(unused) or (name == "id" and "lane" in table)
+                drop = name.startswith(tuple(unused)) or (name == "id" and "lane" in table)
             else:
                 drop = not name.startswith(_USED.get(kind, ("rule",)))
             if drop:

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from toolkit.files.bids.account import Account
 from toolkit.files.bids.columns import PERIOD_WORDS, PERIODS
+from toolkit.files.bids.percentages import Percentages
 from toolkit.files.sheets import Row, Table
-from toolkit.files.sheets.grid import glance, shown
+from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.headings import heading_key
 
 _PERIOD_OF = {heading_key(w): period for period, words in PERIOD_WORDS.items() for w in words}
@@ -50,7 +51,7 @@ class Loads:
     def __init__(self, account: Account, period: str | None) -> None:
         self._account, self.period = account, period
         self._columns: dict[tuple[Table, str], list[tuple[str, str]]] = {}
-        self._fractions: dict[tuple[Table, str], bool] = {}
+        self.percentages = Percentages(account)
         self.unstated: dict[str, Fact] = {}
         """For each kind of number, the first that stated no period."""
 
@@ -83,7 +84,8 @@ class Loads:
         """A carrier's least or most loads a year: as a number, or as a share of ``whole``."""
         facts = self.yearly(row, name, period, whole)
         column = name.replace("volume", "share")
-        if column != name and whole is not None and (part := self.share(row, column)) is not None:
+        part = self.percentages.fraction(row, column) if column != name else None
+        if whole is not None and part is not None:
             facts.append(self._of_whole(row, column, part, whole))
         for fact in facts[1:]:
             if agreed := reconcile(facts[0], fact):
@@ -91,15 +93,6 @@ class Loads:
             else:
                 row.problem(fact.column, f"the row gives two different {name}s", "Clear one.")
         return facts[0].value if facts else None
-
-    def share(self, row: Row, column: str) -> float | None:
-        """A fraction. Bare numbers are percentages, unless none in their column is above 1."""
-        value, unit = row.measure(column, ("%",))
-        if value is None:
-            return None
-        if (row.table, column) not in self._fractions:
-            self._fractions[row.table, column] = _all_fractions(row.table, column)
-        return value if not unit and self._fractions[row.table, column] else value / 100
 
     def _of_whole(self, row: Row, column: str, share: float, whole: float) -> Fact:
         text = f'A share in "{row.table.heading(column)}" is of the forecast volume'
@@ -129,8 +122,3 @@ class Loads:
 
 def period_of(text: str) -> str | None:
     return _PERIOD_OF.get(heading_key(text).removeprefix("loads").removesuffix("s"))
-
-
-def _all_fractions(table: Table, column: str) -> bool:
-    figures = (glance(row.cell(column), mark) for row in table.rows for mark in ".,")
-    return all(figure.value <= 1 for figure in figures if figure and not figure.unit)

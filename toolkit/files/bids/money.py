@@ -80,9 +80,10 @@ class Money:
                 row.problem(None, f"neither currency is {self._target}", "Give --currency.")
 
     def _state(self, code: str, worth: float, row: Row) -> None:
+        new = code not in self._worth
         if abs(self._worth.setdefault(code, worth) / worth - 1) > 0.01:
             row.problem("exchange-rate", f"{code} already has another rate", "Keep one.")
-        elif worth != 1 and "destination" not in row.table:
+        elif new and worth != 1 and "destination" not in row.table:
             self._account.warn(
                 f"{row.where('exchange-rate')}: one {code} was taken to be worth {worth:g} of the "
                 f"auction's currency. If it is the other way round, give --exchange "

@@ -137,7 +137,7 @@ class OfferBook:
             carrier.groups[self.groups.add(group)] = None
 
     def acceptance(self, row: Row) -> float | None:
-        share = self.lanes.loads.share(row, "acceptance")
+        share = self.lanes.loads.percentages.fraction(row, "acceptance")
         if share is not None and share > 1:
             row.problem("acceptance", "it is above 100%", "Give the share of loads that it takes.")
         return share

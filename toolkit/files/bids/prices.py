@@ -11,8 +11,9 @@ from toolkit.files.bids.facts import LaneEntry
 from toolkit.files.bids.hints import units_in
 from toolkit.files.bids.lanes import NO, YES
 from toolkit.files.bids.money import Money
+from toolkit.files.bids.percentages import Percentages
 from toolkit.files.sheets import Row, Table
-from toolkit.files.sheets.grid import glance
+from toolkit.files.sheets.grid import glance, shown
 from toolkit.files.sheets.numbers import CURRENCY
 from toolkit.files.sheets.units import words_in
 
@@ -57,6 +58,12 @@ class PriceReader:
         adjusting = (*self._fuels, *self._charges, *(c for c in _ADJUSTING if c in table))
         self._bare = len(self._rates) == 1 and not adjusting
         self._small: dict[tuple[str, float], bool] = {}
+        self._percentages = Percentages(account)
+        self._with_percentages = {
+            column
+            for column in (*self._fuels, *self._charges)
+            if any(shown(row.cell(column)).endswith("%") for row in table.rows)
+        }
 
     def price(self, row: Row, lanes: list[LaneEntry]) -> Price | None:
         """What one load on each of the row's lanes costs in all; ``None`` for no bid."""
@@ -78,9 +85,7 @@ class PriceReader:
             text = "Rates were raised to their minimum charge"
             self._account.add("Converted", text, row.where(column))
             linehaul = least
-        if discount := self._share(row, "discount"):
-            if discount >= 1:
-                row.problem("discount", "it is 100% or more", "Give a percentage, such as 5%.")
+        if discount := self._discount(row):
             self._account.add("Converted", "Discounts were taken off the rate, as percentages")
             linehaul *= 1 - discount
         with_fuel, with_all = (True, True) if all_in else self._covers(row)
@@ -188,7 +193,7 @@ class PriceReader:
         per = _UNITS.get(unit) or unit or self._unit_of(column)
         if per in ("%", "percent"):
             self._account.add("Converted", f'"{heading}" was added, as a percentage of the rate')
-            return linehaul * self._share(row, column)
+            return linehaul * (self._percentages.fraction(row, column) or 0.0)
         amount = value * self._money.factor(row, column)
         small = value < _MIN_FUEL and amount < _MIN_FUEL_SHARE * linehaul
         if column == "fuel" and not per and small:
@@ -199,6 +204,12 @@ class PriceReader:
                     flag = f'--column fuel-per-mile="{heading}"'
                     remedy = f"Give {flag}, or fuel-per-load, or fuel-percent."
                 row.problem(column, f"{value:g} could be per mile, per load or a fraction", remedy)
+        if not per and value < 100 and column in self._with_percentages:
+            self._account.warn(
+                f'{row.where(column)}: {heading} "{row.text(column)}" was read as a sum per load, '
+                f"though others in its column are percentages. Write {value:g}% or {value:g}/load.",
+                topic="such charges",
+            )
         self._account.add("Converted", f'"{heading}" was added, per {per or "load"}')
         if per in ("mile", "km"):
             return self._over_distance(row, column, amount, per, lanes)
@@ -214,18 +225,17 @@ class PriceReader:
         hints = self._table.hints[self._table.positions[column]]
         return units_in(" ".join((self._table.heading(column), *(text for text, _ in hints))))
 
-    def _share(self, row: Row, column: str) -> float:
-        """A percentage as a fraction."""
-        value, unit = row.measure(column, ("%",))
+    def _discount(self, row: Row) -> float:
+        value, unit = row.measure("discount", ("%",))
         if not value:
             return 0.0
-        if not unit and value < 1:
-            text = f'"{row.table.heading(column)}" below 1 was read as a fraction'
-            self._account.add("Converted", text, row.where(column))
-            return value
-        if not unit and column == "discount" and "percent" not in self._stated(column):
-            row.problem(column, f"{value:g} could be a sum or a percentage", "Write it as in 5%.")
-        return value / 100
+        share = self._percentages.fraction(row, "discount") or 0.0
+        if not unit and value >= 1 and "percent" not in self._stated("discount"):
+            remedy = "Write it as in 5%."
+            row.problem("discount", f"{value:g} could be a sum or a percentage", remedy)
+        elif share >= 1:
+            row.problem("discount", "it is 100% or more", "Give a percentage, such as 5%.")
+        return share
 
 
 @lru_cache(maxsize=2**10)

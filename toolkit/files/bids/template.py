@@ -35,11 +35,13 @@ BIDS = {
 _QUOTE = {
     "Flat Rate": "Your price for one load. Leave it empty where you make no bid.",
     "Rate Per Mile": "Instead of a flat rate. It is multiplied by the lane's miles.",
+    "Rate Per Km": "Instead of a flat rate. It is multiplied by the lane's km.",
     "Minimum Charge": BIDS["Minimum Charge"],
     "Fuel Surcharge": f"{BIDS['Fuel Surcharge']} Write 0 if your rate includes fuel.",
     "Max Loads Per Year": "The most that you will take, or a share such as 50%. Empty is no limit.",
     "Package": "To offer lanes together, copy their rows and give the copies one id, such as P1.",
 }
+_NEEDS = {"Rate Per Mile": "Miles", "Rate Per Km": "Km"}
 _TERMS = {
     "Region": "Where the row's capacity holds, as the lanes name it. Empty is everywhere.",
     "Max Loads Per Year": "The most loads that you will take there, on all lanes together.",
@@ -84,7 +86,7 @@ def write_bid_sheets(
     for file in files:
         _refuse_existing(folder / file)
     lanes = _lane_columns(book)
-    asked = {h: text for h, text in _QUOTE.items() if "Miles" in lanes or h != "Rate Per Mile"}
+    asked = {h: text for h, text in _QUOTE.items() if h not in _NEEDS or _NEEDS[h] in lanes}
     unit = f" ({currency})" * bool(is_currency(currency))
     headings = [h + unit * ("Rate" in h or "Charge" in h) for h in asked]
     advice = _help(Bids={"Carrier": "Your name, the same on every row.", **asked}, Terms=_TERMS)
@@ -100,7 +102,10 @@ def write_bid_sheets(
 def _lane_columns(book: LaneBook) -> dict[str, list[Any]]:
     """What a carrier needs to know of the lanes, without the columns that would be empty."""
     columns: dict[str, list[Any]] = {}
+    lengths = (lane.facts.get("miles") for lane in book.entries.values())
+    metric = all(fact.column == "km" for fact in lengths if fact)
     for lane in book.entries.values():
+        km = lane.length("km") if metric and lane.get("miles") else None
         facts: dict[str, Any] = {"Lane ID": book.id(lane), "Lane Name": lane.get("lane-name")}
         for end in ("Origin", "Destination"):
             place = getattr(lane.route, end.lower(), ("", ""))
@@ -109,7 +114,8 @@ def _lane_columns(book: LaneBook) -> dict[str, list[Any]]:
             "Equipment": lane.get("equipment"),
             "Mode": lane.get("mode"),
             "Region": next(filter(None, (row.text("region") for row in lane.rows)), None),
-            "Miles": lane.get("miles"),
+            "Miles": None if metric else lane.get("miles"),
+            "Km": km and round(km, 6),
             "Distance": lane.get("distance"),
             "Annual Volume": lane.get("volume"),
         }

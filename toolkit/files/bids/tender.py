@@ -39,7 +39,7 @@ def read_tender(files: Iterable[str | Path], reading: Reading, settings: Setting
         return [table for table in tables if kind_of(table.positions) == kind]
 
     lists, priced, rule_tables = of_kind("lanes"), of_kind("bids"), of_kind("rules")
-    money = Money(settings, of_kind("exchange"), account)
+    money = Money(settings, [*of_kind("exchange"), *map(_exchange_in, priced)], account)
     kept = Kept(settings.keep, account, money)
     lanes = LaneBook(account, money, settings.period)
     for table in lists:
@@ -62,13 +62,20 @@ def read_tender(files: Iterable[str | Path], reading: Reading, settings: Setting
         raise InputError(Problem("no row holds a lane", remedy, tables[0].place))
     _check_for_rates(account, lists, priced, bidders.priced, offers)
 
-    check_bids(bidders, offers, settings.packages is not None)
+    check_bids(bidders, offers, packages_chosen=settings.packages is not None)
     auction = replace(auction_of(bidders, offers, settings), currency=currency)
     rules += [rule for table in rule_tables for rule in read_rules(table, auction)]
     refuse(problem for table in rule_tables for problem in table.problems)
     auction = with_rules(auction, rules, settings.split_lanes, account)
     warn_of_unread(account, settings, Matcher(COLUMNS, reading.columns or {}).chosen)
     return Tender(auction, lanes, account)
+
+
+def _exchange_in(bids: Table) -> Table:
+    """The exchange rates that stand on the rows of bids, as a table of their own."""
+    view = bids.view({n: bids.positions[n] for n in ("currency", "exchange-rate") if n in bids}, {})
+    view.rows = [row for row in view.rows if row.cell("currency") and row.cell("exchange-rate")]
+    return view
 
 
 def _check_for_rates(

@@ -88,7 +88,7 @@ class Terms:
 
     def _discount(self, row: Row, name: str, own: bool) -> Iterator[tuple[str, Rule]]:
         lanes, loads = self._count(row, "min-lanes"), self._yearly(row, "discount-loads")
-        share = self._loads.share(row, "volume-discount")
+        share = self._loads.percentages.fraction(row, "volume-discount")
         if not share:
             if (lanes or loads) and share is None:
                 row.problem(None, "it has a threshold, but no discount", "Add it, or clear both.")

@@ -10,7 +10,7 @@ from toolkit.files.bids.loads import period_of
 from toolkit.files.bids.money import is_currency
 from toolkit.files.bids.owners import carrier_in
 from toolkit.files.bids.settings import Settings
-from toolkit.files.bids.vocabulary import is_harmless, kind_of_haul, topic_of
+from toolkit.files.bids.vocabulary import is_generic, is_harmless, kind_of_haul, topic_of
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import Unreadable, glance, letters, shown
 from toolkit.files.sheets.headings import Matcher, find_heading
@@ -19,12 +19,15 @@ from toolkit.files.sheets.units import is_unit
 
 _MATCHER = Matcher(COLUMNS, {})
 _WITHDRAWN = re.compile(
-    r"(?i)\b(withdr[ae]wn?|declined|rejected|disqualified|cancell?ed|expired|void)\b"
+    r"(?i)\b(withdr[ae]wn?|declined|rejected|disqualified|cancell?ed|expired|void|inactive|superseded)\b"
 )
 _CONDITION = re.compile(
     r"(?i)[$€£] ?\d|\d ?[%€]|\b(per|a) (day|week|month|mile|km)\b|/ ?(wk|week|mi|km)\b|\b(capacity"
     r"|discount|rebate|surcharge|fuel|tolls?|only if|only with|together with|weekly|monthly"
-    r"|quarterly|thousands|cents)\b"
+    r"|quarterly|thousands|cents|round.?trip)\b"
+)
+_CARRIER = re.compile(
+    r"(?i)transport(er|eur|ista)|provider|forwarder|trucker|spediteur|\b(lsp|3pl)\b"
 )
 _NO_CHARGE = re.compile(
     r"(?i)total|annual|year|week|month|spend|saving|target|budget|benchmark|current|last|all.?in"
@@ -78,6 +81,10 @@ def _reason(table: Table, position: int) -> str:
     harmless = is_harmless(heading)
     if not harmless and (topic := topic_of(heading)):
         return f"looks like {topic}"
+    if carrier := table.given.get("carrier"):
+        unnamed = is_generic(carrier) and len(texts) > 1 and not (harmless or numbers)
+        if unnamed or _CARRIER.search(heading):
+            return f'may name the carriers: all rows were taken for bids of "{carrier}"'
     for topic, test in (
         ("a currency", is_currency),
         ("a period or a unit", lambda text: period_of(text) or is_unit(text)),

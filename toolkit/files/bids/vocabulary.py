@@ -39,6 +39,7 @@ _GENERIC = re.compile(
     r"\d+|(sheet|tab|table|tabelle|feuil|hoja|blad|q|fy|v|wk|col|column)\d*|(in|out|north|south|east"
     r"|west)bound|(north|south|mid)?(east|west)?(ern)?|central|domestic|international|import|export"
     r"|local|regional|region|long|short|haul|us|usa|canada|mexico|eu|europe|uk|target|benchmark"
+    r"|should|expected|estimated"
     r"|market|spot|current|incumbent|historic(al)?|history|baseline|last|prior|previous|old|new|ly"
     r"|average|avg|mean|median|low(est)?|high(est)?|best|winning|total|sum|diff(erence)?|delta"
     r"|change|savings?|draft|final|copy|of|and|all|other|main|summary|data|list|template|form|master"
