@@ -1,30 +1,43 @@
 """Equilibria of public networks at full demand, each by the command, in a process of its own."""
 
 import tempfile
+from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 from measure import DATA, INSTANCES, Process, figure, freightopt, main
 
 TEN_MINUTES = 600
+EIGHT_GB = 8e9 / 2**20
+QUEUES = "--link-model", "queue"
+SPREAD = *QUEUES, "--arrival-spread", 60
 
 
-def solve(network: str, *flags: object) -> Process | None:
-    """Import a network with the default settings, and solve it."""
+def solve(network: str, *flags: object, settings: Sequence[object] = ()) -> Process | None:
+    """Import a network with these ``settings``, and solve it."""
     source: list[object] = ["gmns", DATA / "gmns" / network]
     if not (DATA / "gmns" / network).is_dir():
         source = ["tntp", *(DATA / "tntp" / f"{network}_{part}.tntp" for part in ("net", "trips"))]
     with tempfile.TemporaryDirectory() as folder:
         instance = Path(folder, "network.xml")
-        if freightopt("import", *source, "--output", instance, "--quiet").code:
+        if freightopt("import", *source, *settings, "--output", instance, "--quiet").code:
             print(f"Skipped: {network} is not in {DATA}")
             return None
         return freightopt("solve", instance, "--json", "--quiet", *flags)
 
 
+def gaps(run: Process) -> tuple[float, float]:
+    """The gap, and that on the refined grid. Either is infinite if there was no time for it."""
+    found = run.result["gap"], (run.result["refined"] or {}).get("gap")
+    gap, refined = (np.inf if each is None else each for each in found)
+    return gap, refined
+
+
 def told(run: Process) -> str:
-    result = run.result
+    result, (gap, refined) = run.result, gaps(run)
     return (
-        f"gap {result['gap']:.1e} ({result['refined']['gap']:.1e} refined) in {run.seconds:.0f} s, "
+        f"gap {gap:.1e} ({refined:.1e} refined) in {run.seconds:.0f} s, "
         f"{result['history'][-1]['loadings']:,} loadings, {len(result['paths']):,} paths, "
         f"{run.memory:.0f} MiB"
     )
@@ -63,5 +76,49 @@ def others() -> None:
             figure(network, told(run), "the default gap", run.code == 0)
 
 
+def queues() -> None:
+    solve("SiouxFalls", "--gap", 0.1, settings=QUEUES)  # pays for compiling
+    if run := solve("SiouxFalls", "--time-limit", TEN_MINUTES, settings=QUEUES):
+        figure("Sioux Falls", told(run), "1e-3 in 15 s", run.code == 0 and run.seconds <= 15)
+    if run := solve("Anaheim", "--time-limit", TEN_MINUTES, settings=SPREAD):
+        met = run.code == 0 and gaps(run)[1] <= 5e-3 and run.seconds <= 120
+        figure("Anaheim", told(run), "1e-3, and 5e-3 refined, in two minutes", met)
+
+
+def chicago() -> None:
+    """All 93,000 pairs, with queues and with desired arrivals spread over an hour."""
+    if run := solve("ChicagoSketch", "--gap", 1e-2, "--time-limit", 1200, settings=SPREAD):
+        met = run.code == 0 and run.seconds <= 1200 and run.memory <= EIGHT_GB
+        size = f"{told(run)}; {len(run.output) / 1e6:.0f} MB of JSON"
+        figure("Chicago Sketch", size, "1e-2 in 20 minutes and 8 GB", met)
+
+
+def static() -> None:
+    """Departures fixed over one hour, beside the static equilibrium that comes with the network.
+
+    The static models have other delay functions, and Chicago's costs include a charge for distance.
+    """
+    for network in ("SiouxFalls", "Anaheim", "ChicagoSketch"):
+        settings = *QUEUES, "--depart", 0, 60, "--intervals", 6
+        flags = "--gap", 1e-2, "--steps", 5, "--time-limit", TEN_MINUTES
+        if not (run := solve(network, *flags, settings=settings)):
+            continue
+        result, flows = run.result, Counter[tuple[str, str]]()
+        for arc in result["arcs"]:
+            flows[arc["from"], arc["to"]] += arc["cars"]
+        tail, head, theirs, cost = np.loadtxt(DATA / "tntp" / f"{network}_flow.tntp", skiprows=1).T
+        ours = np.array([flows[f"{a:.0f}", f"{b:.0f}"] for a, b in zip(tail, head, strict=True)])
+        trips = sum(demand["cars"] for demand in result["demands"])
+        time = sum(demand["travel_time"] for demand in result["demands"]) / trips
+        figure(network, told(run))
+        figure("  mean trip", f"{time:.1f} minutes; static {theirs @ cost / trips:.1f}")
+        figure(
+            "  arc flows",
+            f"correlation {np.corrcoef(ours, theirs)[0, 1]:.3f}, mean absolute difference "
+            f"{np.abs(ours - theirs).sum() / theirs.sum():.1%}, "
+            f"sum {ours.sum() / theirs.sum() - 1:+.1%}",
+        )
+
+
 if __name__ == "__main__":
-    main(sioux_falls, methods, sioux_falls_tight, anaheim, others)
+    main(sioux_falls, methods, sioux_falls_tight, anaheim, others, queues, chicago, static)

@@ -12,6 +12,7 @@ from toolkit.errors import InputError
 from toolkit.files.solved_departures import choosers
 from toolkit.results import Result
 from toolkit.run import Run, Stopped
+from toolkit.traffic.assessment import before_reporting
 from toolkit.traffic.departures import fixed_rates, given_rates, is_given, with_departures
 from toolkit.traffic.due.dispersed import agreement
 from toolkit.traffic.due.fixed_point import fixed_point
@@ -125,12 +126,15 @@ def _due(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     if options.method == "fixed-point":
         method = partial(fixed_point, step_size=options.step_size, anchor=options.anchor)
     solver: Callable[..., FlowPattern] = partial(solve_due, trucks=trucks, method=method)
+    routes = 2 * len(found.routes)  # About as many again are generated.
+    used = routes * instance.horizon.intervals
     if trucks is not None:
         refuse(too_large(instance, "selfish trucks"))
     elif uses_packets(instance, options) and found.growing:
-        solver = solve_by_packets
+        solver, used = solve_by_packets, 3 * routes
+    solving = before_reporting(run, instance, routes, used, least=0.5)
     plan = solver(
-        instance, run, found, start=start, gap=target, steps=options.steps,
+        instance, solving, found, start=start, gap=target, steps=options.steps,
         max_loadings=options.max_loadings, threads=options.jobs,
     )  # fmt: skip
     return traffic_result(

@@ -19,6 +19,9 @@ from toolkit.traffic.paths.routes import Arcs
 
 # How long a check may go on after its time limit, and after Ctrl-C. Judgements.
 _GRACE, _GRACE_ON_INTERRUPT = 0.4, 3.0
+# About what it takes to put a number in a result and save it, as measured on a grid city; and how
+# much of that may fall after the limit.
+_SECONDS_PER_NUMBER, _FREE_SECONDS = 1e-6, 0.5
 
 
 @dataclass(frozen=True)
@@ -113,3 +116,17 @@ def has_time_to_refine(coarse: Assessment, run: Run) -> bool:
     steps = coarse.loader.steps
     needed = coarse.seconds * refined_steps(steps) / steps
     return needed < max(overtime(run).remaining, _GRACE / 4)
+
+
+def before_reporting(run: Run, instance: Traffic, routes: int, used: int, least: float = 0) -> Run:
+    """The run, ending early enough to write a result of so many routes and slots in use.
+
+    It keeps the share ``least`` of the time that is left.
+    """
+    numbers = instance.horizon.intervals * (routes + 8 * len(instance.arcs)) + 3 * used
+    seconds = _SECONDS_PER_NUMBER * numbers - _FREE_SECONDS
+    if seconds <= 0:
+        return run
+    return run.part(
+        max(least * run.remaining if least else 0, run.remaining - seconds), "", warns=True
+    )

@@ -13,7 +13,13 @@ from toolkit.results import Result, Status, new_result
 from toolkit.run import Run, Stopped
 from toolkit.traffic.arc_results import ArcResults, short
 from toolkit.traffic.arrays import Floats
-from toolkit.traffic.assessment import Assessment, assess, has_time_to_refine, refined_steps
+from toolkit.traffic.assessment import (
+    Assessment,
+    assess,
+    before_reporting,
+    has_time_to_refine,
+    refined_steps,
+)
 from toolkit.traffic.dispersion import choice_keys
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.options import TrafficOptions
@@ -63,11 +69,12 @@ def traffic_result(
         "nodes": [vars(node) for node in instance.nodes],
     }
     finer = None
-    if has_time_to_refine(final, run):
+    checking = before_reporting(run, instance, len(plan.routes), int(np.count_nonzero(plan.cars)))
+    if has_time_to_refine(final, checking):
         run.report("checking the answer on a finer grid")
         steps = refined_steps(plan.steps)
         with suppress(Stopped):
-            finer = assess(instance, plan, selfish, growing, steps, options.jobs, run=run)
+            finer = assess(instance, plan, selfish, growing, steps, options.jobs, run=checking)
     if target is None:
         status = status or "optimal"
     else:

@@ -29,6 +29,8 @@ _DUST, _DUSTY_GAP = 2e-7, 3e-2
 _STEPS_PER_SEARCH, _MARGIN = 3, 0.8
 # Between searches, the loading may be off by this share of the mean excess cost. A judgement.
 _ROUGH = 0.02
+# Relaxing never brings a wait quite to 0. One of fewer steps than this is forgotten. A judgement.
+_NO_QUEUE = 1e-3
 # The loading step is halved if a grid four times as fine adds so much to the gap, or changes the
 # total by that share. It is tested once the gap is within a few times its target. Judgements.
 _GRID_ERROR, _NEAR, _FIRST_STEPS, _MAX_STEPS = 3e-3, 3, 2, 16
@@ -64,6 +66,7 @@ def solve_by_packets(
     threads: int | None = None,
 ) -> FlowPattern:
     """As ``solve_due``, for selfish cars and trucks whose paths are all generated."""
+    run.report("spreading the first departures")
     apart = bool(closed_to_trucks(instance))
     groups = FeasibleFlows(instance, found.routes, VEHICLE_CLASSES, apart=apart)
     solver = _Solver(groups, found.growing, LoadingBudget(run, max_loadings), threads)
@@ -167,7 +170,7 @@ class _Solver:
         points = point.wait.shape[1]
         expected = np.pad(expected[:, :points], ((0, 0), (0, max(points - expected.shape[1], 0))))
         packets = Packets(self._instance, columns.slots, point.steps, self._threads)
-        busy = np.union1d(point.busy, np.flatnonzero(expected.any(axis=1)))
+        busy = np.union1d(point.busy, np.flatnonzero(expected.max(axis=1) > _NO_QUEUE))
         prices = Prices(columns, packets, busy)
         steps = ProximalSteps(columns, prices, expected, point.wait, temperature)
         for _ in range(_STEPS_PER_SEARCH):
