@@ -20,8 +20,9 @@ from toolkit.traffic.loading.packets import Packets, Watch
 from toolkit.traffic.loading.tariffs import tariff_of
 from toolkit.traffic.sparse.columns import Columns
 
-# These have the meanings that ``due/proximal.py`` gives them. Each was the best of a few values
-# tried on Sioux Falls and Anaheim, or no worse than the others.
+# These have the meanings that ``due/proximal.py`` gives them. In single short runs on Sioux Falls
+# or Anaheim, no other barrier, tolerance, budget, memory, relaxation or avoidance was clearly
+# better. The rest are judgements.
 _BARRIER, _MAX_FLOOR = 0.7, 0.02
 _COOLING, _HEATING = 0.75, 1.5
 _SETTLED, _BUDGET = 0.3, 60

@@ -32,8 +32,8 @@ _ROUGH = 0.02
 # Relaxing never brings a wait quite to 0. One of fewer steps than this is forgotten. A judgement.
 _NO_QUEUE = 1e-3
 # The loading step is halved if a grid four times as fine adds so much to the gap, or changes the
-# total by that share. It is tested once the gap is within a few times its target. Judgements.
-_GRID_ERROR, _NEAR, _FIRST_STEPS, _MAX_STEPS = 3e-3, 3, 2, 16
+# total by that share. It is tested at a first gap, and within a few times the target. Judgements.
+_GRID_ERROR, _FIRST_TEST, _NEAR, _FIRST_STEPS, _MAX_STEPS = 3e-3, 8e-3, 2, 2, 16
 # The time kept for the last check and the result: so many searches, and seconds for each route
 # and interval, as measured on Chicago Sketch.
 _RESERVED_SEARCHES, _SECONDS_PER_RATE = 2, 1e-6
@@ -95,7 +95,10 @@ class _Solver:
 
     def solve(self, columns: Columns, target: float, fixed_steps: int | None) -> FlowPattern:
         budget, run, progress = self.budget, self.budget.run, Progress(self.budget)
-        is_grid_tested, temperature = fixed_steps is not None, np.inf
+        tests = (
+            [] if fixed_steps else sorted({max(_FIRST_TEST, _NEAR * target), _NEAR * target})[::-1]
+        )
+        temperature = np.inf
         best = point = self._load(columns, fixed_steps or _FIRST_STEPS, None, _ROUGH, Run())
         expected, best = point.wait, best._replace(gap=np.inf)
         self._reserve(columns, 0.0)
@@ -108,15 +111,13 @@ class _Solver:
                     f"gap {best.gap:.2e} on {point.columns.route_group.size:,} paths, "
                     f"{point.steps} steps per interval, {budget.loadings:,} loadings"
                 )
-                if point.gap <= _NEAR * target and not is_grid_tested:
-                    is_grid_tested = point.steps >= _MAX_STEPS or self._is_fine_enough(
-                        point, target
-                    )
-                    if not is_grid_tested:
-                        expected = _finer(expected, 2)
-                        point = self._reload(point, 2, run)
-                        best = best._replace(gap=max(best.gap, _NEAR * target))
-                elif point.gap <= target:
+                if tests and point.gap <= tests[0]:
+                    if point.steps >= _MAX_STEPS or self._is_fine_enough(point, target):
+                        tests = [gap for gap in tests if gap < point.gap]
+                    else:
+                        expected, point = _finer(expected, 2), self._reload(point, 2, run)
+                        best = best._replace(gap=max(best.gap, tests[0]))
+                if point.gap <= target and not tests:
                     if (plan := self._check(point)).gap <= target or plan.gap == np.inf:
                         return plan
                     self._is_greedy = False
