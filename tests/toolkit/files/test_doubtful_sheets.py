@@ -102,3 +102,28 @@ def test_a_lane_list_in_km_asks_for_rates_per_km(tmp_path):
     cells["Rate Per Km"].value = 1.5
     book.save(sheet)
     assert prices(imported(lanes, sheet)[0]) == {"Kite/A": 510}
+
+
+def test_a_round_of_rates_alone_keeps_the_earlier_terms(load):
+    first = "Carrier,Lane,Rate,Fuel,Capacity,Acceptance,CO2\nKite,A,900,10%,40,90%,5"
+    second = "Carrier,Lane,Rate\nKite,A,850"
+    auction, told = load({"lanes": LANES, "bids": first, "bids R2": second}, keep="CO2")
+    (bid,) = auction.bids
+    assert (bid.price, bid.max_volume, bid.acceptance, bid.data["CO2"]) == (850, 40, 0.9, "5")
+    assert "C2: no fuel was added" in told
+
+
+def test_an_empty_limit_in_a_later_round_lifts_the_limit(load):
+    bids = "Carrier,Lane,Round,Rate,Capacity\nKite,A,1,900,40\nKite,A,2,850,"
+    assert load({"lanes": LANES, "bids": bids})[0].bids[0].max_volume is None
+
+
+def test_a_later_round_replaces_a_list_of_lanes_by_its_name(load):
+    first = "Carrier,Lane,Rate,Fuel\nKite,A+B,1500,0\nLark,A,900,50"
+    second = {
+        "Letter": "A rate is the whole price, fuel included.",
+        "Bids": "Carrier,Lane,Package,Round,Rate\nKite,A,A+B,2,800\nKite,B,A+B,2,800",
+    }
+    auction, told = load({"lanes": LANES, "bids": first, "Kite": second})
+    assert prices(auction) == {"Kite/A+B": 1600, "Lark/A": 950}
+    assert "fuel" not in told

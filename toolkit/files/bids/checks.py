@@ -10,8 +10,9 @@ from formulations.errors import some
 from toolkit.files.bids.account import Account
 from toolkit.files.bids.columns import kind_of
 from toolkit.files.bids.facts import LaneEntry
+from toolkit.files.bids.lines import Line
 from toolkit.files.bids.loads import Fact
-from toolkit.files.bids.offers import Line, Offer, OfferBook
+from toolkit.files.bids.offers import Offer, OfferBook
 from toolkit.files.bids.vocabulary import is_generic
 from toolkit.files.sheets import Row
 from toolkit.files.sheets.units import words_in

@@ -3,23 +3,21 @@
 import re
 from dataclasses import dataclass, field
 
-from formulations.errors import some
-from toolkit.files.bids.columns import RATES
 from toolkit.files.bids.facts import LaneEntry
 from toolkit.files.bids.keep import Kept
 from toolkit.files.bids.lanes import YES, LaneBook
+from toolkit.files.bids.lines import Line
 from toolkit.files.bids.names import Names, groups_in, key_of
 from toolkit.files.bids.prices import PriceReader
+from toolkit.files.bids.rounds import Rounds
 from toolkit.files.bids.vocabulary import round_of
 from toolkit.files.sheets import Row, Table
-from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.numbers import NO_VALUE
 
 _ALONE = re.compile(
     r"(?i)no|false|(single|individual|stand[- ]?alone|solo)([- ]?(lane|bid))?|no (package|bundle)"
 )
 _NO_ID = re.compile(r"(?i)yes|true|y|n|0|package|bundled?")
-_RATE_COLUMNS = {*RATES, "package-rate"}
 _STRICTEST = {"min-volume": max, "max-volume": min, "shortage-penalty": max}
 
 
@@ -30,33 +28,6 @@ class CarrierEntry:
     acceptance: float | None = None
     rows: list[Row] = field(default_factory=list)
     data: dict[str, str] = field(default_factory=dict)
-
-
-@dataclass(slots=True)
-class Line:
-    """What one row offers. Lines are equal if they offer the same."""
-
-    row: Row = field(compare=False)
-    round: int = field(compare=False)
-    lanes: list[LaneEntry]
-    price: float | None
-    fuel: bool | None
-    """Whether the price covers fuel, if the row says."""
-    package_rate: float | None
-    acceptance: float | None
-    kept: list[str]
-    terms: dict[str, float]
-    """Its min-volume, max-volume and shortage-penalty, as far as it gives them."""
-
-    @property
-    def priced(self) -> bool:
-        return bool(self.price or self.package_rate)
-
-    @property
-    def column(self) -> str:
-        """That of its rate."""
-        columns = [name for name in self.row.table.positions if name in _RATE_COLUMNS]
-        return next((name for name in columns if self.row.cell(name) != ""), columns[0])
 
 
 @dataclass(slots=True)
@@ -72,7 +43,7 @@ class Offer:
 
     @property
     def rows(self) -> list[Row]:
-        return [line.row for line in self.lines]
+        return [line.data_row for line in self.lines]
 
     @property
     def quoted(self) -> bool:
@@ -88,10 +59,9 @@ class OfferBook:
         self._packages = Names("package")
         self._lines: dict[tuple[str, str, object], list[Line]] = {}
         self._prices: dict[Table, PriceReader] = {}
-        self._last_round = 0
+        self._rounds = Rounds(self.account)
         self.priced: set[Table] = set()
         """The tables that hold a rate, even one that a later round replaces."""
-        self._standing: list[str] = []
 
     def read(self, table: Table, rows: list[tuple[Row, list[LaneEntry]]]) -> None:
         self._prices[table] = PriceReader(table, self.lanes.money, self.account)
@@ -158,42 +128,31 @@ class OfferBook:
             row.problem("round", f'"{text}" is not a round', "Number the rounds 1, 2 and so on.")
         elif price or whole:
             self.priced.add(table)
-            self._last_round = max(self._last_round, number)
+            self._rounds.latest = max(self._rounds.latest, number)
         accepts, kept = self.acceptance(row), self._kept.on(row)
         return Line(row, number or 0, lanes, price, fuel, whole, accepts, kept, terms)
 
     def finish(self) -> list[Offer]:
+        self._join_named_lists()
         offers = []
         for (carrier, package, _), lines in self._lines.items():
             if any(line.row.faulty for line in lines):
                 continue
-            lines = self._last_of(lines)
+            lines = self._rounds.last_of(lines)
             if lines := self._once(lines, bool(package) and any(i.priced for i in lines)):
                 name = self._packages.id(package) if package else ""
                 offers.append(Offer(carrier, name, self._shares(lines), self._terms(lines), lines))
-        if self._standing:
-            self.account.warn(
-                f"Earlier bids stand where the last round has no rate: {some(self._standing)}. "
-                'To withdraw one, write "no bid" as its rate in the last round.'
-            )
+        self._rounds.tell()
         return offers
 
-    def _last_of(self, lines: list[Line]) -> list[Line]:
-        """The rows of a bid's last round. One that leaves its rate empty does not count."""
-        if len(lines) == 1 and lines[0].round >= self._last_round:
-            return lines
-        said = [line for line in lines if line.priced or shown(line.row.cell(line.column))]
-        last = max(line.round for line in said or lines)
-        kept = [line for line in lines if line.round == last]
-        for line in (line for line in said if line.round < last):
-            text = "Bids that a later round replaces"
-            self.account.add("Skipped", text, line.row.where(line.column))
-        if last < self._last_round and any(line.priced for line in kept):
-            self._standing.append(kept[0].row.where(kept[0].column))
-        if {i for line in said for i in line.lanes} - {i for line in kept for i in line.lanes}:
-            text = "the package has fewer lanes than in an earlier round, and only these count"
-            self.account.warn(f"{kept[0].row.where('package')}: {text}.", topic="such packages")
-        return kept
+    def _join_named_lists(self) -> None:
+        """A row for the lanes A+B gives the bid A+B, and a later round may name that package."""
+        for (carrier, package, lanes), lines in list(self._lines.items()):
+            if isinstance(lanes, frozenset):
+                name = "+".join(lane.key for lane in lines[0].lanes)
+                named = self._lines.get((carrier, name, None))
+                if named and {i.round for i in named}.isdisjoint(i.round for i in lines):
+                    named += self._lines.pop((carrier, package, lanes))
 
     def _once(self, lines: list[Line], in_package: bool) -> list[Line]:
         """Skip rows that offer nothing or repeat another. A lane has one price in a bid."""
@@ -280,9 +239,9 @@ class OfferBook:
         low, high = terms.get("min-volume", 0), terms.get("max-volume")
         if high is not None and low > high:
             row = next(line.row for line in lines if line.terms.get("min-volume") == low)
-            column = next(c for c in row.table.positions if c.startswith(("min-vol", "min-share")))
+            columns = (c for c in row.table.positions if c.startswith(("min-vol", "min-share")))
             message = f"{low:g} loads a year is above the bid's maximum of {high:g}"
-            row.problem(column, message, "Correct one of them.")
+            row.problem(next(columns, None), message, "Correct one of them.")
 
     def known(self, text: str) -> str:
         """The key of the carrier with this id or name, if there is one."""

@@ -28,6 +28,7 @@ _BASES = {
 }
 _WITH_FUEL = r"all ?in(clusive)?|(incl\w*|with) (of )?(fuel|fsc)|(fuel|fsc) incl\w*"
 _WITHOUT_FUEL = r"(plus|ex|excl\w*|without) (of )?(fuel|fsc)|(fuel|fsc) (extra|excl\w*)"
+_FUEL_INCLUDED = re.compile(r"(?i)\bfuel (is )?included\b")
 _FILLER = r"\b(rate|price|per|only|line ?haul|lh|base|fuel|fsc)\b"
 # Below these, a number with no unit is hardly a sum per load. They are judgements: higher values
 # would question more cheap loads, and lower ones would miss more rates per mile.
@@ -58,6 +59,8 @@ class PriceReader:
         adjusting = (*self._fuels, *self._charges, *(c for c in _ADJUSTING if c in table))
         self._bare = len(self._rates) == 1 and not adjusting
         self._small: dict[tuple[str, float], bool] = {}
+        said = any(_FUEL_INCLUDED.search(text) for text in table.prose)
+        self._fuel_in_prose = True if said and not self._fuels else None
         self._percentages = Percentages(account)
         self._with_percentages = {
             column
@@ -69,7 +72,7 @@ class PriceReader:
         """What one load on each of the row's lanes costs in all; ``None`` for no bid."""
         quotes = [quote for column in self._rates if (quote := self._quote(row, column, lanes))]
         if self._bare and quotes and not row.faulty:
-            return Price(quotes[0].amount, None)
+            return Price(quotes[0].amount, self._fuel_in_prose)
         least = self._money.number(row, "min-charge") or 0.0
         if row.faulty or not quotes:
             return None
@@ -97,7 +100,7 @@ class PriceReader:
             self._account.add("Converted", "No fuel is added to a rate that includes it")
         extra = self.surcharges(row, lanes, linehaul, basis, fuel=not with_fuel)
         stated = any(row.cell(column) != "" for column in self._fuels)
-        return Price(linehaul + extra, stated or with_fuel)
+        return Price(linehaul + extra, stated or with_fuel or self._fuel_in_prose)
 
     def _covers(self, row: Row) -> tuple[bool | None, bool]:
         """Whether the row says that its rate includes fuel, and that it includes all charges."""
