@@ -1,12 +1,15 @@
-"""Waits for work that cannot look at the clock: a solver's presolve, or Numba's compiler."""
+"""Waits for work that cannot look at the clock: a presolve, a compiler, or Pyomo's building."""
 
 import math
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from typing import TypeVar
 
-from toolkit.run import Run
+from toolkit.run import Run, Stopped
+
+Value = TypeVar("Value")
 
 PATIENCE_SECONDS = 0.5
 """How long to wait once the run has stopped, for the work to notice. A judgement."""
@@ -34,3 +37,12 @@ def watched(work: Callable[[], object], run: Run, tick: Callable[[], None] = lam
         if run.stopped:
             give_up = min(give_up, time.monotonic() + min(PATIENCE_SECONDS, run.until_cutoff))
     return False
+
+
+def in_time(work: Callable[[], Value], run: Run) -> Value:
+    """The work's value. Raises ``Stopped`` if the run stops first, and leaves the work to end."""
+    run.check()
+    values: list[Value] = []
+    if not watched(lambda: values.append(work()), run):
+        raise Stopped
+    return values[0]

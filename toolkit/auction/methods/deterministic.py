@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample
 from toolkit.run import Run, Stopped
 from toolkit.solvers.linear import relative_gap, solve_linear, wanted_gap
+from toolkit.solvers.watching import in_time
 
 
 def known_volumes(case: Case) -> Sample:
@@ -29,9 +31,8 @@ def solve_deterministic(evaluator: RecourseEvaluator, run: Run) -> Incumbent:
     with suppress(Stopped):
         run.check()
         if plain:
-            evaluator.prepare()
-            run.check()
-            model = deterministic_model(case.auction, case.form)
+            evaluator.prepare(run)
+            model = in_time(lambda: deterministic_model(case.auction, case.form), run)
             found = Incumbent.of("plain", model, solve_linear(model, case.options, run))
         elif always_apart(case) is not None:
             found = solve_sample(case, volumes, run, evaluator=evaluator)
@@ -40,17 +41,26 @@ def solve_deterministic(evaluator: RecourseEvaluator, run: Run) -> Incumbent:
         else:
             found = TwoStage(evaluator, volumes, run).solve(1, wanted_gap(case.options), run)
             found = replace(found, method=found.method or "tightened")
-    if found.accepted is None and not found.infeasible and with_grace(run).remaining > 0:
-        found = replace(found, accepted=_fallback(evaluator))
     if found.costing is not None:
         found = replace(found, objective=float(found.costing.cost[0]))
     # Short of the optimum, the solver's assignment need not be the best one for its award.
-    if found.costing is None or relative_gap(found.objective, found.bound) != 0:
-        with suppress(Stopped):
-            found = evaluator.evaluated(found, volumes, with_grace(run) if found.costing else None)
+    if not found.infeasible and (
+        not found.costing or relative_gap(found.objective, found.bound) != 0
+    ):
+        grace = with_grace(run)
+        try:
+            found = in_time(partial(_evaluated, evaluator, found, grace), grace)
+        except Stopped:
+            found = found if found.costing else Incumbent(found.method, bound=found.bound)
     if found.objective == np.inf:
         return replace(found, accepted=None, objective=None, costing=None)
     return found
+
+
+def _evaluated(evaluator: RecourseEvaluator, found: Incumbent, run: Run) -> Incumbent:
+    if found.accepted is None:
+        found = replace(found, accepted=_fallback(evaluator))
+    return evaluator.evaluated(found, known_volumes(evaluator.case), run)
 
 
 def _fallback(evaluator: RecourseEvaluator) -> Accepted | None:

@@ -31,6 +31,7 @@ from toolkit.auction.scenarios import Sample
 from toolkit.run import Run, Stopped
 from toolkit.solvers.linear import solve_linear
 from toolkit.solvers.program import Vector
+from toolkit.solvers.watching import in_time
 
 MAX_VERTICES = 1000
 """The most vertices that P7 writes out. Each repeats the assignment, so beyond it ccg is wiser."""
@@ -41,6 +42,8 @@ class Robust:
         self.case, self.run, self.evaluator = case, run, RecourseEvaluator(case)
         self.within = uncertainty_of(case.auction, case.options)
         self.worst_case = WorstCase(self.evaluator, self.within)
+
+    def _check_convex(self) -> None:
         remedy = "Write the rule with linear rows, or use --model m."
         self.evaluator.convex(
             "the worst case lies at a vertex only if cost is convex, so ro", remedy
@@ -50,6 +53,11 @@ class Robust:
         case, method, totals = self.case, self.case.options.method, self.within.single_lane_totals()
         if method == "auto":
             method = "reduced" if totals and reduces(case.auction, case.form) else "ccg"
+        try:
+            self.evaluator.prepare(self.run)
+        except Stopped:
+            return Incumbent(method)
+        self._check_convex()
         if method in ("ccg", "benders"):
             first = self._first_award(method)
             if first.infeasible or self.run.stopped or is_proved(case, first):
@@ -64,7 +72,7 @@ class Robust:
             model = (
                 self._p7()
                 if method == "p7"
-                else reduced_model(case.auction, case.form, totals or ())
+                else in_time(lambda: reduced_model(case.auction, case.form, totals or ()), self.run)
             )
         except Stopped:
             return Incumbent(method)
@@ -95,11 +103,13 @@ class Robust:
                 worst = self.worst_case.of(first.accepted, with_grace(self.run))
                 if (cost := float(worst.cost[0])) == np.inf:
                     return Incumbent(method, bound=first.bound)
-                first = replace(first, objective=cost, costing=worst)
+                bound = cost if first.accepted == stages.evident_award() else first.bound
+                first = replace(first, objective=cost, bound=bound, costing=worst)
         return first
 
     def model(self) -> Any:
         """P7; or, for a large set, the master that holds the vertices that matter."""
+        self._check_convex()
         if (model := self._p7()) is not None:
             return model
         _, model = self._generate("ccg")

@@ -55,9 +55,12 @@ def solve_sample(
     if auto and ranges is not None:
         method = "set-packing"
     elif auto:
-        method = "extensive" if _is_small(case, sample) or evaluator.obstacle else "l-shaped"
+        method = "extensive" if _is_small(case, sample) else "l-shaped"
     found = Incumbent(method)
     with suppress(Stopped):
+        evaluator.prepare(run)
+        if auto and method == "l-shaped" and evaluator.obstacle:
+            method = "extensive"
         if auto and ranges is not None:
             found = _set_packing(evaluator, ranges, sample, run)
         elif method == "l-shaped":

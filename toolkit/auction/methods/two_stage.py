@@ -19,24 +19,23 @@ from toolkit.solvers.conditional_means import by_cells, cell_means
 from toolkit.solvers.linear import standing
 from toolkit.solvers.presolve import reduced
 from toolkit.solvers.program import Found, Program
+from toolkit.solvers.watching import in_time
 
 
 class TwoStage:
     def __init__(self, evaluator: RecourseEvaluator, sample: Sample, run: Run) -> None:
         """A rule that is not linear in the volumes allows one scenario only. Raises ``Stopped``."""
         self.evaluator, self.sample, case = evaluator, sample, evaluator.case
-        run.check()
         run.report("building the assignment")
-        recourse = evaluator.recourse.up_to(sample.volumes)
+        recourse = in_time(lambda: evaluator.recourse.up_to(sample.volumes), run)
         if isinstance(recourse, str):
-            recourse = Recourse.of(case, sample.mean, as_numbers=True)
-        run.check()
+            recourse = in_time(lambda: Recourse.of(case, sample.mean, as_numbers=True), run)
         run.report("building the rules about who wins")
         second, auction = recourse.program, case.auction
         w = recourse.first[len(auction.bids) :][: len(auction.carriers)]
-        evaluator.award_stage = award = AwardStage(case, winners=any(np.isin(w, second.index)))
-        run.check()
-        evaluator.prepare()
+        winners = any(np.isin(w, second.index))
+        evaluator.award_stage = award = in_time(lambda: AwardStage(case, winners=winners), run)
+        evaluator.prepare(run)
         first = award.program
         own = np.setdiff1d(np.arange(len(second.cost)), recourse.first)
         self.first, self.accepted, self.recourse = len(first.cost), award.accepted, recourse

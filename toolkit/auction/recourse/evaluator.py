@@ -15,13 +15,14 @@ from formulations.rules import Rule
 from toolkit.auction import statistics
 from toolkit.auction.case import Accepted, Case, Costing, Incumbent
 from toolkit.auction.recourse.award_stage import AwardStage
-from toolkit.auction.recourse.closed_form import Ranges, apart, best_part_volumes, carrier_ranges
+from toolkit.auction.recourse.closed_form import Ranges, always_apart, apart, best_part_volumes
 from toolkit.auction.recourse.linear_program import GeneralRecourse, Recourse
 from toolkit.auction.recourse.narrowing import narrowed
 from toolkit.auction.recourse.scenario_solver import ScenarioSolver
 from toolkit.auction.scenarios import Sample
 from toolkit.run import Run
 from toolkit.solvers.program import Mask, Vector
+from toolkit.solvers.watching import in_time
 
 CHUNK = 4_000_000
 """The most volumes, lanes × scenarios, that are worked on at once: 32 MB an array, by judgement."""
@@ -81,11 +82,13 @@ class RecourseEvaluator:
             self._award_terms[accepted] = costs
         return self._award_terms[accepted]
 
-    def prepare(self) -> None:
+    def prepare(self, run: Run) -> None:
         """Build now what pricing an award will need, since there may be no time at the end."""
-        if self.case.assignment_rules and carrier_ranges(self.case) is None:
-            self.recourse.up_to(self.recourse.most[:, None])
-        self.award_terms(())
+        case = self.case
+        if case.assignment_rules and (case.options.model == "ro" or always_apart(case) is None):
+            in_time(lambda: self.obstacle, run)
+        if case.cost_rules("award"):
+            in_time(lambda: self._cost_stages, run)
 
     def evaluated(self, found: Incumbent, sample: Sample, run: Run | None = None) -> Incumbent:
         """The incumbent with its award's own objective, which is infinite if it is infeasible."""

@@ -8,12 +8,12 @@ import numpy as np
 
 from toolkit.auction.recourse.linear_program import Recourse
 from toolkit.options import Options
-from toolkit.run import Run, Stopped
+from toolkit.run import Run
 from toolkit.solvers import mip
 from toolkit.solvers.presolve import for_any_values
 from toolkit.solvers.program import Mask, Program, Vector
 from toolkit.solvers.warm import WarmProgram
-from toolkit.solvers.watching import watched
+from toolkit.solvers.watching import in_time
 
 MANY_VOLUMES = 20_000
 """Lanes × scenarios from which the compiled method repays the second that it takes to load.
@@ -47,15 +47,9 @@ class ScenarioSolver:
         count = volumes.shape[1]
         self._volumes_seen += volumes.size
         x, feasible = np.zeros((len(self._program.cost), count)), np.zeros(count, bool)
-
-        def by_groups() -> None:
-            nonlocal x, feasible
-            if self._separable.valid:
-                x, feasible = self._separable.solve(volumes)
-
         if self._separates and count > 1 and self._volumes_seen >= MANY_VOLUMES:
-            if not watched(by_groups, run):
-                raise Stopped
+            if in_time(lambda: self._separable.valid, run):
+                x, feasible = in_time(lambda: self._separable.solve(volumes), run)
             self._separates = bool(feasible.any())
         left = np.flatnonzero(~feasible).tolist()
 

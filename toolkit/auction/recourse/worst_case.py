@@ -15,9 +15,10 @@ from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample
 from toolkit.errors import SolverError
 from toolkit.options import Options
-from toolkit.run import Run, Stopped
+from toolkit.run import Run
 from toolkit.solvers.linear import solve_linear
 from toolkit.solvers.program import Vector
+from toolkit.solvers.watching import in_time
 
 WIDE_PACKAGE, MAX_TRIED, MAX_LANES = 10, 20_000, 300
 """A package of this many lanes leaves the adversary's program such weak bounds on its duals that
@@ -76,17 +77,14 @@ class WorstCase:
     def _by_adversary(self, accepted: Accepted, run: Run) -> Costing:
         case, evaluator, within = self.case, self.evaluator, self.within
         most = greatest_volumes(within)
-        run.check()
-        fixed = evaluator.recourse.linear(most[:, None]).fixed(case, accepted)
+        fixed = in_time(lambda: evaluator.recourse.linear(most[:, None]), run).fixed(case, accepted)
         stage = fixed.second_stage(case, sum(evaluator.award_terms(accepted)))
 
         def at(demand: Volumes) -> Costing:
             return evaluator.evaluate(accepted, Sample.single(list(demand.values())))
 
         def attack(stage: SecondStage, ranges: dict[str, Range]) -> Costing:
-            if not evaluator.recourse.has_time(run):
-                raise Stopped
-            model = adversary_model(within, stage, ranges)
+            model = in_time(lambda: adversary_model(within, stage, ranges), run)
             solution = solve_linear(
                 model, Options(), run.part(label="seeking the worst case: "), gap=1e-9
             )
