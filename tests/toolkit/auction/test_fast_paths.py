@@ -2,6 +2,7 @@
 
 import os
 import random
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -10,11 +11,12 @@ import pytest
 import toolkit
 from formulations.auction import Auction, Bid, Carrier, Gamma, Lane, UncertaintySet
 from formulations.auction.rules import ExclusiveLanes, Winners, Xor, business
+from toolkit.api import solve_in
 from toolkit.auction.case import Case
-from toolkit.auction.methods import mean_volumes, robust
+from toolkit.auction.methods import cutting_planes, mean_volumes, robust
 from toolkit.auction.methods.two_stage import TwoStage
 from toolkit.auction.options import AuctionOptions
-from toolkit.auction.recourse import scenario_solver
+from toolkit.auction.recourse import linear_program, scenario_solver
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.narrowing import undominated
 from toolkit.auction.scenarios import Stream, draw
@@ -189,6 +191,33 @@ def test_the_budget_set(seed, rules, base):
     within = UncertaintySet("budget", [2, 1, 1.5][seed // 2 % 3])
     auction = replace(tender(seed, rules, lanes=4, minimums=0.7), robust=within, base=base)
     same(toolkit.solve(auction, "ro"), toolkit.solve(auction, "ro", "p7"))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_free_bids_need_no_master_in_a_budget_set(seed):
+    auction = replace(tender(seed, lanes=4), robust=UncertaintySet("budget", 1.5))
+    auto = toolkit.solve(auction, "ro")
+    same(auto, toolkit.solve(auction, "ro", "p7"))
+    assert not auto.get("rounds")
+
+
+@pytest.mark.parametrize("model", ["r2", "m", "ro"])
+def test_a_stop_does_not_wait_for_a_model_to_be_built(model, monkeypatch):
+    run, released = Run(), threading.Event()
+
+    def endless(*_):
+        run.interrupt()
+        released.wait(60)
+        return "it was never built"
+
+    monkeypatch.setattr(linear_program, "_general", endless)
+    monkeypatch.setattr(cutting_planes, "GRACE_SECONDS", 0.1)
+    auction = replace(tender(0, FIVE_RULES), robust=UncertaintySet("budget", 1))
+    try:
+        result = solve_in(run, auction, {"model": model})
+    finally:
+        released.set()
+    assert (result.status, result.objective, result.awards) == ("limit", None, [])
 
 
 def test_a_worst_case_that_is_not_proved_is_not_passed_off_as_one(monkeypatch):

@@ -26,7 +26,7 @@ from toolkit.auction.methods.two_stage import TwoStage
 from toolkit.auction.recourse.closed_form import always_apart
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.linear_program import first_stage
-from toolkit.auction.recourse.worst_case import MAX_LISTED, WorstCase
+from toolkit.auction.recourse.worst_case import MAX_LISTED, WorstCase, greatest_volumes
 from toolkit.auction.scenarios import Sample
 from toolkit.run import Run, Stopped
 from toolkit.solvers.linear import solve_linear
@@ -53,6 +53,8 @@ class Robust:
         case, method, totals = self.case, self.case.options.method, self.within.single_lane_totals()
         if method == "auto":
             method = "reduced" if totals and reduces(case.auction, case.form) else "ccg"
+        if self.within.moves():
+            self.evaluator.recourse.expect(greatest_volumes(self.within)[:, None])
         try:
             self.evaluator.prepare(self.run)
         except Stopped:
@@ -103,7 +105,9 @@ class Robust:
                 worst = self.worst_case.of(first.accepted, with_grace(self.run))
                 if (cost := float(worst.cost[0])) == np.inf:
                     return Incumbent(method, bound=first.bound)
-                bound = cost if first.accepted == stages.evident_award() else first.bound
+                # Only for a budget set are the program's big-Ms known to hold in all of the set.
+                evident = self.within.moves() and first.accepted == stages.evident_award()
+                bound = cost if evident else first.bound
                 first = replace(first, objective=cost, bound=bound, costing=worst)
         return first
 
