@@ -45,8 +45,10 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     plans = {"no control": play.uncontrolled, name: rival}
     if instance.dispersion and game.trucks.total.size:
         part = run.part(0.2 * run.remaining, f"{INFORMED}: ")
-        plans[INFORMED] = informed_trucks(game, play.uncontrolled, part)
-        origin = plans[INFORMED] if options.method == "auto" else None
+        if informed := informed_trucks(game, play.uncontrolled, part):
+            plans[INFORMED], origin = informed, informed if options.method == "auto" else None
+        else:
+            run.warn("Informed trucks found no equilibrium, so the gain is not split by its cause.")
     if options.method == "auto" and not leader_rules(instance):
         for plan in plans.values() if instance.dispersion else (rival,):
             game.update_incumbent(plan)
@@ -167,9 +169,7 @@ def optimise(
         play.method = play.uncontrolled.method
     elif play.method == "auto" and game.instance.dispersion:
         play.method = "implicit-gradient"
-        play.cut_short = not implicit_search(game, start, options, run)
-        if play.cut_short and not run.stopped:
-            run.warn("The cars did not settle, so no search could begin. Raise the dispersion.")
+        implicit_search(game, start, options, run)
     elif play.method != "ipopt":
         _METHODS[play.method](game, start, options, run)
         if play.method == "auto":
@@ -179,6 +179,7 @@ def optimise(
         from toolkit.traffic.games.mpcc import solve_mpcc
 
         solve_mpcc(play, start, options, run)
+    play.cut_short |= game.cut_short
 
 
 def _ipopt_finish(play: Play, options: TrafficOptions, run: Run) -> None:

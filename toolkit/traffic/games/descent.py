@@ -57,10 +57,12 @@ def descend(
     lagrangian = _Lagrangian(game, point, sharpness)
     for stage, weight in enumerate(weights):
         if run.stopped:
+            game.cut_short = True
             break
         lagrangian.weight = weight
         part = run.part(run.remaining / (len(weights) - stage), f"descent {stage + 1}: ")
         size = lagrangian.unit / (1 + weight) / 10
         point = minimise(lagrangian, game, point, size, loadings, part)
+        game.cut_short |= part.stopped
         lagrangian.update_multipliers(point)
     return point

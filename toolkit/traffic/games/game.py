@@ -1,5 +1,6 @@
 """A game on fixed routes, and the best plan checked so far."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +22,9 @@ from toolkit.traffic.results import Solver, objective_key
 GAP_PRICE = 20.0
 _CANDIDATES = 16
 """Enough for the end of each search that ``auto`` makes by default."""
+
+Ending = tuple[FlowPattern | None, bool]
+"""The plan that one search ends in, and whether it was cut short."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,8 @@ class Game:
         """Every leader counts the fines. Tolls are a cost only to one who acts for the trucks."""
         self.best: FlowPattern | None = None
         self.history: list[float] = []
+        self.cut_short = False
+        """Whether a search ended before it was done, as when its share of the time ran out."""
         self.candidates: list[FlowPattern] = []
         """The best few plans that obey the rows, the best first."""
 
@@ -136,6 +142,13 @@ class Game:
             self.best = plan
             self.history.append(self.objective(plan))
         return better
+
+    def take(self, endings: Iterable[Ending | None]) -> None:
+        """Update the incumbent with what each search ended in. None is one that never ran."""
+        for plan, cut_short in (ending or (None, True) for ending in endings):
+            self.cut_short |= cut_short
+            if plan:
+                self.update_incumbent(plan)
 
     def standing(self) -> str:
         """The best plan so far, for a progress line."""

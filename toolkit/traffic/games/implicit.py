@@ -17,7 +17,7 @@ from toolkit.traffic.dispersion import ChoiceSlope
 from toolkit.traffic.due.cost_operator import LoadingBudget
 from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
 from toolkit.traffic.flow_pattern import FlowPattern
-from toolkit.traffic.games.game import Game, Terms
+from toolkit.traffic.games.game import Ending, Game, Terms
 from toolkit.traffic.games.point_costs import PointCosts
 from toolkit.traffic.games.quasi_newton import minimise
 from toolkit.traffic.games.response import follower_equilibrium, project_onto_rules
@@ -87,21 +87,19 @@ class LeaderCost:
         return self._adjoint
 
 
-def implicit_search(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -> bool:
-    """Search from the origin and from random starts. False if no search came to a plan."""
+def implicit_search(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -> None:
+    """Update the incumbent by a search from the origin, and by others from random starts."""
     is_large = len(game.terms.routes) > MAX_PATHS
     count = options.starts or (1 if is_large else _STARTS)
     seeds = [None, *((options.seed, start) for start in range(1, count))]
     search = partial(_search, game.terms, origin)
-    plans = all_jobs(search, seeds, options, run, label="search", parallel=is_large)
-    for plan in filter(None, plans):
-        game.update_incumbent(plan)
-    return any(plans)
+    game.take(endings := all_jobs(search, seeds, options, run, label="search", parallel=is_large))
+    if all(ending == (None, False) for ending in endings):
+        game.cut_short = True
+        run.warn("The cars did not settle, so no search could begin. Raise the dispersion.")
 
 
-def _search(
-    terms: Terms, origin: FlowPattern, seed: tuple[int, int] | None, run: Run
-) -> FlowPattern | None:
+def _search(terms: Terms, origin: FlowPattern, seed: tuple[int, int] | None, run: Run) -> Ending:
     game, descending = Game(terms), run.part(0.85 * run.remaining, "")
     point = game.point(origin)
     cars, trucks = point[: game.split], point[game.split :]
@@ -111,7 +109,7 @@ def _search(
     cost = LeaderCost(game, point, descending, _GAP)
     values = [cost(trucks)[0]]
     if values[0] == np.inf:
-        return None
+        return None, descending.stopped
     size = cost.unit * trucks.sum() / point.sum()
     for _ in range(_LARGE_STAGES if len(terms.routes) > MAX_PATHS else _STAGES):
         if descending.stopped:
@@ -121,5 +119,5 @@ def _search(
         values.append(cost(trucks)[0])
         if abs(values[-2] - values[-1]) <= _WORTH_A_STAGE * abs(values[0] - values[-1]):
             break
-    allowed = project_onto_rules(game, np.vstack((cars, trucks)))
-    return None if allowed is None else follower_equilibrium(game, allowed, run)
+    cut_short, allowed = descending.stopped, project_onto_rules(game, np.vstack((cars, trucks)))
+    return None if allowed is None else follower_equilibrium(game, allowed, run), cut_short

@@ -20,7 +20,7 @@ from toolkit.traffic.logit import logit
 # The steps end once trucks pay no more than this share above their cheapest choice, or after so
 # many, each solved to this gap. A step is at first so many times sharper than the cars' choice, and
 # is sharpened or softened by these factors as it succeeds or fails. Judgements.
-_TRUCKS_GAP, _STEPS, _STEP_GAP, _SHARPNESS, _SHARPER, _SOFTER = 1e-3, 40, 2e-3, 2.0, 1.3, 0.5
+_TRUCKS_GAP, _STEPS, _STEP_GAP, _SHARPNESS, _SHARPER, _SOFTER = 1e-3, 80, 2e-3, 2.0, 1.3, 0.5
 
 
 class _Mixed(LogitEquilibrium):
@@ -38,13 +38,13 @@ class _Mixed(LogitEquilibrium):
         return logit(self.feasible, self.utility(cost), np.zeros(1), dispersion)
 
 
-def informed_trucks(game: Game, uncontrolled: FlowPattern, run: Run) -> FlowPattern:
-    """The strict equilibrium of the trucks and the logit one of the cars, from no control."""
+def informed_trucks(game: Game, uncontrolled: FlowPattern, run: Run) -> FlowPattern | None:
+    """The strict equilibrium of the trucks and the logit one of the cars, if it is found."""
     terms, stepping = game.terms, run.part(0.8 * run.remaining, "")
     loader = Loader(with_classes_apart(terms.instance), terms.routes, terms.steps)
     travellers = _Mixed(loader, LoadingBudget(stepping))
-    feasible, plan = travellers.feasible, uncontrolled
-    expected = travellers.volumes_of((plan.cars, plan.trucks))
+    feasible = travellers.feasible
+    expected = travellers.volumes_of((uncontrolled.cars, uncontrolled.trucks))
     for _ in range(_STEPS):
         if stepping.stopped:
             break
@@ -59,5 +59,5 @@ def informed_trucks(game: Game, uncontrolled: FlowPattern, run: Run) -> FlowPatt
         travellers.sharpness *= _SHARPER
         trucks = game.trucks.from_rates(plan.cars, plan.trucks)
         if game.trucks.gap(trucks, game.trucks.generalised(plan.cost, surcharges)) <= _TRUCKS_GAP:
-            break
-    return solve_followers(game, plan.trucks, plan.cars, run)
+            return solve_followers(game, plan.trucks, plan.cars, run)
+    return None

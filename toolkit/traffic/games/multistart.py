@@ -9,7 +9,7 @@ from toolkit.run import Run
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.games.descent import descend
-from toolkit.traffic.games.game import Game, Terms
+from toolkit.traffic.games.game import Ending, Game, Terms
 from toolkit.traffic.games.refinement import is_affordable, refine
 from toolkit.traffic.games.response import follower_equilibrium, project_onto_rules
 from toolkit.traffic.options import TrafficOptions
@@ -36,9 +36,7 @@ def multistart(game: Game, origin: FlowPattern, options: TrafficOptions, run: Ru
         origin = (game.best or origin) if wave else origin
         search, starts = partial(_search, terms, origin), _settings(terms, size, random)
         part = run.part(label=f"wave {wave + 1}, {game.standing()}; ")
-        for plan in all_jobs(search, starts, options, part, label="search", parallel=parallel):
-            if plan:
-                game.update_incumbent(plan)
+        game.take(all_jobs(search, starts, options, part, label="search", parallel=parallel))
     if game.best and not run.stopped and is_affordable(game, point := game.point(game.best)):
         run.report(f"refining, {game.standing()}")
         game.update_incumbent(follower_equilibrium(game, _finish(game, point, 60, run), run))
@@ -51,7 +49,7 @@ def _settings(terms: Terms, count: int, random: np.random.Generator) -> list[Set
     return [(lightest * (heaviest / lightest) ** u, 40 * 20**v) for u, v in spread]
 
 
-def _search(terms: Terms, origin: FlowPattern, setting: Setting, run: Run) -> FlowPattern | None:
+def _search(terms: Terms, origin: FlowPattern, setting: Setting, run: Run) -> Ending:
     """Descend, finish exactly where that is affordable, and find the cars' equilibrium."""
     game = Game(terms)
     point, (weight, sharpness) = game.point(origin), setting
@@ -60,10 +58,10 @@ def _search(terms: Terms, origin: FlowPattern, setting: Setting, run: Run) -> Fl
     point = descend(game, point, weights.tolist(), sharpness, _LOADINGS_PER_STAGE, part)
     allowed = project_onto_rules(game, game.tidy(point))
     if allowed is None:
-        return None
+        return None, game.cut_short
     if is_affordable(game, allowed):
         allowed = _finish(game, allowed, 20, run.part(run.remaining / 2, ""))
-    return follower_equilibrium(game, allowed, run)
+    return follower_equilibrium(game, allowed, run), game.cut_short
 
 
 def _finish(game: Game, point: Floats, iterations: int, run: Run) -> Floats:

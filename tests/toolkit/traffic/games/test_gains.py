@@ -143,3 +143,12 @@ def test_traffic_that_does_not_settle_is_told(cli, instances, monkeypatch):
     ran = cli("solve", instances / "two-roads.xml", *flags)
     assert ran.code == 4 and "no search could begin" in ran.err
     assert "had not settled in “no control”" in " ".join(ran.out.split())
+
+
+@pytest.mark.parametrize("absent", ["cars", "trucks"])
+def test_one_class_alone(two_roads, absent):
+    demands = (replace(two_roads.demands[0], **{absent: 0.0}),)
+    settings = {"dispersion": 1, "steps": 2, "starts": 1, "whole_trucks": True}
+    result = toolkit.solve(replace(two_roads, demands=demands), "mpo", **settings)
+    assert result.status == "converged" and result.costs[absent] == 0
+    assert (result.gains["whole_trucks"] > 0.01) == (absent == "cars")
