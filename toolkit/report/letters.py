@@ -163,8 +163,7 @@ class _Awards(_Letter):
         part = _part_on(self._auction, bid, lane)
         return self._lane(carrier, lane) | {
             "Package": self._package(carrier, bid),
-            "Rate": _amount(bid.rate(lane), 2) if _has_lane_rates(bid) else None,
-            "Package Rate": None if _has_lane_rates(bid) else _amount(bid.price, 2),
+            **_price(bid, lane),
             "Loads": _amount(award["volume"], 1),
             "Loads Promised": _amount(part.min_volume or None, 1),
             "Value": _amount(award["cost"], 2),
@@ -225,8 +224,9 @@ class _Ranks(_Letter):
             **self._lane(carrier, lane),
             "Package": self._package(carrier, bid),
             "Round": self._round,
-            "Rate": _amount(bid.rate(lane), 2),
-            "Min Loads Per Year": part.min_volume or None,
+            **_price(bid, lane),
+            # An empty cell would promise a bundle's lane all of its volume.
+            "Min Loads Per Year": part.min_volume or (0 if bid.volumes == "by-lane" else None),
             "Max Loads Per Year": part.max_volume,
             "Shortage Penalty": _amount(part.shortage_penalty, 2) if part.min_volume else None,
         }
@@ -234,6 +234,13 @@ class _Ranks(_Letter):
 
 def _has_lane_rates(bid: Bid) -> bool:
     return bool(bid.rates) or len(bid.lanes) == 1
+
+
+def _price(bid: Bid, lane: str) -> Row:
+    """A package's even share is no rate that the carrier quoted, so it is not shown as one."""
+    if _has_lane_rates(bid):
+        return {"Rate": _amount(bid.rate(lane), 2), "Package Rate": None}
+    return {"Rate": None, "Package Rate": _amount(bid.price, 2)}
 
 
 def _part_on(auction: Auction, bid: Bid, lane: str) -> Bid:

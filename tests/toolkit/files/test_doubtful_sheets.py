@@ -127,3 +127,20 @@ def test_a_later_round_replaces_a_list_of_lanes_by_its_name(load):
     auction, told = load({"lanes": LANES, "bids": first, "Kite": second})
     assert prices(auction) == {"Kite/A+B": 1600, "Lark/A": 950}
     assert "fuel" not in told
+
+
+@pytest.mark.parametrize(
+    ("bids", "packages"),
+    [
+        ("Carrier,Lane,Package,Package Rate\nKite,A,P,1500\nKite,B,P,1500", "equal"),
+        ("Carrier,Lane,Package,Rate,Min Volume\nKite,A,P,900,0\nKite,B,P,600,20", "by-lane"),
+    ],
+)
+def test_a_package_comes_back_from_its_round_as_it_went(load, tmp_path, bids, packages):
+    before, _ = load({"lanes": LANES, "bids": bids}, packages=packages)
+    sheets = toolkit.write_letters(before, None, tmp_path / "out")
+    after, _ = imported(tmp_path / "lanes.csv", tmp_path / "bids.csv", *sheets, packages=packages)
+    assert bool(after.bids[0].rates) == bool(before.bids[0].rates)
+    assert [(i.price, i.min_volume) for i in after.parts] == [
+        (i.price, i.min_volume) for i in before.parts
+    ]
