@@ -37,10 +37,15 @@ def savings(result: Entry) -> Iterator[Saving]:
     amounts = result.get("savings") or {"spot": (totals["spot"] or 0) - result["true_cost"]}
     for key, price in _PRICES.items():
         if (total := totals.get(key)) and (amount := amounts.get(key)) is not None:
-            yield Saving(key, total, amount, None, sum(map(_assumed_loads, result["lanes"])))
+            lanes = result["lanes"]
+            total -= sum(_assumed_loads(lane) * (lane.get(price) or 0) for lane in lanes)
+            if total > 0:
+                yield Saving(key, total, amount, None, sum(map(_assumed_loads, lanes)))
         elif key == "current":  # a tender's new lanes have no current rate
             lanes = [lane for lane in result["lanes"] if lane_saving(lane, key) is not None]
-            if total := sum(lane["volume"] * lane[price] for lane in lanes):
+            if total := sum(
+                (lane["volume"] - _assumed_loads(lane)) * lane[price] for lane in lanes
+            ):
                 amount = sum(lane_saving(lane, key) or 0 for lane in lanes)
                 amount -= _share_of_overheads(result, lanes)
                 yield Saving(key, total, amount, len(lanes), sum(map(_assumed_loads, lanes)))

@@ -6,6 +6,7 @@ import pytest
 import toolkit
 from tests.sheets import imported, prices
 from toolkit import InputError
+from toolkit.report.savings import main_saving
 
 LANES = "Lane,Volume\nA,100\nB,50\n"
 
@@ -144,3 +145,10 @@ def test_a_package_comes_back_from_its_round_as_it_went(load, tmp_path, bids, pa
     assert [(i.price, i.min_volume) for i in after.parts] == [
         (i.price, i.min_volume) for i in before.parts
     ]
+
+
+@pytest.mark.parametrize("new_lane", ["", "\nB,10,,500,"])
+def test_a_saving_is_a_share_of_the_loads_that_it_covers(load, new_lane):
+    auction, _ = load(f"Lane,Volume,Current Rate,Rate,Capacity\nA,100,1000,900,40{new_lane}")
+    saving = main_saving(toolkit.solve(auction))
+    assert (saving.amount, saving.baseline, saving.left_out) == (4000, 40_000, 60)
