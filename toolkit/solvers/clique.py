@@ -72,7 +72,8 @@ def minimise(
         return Found(x, float(p.cost @ x + p.offset), found.bound)
 
     def look() -> None:
-        stop[0] |= run.stopped
+        if run.stopped:
+            stop[0] = True
         for seen in map(point, (best, rival)):
             # A search may be in the middle of writing it.
             if seen.objective < found.objective and p.violation(seen.x) <= 1e-9:  # type: ignore

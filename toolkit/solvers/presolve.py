@@ -52,9 +52,11 @@ def _substituted(p: Program, value: Vector, leader: Any) -> Reduced:
     kept, shift = free[leader[free] == free], np.nan_to_num(value)
     entries = np.ones(len(free)), (free, np.searchsorted(kept, leader[free]))
     spread, used = csr_array(entries, (len(value), len(kept))), p.matrix @ shift
+    sides = np.array([p.row_low, p.row_high]) - used
+    sides[np.abs(sides) <= 1e-12 * (abs(p.matrix) @ np.abs(shift))] = 0  # only rounding was left
     smaller = Program.of(
         spread.T @ p.cost, (p.low[kept], p.high[kept]), p.matrix @ spread,
-        (p.row_low - used, p.row_high - used), p.integer[kept], p.offset + float(p.cost @ shift),
+        sides, p.integer[kept], p.offset + float(p.cost @ shift),
     )  # fmt: skip
     return Reduced(smaller, spread, shift, kept)
 

@@ -15,7 +15,12 @@ PATIENCE_SECONDS = 0.5
 """How long to wait once the run has stopped, for the work to notice. A judgement."""
 
 
-def watched(work: Callable[[], object], run: Run, tick: Callable[[], None] = lambda: None) -> bool:
+def watched(
+    work: Callable[[], object],
+    run: Run,
+    tick: Callable[[], None] = lambda: None,
+    patience: float = PATIENCE_SECONDS,
+) -> bool:
     """Do the work in a thread, so that this one hears Ctrl-C. Returns whether it finished."""
     outcome: Future[object] = Future()
 
@@ -35,7 +40,7 @@ def watched(work: Callable[[], object], run: Run, tick: Callable[[], None] = lam
             return True
         tick()
         if run.stopped:
-            give_up = min(give_up, time.monotonic() + min(PATIENCE_SECONDS, run.until_cutoff))
+            give_up = min(give_up, time.monotonic() + min(patience, run.until_cutoff))
     return False
 
 
@@ -43,6 +48,6 @@ def in_time(work: Callable[[], Value], run: Run) -> Value:
     """The work's value. Raises ``Stopped`` if the run stops first, and leaves the work to end."""
     run.check()
     values: list[Value] = []
-    if not watched(lambda: values.append(work()), run):
+    if not watched(lambda: values.append(work()), run, patience=0):
         raise Stopped
     return values[0]
