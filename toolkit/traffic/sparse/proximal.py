@@ -21,12 +21,14 @@ from toolkit.traffic.loading.tariffs import tariff_of
 from toolkit.traffic.sparse.columns import Columns
 
 # These have the meanings that ``due/proximal.py`` gives them. In single short runs on Sioux Falls
-# or Anaheim, no other barrier, tolerance, budget, memory, relaxation or avoidance was clearly
+# or Anaheim, no other barrier, tolerance, memory, relaxation or avoidance was clearly
 # better. The rest are judgements.
 _BARRIER, _MAX_FLOOR = 0.7, 0.02
 _COOLING, _HEATING = 0.75, 1.5
-_SETTLED, _BUDGET = 0.3, 60
-_MEMORY, _RIDGE, _RELAXATION, _AVOIDANCE = 40, 1e-6, 0.3, 0.2
+_SETTLED = 0.3
+_MEMORY, _RIDGE, _RELAXATION, _AVOIDANCE = 80, 1e-6, 0.3, 0.2
+_EASY = 0.5
+"""A step that takes less than this share of its loadings cools the next. A judgement."""
 _TOLERATED = 0.6
 """A step that has used up its loadings is still taken with this error. A judgement."""
 _MARGIN = 4
@@ -78,25 +80,25 @@ class ProximalSteps:
         wait[self._prices.arcs] = self._waits
         return wait
 
-    def step(self, budget: LoadingBudget) -> None:
-        """Try one step, and adjust the temperature by how it went."""
+    def step(self, budget: LoadingBudget, allowed: int) -> None:
+        """Try one step in the loadings ``allowed``, and adjust the temperature by how it went."""
         columns, watch, cells = self.columns, self._watch, self._cells
         waits, cost = self._waits.copy(), self._prices(self._waits)
         prior, points, packets = self._prior(cost), waits.shape[1], watch.packets
         self._mixer.change_map()
-        for count in range(_BUDGET):
+        for count in range(allowed):
             if budget.is_spent:
                 return
             budget.loadings += 1
             mass, excess = _logit(columns.sets, columns.totals, prior, cost, 1 / self.temperature)
             work, caused = watch.load(mass, points)
             error = packets.step * watch.vehicle_steps(work, caused - waits)
-            if count and error <= (_SETTLED if count < _BUDGET - 1 else _TOLERATED) * excess:
+            if count and error <= (_SETTLED if count < allowed - 1 else _TOLERATED) * excess:
                 self.columns, self._waits = replace(columns, mass=mass), waits
                 self.gap = excess / max(float(mass @ cost), 1e-300)
-                if count < _BUDGET / 2:
+                if count < _EASY * allowed:
                     self.temperature = max(_COOLING * self.temperature, 1e-9 * packets.step)
-                elif count == _BUDGET - 1:
+                elif count == allowed - 1:
                     self.temperature /= _COOLING
                 return
             if not count:

@@ -27,6 +27,9 @@ _DUST, _DUSTY_GAP = 2e-7, 3e-2
 # More steps between searches make fewer searches, on slots that may be out of date. They end early
 # a little below the target. Judgements.
 _STEPS_PER_SEARCH, _MARGIN = 3, 0.8
+# The loadings allowed for a step, which grow whenever the gap has not fallen. Longer steps reach
+# lower temperatures; with 60 throughout, Anaheim's gap circled near 4e-3. Judgements.
+_ALLOWED, _MORE, _MOST_ALLOWED = 60, 1.3, 600
 # Between searches, the loading may be off by this share of the mean excess cost. A judgement.
 _ROUGH = 0.02
 # Relaxing never brings a wait quite to 0. One of fewer steps than this is forgotten. A judgement.
@@ -34,9 +37,9 @@ _NO_QUEUE = 1e-3
 # The loading step is halved if a grid four times as fine adds so much to the gap, or changes the
 # total by that share. It is tested at a first gap, and within a few times the target. Judgements.
 _GRID_ERROR, _FIRST_TEST, _NEAR, _FIRST_STEPS, _MAX_STEPS = 3e-3, 8e-3, 2, 2, 16
-# The time kept for the last check and the result: so many searches, and seconds for each route
-# and interval, as measured on Chicago Sketch.
-_RESERVED_SEARCHES, _SECONDS_PER_RATE = 2, 1e-6
+# The time kept for the last check: that of so many searches and rough loadings, and these seconds
+# for each route and interval. Judgements, from Chicago Sketch.
+_RESERVED_SEARCHES, _RESERVED_LOADINGS, _SECONDS_PER_RATE = 3, 5, 1e-6
 
 
 class _Point(NamedTuple):
@@ -91,7 +94,8 @@ class _Solver:
         self._instance, self._growing, self._threads = groups.instance, growing, threads
         classes = [members[0] for members in groups.group_classes]
         self._paths = PathSearch(groups.instance, groups.group_demand, classes)
-        self._is_greedy = True
+        self._is_greedy, self._loading_seconds = True, 0.0
+        self._allowed = float(_ALLOWED)
 
     def solve(self, columns: Columns, target: float, fixed_steps: int | None) -> FlowPattern:
         budget, run, progress = self.budget, self.budget.run, Progress(self.budget)
@@ -105,6 +109,8 @@ class _Solver:
         with suppress(Stopped):
             while not budget.is_spent:
                 point, found = self._search(point)
+                if point.gap >= best.gap:
+                    self._allowed = min(_MORE * self._allowed, _MOST_ALLOWED)
                 best = min(best, point, key=lambda each: each.gap)
                 progress.note(point.gap)
                 run.report(
@@ -129,7 +135,9 @@ class _Solver:
                 expected, temperature = steps.expected, steps.temperature
                 columns = steps.columns.tidied(self.dust, min(1.0, point.gap / _DUSTY_GAP))
                 tolerance = _ROUGH * excess * point.steps / columns.groups.length
-                point = self._load(columns, point.steps, expected, tolerance, Run())
+                loading = Run()  # It is not cut short, so that the steps' work is not lost.
+                point = self._load(columns, point.steps, expected, tolerance, loading)
+                self._loading_seconds = loading.elapsed
         return self._check(min(best, point, key=lambda each: each.gap))
 
     def _load(
@@ -162,7 +170,8 @@ class _Solver:
 
     def _reserve(self, columns: Columns, search_seconds: float) -> None:
         rates = columns.route_group.size * self._instance.horizon.intervals
-        self.budget.reserve = _RESERVED_SEARCHES * search_seconds + _SECONDS_PER_RATE * rates
+        work = _RESERVED_SEARCHES * search_seconds + _RESERVED_LOADINGS * self._loading_seconds
+        self.budget.reserve = work + _SECONDS_PER_RATE * rates
 
     def _improve(
         self, point: _Point, found: Found, expected: Floats, temperature: float, target: float
@@ -175,7 +184,7 @@ class _Solver:
         prices = Prices(columns, packets, busy)
         steps = ProximalSteps(columns, prices, expected, point.wait, temperature)
         for _ in range(_STEPS_PER_SEARCH):
-            steps.step(self.budget)
+            steps.step(self.budget, int(self._allowed))
             if steps.gap < _MARGIN * target:
                 break
         return steps
