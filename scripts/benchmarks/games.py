@@ -53,11 +53,8 @@ def ipopt() -> None:
 
 
 def export() -> None:
-    """A plain Ipopt solves each file alone. Its answer is reloaded on the grid of the export.
-
-    On the large one Ipopt is stopped early, because from there on it closes the gap very slowly.
-    """
-    cases = (TWO_ROADS, "mpo", 2, 200), (TWO_ROADS, "utc", 2, 200), (SPREAD, "due", 1, 25)
+    """A plain Ipopt solves each file alone. Its answer is reloaded on the grid of the export."""
+    cases = (TWO_ROADS, "mpo", 2, 200), (TWO_ROADS, "utc", 2, 200), (SPREAD, "due", 1, 200)
     for file, model, steps, iterations in cases:
         with tempfile.TemporaryDirectory() as folder:
             path, flags = Path(folder, "model.nl"), ("--model", model, "--steps", steps)

@@ -5,6 +5,7 @@ variables' values, and a code for how the solve ended. It is either text or bina
 """
 
 import math
+import re
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -41,11 +42,21 @@ def read_solution(path: Path) -> Solution:
     if not columns.is_file():
         message = f"its variables are named in {columns.name}, which is not beside it"
         raise InputError(Problem(message, _EXPORT_AGAIN, str(path)))
-    names = read_text(columns).split()
+    names, units = _columns(columns)
     if len(values) != len(names) or len(set(names)) < len(names):
         message = f"it has {len(values):,} values, and {columns.name} has {len(set(names)):,} names"
         raise InputError(Problem(message, _EXPORT_AGAIN, str(path)))
-    return Solution(dict(zip(names, values, strict=True)), code)
+    return Solution({n: unit * v for n, unit, v in zip(names, units, values, strict=True)}, code)
+
+
+def _columns(path: Path) -> tuple[list[str], list[float]]:
+    """The names and their units. A column named ``NAME/64`` holds NAME divided by 64."""
+    names, units = [], []
+    for word in read_text(path).split():
+        scaled = re.fullmatch(r"(.*)/([0-9]+(?:\.[0-9]+)?(?:e[-+][0-9]{2})?)", word)
+        names.append(scaled[1] if scaled else word)
+        units.append(float(scaled[2]) if scaled else 1.0)
+    return names, units
 
 
 def read_bounds(path: Path, count: int) -> list[tuple[float, float]] | None:
@@ -59,7 +70,10 @@ def read_bounds(path: Path, count: int) -> list[tuple[float, float]] | None:
             bounds = [_range(kind, *map(float, ends)) for kind, *ends in rows]
     except (OSError, ValueError, LookupError):
         return None
-    return bounds if len(bounds) == count else None
+    if len(bounds) != count:
+        return None
+    units = _columns(path.with_suffix(".col"))[1]
+    return [(unit * low, unit * high) for unit, (low, high) in zip(units, bounds, strict=True)]
 
 
 def _range(kind: str, *ends: float) -> tuple[float, float]:

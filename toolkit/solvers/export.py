@@ -4,6 +4,7 @@ import re
 import unicodedata
 import warnings
 from collections import Counter
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -113,18 +114,25 @@ def _write_mps(model: Any, path: Path) -> None:
 
 
 def _write_nl(model: Any, path: Path) -> None:
+    """A model with ``units`` is written in the scales that it has inside ``units(model)``."""
     from pyomo.repn.plugins.nl_writer import NLWriter
 
-    with path.open("w", encoding="ascii", newline="") as file:
+    units = getattr(model, "units", None)
+    with (units or nullcontext)(model), path.open("w", encoding="ascii", newline="") as file:
         written = NLWriter().write(
             model,
             file,
             linear_presolve=False,
-            scale_model=False,
+            scale_model=units is not None,
             skip_trivial_constraints=False,
             export_defined_variables=False,
         )
     label = Labeler(longest=None, aliases=getattr(model, "aliases", None))
     named = {".row": written.constraints + written.objectives, ".col": written.variables}
+    scales = {}
+    if scaling := written.scaling:
+        scales = {".row": scaling.constraints + scaling.objectives, ".col": scaling.variables}
     for suffix, components in named.items():
-        path.with_suffix(suffix).write_text("".join(f"{label(c)}\n" for c in components), "ascii")
+        pairs = zip(components, scales.get(suffix) or [1] * len(components), strict=True)
+        names = (label(c) if scale == 1 else f"{label(c)}/{1 / scale:.15g}" for c, scale in pairs)
+        path.with_suffix(suffix).write_text("".join(f"{name}\n" for name in names), "ascii")

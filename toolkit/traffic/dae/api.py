@@ -26,6 +26,7 @@ from toolkit.traffic.dae.context import (
 )
 from toolkit.traffic.dae.own_result import own_result
 from toolkit.traffic.dae.rounds import rounds
+from toolkit.traffic.dae.scaling import typical_units
 from toolkit.traffic.dae.standalone import EXPORT_OPTIONS, make_exact, stand_alone
 from toolkit.traffic.departures import even_rates, fixed_rates
 from toolkit.traffic.due.solver import solve_due, target_gap
@@ -59,6 +60,8 @@ def build(instance: Traffic, options: TrafficOptions, *, trim: bool = False) -> 
         active = ActiveSet(instance, plan, EXPORT_MARGIN)
     m = model_around(active, replace(options, cold=False), selfish, Run())
     stand_alone(m, options)
+    if is_large and options.complementarity != "native":
+        m.units = typical_units
     return m
 
 

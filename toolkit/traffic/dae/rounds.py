@@ -15,7 +15,7 @@ from toolkit.errors import SolverError
 from toolkit.run import Run
 from toolkit.solvers.ipopt import NlpOutcome, solve_nlp
 from toolkit.traffic.dae import values
-from toolkit.traffic.dae.scaling import magnitude, scaled
+from toolkit.traffic.dae.scaling import magnitude, scale_objective, scaled
 from toolkit.traffic.options import TrafficOptions
 
 # The trust region, in loading steps by which a shifted time may leave its segment. A larger one
@@ -146,9 +146,7 @@ def _solve(
     m: pyo.Block, options: TrafficOptions, run: Run, radius: float | None, barrier: float
 ) -> NlpOutcome:
     context = m.context
-    if (b := m.component("penalised")) is not None and b.active:
-        unit = context.vehicles * context.instance.horizon.interval_length * b.weight.value
-        m.scaling_factor[b.change[0]] = 1 / unit
+    scale_objective(m)
     push = min(barrier, 1e-2)
     warm = {"mu_init": barrier, "bound_push": push, "bound_frac": push}
     with nullcontext() if radius is None else trust_region(m, radius * context.step):

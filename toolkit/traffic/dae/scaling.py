@@ -62,6 +62,21 @@ def scaled(m: pyo.Block) -> Iterator[None]:
             scales.set_value(component, scale, expand=False)
 
 
+def scale_objective(m: pyo.Block) -> None:
+    """Measure a penalised objective in the penalty on a typical slot."""
+    if (b := m.component("penalised")) is not None and b.active:
+        unit = m.context.vehicles * m.context.instance.horizon.interval_length * b.weight.value
+        m.scaling_factor[b.change[0]] = 1 / unit
+
+
+@contextmanager
+def typical_units(m: pyo.Block) -> Iterator[None]:
+    """All the scales, for a file. Without them, a plain Ipopt stalls on a large model."""
+    with scaled(m):
+        scale_objective(m)
+        yield
+
+
 def magnitude(m: pyo.Block, expression: Any) -> float:
     """How large an expression's terms are at the current point, leaving out any constant."""
     terms = slopes(expression)

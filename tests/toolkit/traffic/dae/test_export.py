@@ -69,6 +69,21 @@ def test_a_real_solver_takes_the_file_and_the_built_model(two_roads, tmp_path):
     assert pyo.value(m.objective) < 10_000
 
 
+def test_a_large_export_is_scaled_and_reads_back_the_same(two_roads, tmp_path, monkeypatch):
+    def reloaded():
+        solution = round_trip(two_roads, tmp_path, "due", steps=2)
+        return toolkit.solve(two_roads, "load", departures=solution, steps=2)
+
+    plain = reloaded()
+    assert "/" not in (tmp_path / "model.col").read_text()
+    monkeypatch.setattr("toolkit.traffic.dae.api.COMFORTABLE_SIZE", 0)
+    scaled = reloaded()
+    names = (tmp_path / "model.col").read_text().split()
+    assert all("/" in name for name in names if name.startswith("cars("))
+    assert scaled.objective == pytest.approx(plain.objective, rel=1e-3)
+    assert scaled.gap <= 1e-3 and not scaled.warnings
+
+
 def test_pyomos_own_writer_takes_the_built_model(tmp_path):
     m = toolkit.build(three_intervals(), "mpo", steps=2)
     m.write(str(tmp_path / "m.nl"), io_options={"export_defined_variables": False})
