@@ -11,21 +11,27 @@ from math import ceil, sqrt
 from formulations.traffic.data import Horizon, Traffic, VehicleClass
 from formulations.traffic.rules import Charge, charges_of, closures_of
 
+_FINE_IN_DISPERSIONS = 12
+"""A fine this many θ above the detour's cost leaves it to about 6 logit trucks in a million."""
+
 
 def ban_fine(instance: Traffic) -> float:
     """The time for which a truck is fined if it enters an arc during a ban.
 
     It is to outweigh waiting for the ban to end, or going round. So it is the length of the
-    horizon, the penalty for missing T_A by that much, and the free-flow times and truck tolls of a
-    long detour: the 2√n dearest of the n arcs. A higher fine would slow the equilibrium.
+    horizon, the cost of a long detour, and the penalty for missing T_A by both. The detour is the
+    2√n dearest of the n arcs, with their truck tolls and the delay that one demand's trucks could
+    cause there. A higher fine would slow the equilibrium.
     """
     span, arrival = instance.horizon.end - instance.horizon.start, instance.arrival
-    miss = span**2 if arrival.penalty == "quadratic" else span
-    costs = {arc.id: arc.free_flow_time for arc in instance.arcs}
+    convoy = instance.car_equivalents * max((d.trucks for d in instance.demands), default=0.0)
+    costs = {arc.id: arc.free_flow_time + arc.slope * convoy for arc in instance.arcs}
     for toll in tolls_on(instance, "trucks"):
         costs[toll.arc] += toll.amount / instance.value_of_time("trucks")
     detour = sum(nlargest(ceil(2 * sqrt(len(costs))), costs.values()))
-    return span + max(arrival.early, arrival.late) * miss + detour
+    power = 2 if arrival.penalty == "quadratic" else 1
+    penalty = max(arrival.early * span**power, arrival.late * (span + detour) ** power)
+    return span + detour + penalty + _FINE_IN_DISPERSIONS * instance.dispersion
 
 
 def bans(instance: Traffic, amount: float) -> list[Charge]:

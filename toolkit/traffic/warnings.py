@@ -58,8 +58,9 @@ def road_warnings(final: Assessment, arcs: ArcResults, options: TrafficOptions) 
     if arcs.in_ban.sum() >= _NOTABLE_TRUCKS:
         yield (
             f"{arcs.in_ban.sum():,.2f} trucks enter an arc during its ban, most of them "
-            f"{instance.arcs[int(arcs.in_ban.argmax())]}. Those who have a choice do so only if "
-            "few of an interval's departures are caught; more intervals make them fewer."
+            f"{instance.arcs[int(arcs.in_ban.argmax())]}. If only a few of an interval's "
+            "departures are caught, more intervals make them fewer. Otherwise their departures are "
+            "fixed, or they have no way round that costs less than the ban's fine."
         )
     # An instance that names its unit is taken for real roads, and a flag for a considered choice.
     if instance.time_unit and not links.queues and options.link_model is None:

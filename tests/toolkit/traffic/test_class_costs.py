@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import toolkit
 from formulations.traffic import (
     Arc,
+    Arrival,
     Charge,
     Demand,
     Horizon,
@@ -57,6 +58,24 @@ def test_a_ban_further_along_converges_and_catches_few():
     result = toolkit.solve(replace(instance, rules=(TruckBan(arcs=("quay",), start=14, end=19),)))
     assert result.status == "converged"
     assert result.trucks_in_ban < 0.02 * 200
+
+
+@pytest.mark.parametrize(
+    ("detour", "late", "dispersion"),
+    [((90.0, 0.0), 3.0, 0.0), ((5.0, 10.0), 0.0, 0.0), ((90.0, 0.0), 0.0, 10.0)],
+    ids=["makes them late", "is narrow", "under dispersion"],
+)
+def test_trucks_of_a_short_window_take_a_dear_detour(detour, late, dispersion):
+    instance = one_arc(
+        horizon=Horizon(0.0, 10.0, 2),
+        arrival=Arrival(0.0, "linear", 0.0, late),
+        arcs=(Arc("short", "o", "d", 2.0, 0.001), Arc("long", "o", "d", *detour)),
+        demands=(Demand("o", "d", 50.0, 20.0, depart_from=0.0, depart_until=10.0),),
+        rules=(TruckBan(arcs=("short",), start=0, end=30),),
+    )
+    result = toolkit.solve(instance, link_model="queue", dispersion=dispersion)
+    assert result.status == "converged"
+    assert result.trucks_in_ban == pytest.approx(0, abs=1e-3)
 
 
 def test_trucks_that_cannot_avoid_a_ban_are_counted():
