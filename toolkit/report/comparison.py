@@ -140,9 +140,19 @@ def _changes(against: str, label: str, solved: Mapping[str, Result], run: Run) -
             "which alone changes the costs."
         )
 
-    def pairs(key: str, identify: Callable[[Entry], Any]) -> Pairs:
+    if old.kind == "traffic" and _terms_of_cost(old) != _terms_of_cost(new):
+        run.warn(
+            f"{label} and {against} differ in their link model or their values of time, "
+            "which alone changes the costs."
+        )
+
+    def pairs(
+        key: str,
+        identify: Callable[[Entry], Any],
+        gather: Callable[[list[Entry]], Iterable[Entry]] = iter,
+    ) -> Pairs:
         """The entries of both results side by side. One that a result lacks is empty there."""
-        olds, news = ({identify(entry): entry for entry in r[key]} for r in (old, new))
+        olds, news = ({identify(entry): entry for entry in gather(r[key])} for r in (old, new))
         if key != "carriers" and (odd := len(olds.keys() ^ news.keys())):
             run.warn(f"{label} and {against} differ in {odd:,} {key}: are they of one instance?")
         return [(olds.get(name, {}), news.get(name, {})) for name in olds | news]
@@ -167,14 +177,29 @@ def _changes(against: str, label: str, solved: Mapping[str, Result], run: Run) -
         carriers = pairs("carriers", lambda carrier: carrier["carrier"])
         _add_award_changes(found, old, new, lanes, carriers)
     else:
-        demands = pairs("demands", lambda d: (d["from"], d["to"], d["arrival_time"]))
-        costs = [[demand and {**demand, **demand["costs"]} for demand in pair] for pair in demands]
+        costs = pairs("demands", lambda pair: (pair["from"], pair["to"]), _pair_costs)
         found["demands"] = sorted(_side_by_side(costs, _ENDS, _CLASSES), key=_size)
         figures = (*_CLASSES, "peak_delay")
         arcs = _side_by_side(pairs("arcs", lambda arc: arc["id"]), ("id", *_ENDS), figures)
         moved = (arc for arc in arcs if any(arc[key]["change"] != 0 for key in figures))
         found["arcs"] = sorted(({"arc": arc.pop("id"), **arc} for arc in moved), key=_size)
     return found
+
+
+def _terms_of_cost(result: Result) -> tuple[Any, ...]:
+    values = result.get("value_of_time") or {}
+    return result.get("link_model") or "delay", *(values.get(key, 1) for key in _CLASSES)
+
+
+def _pair_costs(demands: list[Entry]) -> Iterable[Entry]:
+    """Each class's cost by origin and destination, over all arrival times and windows."""
+    found: dict[tuple[str, str], dict[str, Any]] = {}
+    for demand in demands:
+        empty = {key: demand[key] for key in _ENDS} | dict.fromkeys(_CLASSES, 0.0)
+        pair = found.setdefault((demand["from"], demand["to"]), empty)
+        for key in _CLASSES:
+            pair[key] += demand["costs"][key]
+    return found.values()
 
 
 def _add_award_changes(

@@ -3,6 +3,8 @@ import csv
 import pytest
 
 import toolkit
+from formulations.traffic import Demand
+from tests.networks import one_arc
 from toolkit import InputError
 from toolkit.report.wording import short_labels
 
@@ -27,6 +29,16 @@ def test_cost_by_class_between_traffic_results(cli, results, saved):
         assert cost["change"] == pytest.approx(after - before)
     assert [cost["item"] for cost in change["costs"]] == ["cars", "trucks", "total"]
     assert "From load to due" in cli("compare", saved / "load", saved / "due").out
+
+
+def test_a_pair_counts_all_its_windows_and_other_values_of_time_are_flagged():
+    demands = tuple(Demand("o", "d", 40.0, depart_from=t, depart_until=t + 5) for t in (0.0, 25.0))
+    found = toolkit.compare(
+        [toolkit.solve(one_arc(demands=demands, car_value_of_time=v), steps=1) for v in (1.0, 2.0)]
+    )
+    (pair,) = found.changes[0]["demands"]
+    assert pair["cars"]["change"] == pytest.approx(found.results[0]["total"])
+    assert ["values of time" in warning for warning in found.warnings] == [True]
 
 
 def test_the_command_prints_and_saves(cli, saved, tmp_path):
