@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from formulations.traffic.choice_costs import tolls_on
-from formulations.traffic.data import VEHICLE_CLASSES, Traffic
+from formulations.traffic.choice_costs import bans, tolls_on
+from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
+from formulations.traffic.rules import Charge
 from toolkit.run import Run
 from toolkit.traffic.due.solver import solve_due, target_gap
 from toolkit.traffic.flow_pattern import FlowPattern, rates_on
@@ -42,6 +43,7 @@ class RestartOutcome:
     rank: tuple[bool, float]
     truck_arcs: frozenset[str]
     toll_revenue: float
+    trucks_in_ban: float
 
 
 @dataclass
@@ -125,18 +127,22 @@ def _outcome(
 ) -> RestartOutcome:
     used = plan.trucks.sum(axis=1) > 1e-9 * plan.trucks.sum()
     arcs = frozenset(arc for index in np.flatnonzero(used) for arc in plan.routes[index].arcs)
-    costs, revenue = plan.class_costs(instance), _revenue(instance, plan)
-    return RestartOutcome(plan, costs, plan.gap <= gap, rank, arcs, revenue)
+    revenue = _collected(instance, plan, {v: tolls_on(instance, v) for v in VEHICLE_CLASSES})
+    in_ban = _collected(instance, plan, {"trucks": bans(instance, 1.0)})
+    costs = plan.class_costs(instance)
+    return RestartOutcome(plan, costs, plan.gap <= gap, rank, arcs, revenue, in_ban)
 
 
-def _revenue(instance: Traffic, plan: FlowPattern) -> float:
-    tolls = {each: charges for each in VEHICLE_CLASSES if (charges := tolls_on(instance, each))}
-    if not tolls:
+def _collected(
+    instance: Traffic, plan: FlowPattern, tolls: Mapping[VehicleClass, list[Charge]]
+) -> float:
+    if not any(tolls.values()):
         return 0.0
     loader = Loader(instance, plan.routes, plan.steps)
     volume = loader.volumes(instance.equivalents(plan.cars, plan.trucks))
     paid = (
         loader.charges(volume, tariff_of(instance, charges, loader.step), plan.rates(each))[1]
         for each, charges in tolls.items()
+        if charges
     )
     return float(sum(by_arc.sum() for by_arc in paid))

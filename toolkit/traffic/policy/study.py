@@ -26,6 +26,8 @@ from toolkit.traffic.results import NUMBA, objective_key
 # of work from which starting workers pays.
 _RESTARTS, _AGREEMENT, _WORTH_A_PROCESS = 3, 1e-4, 10.0
 _STOPPED = "the run stopped first"
+_NOTABLE_TRUCKS = 0.5
+"""So many more trucks in a timed ban than in the baseline are worth a word. A judgement."""
 
 
 def policy(
@@ -203,7 +205,12 @@ class _Study:
         if not outcome.converged:
             return unsolved("limit", f"its gap is {outcome.plan.gap:.1e}, which misses the target")
         noises = noise(self._base, baseline), noise(case, outcome)
-        return compared(baseline, outcome, noises, self._refined_total, candidate.only_bans)
+        row = compared(baseline, outcome, noises, self._refined_total, candidate.only_bans)
+        if outcome.trucks_in_ban >= baseline.trucks_in_ban + _NOTABLE_TRUCKS:
+            breach = f"{outcome.trucks_in_ban:,.1f} trucks enter an arc during its ban"
+            self._run.warn(f'Under "{candidate.name}", {breach}. Its costs rest on that.')
+            row["reason"] = "; ".join(filter(None, (breach, row["reason"])))
+        return row
 
     def _refined_total(self, outcome: RestartOutcome) -> float | None:
         """The total cost of the same departures on a much finer grid, if there is time."""
