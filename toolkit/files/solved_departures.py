@@ -40,7 +40,7 @@ def read_solved(
 def choosers(path: Path | None) -> tuple[VehicleClass, ...]:
     """The classes that were selfish in the model of a ``.sol`` file. For other files, both."""
     names = read_solution(path).values if path and is_solution(path) else ()
-    blocks = {name.partition(".least_cost(")[0] for name in names}
+    blocks = {name.partition(".excess(")[0] for name in names}
     return tuple(v for v in VEHICLE_CLASSES if f"{v[:-1]}_choice" in blocks) or VEHICLE_CLASSES
 
 

@@ -109,6 +109,8 @@ def _notes(m: Any, native: bool) -> Iterator[str]:
     flags = [f"--without {name}" for name in dict.fromkeys(rules)]
     if link_model := m.freightopt.options.link_model:
         flags.append(f"--link-model {link_model}")
+    if (dispersion := m.freightopt.options.dispersion) is not None:
+        flags.append(f"--dispersion {dispersion:.12g}")
     reload = " ".join(["freightopt solve FILE --model load --departures {stem}.sol", *flags])
     yield f"Then load the answer exactly: {reload}"
     if recipe.leader:

@@ -132,3 +132,17 @@ def test_saved_departures_find_the_demand_of_their_window(tmp_path):
     for name in ("departures.csv", "result.json"):
         again = toolkit.solve(instance, "load", departures=tmp_path / name, steps=1)
         assert again.costs == pytest.approx(result.costs)
+
+
+def test_the_printed_reload_judges_the_model_that_was_exported(tmp_path):
+    instance = one_arc(
+        arcs=(Arc("short", "o", "d", 5.0, 0.001), Arc("long", "o", "d", 6.0, 0.001)),
+        demands=(Demand("o", "d", 100.0, 10.0, depart_from=20.0, depart_until=23.0),),
+        horizon=Horizon(20, 24, 2),
+    )
+    notes = []
+    toolkit.export(instance, tmp_path / "m.nl", "mpo", steps=1, dispersion=2, notes=notes.append)
+    assert any("m.sol --dispersion 2" in note for note in notes)
+    solution, _ = solve_file(tmp_path / "m.nl")
+    reloaded = toolkit.solve(instance, "load", departures=solution, steps=1, dispersion=2)
+    assert reloaded.selfish == ["cars"] and reloaded.gap < 1e-3
