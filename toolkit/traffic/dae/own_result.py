@@ -10,8 +10,9 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.mpec import Complementarity
 
+from formulations.traffic.choice_costs import window_shares
 from formulations.traffic.costs import surcharge
-from formulations.traffic.data import VEHICLE_CLASSES
+from formulations.traffic.data import VEHICLE_CLASSES, VehicleClass
 from formulations.traffic.equilibrium import choice_name, slacks
 from toolkit.results import Result
 from toolkit.run import Run
@@ -101,11 +102,10 @@ def _reprice(result: dict[str, Any], m: Any, plan: FlowPattern) -> None:
         by_demand = np.bincount(
             [r.demand for r in plan.routes], paid[vehicles], len(instance.demands)
         )
-        least = getattr(m.component(choice_name(vehicles)), "least_cost", {})
         for index, demand in enumerate(result["demands"]):
             demand["costs"][vehicles] = by_demand[index]
-            if index in least:
-                demand["least_cost"][vehicles] = value * least[index].value
+            if demand["least_cost"][vehicles] is not None:
+                demand["least_cost"][vehicles] = _least(m, charged[vehicles], index, vehicles)
     result["costs"] = replace(plan, cost=cost).class_costs(instance)
     rows = {route.id: row for row, route in enumerate(plan.routes)}
     for path in result["paths"]:
@@ -115,3 +115,13 @@ def _reprice(result: dict[str, Any], m: Any, plan: FlowPattern) -> None:
             path["truck_cost"] = charged["trucks"][row]
         if trips := length * (plan.cars[row] + plan.trucks[row]).sum():
             path["mean_cost"] = (paid["cars"][row] + paid["trucks"][row]) / trips
+
+
+def _least(m: Any, cost: Floats, demand: int, vehicles: VehicleClass) -> float:
+    """The least that one trip could cost, or the mean of that over the demand's window."""
+    instance = m.context.instance
+    rows = [
+        r.demand == demand and (vehicles == "cars" or r.open_to_trucks) for r in m.context.routes
+    ]
+    cheapest, window = cost[rows].min(axis=0), instance.demands[demand].window
+    return float(cheapest @ window_shares(instance.horizon, window) if window else cheapest.min())

@@ -95,6 +95,11 @@ def _notes(m: Any, native: bool) -> Iterator[str]:
             f"To keep it small, it leaves out {left_out:,} pairs of a route and an interval that "
             f"cost over {EXPORT_MARGIN:.0%} more than those in use (--cold keeps them)."
         )
+    if getattr(m, "units", None):
+        yield (
+            "It is large, so it is scaled: a column named NAME/64 in the .col file holds NAME "
+            "divided by 64."
+        )
     if recipe.selfish and m.context.instance.dispersion:
         yield "The logit rule is written as smooth rows."
     elif recipe.selfish and native:
@@ -113,5 +118,7 @@ def _notes(m: Any, native: bool) -> Iterator[str]:
         flags.append(f"--dispersion {dispersion:.12g}")
     reload = " ".join(["freightopt solve FILE --model load --departures {stem}.sol", *flags])
     yield f"Then load the answer exactly: {reload}"
+    if m.freightopt.options.rules or m.freightopt.options.without:
+        yield "Give that command this run's --rule and --without too."
     if recipe.leader:
         yield "With --model due in place of load, the cars settle against those trucks."

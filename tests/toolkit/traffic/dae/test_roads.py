@@ -141,8 +141,22 @@ def test_the_printed_reload_judges_the_model_that_was_exported(tmp_path):
         horizon=Horizon(20, 24, 2),
     )
     notes = []
-    toolkit.export(instance, tmp_path / "m.nl", "mpo", steps=1, dispersion=2, notes=notes.append)
+    options = {"steps": 1, "dispersion": 2, "rules": ["toll arcs=short amount=1"]}
+    toolkit.export(instance, tmp_path / "m.nl", "mpo", notes=notes.append, **options)
+    assert any("--rule" in note for note in notes)
     assert any("m.sol --dispersion 2" in note for note in notes)
     solution, _ = solve_file(tmp_path / "m.nl")
-    reloaded = toolkit.solve(instance, "load", departures=solution, steps=1, dispersion=2)
+    reloaded = toolkit.solve(instance, "load", departures=solution, **options)
     assert reloaded.selfish == ["cars"] and reloaded.gap < 1e-3
+
+
+@pytest.mark.parametrize("dispersion", [0, 2])
+@pytest.mark.parametrize("window", [{}, {"depart_from": 20.0, "depart_until": 23.0}])
+def test_a_changed_cost_moves_the_least_cost(dispersion, window):
+    instance = one_arc(demands=(Demand("o", "d", 50.0, **window),), horizon=Horizon(18, 24, 3))
+    m = toolkit.build(instance, steps=1, dispersion=dispersion)
+    for row in m.effective_delay.values():
+        row.set_value(row.body == row.upper + 7)
+    changed = toolkit.solve(m).demands[0]["least_cost"]["cars"]
+    plain = toolkit.solve(instance, steps=1, dispersion=dispersion, gap=1e-8)
+    assert changed == pytest.approx(plain.demands[0]["least_cost"]["cars"] + 7, rel=1e-4)
