@@ -90,8 +90,8 @@ def _verdict(result: Result) -> str:
     who = " and ".join(f"{compact(n)} {key}" for key, n in _trips(result).items())
     text = f"{who or 'No vehicles'} travel at a total cost of {compact(result.costs['total'])}."
     text = " ".join([*gain_sentences(result), text])
-    if result.arcs:
-        worst = max(result.arcs, key=lambda arc: congestion(arc) or 1)
+    worst = max(result.arcs, key=lambda arc: congestion(arc) or 1, default=None)
+    if worst and f"{congestion(worst) or 1:.3g}" != "1":
         text += (
             f" The worst delay is on arc {worst['name'] or worst['id']}, which at its peak takes "
             f"{congestion(worst) or 1:.3g} times as long as when empty."

@@ -3,10 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from formulations.errors import InputError, Problem
 from formulations.traffic.data import Traffic
 from toolkit.results import Result
 from toolkit.run import Run
+from toolkit.traffic.assessment import before_reporting
 from toolkit.traffic.departures import is_given
 from toolkit.traffic.due.dispersed import agreement
 from toolkit.traffic.due.solver import solve_due, target_gap
@@ -40,6 +43,8 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     if options.whole_trucks and not game.checks_its_rules:
         message = "--whole-trucks keeps only to rules that are linear in the trucks' departures"
         raise InputError(Problem(message, "Leave it out, or the rule with --without."))
+    used = np.count_nonzero(play.uncontrolled.cars) + np.count_nonzero(play.uncontrolled.trucks)
+    whole_run, run = run, before_reporting(run, instance, len(game.terms.routes), used, least=0.5)
     name, scenario = RIVALS[options.model]
     rival = scenario(game, play.uncontrolled, run.part(0.2 * run.remaining, f"{name}: "))
     plans = {"no control": play.uncontrolled, name: rival}
@@ -59,14 +64,16 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     if game.best is None:
         if not play.conflict:
             run.warn("The run stopped before any plan was found that keeps to the rules.")
-        return empty_result(instance, options, run, play.method, play.solver, conflict_of(play))
+        return empty_result(
+            instance, options, whole_run, play.method, play.solver, conflict_of(play)
+        )
 
     answer = _put_to_the_test(play, plans, options, run)
     if play.cut_short:
         run.warn("The search was cut short. This is the best plan checked by then.")
     play.details |= agreement(instance, answer, answer.trucks, options, run)
     return traffic_result(
-        instance, options, run, replace(answer, history=()), method=play.method,
+        instance, options, whole_run, replace(answer, history=()), method=play.method,
         selfish=("cars",), target=game.terms.gap,
         status="limit" if play.cut_short else None, solver=play.solver,
         comparison=comparison(game, plans), gains=gains(game, plans),
