@@ -176,7 +176,7 @@ def optimise(
         play.method = play.uncontrolled.method
     elif play.method == "auto" and game.instance.dispersion:
         play.method = "implicit-gradient"
-        implicit_search(game, start, options, run)
+        implicit_search(game, [start, play.uncontrolled] if origin else [start], options, run)
     elif play.method != "ipopt":
         _METHODS[play.method](game, start, options, run)
         if play.method == "auto":

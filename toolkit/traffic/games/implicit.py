@@ -6,6 +6,7 @@ fixed h, where y solves the linear adjoint equation y = L′·∂(J + y·G)/∂h
 pass of the loading's adjoint for each iteration.
 """
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -31,6 +32,9 @@ _STARTS = 3
 # How closely the cars and the adjoint are solved in the search. Looser is quicker, until the error
 # misleads the line search. A trial at which the cars stay above the last gap is turned down.
 _GAP, _ADJOINT_TOLERANCE, _UNSETTLED = 1e-5, 1e-2, 1e-3
+
+_Start = tuple[FlowPattern, tuple[int, int] | None]
+"""A plan, and the seed with which to scatter its trucks, if any."""
 
 
 class LeaderCost:
@@ -87,19 +91,23 @@ class LeaderCost:
         return self._adjoint
 
 
-def implicit_search(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -> None:
-    """Update the incumbent by a search from the origin, and by others from random starts."""
+def implicit_search(
+    game: Game, origins: Sequence[FlowPattern], options: TrafficOptions, run: Run
+) -> None:
+    """Update the incumbent by searches from the origins, and then from random starts."""
     is_large = len(game.terms.routes) > MAX_PATHS
     count = options.starts or (1 if is_large else _STARTS)
-    seeds = [None, *((options.seed, start) for start in range(1, count))]
-    search = partial(_search, game.terms, origin)
-    game.take(endings := all_jobs(search, seeds, options, run, label="search", parallel=is_large))
+    starts: list[_Start] = [(origin, None) for origin in origins[:count]]
+    starts += [(origins[0], (options.seed, start)) for start in range(len(starts), count)]
+    search = partial(_search, game.terms)
+    game.take(endings := all_jobs(search, starts, options, run, label="search", parallel=is_large))
     if all(ending == (None, False) for ending in endings):
         game.cut_short = True
         run.warn("The cars did not settle, so no search could begin. Raise the dispersion.")
 
 
-def _search(terms: Terms, origin: FlowPattern, seed: tuple[int, int] | None, run: Run) -> Ending:
+def _search(terms: Terms, start: _Start, run: Run) -> Ending:
+    origin, seed = start
     game, descending = Game(terms), run.part(0.85 * run.remaining, "")
     point = game.point(origin)
     cars, trucks = point[: game.split], point[game.split :]

@@ -59,7 +59,7 @@ def _for_logit_cars(play: Play, options: TrafficOptions, run: Run) -> list[FlowP
         instance = replace(game.instance, dispersion=float(share * mean_cost))
         smooth = Game(replace(game.terms, instance=instance, growing=frozenset()))
         start = solve_followers(smooth, origin.trucks, None, run)
-        implicit_search(smooth, start, replace(options, starts=1), run)
+        implicit_search(smooth, [start], replace(options, starts=1), run)
         if smooth.best:
             origin = smooth.best
             plans.append(replace(origin, gap=np.inf))
