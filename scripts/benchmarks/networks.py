@@ -80,7 +80,7 @@ def queues() -> None:
     solve("SiouxFalls", "--gap", 0.1, settings=QUEUES)  # pays for compiling
     if run := solve("SiouxFalls", "--time-limit", TEN_MINUTES, settings=QUEUES):
         figure("Sioux Falls", told(run), "1e-3 in 15 s", run.code == 0 and run.seconds <= 15)
-    if run := solve("Anaheim", "--time-limit", TEN_MINUTES, settings=SPREAD):
+    if run := solve("Anaheim", "--time-limit", 120, settings=SPREAD):
         met = run.code == 0 and gaps(run)[1] <= 5e-3 and run.seconds <= 120
         figure("Anaheim", told(run), "1e-3, and 5e-3 refined, in two minutes", met)
 
