@@ -43,7 +43,7 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     if options.whole_trucks and not game.checks_its_rules:
         message = "--whole-trucks keeps only to rules that are linear in the trucks' departures"
         raise InputError(Problem(message, "Leave it out, or the rule with --without."))
-    used = np.count_nonzero(play.uncontrolled.cars) + np.count_nonzero(play.uncontrolled.trucks)
+    used = int(np.count_nonzero([play.uncontrolled.cars, play.uncontrolled.trucks]))
     whole_run, run = run, before_reporting(run, instance, len(game.terms.routes), used, least=0.5)
     name, scenario = RIVALS[options.model]
     rival = scenario(game, play.uncontrolled, run.part(0.2 * run.remaining, f"{name}: "))
