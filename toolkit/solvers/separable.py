@@ -4,6 +4,7 @@ The parameters are columns that are fixed anew, at 0 or more, in each scenario. 
 together are left out and checked afterwards: a solution that meets them anyway is optimal.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,7 +68,8 @@ class Separable:
         )
         first_row, first_column = (np.searchsorted(np.sort(g), ranks) for g in (row_group, group))
         a = p.matrix[rows][:, columns]
-        self._program = p
+        self._program, unscaled = p, p.matrix.multiply(1 / self._unit).tocsr()
+        self._report_rows, self._linking_rows = unscaled[p.row_of[entries]], unscaled[self._linking]
         self._groups = _Groups(
             first_row, first_column, columns, parameter[columns], self._unit[columns],
             p.cost[columns], p.low[columns], p.high[columns], p.row_low[rows], p.row_high[rows],
@@ -86,16 +88,21 @@ class Separable:
         )
         """Whether each column's cheapest value is finite, and each group small enough."""
 
-    def solve(self, values: Vector) -> tuple[Vector, Mask]:
+    def solve(self, values: Vector, threads: int = 1) -> tuple[Vector, Mask]:
         """For parameters × scenarios: the columns × scenarios, and where they are optimal."""
         p, count = self._program, values.shape[1]
         x, solved = np.empty((len(p.cost), count)), np.ones(count, bool)
-        _solve_groups(self._groups, np.ascontiguousarray(values), x, solved)
+        values = np.ascontiguousarray(values)
+
+        def solve_share(first: int) -> None:
+            _solve_groups(self._groups, first, threads, values, x, solved)
+
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(solve_share, range(threads)))
         columns, rows, factors = self._reports
-        unscaled = p.matrix.multiply(1 / self._unit).tocsr()
-        rest = p.row_low[rows, None] - unscaled[rows] @ x
+        rest = p.row_low[rows, None] - self._report_rows @ x
         x[columns] = rest * (self._unit[columns] / factors)[:, None]
-        totals = unscaled[self._linking] @ x
+        totals = self._linking_rows @ x
         nearest = totals.clip(p.row_low[self._linking, None], p.row_high[self._linking, None])
         return x, solved & (np.abs(totals - nearest) <= 1e-7).all(axis=0)
 
@@ -119,12 +126,15 @@ def _linking_rows(p: Program, parameter: Mask) -> Mask:
 
 
 @kernel
-def _solve_groups(g: _Groups, values: Vector, x: Vector, solved: Any) -> None:
-    """A group's variables are its columns, and then the totals of its rows.
+def _solve_groups(
+    g: _Groups, first: int, stride: int, values: Vector, x: Vector, solved: Any
+) -> None:
+    """Solve every ``stride``-th group from the ``first``.
 
-    Its tableau gives each basic variable from the others.
+    A group's variables are its columns, and then the totals of its rows. Its tableau gives each
+    basic variable from the others.
     """
-    for number in range(len(g.first_row) - 1):
+    for number in range(first, len(g.first_row) - 1, stride):
         top, left = g.first_row[number], g.first_column[number]
         m, n = g.first_row[number + 1] - top, g.first_column[number + 1] - left
         tableau, reduced = np.empty((m, n)), np.empty(n)

@@ -48,8 +48,9 @@ class ScenarioSolver:
         self._volumes_seen += volumes.size
         x, feasible = np.zeros((len(self._program.cost), count)), np.zeros(count, bool)
         if self._separates and count > 1 and self._volumes_seen >= MANY_VOLUMES:
+            threads = THREADS if len(x) >= LARGE else 1
             if in_time(lambda: self._separable.valid, run):
-                x, feasible = in_time(lambda: self._separable.solve(volumes), run)
+                x, feasible = in_time(lambda: self._separable.solve(volumes, threads), run)
             self._separates = bool(feasible.any())
         left = np.flatnonzero(~feasible).tolist()
 
