@@ -1,14 +1,11 @@
 """How far the command overruns --time-limit on large inputs, with its printing and saving."""
 
 import json
-import os
 import tempfile
 from pathlib import Path
 
-from measure import DATA, ROOT, figure, freightopt, main, python
+from measure import CASES, DATA, figure, freightopt, main, python
 
-CASES = Path(os.environ.get("FREIGHTOPT_CASES", ROOT.parent / "shared" / "cases"))
-"""The makers of large inputs. Parts that need them are skipped without them."""
 LIMITS = (5, 30)
 
 

@@ -18,6 +18,8 @@ ROOT = Path(__file__).resolve().parents[2]
 INSTANCES = ROOT / "instances"
 DATA = Path(os.environ.get("FREIGHTOPT_DATA", ROOT.parent / "shared" / "data"))
 """Public data, in the folders orlib, tntp and gmns. Parts that need it are skipped without it."""
+CASES = Path(os.environ.get("FREIGHTOPT_CASES", ROOT.parent / "shared" / "cases"))
+"""The makers of large inputs. Parts that need them are skipped without them."""
 
 _RSS_PER_MIB = 2**20 if sys.platform == "darwin" else 2**10
 

@@ -2,13 +2,12 @@
 
 import json
 import math
-import os
 import tempfile
 import time
 from functools import cache
 from pathlib import Path
 
-from measure import INSTANCES, ROOT, Process, figure, freightopt, main, peak_memory, python, timed
+from measure import CASES, INSTANCES, Process, figure, freightopt, main, peak_memory, python, timed
 
 import toolkit
 from toolkit.auction.case import Case
@@ -17,8 +16,6 @@ from toolkit.auction.recourse.linear_program import GeneralRecourse
 from toolkit.auction.scenarios import Stream, draw
 from toolkit.solvers.warm import WarmProgram
 
-CASES = Path(os.environ.get("FREIGHTOPT_CASES", ROOT.parent / "shared" / "cases"))
-"""The makers of large inputs."""
 SCRATCH = tempfile.TemporaryDirectory()
 FOLDER = Path(SCRATCH.name)
 WINNERS = '<rules><rule name="winners" max="25"/></rules>'
