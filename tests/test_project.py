@@ -12,11 +12,11 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)([^\n]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_what_a_page_shows_runs(cli, page, tmp_path, monkeypatch):
     """Blocks run in order. One with ``title="NAME"`` is a file, which later blocks may use.
 
@@ -39,7 +39,7 @@ def test_what_a_page_shows_runs(cli, page, tmp_path, monkeypatch):
                     ran = cli(*words[1:])
                     assert ran.code == (int(expected[1]) if expected else 0), (line, ran.err)
                     printed += (" ".join(shown.split()) for shown in ran.out.splitlines())
-        elif language == "text" and page.name == "tutorial-auction.md":
+        elif language == "text" and page.match("tutorials/auction.md"):
             quoted = (" ".join(line.split()) for line in body.splitlines())
             assert [line for line in quoted if line not in ("", *printed)] == []
     for link in re.findall(r"\]\((?!https?:)([^)#]+)", BLOCK.sub("", text)):
@@ -49,12 +49,12 @@ def test_what_a_page_shows_runs(cli, page, tmp_path, monkeypatch):
 def test_the_readme_shows_real_output_and_lists_every_page(cli, instances):
     readme = PAGES[0].read_text(encoding="utf-8")
     assert cli("solve", instances / "three-lanes.xml").out in readme
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
 
 
 @pytest.mark.parametrize("name", ["lane_cap", "carbon_price", "take_or_pay", "shifting_volume"])
 def test_the_manual_shows_the_example_plugins_as_they_are(instances, name):
-    page = (ROOT / "docs" / "extending.md").read_text("utf-8")
+    page = (ROOT / "docs" / "how-to" / "extending.md").read_text("utf-8")
     assert (instances / f"{name}.py").read_text("utf-8") in page
 
 

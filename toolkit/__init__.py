@@ -1,4 +1,4 @@
-"""freightopt's Python API. What this module exports is public; docs/python.md describes it."""
+"""freightopt's Python API. What this module exports is public; see docs/reference/api.md."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -125,7 +125,7 @@ def parts_of(plugin: Plugin) -> list[Any]:
     parts += [v for v in vars(module).values() if isinstance(v, Variant) and v not in VARIANTS]
     if not parts:
         remedy = (
-            "Define a subclass of AuctionRule or Polytope, or a Variant; see docs/extending.md."
+            "Define a Variant, or subclass AuctionRule or Polytope. See docs/how-to/extending.md."
         )
         raise InputError(
             Problem("this plug-in defines no rule, set or variant", remedy, str(plugin))

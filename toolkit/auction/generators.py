@@ -1,6 +1,6 @@
 """Random auctions, after the experiments of §7.3.2 and §8.4.1.
 
-The dissertation does not say how it drew packages; docs/uncertainty.md gives the scheme used here.
+The dissertation does not say how it drew packages. docs/mathematics/uncertainty.md has our scheme.
 """
 
 import math

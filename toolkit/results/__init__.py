@@ -77,7 +77,7 @@ def _dumps(value: Any) -> str:
 
 
 class Result(Mapping[str, Any]):
-    """Read it as ``result["objective"]`` or ``result.objective``. docs/results.md has the keys."""
+    """A read-only mapping. Read it as ``result["objective"]`` or ``result.objective``."""
 
     def __init__(self, document: Mapping[str, Any]) -> None:
         self._document = _freeze(document)
