@@ -3,11 +3,14 @@
 import json
 import os
 import re
+import shutil
+import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import Phase, settings
+from lxml import html
 
 from toolkit.cli import run
 
@@ -61,3 +64,25 @@ def cli(capfd):
         return Ran(code, out, re.sub(r"(?m)^\[ *\d+ s\] .*\n", "", err))
 
     return call
+
+
+@pytest.fixture
+def browser(tmp_path):
+    """Opens a file in Chromium, and returns the JSON that its script writes into its ``<pre>``."""
+    names = (os.environ.get("FREIGHTOPT_BROWSER"), "chromium", "chromium-browser", "google-chrome")
+    program = next(filter(None, map(shutil.which, filter(None, names))), None)
+    if not program:
+        pytest.skip("there is no Chromium or Chrome on the PATH, and none in FREIGHTOPT_BROWSER")
+    flags = [
+        *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+        *("--disable-background-networking", "--disable-component-update"),
+        *("--allow-file-access-from-files", f"--user-data-dir={tmp_path / 'profile'}"),
+        *(["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
+    ]
+
+    def read(page):
+        command = [program, *flags, "--dump-dom", page.as_uri()]
+        dom = subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
+        return json.loads(html.fromstring(dom).findtext(".//pre"))
+
+    return read

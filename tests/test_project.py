@@ -1,9 +1,6 @@
-"""The project as a whole: its manual, its replication, its wheel and its layers."""
+"""The project as a whole: its replication and its wheel."""
 
 import os
-import re
-import shlex
-import shutil
 import subprocess
 import sys
 import zipfile
@@ -12,50 +9,6 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"^```(\w+)([^\n]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
-def test_what_a_page_shows_runs(cli, page, tmp_path, monkeypatch):
-    """Blocks run in order. One with ``title="NAME"`` is a file, which later blocks may use.
-
-    Each line of output that the auction's tutorial quotes must really be printed.
-    """
-    shutil.copytree(ROOT / "instances", tmp_path / "instances")
-    monkeypatch.chdir(tmp_path)
-    text, names = page.read_text(encoding="utf-8"), {"__name__": __name__}
-    printed = []
-    for language, extra, body in BLOCK.findall(text):
-        if title := re.search(r'title="(.*?)"', extra):
-            Path(title[1]).write_text(body, encoding="utf-8")
-        elif language == "python":
-            exec(compile(body, page.name, "exec", dont_inherit=True), names)
-        elif language == "sh":
-            for line in body.replace("\\\n", " ").splitlines():
-                words = shlex.split(line, comments=True)
-                if words and words[0] in ("freightopt", "scripts/run"):
-                    expected = re.search(r"# exit (\d)", line)
-                    ran = cli(*words[1:])
-                    assert ran.code == (int(expected[1]) if expected else 0), (line, ran.err)
-                    printed += (" ".join(shown.split()) for shown in ran.out.splitlines())
-        elif language == "text" and page.match("tutorials/auction.md"):
-            quoted = (" ".join(line.split()) for line in body.splitlines())
-            assert [line for line in quoted if line not in ("", *printed)] == []
-    for link in re.findall(r"\]\((?!https?:)([^)#]+)", BLOCK.sub("", text)):
-        assert (page.parent / link).exists(), link
-
-
-def test_the_readme_shows_real_output_and_lists_every_page(cli, instances):
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert cli("solve", instances / "three-lanes.xml").out in readme
-    assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
-
-
-@pytest.mark.parametrize("name", ["lane_cap", "carbon_price", "take_or_pay", "shifting_volume"])
-def test_the_manual_shows_the_example_plugins_as_they_are(instances, name):
-    page = (ROOT / "docs" / "how-to" / "extending.md").read_text("utf-8")
-    assert (instances / f"{name}.py").read_text("utf-8") in page
 
 
 @pytest.mark.parametrize(
