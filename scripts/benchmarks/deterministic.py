@@ -3,7 +3,8 @@
 import tempfile
 from pathlib import Path
 
-from measure import DATA, figure, freightopt, main, peak_memory, python, timed
+from support.inputs import DATA
+from support.measure import figure, freightopt, main, needed, peak_memory, python, solve, timed
 
 import toolkit
 
@@ -16,21 +17,12 @@ EQUAL_SECONDS = 30
 
 def rail516() -> None:
     """The whole command, from start to exit, against a process that only runs HiGHS."""
-    source = DATA / "orlib" / "rail516.txt"
-    if not source.exists():
-        print(f"Skipped: there is no {source}")
-        return
+    source = needed(DATA / "orlib" / "rail516.txt")
     with tempfile.TemporaryDirectory() as folder:
         instance, exported = Path(folder, "rail516.xml"), Path(folder, "rail516.mps")
         toolkit.write(toolkit.import_orlib(source), instance)
         freightopt("export", instance, "--output", exported)
-        pairs = [
-            (
-                freightopt("solve", instance, "--json", "--quiet"),
-                python("-c", HIGHS_ALONE, exported),
-            )
-            for _ in range(3)
-        ]
+        pairs = [(solve(instance), python("-c", HIGHS_ALONE, exported)) for _ in range(3)]
     ours, alone = (min(runs, key=lambda run: run.seconds) for runs in zip(*pairs, strict=True))
     assert ours.result["objective"] == round(float(alone.output)), "the optima differ"
     ratio = ours.seconds / alone.seconds

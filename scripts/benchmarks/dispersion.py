@@ -1,18 +1,10 @@
 """Games and policies under logit choice: do their gains survive, and how long do they take?"""
 
-import tempfile
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
-from measure import DATA, INSTANCES, Process, figure, freightopt, main
-
-SIOUX_FALLS = [DATA / "tntp" / f"SiouxFalls_{part}.tntp" for part in ("net", "trips")]
-
-
-def run(*arguments: object) -> Process:
-    return freightopt(*arguments, "--json", "--quiet")
+from support.inputs import INSTANCES, network
+from support.measure import Process, figure, freightopt, main, solve
 
 
 def within(name: str, ran: Process, seconds: float) -> None:
@@ -29,30 +21,21 @@ def show_gains(ran: Process) -> None:
     figure("  replayed cost against planned", f"{excess:.1e}", "≤ 1e-3", excess <= 1e-3)
 
 
-@contextmanager
-def sioux_falls() -> Iterator[Path]:
+def sioux_falls() -> Path:
     """With point queues, and a tenth of the trips as trucks."""
-    with tempfile.TemporaryDirectory() as folder:
-        file, flags = Path(folder, "sioux-falls.xml"), ("--truck-share", 0.1, "--quiet")
-        freightopt(
-            "import", "tntp", *SIOUX_FALLS, *flags, "--link-model", "queue", "--output", file
-        )
-        yield file
+    return network("SiouxFalls", "--truck-share", 0.1, "--link-model", "queue")
 
 
 def games() -> None:
     for name, dispersion in (("nguyen-dupuis.xml", 4), ("nguyen-dupuis-heavy.xml", 30)):
         for model in ("mpo", "utc"):
-            ran = run("solve", INSTANCES / name, "--model", model, "--dispersion", dispersion)
+            ran = solve(INSTANCES / name, "--model", model, "--dispersion", dispersion)
             within(f"{name}, {model}, θ = {dispersion}", ran, 30)
             show_gains(ran)
 
 
 def whole_trucks() -> None:
-    if not SIOUX_FALLS[0].exists():
-        return figure("Sioux Falls", "skipped: no data")
-    with sioux_falls() as file:
-        ran = run("solve", file, "--model", "mpo", "--dispersion", 5, "--whole-trucks")
+    ran = solve(sioux_falls(), "--model", "mpo", "--dispersion", 5, "--whole-trucks")
     within("Sioux Falls, mpo, θ = 5", ran, 180)
     show_gains(ran)
     lost = 1 - ran.result["gains"]["whole_trucks"] / ran.result["gains"]["replayed"]
@@ -62,10 +45,9 @@ def whole_trucks() -> None:
 
 
 def bans() -> None:
-    if not SIOUX_FALLS[0].exists():
-        return figure("Sioux Falls", "skipped: no data")
-    with sioux_falls() as file:
-        ran = run("policy", file, "--model", "due", "--dispersion", 5)
+    ran = freightopt(
+        "policy", sioux_falls(), "--model", "due", "--dispersion", 5, "--json", "--quiet"
+    )
     rows, total = ran.result["bans"], ran.result["objective"]
     within(f"Sioux Falls, {len(rows)} bans on {ran.result['choice']['paths']:,} paths", ran, 300)
     solved = [row for row in rows if row["noise"]]

@@ -5,17 +5,14 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from measure import DATA, INSTANCES, ROOT, Process, figure, freightopt, main, python
+from support.inputs import INSTANCES, ROOT, network
+from support.measure import Process, figure, freightopt, main, python, solve
 
 import toolkit
 
 STEEP, SPREAD, HEAVY = (INSTANCES / f"nguyen-dupuis{end}.xml" for end in ("", "-spread", "-heavy"))
 TWO_ROADS = INSTANCES / "two-roads.xml"
 EQUAL_SECONDS = 20
-
-
-def solve(*arguments: object) -> Process:
-    return freightopt("solve", *arguments, "--json", "--quiet")
 
 
 def effort(ran: Process) -> str:
@@ -154,13 +151,7 @@ def arc_12() -> None:
 
 def sioux_falls() -> None:
     """Too large for the MPCC. A tenth of the trips are trucks."""
-    files = [DATA / "tntp" / f"SiouxFalls_{part}.tntp" for part in ("net", "trips")]
-    if not files[0].exists():
-        return figure("Sioux Falls", "skipped: no data")
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "sioux-falls.xml")
-        freightopt("import", "tntp", *files, "--truck-share", 0.1, "--output", file, "--quiet")
-        ran = solve(file, "--model", "mpo")
+    ran = solve(network("SiouxFalls", "--truck-share", 0.1), "--model", "mpo")
     ratio = ran.result["objective"] / scenarios(ran, "total")["no control"]
     figure(
         "Sioux Falls, mpo / no control", f"{ratio:.4f}, gap {ran.result['gap']:.1e} ({effort(ran)})"

@@ -1,20 +1,19 @@
 """The time that importing and checking a network takes, and how it grows with the network."""
 
 import random
-import tempfile
 from itertools import product
 from pathlib import Path
 
-from measure import DATA, Process, figure, freightopt, main
+from support.inputs import FOLDER, imported, tntp
+from support.measure import Process, figure, freightopt, main
 
 
-def _import_and_check(folder: str, net: Path, trips: Path) -> tuple[Process, Process]:
-    instance = Path(folder, "network.xml")
-    imported = freightopt("import", "tntp", net, trips, "--output", instance, "--quiet")
-    checked = freightopt("check", instance, "--quiet")
-    if imported.code or checked.code:
+def _import_and_check(net: Path, trips: Path) -> tuple[Process, Process]:
+    importing = imported(instance := FOLDER / "network.xml", "tntp", net, trips)
+    checking = freightopt("check", instance, "--quiet")
+    if checking.code:
         raise SystemExit(f"{net} was refused")
-    return imported, checked
+    return importing, checking
 
 
 def _told(runs: tuple[Process, Process]) -> str:
@@ -22,17 +21,12 @@ def _told(runs: tuple[Process, Process]) -> str:
 
 
 def chicago() -> None:
-    net, trips = (DATA / "tntp" / f"ChicagoSketch_{part}.tntp" for part in ("net", "trips"))
-    if not net.exists():
-        print(f"Skipped: ChicagoSketch is not in {DATA}")
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        figure("Chicago Sketch, 93,135 pairs", _told(_import_and_check(folder, net, trips)))
+    figure("Chicago Sketch, 93,135 pairs", _told(_import_and_check(*tntp("ChicagoSketch"))))
 
 
-def _grid(folder: str, side: int, zones: int) -> tuple[Path, Path]:
+def _grid(side: int, zones: int) -> tuple[Path, Path]:
     """A square of two-way streets, with trips between all of its scattered zones."""
-    draw, net, trips = random.Random(0), Path(folder, "net.tntp"), Path(folder, "trips.tntp")
+    draw, net, trips = random.Random(0), FOLDER / "net.tntp", FOLDER / "trips.tntp"
     numbers = draw.sample(range(1, side**2 + 1), side**2)
     nodes = dict(zip(product(range(side), repeat=2), numbers, strict=True))
     net.write_text(
@@ -54,8 +48,7 @@ def city() -> None:
     """A grid of 27,888 arcs and a million pairs, against one with a quarter of each."""
     seconds = []
     for side, zones in ((42, 501), (84, 1001)):
-        with tempfile.TemporaryDirectory() as folder:
-            runs = _import_and_check(folder, *_grid(folder, side, zones))
+        runs = _import_and_check(*_grid(side, zones))
         figure(f"{4 * side * (side - 1):,} arcs, {zones * (zones - 1):,} pairs", _told(runs))
         seconds.append(sum(run.seconds for run in runs))
     growth = seconds[1] / seconds[0]

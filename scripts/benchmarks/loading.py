@@ -5,7 +5,8 @@ from time import process_time
 from timeit import repeat
 
 import numpy as np
-from measure import INSTANCES, figure, main, timed
+from support.inputs import INSTANCES
+from support.measure import figure, main, timed
 
 import toolkit
 from formulations.traffic import Arc, Demand, Traffic

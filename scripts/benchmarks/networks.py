@@ -1,30 +1,15 @@
 """Equilibria of public networks at full demand, each by the command, in a process of its own."""
 
-import tempfile
 from collections import Counter
-from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
-from measure import DATA, INSTANCES, Process, figure, freightopt, main
+from support.inputs import DATA, INSTANCES, network
+from support.measure import Process, figure, main, solve
 
 TEN_MINUTES = 600
 EIGHT_GB = 8e9 / 2**20
 QUEUES = "--link-model", "queue"
 SPREAD = *QUEUES, "--arrival-spread", 60
-
-
-def solve(network: str, *flags: object, settings: Sequence[object] = ()) -> Process | None:
-    """Import a network with these ``settings``, and solve it."""
-    source: list[object] = ["gmns", DATA / "gmns" / network]
-    if not (DATA / "gmns" / network).is_dir():
-        source = ["tntp", *(DATA / "tntp" / f"{network}_{part}.tntp" for part in ("net", "trips"))]
-    with tempfile.TemporaryDirectory() as folder:
-        instance = Path(folder, "network.xml")
-        if freightopt("import", *source, *settings, "--output", instance, "--quiet").code:
-            print(f"Skipped: {network} is not in {DATA}")
-            return None
-        return freightopt("solve", instance, "--json", "--quiet", *flags)
 
 
 def gaps(run: Process) -> tuple[float, float]:
@@ -45,52 +30,51 @@ def told(run: Process) -> str:
 
 def sioux_falls() -> None:
     """360,600 trips, a linear penalty of 0.5 and 2, and four hours in 120 intervals."""
-    freightopt("solve", INSTANCES / "nguyen-dupuis-spread.xml")  # pays for compiling
-    if run := solve("SiouxFalls", "--gap", 1e-2, "--time-limit", TEN_MINUTES):
-        figure("Sioux Falls", told(run), "1e-2 in ten minutes", run.code == 0)
+    solve(INSTANCES / "nguyen-dupuis-spread.xml")  # pays for compiling
+    run = solve(network("SiouxFalls"), "--gap", 1e-2, "--time-limit", TEN_MINUTES)
+    figure("Sioux Falls", told(run), "1e-2 in ten minutes", run.code == 0)
 
 
 def methods() -> None:
     """Algorithm 4.2 on Sioux Falls, given the time that auto takes to reach its default gap."""
-    run = solve("SiouxFalls", "--time-limit", TEN_MINUTES)
-    plain = run and solve("SiouxFalls", "--method", "fixed-point", "--time-limit", run.seconds)
-    if run and plain:
-        figure("auto", told(run))
-        figure("fixed-point", told(plain))
-        figure("gap of fixed-point / auto", f"{plain.result['gap'] / run.result['gap']:.1f}")
+    run = solve(instance := network("SiouxFalls"), "--time-limit", TEN_MINUTES)
+    plain = solve(instance, "--method", "fixed-point", "--time-limit", run.seconds)
+    figure("auto", told(run))
+    figure("fixed-point", told(plain))
+    figure("gap of fixed-point / auto", f"{plain.result['gap'] / run.result['gap']:.1f}")
 
 
 def sioux_falls_tight() -> None:
-    if run := solve("SiouxFalls", "--gap", 1e-4, "--time-limit", TEN_MINUTES):
-        figure("Sioux Falls", told(run), "1e-4 in ten minutes", run.code == 0)
+    run = solve(network("SiouxFalls"), "--gap", 1e-4, "--time-limit", TEN_MINUTES)
+    figure("Sioux Falls", told(run), "1e-4 in ten minutes", run.code == 0)
 
 
 def anaheim() -> None:
-    if run := solve("Anaheim", "--time-limit", TEN_MINUTES):
-        figure("Anaheim", told(run), "under 4 GB", run.memory < 3815)
+    run = solve(network("Anaheim"), "--time-limit", TEN_MINUTES)
+    figure("Anaheim", told(run), "under 4 GB", run.memory < 3815)
 
 
 def others() -> None:
-    for network in ("Braess", "friedrichshain-center", "Two_Corridor", "Sioux_Falls"):
-        if run := solve(network, "--time-limit", TEN_MINUTES):
-            figure(network, told(run), "the default gap", run.code == 0)
+    for name in ("Braess", "friedrichshain-center", "Two_Corridor", "Sioux_Falls"):
+        run = solve(network(name), "--time-limit", TEN_MINUTES)
+        figure(name, told(run), "the default gap", run.code == 0)
 
 
 def queues() -> None:
-    solve("SiouxFalls", "--gap", 0.1, settings=QUEUES)  # pays for compiling
-    if run := solve("SiouxFalls", "--time-limit", TEN_MINUTES, settings=QUEUES):
-        figure("Sioux Falls", told(run), "1e-3 in 15 s", run.code == 0 and run.seconds <= 15)
-    if run := solve("Anaheim", "--time-limit", 120, settings=SPREAD):
-        met = run.code == 0 and gaps(run)[1] <= 5e-3 and run.seconds <= 120
-        figure("Anaheim", told(run), "1e-3, and 5e-3 refined, in two minutes", met)
+    solve(instance := network("SiouxFalls", *QUEUES), "--gap", 0.1)  # pays for compiling
+    run = solve(instance, "--time-limit", TEN_MINUTES)
+    figure("Sioux Falls", told(run), "1e-3 in 15 s", run.code == 0 and run.seconds <= 15)
+    run = solve(network("Anaheim", *SPREAD), "--time-limit", 120)
+    met = run.code == 0 and gaps(run)[1] <= 5e-3 and run.seconds <= 120
+    figure("Anaheim", told(run), "1e-3, and 5e-3 refined, in two minutes", met)
 
 
 def chicago() -> None:
     """All 93,000 pairs, with queues and with desired arrivals spread over an hour."""
-    if run := solve("ChicagoSketch", "--gap", 1e-2, "--time-limit", 1200, settings=SPREAD):
-        met = run.code == 0 and run.seconds <= 1200 and run.memory <= EIGHT_GB
-        size = f"{told(run)}; {len(run.output) / 1e6:.0f} MB of JSON"
-        figure("Chicago Sketch", size, "1e-2 in 20 minutes and 8 GB", met)
+    run = solve(network("ChicagoSketch", *SPREAD), "--gap", 1e-2, "--time-limit", 1200)
+    met = run.code == 0 and run.seconds <= 1200 and run.memory <= EIGHT_GB
+    size = f"{told(run)}; {len(run.output) / 1e6:.0f} MB of JSON"
+    figure("Chicago Sketch", size, "1e-2 in 20 minutes and 8 GB", met)
 
 
 def static() -> None:
@@ -98,19 +82,17 @@ def static() -> None:
 
     The static models have other delay functions, and Chicago's costs include a charge for distance.
     """
-    for network in ("SiouxFalls", "Anaheim", "ChicagoSketch"):
-        settings = *QUEUES, "--depart", 0, 60, "--intervals", 6
-        flags = "--gap", 1e-2, "--steps", 5, "--time-limit", TEN_MINUTES
-        if not (run := solve(network, *flags, settings=settings)):
-            continue
+    for name in ("SiouxFalls", "Anaheim", "ChicagoSketch"):
+        instance = network(name, *QUEUES, "--depart", 0, 60, "--intervals", 6)
+        run = solve(instance, "--gap", 1e-2, "--steps", 5, "--time-limit", TEN_MINUTES)
         result, flows = run.result, Counter[tuple[str, str]]()
         for arc in result["arcs"]:
             flows[arc["from"], arc["to"]] += arc["cars"]
-        tail, head, theirs, cost = np.loadtxt(DATA / "tntp" / f"{network}_flow.tntp", skiprows=1).T
+        tail, head, theirs, cost = np.loadtxt(DATA / "tntp" / f"{name}_flow.tntp", skiprows=1).T
         ours = np.array([flows[f"{a:.0f}", f"{b:.0f}"] for a, b in zip(tail, head, strict=True)])
         trips = sum(demand["cars"] for demand in result["demands"])
         time = sum(demand["travel_time"] for demand in result["demands"]) / trips
-        figure(network, told(run))
+        figure(name, told(run))
         figure("  mean trip", f"{time:.1f} minutes; static {theirs @ cost / trips:.1f}")
         figure(
             "  arc flows",

@@ -2,22 +2,16 @@
 
 import json
 import math
-import tempfile
-import time
 from functools import cache
 from pathlib import Path
 
-from measure import CASES, INSTANCES, Process, figure, freightopt, main, peak_memory, python, timed
+from support.inputs import FOLDER, INSTANCES, five_rules, imported_tender, made, tender
+from support.measure import Process, figure, freightopt, main, peak_memory, python, solve, timed
+from support.warm_recourse import warm_recourse
 
 import toolkit
-from toolkit.auction.case import Case
-from toolkit.auction.options import AuctionOptions
-from toolkit.auction.recourse.linear_program import GeneralRecourse
 from toolkit.auction.scenarios import Stream, draw
-from toolkit.solvers.warm import WarmProgram
 
-SCRATCH = tempfile.TemporaryDirectory()
-FOLDER = Path(SCRATCH.name)
 WINNERS = '<rules><rule name="winners" max="25"/></rules>'
 HIGHS_ALONE = """
 import json, sys, time, highspy
@@ -31,34 +25,6 @@ highs.run()
 seconds, info = time.perf_counter() - began, highs.getInfo()
 print(json.dumps([seconds, info.objective_function_value, info.mip_gap]))
 """
-
-
-@cache
-def imported(lanes: int) -> tuple[Path, Process]:
-    sheets, instance = FOLDER / str(lanes), FOLDER / f"{lanes}.xml"
-    python(CASES / "make_tender.py", sheets, lanes)
-    sources = sheets / "lanes.csv", sheets / "bids.csv"
-    return instance, freightopt("import", "bids", *sources, "--output", instance, "--quiet")
-
-
-def tender(rules: str = "") -> Path:
-    """2,000 lanes and 40,300 bids."""
-    path, text = FOLDER / "tender.xml", imported(2000)[0].read_text("utf-8")
-    path.write_text(text.replace("<robust", f"{rules}<robust"), "utf-8")
-    return path
-
-
-def five_rules() -> Path:
-    return tender((CASES / "tender-rules.xml").read_text("utf-8"))
-
-
-def dense(*size: int) -> Path:
-    (FOLDER / "dense.xml").write_text(python(CASES / "make_dense.py", *size).output)
-    return FOLDER / "dense.xml"
-
-
-def solve(instance: Path, *flags: object) -> Process:
-    return freightopt("solve", instance, *flags, "--json", "--quiet")
 
 
 def in_words(run: Process) -> str:
@@ -82,7 +48,7 @@ def beside_highs(instance: Path, ours: Process, gap: float, seconds: float) -> f
 def compile_kernels() -> None:
     """Numba compiles once after an install, and that is not what is measured here."""
     solve(tender(WINNERS), "--model", "m", "--scenarios", 20, "--gap", 0.05)
-    solve(dense(200, 120, 20))
+    solve(made("make_dense.py", 200, 120, 20))
 
 
 def against_highs(instance: Path, gap: float, most: float) -> None:
@@ -130,21 +96,12 @@ def evaluation() -> None:
     auction, count, trial = toolkit.read(tender()), 10_000, 300
     award = toolkit.solve(auction)
     ours, _ = timed(lambda: toolkit.evaluate(auction, [award], scenarios=count), 2)
-    case = Case.of(auction, AuctionOptions(model="m"))
-    won = {(entry["carrier"], entry["bid"]) for entry in award.awards}
-    accepted = tuple(k for k, bid in enumerate(auction.bids) if bid.key in won)
-    sample = draw(auction, trial, 0, Stream.TEST)
-    fixed = GeneralRecourse(case).linear(sample.volumes).fixed(case, accepted)
-    lp = WarmProgram(fixed.program.fixing(fixed.demand, sample.mean))
-    lp.solve()
-    began, total = time.perf_counter(), 0.0
-    for volumes in sample.volumes.T:
-        lp.bound_columns(fixed.demand, volumes, volumes)
-        lp.solve()
-        total += lp.objective
-    theirs = (time.perf_counter() - began) * count / trial
+    seconds, found = timed(
+        warm_recourse(auction, award, draw(auction, trial, 0, Stream.TEST).volumes)
+    )
+    theirs = seconds * count / trial
     mean = toolkit.evaluate(auction, [award], scenarios=trial).evaluations[0]["mean"]
-    assert math.isclose(mean, total / trial, rel_tol=1e-9), "the mean costs differ"
+    assert math.isclose(mean, found, rel_tol=1e-9), "the mean costs differ"
     measured = f"{theirs / ours:.1f} ({theirs:.0f} s against {ours:.1f} s, {peak_memory():.0f} MiB)"
     figure("one warm LP a scenario / evaluate", measured, "10 at least", theirs >= 10 * ours)
 
@@ -162,14 +119,14 @@ def packages() -> None:
     """A proved gap of 1% is within 1% of whatever a longer run could find."""
     compile_kernels()
     for size, gap, seconds in (((1000, 500, 45), 1e-6, 5), ((500, 1000, 25), 1e-2, 30)):
-        instance = dense(*size)
+        instance = made("make_dense.py", *size)
         name = f"{size[1]:,} dense packages to a gap of {gap:g}"
         beside_highs(instance, within(name, seconds, instance, "--gap", gap), gap, 30)
 
 
 def growth() -> None:
     """From 2,000 lanes to 20,000, with no rules."""
-    (small, importing), (large, importing_more) = imported(2000), imported(20_000)
+    (small, importing), (large, importing_more) = map(imported_tender, (2000, 20_000))
     steps = {"import": (importing, importing_more), "solve": (solve(small), solve(large))}
     for step, (few, many) in steps.items():
         ratio = many.seconds / few.seconds
@@ -181,7 +138,4 @@ def growth() -> None:
 
 
 if __name__ == "__main__":
-    if (CASES / "make_tender.py").exists():
-        main(no_rules, winners, rules, sampled, evaluation, robust, packages, growth)
-    else:
-        print(f"Skipped: there is no {CASES / 'make_tender.py'}")
+    main(no_rules, winners, rules, sampled, evaluation, robust, packages, growth)

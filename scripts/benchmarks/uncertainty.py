@@ -9,15 +9,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from measure import figure, freightopt, main, timed
+from support.measure import figure, main, solve, timed
+from support.warm_recourse import warm_recourse
 
 import toolkit
 from formulations.auction import Auction, Scenario
-from toolkit.auction.case import Case
-from toolkit.auction.options import AuctionOptions
-from toolkit.auction.recourse.linear_program import GeneralRecourse
 from toolkit.auction.scenarios import Stream, draw
-from toolkit.solvers.warm import WarmProgram
 
 PATIENCE = 120
 """Seconds for a baseline. If it is cut off, the ratio shown is a lower bound."""
@@ -44,18 +41,18 @@ def agree(one: float, other: float) -> None:
 def sampled() -> None:
     auction = stochastic()
 
-    def solve(method: str, count: int) -> Any:
+    def run(method: str, count: int) -> Any:
         options = {"scenarios": count, "time_limit": PATIENCE}
         return timed(
             lambda: toolkit.solve(auction, "m", method, **options), 1 + 2 * (method == "auto")
         )
 
-    ten, hundred = solve("extensive", 10), solve("extensive", 100)
-    compare("extensive with 10 / auto with 10,000", solve("auto", 10_000), ten, 1)
-    compare("extensive / auto, 100 scenarios", solve("auto", 100), hundred, 100)
+    ten, hundred = run("extensive", 10), run("extensive", 100)
+    compare("extensive with 10 / auto with 10,000", run("auto", 10_000), ten, 1)
+    compare("extensive / auto, 100 scenarios", run("auto", 100), hundred, 100)
     for count, (_, result) in ((10, ten), (100, hundred)):
         if result.status == "optimal":
-            agree(result.objective, solve("auto", count)[1].objective)
+            agree(result.objective, run("auto", count)[1].objective)
 
 
 def evaluation() -> None:
@@ -76,18 +73,7 @@ def evaluation() -> None:
             total += toolkit.solve(model).objective
         return total / volumes.shape[1]
 
-    case = Case.of(auction, AuctionOptions(model="m"))
-    accepted = tuple(k for k, bid in enumerate(auction.bids) if bid.key in won)
-    fixed = GeneralRecourse(case).linear(volumes).fixed(case, accepted)
-
-    def one_warm_program() -> float:
-        lp, total = WarmProgram(fixed.program.fixing(fixed.demand, volumes.mean(axis=1))), 0.0
-        for demand in volumes.T:
-            lp.bound_columns(fixed.demand, demand, demand)
-            lp.solve()
-            total += lp.objective
-        return total / volumes.shape[1]
-
+    one_warm_program = warm_recourse(auction, award, volumes)
     mean = toolkit.evaluate(auction, [award], scenarios=volumes.shape[1]).evaluations[0]["mean"]
     for name, baseline in (("LP built", one_model_each), ("warm LP re-solved", one_warm_program)):
         seconds, found = timed(baseline)
@@ -138,8 +124,7 @@ def large() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for size in ((300, 30, 10), (3000, 100, 30)):
             toolkit.write(stochastic(*size), Path(folder, "a.xml"))
-            flags = "--scenarios", 10_000, "--json", "--quiet"
-            runs.append(freightopt("solve", Path(folder, "a.xml"), *flags))
+            runs.append(solve(Path(folder, "a.xml"), "--scenarios", 10_000))
     small, big = runs
     measured = f"{big.result['status']} in {big.seconds:.1f} s and {big.memory:.0f} MiB"
     met = big.code == 0 and big.memory < 1907

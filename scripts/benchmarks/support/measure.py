@@ -14,13 +14,6 @@ from typing import Any, TypeVar
 
 Value = TypeVar("Value")
 
-ROOT = Path(__file__).resolve().parents[2]
-INSTANCES = ROOT / "instances"
-DATA = Path(os.environ.get("FREIGHTOPT_DATA", ROOT.parent / "shared" / "data"))
-"""Public data, in the folders orlib, tntp and gmns. Parts that need it are skipped without it."""
-CASES = Path(os.environ.get("FREIGHTOPT_CASES", ROOT.parent / "shared" / "cases"))
-"""The makers of large inputs. Parts that need them are skipped without them."""
-
 _RSS_PER_MIB = 2**20 if sys.platform == "darwin" else 2**10
 
 
@@ -67,6 +60,20 @@ def freightopt(*arguments: object) -> Process:
     return python("-m", "toolkit", *arguments)
 
 
+def solve(*arguments: object) -> Process:
+    return freightopt("solve", *arguments, "--json", "--quiet")
+
+
+class Absent(Exception):
+    """A part needs a file that is not there, so it is skipped."""
+
+
+def needed(path: Path) -> Path:
+    if not path.exists():
+        raise Absent(path)
+    return path
+
+
 def figure(name: str, measured: str, target: str = "", met: bool | None = None) -> None:
     """Print one figure, with its target and whether it was met."""
     verdict = "" if met is None else "; met" if met else "; MISSED"
@@ -80,5 +87,8 @@ def main(*parts: Callable[[], None]) -> None:
         sys.exit(f"No part {', '.join(unknown)}. Choose from: {', '.join(named)}")
     for name in sys.argv[1:] or named:
         print(f"\n## {Path(sys.argv[0]).stem} {name}", flush=True)
-        named[name]()
+        try:
+            named[name]()
+        except Absent as absent:
+            print(f"Skipped: there is no {absent}")
     print(f"Peak memory of this script: {peak_memory():.0f} MiB")
