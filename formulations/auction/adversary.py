@@ -1,4 +1,4 @@
-"""The worst volumes in a budget set for a given award: (P2), as a mixed-integer program."""
+"""The adversarial subproblem (P2) on a budget set, as a mixed-integer program."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -33,9 +33,9 @@ class SecondStage:
 def adversary_model(
     within: Polytope, stage: SecondStage, ranges: Mapping[str, Range]
 ) -> pyo.ConcreteModel:
-    """Maximise the dual of the second stage over the set, with each λ₁ held in its range."""
+    """Maximise the dual of the second stage over the set, with each λ held in its range."""
     model = pyo.ConcreteModel("worst case")
-    model.price = price = pyo.Var(list(ranges), bounds=lambda _, i: ranges[i])  # λ₁
+    model.price = price = pyo.Var(list(ranges), bounds=lambda _, i: ranges[i])  # λ
     at_mean = sum(lane.volume * price[lane.id] for lane in within.auction.lanes)
     moves = within.moves() or []
     value = _dual(model, stage) + at_mean + _deviation(model, moves, within.gamma, ranges)
@@ -56,9 +56,9 @@ def worst_demand(model: pyo.ConcreteModel, within: Polytope) -> Volumes:
 
 
 def _dual(model: pyo.ConcreteModel, stage: SecondStage) -> Any:
-    """(8.3)-(8.6), for any rows. Returns the part of the objective that is free of the volumes."""
-    model.multiplier = pyo.VarList(domain=pyo.NonNegativeReals)
-    model.dual_rows = pyo.ConstraintList()
+    """Add the dual of any second stage. Returns the part of (8.2) that is free of the volumes."""
+    model.multiplier = pyo.VarList(domain=pyo.NonNegativeReals)  # (8.6)
+    model.dual_rows = pyo.ConstraintList()  # (8.3)-(8.5)
     value = [stage.constant]
 
     def multiplier(bounds: Range) -> Any:
@@ -83,7 +83,7 @@ def _dual(model: pyo.ConcreteModel, stage: SecondStage) -> Any:
 def _deviation(
     model: pyo.ConcreteModel, moves: list[Move], gamma: float, ranges: Mapping[str, Range]
 ) -> Any:
-    """Σ λ₁ (d − μ) at a vertex of the set, with each product of λ₁ and a choice made linear."""
+    """Σ λ (d − μ) at a vertex of the set, with each product of λ and a choice made linear."""
     lanes = list(dict.fromkeys(move.lane for move in moves))
     if not moves:
         return 0
@@ -97,7 +97,7 @@ def _deviation(
         for n in chosen:
             choices[moves[n].lane].append(chosen[n])
 
-    # λ₁ is split among a lane's choices: each share is λ₁ if that choice is made, and else 0.
+    # λ is split among a lane's choices: each share is λ if that choice is made, and else 0.
     model.share = pyo.VarList()
     share = pyo.ComponentMap()
     for i in lanes:

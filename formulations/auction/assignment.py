@@ -18,9 +18,9 @@ from formulations.errors import InputError, Problem
 from formulations.rows import add_rules, cost_terms
 
 HEADROOM = 10
-"""A model that is not tight keeps US up to this many times the useful volume, so that it reads as
-printed and has room for a user's changes. Much more would let a solver's tolerance on x carry
-loads. The number is a judgement."""
+"""A model that is not tight keeps US up to this many times the useful volume, so that it keeps the
+file's numbers and has room for a user's changes. Much more would let a solver's tolerance on x
+carry loads. The number is a judgement."""
 
 
 def assign(
@@ -46,7 +46,7 @@ def assign(
     block.lanes = pyo.Set(initialize=list(demand))
     block.volume = y = pyo.Var(block.bids, domain=pyo.NonNegativeReals)  # (6.8)
     block.spot = spot = pyo.Var(block.lanes, domain=pyo.NonNegativeReals)  # (6.9)
-    block.max_volume = pyo.Constraint(block.bids)
+    block.max_volume = pyo.Constraint(block.bids)  # (6.7), filled once the rules are known
 
     supply = {i: [spot[i]] for i in demand}
     for part in parts:

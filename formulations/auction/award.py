@@ -15,7 +15,7 @@ from formulations.rules import Rule
 def award_model(
     auction: Auction, name: str, rules: Sequence[Rule] | None = None
 ) -> tuple[pyo.ConcreteModel, Award]:
-    """A model whose block ``award`` holds x (6.3), the rules of its stage, and their ``cost``.
+    """A model whose block ``award`` holds x, the rules of its stage, and their ``cost``.
 
     ``rules`` may narrow it to some of the auction's rules.
     """
@@ -23,7 +23,7 @@ def award_model(
     model = pyo.ConcreteModel(name)
     model.award = block = pyo.Block()
     block.bids = pyo.Set(initialize=list(auction.bid), dimen=2)
-    block.accepted = pyo.Var(block.bids, domain=pyo.Binary)
+    block.accepted = pyo.Var(block.bids, domain=pyo.Binary)  # (6.3)
     block.cost = pyo.Expression()
     award = Award(auction, block, block, holds(rules, Xor))
     add_rules(block, rules, auction, lambda own: replace(award, block=own))

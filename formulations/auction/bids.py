@@ -8,12 +8,16 @@ from formulations.data import Data, HasData, data_field
 
 Amount = Any
 Key = tuple[str, str]
-"""(j, k): a carrier's id and the id of one of its bids."""
+"""A carrier's id and the id of one of its bids."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Rate:
-    """What a bid asks for a load on one of its lanes. A term that is left out is the bid's."""
+    """What a bid asks on one of its lanes.
+
+    ``lane`` is the lane's id, and ``price`` is the price of a load on it. Where ``min_volume``,
+    ``max_volume`` or ``shortage_penalty`` is ``None``, the bid's own applies.
+    """
 
     lane: str
     price: float
@@ -24,9 +28,16 @@ class Rate:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Bid(HasData):
-    """Carrier j's package k: unit price c, volume range [LS, US], penalty q, and total price h.
+    """A carrier's offer for a set of lanes, which wins whole or not at all.
 
-    With ``rates``, the ``lanes`` and ``price`` may be left out: the price is the sum of the rates.
+    ``carrier`` is the carrier's id, ``id`` is unique within that carrier, and ``lanes`` are lane
+    ids. ``price`` (c) is for one load on each of the lanes. ``min_volume`` and ``max_volume`` are
+    the range [LS, US], and ``shortage_penalty`` (q) is paid for each load below it in ``r2`` and
+    ``c2``. ``total_price`` (h) is what ``scp`` pays.
+
+    With ``volumes="equal"`` the bid is a package, which carries the same volume on all its lanes.
+    With ``"by-lane"`` it is a bundle, in which each lane has its own. If ``rates`` gives a ``Rate``
+    for each lane, ``lanes`` and ``price`` may be left out: the price is the sum of the rates.
     """
 
     carrier: str
@@ -56,6 +67,7 @@ class Bid(HasData):
 
     @property
     def key(self) -> Key:
+        """The carrier's id and the bid's id, which index the model's variables."""
         return self.carrier, self.id
 
     @property
@@ -74,7 +86,7 @@ class Bid(HasData):
         return inf if self.max_volume is None else self.max_volume
 
     def rate(self, lane: str) -> Amount:
-        """The price of a load on one of its lanes: as quoted, or else an even share."""
+        """The price of a load on the lane with this id: as quoted, or else an even share."""
         if self.rates:
             return next(rate.price for rate in self.rates if rate.lane == lane)
         return None if self.price is None else self.price / len(self.lanes)
@@ -113,9 +125,10 @@ class BundlePart(Bid):
 
     @classmethod
     def of(cls, bid: Bid, rate: Rate, forecast: Amount) -> "BundlePart":
-        """Unless the bid says otherwise, the lane's forecast is promised, and paid for in any case.
+        """The part for one of a bundle's rates.
 
-        That is what keeps the buyer from using only the cheap lanes.
+        By default its minimum volume is the lane's ``forecast``, and its shortage penalty is its
+        rate. That keeps the buyer from using only the bundle's cheap lanes.
         """
         most = given(rate.max_volume, bid.max_volume)
         promised = None if forecast is None else min(forecast, given(most, inf))

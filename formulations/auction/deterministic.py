@@ -1,4 +1,4 @@
-"""The models of chapter 6, in which volumes are known."""
+"""The winner determination problems of chapter 6, in which volumes are known."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""The assignment forms: what happens when a bid's least volume is more than its lanes have."""
+"""The assignment forms: what happens when a bid's minimum volume is more than its lanes have."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
@@ -9,7 +9,10 @@ Terms = Mapping[str, Any]
 
 
 class Form:
-    """How volume is assigned. The methods read a form's penalties from its two prices."""
+    """How volume is assigned to the winning bids, and how a shortage of loads is penalised.
+
+    Every solution method reads the penalties from ``surplus_price`` and ``shortage_price``.
+    """
 
     assigns_volume: ClassVar[bool] = True
     allows_surplus: ClassVar[bool] = True
@@ -20,11 +23,11 @@ class Form:
     """The methods that a plug-in may override, with every solution method staying exact."""
 
     def surplus_price(self, lane: Lane) -> Amount:
-        """What a unit assigned beyond the lane's volume costs."""
+        """p: the cost of each load that is assigned beyond this lane's volume."""
         return 0.0
 
     def shortage_price(self, bid: Bid) -> Amount:
-        """What a unit below the bid's least volume costs."""
+        """q: the cost of each load by which this bid, or part, falls short of its minimum."""
         return 0.0
 
     def surplus_pays(self, auction: Auction, part: Bid) -> bool:
@@ -34,22 +37,25 @@ class Form:
         return price + sum(self.surplus_price(auction.lane[i]) or 0 for i in part.lanes) < 0
 
     def add_rows(self, b: Any, x: Any, auction: Auction, supply: Terms, d: Terms) -> Any:
-        """Add ``min_volume`` and ``balance`` to an assignment block, and return its penalty."""
+        """Add ``min_volume`` and ``balance`` to the assignment block ``b``; return its penalty.
+
+        ``x`` is the award. By lane, ``supply`` is Σy + φ and ``d`` is the volume.
+        """
         raise NotImplementedError
 
     def least_duals(self, auction: Auction, parts: Iterable[Bid]) -> dict[str, float]:
-        """A floor under λ₁, the cost of one more unit on each lane, when these parts win."""
+        """By lane, a lower bound on the dual λ of its balance, when these parts win."""
         return {lane.id: -self.surplus_price(lane) for lane in auction.lanes}
 
 
 class Cover(Form):
-    """Assigns no volume. It only asks that each lane be in some winning bid (6.2)."""
+    """The form of ``scp``: no volume is assigned, and each lane is in some winning bid (6.2)."""
 
     assigns_volume = False
 
 
 class Benchmark(Form):
-    """A bid carries its least volume, whether or not the loads exist."""
+    """The form of ``b``: a winning bid carries its minimum, whether or not the loads exist."""
 
     reports_surplus = True
 
@@ -64,11 +70,15 @@ class Benchmark(Form):
 
 
 class LaneShortage(Form):
-    """The shipper pays p for each unit θ that it assigns and a lane lacks."""
+    """The form of ``r1`` and ``c1``: the shipper pays p for each assigned load that a lane lacks.
+
+    A subclass may override ``surplus_price``, to return another p that is not negative.
+    """
 
     hooks = ("surplus_price",)
 
     def surplus_price(self, lane: Lane) -> Amount:
+        """p: the cost of each load that this lane lacks, by default its ``shortage_penalty``."""
         return lane.shortage_penalty
 
     def add_rows(self, b: Any, x: Any, auction: Auction, supply: Terms, d: Terms) -> Any:
@@ -83,12 +93,16 @@ class LaneShortage(Form):
 
 
 class BidShortage(Form):
-    """The shipper pays q for each unit z by which a bid falls short of its least volume."""
+    """The form of ``r2`` and ``c2``: the shipper pays q for each load below a bid's minimum.
+
+    A subclass may override ``shortage_price``, to return another q that is not negative.
+    """
 
     allows_surplus = False
     hooks = ("shortage_price",)
 
     def shortage_price(self, bid: Bid) -> Amount:
+        """q: the cost of each load below the minimum, by default its ``shortage_penalty``."""
         return bid.shortage_penalty
 
     def add_rows(self, b: Any, x: Any, auction: Auction, supply: Terms, d: Terms) -> Any:
@@ -115,7 +129,7 @@ class BidShortage(Form):
 
 def _min_volume(b: Any, x: Any, auction: Auction, counted: Any) -> None:
     @b.Constraint(b.bids)
-    def min_volume(_: Any, j: str, k: str) -> Any:
+    def min_volume(_: Any, j: str, k: str) -> Any:  # (6.6), or (6.13) if z is counted
         part = auction.part[j, k]
         return part.min_volume * x[part.award_key] <= counted[j, k]
 

@@ -15,12 +15,15 @@ from formulations.auction.stages import Award
 def robust_model(
     auction: Auction, form: Form, vertices: Iterable[Mapping[str, float]] = ()
 ) -> tuple[pyo.ConcreteModel, Award]:
-    """With every vertex, P7: (8.22)-(8.27). With some, or with ``cuts`` (8.12), a master."""
+    """The vertex reformulation (P7), (8.22)-(8.27).
+
+    With only some of the vertices, or with Benders ``cuts``, it is a master problem.
+    """
     model, award = award_model(auction, "robust")
     model.worst = pyo.Var(bounds=(_least_cost(auction), None))
     model.cost = pyo.Objective(expr=model.award.cost + model.worst)  # (8.22)
     model.vertex = pyo.Block(pyo.Any)
-    model.cuts = pyo.ConstraintList()
+    model.cuts = pyo.ConstraintList()  # (8.12)
     for demand in vertices:
         add_vertex(model, award, form, demand)
     return model, award
@@ -76,5 +79,5 @@ def reduced_model(auction: Auction, form: Form, totals: Iterable[float]) -> pyo.
                 block = model.vertex[len(model.vertex) + 1]
                 assign(block, award, form, {lane.id: total}, parts=parts, tight=True)
                 others = model.all_idle - idle_penalty(parts)
-                block.no_worse = pyo.Constraint(expr=model.worst >= block.cost + others)
+                block.no_worse = pyo.Constraint(expr=model.worst >= block.cost + others)  # (8.23)
     return model

@@ -14,7 +14,7 @@ from formulations.rules import Rule
 
 @dataclass(frozen=True)
 class Award:
-    """What a rule of the award stage sees as ``model``."""
+    """The first-stage variables, which a rule of the award stage receives as ``model``."""
 
     auction: Auction
     first_stage: pyo.Block
@@ -36,7 +36,7 @@ class Award:
         return self.first_stage.winner
 
     def any_of(self, bids: Iterable[Bid]) -> Any:
-        """A term that is 1 if any of these bids wins, and 0 otherwise."""
+        """ω: a linear term that is 1 if any of these bids wins, and 0 otherwise."""
         accepted = [self.accepted[key] for key in dict.fromkeys(bid.key for bid in bids)]
         if len(accepted) <= 1:
             return sum(accepted)
@@ -50,11 +50,11 @@ class Award:
         return won
 
     def reached(self, rule: Rule) -> Any:
-        """t: it can be 1 only if the award reaches the rule's ``award_threshold``."""
+        """t: a binary that can be 1 only if the award reaches the rule's ``award_threshold``."""
         return self._reached[list(self.auction.thresholds).index(rule)]
 
     def decision(self, n: int) -> Any:
-        """The n-th of all that an assignment may read from the award: x, then w, then t."""
+        """The n-th first-stage variable that an assignment may use: all x, then w, then t."""
         auction = self.auction
         if n < len(auction.bids):
             return self.accepted[auction.bids[n].key]
@@ -113,7 +113,7 @@ class Award:
 
 @dataclass(frozen=True)
 class Assignment(Award):
-    """What a rule of the assignment stage sees as ``model``: the award, and one scenario."""
+    """What a rule of the assignment stage receives as ``model``: the award, and one scenario."""
 
     assignment: pyo.Block
     volume: Any
@@ -141,9 +141,10 @@ class Assignment(Award):
                 self.most_volume(self.auction.part[key])
 
     def real_loads(self, part: Bid, lane: str) -> Any:
-        """The loads that a part carries on a lane and that exist: no load is counted twice.
+        """ŷ: the part's volume on the lane with this id, without any loads that do not exist.
 
-        It may be less than that, so use it only where more is better.
+        No load counts for two parts. The variable is bounded only from above, so use it only where
+        a greater value helps to meet the constraint.
         """
         if not self.allows_surplus:
             return self.volume[part.key]

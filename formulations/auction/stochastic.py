@@ -28,13 +28,13 @@ def sampled_model(
     *,
     tight: bool = False,
 ) -> pyo.ConcreteModel:
-    """m-WDP, (7.10)-(7.18): one award, and an assignment for each (probability, volumes)."""
+    """The extensive form (m-WDP): one award, and an assignment for each (probability, volumes)."""
     model, award = award_model(auction, "sample average")
     model.scenario = pyo.Block(pyo.Any)
     p = {}
     for n, (probability, demand) in enumerate(scenarios, start=1):
         p[n] = probability
-        assign(model.scenario[n], award, form, demand, tight=tight)
+        assign(model.scenario[n], award, form, demand, tight=tight)  # (7.11)-(7.18)
     cost = sum(p[n] * model.scenario[n].cost for n in p)  # (7.10)
     if risk.weight:
         # CVaR as a minimum over the value at risk, after Rockafellar and Uryasev.
@@ -54,7 +54,7 @@ def packing_model(
     must_win: Iterable[str],
     risk: Risk,
 ) -> tuple[pyo.ConcreteModel, Award]:
-    """m-WDP where winning packages share nothing: set packing in x alone, whatever N is.
+    """The sample average model where lanes are exclusive: set packing in x alone, whatever N is.
 
     ``all_spot`` is the mean cost with no award, and ``extra_cost`` the mean change that each bid
     makes to it. A bid that is not listed cannot win.

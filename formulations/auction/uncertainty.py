@@ -23,12 +23,18 @@ class Move:
 
 @dataclass(frozen=True)
 class Polytope:
-    """An uncertainty set of size Γ. A subclass sets ``name`` and writes ``vertices``."""
+    """An uncertainty set of the robust model, given by its vertices.
+
+    A subclass sets ``name``, by which a file or ``--robust-set`` chooses it, and defines
+    ``vertices``. There it may read the instance as ``self.auction``, and the set's size Γ as
+    ``self.gamma``.
+    """
 
     name: ClassVar[str]
     needs: ClassVar[tuple[str, ...]] = ()
     """The fields that each lane must have, besides its volume."""
     default_gamma: ClassVar[float | None] = 1.0
+    """Γ where neither the file nor the run gives it. With ``None``, one of them must."""
     warning: ClassVar[str] = ""
     """What a result should tell its reader about this set."""
 
@@ -36,24 +42,34 @@ class Polytope:
     gamma: float
 
     def vertices(self) -> Iterable[Volumes]:
-        """Points of the set, among them all its vertices. A lane left out keeps its volume."""
+        """Yield points of the set, among them all its vertices.
+
+        Each maps lane ids to volumes of 0 or more. A lane that is left out keeps its ``volume``.
+        """
         raise NotImplementedError("it has no vertices method")
 
     @property
     def mean(self) -> dict[str, float]:
+        """The mean volumes μ, by lane id."""
         return {lane.id: lane.volume for lane in self.auction.lanes}
 
     def single_lane_totals(self) -> tuple[float, ...] | None:
-        """If each vertex puts all volume on one lane: those totals. The model then reduces."""
+        """The total volumes, if each vertex puts all volume on one lane; otherwise ``None``.
+
+        They let the vertex reformulation leave out the variables that are always zero.
+        """
         return None
 
     def moves(self) -> list[Move] | None:
-        """If Γ is a budget of moves: those moves. A program then finds the worst vertex."""
+        """The deviations that the lanes can make, if Γ is a budget of them; otherwise ``None``.
+
+        They let a mixed-integer program find the worst vertex, in place of enumeration.
+        """
         return None
 
 
 class CltSet(Polytope):
-    """|Σd − Σμ| ≤ Γ √Σσ², after the central limit theorem (§8.1)."""
+    """The total volume is within Γ standard deviations of its mean (central limit theorem)."""
 
     name, needs, default_gamma = "clt", ("std_dev",), None
     warning = (
@@ -72,7 +88,7 @@ class CltSet(Polytope):
 
 
 class BudgetSet(Polytope):
-    """d = max(0, μ + s × deviation), with each |s| ≤ 1 and Σ|s| ≤ Γ."""
+    """Each lane is within its deviation of its mean, and at most Γ full deviations are used."""
 
     name, needs, default_gamma = "budget", ("deviation",), None
 

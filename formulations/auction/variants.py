@@ -10,7 +10,12 @@ from formulations.rules import Rule
 
 @dataclass(frozen=True)
 class Variant:
-    """An assignment form and the rules that go with it: a value of ``--model`` and ``--base``."""
+    """A deterministic winner determination model, as a value of ``--model`` and ``--base``.
+
+    ``name`` is that value, and ``summary`` is its line in the list of models. ``form`` says how
+    volume is assigned: it is a ``Cover``, ``Benchmark``, ``LaneShortage`` or ``BidShortage``.
+    ``rules`` are the side constraints and cost terms that hold in addition to the file's.
+    """
 
     name: str
     summary: str
@@ -27,7 +32,7 @@ class Variant:
 
 VARIANTS = (
     Variant("scp", "Set covering: each lane is in some winning bid (6.1)-(6.3).", Cover()),
-    Variant("b", "Volume ranges and a spot market (6.4)-(6.9).", Benchmark()),
+    Variant("b", "The benchmark: volume ranges and a spot market (6.4)-(6.9).", Benchmark()),
     Variant("r1", "b, with a penalty for shortage on a lane (6.12).", LaneShortage()),
     Variant("r2", "b, with a penalty for shortage on a bid (6.15).", BidShortage()),
     Variant("c1", "r1 with xor and exclusive-lanes.", LaneShortage(), (Xor(), ExclusiveLanes())),

@@ -19,8 +19,8 @@ from toolkit.domain import Domain, Model
 from toolkit.options import flag_of
 
 _DETERMINISTIC = {
-    "auto": "The search that suits the auction, on the tightest equivalent model.",
-    "plain": "The model as printed.",
+    "auto": "The exact method that suits the auction's structure, on a tightened model.",
+    "plain": "The mixed-integer program as formulated, handed to the solver.",
 }
 
 
@@ -32,21 +32,22 @@ MODELS = (
     *_models(VARIANTS),
     Model(
         "m",
-        "Least mean cost over scenarios of volume (7.10)-(7.18), on c1 or --base.",
+        "Two-stage stochastic: sample average approximation (7.10)-(7.18), on c1 or --base.",
         {
-            "auto": "Set packing where the rules allow it, else extensive or l-shaped.",
-            "extensive": "One assignment block a scenario.",
-            "mca": "Algorithm 7.1: the best of several small samples.",
-            "l-shaped": "Cuts from one warm linear program a scenario.",
+            "auto": "Set packing where lanes are exclusive and the rules allow it, else extensive "
+            "or l-shaped.",
+            "extensive": "The extensive form, with one copy of the assignment for each scenario.",
+            "mca": "Monte Carlo approximation (Algorithm 7.1): the best award of several samples.",
+            "l-shaped": "The multi-cut L-shaped method, started from conditional means.",
         },
     ),
     Model(
         "ro",
-        "Least worst-case cost over a set of volumes (8.1), on c2 or --base.",
+        "Two-stage robust: least worst-case cost over an uncertainty set (8.1), on c2 or --base.",
         {
-            "auto": "The reduced model where it is valid, else ccg.",
-            "p7": "One assignment block a vertex (8.22)-(8.27).",
-            "benders": "Algorithms 8.1 and 8.2.",
+            "auto": "A reduced vertex reformulation where the set and rules allow it, else ccg.",
+            "p7": "The vertex reformulation (8.22)-(8.27), with an assignment for each vertex.",
+            "benders": "Benders decomposition (Algorithms 8.1 and 8.2).",
             "ccg": "Column-and-constraint generation.",
         },
     ),

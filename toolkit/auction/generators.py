@@ -31,10 +31,19 @@ def generate(
     beta: tuple[float, float] | None = None,
     variance: float | None = None,
 ) -> Auction:
-    """An auction with ``bids`` bids a carrier.
+    """Make a random auction, as in the dissertation's experiments.
 
-    ``beta`` shapes the volumes of a stochastic auction (uniform by default), and ``variance`` those
-    of a robust one (100). ``package_size`` is the mean number of lanes in a package.
+    ``kind`` is ``"stochastic"`` for an auction of the model ``m`` (§7.3.2), or ``"robust"`` for one
+    of ``ro`` (§8.4.1). It has ``lanes`` lanes and ``carriers`` carriers, each of which makes
+    ``bids`` package bids. The same arguments and ``seed`` give the same auction.
+
+    ``package_size`` is the mean number of lanes in a package. By default, a stochastic auction
+    divides the lanes among the carriers that may win, and a robust one puts half of them in each
+    package. ``beta`` holds the two shape parameters of a stochastic auction's volumes, which are
+    uniform by default. ``variance`` is that of a robust auction's volumes, 100 by default.
+
+    Returns the auction, which ``solve`` and ``write`` take. Raises ``InputError`` if an argument is
+    out of range or belongs to the other kind, or if the auction would be too large to read back.
     """
     faults = {
         "the kind must be stochastic or robust": kind not in ("stochastic", "robust"),

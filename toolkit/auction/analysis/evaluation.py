@@ -1,4 +1,4 @@
-"""Algorithm 7.2: prices any number of awards on common scenarios."""
+"""Algorithm 7.2: evaluates any number of awards on common scenarios."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -9,6 +9,7 @@ import numpy as np
 from formulations.auction.data import Auction
 from formulations.errors import InputError, Problem, refuse
 from formulations.rules import Rule
+from toolkit.aliases import OptionValue, ResultSources
 from toolkit.auction import statistics
 from toolkit.auction.case import NOISE, Accepted, Case
 from toolkit.auction.catalog import DOMAIN, variant_of
@@ -33,16 +34,30 @@ CHECK_SECONDS = 1.0
 
 def evaluate(
     auction: Auction,
-    results: Any,
+    results: ResultSources,
     model: str | None = None,
     *,
     progress: Listener | None = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> Result:
-    """Price the awards of results, or of result files, under a model's costs and rules.
+    """Evaluate awards out of sample, all on the same scenarios of volume.
 
-    ``results`` is a list, or a mapping from labels. The scenarios are the given ones, or draws
-    that are independent of those on which ``solve`` works with the same seed.
+    ``results`` holds the awards: a result or its file, a list of them, or a mapping from labels to
+    them. Only the ``carrier`` and ``bid`` of their ``awards`` are read, and these must be bids of
+    ``auction``. ``model`` names the costs and rules under which each scenario is assigned. It is
+    the auction's own by default, or else ``m``; ``m`` and ``ro`` stand for their ``base``.
+    ``progress`` is called with lines of text while the run lasts.
+
+    The scenarios are the auction's given ones, or those of the sheet ``history``. Otherwise they
+    are ``scenarios`` draws (10,000 by default), which are independent of those that ``solve`` makes
+    from the same ``seed``. The other ``options`` are the flags of the command ``evaluate``, such as
+    ``cvar_level``, ``time_limit``, ``rules`` and ``without``.
+
+    Returns a result whose ``evaluations`` give each award's mean cost, confidence interval,
+    quantiles, CVaR and broken rules, and whose ``differences`` compare each pair of awards. If the
+    run is stopped, its status is ``limit`` and it covers the scenarios that were finished. Raises
+    ``InputError`` if a result holds no award of this auction, if the model assigns no volume, or
+    if the auction lacks data that the model needs.
     """
     if getattr(auction, "kind", None) != "auction":
         raise InputError("evaluate prices awards, so it needs an auction")
