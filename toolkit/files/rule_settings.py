@@ -33,7 +33,7 @@ def make_rule(
     for key, parameter in declared.items():
         if key in settings:
             try:
-                values[parameter.name] = _convert(settings[key], parameter)
+                values[parameter.name] = convert_setting(settings[key], parameter)
             except ValueError as wanted:
                 problems.append(
                     Problem(f'{key}="{settings[key]}" is not valid', f"Write {wanted}.")
@@ -90,7 +90,7 @@ def without_commas(settings: Mapping[str, str], kind: type[Rule], instance: Any)
     return found
 
 
-def _convert(text: str, parameter: Parameter) -> Any:
+def convert_setting(text: str, parameter: Parameter) -> Any:
     """A parameter's value. The error says what was wanted."""
     if not parameter.many:
         return _convert_one(text.strip(), parameter)
