@@ -22,7 +22,11 @@ class Problem:
 
 
 class InputError(ValueError):
-    """Bad input or usage. It carries every problem found, not just the first."""
+    """Bad input or usage.
+
+    ``problems`` holds every fault found, each with its ``message``, ``remedy``, ``file`` and
+    ``line``.
+    """
 
     def __init__(self, *problems: Problem | str) -> None:
         super().__init__(*problems)
@@ -41,7 +45,7 @@ def refuse(problems: Iterable[Problem]) -> None:
 
 @contextmanager
 def located(place: str) -> Iterator[None]:
-    """Put the input errors raised inside down to this place, such as a flag."""
+    """Attribute the input errors raised inside to this place, such as a flag."""
     try:
         yield
     except InputError as error:

@@ -1,13 +1,25 @@
 """freightopt's Python API. What this module exports is public; see docs/reference/api.md."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from toolkit.api import build, check, export, policy, read, solve, write
+    from toolkit.auction.analysis.evaluation import evaluate
+    from toolkit.auction.generators import generate
     from toolkit.errors import InputError, SolverError
+    from toolkit.files.bids import import_bids
+    from toolkit.files.networks.gmns import import_gmns
+    from toolkit.files.networks.tntp import import_tntp
+    from toolkit.files.orlib import import_orlib
     from toolkit.files.results import read_result
+    from toolkit.report.comparison import compare
+    from toolkit.report.folder import save
+    from toolkit.report.letters import write_letters
+    from toolkit.report.writer import write_report
     from toolkit.results import Result
+    from toolkit.studies.batch import batch
+    from toolkit.studies.curve import curve
 
 from toolkit.version import __version__
 
@@ -38,22 +50,34 @@ __all__ = [
     "Result",
     "SolverError",
     "__version__",
+    "batch",
     "build",
     "check",
+    "compare",
+    "curve",
+    "evaluate",
     "export",
+    "generate",
+    "import_bids",
+    "import_gmns",
+    "import_orlib",
+    "import_tntp",
     "policy",
     "read",
     "read_result",
+    "save",
     "solve",
     "write",
+    "write_letters",
+    "write_report",
 ]
-__all__ += sorted(_LAZY.keys() - __all__)
 
+if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.
 
-def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module 'toolkit' has no attribute {name!r}")
-    return getattr(import_module(_LAZY[name]), name)
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'toolkit' has no attribute {name!r}")
+        return getattr(import_module(_LAZY[name]), name)
 
 
 def __dir__() -> list[str]:

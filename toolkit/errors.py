@@ -6,4 +6,4 @@ __all__ = ["InputError", "Problem", "SolverError"]
 
 
 class SolverError(RuntimeError):
-    """A solver failed, or its answer did not pass the check."""
+    """A solver failed, or its answer broke a constraint when it was rechecked."""

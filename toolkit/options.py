@@ -14,7 +14,7 @@ from formulations.errors import InputError, Problem, refuse, suggest
 from formulations.rules import Rule
 
 MAX_PROCESSES = 256
-"""A judgement: each takes some 200 MB, so more is a slip of the hand, or work for a cluster."""
+"""A judgement: each takes some 200 MB, so a larger number is a typing error or needs a cluster."""
 
 _type_hints: Callable[[type], dict[str, Any]] = cache(get_type_hints)
 
@@ -53,27 +53,63 @@ def option(
 class Options:
     """What both domains share. Each adds its own in a subclass."""
 
-    model: str = option("", "The model; `models` lists them. [default: the file's]", metavar="M")
-    method: str = option("", "How to solve it. [default: auto]", metavar="X")
-    time_limit: float | None = option(
-        None, "Stop after this long, and keep the best answer so far.", least=0, metavar="SECONDS"
+    model: str = option(
+        "",
+        "The model to solve; `freightopt models` lists them. [default: the file's, else r1 or due]",
+        metavar="M",
     )
-    gap: float | None = option(None, "Stop at this relative gap.", least=0, metavar="G")
-    seed: int = option(0, "Seed of all random choices.", least=0, below=2**31, metavar="S")
+    method: str = option(
+        "", "The solution method. The result names the one that ran. [default: auto]", metavar="X"
+    )
+    time_limit: float | None = option(
+        None,
+        "Stop after this long, and keep the best answer so far. The clock starts once the file "
+        "is read.",
+        least=0,
+        metavar="SECONDS",
+    )
+    gap: float | None = option(
+        None,
+        "Stop at this relative gap; 0.01 is 1%. [default: 1e-6; for due by auto or fixed-point "
+        "without dispersion, 1e-4; for a strict equilibrium on generated paths, 1e-3]",
+        least=0,
+        metavar="G",
+    )
+    seed: int = option(
+        0,
+        "The seed of all random choices. Runs repeat, unless a time limit cuts them short.",
+        least=0,
+        below=2**31,
+        metavar="S",
+    )
     solver: str | None = option(
-        None, "Any solver that Pyomo knows. [default: HiGHS or Ipopt]", metavar="NAME"
+        None,
+        "For auctions, any solver that Pyomo knows. For traffic, the build of Ipopt. "
+        "[default: HiGHS or Ipopt]",
+        metavar="NAME",
     )
     solver_options: Mapping[str, Any] = option(
-        {}, "Pass a setting to the solver. Repeatable.", metavar="KEY=VALUE", flag="--solver-option"
+        {},
+        "Pass a setting to the solver. A setting that HiGHS does not know is an error. Repeatable.",
+        metavar="KEY=VALUE",
+        flag="--solver-option",
     )
     rules: tuple[str | Rule, ...] = option(
-        (), "Add a rule, such as 'winners max=8'. Repeatable.", metavar="RULE", flag="--rule"
+        (),
+        "Add a rule for this run, such as 'winners max=8'. Repeatable.",
+        metavar="RULE",
+        flag="--rule",
     )
     without: tuple[str, ...] = option(
         (), "Leave out the file's rules of this name or label. Repeatable.", metavar="RULE"
     )
     jobs: int | None = option(
-        None, "Processes for independent solves.", least=1, most=MAX_PROCESSES, metavar="N"
+        None,
+        "The processes for independent solves, and the threads of a traffic loading. "
+        "[default: one for each core, where that pays]",
+        least=1,
+        most=MAX_PROCESSES,
+        metavar="N",
     )
     scheduler: str | None = option(
         None, "Send independent solves to this Dask scheduler.", metavar="ADDRESS"

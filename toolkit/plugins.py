@@ -18,6 +18,7 @@ from formulations.rules import HOOKS, STAGES, Rule, parameters
 from toolkit.domain import Domain
 
 Plugin = str | Path | type[Rule] | type[Polytope] | Variant
+"""A Python file, or what one defines: the class of a rule or an uncertainty set, or a variant."""
 
 
 def listed(plugins: Plugin | Iterable[Plugin]) -> list[Plugin]:
@@ -95,17 +96,13 @@ def _variant_faults(variant: Variant) -> Iterator[str]:
 
 
 def _overrides(kind: type, hooks: tuple[str, ...]) -> Iterator[str]:
-    """The fast methods rest on the rest of a form or a set being as it is built in."""
+    """Only the ``hooks`` may be overridden: the fast methods assume the built-in remainder."""
     ours = next(base for base in kind.__mro__ if base.__module__.startswith("formulations."))
     if ours in SETS:
         yield "derive it from Polytope"
+    free = (*hooks, "needs", "default_gamma", "warning")
     for name in dir(ours):
-        fixed = not name.startswith("_") and name not in (
-            *hooks,
-            "needs",
-            "default_gamma",
-            "warning",
-        )
+        fixed = not name.startswith("_") and name not in free
         if fixed and getattr(kind, name) is not getattr(ours, name):
             yield f"it overrides {name}, and may only override: {', '.join(hooks) or 'nothing'}"
 

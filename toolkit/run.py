@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from types import FrameType
 
 Listener = Callable[[str], None]
+"""A function that is called with one line of text at a time, such as ``print``."""
 
 INTERRUPT_OVERTIME = 5.0
 """The seconds that work has to hand in its answer after Ctrl-C. A judgement of users' patience."""
@@ -19,7 +20,7 @@ class Stopped(Exception):
 
 
 class Run:
-    """What a long method consults: whether to stop, and where to tell its progress."""
+    """Tells a long method whether to stop, and collects its progress and warnings."""
 
     def __init__(self, time_limit: float | None = None, progress: Listener | None = None) -> None:
         self._start = time.monotonic()
@@ -73,7 +74,7 @@ class Run:
             self._cutoff = min(self._cutoff, time.monotonic() + INTERRUPT_OVERTIME)
 
     def report(self, text: str) -> None:
-        """Tell the state of the work in one line. Call it freely: the display thins it out."""
+        """Report progress in one line. It may be called often: the display skips lines."""
         if self._progress:
             self._progress(text)
 

@@ -1,3 +1,4 @@
 """The version of the toolkit."""
 
 __version__ = "0.1.0"
+"""The version of the toolkit, which every result records."""

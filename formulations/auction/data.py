@@ -19,6 +19,8 @@ from formulations.rules import Rule, blaming
 
 @dataclass(frozen=True)
 class Uniform:
+    """A volume that is uniformly distributed over [low, high]."""
+
     low: float
     high: float
 
@@ -45,6 +47,8 @@ class Normal:
 
 @dataclass(frozen=True)
 class Discrete:
+    """A volume that takes each of the ``values`` with its probability."""
+
     values: tuple[float, ...]
     probabilities: tuple[float, ...]
 
@@ -66,7 +70,7 @@ class Lane(HasData):
     """What a load costs today."""
     shortage_penalty: Amount = None
     std_dev: Amount = None
-    """σ"""
+    """σ, the standard deviation of its volume."""
     deviation: Amount = None
     """The half-width of its range in a budget set."""
     distribution: Distribution | None = None
@@ -82,6 +86,8 @@ class Lane(HasData):
 
 @dataclass(frozen=True, kw_only=True)
 class Carrier(HasData):
+    """Carrier j, with its bids. Rules may name it by its id or by one of its ``groups``."""
+
     id: str
     name: str = ""
     bids: tuple[Bid, ...] = ()
@@ -113,6 +119,12 @@ class UncertaintySet:
 
 @dataclass(frozen=True, kw_only=True)
 class Auction:
+    """An instance of the winner determination problem: lanes, bids and side constraints.
+
+    ``scenarios`` serve the stochastic model ``m``, and ``robust`` the robust model ``ro``.
+    ``model`` is the default model, and ``source`` the file that the auction was read from.
+    """
+
     kind: ClassVar[str] = "auction"
 
     lanes: tuple[Lane, ...]
@@ -196,7 +208,7 @@ class Auction:
 
     @cached_property
     def adjusted_price(self) -> Mapping[Key, float]:
-        """c by part, as the objective sees it."""
+        """The unit price c of each part, after the rules that adjust prices."""
         judged = ((part, self.adjusted[part.award_key]) for part in self.parts)
         return {p.key: bid.rate(p.lanes[0]) if bid.by_lane else bid.price for p, bid in judged}
 
@@ -211,7 +223,7 @@ class Auction:
         return found
 
     def parts_of(self, bid: Bid) -> tuple[Bid, ...]:
-        """What has one volume y: a package as a whole, or each lane of a bundle."""
+        """The parts of a bid, each with one volume y: a whole package, or each lane of a bundle."""
         if not (bid.by_lane and bid.rates):
             return (bid,)
         return tuple(BundlePart.of(bid, rate, self.lane[rate.lane].volume) for rate in bid.rates)
@@ -225,7 +237,7 @@ class Auction:
         return None if None in volumes else max(volumes)
 
     def total_price(self, bid: Bid) -> float:
-        """h: as given, or else each part's unit price times its volume."""
+        """The total price h: as given, or else unit price times volume, summed over parts."""
         if bid.total_price is not None:
             return bid.total_price
         return sum(part.price * self.package_volume(part) for part in self.parts_of(bid))

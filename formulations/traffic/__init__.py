@@ -1,4 +1,7 @@
-"""The mathematics of urban freight traffic: chapters 3 to 5 of Zhang (2013)."""
+"""Urban freight traffic: chapters 3 to 5 of the dissertation.
+
+The names here are public. They are all that an instance or a network rule needs.
+"""
 
 from formulations.traffic.data import (
     Arc,

@@ -43,8 +43,9 @@ class Arrival:
 
 @dataclass(frozen=True)
 class Node:
-    """What is known of a node besides its id. Traffic may not pass a zone, only start or end.
+    """What is known of a node besides its id. ``x`` and ``y`` serve maps only.
 
+    With ``through=False`` it is a zone, where trips may start or end but which they may not pass.
     ``zone_id`` is what the planner's trip tables call the place, if that is not ``id``.
     """
 
@@ -121,7 +122,10 @@ class Path:
 
 @dataclass(frozen=True)
 class Departure:
-    """Given departure rates on one path, one per interval; None for a class that is not given."""
+    """Given departure rates on one path, one per interval, or None for a class that is not given.
+
+    ``demand`` is the position of their demand in ``Traffic.demands``.
+    """
 
     demand: int
     arcs: tuple[str, ...]
