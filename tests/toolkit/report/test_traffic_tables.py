@@ -10,6 +10,8 @@ import toolkit
 from formulations.traffic import Arc, Arrival, Demand, Horizon, Node, Toll, Traffic
 from formulations.traffic.link_models import LINK_MODELS
 from toolkit.report.geojson import arcs_geojson
+from toolkit.report.kinds import kind_of
+from toolkit.report.terminal import show
 from toolkit.results import Result
 
 ROAD = Traffic(
@@ -49,6 +51,13 @@ def test_times_between_zones_and_flows_by_interval(result, tmp_path):
     by_cars = {float(row["start"]): float(row["cars"]) for row in flows if float(row["cars"])}
     assert by_cars == pytest.approx(dict.fromkeys(range(10, 50, 5), 50))
     assert float(rows(tmp_path / "arcs.csv")[1]["toll_revenue"]) == pytest.approx(60)
+
+
+def test_the_terminal_tells_the_windows_of_a_pair_apart(result, capsys):
+    show(kind_of(result).section(result))
+    lines = capsys.readouterr().out.partition("Origins and destinations")[2].splitlines()
+    windows = [line.split()[2:4] for line in lines if line.split()[:2] == ["o", "d"]]
+    assert windows == [["0", "40"], ["60", "80"]]
 
 
 def test_the_map_has_lines_and_periods(result):

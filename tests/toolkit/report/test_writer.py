@@ -43,6 +43,12 @@ def test_every_auction_model_has_a_section(instances, model):
     assert float(section.tiles[0].value) == pytest.approx(result.objective, abs=0.01)
 
 
+def test_a_batch_of_one_job_is_told_in_the_singular(cli, instances, tmp_path):
+    command = ("batch", instances / "three-lanes.xml", "--jobs", 1, "--output", tmp_path)
+    assert "1 job: 1 optimal." in cli(*command).out
+    assert "1 was already solved." in cli(*command).out
+
+
 def test_output_can_add_a_workbook_figures_and_a_page(cli, instances, tmp_path):
     solve = ("solve", instances / "three-lanes.xml", "--model", "c2")
     assert cli(*solve, "--output", tmp_path, "--workbook", "--figures", "png", "--page").code == 0

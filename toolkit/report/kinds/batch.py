@@ -4,6 +4,7 @@ from collections import Counter
 
 from toolkit.files.output import Table
 from toolkit.report.description import Chart, Listing, Section
+from toolkit.report.wording import counted
 from toolkit.results import Result
 
 
@@ -14,9 +15,9 @@ def tables(result: Result) -> dict[str, Table]:
 def section(result: Result) -> Section:
     counts = Counter(job["status"] for job in result.jobs)
     tally = ", ".join(f"{count:,} {status}" for status, count in counts.items())
-    found = Section("Batch", f"{len(result.jobs):,} jobs: {tally}.")
+    found = Section("Batch", f"{counted(len(result.jobs), 'job')}: {tally}.")
     if earlier := len(result.jobs) - result.solved:
-        found.verdict += f" {earlier:,} were already solved."
+        found.verdict += f" {earlier:,} {'was' if earlier == 1 else 'were'} already solved."
     keys = ["file", "model", *result.varied, "status", "objective", "gap", "seconds"]
     details = {key: key for job in result.jobs for key in job}
     found.listings = [Listing("Jobs", result.jobs, {key: key for key in keys}, details, brief=40)]

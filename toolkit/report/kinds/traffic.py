@@ -78,7 +78,7 @@ def _assumptions(result: Result) -> dict[str, str]:
 
 
 def _trips(result: Result) -> dict[str, float]:
-    """Of each class that travels."""
+    """The number of trips of each class that has any."""
     return {key: n for key in CLASSES if (n := sum(demand[key] for demand in result.demands))}
 
 
@@ -145,16 +145,18 @@ def _listings(result: Result) -> Iterator[Listing]:
         curves=partial(_curves, paths[:MAX_ROWS], result.horizon),
     )
     demands = sorted(result.demands, key=lambda demand: -demand["cars"] - demand["trucks"])
+    # A pair may have several demands, which only their times tell apart.
+    when = {"Leave from": "depart_from", "Leave until": "depart_until"}
+    if len({demand["arrival_time"] for demand in demands}) > 1:
+        when["Due at"] = "arrival_time"
     yield Listing(
         _title("Origins and destinations", demands),
         demands[:MAX_ROWS],
-        _ENDS | _VEHICLES | means,
+        _ENDS | when | _VEHICLES | means,
         {
             "Cost a car": lambda row: ratio(row["car_cost"], row["cars"]),
             "Cost a truck": lambda row: ratio(row["truck_cost"], row["trucks"]),
             "Due at": "arrival_time",
-            "Leave from": "depart_from",
-            "Leave until": "depart_until",
         },
         brief=10,
         row=demand_row,
