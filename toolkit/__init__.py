@@ -1,6 +1,7 @@
 """freightopt's Python API. What this module exports is public; see docs/reference/api.md."""
 
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from toolkit.studies.batch import batch
     from toolkit.studies.curve import curve
 
+from toolkit import renderer as _renderer
 from toolkit.version import __version__
 
 # Loaded on first use, so that importing the toolkit stays instant.
@@ -82,3 +84,12 @@ if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt 
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
+
+
+def _load_renderer() -> ModuleType:
+    from toolkit.report import notebook
+
+    return notebook
+
+
+_renderer.load = _load_renderer

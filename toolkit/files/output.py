@@ -136,12 +136,15 @@ def check_target(path: Path, sources: Iterable[Path] = (), *, folder: bool = Fal
     raise InputError(Problem(f"cannot write it: {fault}", "Choose another name.", str(path)))
 
 
-def write_csv(path: Path, table: Table | SeriesTable) -> None:
-    """Write rows as UTF-8 CSV, with the mark that spreadsheets need to recognise it."""
+def write_csv(path: Path, table: Table | SeriesTable, header: Sequence[str] = ()) -> None:
+    """Write rows as UTF-8 CSV, with the mark that spreadsheets need to recognise it.
+
+    ``header`` names the columns of a table that has no rows.
+    """
     if isinstance(table, SeriesTable):
         _write_series(path, table)
         return
-    columns = list(dict.fromkeys(key for row in table for key in row))
+    columns = list(dict.fromkeys(key for row in table for key in row) or header)
     cells = chain(columns, (cell for row in table for cell in row.values()))
     plain = all(str(cell).isascii() for cell in cells if not isinstance(cell, int | float))
     with whole(path) as scratch:

@@ -1,1 +1,1 @@
-"""One description of each kind of result, and renderers for terminal, page and workbook."""
+"""One description of each kind of result, and its renderers: terminal, page, workbook, notebook."""

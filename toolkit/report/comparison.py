@@ -5,10 +5,12 @@ from math import isclose
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse
+from toolkit.aliases import ResultSources
 from toolkit.files.results import checked
 from toolkit.options import Options
 from toolkit.report.measures import Entry, basis, cost_parts, lane_cost
 from toolkit.report.savings import assumed_spot_differs
+from toolkit.report.traffic_tables import CLASSES
 from toolkit.results import Result, has_answer, new_result
 from toolkit.run import Run
 
@@ -16,15 +18,17 @@ Change = dict[str, float | None]
 Pairs = list[tuple[Entry, Entry]]
 
 MOVES = ("carrier", "bid", "volume")
-"""What differs on a lane, from the most to the least."""
-_ENDS, _CLASSES = ("from", "to"), ("cars", "trucks")
+"""What can differ on a lane, from the largest kind of change to the smallest."""
+_ENDS = ("from", "to")
 
 
-def compare(results: Any) -> Result:
-    """Set each result against the first. They are all awards, or all traffic results.
+def compare(results: ResultSources) -> Result:
+    """Compare each result with the first, and return a result of kind ``comparison``.
 
-    ``results`` is a list of results or files, or a mapping from labels. Awards that rest on
-    different volumes are compared in cost only if an evaluation of both is among them.
+    ``results`` is a list of results or their files, or a mapping from labels to them. They must
+    be all awards or all traffic results. Awards that are priced on different volumes are compared
+    in cost only if an evaluation of both is among the results. Raises ``InputError`` for fewer
+    than two results, an incomplete one, or a mix of kinds or currencies.
     """
     run, found = Run(), checked(results)
     evaluations = [result for result in found.values() if result.kind == "evaluation"]
@@ -178,26 +182,26 @@ def _changes(against: str, label: str, solved: Mapping[str, Result], run: Run) -
         _add_award_changes(found, old, new, lanes, carriers)
     else:
         costs = pairs("demands", lambda pair: (pair["from"], pair["to"]), _pair_costs)
-        found["demands"] = sorted(_side_by_side(costs, _ENDS, _CLASSES), key=_size)
-        figures = (*_CLASSES, "peak_delay")
-        arcs = _side_by_side(pairs("arcs", lambda arc: arc["id"]), ("id", *_ENDS), figures)
-        moved = (arc for arc in arcs if any(arc[key]["change"] != 0 for key in figures))
+        found["demands"] = sorted(_side_by_side(costs, _ENDS, CLASSES), key=_size)
+        quantities = (*CLASSES, "peak_delay")
+        arcs = _side_by_side(pairs("arcs", lambda arc: arc["id"]), ("id", *_ENDS), quantities)
+        moved = (arc for arc in arcs if any(arc[key]["change"] != 0 for key in quantities))
         found["arcs"] = sorted(({"arc": arc.pop("id"), **arc} for arc in moved), key=_size)
     return found
 
 
 def _terms_of_cost(result: Result) -> tuple[Any, ...]:
     values = result.get("value_of_time") or {}
-    return result.get("link_model") or "delay", *(values.get(key, 1) for key in _CLASSES)
+    return result.get("link_model") or "delay", *(values.get(key, 1) for key in CLASSES)
 
 
 def _pair_costs(demands: list[Entry]) -> Iterable[Entry]:
     """Each class's cost by origin and destination, over all arrival times and windows."""
     found: dict[tuple[str, str], dict[str, Any]] = {}
     for demand in demands:
-        empty = {key: demand[key] for key in _ENDS} | dict.fromkeys(_CLASSES, 0.0)
+        empty = {key: demand[key] for key in _ENDS} | dict.fromkeys(CLASSES, 0.0)
         pair = found.setdefault((demand["from"], demand["to"]), empty)
-        for key in _CLASSES:
+        for key in CLASSES:
             pair[key] += demand["costs"][key]
     return found.values()
 
@@ -213,15 +217,17 @@ def _add_award_changes(
     moved = [lane for lane in _lanes(lanes, names) if same or lane["move"] != "volume"]
     winners = list(_side_by_side(carriers, ("carrier", "name"), ("lanes", "loads", "cost"), 0))
     assumed = {lane["lane"] for pair in lanes for lane in pair if lane.get("spot_assumed")}
-    swayed = [lane for lane in moved if lane["lane"] in assumed and lane["spot"]["change"]]
-    unfounded = [lane["cost"] for lane in swayed]
+    at_assumed_price = [
+        lane for lane in moved if lane["lane"] in assumed and lane["spot"]["change"]
+    ]
+    not_comparable = [lane["cost"] for lane in at_assumed_price]
     if not same:
-        unfounded = found["costs"] + [lane[key] for lane in moved for key in ("cost", "spot")]
-        unfounded += [winner[key] for winner in winners for key in ("loads", "cost")]
-    elif swayed:
-        unfounded += [c for c in found["costs"] if c["item"] in ("spot", "total", "adjusted")]
-    for figure in unfounded:
-        figure["change"] = None
+        not_comparable = found["costs"] + [lane[key] for lane in moved for key in ("cost", "spot")]
+        not_comparable += [winner[key] for winner in winners for key in ("loads", "cost")]
+    elif at_assumed_price:
+        not_comparable += [c for c in found["costs"] if c["item"] in ("spot", "total", "adjusted")]
+    for quantity in not_comparable:
+        quantity["change"] = None
     found["same_volumes"] = same
     found["carriers"] = sorted(
         winners, key=lambda w: -abs(w["cost" if same else "lanes"]["change"])
@@ -234,12 +240,12 @@ def _add_award_changes(
 def _side_by_side(
     pairs: Iterable[Sequence[Entry]],
     names: Sequence[str],
-    figures: Sequence[str],
+    quantities: Sequence[str],
     absent: float | None = None,
 ) -> Iterator[dict[str, Any]]:
-    """For each pair, the keys that name it and the change in each figure."""
+    """For each pair, the keys that name it and the change in each quantity."""
     for old, new in pairs:
-        changes = {key: _change(old.get(key, absent), new.get(key, absent)) for key in figures}
+        changes = {key: _change(old.get(key, absent), new.get(key, absent)) for key in quantities}
         yield {key: (new or old)[key] for key in names} | changes
 
 
@@ -274,4 +280,4 @@ def _lanes(pairs: Pairs, names: Mapping[str, str]) -> Iterator[dict[str, Any]]:
 
 
 def _size(entry: Entry) -> float:
-    return -sum(abs(entry[key]["change"] or 0) for key in _CLASSES)
+    return -sum(abs(entry[key]["change"] or 0) for key in CLASSES)

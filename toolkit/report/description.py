@@ -10,9 +10,12 @@ from math import floor, log10
 from typing import Any
 
 from toolkit.report.measures import Entry
+from toolkit.report.wording import printable
 from toolkit.results import Result
 
 MAX_BARS = 12
+MAX_NOTES = 20
+"""In the terminal and in a notebook: about a screenful."""
 
 Columns = Mapping[str, str | Callable[[Entry], Any]]
 """By heading, the key of an entry or a function of it. A heading may end in a mark: ``%`` for a
@@ -22,7 +25,7 @@ which always shows its sign."""
 
 @dataclass(frozen=True)
 class Tile:
-    """A headline figure."""
+    """A headline number."""
 
     title: str
     value: float | str
@@ -53,7 +56,7 @@ class Column:
     numeric: bool
 
     def decimals(self) -> int:
-        """As many as the largest of its numbers needs. They all get the same."""
+        """The decimal places of the whole column, chosen by its largest number."""
         known = [value for value in self.values if value is not None]
         largest = max(map(abs, known))
         if "%" in self.mark:
@@ -76,6 +79,12 @@ class Column:
 
         return [absent if value is None else write(value) for value in self.values]
 
+    def texts(self) -> list[str]:
+        """The cells as HTML shows them, not yet escaped."""
+        if self.numeric:
+            return self.numbers("–")
+        return ["" if value is None else printable(str(value)) for value in self.values]
+
 
 @dataclass(frozen=True)
 class Listing:
@@ -88,14 +97,14 @@ class Listing:
     """Columns for which only the page has room. One with a heading of ``columns`` replaces it."""
     caption: str = ""
     brief: int = 25
-    """The rows that the terminal shows."""
+    """How many rows the terminal shows. With 0, the terminal and notebooks leave it out."""
     row: Callable[[Entry], Entry] = dict
     """Turns an entry into what the columns read. It is called only for the rows that are shown."""
     curves: Callable[[], dict[str, Any]] | None = None
     """For a listing of paths: what the page needs to draw the one that the reader picks."""
 
     def cells(self, *, whole: bool, currency: str | None = None) -> Iterator[Column]:
-        """The columns that hold anything: whole, or as far as the terminal shows them."""
+        """The columns that are not empty. Unless ``whole``: the main ones, for ``brief`` rows."""
         rows = list(map(self.row, self.entries if whole else self.entries[: self.brief]))
         for heading, source in {**self.columns, **(self.details if whole else {})}.items():
             values = [source(row) if callable(source) else row.get(source) for row in rows]

@@ -5,11 +5,14 @@ import warnings
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 from formulations.errors import InputError
+from toolkit.aliases import FilePath
 from toolkit.files.output import staged, unused_name, write_csv
 from toolkit.files.results import read_result
 from toolkit.report import writer
+from toolkit.report.columns import header
 from toolkit.report.geojson import arcs_geojson, has_geometry
 from toolkit.report.kinds import kind_of
 from toolkit.report.workbook import write_results_workbook
@@ -20,17 +23,19 @@ _MAP = "arcs.geojson"
 
 def save(
     result: Result,
-    folder: str | Path,
+    folder: FilePath,
     *,
     workbook: bool = False,
-    figures: str | None = None,
+    figures: Literal["png", "svg"] | None = None,
     page: bool = False,
 ) -> list[Path]:
-    """Write ``result.json``, a CSV file per table and a network's map. Returns the files.
+    """Save a result in a folder, as ``--output`` does, and return the files written.
 
-    ``workbook`` adds ``result.xlsx``, ``page`` adds ``report.html``, and ``figures`` adds each
-    chart as ``png`` or ``svg``. If the folder cannot take them all, it stays as it was, and the
-    error says where the result was saved instead.
+    They are ``result.json``, a CSV file for each table, and ``arcs.geojson`` for a network with
+    coordinates. ``workbook`` adds ``result.xlsx``, ``page`` adds ``report.html``, and ``figures``
+    adds a file of that format for each chart. An earlier result in ``folder`` is replaced, and any
+    other file in the way is renamed to end in ``.bak``. If the files cannot all be written, the
+    folder stays as it was, and ``InputError`` says where the result was saved instead.
     """
     if figures not in (None, "png", "svg"):
         raise InputError(f"--figures must be png or svg, not {figures!r}")
@@ -59,7 +64,7 @@ def _save(
     with staged(folder, outgoing) as scratch:
         (scratch / "result.json").write_text(result.to_json(), encoding="utf-8")
         for name, table in kind_of(result).tables(result).items():
-            write_csv(scratch / f"{name}.csv", table)
+            write_csv(scratch / f"{name}.csv", table, header(name))
         if has_geometry(result):
             (scratch / _MAP).write_text(arcs_geojson(result), encoding="utf-8")
         if workbook:

@@ -1,4 +1,7 @@
-"""What a truck plan gains over no control. The gain that survives a replay comes first."""
+"""What a leader's truck schedule gains over uncontrolled trucks.
+
+The replayed gain, for which the cars' equilibrium is solved again from a cold start, comes first.
+"""
 
 from collections.abc import Iterator
 
@@ -7,7 +10,8 @@ from toolkit.report.measures import Entry, ratio
 from toolkit.results import Result
 
 _SETTLED = 1e-4
-"""A scenario above this gap, and above the one asked for, is said not to have settled."""
+"""A scenario whose gap is above this, and above the one asked for, is reported as uncertain.
+It is a judgement: a lower value would cast doubt on gains far larger than the gap."""
 
 
 def aim_of(result: Result) -> str:
@@ -20,7 +24,7 @@ def _scenarios(result: Result) -> dict[str, Entry]:
 
 
 def _gains(result: Result) -> Entry:
-    """The result's own; or, if it was saved without any, those that its scenarios show."""
+    """The result's ``gains``. For one that was saved without them, they come from its scenarios."""
     if gains := result.get("gains"):
         return gains
     costs = {name: plan[aim_of(result)] for name, plan in _scenarios(result).items()}

@@ -1,7 +1,8 @@
 """One workbook for each carrier: its awards, or its rank on each lane for another round.
 
 A workbook holds the carrier's own bids, and of the lanes only their names and volumes. Current
-and spot prices stay out, since the one is the incumbent's and the other may follow from a bid.
+prices are left out because they are the incumbents', and spot prices because an assumed one is
+derived from the bids.
 """
 
 import warnings
@@ -15,11 +16,12 @@ from typing import Any
 from formulations.auction.bids import Bid
 from formulations.auction.data import Auction, Carrier
 from formulations.errors import InputError, Problem, refuse, some
+from toolkit.aliases import FilePath, ResultSource
 from toolkit.files.output import file_stems, staged, unused_name
 from toolkit.files.results import checked
 from toolkit.files.xlsx import Formatted, Rows, write_workbook
-from toolkit.report.discretion import Discretion
 from toolkit.report.measures import basis
+from toolkit.report.redaction import Redactor
 from toolkit.report.wording import counted
 from toolkit.results import Result, has_answer
 
@@ -32,11 +34,15 @@ _VOLUMES = {
 
 
 def write_letters(
-    auction: Auction, result: Any, folder: str | Path, *, round: int = 2
+    auction: Auction, result: ResultSource | None, folder: FilePath, *, round: int = 2
 ) -> list[Path]:
-    """Write each bidder's award from a result or its file. Returns the files written.
+    """Write a workbook into ``folder`` for each carrier that has bid, and return the files.
 
-    If ``result`` is ``None``, write its ranks instead, on a sheet for its bids in ``round``.
+    ``result`` is an award of ``auction``, or its file, and each workbook tells a carrier what it
+    has won. If ``result`` is ``None``, it gives the rank of each of the carrier's rates instead,
+    on a sheet that can be sent back as its bids in ``round``. No workbook holds another carrier's
+    name or price. Raises ``InputError`` if the result's lanes or winning bids are not the
+    auction's.
     """
     if getattr(auction, "kind", None) != "auction":
         raise InputError("letters go to the carriers of an auction, so they need one")
@@ -44,11 +50,11 @@ def write_letters(
         raise InputError(Problem("no carrier has a bid", file=auction.source))
     if round < 2:
         raise InputError("--round must be at least 2")
-    discretion = Discretion(auction)
+    redactor = Redactor(auction)
     letter = (
-        _Ranks(auction, discretion, round)
+        _Ranks(auction, redactor, round)
         if result is None
-        else _Awards(auction, discretion, _award_of(auction, result))
+        else _Awards(auction, redactor, _award_of(auction, result))
     )
     stems = file_stems(carrier.name or carrier.id for carrier in bidders)
     files = [Path(folder, f"{stem}-{letter.suffix}.xlsx") for stem in stems]
@@ -60,16 +66,16 @@ def write_letters(
     if outgoing:
         kept = some((file.name for file in outgoing.values()), 3)
         warnings.warn(f"In {folder}, earlier workbooks are kept as {kept}.", stacklevel=2)
-    if discretion.withheld:
+    if redactor.withheld:
         warnings.warn(
             "These names mention a carrier, so the others' workbooks leave them out: "
-            f"{some(map(repr, discretion.withheld))}.",
+            f"{some(map(repr, redactor.withheld))}.",
             stacklevel=2,
         )
     return files
 
 
-def _award_of(auction: Auction, given: Any) -> Result:
+def _award_of(auction: Auction, given: ResultSource) -> Result:
     """A letter is a promise, so the result must be of this auction, at these prices."""
     (label, result), *more = checked(given).items()
     if more or result.kind != "auction" or not has_answer(result):
@@ -91,12 +97,12 @@ def _award_of(auction: Auction, given: Any) -> Result:
 class _Letter:
     """What both kinds of workbook share."""
 
-    def __init__(self, auction: Auction, discretion: Discretion) -> None:
-        self._auction, self._discretion = auction, discretion
+    def __init__(self, auction: Auction, redactor: Redactor) -> None:
+        self._auction, self._redactor = auction, redactor
         self._position = {lane.id: n for n, lane in enumerate(auction.lanes, start=1)}
 
     def _lane(self, reader: Carrier, lane: str) -> Row:
-        shown = self._discretion.shown
+        shown = self._redactor.shown
         return {
             "Lane ID": shown(lane, reader) or f"Our lane no. {self._position[lane]}",
             "Lane Name": shown(self._auction.lane[lane].name, reader),
@@ -105,12 +111,12 @@ class _Letter:
     def _package(self, reader: Carrier, bid: Bid) -> str:
         if len(bid.lanes) == 1:
             return ""
-        return self._discretion.shown(bid.id, reader) or f"Package {reader.bids.index(bid) + 1}"
+        return self._redactor.shown(bid.id, reader) or f"Package {reader.bids.index(bid) + 1}"
 
     def _cover(self, reader: Carrier, subject: str, facts: Mapping[str, Any]) -> Rows:
         head = {
             "To": reader.name or reader.id,
-            "Tender": self._discretion.shown(self._auction.name, reader),
+            "Tender": self._redactor.shown(self._auction.name, reader),
         }
         lines = {**head, **facts, "Currency": self._auction.currency}
         return [(subject, ""), *(line for line in lines.items() if line[1] not in ("", None))]
@@ -119,8 +125,8 @@ class _Letter:
 class _Awards(_Letter):
     suffix = "award"
 
-    def __init__(self, auction: Auction, discretion: Discretion, result: Result) -> None:
-        super().__init__(auction, discretion)
+    def __init__(self, auction: Auction, redactor: Redactor, result: Result) -> None:
+        super().__init__(auction, redactor)
         self._result = result
         self._won, self._backups = defaultdict(list), defaultdict(list)
         for lane in result.lanes:
@@ -173,8 +179,8 @@ class _Awards(_Letter):
 class _Ranks(_Letter):
     """A rank is 1, plus the number of other carriers that ask less for the same lanes."""
 
-    def __init__(self, auction: Auction, discretion: Discretion, round: int) -> None:
-        super().__init__(auction, discretion)
+    def __init__(self, auction: Auction, redactor: Redactor, round: int) -> None:
+        super().__init__(auction, redactor)
         self.suffix, self._round = f"round-{round}", round
         self._lowest: dict[Any, dict[str, float]] = defaultdict(dict)
         for bid in auction.bids:

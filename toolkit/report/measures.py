@@ -1,4 +1,4 @@
-"""Figures that several parts of a report derive from a result."""
+"""Quantities that several parts of a report derive from a result."""
 
 from collections.abc import Mapping
 from typing import Any

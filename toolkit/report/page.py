@@ -1,25 +1,63 @@
-"""Writes sections as one HTML page that needs no other file and no network."""
+"""Writes sections as HTML: a page that needs no other file, or the output of a notebook's cell."""
 
 import base64
 import hashlib
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from toolkit.report.description import Column, Section
-from toolkit.report.plots.style import inline
+from toolkit.report.description import MAX_NOTES, Column, Section
 from toolkit.report.wording import compact, currency_prefix, printable
 from toolkit.version import __version__
 
 PAGE_ROWS = 15
 """A longer listing is shown a page at a time, with a search box. Judged by eye."""
+NOTEBOOK_ROWS = 10
+"""A notebook shows this many rows of a listing, as pandas does of a long frame."""
 
 _TEMPLATES = Path(__file__).parent / "templates"
 
 
 def page(title: str, sections: Sequence[Section]) -> str:
+    from toolkit.report.plots.style import inline
+
+    style, script = ((_TEMPLATES / name).read_text("utf-8") for name in ("page.css", "page.js"))
+    return _render(
+        "page.html",
+        title=title,
+        sections=sections,
+        style=Markup(style),
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        svg=lambda chart, prefix: Markup(inline(chart, prefix)),
+        rows=_rows,
+        page_rows=PAGE_ROWS,
+        version=__version__,
+    )
+
+
+def fragment(section: Section) -> str:
+    """A section for a notebook. It has no script, style sheet or colour, so it suits any theme."""
+    listings = [
+        replace(listing, brief=min(listing.brief, NOTEBOOK_ROWS))
+        for listing in section.listings
+        if listing.entries and listing.brief
+    ]
+    text = _render(
+        "notebook.html",
+        section=section,
+        listings=listings,
+        rows=lambda columns: zip(*map(Column.texts, columns), strict=True),
+        max_notes=MAX_NOTES,
+    )
+    # Not every notebook heeds the classes that turn MathJax off, but no formula crosses a tag.
+    return text.replace("$", "<span>$</span>")
+
+
+def _render(template: str, **values: object) -> str:
     environment = Environment(
         loader=FileSystemLoader(_TEMPLATES),
         autoescape=True,
@@ -29,21 +67,8 @@ def page(title: str, sections: Sequence[Section]) -> str:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    style, script = ((_TEMPLATES / name).read_text("utf-8") for name in ("page.css", "page.js"))
-    text = environment.get_template("page.html").render(
-        title=title,
-        sections=sections,
-        style=Markup(style),
-        script=Markup(script),
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        svg=lambda chart, prefix: Markup(inline(chart, prefix)),
-        rows=_rows,
-        compact=compact,
-        currency_prefix=currency_prefix,
-        page_rows=PAGE_ROWS,
-        version=__version__,
-    )
-    return text.encode(errors="replace").decode()
+    environment.globals.update(compact=compact, currency_prefix=currency_prefix)
+    return environment.get_template(template).render(values).encode(errors="replace").decode()
 
 
 def _rows(columns: Sequence[Column]) -> Markup:
@@ -56,5 +81,5 @@ def _rows(columns: Sequence[Column]) -> Markup:
 
 def _cells(column: Column) -> list[str]:
     if column.numeric:
-        return [f'<td class="n">{text}</td>' for text in column.numbers("–")]
-    return [f"<td>{escape(printable('' if v is None else str(v)))}</td>" for v in column.values]
+        return [f'<td class="n">{text}</td>' for text in column.texts()]
+    return [f"<td>{escape(text)}</td>" for text in column.texts()]

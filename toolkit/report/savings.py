@@ -32,7 +32,7 @@ class Saving:
 
 
 def savings(result: Entry) -> Iterator[Saving]:
-    """Against each baseline that a solved auction has."""
+    """The saving of a solved auction against each baseline that it has."""
     totals = result.get("baseline") or {"spot": result["all_spot_cost"]}
     amounts = result.get("savings") or {"spot": (totals["spot"] or 0) - result["true_cost"]}
     for key, price in _PRICES.items():
@@ -59,7 +59,7 @@ def _share_of_overheads(result: Entry, lanes: list[Entry]) -> float:
 
 
 def main_saving(result: Entry) -> Saving | None:
-    """The one to show by lane. The lowest bids come last, as an award seldom beats them."""
+    """The saving to show by lane. The lowest bids come last, as an award seldom beats them."""
     return min(savings(result), key=lambda saving: saving.key == "lowest_bids", default=None)
 
 
@@ -81,5 +81,5 @@ def assumed_spot_cost(result: Entry) -> float:
 
 
 def assumed_spot_differs(one: Entry, other: Entry) -> bool:
-    """Whether assumed prices sway the difference between two evaluations, or points of a curve."""
+    """Whether two evaluations, or points of a curve, differ in what they pay at assumed prices."""
     return not isclose(one.get("assumed_spot_cost") or 0, other.get("assumed_spot_cost") or 0)

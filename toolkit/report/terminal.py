@@ -9,11 +9,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from toolkit.report.description import Column, Listing, Section, Tile
+from toolkit.report.description import MAX_NOTES, Column, Listing, Section, Tile
 from toolkit.report.wording import currency_prefix, number, one_line, printable
-
-MAX_NOTES = 20
-"""A judgement: about a screenful."""
 
 
 def show(section: Section) -> None:

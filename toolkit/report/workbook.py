@@ -15,7 +15,7 @@ from toolkit.results import Result
 Rows = list[Any]
 
 _DATA_ONLY = ("traffic", "batch")
-"""Their listings are long, and would only repeat their tables."""
+"""The kinds whose listings get no sheets: they are long, and would only repeat the tables."""
 _TITLE_LENGTH = 26
 """With a number behind it, a sheet's title still keeps to Excel's 31 characters."""
 

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from formulations.errors import InputError, Problem, refuse, suggest
+from toolkit.aliases import FilePath, ResultSources
 from toolkit.files.output import whole, write_text
 from toolkit.files.results import checked
 from toolkit.report.comparison import comparison_of
@@ -24,14 +24,17 @@ MAX_FIGURES = 60
 
 
 def write_report(
-    results: Any, path: str | Path, *, title: str = "", figures: str | Iterable[str] = ()
+    results: ResultSources, path: FilePath, *, title: str = "", figures: str | Iterable[str] = ()
 ) -> None:
-    """Write one file about results: a page, a workbook or a picture, as its suffix says.
+    """Write one file about results: a page, a workbook or a picture.
 
-    ``results`` is one result or file, a list of them, or a mapping from labels. ``figures`` names
-    the only charts to draw.
+    ``results`` is a result or its file, a list of them, or a mapping from labels to them. Awards
+    of the same lanes, and traffic results of the same arcs, are also compared. The suffix of
+    ``path`` chooses the format: ``.html``, ``.xlsx``, ``.png`` or ``.svg``. ``title`` heads a page.
+    ``figures`` names the charts of a page or picture; by default all are drawn. Raises
+    ``InputError`` for an incomplete result, or for an unknown suffix or figure.
     """
-    path, wanted = Path(path), [figures] if isinstance(figures, str) else list(figures)
+    path = Path(path)
     suffix = report_format(path)
     found = checked(results)
     short = short_labels(found)
@@ -43,7 +46,9 @@ def write_report(
     for section, (label, result) in zip(sections, found.items(), strict=True):
         about = label if section.title.endswith(f": {label}") else ""
         section.charts = [replace(c, about=about) for c in kind_of(result).charts(result)]
-    _keep_charts(sections, wanted)
+    wanted = chosen_names(figures, (chart for section in sections for chart in section.charts))
+    for section in sections:
+        section.charts = [chart for chart in section.charts if chart.name in wanted]
     if suffix in (".png", ".svg"):
         _write_picture(path, sections)
         return
@@ -61,7 +66,7 @@ def report_format(path: Path) -> str:
 
 
 def _with_comparisons(found: dict[str, Result]) -> dict[str, Result]:
-    """The results, then a comparison of those that are of one instance, unless it is given."""
+    """Adds a comparison of the results that share their lanes or arcs, unless one is given."""
     added = {}
     evaluations = [result for result in found.values() if result.kind == "evaluation"]
     given = {result.of for result in found.values() if result.kind == "comparison"}
@@ -78,15 +83,16 @@ def _with_comparisons(found: dict[str, Result]) -> dict[str, Result]:
     return found | added
 
 
-def _keep_charts(sections: list[Section], wanted: list[str]) -> None:
-    known = dict.fromkeys(chart.name for section in sections for chart in section.charts)
+def chosen_names(names: str | Iterable[str], charts: Iterable[Chart]) -> list[str]:
+    """The names that were asked for, or else those of all the charts. An unknown one is refused."""
+    known = dict.fromkeys(chart.name for chart in charts)
+    wanted = [names] if isinstance(names, str) else list(names)
     refuse(
-        Problem(f'--figure: these results have no figure "{name}"', suggest(name, known))
+        Problem(f'there is no figure "{name}" to draw', suggest(name, known))
         for name in wanted
         if name not in known
     )
-    for section in sections if wanted else ():
-        section.charts = [chart for chart in section.charts if chart.name in wanted]
+    return wanted or list(known)
 
 
 def _write_picture(path: Path, sections: list[Section]) -> None:
@@ -109,8 +115,15 @@ def _draw(path: Path, charts: list[Chart]) -> None:
 
 def write_figures(result: Result, folder: Path, format: str) -> None:
     """One file for each chart of a result."""
-    seen = Counter[str]()
+    for name, chart in named_charts(result).items():
+        _draw(folder / f"{name}.{format}", [chart])
+
+
+def named_charts(result: Result) -> dict[str, Chart]:
+    """A result's charts by name. One whose name is taken gets a number, as in ``shifts-2``."""
+    charts, seen = {}, Counter[str]()
     for chart in kind_of(result).charts(result):
         seen[chart.name] += 1
         number = f"-{seen[chart.name]}" if seen[chart.name] > 1 else ""
-        _draw(folder / f"{chart.name}{number}.{format}", [chart])
+        charts[chart.name + number] = chart
+    return charts

@@ -7,14 +7,19 @@ slow to load, so only what checks a saved result or prints a schema imports them
 import json
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import repeat
 from operator import add
-from typing import Any, Literal, NoReturn
+from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
+from toolkit import renderer
 from toolkit.options import Options
 from toolkit.run import Run
 from toolkit.version import __version__
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 FORMAT = 1
 KINDS = ("auction", "traffic", "evaluation", "policy", "comparison", "batch", "curve")
@@ -77,7 +82,13 @@ def _dumps(value: Any) -> str:
 
 
 class Result(Mapping[str, Any]):
-    """A read-only mapping. Read it as ``result["objective"]`` or ``result.objective``."""
+    """The outcome of a run, as a read-only mapping of JSON values.
+
+    Each top-level key is also an attribute, so ``result["objective"]`` and ``result.objective``
+    are the same. Ids are strings, and what is unknown is ``None``. The lists and dictionaries
+    inside are read-only too. In a notebook, a result shows its outcome and the first rows of its
+    tables. ``document`` is the mapping to hold, such as an edited copy from ``to_dict``.
+    """
 
     def __init__(self, document: Mapping[str, Any]) -> None:
         self._document = _freeze(document)
@@ -96,18 +107,46 @@ class Result(Mapping[str, Any]):
             raise AttributeError(f"this result has no {key!r}")
         return self._document[key]
 
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *filter(str.isidentifier, self)]
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return list(self)
+
+    def _repr_html_(self) -> str | None:
+        return renderer.load().html(self)
+
     def __repr__(self) -> str:
         shown = (key for key in ("model", "status", "objective", "gap") if key in self)
         return f"Result({', '.join(f'{key}={self[key]!r}' for key in shown)})"
 
     def to_json(self) -> str:
-        """Strict JSON, with one top-level key a line."""
+        """The text of ``result.json``: strict JSON, with one top-level key a line."""
         lines = (f" {json.dumps(key)}: {_dumps(value)}" for key, value in self.items())
         return "{\n" + ",\n".join(lines) + "\n}\n"
 
     def to_dict(self) -> dict[str, Any]:
-        """A copy that may be changed."""
+        """A copy in ordinary dictionaries and lists, which may be changed."""
         return json.loads(self.to_json())
+
+    def to_frames(self) -> dict[str, "DataFrame"]:
+        """The tables as pandas data frames, by name.
+
+        Their names, columns and rows are those of the CSV files that ``save`` writes. Ids are
+        strings, and an unknown number is NaN. A table with no rows still has its columns.
+        Raises ``ImportError`` if pandas is not installed.
+        """
+        return renderer.load().frames(self)
+
+    def to_figures(self, names: str | Iterable[str] = ()) -> dict[str, "Figure"]:
+        """The report's charts as Matplotlib figures, by name.
+
+        ``names`` chooses some of them, as ``--figure`` does; by default all are drawn. Where
+        several have one name, the second is ``NAME-2``, and so on. The figures can be edited, saved
+        and shown in a notebook. They are not registered with pyplot, so they need no closing.
+        Raises ``InputError`` for a name that this result has no figure of.
+        """
+        return renderer.load().figures(self, names)
 
 
 def has_answer(result: Mapping[str, Any]) -> bool:

@@ -1,12 +1,4 @@
-"""The page in a real browser. FREIGHTOPT_BROWSER names one that is not on the PATH."""
-
-import json
-import os
-import shutil
-import subprocess
-
-import pytest
-from lxml import html
+"""The page in a real browser."""
 
 import toolkit
 
@@ -41,11 +33,9 @@ onload = () => {
 </script>"""
 
 
-def test_a_page_with_thousands_of_paths_can_be_searched_sorted_and_drawn(results, tmp_path):
-    names = (os.environ.get("FREIGHTOPT_BROWSER"), "chromium", "chromium-browser", "google-chrome")
-    browser = next(filter(None, map(shutil.which, filter(None, names))), None)
-    if not browser:
-        pytest.skip("there is no Chromium or Chrome on the PATH, and none in FREIGHTOPT_BROWSER")
+def test_a_page_with_thousands_of_paths_can_be_searched_sorted_and_drawn(
+    browser, results, tmp_path
+):
     document = results["due"].to_dict()
     path = document["paths"][0]
     document["paths"] = [
@@ -54,15 +44,7 @@ def test_a_page_with_thousands_of_paths_can_be_searched_sorted_and_drawn(results
     ]
     toolkit.write_report({"many": document}, tmp_path / "report.html")
     (tmp_path / "reader.html").write_text(READER)
-    flags = [
-        *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-        *("--disable-background-networking", "--disable-component-update"),
-        *("--allow-file-access-from-files", f"--user-data-dir={tmp_path / 'profile'}"),
-        *(["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
-    ]
-    command = [browser, *flags, "--dump-dom", (tmp_path / "reader.html").as_uri()]
-    dom = subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
-    assert json.loads(html.fromstring(dom).findtext(".//pre")) == {
+    assert browser(tmp_path / "reader.html") == {
         "first": [f"<i>p{n}</i>" for n in range(15)],
         "next": "<i>p15</i>",
         "least": f"<i>p{PATHS - 1}</i>",

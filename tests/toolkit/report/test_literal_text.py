@@ -3,6 +3,7 @@
 import csv
 from xml.sax.saxutils import quoteattr
 
+import matplotlib
 import openpyxl
 import pytest
 from lxml import etree, html
@@ -67,6 +68,21 @@ def test_names_stay_literal(cli, tmp_path, make, table, figure):
     for tag in ("td", "text"):
         assert {element.text for element in page.iter(tag)} >= set(NAMES)
     assert page.find(".//b") is None
+
+    result = toolkit.read_result(out)
+    assert list(result.to_frames()[table].iloc[:, 0]) == list(NAMES)
+
+    cell = html.fromstring(result._repr_html_())
+    assert {element.text_content() for element in cell.iter("td")} >= set(NAMES)
+    assert cell.find(".//b") is None
+    assert all(text == "$" for text in cell.itertext() if "$" in text)  # so MathJax finds no pair
+
+    # Matplotlib is back at its own settings here, under which it would set $x$ as mathematics.
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        result.to_figures(figure)[figure].savefig(out / "later.svg")
+    assert {element.text for element in etree.parse(out / "later.svg").iter("{*}text")} >= set(
+        NAMES
+    )
 
 
 def test_the_account_of_an_import_is_literal(cli, tmp_path):

@@ -1,7 +1,8 @@
 """The description of each kind of result, in the module of its name.
 
-Each module has ``section(result)`` for the terminal and the page, ``charts(result)`` for the page
-and pictures, and ``tables(result)`` for CSV files and workbooks. Only ``charts`` loads Matplotlib.
+Each module has ``section(result)`` for the terminal, the page and notebooks, ``charts(result)`` for
+figures, and ``tables(result)`` for CSV files, workbooks and data frames. Only ``charts`` loads
+Matplotlib.
 """
 
 from importlib import import_module

@@ -23,7 +23,7 @@ _OUTCOMES = {
 
 
 def tables(result: Result) -> dict[str, Table]:
-    """``extra`` is the cost above the cheapest point's, unless an assumed spot price sways it."""
+    """``extra`` is the cost above the cheapest, or None if it depends on an assumed spot price."""
     cheapest = _cheapest(result)
 
     def extra(point: Entry) -> float | None:

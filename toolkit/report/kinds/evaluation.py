@@ -30,7 +30,7 @@ def tables(result: Result) -> dict[str, Table]:
 
 
 def _differences(result: Result) -> list[Entry]:
-    """Without the figures of those that an assumed spot price sways."""
+    """The paired differences, with no numbers for those that depend on an assumed spot price."""
     entries = {entry["label"]: entry for entry in result.evaluations}
     return [
         {**pair, **dict.fromkeys(("mean", "ci95", "wins"))}

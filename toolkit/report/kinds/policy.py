@@ -61,7 +61,7 @@ def _verdict(result: Result, noun: str) -> str:
 
 
 def _revenue(result: Result, ban: Entry) -> float | None:
-    """It is shown only where some candidate changes it."""
+    """The toll revenue under a candidate, or None if no candidate changes the revenue."""
     before = result.baseline.get("toll_revenue")
     changes = any(each.get("toll_revenue") not in (None, before) for each in result.bans)
     return ban.get("toll_revenue") if changes else None

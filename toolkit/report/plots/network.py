@@ -91,7 +91,7 @@ def _middle(axes: Any, tail: Any, head: Any, bend: float) -> Any:
 
 
 def _lines(axes: Any, ends: Any, colours: list[Any], widths: Any) -> None:
-    """Each direction keeps to its right."""
+    """Each line is shifted to its right, so that both directions of a road can be seen."""
     along = ends[:, 1] - ends[:, 0]
     right = along[:, ::-1] * [1, -1] / np.maximum(np.hypot(*along.T), 1e-12)[:, None]
     shift = 0.002 * np.ptp(ends.reshape(-1, 2), axis=0).max() * right[:, None]
@@ -101,9 +101,9 @@ def _lines(axes: Any, ends: Any, colours: list[Any], widths: Any) -> None:
 
 
 def _layout(arcs: Sequence[Entry]) -> dict[str, Any]:
-    """Places at which distances are like numbers of arcs, turned so that traffic runs rightwards.
+    """Positions whose distances approximate hop counts, turned so that traffic runs rightwards.
 
-    A large network gets them by scaling its distances from a few far-flung nodes (pivot MDS).
+    A small network is laid out by Kamada–Kawai, and a large one by pivot multidimensional scaling.
     """
     import networkx as nx
 

@@ -1,4 +1,4 @@
-"""The look of all charts, and the files that they become.
+"""The look of all charts, and the figures and files that they become.
 
 The sizes and thresholds in this package were judged by eye on the example instances.
 """
@@ -11,7 +11,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from matplotlib import style
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from toolkit.report.description import Chart
@@ -22,6 +24,7 @@ BLUE, ORANGE, GREEN, RED, GREY = "#2a6fb0", "#e8912d", "#2e8b6a", "#c4453c", "#a
 SERIES = (BLUE, ORANGE, GREEN, "#8459b3", RED, "#3aa6b9", "#8a6d3b", MUTED)
 NARROW, WIDE = 5.6, 11.6
 """Widths in inches."""
+_TITLE_HEIGHT = 0.6
 
 _SETTINGS: dict[str, Any] = {
     "text.parse_math": False,
@@ -112,17 +115,49 @@ def picture(charts: Sequence[Chart], format: str) -> bytes:
             rows[-1].append(chart)
         else:
             rows.append([chart])
-    heights = [max(chart.height for chart in row) + 0.6 for row in rows]
-    width = WIDE if len(charts) > 1 or charts[0].wide else NARROW + 0.8
+    heights = [max(chart.height for chart in row) + _TITLE_HEIGHT for row in rows]
+    width = WIDE if len(charts) > 1 else _width_alone(charts[0])
     with _styled(format):
-        figure = Figure((width, sum(heights)))
-        figure.set_layout_engine("constrained", w_pad=0.12, h_pad=0.08)
+        figure = Figure((width, sum(heights)), layout=_padded())
         grid = figure.add_gridspec(len(rows), 2, height_ratios=heights)
         for n, row in enumerate(rows):
             for m, chart in enumerate(row):
                 part = figure.add_subfigure(grid[n, m] if len(row) == 2 else grid[n, :])
-                title = f"{chart.title}: {chart.about}" if chart.about else chart.title
-                title = label(title, 110 if chart.wide else 60)
-                part.suptitle(title, x=0.01, ha="left", size=11, weight="bold")
-                chart.draw(part)
+                _draw_titled(part, chart)
         return _saved(figure, format)
+
+
+class NotebookFigure(Figure):
+    """A figure that a notebook can show even if pyplot, which usually sees to that, is unused."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(file := io.BytesIO(), format="png")
+        return file.getvalue()
+
+
+def editable(chart: Chart) -> Figure:
+    """A chart under its title, as a figure that keeps its look when it is drawn later."""
+    with _styled("png"):
+        size = _width_alone(chart), chart.height + _TITLE_HEIGHT
+        figure = NotebookFigure(size, layout=_padded())
+        _draw_titled(figure, chart)
+        # This search also makes the ticks, which would otherwise take the style of a later moment.
+        for text in figure.findobj(Text):
+            # Names stay literal. Elsewhere, a title or a log scale that the user sets may be math.
+            text.set_parse_math("$" not in text.get_text())
+    return figure
+
+
+def _width_alone(chart: Chart) -> float:
+    return WIDE if chart.wide else NARROW + 0.8
+
+
+def _padded() -> ConstrainedLayoutEngine:
+    return ConstrainedLayoutEngine(w_pad=0.12, h_pad=0.08)
+
+
+def _draw_titled(figure: FigureBase, chart: Chart) -> None:
+    title = f"{chart.title}: {chart.about}" if chart.about else chart.title
+    title = label(title, 110 if chart.wide else 60)
+    figure.suptitle(title, x=0.01, ha="left", size=11, weight="bold")
+    chart.draw(figure)

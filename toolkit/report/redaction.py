@@ -23,7 +23,9 @@ def _words(text: str) -> Words:
     return tuple(re.findall(r"[\u3040-\u9fff]|[^\W\d_\u3040-\u9fff]+|\d+", parted.casefold()))
 
 
-class Discretion:
+class Redactor:
+    """Withholds from each carrier the texts that name another."""
+
     def __init__(self, auction: Auction) -> None:
         self.withheld: dict[str, None] = {}
         """The texts that some carrier was not shown."""
