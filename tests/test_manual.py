@@ -12,6 +12,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+import toolkit
+
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 README = ROOT / "README.md"
@@ -92,6 +94,39 @@ def test_the_readme_lists_every_page():
 def test_the_manual_shows_the_example_plugins_as_they_are(instances, name):
     page = (DOCS / "how-to" / "extending.md").read_text("utf-8")
     assert (instances / f"{name}.py").read_text("utf-8") in page
+
+
+RULES = [
+    *("lane-limit max=2", "discount carrier=3 percent=5 min-lanes=1", "min-award share=0.1"),
+    *("coverage max=100", "carrier-volume max=100", "volume-limit max=100"),
+]
+BUILDS = {
+    "three-lanes.xml": [
+        *({"model": model} for model in ("scp", "c1", "ro")),
+        {"model": "m", "scenarios": 2, "cvar_weight": 0.5},
+        {"model": "r1", "rules": RULES},
+    ],
+    "two-roads.xml": [
+        {"steps": 1, "cold": True, **options}
+        for options in (
+            *({"model": "mpo"}, {"link_model": "queue"}, {"dispersion": 1}),
+            {"model": "load", "loading": "taylor"},
+        )
+    ],
+}
+
+
+def test_each_component_of_the_notation_is_in_a_built_model(instances):
+    def without_indices(name):
+        return re.sub(r"\[.*?\]", "", name)
+
+    halves = (DOCS / "mathematics" / "notation.md").read_text("utf-8").split("\n## Traffic\n")
+    for half, (file, builds) in zip(halves, BUILDS.items(), strict=True):
+        named = {name for row in table_rows(half) for name in re.findall("`(.*?)`", row[-1])}
+        models = [toolkit.build(instances / file, **options) for options in builds]
+        built = {without_indices(part.name) for m in models for part in m.component_objects()}
+        assert len(named) > 20
+        assert set(map(without_indices, named)) - built == set()
 
 
 def build_site(project):
