@@ -27,23 +27,26 @@ class Charge(NamedTuple):
 
 
 class NetworkRule(Rule):
-    """A rule of the stage ``network``. It adds no rows: it closes arcs, or prices them."""
+    """The base class of rules that close arcs or price them. Its stage is ``network``.
+
+    It adds no rows. A subclass defines one or more of the methods below.
+    """
 
     stage = "network"
 
     @hook
     def closed_arcs(self, instance: Traffic) -> Iterable[str]:
-        """The ids of the arcs that trucks may never use."""
+        """Return the ids of the arcs that trucks may never use."""
         return ()
 
     @hook
     def closures(self, instance: Traffic) -> Iterable[Closure]:
-        """The arcs that are closed to trucks for a time."""
+        """Return a ``Closure`` for each arc that is closed to trucks for a time."""
         return ()
 
     @hook
     def charges(self, instance: Traffic) -> Iterable[Charge]:
-        """The tolls. Those that apply to the same vehicle add up."""
+        """Return a ``Charge`` for each toll. Those that apply to the same vehicle add up."""
         return ()
 
 
@@ -51,8 +54,11 @@ class _ArcRule(NetworkRule):
     """A rule for some arcs, that holds from ``start`` until ``end``. Either may be left open."""
 
     arcs: Annotated[tuple[str, ...], Ids("arc")]
+    """The ids of the arcs."""
     start: Annotated[float | None, Signed()] = None
+    """The rule holds for vehicles that enter an arc from this time on."""
     end: Annotated[float | None, Signed()] = None
+    """The rule holds for vehicles that enter an arc before this time."""
 
     @property
     def period(self) -> tuple[float, float]:
@@ -66,7 +72,12 @@ class _ArcRule(NetworkRule):
 
 
 class TruckBan(_ArcRule):
-    """Trucks may not enter these arcs, at all (§5.3) or from start until end."""
+    """Trucks may not enter these arcs, at all (§5.3) or from start until end.
+
+    A ban for all time that leaves some trucks without a path is an input error. A ban with a
+    ``start`` or an ``end`` is enforced by a heavy fine, so a few trucks may still enter. The result
+    counts them in ``trucks_in_ban``.
+    """
 
     name = "truck-ban"
 
@@ -82,12 +93,18 @@ class TruckBan(_ArcRule):
 
 
 class Toll(_ArcRule):
-    """Vehicles pay this amount to enter each of these arcs, always or from start until end."""
+    """Vehicles pay this amount to enter each of these arcs, always or from start until end.
+
+    A toll sways choices and is reported as revenue. It is no part of the total cost. Tolls on one
+    arc add up.
+    """
 
     name = "toll"
 
     amount: float
+    """The money for each entry."""
     vehicles: tuple[Literal["all", "cars", "trucks"], ...] = ("all",)
+    """The vehicles that pay."""
 
     def charges(self, instance: Traffic) -> Iterable[Charge]:
         return [

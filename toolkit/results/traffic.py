@@ -2,169 +2,192 @@
 
 from collections.abc import Iterator
 
-from toolkit.results.common import ByClass, ClassCosts, Ends, Number, Record, RunResult
+from toolkit.results.common import ByClass, ClassCosts, Number, Record, RunResult
+from toolkit.results.network import Arc, Demand, Node, Path
 
 
 class Horizon(Record):
     start: Number
+    """When departures start, t₀."""
     end: Number
+    """When departures end."""
     intervals: int
+    """The number of departure intervals."""
     unit: str | None
+    """The unit of time."""
 
 
 class Arrival(Record):
     time: Number | None
+    """The desired arrival time of demands that have none of their own."""
     penalty: str
+    """``linear`` or ``quadratic``."""
     early: Number
+    """The penalty's coefficient for arriving early."""
     late: Number
+    """The penalty's coefficient for arriving late."""
 
 
 class Refined(ClassCosts):
     steps: int
+    """The loading steps per interval: four times the result's, and at least 16."""
     gap: Number | None
+    """The gap on that grid."""
 
 
 class Reloaded(ClassCosts):
     gap: Number | None
+    """The gap on the unchanged instance."""
 
 
 class Iterate(Record):
     loadings: Number
+    """The number of network loadings so far."""
     gap: Number | None
+    """The gap over the paths and on the grid of that moment. It can rise when either changes."""
 
 
 class Plan(ClassCosts):
     scenario: str
+    """How the trucks are scheduled, such as ``no control`` or ``optimised``."""
     gap: Number | None
-
-
-class MeanTimes(Record):
-    cars: Number | None
-    trucks: Number | None
-
-
-class Demand(Ends, ByClass):
-    arrival_time: Number
-    costs: ByClass
-    travel_time: Number
-    least_cost: dict[str, Number | None]
-    depart_from: Number | None = None
-    depart_until: Number | None = None
-    free_flow_time: Number | None = None
-    mean_times: MeanTimes | None = None
-
-
-class Path(Ends):
-    id: str
-    demand: int
-    arcs: list[str]
-    open_to_trucks: bool
-    travel_time: Number | None
-    cars: list[Number]
-    trucks: list[Number]
-    cost: list[Number] | None
-    mean_cost: Number | None = None
-    truck_cost: list[Number] | None = None
-
-
-class Arc(Ends, ByClass):
-    id: str
-    name: str
-    free_flow_time: Number
-    slope: Number | None = None
-    peak_volume: Number
-    peak_delay: Number
-    volume: list[Number]
-    queue: list[Number] | None = None
-    car_volume: list[Number] | None = None
-    truck_volume: list[Number] | None = None
-    car_entries: list[Number] | None = None
-    truck_entries: list[Number] | None = None
-    travel_times: list[Number] | None = None
-    toll_revenue: Number | None = None
-    trucks_in_ban: Number | None = None
-    shape: list[Number] | None = None
-
-
-class Node(Record):
-    id: str
-    name: str
-    x: Number | None
-    y: Number | None
-    through: bool
-    zone_id: str | None = None
+    """The gap of that scenario's equilibrium."""
 
 
 class Conservation(Record):
     departed: Number
+    """The car equivalents that entered the network."""
     lost: Number
+    """The balance that stays on it for good, which exact loading would make 0."""
     least_outflow: Number | None = None
+    """The most negative flow out of an arc, which is not physical, or 0 if there is none."""
 
 
 class IpoptEffort(Record):
     rounds: int
+    """The number of solves."""
     iterations: int | None
+    """The iterations of all those solves."""
 
 
 class LeaderSearch(Record):
     history: list[Number | None]
+    """The leader's objective at each new best plan."""
 
 
 class Choice(Record):
     paths: int
+    """The number of paths that travellers choose among."""
     path_set: str
+    """A fingerprint that two results share if they have the same paths."""
     excess: Number | None = None
+    """The strict gap of the same departures: the share of their cost that travellers would save
+    by always making the cheapest choice."""
 
 
 class Agreement(Record):
     starts: int
+    """The number of starts, counting the first."""
     agree: bool
+    """Whether they all place all but 0.1% of the vehicles alike."""
     difference: Number | None
+    """The greatest share of vehicles placed otherwise. It is null if a start did not settle."""
     agree_at: Number | None
+    """The least θ tried at which the starts agree."""
 
 
 class Gains(Record):
     replayed: Number | None
+    """The saving in the scenario ``replayed``."""
     planned: Number | None
+    """The saving in the scenario ``optimised``."""
     whole_trucks: Number | None
+    """The saving in the scenario ``whole trucks``."""
     information: Number | None
+    """The saving in the scenario ``informed trucks``, which a leader has with no planning at all,
+    because its trucks make no random choices. It can be negative."""
     anticipation: Number | None
+    """``replayed`` less ``information``: the saving from foreseeing how cars respond, and how
+    trucks delay others."""
 
 
 class TrafficResult(RunResult):
+    status: str
+    """``converged`` if the gap was computed and met, ``infeasible`` if no plan was found to meet
+    the leader's rules, and otherwise ``limit``. A finished ``load`` is ``optimal`` at any gap,
+    because it has nothing to search for."""
+    objective: Number | None
+    """The trucks' cost under ``utc``, and the total cost under every other model."""
+    gap: Number | None
+    """How far the ``selfish`` classes are from a dynamic user equilibrium. It is the share of
+    their cost that they would save by each making the cheapest choice; with dispersion, it is the
+    share of them who are not where logit choice puts them."""
     costs: ClassCosts | None
+    """The costs by class, or null if the run has no answer."""
     refined: Refined | None
+    """The costs and the gap of the same departures on a finer loading grid."""
     demands: list[Demand]
+    """Every demand, in the order of the instance."""
     paths: list[Path]
+    """Every path, except generated ones that nobody takes."""
     arcs: list[Arc]
+    """Every arc."""
 
 
 class SolvedTraffic(TrafficResult):
     costs: ClassCosts
+    """The cost of travel time and arrival penalties. Each vehicle counts once, whatever β is."""
     target_gap: Number | None
+    """The gap that was asked for. It is null under ``load``."""
     selfish: list[str]
+    """The classes that the gap covers: ``cars``, ``trucks`` or both."""
     steps: int
+    """The loading steps per interval."""
     horizon: Horizon
+    """The departure period."""
     arrival: Arrival
+    """The arrival penalty."""
     car_equivalents: Number
+    """The cars that one truck counts for in an arc's volume, β."""
     rules: list[str]
+    """The rules that held."""
     history: list[Iterate]
+    """The progress of the search for an equilibrium. It is empty in a game."""
     nodes: list[Node]
+    """The nodes that the instance declares."""
     link_model: str | None = None
+    """``delay`` or ``queue``."""
     value_of_time: ByClass | None = None
+    """Money per unit of time."""
     dispersion: Number | None = None
+    """θ of logit choice. It is absent in a strict equilibrium."""
     choice: Choice | None = None
+    """With dispersion, the choice set."""
     agreement: Agreement | None = None
+    """With dispersion, whether random starts reach the same equilibrium."""
     crs: str | None = None
+    """The coordinate system of the nodes and the arcs' shapes."""
     toll_revenue: ClassCosts | None = None
+    """The tolls paid, which are no part of ``costs``."""
     trucks_in_ban: Number | None = None
+    """The trucks that enter an arc during its timed ban, counted at each such arc."""
     reloaded: Reloaded | None = None
+    """For a model from ``toolkit.build``, whose costs and gap are the model's own: the same
+    departures loaded on the unchanged instance."""
+    model_objective: Number | None = None
+    """For a model from ``toolkit.build``, the value of its active Pyomo objective."""
     comparison: list[Plan] | None = None
+    """In a game, the costs of the leader's plan and of its alternatives."""
     gains: Gains | None = None
+    """In a game, what the leader saves, as shares of its objective under ``no control``."""
     search: LeaderSearch | None = None
+    """In a game, the progress of the leader's search."""
     loading: str | None = None
+    """``exact`` or ``taylor``, where the method has that choice."""
     ipopt: IpoptEffort | None = None
+    """The work of Ipopt, if it ran."""
     conservation: Conservation | None = None
+    """With ``--loading taylor``, the error in the number of vehicles."""
 
     def inconsistencies(self) -> Iterator[str]:
         horizon = self.horizon

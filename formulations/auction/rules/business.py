@@ -9,6 +9,8 @@ from formulations.auction.data import Auction
 from formulations.auction.rules import wording
 from formulations.auction.rules.contract import (
     CarrierId,
+    LaneGroups,
+    LaneIds,
     LaneRule,
     ScopedRule,
     share_problems,
@@ -27,7 +29,7 @@ def _bids(auction: Auction, carrier: str, lane: str) -> list[Bid]:
 
 
 class VolumeLimit(Limit):
-    """Limits the loads carried under contract. A share is of the lanes' volume."""
+    """Limits the loads under contract, counted on each lane. A share is of the lanes' volume."""
 
     name = "volume-limit"
     stage = "assignment"
@@ -55,7 +57,11 @@ class VolumeLimit(Limit):
 
 
 class SpendLimit(Limit):
-    """Limits what carriers are paid for shipping. A share is of contract plus spot spend."""
+    """Limits what carriers are paid for shipping. A share is of contract plus spot spend.
+
+    A bid's spend on a lane is at its quoted rate there. A package without rates has its price
+    spread evenly over its lanes.
+    """
 
     name = "spend-limit"
     stage = "assignment"
@@ -79,7 +85,10 @@ class SpendLimit(Limit):
         return (1 - share) * real + share * self.amount(auction, model, carriers, lanes)
 
     def real_whole(self, auction: Auction, model: "Assignment", lanes: list[str]) -> Any:
-        """All loads at spot, and what contracts change in that. Surplus can only lower it."""
+        """The cost of all loads at spot prices, plus what each contract adds to that or saves.
+
+        A surplus load counts only where it saves, so it can never raise the whole.
+        """
         whole = sum(auction.lane[lane].spot_price * model.demand[lane] for lane in lanes)
         for part, lane in parts_within(auction, auction.carrier, lanes):
             extra = part.rate(lane) - auction.lane[lane].spot_price
@@ -105,6 +114,7 @@ class LaneLimit(Limit):
     name = "lane-limit"
     stage = "award"
     per: Literal["carrier", "total"] = "carrier"
+    """Whether the bounds hold for each carrier, or for all of them together."""
     min: int | None = None
     max: int | None = None
 
@@ -127,6 +137,7 @@ class WinnerLimit(Limit):
     name = "winner-limit"
     stage = "award"
     per: Literal["total", "lane"] = "total"
+    """Whether the bounds hold for all the lanes together, or for each lane."""
     min: int | None = None
     max: int | None = None
 
@@ -151,7 +162,13 @@ class ForceAward(LaneRule):
     name = "force-award"
     stage = "award"
     carrier: CarrierId
+    """The carrier's id."""
     bids: tuple[str, ...] = ()
+    """The ids of the bids that it must win."""
+    lanes: LaneIds = ()
+    """The ids of the lanes that it must win."""
+    lane_groups: LaneGroups = ()
+    """Groups of lanes that it must also win."""
 
     def rows(self, auction: Auction, model: "Award") -> Iterator[Row]:
         for bid in dict.fromkeys(self.bids):
@@ -179,6 +196,7 @@ class ForbidAward(ScopedRule):
     name = "forbid-award"
     stage = "award"
     bids: tuple[str, ...] = ()
+    """The ids of the forbidden bids. If it names bids and no lanes, only those are forbidden."""
 
     def rows(self, auction: Auction, model: "Award") -> Iterator[Row]:
         only_bids = self.bids and not (self.lanes or self.lane_groups)
@@ -209,6 +227,7 @@ def _bids_and_lanes(auction: Auction, rule: ForceAward | ForbidAward, joint: str
 
 class _Incumbents(ScopedRule):
     min_share: float = 1.0
+    """The least share that incumbents keep, from 0 to 1."""
 
     def held(self, auction: Auction) -> dict[str, list[Bid]]:
         """The chosen lanes whose incumbent is chosen and has bid on them, with those bids."""
@@ -231,7 +250,7 @@ class _Incumbents(ScopedRule):
 
 
 class KeepIncumbents(_Incumbents):
-    """Incumbents win at least min-share (all, by default) of the lanes that they bid to keep."""
+    """Incumbents win at least a share of their own lanes, among those that they bid on."""
 
     name = "keep-incumbents"
     stage = "award"
@@ -245,7 +264,7 @@ class KeepIncumbents(_Incumbents):
 
 
 class IncumbentVolume(_Incumbents):
-    """Incumbents carry at least min-share of the volume on the lanes that they bid to keep."""
+    """Incumbents carry at least a share of the volume on their own lanes that they bid on."""
 
     name = "incumbent-volume"
     stage = "assignment"

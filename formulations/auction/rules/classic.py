@@ -1,4 +1,4 @@
-"""The side constraints of §6.3."""
+"""The side constraints of §6.3 of the dissertation."""
 
 from collections.abc import Iterator
 from math import inf
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Xor(AuctionRule):
-    """Each carrier wins at most one of its bids (6.17)."""
+    """XOR bidding: each carrier wins at most one of its bids (6.17)."""
 
     name = "xor"
     stage = "award"
@@ -50,7 +50,9 @@ class ExclusiveLanes(AuctionRule):
 
 class _Bounded(AuctionRule):
     min: float | None = None
+    """The lower bound."""
     max: float | None = None
+    """The upper bound."""
 
     def problems(self, auction: Auction) -> Iterator[str]:
         if self.min is None and self.max is None:
@@ -59,7 +61,7 @@ class _Bounded(AuctionRule):
 
 
 class Winners(_Bounded):
-    """Between min and max carriers win (6.18), (6.19)."""
+    """Bounds the number of winning carriers, with or without xor (6.18), (6.19)."""
 
     name = "winners"
     stage = "award"
@@ -77,6 +79,7 @@ class Winners(_Bounded):
 class _PerCarrier(_Bounded):
     stage = "assignment"
     carriers: CarrierIds = ()
+    """The ids of the carriers to which the rule applies. With none, it applies to every carrier."""
 
     def chosen(self, auction: Auction) -> list[str]:
         return list(dict.fromkeys(self.carriers or auction.carrier))
@@ -95,7 +98,11 @@ class _PerCarrier(_Bounded):
 
 
 class Coverage(_PerCarrier):
-    """A carrier that wins carries between min and max (LC and UC of §6.3)."""
+    """Bounds the volume of each carrier that wins (LC and UC of §6.3).
+
+    A carrier's volume is the sum of its bids' volumes, so a load on a package counts once, however
+    many lanes the package has.
+    """
 
     name = "coverage"
 
@@ -116,7 +123,10 @@ class Coverage(_PerCarrier):
 
 
 class CarrierVolume(_PerCarrier):
-    """A carrier carries between min and max, so it must win if min > 0 (6.21), (6.22)."""
+    """Bounds the volume of each carrier, whether or not it wins (6.21), (6.22).
+
+    A carrier must therefore win if ``min`` is above 0. Volume is counted as for ``coverage``.
+    """
 
     name = "carrier-volume"
 

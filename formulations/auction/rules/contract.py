@@ -10,11 +10,17 @@ from formulations.auction.data import Auction, Carrier, Lane
 from formulations.rules import Ids, Row, Rule, hook, spell
 
 CarrierId = Annotated[str, Ids("carrier")]
+"""The type of an attribute that names one carrier. The id is checked against the instance."""
 CarrierIds = Annotated[tuple[str, ...], Ids("carrier")]
+"""The type of an attribute that lists carriers by id."""
 CarrierGroups = Annotated[tuple[str, ...], Ids("carrier group")]
+"""The type of an attribute that lists groups of carriers."""
 LaneId = Annotated[str, Ids("lane")]
+"""The type of an attribute that names one lane. The id is checked against the instance."""
 LaneIds = Annotated[tuple[str, ...], Ids("lane")]
+"""The type of an attribute that lists lanes by id."""
 LaneGroups = Annotated[tuple[str, ...], Ids("lane group")]
+"""The type of an attribute that lists groups of lanes."""
 
 
 @dataclass(frozen=True)
@@ -28,9 +34,10 @@ class VolumeRange:
 
 @dataclass(frozen=True)
 class Threshold:
-    """An award reaches it if its ``counts`` add up to ``least``.
+    """A condition on the award, which is reached if its ``counts`` add up to ``least``.
 
-    Each count is a cap, and what each bid adds up to that cap if it wins, by ``bid.key``.
+    Each count is a pair of a cap and a mapping from ``bid.key`` to an amount. It is worth the sum
+    of the winning bids' amounts, but no more than its cap.
     """
 
     least: float
@@ -45,27 +52,29 @@ class Threshold:
 
 
 class AuctionRule(Rule):
-    """A rule of stage ``"award"`` (who wins) or ``"assignment"`` (who carries what).
+    """The base class of an auction's side constraints and cost terms.
 
-    An assignment rule is repeated in every scenario.
+    Its ``stage`` is ``"award"`` (who wins) or ``"assignment"`` (who carries what). An assignment
+    rule is repeated in every scenario.
     """
 
     @hook
     def adjust(self, auction: Auction, bid: Bid) -> Bid:
-        """The bid with the ``price`` and ``total_price`` by which to judge it."""
+        """Return the bid with the ``price`` and ``total_price`` that the objective should use."""
         return bid
 
     @hook
     def volume_ranges(self, auction: Auction) -> Mapping[str, VolumeRange] | None:
-        """For an assignment rule that only bounds each carrier's volume: those bounds, by carrier.
+        """If the rule's rows only bound each carrier's volume, return those bounds by carrier.
 
-        This lets the fast methods apply. ``None`` says that the rule may couple packages.
+        This lets the closed form of the second stage apply. ``None`` says that the rule may couple
+        the volumes of different packages in other ways.
         """
         return None
 
     @hook
     def award_threshold(self, auction: Auction) -> Threshold:
-        """For an assignment rule: what the award must reach for ``model.reached(self)`` to be 1.
+        """Return what the award must reach for an assignment's ``model.reached(self)`` to be 1.
 
         That variable belongs to the first stage, so the assignment stays a linear program.
         Reaching the threshold must never raise the cost, or leave no assignment.
@@ -73,9 +82,10 @@ class AuctionRule(Rule):
         return Threshold(0, ())
 
     def volumes_asked(self, auction: Auction) -> Mapping[Key, float]:
-        """By part, the most that a built-in rule could make it carry, if that is beyond its lanes.
+        """Return the most volume that the rule could force on each part of a bid, by its key.
 
-        For any other rule, this is read from its rows.
+        A bid without a ``max-volume`` needs this for its big-M. Only built-in rules define it; for
+        any other rule, it is read from the rows.
         """
         return {}
 
@@ -84,23 +94,31 @@ class LaneRule(AuctionRule):
     """A rule about the lanes that it names, by id or by group. With no names, it is about all."""
 
     lanes: LaneIds = ()
+    """The ids of the lanes to which the rule applies."""
     lane_groups: LaneGroups = ()
+    """Groups of lanes to which it also applies."""
 
     def chosen_lanes(self, auction: Auction) -> list[str]:
         return chosen(auction.lanes, self.lanes, self.lane_groups)
 
 
 class ScopedRule(LaneRule):
-    """A rule with a scope: lanes, and carriers that are chosen in the same way."""
+    """A rule with a scope: the lanes and the carriers that it names, by id or by group.
+
+    If it names no lanes it applies to all of them, and likewise for carriers.
+    ``chosen_lanes(auction)`` and ``chosen_carriers(auction)`` return their ids.
+    """
 
     carriers: CarrierIds = ()
+    """The ids of the carriers to which the rule applies."""
     carrier_groups: CarrierGroups = ()
+    """Groups of carriers to which it also applies."""
 
     def chosen_carriers(self, auction: Auction) -> list[str]:
         return chosen(auction.carriers, self.carriers, self.carrier_groups)
 
     def chosen_bids(self, auction: Auction) -> list[Bid]:
-        """The chosen carriers' bids that hold a chosen lane."""
+        """Return the chosen carriers' bids that hold a chosen lane."""
         carriers, lanes = set(self.chosen_carriers(auction)), set(self.chosen_lanes(auction))
         return [b for b in auction.bids if b.carrier in carriers and not lanes.isdisjoint(b.lanes)]
 
@@ -108,14 +126,14 @@ class ScopedRule(LaneRule):
 def chosen(
     items: Collection[Lane | Carrier], ids: Collection[str], groups: Collection[str]
 ) -> list[str]:
-    """Those named, and those in a named group; or all, if there are no names."""
+    """The ids of the items that are named or in a named group; all, if there are no names."""
     named, grouped = set(ids), set(groups)
     everything = not named and not grouped
     return [i.id for i in items if everything or i.id in named or grouped.intersection(i.groups)]
 
 
 def between(key: Any, low: Any, total: Any, high: Any) -> Iterator[Row]:
-    """The rows ``low <= total <= high``. A bound that is ``None`` makes no row."""
+    """Yield the rows ``low <= total <= high``, named by ``key``. A bound of ``None`` has none."""
     key = key if isinstance(key, tuple) else (key,)
     if low is not None:
         yield (*key, "min"), total >= low

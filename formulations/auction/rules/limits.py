@@ -14,25 +14,32 @@ class Limit(ScopedRule):
     """Bounds an amount, absolutely or as a share of the whole, for each part of the scope."""
 
     per: Literal["carrier", "lane", "carrier-lane", "total"] = "carrier"
+    """Whether the bounds hold for each carrier, each lane, each pair of the two, or the total."""
     min: float | None = None
+    """The lower bound."""
     max: float | None = None
+    """The upper bound."""
     min_share: float | None = None
+    """The lower bound as a share, from 0 to 1."""
     max_share: float | None = None
+    """The upper bound as a share, from 0 to 1."""
 
     def amount(self, auction: Auction, model: Any, carriers: list[str], lanes: list[str]) -> Any:
+        """What is bounded, for these carriers on these lanes."""
         raise NotImplementedError
 
     def whole(self, auction: Auction, model: Any, lanes: list[str]) -> Any:
+        """What a share is a share of, on these lanes."""
         raise NotImplementedError
 
     def real_amount(
         self, auction: Auction, model: Any, carriers: list[str], lanes: list[str]
     ) -> Any:
-        """What counts toward ``min_share``, where more may be assigned than exists."""
+        """The amount that counts toward ``min_share``, in a form that allows a surplus."""
         return self.amount(auction, model, carriers, lanes)
 
     def real_whole(self, auction: Auction, model: Any, lanes: list[str]) -> Any:
-        """What ``max_share`` is a share of, where more may be assigned than exists."""
+        """The whole for ``max_share``, in a form that allows a surplus."""
         return self.whole(auction, model, lanes)
 
     def rows(self, auction: Auction, model: Any) -> Iterator[Row]:

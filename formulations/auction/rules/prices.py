@@ -7,10 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from formulations.auction.bids import Bid
 from formulations.auction.data import Auction
 from formulations.auction.rules import wording
-from formulations.auction.rules.contract import (
-    ScopedRule,
-    chosen,
-)
+from formulations.auction.rules.contract import ScopedRule, chosen
 from formulations.auction.rules.limits import bids_within
 from formulations.rules import Signed
 
@@ -19,12 +16,18 @@ if TYPE_CHECKING:
 
 
 class PriceAdjustment(ScopedRule):
-    """Judges bids as if each load cost factor × price + add, as for service level."""
+    """Judges bids as if each load cost factor × price + add, for example to reward service.
+
+    Only the objective sees the adjusted price. Results show both costs, and spend limits count the
+    true one.
+    """
 
     name = "price-adjustment"
     stage = "award"
     factor: float = 1.0
+    """What the price is multiplied by."""
     add: Annotated[float, Signed()] = 0.0
+    """What is added to the price of each load on each chosen lane. It may be negative."""
 
     def adjust(self, auction: Auction, bid: Bid) -> Bid:
         carrier = auction.carrier[bid.carrier]
@@ -75,11 +78,12 @@ def _quoted_share(parts: list[tuple[Bid, float]], lanes: Collection[str]) -> flo
 
 
 class WinnerFee(ScopedRule):
-    """A fixed cost for each chosen carrier that wins a bid on the chosen lanes."""
+    """Adds a fixed cost for each chosen carrier that wins a bid on the chosen lanes."""
 
     name = "winner-fee"
     stage = "award"
     amount: float
+    """The cost for each such carrier."""
 
     def cost_term(self, auction: Auction, model: "Award") -> Any:
         carriers = self.chosen_carriers(auction)

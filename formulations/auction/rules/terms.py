@@ -23,17 +23,28 @@ if TYPE_CHECKING:
 
 
 class Discount(AuctionRule):
-    """A percentage off all of a carrier's shipping, once it wins min-lanes or min-loads."""
+    """Takes a percentage off all of a carrier's shipping, once it wins enough lanes or loads.
+
+    Give either ``min-lanes`` or ``min-loads``. Of several discounts of one carrier, the greatest
+    that is reached applies. The condition is about the award, so it is the same in every scenario.
+    If the carrier reaches it with loads that it does not carry, the result warns; ``min-award``
+    prevents that. The discount is a negative entry of the result's ``cost_terms``, and rates,
+    ``shipping`` and spend limits are before it.
+    """
 
     name = "discount"
     stage = "assignment"
     carrier: CarrierId
+    """The carrier's id."""
     percent: float
+    """The discount in percent: 5 is 5%."""
     min_lanes: int | None = None
+    """The least number of lanes in the carrier's winning bids."""
     min_loads: float | None = None
+    """The least sum of those lanes' ``volume``, each as far as the bids' ``max-volume`` goes."""
 
     def award_threshold(self, auction: Auction) -> Threshold:
-        """A lane that is won counts once; or by its forecast, up to what the winning bids take."""
+        """A lane that is won counts 1, or for ``min_loads`` the volume that its bids can take."""
         by_loads = self.min_loads is not None
         size = {lane.id: lane.volume if by_loads else 1 for lane in auction.lanes}
         worth: dict[str, dict[Key, float]] = defaultdict(dict)
@@ -88,7 +99,12 @@ class Discount(AuctionRule):
 
 
 class WholeLoads(AuctionRule):
-    """Volumes under contract are whole numbers."""
+    """Volumes under contract are whole numbers, and the spot market takes the rest.
+
+    The cost is then not convex in the volumes, so the model ``ro`` and the method ``l-shaped``
+    refuse this rule. ``m`` and ``evaluate`` solve an integer program for each scenario, so give
+    them few.
+    """
 
     name = "whole-loads"
     stage = "assignment"
@@ -105,11 +121,15 @@ class WholeLoads(AuctionRule):
 
 
 class MinAward(ScopedRule):
-    """A winning bid carries at least this share of each of its lanes."""
+    """A winning bid carries at least a share of each of its lanes.
+
+    Without this rule, a bid whose ``min-volume`` is 0 can win and carry nothing.
+    """
 
     name = "min-award"
     stage = "assignment"
     share: float
+    """The least share of the lane's volume, from 0 to 1."""
 
     def rows(self, auction: Auction, model: "Assignment") -> Iterator[Row]:
         carriers, lanes = self.chosen_carriers(auction), self.chosen_lanes(auction)

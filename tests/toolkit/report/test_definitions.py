@@ -22,7 +22,9 @@ RUNS = [
     ("three-lanes", "ro", {"method": "ccg", "robust_set": "budget", "gamma": 1}),
     ("three-lanes", "m", {"method": "mca", "samples": 2, "jobs": 1}),
     ("three-lanes", "m", {"scenarios": 9, "assess": True, "samples": 2, "test_scenarios": 9}),
+    ("three-lanes", "r2", {"backups": 1, "rules": ["winner-fee amount=1"]}),
     ("two-roads", "load", {"loading": "taylor"}),
+    ("two-roads", "due", {"dispersion": 2, "link_model": "queue", **QUICK}),
     ("two-roads", "due", {"method": "ipopt", **QUICK}),
     ("two-roads", "mpo", {"starts": 1, **QUICK}),
     ("two-roads", "utc", {"starts": 1, **QUICK}),
@@ -49,11 +51,18 @@ def test_every_model_gives_only_defined_keys(instances, file, model, options):
     assert_defined(toolkit.solve(instances / f"{file}.xml", model, **options))
 
 
+def test_a_built_model_gives_only_defined_keys(instances):
+    result = toolkit.solve(toolkit.build(instances / "two-roads.xml", "load", steps=1))
+    assert {"reloaded", "model_objective"} <= result.keys()
+    assert_defined(result)
+
+
 def test_every_kind_gives_only_defined_keys(instances, results, tmp_path):
     batch = toolkit.batch([instances / "three-lanes.xml"], tmp_path, {"gap": [0, 0.1]}, jobs=1)
     traffic = toolkit.compare([results["load"], results["due"]])
+    curve = toolkit.curve(instances / "three-lanes.xml", "winners max=1,2")
     released = (toolkit.read_result(FIXTURES / f"{kind}.json") for kind in KINDS)
-    for result in (*results.values(), batch, traffic, *released):
+    for result in (*results.values(), batch, traffic, curve, *released):
         assert_defined(result)
 
 
