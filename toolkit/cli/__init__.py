@@ -15,6 +15,7 @@ from typing import NoReturn
 
 import click
 
+from toolkit.cli.exits import Exit
 from toolkit.cli.streams import harden_streams, warn
 from toolkit.errors import InputError, SolverError
 from toolkit.report.wording import one_line, printable
@@ -64,8 +65,12 @@ class _LazyGroup(click.Group):
         return getattr(import_module(f"toolkit.cli.{module}"), function)
 
 
-cli = _LazyGroup("freightopt", COMMANDS, "Truckload auctions and urban freight traffic.")
-cli.add_command(_LazyGroup("import", IMPORTS, "Convert other files into an instance file."))
+cli = _LazyGroup(
+    "freightopt",
+    COMMANDS,
+    "Solve combinatorial auctions for truckload procurement, and urban freight traffic models.",
+)
+cli.add_command(_LazyGroup("import", IMPORTS, "Convert files of other formats into an instance."))
 click.version_option(__version__, prog_name="freightopt")(cli)
 
 
@@ -76,19 +81,19 @@ def run(arguments: list[str] | None = None) -> int:
     """
     debug = "--debug" in (sys.argv if arguments is None else arguments)
     try:
-        return cli.main(arguments, "freightopt", standalone_mode=False) or 0
+        return cli.main(arguments, "freightopt", standalone_mode=False) or Exit.DONE
     except click.ClickException as error:
         error.show(text := io.StringIO())
         click.echo(printable(text.getvalue()), err=True, nl=False)
-        return 2
+        return Exit.BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
         click.echo("Stopped.", err=True)
-        return 4
+        return Exit.STOPPED
     except Exception as error:
         if debug:
             click.echo(printable(traceback.format_exc()), err=True, nl=False)
         _explain(error)
-        return 2 if isinstance(error, InputError) else 1
+        return Exit.BAD_INPUT if isinstance(error, InputError) else Exit.FAILED
 
 
 def _explain(error: Exception) -> None:

@@ -44,7 +44,10 @@ instance_output = click.option(
     ),
 )  # fmt: skip
 def evaluate(progress: Listener, _: Path, file: Path, plugins: Paths, **options: Any) -> Result:
-    """Price the awards of results on common scenarios."""
+    """Price the awards of results on common scenarios.
+
+    The scenarios are the given ones, or else draws that are independent of those of `solve`.
+    """
     auction = opened(file, plugins, options, progress)
     return toolkit.evaluate(auction, progress=progress, **options)
 
@@ -54,14 +57,24 @@ def evaluate(progress: Listener, _: Path, file: Path, plugins: Paths, **options:
 @instance_output
 @click.option("--lanes", default=60, show_default=True, help="The number of lanes.")
 @click.option("--carriers", default=10, show_default=True, help="The number of carriers.")
-@click.option("--bids", default=10, show_default=True, help="Bids of each carrier.")
-@click.option("--seed", default=0, show_default=True, help="Seed of all random choices.")
+@click.option("--bids", default=10, show_default=True, help="The number of bids of each carrier.")
+@click.option("--seed", default=0, show_default=True, help="The seed of the random draws.")
 @click.option("--package-size", type=int, help="The mean number of lanes in a package.")
-@click.option("--beta", type=(float, float), metavar="A B", help="stochastic: the volumes' shape.")
-@click.option("--variance", type=float, help="robust: the volumes' variance. [default: 100]")
+@click.option(
+    "--beta",
+    type=(float, float),
+    metavar="A B",
+    help="For stochastic, the shape of the volumes' beta distribution. [default: 1 1, uniform]",
+)
+@click.option(
+    "--variance", type=float, help="For robust, the variance of each volume. [default: 100]"
+)
 @message_flags
 def generate(output: Path, quiet: bool, **settings: Any) -> None:
-    """Make a random auction, as in sections 7.3.2 and 8.4.1 of the dissertation."""
+    """Make a random auction for the stochastic or robust model.
+
+    The two kinds follow the experiments in sections 7.3.2 and 8.4.1 of the dissertation.
+    """
     check_target(output)
     _write(partial(toolkit.generate, **settings), output, quiet)
 
@@ -69,10 +82,18 @@ def generate(output: Path, quiet: bool, **settings: Any) -> None:
 @click.command()
 @click.argument("file", type=PATH)
 @instance_output
-@click.option("--layout", type=click.Choice(["scp", "rail"]), help="[default: whichever fits]")
+@click.option(
+    "--layout",
+    type=click.Choice(["scp", "rail"]),
+    help="Whether the file lists columns by row (scp) or rows by column (rail). "
+    "[default: whichever fits]",
+)
 @message_flags
 def orlib(file: Path, output: Path, layout: str | None, quiet: bool) -> None:
-    """A set covering file of the OR-Library: rows are lanes, and columns one carrier's bids."""
+    """Import a set covering file of the OR-Library.
+
+    Its rows become lanes, and its columns become the bids of one carrier.
+    """
     check_target(output, [file])
     _write(partial(toolkit.import_orlib, file, layout), output, quiet)
 

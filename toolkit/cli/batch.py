@@ -24,11 +24,22 @@ from toolkit.studies.batch import MAX_JOBS
 
 @click.command(cls=GroupedCommand)
 @click.argument("files", type=PATH, nargs=-1, required=True)
-@click.option("--model", "models", multiple=True, metavar="M,...", help="Models to run.")
+@click.option("--model", "models", multiple=True, metavar="M,...", help="The models to run.")
 @click.option(
-    "--seed", "--seeds", "seeds", multiple=True, metavar="S,...", help="Seeds, as 1,2 or 1-10."
+    "--seed",
+    "--seeds",
+    "seeds",
+    multiple=True,
+    metavar="S,...",
+    help="The seeds to run, such as 1,2 or 1-10.",
 )
-@click.option("--vary", multiple=True, metavar="OPTION=A,B,...", help="Values of any option below.")
+@click.option(
+    "--vary",
+    multiple=True,
+    metavar="OPTION=A,B,...",
+    help="Run each of these values of an option of `solve`. An empty value stands for the "
+    "default. Repeatable.",
+)
 @delivering
 @plugin_flag
 @option_flags(*OPTIONS, omit=("model", "seed", *EXPORT_ONLY))
@@ -42,7 +53,9 @@ def batch(
 ) -> Result:
     """Solve many instances under many settings, into one table.
 
-    Results are kept in the --output folder, and a rerun solves only the unfinished jobs.
+    Each combination of a file, a model, a seed and the varied values is a job, and --time-limit is
+    for each job. --output is required: the results are kept there, and a rerun solves only the
+    jobs that have none.
     """
     if output is None:
         raise click.UsageError("Missing option '--output'.")

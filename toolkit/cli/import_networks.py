@@ -14,6 +14,7 @@ from toolkit.cli.auctions import instance_output
 from toolkit.cli.shared import (
     PATH,
     Decorator,
+    GroupedCommand,
     TopicOption,
     message_flags,
     option_flags,
@@ -26,39 +27,45 @@ from toolkit.files.networks.settings import GmnsSettings, TntpSettings
 from toolkit.files.output import check_target
 from toolkit.options import Options
 
+_TOPIC = "Importing networks"
+
 
 def _setting_flags(settings: type[Options]) -> Decorator:
     depart = next(item.metadata for item in fields(settings) if item.name == "depart")
+    shown = {"help": depart["help"], "metavar": depart["metavar"], "topic": _TOPIC}
+    general = {item.name for item in fields(Options)}
     return stack(
         instance_output,
-        option_flags(
-            settings, omit={"depart", *(item.name for item in fields(Options))} - {"seed"}
-        ),
-        click.option("--depart", cls=TopicOption, type=float, nargs=2, **_shown(depart)),
+        option_flags(settings, only=("seed",)),
+        option_flags(settings, omit={"depart", *general}, topic=_TOPIC),
+        click.option("--depart", cls=TopicOption, type=float, nargs=2, **shown),
         text_flags,
         message_flags,
     )
 
 
-def _shown(metadata: Any) -> dict[str, Any]:
-    return {key: metadata[key] for key in ("help", "metavar", "topic")}
-
-
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("net", type=PATH)
 @click.argument("trips", type=PATH)
 @click.argument("nodes", type=PATH, required=False)
 @_setting_flags(TntpSettings)
 def tntp(net: Path, trips: Path, nodes: Path | None, **flags: Any) -> None:
-    """A network and trip table of Transportation Networks for Research."""
+    """Import a road network in the TNTP format.
+
+    That is the format of Transportation Networks for Research. NET holds the links, TRIPS the trip
+    table, and NODES the coordinates.
+    """
     _convert(partial(toolkit.import_tntp, net, trips, nodes), [net, trips, nodes], **flags)
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("folder", type=PATH)
 @_setting_flags(GmnsSettings)
 def gmns(folder: Path, **flags: Any) -> None:
-    """A GMNS folder with node.csv, link.csv and demand.csv."""
+    """Import a road network in the GMNS format.
+
+    FOLDER holds node.csv, link.csv and demand.csv.
+    """
     tables = [file for file in folder.glob("*") if file.suffix.lower() != ".xml"]
     _convert(partial(toolkit.import_gmns, folder), [*tables, flags["trips"]], **flags)
 

@@ -20,7 +20,10 @@ results_argument = click.argument(
 @results_argument
 @delivering
 def compare(*_: object, results: Paths) -> Result:
-    """Show what differs between the first result and each of the others."""
+    """Show how results differ from the first one.
+
+    Each result is a result.json, or the folder that holds it.
+    """
     return toolkit.compare(results)
 
 
@@ -39,7 +42,7 @@ def compare(*_: object, results: Paths) -> Result:
 def report(
     results: Paths, outputs: Paths, title: str, figures: tuple[str, ...], quiet: bool
 ) -> None:
-    """Write one self-contained page, workbook or picture about results."""
+    """Write a self-contained page, workbook or picture of results."""
     from toolkit.report.writer import report_format
 
     for output in outputs:

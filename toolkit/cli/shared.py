@@ -11,6 +11,7 @@ from typing import Any, Literal, get_args, get_origin
 import click
 
 from toolkit.api import Instance, read_with_rules
+from toolkit.cli.exits import BY_STATUS, Exit
 from toolkit.cli.streams import warn, working
 from toolkit.files.output import check_target
 from toolkit.files.results import result_file
@@ -24,7 +25,6 @@ Decorator = Callable[[Any], Any]
 Paths = tuple[Path, ...]
 
 PATH = click.Path(path_type=Path, readable=False)
-EXIT_CODES = {"infeasible": 3, "limit": 4, "failed": 1}
 
 
 class TopicOption(click.Option):
@@ -35,6 +35,10 @@ class TopicOption(click.Option):
         self.topic = topic
 
 
+def topic_of(flag: click.Option) -> str:
+    return flag.topic if isinstance(flag, TopicOption) else "General"
+
+
 class GroupedCommand(click.Command):
     """A command whose help groups its flags by topic, in the order in which they are declared."""
 
@@ -42,8 +46,7 @@ class GroupedCommand(click.Command):
         topics: dict[str, list[tuple[str, str]]] = {"General": []}
         for flag in self.get_params(ctx):
             if isinstance(flag, click.Option) and (record := flag.get_help_record(ctx)):
-                topic = flag.topic if isinstance(flag, TopicOption) else "General"
-                topics.setdefault(topic, []).append(record)
+                topics.setdefault(topic_of(flag), []).append(record)
         for topic, records in topics.items():
             with formatter.section(topic):
                 formatter.write_dl(records)
@@ -77,33 +80,48 @@ message_flags = stack(
     ),
     output_option("--debug", is_flag=True, expose_value=False, help="Show tracebacks of errors."),
 )
-json_flag = output_option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+json_flag = output_option(
+    "--json", "as_json", is_flag=True, help="Print the outcome as one JSON document."
+)
 _result_flags = stack(
     json_flag,
-    output_option("--output", type=PATH, metavar="DIR", help="Write result.json and CSV tables."),
-    output_option("--workbook", is_flag=True, help="With --output: add result.xlsx."),
     output_option(
-        "--figures", type=click.Choice(["png", "svg"]), help="With --output: add each figure."
+        "--output",
+        type=PATH,
+        metavar="DIR",
+        help="Write result.json and CSV tables in this folder.",
     ),
-    output_option("--page", is_flag=True, help="With --output: add report.html."),
+    output_option("--workbook", is_flag=True, help="With --output, add result.xlsx."),
+    output_option(
+        "--figures",
+        type=click.Choice(["png", "svg"]),
+        help="With --output, add each figure as a file.",
+    ),
+    output_option("--page", is_flag=True, help="With --output, add report.html."),
     message_flags,
 )
 
 
 def option_flags(
-    *classes: type[Options], only: Collection[str] = (), omit: Collection[str] = ()
+    *classes: type[Options],
+    only: Collection[str] = (),
+    omit: Collection[str] = (),
+    topic: str | None = None,
 ) -> Decorator:
-    """A flag for each field of the classes. One that is not given arrives as ``None``."""
+    """A flag for each field of the classes. One that is not given arrives as ``None``.
+
+    ``topic`` lists them all under one heading, in place of their own.
+    """
     flags: dict[str, Decorator] = {}
     for options in classes:
         types = option_types(options)
         for item in fields(options):
             if item.name not in omit and (not only or item.name in only):
-                flags.setdefault(item.name, _flag(item, types[item.name]))
+                flags.setdefault(item.name, _flag(item, types[item.name], topic))
     return stack(*flags.values())
 
 
-def _flag(item: Field[Any], hint: Any) -> Decorator:
+def _flag(item: Field[Any], hint: Any, topic: str | None) -> Decorator:
     settings = {"help": item.metadata["help"], "metavar": item.metadata["metavar"], "default": None}
     if hint is bool:
         settings |= {"is_flag": True}
@@ -121,7 +139,8 @@ def _flag(item: Field[Any], hint: Any) -> Decorator:
     flag = item.metadata["flag"] or flag_of(item.name)
     if item.default is True:
         flag += f"/--no-{flag[2:]}"
-    return click.option(flag, item.name, cls=TopicOption, topic=item.metadata["topic"], **settings)
+    topic = topic or item.metadata["topic"]
+    return click.option(flag, item.name, cls=TopicOption, topic=topic, **settings)
 
 
 def pairs(texts: Collection[str]) -> dict[str, str]:
@@ -166,7 +185,7 @@ def delivering(work: Callable[..., Result]) -> Any:
             finally:
                 if result is not None:
                     _print(result, as_json, quiet)
-        return EXIT_CODES.get(result.get("status", ""), 0)
+        return BY_STATUS.get(result.get("status", ""), Exit.DONE)
 
     return _result_flags(command)
 

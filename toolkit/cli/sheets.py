@@ -23,14 +23,19 @@ text_flags = stack(
 @click.command()
 @click.argument("files", type=PATH, nargs=-1, metavar="SHEET...")
 @click.option("--output", type=PATH, metavar="OUT.xml", help="The instance file to write.")
-@click.option("--template", type=PATH, metavar="FILE", help="Write a blank .xlsx or .csv instead.")
+@click.option(
+    "--template",
+    type=PATH,
+    metavar="FILE",
+    help="Write a blank tender to fill in, as .xlsx or .csv, and import nothing.",
+)
 @click.option(
     "--bid-sheets", type=PATH, metavar="FOLDER",
     help="Write blank workbooks of the lanes, for carriers to fill in.",
 )  # fmt: skip
 @click.option(
     "--carrier", "carriers", multiple=True, metavar="NAME",
-    help="With --bid-sheets: write one for this carrier. Repeatable.",
+    help="With --bid-sheets, write a workbook for this carrier. Repeatable.",
 )  # fmt: skip
 @click.option(
     "--column", "columns", multiple=True, metavar="NAME=HEADING",
@@ -39,7 +44,8 @@ text_flags = stack(
 )  # fmt: skip
 @click.option(
     "--carrier-column", "carrier_columns", multiple=True, metavar="HEADING",
-    help="This carrier's rates stand under its name. Repeatable. [default: as the headings show]",
+    help="This heading is a carrier's name, and the column holds its rates. Repeatable. "
+    "[default: as the headings show]",
 )  # fmt: skip
 @click.option(
     "--charge", "charges", multiple=True, metavar="HEADING",
@@ -57,7 +63,7 @@ text_flags = stack(
 @click.option(
     "--keep", multiple=True, metavar="[WHERE:][NAME=]HEADING",
     help="Keep a column as <data>, for your own rules. WHERE is bid, lane, carrier, or sum to add "
-    "up a package's rows. Repeatable. [default: the lane in a list of lanes, else the bid]",
+    "up a package's rows; it is lane by default in a list of lanes, and otherwise bid. Repeatable.",
 )  # fmt: skip
 @click.option("--name", default="", help="The name of the auction.")
 @click.option("--currency", metavar="CODE", help="The auction's currency. [default: the sheets']")
@@ -90,7 +96,11 @@ text_flags = stack(
 def bids(
     files: Paths, output: Path | None, template: Path | None, quiet: bool, **options: Any
 ) -> None:
-    """A tender's lanes, bids, terms and rules, in CSV, xlsx, xls or ods files."""
+    """Import an auction from spreadsheets.
+
+    The sheets hold a tender's lanes, bids, terms and rules, as CSV, xlsx, xls or ods files. Give
+    them with --output or --bid-sheets, or give --template alone.
+    """
     held: list[warnings.WarningMessage] = []
     if template:
         from toolkit.files.bids.template import write_template

@@ -48,7 +48,10 @@ def solve(progress: Listener, _: Path, file: Path, plugins: Paths, **options: An
 @plugin_flag
 @option_flags(PolicyOptions, omit=("trucks", "departures", "anchor", *SOLVE_ONLY, *EXPORT_ONLY))
 def policy(progress: Listener, _: Path, file: Path, plugins: Paths, **options: Any) -> Result:
-    """Rank truck bans, tolls and cordons by their effect on total cost."""
+    """Rank truck bans, tolls and cordons by total cost.
+
+    It solves the instance as it stands, and then under each candidate.
+    """
     instance = opened(file, plugins, options, progress)
     return toolkit.policy(instance, progress=progress, **options)
 
@@ -75,14 +78,19 @@ def check(file: Path, plugins: Paths, as_json: bool, quiet: bool, **options: Any
 
 @click.command(cls=GroupedCommand)
 @click.argument("file", type=PATH)
-@click.option("--output", type=PATH, required=True, metavar="OUT", help="A .lp, .mps or .nl file.")
+@click.option(
+    "--output", type=PATH, required=True, metavar="OUT", help="The .lp, .mps or .nl file to write."
+)
 @plugin_flag
 @option_flags(
     *OPTIONS, omit=("solver", "solver_options", "jobs", "scheduler", "backups", *SOLVE_ONLY)
 )
 @message_flags
 def export(file: Path, output: Path, plugins: Paths, quiet: bool, **options: Any) -> None:
-    """Write the model for another solver, with readable names."""
+    """Write the model for another solver, with readable names.
+
+    A traffic model is nonlinear, and can be written only as .nl.
+    """
     check_target(output, [file])
     notes: list[str] = []
     with working(quiet) as progress:

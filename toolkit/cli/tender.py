@@ -29,15 +29,17 @@ from toolkit.run import Listener
 @click.argument("file", type=PATH)
 @click.option(
     "--vary", required=True, multiple=True, metavar="'RULE NAME=A,B,...'",
-    help="A rule's name or label, and the values of one of its numbers: 'winners max=1-10'.",
+    help="A rule's name or label, and the values for one of its numeric attributes, such as "
+    "'winners max=1-10'.",
 )  # fmt: skip
 @delivering
 @plugin_flag
 @option_flags(*OPTIONS, omit=("rule_costs", "assess", "backups", *EXPORT_ONLY))
 def curve(progress: Listener, _: Path, file: Path, vary: tuple[str, ...], **options: Any) -> Result:
-    """Vary a rule's value, and show what each value costs.
+    """Show the cost at each value of a rule's attribute.
 
-    If the file has the rule, it is varied; otherwise it is added. --time-limit is for all values.
+    If the file has the rule, it is varied; otherwise it is added. --time-limit is for the whole
+    curve.
     """
     if len(vary) > 1:
         raise click.UsageError("A curve has one --vary. For a grid of rules, use `batch`.")
@@ -47,9 +49,18 @@ def curve(progress: Listener, _: Path, file: Path, vary: tuple[str, ...], **opti
 @click.command()
 @click.argument("file", type=PATH)
 @click.argument("result", type=PATH, required=False)
-@click.option("--output", type=PATH, required=True, metavar="DIR", help="Where to write them.")
-@click.option("--ranks", is_flag=True, help="In place of a RESULT: each rate's rank on its lane.")
-@click.option("--round", type=int, metavar="N", help="With --ranks: the next round. [default: 2]")
+@click.option(
+    "--output", type=PATH, required=True, metavar="DIR", help="The folder for the workbooks."
+)
+@click.option(
+    "--ranks", is_flag=True, help="Tell each carrier the rank of each of its rates on the lane."
+)
+@click.option(
+    "--round",
+    type=int,
+    metavar="N",
+    help="With --ranks, the number of the next round of bids. [default: 2]",
+)
 @plugin_flag
 @message_flags
 def letters(
@@ -61,7 +72,10 @@ def letters(
     plugins: Paths,
     quiet: bool,
 ) -> None:
-    """Write a workbook for each carrier: its awards, or its ranks."""
+    """Write each carrier a workbook of its awards or its ranks.
+
+    FILE is the auction. Give a RESULT of it for the awards, or --ranks for a further round of bids.
+    """
     if ranks == (result is not None):
         raise click.UsageError("Give either a RESULT, for award letters, or --ranks.")
     if round is not None and not ranks:

@@ -28,18 +28,19 @@ class TrafficOptions(SheetOptions):
     trucks: Literal["selfish", "even", "given"] | None = _traffic(
         None,
         "Whether trucks choose for themselves, are spread evenly over paths and time, or "
-        "keep their given departures. [default: given if there are any, else selfish]",
+        "keep their given departures. "
+        "[default: given if there are any, else selfish, or even for load]",
     )
     departures: Path | None = option(
         None,
-        "Take the departures from this sheet, result.json or solver's .sol file.",
+        "Take given departures from a sheet, a result.json or a solver's .sol file.",
         metavar="FILE",
         topic="Traffic",
     )
     link_model: Literal["delay", "queue"] | None = _traffic(
         None,
-        "Whether every vehicle on an arc delays the next, or only those that queue beyond its "
-        "capacity. [default: the file's, else delay]",
+        "The link delay model, in which every vehicle on an arc delays the next; or point queues, "
+        "which form only beyond an arc's capacity. [default: the file's, else delay]",
     )
     dispersion: float | None = _traffic(
         None,
@@ -50,28 +51,39 @@ class TrafficOptions(SheetOptions):
     )
     checks: int | None = _traffic(
         None,
-        "With dispersion, the starts that must reach the same equilibrium. [default: 3]",
+        "With dispersion, solve from this many starts to check that they reach the same "
+        "equilibrium. [default: 3]",
         least=1,
         metavar="N",
     )
     steps: int | None = _traffic(
-        None, "Loading steps per interval. [default: automatic]", least=1, most=1024, metavar="N"
+        None,
+        "The time steps of the network loading in each departure interval. [default: automatic]",
+        least=1,
+        most=1024,
+        metavar="N",
     )
     max_loadings: int | None = _traffic(
-        None, "Stop the equilibrium after this many loadings.", least=1, metavar="N"
+        None,
+        "Stop the search for an equilibrium after this many network loadings.",
+        least=1,
+        metavar="N",
     )
     loading: Literal["exact", "taylor"] = _traffic(
-        "exact", "Exact loading, or the Taylor system (3.3), which loses vehicles."
+        "exact",
+        "Load the network exactly, or by the Taylor approximation (3.3), which loses vehicles.",
     )
     scheme: Literal["differences", "collocation"] = _ipopt(
-        "differences", "How the Taylor system is discretised."
+        "differences", "With --loading taylor, how the differential equations are discretised."
     )
     cold: bool = _ipopt(
-        False, "Start from an even spread of departures. Also for annealing and projected-gradient."
+        False,
+        "Start from an even spread of departures instead of an equilibrium. The methods annealing "
+        "and projected-gradient take it too.",
     )
     rounding: float | None = _ipopt(
         None,
-        "For export: the share of a loading step over which kinks are rounded. "
+        "The share of a loading step over which the model's kinks are smoothed. "
         "[default: 0.02 in mpo and utc, else 0.005]",
         above=0,
         most=1,
@@ -79,47 +91,73 @@ class TrafficOptions(SheetOptions):
     )
     window: int | None = _ipopt(
         None,
-        "For export: the loading steps by which a shifted time may move. [default: by size]",
+        "The loading steps by which an exit time may move from its starting value. "
+        "[default: three intervals, or less in a large model]",
         least=1,
         metavar="STEPS",
     )
     complementarity: Literal["penalty", "native"] | None = _ipopt(
         None,
-        "For export: a penalty, for any NLP solver, or complementarity rows. [default: penalty]",
+        "Write the equilibrium conditions as a penalty, which any NLP solver takes, or as native "
+        "complementarity constraints. [default: penalty]",
     )
     starts: int | None = _games(
-        None, "The searches that auto or ipopt makes. [default: by size]", least=1, metavar="N"
+        None,
+        "The number of starts of the leader's local search, by auto or ipopt. [default: for auto "
+        "12, or 3 with dispersion; for ipopt 3; fewer on a large network]",
+        least=1,
+        metavar="N",
     )
     plan_for: Literal["best-case", "replay"] = _games(
         "best-case",
-        "Without dispersion, whether plans are judged by the cars' equilibrium that suits the "
-        "leader, or by the one that cars find from scratch.",
+        "Without dispersion, judge a plan by the cars' equilibrium that suits the leader best, or "
+        "by the one that cars find from scratch.",
     )
     whole_trucks: bool = _games(False, "Round the schedule to whole trucks, and price it again.")
     routes_per_pair: int | None = _games(
-        None, "The most routes of a pair in whole trucks. [default: 2]", least=1, metavar="N"
+        None,
+        "With --whole-trucks, the most routes for each demand's trucks. [default: 2]",
+        least=1,
+        metavar="N",
     )
     step_size: float | None = _fixed_point(
         None,
-        "σ, the fall in departure rate per unit of cost. For projected-gradient, α. "
-        "[default: from the costs]",
+        "The step σ: the fall in departure rate per unit of cost. For projected-gradient it is the "
+        "step α. [default: from the costs; for projected-gradient, a line search]",
         above=0,
         metavar="SIGMA",
     )
     anchor: float = _fixed_point(
-        1.0, "c in γ = c / (k + 2), the start's weight in step k.", least=0, most=1, metavar="C"
+        1.0,
+        "The starting point has the weight C / (k + 2) in step k.",
+        least=0,
+        most=1,
+        metavar="C",
     )
     temperature: float = _annealing(1e6, "The first temperature.", above=0, metavar="T")
     least_temperature: float = _annealing(1e3, "Stop below this temperature.", above=0, metavar="T")
-    cooling: float = _annealing(0.9, "ρ, the factor per stage.", above=0, most=1, metavar="RHO")
-    stages: int = _annealing(10, "The most temperature stages.", least=1, metavar="N")
-    trials: int = _annealing(5, "The plans tried at each stage.", least=1, metavar="N")
-    penalty: float | None = _gradient(
-        None, "The first M in (5.7). [default: from the costs]", above=0, metavar="M"
+    cooling: float = _annealing(
+        0.9,
+        "ρ, the factor by which each stage lowers the temperature.",
+        above=0,
+        most=1,
+        metavar="RHO",
     )
-    penalty_growth: float = _gradient(1.01, "C, the growth of M per step.", least=1, metavar="C")
-    least_move: float = _gradient(1e-6, "ε₁; stop on a shorter move.", least=0, metavar="EPSILON")
-    iterations: int = _gradient(2000, "The most iterations.", least=1, metavar="N")
+    stages: int = _annealing(10, "The greatest number of stages.", least=1, metavar="N")
+    trials: int = _annealing(5, "The number of plans tried at each stage.", least=1, metavar="N")
+    penalty: float | None = _gradient(
+        None,
+        "M in (5.7), the first weight of the penalty on the cars' gap. [default: from the costs]",
+        above=0,
+        metavar="M",
+    )
+    penalty_growth: float = _gradient(
+        1.01, "The factor by which each step raises that weight.", least=1, metavar="C"
+    )
+    least_move: float = _gradient(
+        1e-6, "ε₁: stop once a step is no longer than this.", least=0, metavar="EPSILON"
+    )
+    iterations: int = _gradient(2000, "The greatest number of iterations.", least=1, metavar="N")
 
     def applied_to(self, instance: Traffic) -> Traffic:
         """The instance with the link model and the dispersion of these options, if given."""
@@ -136,19 +174,22 @@ class PolicyOptions(TrafficOptions):
 
     ban: tuple[str, ...] = _policy(
         (),
-        'Try closing these arcs together, as in "7 12". Repeatable. [default: each arc in turn]',
+        'Try closing these arcs to trucks, as in "7 12". Repeatable. [default: each arc in turn]',
         metavar="ARCS",
     )
     candidates: Path | None = option(
         None, "Try the named bans, tolls and cordons of this sheet.", metavar="FILE", topic="Policy"
     )
     screen: int | None = _policy(
-        None, "Solve only the N candidates whose sensitivity promises most.", least=1, metavar="N"
+        None,
+        "For due, solve only the N candidates that promise the greatest saving at first order.",
+        least=1,
+        metavar="N",
     )
     restarts: int | None = _policy(
         None,
-        "Solves per case. Their spread is the noise. [default: 3; with dispersion, 1 if the "
-        "baseline's three agree]",
+        "Solve each candidate from this many starts. The spread of their costs is taken as noise. "
+        "[default: 3; for due with dispersion, 1 if the baseline's three agree]",
         least=1,
         metavar="N",
     )
