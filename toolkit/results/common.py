@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from toolkit.results.descriptions import describe
+
 # The bound is far above any real figure, and low enough that sums and products stay finite.
 Number = Annotated[float, Field(gt=-1e100, lt=1e100)]
 
@@ -15,7 +17,7 @@ Number = Annotated[float, Field(gt=-1e100, lt=1e100)]
 class Record(BaseModel):
     # Keys that a later release adds are let through.
     model_config = ConfigDict(
-        strict=True, extra="allow", defer_build=True, use_attribute_docstrings=True
+        strict=True, extra="allow", defer_build=True, json_schema_extra=describe
     )
 
 
@@ -77,7 +79,7 @@ class Answer(Record):
     model: str
     """The model that was solved."""
     method: str
-    """The method that ran, such as ``set-packing`` or ``proximal+newton`` for ``auto``."""
+    """The method that ran. For ``auto`` it is the one chosen, such as ``set-packing``."""
     status: str
     """The status of the run."""
     objective: Number | None
