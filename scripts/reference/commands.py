@@ -78,7 +78,7 @@ def _command(
     _, *arguments = command.collect_usage_pieces(click.Context(command))
     usage = " ".join([name, *arguments, *(flag.usage for flag in flags if flag.required)])
     own = [flag for flag in flags if not any(flag in group for group in shared.values())]
-    others = "; ".join(_shared_in_words(flags, shared))
+    others = _shared_in_words(flags, shared)
     return blocks(
         f"### {name.removeprefix('freightopt ')}",
         code(usage),
@@ -88,17 +88,18 @@ def _command(
     )
 
 
-def _shared_in_words(flags: list[Flag], shared: dict[str, list[Flag]]) -> Iterator[str]:
+def _shared_in_words(flags: list[Flag], shared: dict[str, list[Flag]]) -> str:
     """A topic is named if the command takes most of its flags. Otherwise those flags are."""
-    names = {flag.name for flag in flags}
+    names, topics, singles = {flag.name for flag in flags}, [], []
     for topic, group in shared.items():
         taken = [flag.name for flag in group if flag in flags]
         lacking = [code(flag.name) for flag in group if flag.name not in names]
         if len(taken) > len(group) / 2:
             title = f"*{topic.partition(' (')[0]}*"
-            yield f"{title} without {listed(lacking)}" if lacking else title
-        elif taken:
-            yield codes(taken)
+            topics.append(f"{title} (without {listed(lacking)})" if lacking else title)
+        else:
+            singles += map(code, taken)
+    return ", ".join([*topics, *singles])
 
 
 def _flag_table(flags: list[Flag]) -> str:

@@ -8,6 +8,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from markup import blocks, code, codes, line, table
+from source import members
 
 from toolkit.results.common import Record, RunResult
 from toolkit.results.validation import DEFINITIONS
@@ -48,12 +49,11 @@ def _rows(record: type[Record], kind: str, path: str, places: Places) -> Iterato
             repeated[places[owner, name]].append(key)
         else:
             places[owner, name] = kind, path
-            new.append((key, field))
+            new.append((key, _bare(field.annotation), members(record)[name].doc))
     for place, keys in repeated.items() if path else ():
-        yield Row(keys, "", f"As in {_place_in_words(*place, kind)}.")
-    for key, field in new:
-        hint = _bare(field.annotation)
-        yield Row([key], _type(hint), line(field.description))
+        yield Row(keys, "", f"The same keys as in {_place_in_words(*place, kind)}.")
+    for key, hint, description in new:
+        yield Row([key], _type(hint), line(description))
         if get_origin(hint) is list:
             key, hint = f"{key}[]", _bare(get_args(hint)[0])
         if inspect.isclass(hint) and issubclass(hint, Record):
@@ -97,5 +97,11 @@ def _tables(rows: list[Row]) -> str:
 
 
 def _table(rows: list[Row], prefix: str = "") -> str:
-    cells = ((codes(k.removeprefix(prefix) for k in r.keys), r.type, r.meaning) for r in rows)
-    return table(_HEADINGS, cells)
+    return table(_HEADINGS, ((_keys(row, prefix), row.type, row.meaning) for row in rows))
+
+
+def _keys(row: Row, prefix: str) -> str:
+    """Only the first shows the path that they share, as in ``refined.cars, .trucks``."""
+    first, *others = (key.removeprefix(prefix) for key in row.keys)
+    path = first.rpartition(".")[0]
+    return codes([first, *(key.removeprefix(path) for key in others)])

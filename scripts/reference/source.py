@@ -10,8 +10,9 @@ import re
 import textwrap
 from dataclasses import dataclass, replace
 from functools import cache
-from importlib import import_module
+from importlib.util import find_spec
 from itertools import zip_longest
+from pathlib import Path
 
 PACKAGES = ("toolkit", "formulations")
 
@@ -39,10 +40,7 @@ def find(module: str, name: str) -> Definition | None:
 
 
 def exported(module: str, name: str) -> Definition:
-    """The definition of a public name, which its package may load only on first use."""
-    value = getattr(import_module(module), name)
-    if inspect.isclass(value) or inspect.isfunction(value):
-        module, name = value.__module__, value.__name__
+    """The definition of a name that the module must have."""
     if (found := find(module, name)) is None:
         raise LookupError(f"{module} neither defines nor imports {name}")
     return found
@@ -80,7 +78,10 @@ def _is_ours(module: str) -> bool:
 
 @cache
 def _text(module: str) -> str:
-    return inspect.getsource(import_module(module))
+    """The module's source. It is not imported, since that may load the solvers."""
+    spec = find_spec(module)
+    assert spec and spec.origin
+    return Path(spec.origin).read_text(encoding="utf-8")
 
 
 @cache

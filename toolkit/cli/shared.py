@@ -10,6 +10,7 @@ from typing import Any, Literal, get_args, get_origin
 
 import click
 
+from formulations.rules import spell
 from toolkit.api import Instance, read_with_rules
 from toolkit.cli.exits import BY_STATUS, Exit
 from toolkit.cli.streams import warn, working
@@ -135,7 +136,7 @@ def _flag(item: Field[Any], hint: Any, topic: str | None) -> Decorator:
             click.Choice(get_args(hint)) if choices else PATH if hint is Path else hint
         )
         if item.default not in (None, ""):
-            settings["help"] += f" [default: {item.default}]"
+            settings["help"] += f" [default: {spell(item.default)}]"
     flag = item.metadata["flag"] or flag_of(item.name)
     if item.default is True:
         flag += f"/--no-{flag[2:]}"

@@ -74,7 +74,7 @@ class TrafficOptions(SheetOptions):
         "Load the network exactly, or by the Taylor approximation (3.3), which loses vehicles.",
     )
     scheme: Literal["differences", "collocation"] = _ipopt(
-        "differences", "With --loading taylor, how the differential equations are discretised."
+        "differences", "How the differential equations of the Taylor approximation are discretised."
     )
     cold: bool = _ipopt(
         False,
