@@ -90,7 +90,7 @@ def _command(
 
 def _shared_in_words(flags: list[Flag], shared: dict[str, list[Flag]]) -> str:
     """A topic is named if the command takes most of its flags. Otherwise those flags are."""
-    names, topics, singles = {flag.name for flag in flags}, [], []
+    names, topics, singles = {flag.name for flag in flags}, list[str](), list[str]()
     for topic, group in shared.items():
         taken = [flag.name for flag in group if flag in flags]
         lacking = [code(flag.name) for flag in group if flag.name not in names]
