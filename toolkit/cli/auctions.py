@@ -21,6 +21,7 @@ from toolkit.cli.shared import (
     tell,
 )
 from toolkit.cli.streams import working
+from toolkit.files.orlib import Layout
 from toolkit.files.output import check_target
 from toolkit.files.sheets.options import SHEET_FLAGS
 from toolkit.results import Result
@@ -89,7 +90,7 @@ def generate(output: Path, quiet: bool, **settings: Any) -> None:
     "[default: whichever fits]",
 )
 @message_flags
-def orlib(file: Path, output: Path, layout: str | None, quiet: bool) -> None:
+def orlib(file: Path, output: Path, layout: Layout | None, quiet: bool) -> None:
     """Import a set covering file of the OR-Library.
 
     Its rows become lanes, and its columns become the bids of one carrier.
