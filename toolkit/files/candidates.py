@@ -31,7 +31,7 @@ def read_candidates(
     """The rules of each candidate by its name, checked against the instance, and warnings."""
     table, candidates = read_table(path, _COLUMNS, reading), defaultdict(list)
     # A row with few cells may look like a note, but it is a candidate if it names a rule.
-    hidden = (row for _, row in table.asides if _kind(str(row.cell("rule"))) in _RULES)
+    hidden = (row for _, row in table.skipped if _kind(str(row.cell("rule"))) in _RULES)
     for row in sorted((*table.rows, *hidden), key=lambda row: row.line):
         name = " ".join(row.text("name", required=True).split())
         if rule := _rule(row, instance):

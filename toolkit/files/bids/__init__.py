@@ -7,7 +7,7 @@ from typing import Literal
 
 from formulations.auction.data import Auction
 from formulations.errors import InputError, some
-from toolkit.files.bids.settings import Settings
+from toolkit.files.bids.settings import TenderSettings
 from toolkit.files.bids.template import write_bid_sheets
 from toolkit.files.bids.tender import read_tender
 from toolkit.files.sheets import Reading
@@ -42,7 +42,7 @@ def import_bids(
     The keywords are the flags of ``freightopt import bids``. Whatever could mean a wrong award
     is told through ``warnings``.
     """
-    settings = Settings(
+    settings = TenderSettings(
         name=name,
         period=period,
         spot_markup=spot_markup,

@@ -11,7 +11,7 @@ MAX_WARNINGS = 25
 """So many warnings of one topic are told in full. More would bury the others; it is a judgement."""
 
 
-class Account:
+class TenderAccount:
     def __init__(self, tables: list[Table]) -> None:
         self.tables = tables
         self._entries: dict[str, dict[str, dict[str, None]]] = {s: {} for s in get_args(Section)}

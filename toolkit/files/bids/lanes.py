@@ -4,13 +4,13 @@ import re
 from collections import defaultdict
 
 from formulations.errors import suggest
-from toolkit.files.bids.account import Account
+from toolkit.files.bids.account import TenderAccount
 from toolkit.files.bids.columns import names_lanes
-from toolkit.files.bids.facts import FactReader, LaneEntry
-from toolkit.files.bids.loads import Loads
+from toolkit.files.bids.lane_facts import FactReader, LaneEntry
 from toolkit.files.bids.money import Money
 from toolkit.files.bids.names import Names, key_of
 from toolkit.files.bids.routes import Route, route_in
+from toolkit.files.bids.volumes import Loads
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.numbers import NO_VALUE
@@ -23,7 +23,7 @@ _LISTED = 10**9
 
 
 class LaneBook:
-    def __init__(self, account: Account, money: Money, period: str | None) -> None:
+    def __init__(self, account: TenderAccount, money: Money, period: str | None) -> None:
         self.account, self.money, self.loads = account, money, Loads(account, period)
         self.doubtful: dict[LaneEntry, str] = {}
         """Lanes told apart by a column that need not mean a lane of its own, with that column."""

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 
 from formulations.errors import InputError
-from toolkit.files.bids.account import Account
+from toolkit.files.bids.account import TenderAccount
 from toolkit.files.bids.columns import RATES
-from toolkit.files.bids.settings import Settings
+from toolkit.files.bids.settings import TenderSettings
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.numbers import CURRENCY, DOLLARS, currency_in, is_blank
@@ -48,7 +48,9 @@ def _code(text: str) -> str:
 
 
 class Money:
-    def __init__(self, settings: Settings, exchange: Iterable[Table], account: Account) -> None:
+    def __init__(
+        self, settings: TenderSettings, exchange: Iterable[Table], account: TenderAccount
+    ) -> None:
         self._account = account
         self._target = _code(settings.currency or "")
         self._worth: dict[str, float] = {}
@@ -122,7 +124,7 @@ class Money:
     def _default(self, table: Table, column: str) -> str:
         """The currency of a line such as ``All rates in CAD``, or of the tab's or file's name."""
         if table not in self._defaults:
-            lines = (*table.preamble, *(row for kind, row in table.asides if kind != "a total"))
+            lines = (*table.preamble, *(row for kind, row in table.skipped if kind != "a total"))
             texts = [shown(cell) for row in lines for cell in row.cells]
             names = f"{table.grid.sheet or ''} {table.grid.path.stem}"
             found = _stated_in((*texts, *re.findall("[A-Z]{3,}", names)))

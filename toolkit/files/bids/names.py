@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 
-from toolkit.files.bids.account import Account
+from toolkit.files.bids.account import TenderAccount
 
 
 @lru_cache(maxsize=2**16)
@@ -49,7 +49,7 @@ class Names:
     def id(self, key: str) -> str:
         return as_id(self.spelling(key))
 
-    def tell(self, account: Account) -> None:
+    def tell(self, account: TenderAccount) -> None:
         for key, spellings in self._spellings.items():
             if len(spellings) > 1:
                 case = " = ".join(f'"{text}"' for text in spellings)

@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass, field
 
-from toolkit.files.bids.facts import LaneEntry
+from toolkit.files.bids.bid_rows import BidRow
 from toolkit.files.bids.keep import Kept
+from toolkit.files.bids.lane_facts import LaneEntry
 from toolkit.files.bids.lanes import YES, LaneBook
-from toolkit.files.bids.lines import Line
 from toolkit.files.bids.names import Names, groups_in, key_of
 from toolkit.files.bids.prices import PriceReader
 from toolkit.files.bids.rounds import Rounds
@@ -38,7 +38,7 @@ class Offer:
     shares: dict[LaneEntry, float]
     """Each lane's part of the price."""
     terms: dict[str, float]
-    lines: list[Line]
+    lines: list[BidRow]
     data: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -57,7 +57,7 @@ class OfferBook:
         self.carriers: dict[str, CarrierEntry] = {}
         self.names, self.groups = Names("carrier"), Names("carrier group")
         self._packages = Names("package")
-        self._lines: dict[tuple[str, str, object], list[Line]] = {}
+        self._lines: dict[tuple[str, str, object], list[BidRow]] = {}
         self._prices: dict[Table, PriceReader] = {}
         self._rounds = Rounds(self.account)
         self.priced: set[Table] = set()
@@ -112,7 +112,7 @@ class OfferBook:
             row.problem("acceptance", "it is above 100%", "Give the share of loads that it takes.")
         return share
 
-    def _line(self, row: Row, lanes: list[LaneEntry], limits: list[str]) -> Line:
+    def _line(self, row: Row, lanes: list[LaneEntry], limits: list[str]) -> BidRow:
         table, money = row.table, self.lanes.money
         price, fuel = self._prices[table].price(row, lanes) or (None, None)
         terms: dict[str, float] = {}
@@ -130,7 +130,7 @@ class OfferBook:
             self.priced.add(table)
             self._rounds.latest = max(self._rounds.latest, number)
         accepts, kept = self.acceptance(row), self._kept.on(row)
-        return Line(row, number or 0, lanes, price, fuel, whole, accepts, kept, terms)
+        return BidRow(row, number or 0, lanes, price, fuel, whole, accepts, kept, terms)
 
     def finish(self) -> list[Offer]:
         self._join_named_lists()
@@ -154,11 +154,11 @@ class OfferBook:
                 if named and {i.round for i in named}.isdisjoint(i.round for i in lines):
                     named += self._lines.pop((carrier, package, lanes))
 
-    def _once(self, lines: list[Line], in_package: bool) -> list[Line]:
+    def _once(self, lines: list[BidRow], in_package: bool) -> list[BidRow]:
         """Skip rows that offer nothing or repeat another. A lane has one price in a bid."""
         if len(lines) == 1 and lines[0].priced:
             return lines
-        first: dict[LaneEntry, Line] = {}
+        first: dict[LaneEntry, BidRow] = {}
         for line in lines:
             row, column = line.row, line.column
             if not (in_package or line.priced):
@@ -178,7 +178,7 @@ class OfferBook:
                 row.problem(column, message, remedy)
         return list({id(line): line for line in first.values()}.values())
 
-    def _shares(self, lines: list[Line]) -> dict[LaneEntry, float]:
+    def _shares(self, lines: list[BidRow]) -> dict[LaneEntry, float]:
         if any(line.package_rate for line in lines):
             return self._shares_of_whole(lines)
         for line in lines:
@@ -199,7 +199,7 @@ class OfferBook:
             self.account.add("Converted", "A package's price is the sum of its lanes' rates")
         return {i: (line.price or 0) / len(line.lanes) for line in lines for i in line.lanes}
 
-    def _shares_of_whole(self, lines: list[Line]) -> dict[LaneEntry, float]:
+    def _shares_of_whole(self, lines: list[BidRow]) -> dict[LaneEntry, float]:
         first = next(line for line in lines if line.package_rate)
         part = (first.package_rate or 0.0) / sum(len(line.lanes) for line in lines)
         shares: dict[LaneEntry, float] = {}
@@ -219,7 +219,7 @@ class OfferBook:
         self.account.add("Converted", text)
         return shares
 
-    def _terms(self, lines: list[Line]) -> dict[str, float]:
+    def _terms(self, lines: list[BidRow]) -> dict[str, float]:
         """A package carries the same volume on each lane, so its strictest terms hold."""
         for line in lines:
             self._check_range(line.terms, [line])
@@ -235,7 +235,7 @@ class OfferBook:
         self._check_range(terms, lines)
         return terms
 
-    def _check_range(self, terms: dict[str, float], lines: list[Line]) -> None:
+    def _check_range(self, terms: dict[str, float], lines: list[BidRow]) -> None:
         low, high = terms.get("min-volume", 0), terms.get("max-volume")
         if high is not None and low > high:
             row = next(line.row for line in lines if line.terms.get("min-volume") == low)

@@ -2,7 +2,7 @@
 
 from statistics import median
 
-from toolkit.files.bids.account import Account
+from toolkit.files.bids.account import TenderAccount
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import glance
 from toolkit.files.sheets.units import words_in
@@ -14,7 +14,7 @@ _PARTS = ("min-share", "max-share", "acceptance")
 
 
 class Percentages:
-    def __init__(self, account: Account) -> None:
+    def __init__(self, account: TenderAccount) -> None:
         self._account = account
         self._usual: dict[tuple[Table, str], float | None] = {}
 

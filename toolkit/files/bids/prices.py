@@ -5,10 +5,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from formulations.errors import suggest
-from toolkit.files.bids.account import Account
+from toolkit.files.bids.account import TenderAccount
 from toolkit.files.bids.columns import ALL_IN, FUELS, RATES
-from toolkit.files.bids.facts import LaneEntry
-from toolkit.files.bids.hints import units_in
+from toolkit.files.bids.heading_units import units_in
+from toolkit.files.bids.lane_facts import LaneEntry
 from toolkit.files.bids.lanes import NO, YES
 from toolkit.files.bids.money import Money
 from toolkit.files.bids.percentages import Percentages
@@ -42,7 +42,7 @@ class Price(NamedTuple):
     """Whether it covers fuel; ``None`` if the row does not say."""
 
 
-class _Quote(NamedTuple):
+class _Linehaul(NamedTuple):
     column: str
     basis: str
     amount: float
@@ -51,7 +51,7 @@ class _Quote(NamedTuple):
 class PriceReader:
     """Prices the rows of one table."""
 
-    def __init__(self, table: Table, money: Money, account: Account) -> None:
+    def __init__(self, table: Table, money: Money, account: TenderAccount) -> None:
         self._table, self._money, self._account = table, money, account
         self._rates = [column for column in RATES if column in table]
         self._fuels = [column for column in FUELS if column in table]
@@ -118,7 +118,7 @@ class PriceReader:
             row.problem("rate-type", f'"{text}" is not a kind of rate', remedy)
         return meaning or ("", None, False)
 
-    def _quote(self, row: Row, column: str, lanes: list[LaneEntry]) -> _Quote | None:
+    def _quote(self, row: Row, column: str, lanes: list[LaneEntry]) -> _Linehaul | None:
         rate, unit = row.measure(column, _UNITS)
         if rate is None:
             return None
@@ -138,8 +138,8 @@ class PriceReader:
                 row.problem(column, message, remedy)
         amount = rate * self._money.factor(row, column)
         if basis in ("mile", "km"):
-            return _Quote(column, basis, self._over_distance(row, column, amount, basis, lanes))
-        return _Quote(column, "load", amount)
+            return _Linehaul(column, basis, self._over_distance(row, column, amount, basis, lanes))
+        return _Linehaul(column, "load", amount)
 
     def _all_below(self, column: str, limit: float) -> bool:
         """Whether a flag for the column is safe advice: it would apply to every file's rows."""

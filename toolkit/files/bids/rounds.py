@@ -1,19 +1,19 @@
 """Finds the rows of a bid's last round, and what they take over from earlier rounds."""
 
 from formulations.errors import some
-from toolkit.files.bids.account import Account
-from toolkit.files.bids.lines import Line
+from toolkit.files.bids.account import TenderAccount
+from toolkit.files.bids.bid_rows import BidRow
 from toolkit.files.sheets.grid import shown
 
 
 class Rounds:
-    def __init__(self, account: Account) -> None:
+    def __init__(self, account: TenderAccount) -> None:
         self._account = account
         self.latest = 0
         """The last round in which anybody gave a rate."""
         self._standing: list[str] = []
 
-    def last_of(self, lines: list[Line]) -> list[Line]:
+    def last_of(self, lines: list[BidRow]) -> list[BidRow]:
         """The rows of a bid's last round. One that leaves its rate empty does not count."""
         if len(lines) == 1 and lines[0].round >= self.latest:
             return lines
@@ -33,7 +33,7 @@ class Rounds:
             self._account.warn(f"{kept[0].row.where('package')}: {text}.", topic="such packages")
         return kept
 
-    def _take_over(self, new: Line, old: Line) -> None:
+    def _take_over(self, new: BidRow, old: BidRow) -> None:
         """A later sheet often asks only for rates. What it has no column for still holds."""
         if new.earlier:
             return

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from toolkit.files.bids.names import as_id
-from toolkit.files.bids.vocabulary import same_haul
+from toolkit.files.bids.vocabulary import same_service
 from toolkit.files.sheets import Row
 
 
@@ -64,9 +64,9 @@ class Route(NamedTuple):
     def fits(self, other: "Route") -> bool:
         """Whether they agree in all that both state."""
         places = zip(self.keys[:4], other.keys[:4], strict=True)
-        hauls = (self.equipment, other.equipment), (self.mode, other.mode)
+        services = (self.equipment, other.equipment), (self.mode, other.mode)
         return all(a == b or not a or not b for a, b in places) and all(
-            not a or not b or same_haul(a, b) for a, b in hauls
+            not a or not b or same_service(a, b) for a, b in services
         )
 
 

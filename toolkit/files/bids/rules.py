@@ -27,7 +27,7 @@ _HEADINGS |= {"label": "label", "description": "label", "setting": "settings"}
 
 def _rows(table: Table) -> list[Row]:
     """A rule that needs one cell looks like a note, so notes count if they name one."""
-    notes = (row for _, row in table.asides if _name(shown(row.cell("rule"))))
+    notes = (row for _, row in table.skipped if _name(shown(row.cell("rule"))))
     return sorted((*table.rows, *notes), key=lambda row: row.line)
 
 

@@ -10,7 +10,7 @@ from toolkit.files.bids.columns import PERIODS
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class TenderSettings:
     name: str = ""
     period: str | None = None
     spot_markup: float | None = None

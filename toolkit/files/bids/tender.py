@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 from formulations.auction.data import Auction
 from formulations.errors import InputError, Problem, refuse
-from toolkit.files.bids.account import Account
-from toolkit.files.bids.checks import check_bids
+from toolkit.files.bids.account import TenderAccount
+from toolkit.files.bids.assembly import auction_of, with_rules
 from toolkit.files.bids.columns import COLUMNS, kind_of
-from toolkit.files.bids.defaults import auction_of, with_rules
+from toolkit.files.bids.implied_columns import with_implied_columns
 from toolkit.files.bids.keep import Kept
 from toolkit.files.bids.lanes import LaneBook
-from toolkit.files.bids.layout import Layout
 from toolkit.files.bids.money import Money
 from toolkit.files.bids.offers import Offer, OfferBook
-from toolkit.files.bids.owners import with_owners
+from toolkit.files.bids.plausibility import check_bids
 from toolkit.files.bids.rules import read_rules
-from toolkit.files.bids.settings import Settings
+from toolkit.files.bids.settings import TenderSettings
+from toolkit.files.bids.tables import TableReader
 from toolkit.files.bids.terms import Terms
 from toolkit.files.bids.unread import warn_of_unread
 from toolkit.files.sheets import Reading, Table
@@ -28,12 +28,12 @@ from toolkit.files.sheets.headings import Matcher
 class Tender(NamedTuple):
     auction: Auction
     lanes: LaneBook
-    account: Account
+    account: TenderAccount
 
 
-def read_tender(files: Iterable[str | Path], reading: Reading, settings: Settings) -> Tender:
-    account = Account(Layout(reading, settings).tables(files))
-    tables = account.tables = with_owners(account.tables, account)
+def read_tender(files: Iterable[str | Path], reading: Reading, settings: TenderSettings) -> Tender:
+    account = TenderAccount(TableReader(reading, settings).tables(files))
+    tables = account.tables = with_implied_columns(account.tables, account)
 
     def of_kind(kind: str) -> list[Table]:
         return [table for table in tables if kind_of(table.positions) == kind]
@@ -79,7 +79,7 @@ def _exchange_in(bids: Table) -> Table:
 
 
 def _check_for_rates(
-    account: Account,
+    account: TenderAccount,
     lists: list[Table],
     priced: list[Table],
     rated: set[Table],

@@ -7,7 +7,7 @@ from formulations.auction.rules import Coverage, Discount, LaneLimit, VolumeLimi
 from formulations.errors import suggest
 from formulations.rules import Rule
 from toolkit.files.bids.columns import kind_of
-from toolkit.files.bids.facts import LaneEntry
+from toolkit.files.bids.lane_facts import LaneEntry
 from toolkit.files.bids.names import groups_in, key_of
 from toolkit.files.bids.offers import OfferBook
 from toolkit.files.bids.routes import place_in

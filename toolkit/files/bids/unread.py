@@ -3,14 +3,14 @@
 import re
 from collections.abc import Collection
 
-from toolkit.files.bids.account import Account
+from toolkit.files.bids.account import TenderAccount
 from toolkit.files.bids.columns import COLUMNS, kind_of
-from toolkit.files.bids.hints import units_in
-from toolkit.files.bids.loads import period_of
+from toolkit.files.bids.heading_units import units_in
+from toolkit.files.bids.implied_columns import carrier_in
 from toolkit.files.bids.money import is_currency
-from toolkit.files.bids.owners import carrier_in
-from toolkit.files.bids.settings import Settings
-from toolkit.files.bids.vocabulary import is_generic, is_harmless, kind_of_haul, topic_of
+from toolkit.files.bids.settings import TenderSettings
+from toolkit.files.bids.vocabulary import is_generic, is_harmless, service_column, topic_of
+from toolkit.files.bids.volumes import period_of
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import Unreadable, glance, letters, shown
 from toolkit.files.sheets.headings import Matcher, find_heading
@@ -35,7 +35,9 @@ _NO_CHARGE = re.compile(
 )
 
 
-def warn_of_unread(account: Account, settings: Settings, chosen: Collection[str]) -> None:
+def warn_of_unread(
+    account: TenderAccount, settings: TenderSettings, chosen: Collection[str]
+) -> None:
     """``chosen`` are the names that ``--column`` has settled, so their usual headings may rest."""
     seen = set()
     for table in account.tables:
@@ -88,7 +90,7 @@ def _reason(table: Table, position: int) -> str:
     for topic, test in (
         ("a currency", is_currency),
         ("a period or a unit", lambda text: period_of(text) or is_unit(text)),
-        ("equipment or a mode", kind_of_haul),
+        ("equipment or a mode", service_column),
     ):
         if all(map(test, texts or signs or [""])):
             return f"looks like {topic}"
@@ -100,10 +102,10 @@ def _reason(table: Table, position: int) -> str:
     return "" if harmless or kind_of(table.positions) in ("bids", "lanes") else "may hold a term"
 
 
-def _warn_of_lines(table: Table, account: Account) -> None:
+def _warn_of_lines(table: Table, account: TenderAccount) -> None:
     """Lines outside the data that state a condition, or that head or resemble some of the data."""
     last = table.grid.rows[-1][0] if not table.rows else table.rows[-1].line
-    for kind, row in (*(("a title", row) for row in table.preamble), *table.asides):
+    for kind, row in (*(("a title", row) for row in table.preamble), *table.skipped):
         text = " ".join(filter(None, map(shown, row.cells)))
         if kind in ("a title", "a note"):
             labels = table.height == 2 and row.line == table.header.line - 1
@@ -121,7 +123,7 @@ def _warn_of_lines(table: Table, account: Account) -> None:
             )
 
 
-def _warn_of_period(table: Table, account: Account) -> None:
+def _warn_of_period(table: Table, account: TenderAccount) -> None:
     """A sheet of instructions may give the period that the heading of the volumes lacks."""
     for text in table.prose:
         if re.search("(?i)volume|loads", text) and units_in(text) & {"week", "month", "quarter"}:

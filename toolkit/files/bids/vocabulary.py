@@ -81,13 +81,13 @@ def is_generic(name: str) -> bool:
     """Whether a name is only of such words as Outbound, Target or Rates, and so is no carrier's."""
     words = words_in(re.sub(r"(?i)\b(option|alternative|plant|site|dc|region) [a-z]\b", "", name))
     return all(
-        _GENERIC.fullmatch(word) or topic_of(word) or is_harmless(word) or kind_of_haul(word)
+        _GENERIC.fullmatch(word) or topic_of(word) or is_harmless(word) or service_column(word)
         for word in words
     )
 
 
 @lru_cache(maxsize=2**12)
-def kind_of_haul(text: str) -> str:
+def service_column(text: str) -> str:
     """``equipment`` or ``mode``, if the text names one beyond doubt."""
     bare = _without_length(text)
     for kind, known in (("equipment", _EQUIPMENT), ("mode", _MODES)):
@@ -101,7 +101,7 @@ def _without_length(text: str) -> str:
 
 
 @lru_cache(maxsize=2**12)
-def _haul(text: str) -> tuple[str, frozenset[str]]:
+def _service(text: str) -> tuple[str, frozenset[str]]:
     bare = _without_length(text)
     same = (
         k for k, pattern in (*_EQUIPMENT.items(), *_MODES.items()) if re.fullmatch(pattern, bare)
@@ -109,11 +109,11 @@ def _haul(text: str) -> tuple[str, frozenset[str]]:
     return next(same, "") or bare, frozenset(re.findall(r"\d+", text))
 
 
-def same_haul(one: str, other: str) -> bool:
+def same_service(one: str, other: str) -> bool:
     """Whether two cells can mean one equipment or mode, as ``53' Dry Van`` and ``Van`` do."""
     if one == other:
         return True
-    ones, others = ([_haul(part) for part in re.split(r"[,;|/]| or ", t)] for t in (one, other))
+    ones, others = ([_service(part) for part in re.split(r"[,;|/]| or ", t)] for t in (one, other))
     return any(a == b and (m == n or not m or not n) for a, m in ones for b, n in others)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from formulations.rules import Rule
 from formulations.traffic.data import Arc
 from formulations.traffic.rules import Toll, TruckBan
-from toolkit.files.networks.account import Account
+from toolkit.files.networks.account import NetworkAccount
 
 Period = tuple[float | None, float | None]
 
@@ -32,7 +32,7 @@ def rules_for(
     arcs: Sequence[Arc],
     usual: Mapping[str, Access],
     changes: Mapping[str, Sequence[Change]],
-    account: Account,
+    account: NetworkAccount,
 ) -> tuple[Rule, ...]:
     """One rule for all the arcs that share a ban or a toll. Of two changes, the later holds."""
     bans: dict[Period, list[str]] = defaultdict(list)

@@ -17,7 +17,7 @@ MAX_ALIKE = 3
 """Errors of one kind that are listed; the rest are counted. Enough to show a pattern, by eye."""
 
 
-class Account:
+class NetworkAccount:
     """A sentence for each thing that was assumed, changed or left out. Some are warnings too."""
 
     def __init__(self, progress: Listener | None = None) -> None:

@@ -16,7 +16,7 @@ from formulations.traffic.data import Arc, Arrival, Demand, Horizon, Node, Traff
 from formulations.traffic.link_models import LINK_MODELS
 from formulations.traffic.roads import Roads
 from formulations.traffic.rules import TruckBan
-from toolkit.files.networks.account import MAX_ALIKE, MAX_PAIRS, Account, check_size, counted
+from toolkit.files.networks.account import MAX_ALIKE, MAX_PAIRS, NetworkAccount, check_size, counted
 from toolkit.files.networks.assumptions import check_times, tell_rules, tell_settings
 from toolkit.files.networks.settings import NetworkSettings
 from toolkit.files.networks.trips import Trips
@@ -49,7 +49,7 @@ class Network(NamedTuple):
 
 
 def assemble(
-    network: Network, tables: Sequence[Trips], settings: NetworkSettings, account: Account
+    network: Network, tables: Sequence[Trips], settings: NetworkSettings, account: NetworkAccount
 ) -> Imported:
     """Add a horizon, desired arrival times and the trips to a network."""
     start, end = settings.period
@@ -88,7 +88,7 @@ def assemble(
     return Imported(instance, account.close())
 
 
-def _usable(arcs: Sequence[Arc], account: Account) -> tuple[Arc, ...]:
+def _usable(arcs: Sequence[Arc], account: NetworkAccount) -> tuple[Arc, ...]:
     loops = (arc.id for arc in arcs if arc.tail == arc.head)
     account.note("Links that end where they start are left out", loops)
     passable = {arc.id for arc in arcs if arc.free_flow_time < MAX_NUMBER > arc.slope}
@@ -104,7 +104,7 @@ def _usable(arcs: Sequence[Arc], account: Account) -> tuple[Arc, ...]:
 
 
 def _demands(
-    tables: Sequence[Trips], wish: float, settings: NetworkSettings, account: Account
+    tables: Sequence[Trips], wish: float, settings: NetworkSettings, account: NetworkAccount
 ) -> list[Demand]:
     lines: dict[Pair, int | None] = {}
     totals: dict[str, dict[Pair, float]] = {"cars": {}, "trucks": {}}
@@ -162,7 +162,7 @@ def _open_to_trucks(
     demands: list[Demand],
     tables: Sequence[Trips],
     settings: NetworkSettings,
-    account: Account,
+    account: NetworkAccount,
 ) -> list[Demand]:
     """The demands, without the trucks that bans cut off."""
     bans = (rule for rule in network.rules if isinstance(rule, TruckBan))
@@ -183,7 +183,7 @@ def _leave_out(
     kind: str,
     tables: Sequence[Trips],
     settings: NetworkSettings,
-    account: Account,
+    account: NetworkAccount,
 ) -> None:
     """Refuse the demands that no path of a ``kind`` serves, or tell that they are dropped."""
     if lost and not settings.drop_unreachable:

@@ -8,7 +8,7 @@ import numpy as np
 
 from formulations.traffic.data import Traffic
 from formulations.traffic.rules import Toll, TruckBan, charges_of, closures_of
-from toolkit.files.networks.account import Account
+from toolkit.files.networks.account import NetworkAccount
 from toolkit.files.networks.settings import NetworkSettings
 
 SHORT_TRIP, USUAL_TRIP, LONG_TRIP = 1.0, 15.0, 240.0
@@ -16,7 +16,7 @@ SHORT_TRIP, USUAL_TRIP, LONG_TRIP = 1.0, 15.0, 240.0
 to the usual one. A narrower range would warn of more real networks. All three are judgements."""
 
 
-def check_times(times: Any, units: Mapping[str, float], account: Account) -> None:
+def check_times(times: Any, units: Mapping[str, float], account: NetworkAccount) -> None:
     """Tell the free-flow times of the pairs, and warn if they look like another unit's."""
     middle = float(np.median(times))
     account.note(
@@ -45,7 +45,7 @@ def _span(minutes: float) -> str:
 
 
 def tell_rules(
-    instance: Traffic, settings: NetworkSettings, currency: str, account: Account
+    instance: Traffic, settings: NetworkSettings, currency: str, account: NetworkAccount
 ) -> None:
     bans = [rule for rule in instance.rules if isinstance(rule, TruckBan)]
     account.note("Trucks are banned from links", (a for b in bans if not b.timed for a in b.arcs))
@@ -77,7 +77,7 @@ def tell_rules(
 
 
 def tell_settings(
-    instance: Traffic, settings: NetworkSettings, has_trucks: bool, account: Account
+    instance: Traffic, settings: NetworkSettings, has_trucks: bool, account: NetworkAccount
 ) -> None:
     """``has_trucks`` says whether the trip tables gave trucks of their own."""
     horizon, half, note = instance.horizon, settings.arrival_spread / 2, account.note

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from formulations.errors import some
-from toolkit.files.networks.account import Account
+from toolkit.files.networks.account import NetworkAccount
 from toolkit.files.networks.modes import mode_of, words
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import shown
@@ -38,10 +38,10 @@ def number(row: Row, column: str | int, *, signed: bool = False) -> Any:
 
 
 def identifier(row: Row, column: str | int, *, required: bool = False) -> str:
-    return as_id(text(row, column, required=required))
+    return plain_id(text(row, column, required=required))
 
 
-def as_id(label: str) -> str:
+def plain_id(label: str) -> str:
     """An id without white space. Tools that hold a column as floats write 7.0, or 1e+05."""
     if _EXPONENT.fullmatch(label):
         label = repr(float(label))
@@ -61,13 +61,13 @@ def bears_on_traffic(heading: str) -> bool:
     return any(_BEARING.fullmatch(part) or mode_of(part) in ("cars", "trucks") for part in parts)
 
 
-def tell_notes(table: Table, account: Account) -> None:
+def tell_notes(table: Table, account: NetworkAccount) -> None:
     """Pass on what the reader assumed. A whole sheet that it skipped may hold anything."""
     for note in table.warnings():
         (account.warn if "Sheets not read" in note else account.note)(note)
 
 
-def tell_unused(table: Table, account: Account) -> None:
+def tell_unused(table: Table, account: NetworkAccount) -> None:
     """Pass on the table's notes, and name the columns that hold something and were not read."""
     tell_notes(table, account)
     headings = [

@@ -11,7 +11,7 @@ from formulations.errors import Problem, refuse, some
 from formulations.traffic.data import Arc, Node
 from toolkit.files.networks import cells
 from toolkit.files.networks.access import rules_for
-from toolkit.files.networks.account import MAX_ALIKE, Account, counted, refuse_counted
+from toolkit.files.networks.account import MAX_ALIKE, NetworkAccount, counted, refuse_counted
 from toolkit.files.networks.assembly import Imported, Network, assemble
 from toolkit.files.networks.gmns_folder import Folder
 from toolkit.files.networks.gmns_links import LINK, TRUTH, Links
@@ -43,7 +43,7 @@ def import_gmns(
 
     ``settings`` are the flags of ``freightopt import gmns``, with underscores.
     """
-    chosen, account = GmnsSettings.of(settings), Account(progress)
+    chosen, account = GmnsSettings.of(settings), NetworkAccount(progress)
     files = Folder(Path(folder), reading)
     link_table, node_table = files.required("link", LINK), files.required("node", _NODE)
     by_time, config_table = files.optional("link_tod", LINK_TOD), files.optional("config", CONFIG)
@@ -115,7 +115,9 @@ def _nodes(table: Table) -> dict[str, Node]:
     return nodes
 
 
-def _members(table: Table, nodes: Mapping[str, Node], account: Account) -> dict[str, list[str]]:
+def _members(
+    table: Table, nodes: Mapping[str, Node], account: NetworkAccount
+) -> dict[str, list[str]]:
     """The nodes of each zone."""
     members = defaultdict(list)
     for row in table.rows:
@@ -131,7 +133,7 @@ def _zones(
     used: Collection[str],
     nodes: dict[str, Node],
     arcs: list[Arc],
-    account: Account,
+    account: NetworkAccount,
 ) -> dict[str, str]:
     """The node at which each zone's trips start and end. A zone of several nodes gets its own."""
     found, joined = {}, []
@@ -170,7 +172,7 @@ def _add_centroid(name: str, inside: Sequence[str], nodes: dict[str, Node]) -> l
 
 
 def _between_nodes(
-    table: Trips, zones: Mapping[str, str], settings: GmnsSettings, account: Account
+    table: Trips, zones: Mapping[str, str], settings: GmnsSettings, account: NetworkAccount
 ) -> Trips:
     """The table with nodes in place of zones."""
     lost = [entry for entry in table.entries if entry[0] not in zones or entry[1] not in zones]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from formulations.errors import InputError, Problem
 from formulations.traffic.data import VehicleClass
-from toolkit.files.networks.account import MAX_LINKS, Account, check_size
+from toolkit.files.networks.account import MAX_LINKS, NetworkAccount, check_size
 from toolkit.files.networks.modes import of_mode
 from toolkit.files.sheets import Column, Reading, Table, read_table
 from toolkit.files.text import read_bytes
@@ -67,7 +67,7 @@ class Folder:
         self._unread = [file for file in self._unread if file not in cars + trucks]
         return [(file, "cars" if file in cars else "trucks") for file in cars + trucks]
 
-    def tell_unread(self, account: Account, *read: Path | None) -> None:
+    def tell_unread(self, account: NetworkAccount, *read: Path | None) -> None:
         unread = [
             file.name
             for file in self._unread

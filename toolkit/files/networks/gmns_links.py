@@ -10,7 +10,7 @@ from formulations.errors import suggest
 from formulations.traffic.data import Arc, Node
 from toolkit.files.networks import cells
 from toolkit.files.networks.access import Access
-from toolkit.files.networks.account import Account
+from toolkit.files.networks.account import NetworkAccount
 from toolkit.files.networks.gmns_uses import TOLLS, USES, Uses, tolls
 from toolkit.files.networks.settings import GmnsSettings
 from toolkit.files.sheets import Column, Row, Table
@@ -52,7 +52,7 @@ class Links:
         nodes: Mapping[str, Node],
         uses: Uses,
         geometries: Mapping[str, str],
-        account: Account,
+        account: NetworkAccount,
     ) -> None:
         """``pace`` is the minutes that one unit of length takes at one unit of speed."""
         self._settings, self._pace, self._nodes = settings, pace, nodes

@@ -8,7 +8,7 @@ from typing import NamedTuple, get_args
 
 from toolkit.files.networks import cells
 from toolkit.files.networks.access import Change
-from toolkit.files.networks.account import Account
+from toolkit.files.networks.account import NetworkAccount
 from toolkit.files.networks.gmns_links import TRUTH, Links
 from toolkit.files.networks.gmns_uses import TOLLS, USES, Uses, tolls
 from toolkit.files.networks.settings import Day, GmnsSettings
@@ -48,7 +48,7 @@ def read_changes(
     links: Links,
     uses: Uses,
     settings: GmnsSettings,
-    account: Account,
+    account: NetworkAccount,
 ) -> dict[str, list[Change]]:
     """The changes to each arc, in minutes after the midnight that begins the chosen day."""
     defined = dict(map(_time_set, time_sets.rows if time_sets else ()))

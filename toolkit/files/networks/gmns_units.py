@@ -9,7 +9,7 @@ from typing import NamedTuple
 from formulations.errors import suggest
 from formulations.traffic.data import Arc, Node
 from toolkit.files.networks import cells
-from toolkit.files.networks.account import Account
+from toolkit.files.networks.account import NetworkAccount
 from toolkit.files.networks.settings import GmnsSettings
 from toolkit.files.sheets import Column, Row
 from toolkit.files.text import KM_PER_MILE
@@ -56,7 +56,7 @@ def _speed_for(length: str) -> str:
     return "mph" if length in ("mile", "foot") else "kph"
 
 
-def read_units(config: Row | None, settings: GmnsSettings, account: Account) -> Units:
+def read_units(config: Row | None, settings: GmnsSettings, account: NetworkAccount) -> Units:
     length = settings.length_unit or _unit(config, "long_length")
     speed = settings.speed_unit or _unit(config, "speed")
     if length is None and speed is None:
@@ -84,7 +84,10 @@ def _unit(row: Row | None, column: str) -> str | None:
 
 
 def check_lengths(
-    lengths: Sequence[tuple[Arc, float]], nodes: Mapping[str, Node], units: Units, account: Account
+    lengths: Sequence[tuple[Arc, float]],
+    nodes: Mapping[str, Node],
+    units: Units,
+    account: NetworkAccount,
 ) -> None:
     """Warn of lengths in metres or feet that were not read so, even where trips are short."""
     if not lengths or units.length in ("meter", "foot"):

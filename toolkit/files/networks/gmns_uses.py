@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from toolkit.files.networks import cells
-from toolkit.files.networks.account import Account
+from toolkit.files.networks.account import NetworkAccount
 from toolkit.files.networks.modes import mode_of, words
 from toolkit.files.sheets import Column, Row
 
@@ -70,7 +70,7 @@ class Uses:
             self._warnings[text][link] = None
         return Allowed(cars, trucks)
 
-    def tell(self, account: Account, has_trucks: bool) -> None:
+    def tell(self, account: NetworkAccount, has_trucks: bool) -> None:
         for text, links in self._warnings.items():
             account.warn(text, links)
         meaning = "to bar trucks, which other links name" if self._auto_bars_trucks else ""

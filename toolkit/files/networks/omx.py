@@ -6,7 +6,7 @@ import numpy as np
 
 from formulations.errors import InputError, Problem, some
 from toolkit.files.networks.account import MAX_PAIRS, check_size
-from toolkit.files.networks.cells import as_id
+from toolkit.files.networks.cells import plain_id
 from toolkit.files.networks.trips import MAX_VOLUME, TripFile, Trips
 
 MAX_ZONES = 10_000
@@ -94,4 +94,4 @@ def _zones(file: TripFile, lookups: dict[str, Any], size: int) -> list[str]:
 
 
 def _label(value: Any) -> str:
-    return as_id(value.decode(errors="replace") if isinstance(value, bytes) else str(value))
+    return plain_id(value.decode(errors="replace") if isinstance(value, bytes) else str(value))

@@ -10,7 +10,7 @@ from typing import Any
 from formulations.errors import InputError, Problem
 from formulations.traffic.data import Arc, Node
 from toolkit.files.networks.access import Access, rules_for
-from toolkit.files.networks.account import Account, refuse_counted
+from toolkit.files.networks.account import NetworkAccount, refuse_counted
 from toolkit.files.networks.assembly import Imported, Network, assemble
 from toolkit.files.networks.settings import TntpSettings
 from toolkit.files.networks.tntp_links import STANDARD_BPR, Link, read_links
@@ -38,7 +38,7 @@ def import_tntp(
     ``nodes`` holds coordinates; by default it is the ``_node`` file beside ``net``, if there is
     one. ``settings`` are the flags of ``freightopt import tntp``, with underscores.
     """
-    chosen, net, account = TntpSettings.of(settings), Path(net), Account(progress)
+    chosen, net, account = TntpSettings.of(settings), Path(net), NetworkAccount(progress)
     file = TntpFile(net)
     if any(text.lstrip().lower().startswith("origin") for _, text in file.lines):
         raise InputError(Problem("this is a trip table", "Give the network first.", str(net)))
@@ -85,7 +85,9 @@ def import_tntp(
     return assemble(network, read_trips([source], chosen), chosen, account)
 
 
-def _with_toll_factor(file: TntpFile, settings: TntpSettings, account: Account) -> TntpSettings:
+def _with_toll_factor(
+    file: TntpFile, settings: TntpSettings, account: NetworkAccount
+) -> TntpSettings:
     """TNTP may state what a unit of toll, and one of distance, count for in time."""
     if file.tag("DISTANCE FACTOR"):
         account.warn(f"{file.name}: <DISTANCE FACTOR> is not used, since distance costs nothing.")
@@ -96,7 +98,7 @@ def _with_toll_factor(file: TntpFile, settings: TntpSettings, account: Account) 
     return replace(settings, value_of_time=1 / minutes)
 
 
-def _check_unit(links: list[Link], settings: TntpSettings, account: Account) -> None:
+def _check_unit(links: list[Link], settings: TntpSettings, account: NetworkAccount) -> None:
     """Lengths and speeds are not used, but they can show the unit of the times."""
     timed = [
         60 * link.hours / link.time for link in links if link.hours and 0 < link.time < math.inf
@@ -109,7 +111,7 @@ def _check_unit(links: list[Link], settings: TntpSettings, account: Account) -> 
             )
 
 
-def _slopes(links: list[Link], settings: TntpSettings, account: Account) -> list[float]:
+def _slopes(links: list[Link], settings: TntpSettings, account: NetworkAccount) -> list[float]:
     if any(link.capacity not in (0, 1) for link in links) or not any(k.capacity for k in links):
         account.note(settings.capacity_note)
         account.note("Not mapped: the BPR curves, which the link model replaces.")

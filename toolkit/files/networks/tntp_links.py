@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from formulations.errors import some
-from toolkit.files.networks.account import MAX_LINKS, Account, check_size
+from toolkit.files.networks.account import MAX_LINKS, NetworkAccount, check_size
 from toolkit.files.networks.cells import MISSING, bears_on_traffic, has_effect
 from toolkit.files.networks.tntp_text import TntpFile
 from toolkit.files.text import MAX_NUMBER
@@ -33,7 +33,7 @@ class Link(NamedTuple):
     hours: float
 
 
-def read_links(file: TntpFile, account: Account) -> list[Link]:
+def read_links(file: TntpFile, account: NetworkAccount) -> list[Link]:
     lines, headings = file.lines, file.comments
     if lines and not re.search(r"[0-9]", lines[0][1]):
         lines, headings = lines[1:], [*headings, lines[0][1]]
@@ -78,7 +78,7 @@ def _columns(heading: str) -> Sequence[str] | None:
 
 
 def _fields(
-    lines: list[tuple[int, str]], width: int, file: TntpFile, account: Account
+    lines: list[tuple[int, str]], width: int, file: TntpFile, account: NetworkAccount
 ) -> list[tuple[int, list[str]]]:
     """Each line's values. Two tabs in a row enclose a blank if the line is then of full width.
 

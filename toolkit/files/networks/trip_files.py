@@ -10,12 +10,18 @@ from itertools import repeat
 from formulations.errors import InputError, Problem, some
 from formulations.traffic.data import VEHICLE_CLASSES, VehicleClass
 from toolkit.files.networks.account import MAX_PAIRS, check_size
-from toolkit.files.networks.cells import as_id, has_effect
+from toolkit.files.networks.cells import has_effect, plain_id
 from toolkit.files.networks.modes import is_plain, is_whole, mode_of, of_mode, words
 from toolkit.files.networks.omx import read_omx
 from toolkit.files.networks.settings import NetworkSettings
 from toolkit.files.networks.tntp_text import is_tntp, read_tntp_trips
-from toolkit.files.networks.trip_sheets import GeneralSheet, NotPlain, PlainSheet, Sheet, is_total
+from toolkit.files.networks.trip_sheets import (
+    GeneralSheet,
+    NotPlain,
+    PlainSheet,
+    TripSheet,
+    is_total,
+)
 from toolkit.files.networks.trips import Entry, TripFile, Trips
 from toolkit.files.sheets import NoHeader
 
@@ -73,7 +79,7 @@ def _read(file: TripFile) -> list[Trips]:
         return _read_sheet(file, GeneralSheet(file))
 
 
-def _read_sheet(file: TripFile, sheet: Sheet) -> list[Trips]:
+def _read_sheet(file: TripFile, sheet: TripSheet) -> list[Trips]:
     tables = _read_list(file, sheet) if sheet.positions else [_read_matrix(file, sheet)]
     sheet.finish(file)
     for table in tables:
@@ -82,9 +88,9 @@ def _read_sheet(file: TripFile, sheet: Sheet) -> list[Trips]:
     return tables
 
 
-def _read_matrix(file: TripFile, sheet: Sheet) -> Trips:
+def _read_matrix(file: TripFile, sheet: TripSheet) -> Trips:
     file.by_class([])
-    origins, labels = sheet.zones(0, file), [file.zone(as_id(text)) for text in sheet.headings]
+    origins, labels = sheet.zones(0, file), [file.zone(plain_id(text)) for text in sheet.headings]
     entries: list[Entry] = []
     for position, zone in list(enumerate(labels))[1:]:
         if not zone and any(sheet.texts(position)):
@@ -118,7 +124,7 @@ def _entries(
     return [row for row in rows if row[2]]  # type: ignore[misc]
 
 
-def _read_list(file: TripFile, sheet: Sheet) -> list[Trips]:
+def _read_list(file: TripFile, sheet: TripSheet) -> list[Trips]:
     ends = [sheet.positions[name] for name in ("o_zone_id", "d_zone_id")]
     origins, destinations = (sheet.zones(position, file) for position in ends)
     columns = {heading: n for n, heading in enumerate(sheet.headings) if n not in ends}
@@ -150,7 +156,7 @@ def _read_list(file: TripFile, sheet: Sheet) -> list[Trips]:
     ]
 
 
-def _mode_column(sheet: Sheet, columns: dict[str, int]) -> str | None:
+def _mode_column(sheet: TripSheet, columns: dict[str, int]) -> str | None:
     """The column that gives each row's mode: one that names modes, else one that is called so."""
     for heading, position in columns.items():
         if position == sheet.positions.get("volume") or mode_of(heading):
@@ -167,7 +173,7 @@ def _is_of_modes(heading: str) -> bool:
 
 
 def _volumes(
-    file: TripFile, sheet: Sheet, columns: dict[str, int]
+    file: TripFile, sheet: TripSheet, columns: dict[str, int]
 ) -> tuple[list[tuple[VehicleClass, Volumes]], list[str]]:
     """The trips in each column that holds some, and the headings that this accounts for."""
     chosen = file.by_class(list(columns))
@@ -201,7 +207,7 @@ def _volumes(
     return [(chosen[heading], volumes[heading]) for heading in chosen], used
 
 
-def _less(sheet: Sheet, heading: str, total: Volumes, trucks: list[Volumes]) -> Volumes:
+def _less(sheet: TripSheet, heading: str, total: Volumes, trucks: list[Volumes]) -> Volumes:
     """The cars in a total of all vehicles."""
     cars: list[float | None] = []
     for line, both, *parts in zip(sheet.lines, total, *trucks, strict=True):
@@ -214,7 +220,7 @@ def _less(sheet: Sheet, heading: str, total: Volumes, trucks: list[Volumes]) -> 
 
 
 def _by_mode(
-    file: TripFile, sheet: Sheet, heading: str, usual: VehicleClass, volumes: Volumes
+    file: TripFile, sheet: TripSheet, heading: str, usual: VehicleClass, volumes: Volumes
 ) -> list[tuple[VehicleClass, Volumes]]:
     """One column's trips by the mode of each row. A mode that is not known is the ``usual`` one."""
     labels = sheet.texts(sheet.headings.index(heading))

@@ -35,7 +35,7 @@ _PLAIN_TEXT = re.compile(r"[\w.+,\n-]*", re.ASCII)
 _PLAIN_NUMBERS = re.compile(r"(?:(?:[0-9]{1,11}(?:\.[0-9]*)?(?:[eE]-[0-9]+)?|NaN|),)*+")
 
 
-class Sheet(ABC):
+class TripSheet(ABC):
     """The columns of a trip table. ``positions`` has those of a list, and nothing for a matrix."""
 
     place: str
@@ -53,7 +53,7 @@ class Sheet(ABC):
         """Tell what was found while reading."""
 
     def zones(self, position: int, file: TripFile) -> list[str]:
-        zone = cache(lambda label: file.zone(cells.as_id(label)))
+        zone = cache(lambda label: file.zone(cells.plain_id(label)))
         return list(map(zone, self.texts(position, required=True)))
 
 
@@ -61,7 +61,7 @@ class NotPlain(Exception):
     """The file needs the general reader."""
 
 
-class PlainSheet(Sheet):
+class PlainSheet(TripSheet):
     """Bare words and unsigned numbers between commas, as programs write large tables.
 
     Such a file can be read in only one way, and this way is many times quicker.
@@ -101,7 +101,7 @@ class PlainSheet(Sheet):
         return [float(text) if text and text != "NaN" else None for text in found]
 
 
-class GeneralSheet(Sheet):
+class GeneralSheet(TripSheet):
     """A table however it was saved."""
 
     def __init__(self, file: TripFile) -> None:
@@ -130,8 +130,8 @@ def is_total(label: str) -> bool:
 
 def _is_matrix(file: TripFile, header: Sequence[str], first_column: Iterable[str]) -> bool:
     """Whether a row has a corner and then zones, rather than trips or the headings of a list."""
-    columns = [file.zone(cells.as_id(label)) for label in header[1:] if label]
-    rows = [file.zone(cells.as_id(label)) for label in first_column]
+    columns = [file.zone(cells.plain_id(label)) for label in header[1:] if label]
+    rows = [file.zone(cells.plain_id(label)) for label in first_column]
     if re.fullmatch(r"[0-9.,]+", header[0]):
         return len(columns) > 1 and columns == rows
     labels = set(rows)

@@ -6,8 +6,8 @@ from typing import Any
 
 from lxml import etree
 
-from toolkit.files.sheets.cells import UNCALCULATED, Sheet, cell_of, error_cell
 from toolkit.files.sheets.grid import Cell, Grid
+from toolkit.files.sheets.stored_cells import UNCALCULATED, GridBuilder, cell_of, error_cell
 
 _OFFICE, _TABLE, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "style")
@@ -33,7 +33,9 @@ def _count(element: Any, name: str) -> int:
 
 
 def _grid(path: Path, table: Any, hidden: set[str], struck: set[str]) -> Grid:
-    sheet = Sheet(path, table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name") in hidden)
+    sheet = GridBuilder(
+        path, table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name") in hidden
+    )
     top = 1
     for row in table.iter(f"{_TABLE}table-row"):
         lines, left = range(top, top + _count(row, "rows-repeated")), 0

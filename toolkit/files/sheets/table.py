@@ -7,11 +7,11 @@ from functools import cached_property
 from typing import Any
 
 from formulations.errors import Problem, some
-from toolkit.files.sheets.asides import Sorter
 from toolkit.files.sheets.grid import Cell, Figure, Grid, Reading, Unreadable, letters, shown
 from toolkit.files.sheets.header import Header
 from toolkit.files.sheets.headings import Column
 from toolkit.files.sheets.numbers import DECIMAL_MARKS, DOLLARS, Typed, currency_in, is_blank, parse
+from toolkit.files.sheets.row_kinds import RowClassifier
 from toolkit.files.sheets.units import without_unit
 from toolkit.files.text import MAX_NUMBER
 
@@ -49,7 +49,7 @@ class Table:
         self.notes = list(grid.notes)
         self.doubts = list(grid.doubts)
         """The notes that could mean a wrong result."""
-        self.asides: list[tuple[str, Row]] = []
+        self.skipped: list[tuple[str, Row]] = []
         """The rows under the header that are not data, each with its kind."""
         self._numeric = [n for name, n in self.positions.items() if columns[name].numeric]
         self._marks: dict[int | None, Counter[str]] = {}
@@ -108,15 +108,15 @@ class Table:
         """The rows of data. The others are skipped, with a note."""
         below = header.index + 1
         headers = [cells for _, cells in self.grid.rows[below - header.height : below]]
-        sorter = Sorter([header.cells, *headers], self.positions.values(), self._numeric)
+        classifier = RowClassifier([header.cells, *headers], self.positions.values(), self._numeric)
         lines = self.grid.rows[below:]
         kept: list[Row] = []
         skipped: dict[str, list[str]] = {}
-        for (line, cells), kind in zip(lines, sorter.sort(lines), strict=True):
+        for (line, cells), kind in zip(lines, classifier.kinds(lines), strict=True):
             if kind:
                 text = next(filter(None, map(shown, cells)))
                 skipped.setdefault(kind, []).append(f'{line} ("{text[:40]}")')
-                self.asides.append((kind, Row(self, line, cells)))
+                self.skipped.append((kind, Row(self, line, cells)))
             else:
                 kept.append(Row(self, line, cells))
         self.notes += [f"Skipped as {kind}: row {some(rows)}." for kind, rows in skipped.items()]
@@ -124,7 +124,7 @@ class Table:
 
     def _hints(self, header: Header, position: int) -> list[tuple[str, "Row"]]:
         own = without_unit(self.headings[position])[1], header.hints.get(position, "")
-        helps = [(shown(row.cell(position)), row) for kind, row in self.asides if kind == "help"]
+        helps = [(shown(row.cell(position)), row) for kind, row in self.skipped if kind == "help"]
         return [hint for hint in (*((text, self.header) for text in own), *helps) if hint[0]]
 
     def _aligned(self, rows: list["Row"]) -> list["Row"]:

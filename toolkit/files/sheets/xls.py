@@ -6,8 +6,8 @@ from typing import Any
 
 import xlrd
 
-from toolkit.files.sheets.cells import Sheet, cell_of, error_cell
 from toolkit.files.sheets.grid import Cell, Grid
+from toolkit.files.sheets.stored_cells import GridBuilder, cell_of, error_cell
 
 
 def read_xls(path: Path, data: bytes) -> list[Grid]:
@@ -18,7 +18,7 @@ def read_xls(path: Path, data: bytes) -> list[Grid]:
 
 
 def _grid(path: Path, book: Any, source: Any) -> Grid:
-    sheet = Sheet(path, source.name, bool(source.visibility))
+    sheet = GridBuilder(path, source.name, bool(source.visibility))
     for number, cells in enumerate(source.get_rows(), start=1):
         sheet.add(number, [_cell(book, cell) for cell in cells])
         styles = (book.xf_list[cell.xf_index] for cell in cells if cell.value != "")

@@ -11,8 +11,8 @@ from lxml import etree
 from openpyxl import load_workbook
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
-from toolkit.files.sheets.cells import UNCALCULATED, Sheet, cell_of, error_cell
 from toolkit.files.sheets.grid import Cell, Grid
+from toolkit.files.sheets.stored_cells import UNCALCULATED, GridBuilder, cell_of, error_cell
 
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 
@@ -41,7 +41,7 @@ def _transitional(archive: zipfile.ZipFile) -> bytes:
 
 def _grid(path: Path, source: Any, archive: zipfile.ZipFile, strikes: bool) -> Grid:
     source.reset_dimensions()  # some programs state too small a range
-    sheet = Sheet(path, source.title, source.sheet_state != "visible")
+    sheet = GridBuilder(path, source.title, source.sheet_state != "visible")
     for number, cells in enumerate(source.iter_rows(), start=1):
         sheet.add(number, ["" if cell.value is None else _cell(cell) for cell in cells])
         if strikes and any(cell.value is not None and cell.font.strike for cell in cells):
@@ -57,7 +57,7 @@ def _cell(cell: Any) -> Cell:
     return cell_of(cell.value, cell.number_format or "")
 
 
-def _read_markup(sheet: Sheet, xml: bytes) -> None:
+def _read_markup(sheet: GridBuilder, xml: bytes) -> None:
     """What openpyxl does not tell when it streams: merges, hidden rows, unsaved formula values."""
     if not re.search(rb"[<:](?:f[ >/]|mergeCell )|hidden=.[1t]", xml):
         return

@@ -7,13 +7,13 @@ from statistics import median
 from typing import NamedTuple
 
 from formulations.errors import some
-from toolkit.files.bids.account import Account
+from toolkit.files.bids.account import TenderAccount
+from toolkit.files.bids.bid_rows import BidRow
 from toolkit.files.bids.columns import kind_of
-from toolkit.files.bids.facts import LaneEntry
-from toolkit.files.bids.lines import Line
-from toolkit.files.bids.loads import Fact
+from toolkit.files.bids.lane_facts import LaneEntry
 from toolkit.files.bids.offers import Offer, OfferBook
 from toolkit.files.bids.vocabulary import is_generic
+from toolkit.files.bids.volumes import Fact
 from toolkit.files.sheets import Row
 from toolkit.files.sheets.units import words_in
 
@@ -34,7 +34,7 @@ _COMPANY = re.compile(r"inc|llc|ltd|co|corp|company|gmbh|bv|sa|the|copy|revised|
 
 class _Quote(NamedTuple):
     amount: float
-    source: Line | Fact
+    source: BidRow | Fact
 
 
 def outliers(book: OfferBook, offers: list[Offer]) -> set[Row]:
@@ -60,12 +60,12 @@ def outliers(book: OfferBook, offers: list[Offer]) -> set[Row]:
             reach = ODD_PAIR if quote.source is lane.facts.get("spot-price") else OUTLIER
             if not usual / reach <= quote.amount <= usual * reach:
                 _warn(book.account, quote, f'the median on lane "{name}" is {usual:,.2f}')
-                if quote.amount > usual and isinstance(quote.source, Line):
+                if quote.amount > usual and isinstance(quote.source, BidRow):
                     high.add(quote.source.row)
     return high
 
 
-def _warn(account: Account, quote: _Quote, others: str) -> None:
+def _warn(account: TenderAccount, quote: _Quote, others: str) -> None:
     row, column = quote.source.row, quote.source.column
     account.warn(
         f'{row.where(column)}: {row.table.heading(column)} "{row.text(column)}" comes to '
@@ -99,7 +99,7 @@ def check_bids(book: OfferBook, offers: list[Offer], *, packages_chosen: bool) -
         )
 
 
-def _check_fuel(account: Account, lines: list[Line]) -> None:
+def _check_fuel(account: TenderAccount, lines: list[BidRow]) -> None:
     fuelled = {lane for line in lines if line.fuel for lane in line.lanes}
     bare = [line for line in lines if line.price and not line.fuel and line.lanes[0] in fuelled]
     if bare:
@@ -110,7 +110,7 @@ def _check_fuel(account: Account, lines: list[Line]) -> None:
         )
 
 
-def _check_baseline(account: Account, lines: list[Line]) -> None:
+def _check_baseline(account: TenderAccount, lines: list[BidRow]) -> None:
     """A saving is false if only one of the bids and the current rates covers fuel."""
     for line in lines:
         if not (fact := line.lanes[0].facts.get("current-price")):
@@ -135,7 +135,7 @@ def _check_baseline(account: Account, lines: list[Line]) -> None:
             return
 
 
-def _check_capacities(book: OfferBook, lines: list[Line]) -> None:
+def _check_capacities(book: OfferBook, lines: list[BidRow]) -> None:
     if not (fact := book.lanes.loads.unstated.get("max-volume")):
         return
     own = [i for i in lines if fact.column in i.row.table and i.terms.get("max-volume")]

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from formulations.errors import some
-from toolkit.files.bids.account import Account
+from toolkit.files.bids.account import TenderAccount
 from toolkit.files.bids.columns import kind_of
 from toolkit.files.bids.names import key_of
-from toolkit.files.bids.vocabulary import is_generic, kind_of_haul, without_round
+from toolkit.files.bids.vocabulary import is_generic, service_column, without_round
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import shown
 
@@ -20,7 +20,7 @@ _CARRIER_TITLE = re.compile(
 _IDENTITY = ("lane", "id", "origin", "origin-zip", "destination", "destination-zip", "equipment")
 
 
-def with_owners(tables: list[Table], account: Account) -> list[Table]:
+def with_implied_columns(tables: list[Table], account: TenderAccount) -> list[Table]:
     """The tables, in which each row of bids or terms has a carrier unless its column is amiss."""
     files: dict[Path, list[Table]] = defaultdict(list)
     for table in tables:
@@ -71,7 +71,7 @@ def _sole_carrier(tables: list[Table]) -> str:
 def _from_names(table: Table) -> None:
     """A tab called Reefer or Round 2 says so of all its rows, as may a file or its folder."""
     path, sheet = table.grid.path, table.grid.sheet or ""
-    if kind := kind_of_haul(sheet):
+    if kind := service_column(sheet):
         table.given.setdefault(kind, sheet)
     rounds = (without_round(name)[1] for name in (sheet, path.stem, path.parent.name))
     if number := next(filter(None, rounds), None):
@@ -80,7 +80,7 @@ def _from_names(table: Table) -> None:
 
 def _stated(table: Table) -> Iterator[tuple[int, str]]:
     """Each line such as ``Carrier: Acme``, above the header or among the rows, with its number."""
-    for row in (*table.preamble, *(row for kind, row in table.asides if kind == "a note")):
+    for row in (*table.preamble, *(row for kind, row in table.skipped if kind == "a note")):
         if name := carrier_in(row):
             yield row.line, name
 
@@ -113,7 +113,7 @@ def _tabs_are_carriers(tables: list[Table], file_name: str) -> bool:
     return is_generic(file_name)
 
 
-def _sections(table: Table, default: tuple[str, str], account: Account) -> list[Table]:
+def _sections(table: Table, default: tuple[str, str], account: TenderAccount) -> list[Table]:
     """A view for each carrier that a line names, with the rows beneath that line."""
     stated = list(_stated(table))
     source, names = (
@@ -132,7 +132,7 @@ def _sections(table: Table, default: tuple[str, str], account: Account) -> list[
     return views
 
 
-def _warn_of_tabs(tables: list[Table], tabs: bool, name: str, account: Account) -> None:
+def _warn_of_tabs(tables: list[Table], tabs: bool, name: str, account: TenderAccount) -> None:
     titles = some(dict.fromkeys(f'"{table.grid.sheet}"' for table in tables))
     if tabs or not all(is_generic(_tab(table)) for table in tables):
         taken = "a carrier each" if tabs else f'the sheets of one carrier, "{name}"'

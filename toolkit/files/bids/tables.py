@@ -5,12 +5,12 @@ from pathlib import Path
 
 from formulations.errors import InputError, Problem, refuse, suggest
 from toolkit.files.bids.columns import COLUMNS, OF_A_BID, PRICES, kind_of, lacks, names_lanes
-from toolkit.files.bids.hints import apply_hints
+from toolkit.files.bids.heading_units import apply_hints
 from toolkit.files.bids.money import is_currency
 from toolkit.files.bids.pivot import fill_labels
 from toolkit.files.bids.rules import names_a_rule
-from toolkit.files.bids.settings import Settings
-from toolkit.files.bids.vocabulary import kind_of_haul
+from toolkit.files.bids.settings import TenderSettings
+from toolkit.files.bids.vocabulary import service_column
 from toolkit.files.bids.wide import by_carrier
 from toolkit.files.sheets import Reading, Table, read_tables
 from toolkit.files.sheets.grid import shown
@@ -32,8 +32,8 @@ _UNUSED = {
 }
 
 
-class Layout:
-    def __init__(self, reading: Reading, settings: Settings) -> None:
+class TableReader:
+    def __init__(self, reading: Reading, settings: TenderSettings) -> None:
         self._reading, self._settings = reading, settings
         self._chosen = Matcher(COLUMNS, reading.columns or {}).chosen
         self._wide: set[Table] = set()
@@ -126,18 +126,18 @@ class Layout:
             if drop:
                 del positions[name]
         if kind in _UNUSED:
-            self._find_hauls(table)
+            self._find_services(table)
         if kind == "bids":
             charges = self._named(table, self._settings.charges)
             positions |= {f"charge {n}": n for n in charges if n not in table.foreign}
 
-    def _find_hauls(self, table: Table) -> None:
+    def _find_services(self, table: Table) -> None:
         """A column that holds Van and Reefer is the equipment, whatever its heading."""
         ignored = self._named(table, self._settings.ignore)
         for n in table.others:
             texts = {text for row in table.rows if not is_blank(text := shown(row.cell(n)))}
-            if len(texts) > 1 and n not in ignored and all(map(kind_of_haul, texts)):
-                kind = kind_of_haul(min(texts))
+            if len(texts) > 1 and n not in ignored and all(map(service_column, texts)):
+                kind = service_column(min(texts))
                 if kind not in table and kind not in self._chosen:
                     table.positions[kind] = n
 

@@ -32,7 +32,7 @@ _RULED = re.compile("[-=_:`]{3,}")
 _PROSE = re.compile(r"e\.g\.|( \S+){3}")
 
 
-class Sorter:
+class RowClassifier:
     """``known`` and ``numeric`` are positions of the columns that the reader wants."""
 
     def __init__(
@@ -53,7 +53,7 @@ class Sorter:
         self._block = 0
         """Where the data since the last total begins."""
 
-    def sort(self, lines: Sequence[Line]) -> Iterator[str | None]:
+    def kinds(self, lines: Sequence[Line]) -> Iterator[str | None]:
         """For each row, what it is; or ``None`` for data."""
         gaps = (n for n in range(len(lines) - 1, 0, -1) if lines[n][0] > lines[n - 1][0] + 1)
         last_gap = next(gaps, len(lines))

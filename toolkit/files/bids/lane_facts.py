@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from formulations.errors import suggest
-from toolkit.files.bids.account import Account
-from toolkit.files.bids.loads import Fact, Loads, reconcile
+from toolkit.files.bids.account import TenderAccount
 from toolkit.files.bids.money import Money
 from toolkit.files.bids.names import Names, groups_in, key_of
 from toolkit.files.bids.routes import Route
-from toolkit.files.bids.vocabulary import same_haul
+from toolkit.files.bids.vocabulary import same_service
+from toolkit.files.bids.volumes import Fact, Loads, reconcile
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import glance
 from toolkit.files.sheets.numbers import NO_VALUE
@@ -17,8 +17,8 @@ from toolkit.files.text import KM_PER_MILE
 
 DISTRIBUTIONS = ("gamma", "normal", "uniform")
 
-_HAULS = ("equipment", "mode")
-_GROUPS = ("group", "region", *_HAULS)
+_SERVICE_COLUMNS = ("equipment", "mode")
+_GROUPS = ("group", "region", *_SERVICE_COLUMNS)
 _LENGTHS = {"miles": "mi", "km": "km", "distance": ""}
 _PRICES = {
     "spot-price": "spot-price",
@@ -61,8 +61,8 @@ class LaneEntry:
         remedy = "Make them agree, or give the lanes different ids."
         if old is new:
             return
-        if name in _HAULS:
-            agreed = old if same_haul(new.value, old.value) else None
+        if name in _SERVICE_COLUMNS:
+            agreed = old if same_service(new.value, old.value) else None
             remedy += f" If either will do for the lane, give --column {name}="
         elif isinstance(new.value, str):
             agreed = old if key_of(new.value) == key_of(old.value) else None
@@ -81,7 +81,7 @@ class FactReader:
     """Reads what the rows of one table say about their lanes."""
 
     def __init__(
-        self, table: Table, loads: Loads, money: Money, groups: Names, account: Account
+        self, table: Table, loads: Loads, money: Money, groups: Names, account: TenderAccount
     ) -> None:
         self._loads, self._money, self._groups, self._account = loads, money, groups, account
         columns = (*table.positions, *map(str, table.given))
@@ -155,6 +155,6 @@ class FactReader:
             lane.state("incumbent", row.text("incumbent"), row)
         for column in _GROUPS:
             text = row.text(column)
-            if column in _HAULS and text.casefold() not in {*NO_VALUE, "any"}:
+            if column in _SERVICE_COLUMNS and text.casefold() not in {*NO_VALUE, "any"}:
                 lane.state(column, text, row)
             lane.groups |= dict.fromkeys(map(self._groups.add, groups_in(text)))

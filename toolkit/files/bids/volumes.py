@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from toolkit.files.bids.account import Account
+from toolkit.files.bids.account import TenderAccount
 from toolkit.files.bids.columns import PERIOD_WORDS, PERIODS
 from toolkit.files.bids.percentages import Percentages
 from toolkit.files.sheets import Row, Table
@@ -48,7 +48,7 @@ def reconcile(one: Fact, other: Fact) -> Fact | None:
 
 
 class Loads:
-    def __init__(self, account: Account, period: str | None) -> None:
+    def __init__(self, account: TenderAccount, period: str | None) -> None:
         self._account, self.period = account, period
         self._columns: dict[tuple[Table, str], list[tuple[str, str]]] = {}
         self.percentages = Percentages(account)

@@ -14,11 +14,11 @@ from formulations.auction.rules import ExclusiveLanes, holds
 from formulations.data import Data
 from formulations.errors import InputError, some
 from formulations.rules import Rule
-from toolkit.files.bids.account import Account
-from toolkit.files.bids.checks import outliers
-from toolkit.files.bids.facts import LaneEntry
+from toolkit.files.bids.account import TenderAccount
+from toolkit.files.bids.lane_facts import LaneEntry
 from toolkit.files.bids.offers import Offer, OfferBook
-from toolkit.files.bids.settings import Settings
+from toolkit.files.bids.plausibility import outliers
+from toolkit.files.bids.settings import TenderSettings
 from toolkit.files.text import MAX_NUMBER
 
 ONE_WINNER = ExclusiveLanes(label="One winner a lane")
@@ -31,7 +31,7 @@ _SHARING_RULES = (
 )
 
 
-def auction_of(bidders: OfferBook, offers: list[Offer], settings: Settings) -> Auction:
+def auction_of(bidders: OfferBook, offers: list[Offer], settings: TenderSettings) -> Auction:
     """The auction without its rules."""
     book, account = bidders.lanes, bidders.account
     entries = list(book.entries.values())
@@ -62,7 +62,7 @@ def auction_of(bidders: OfferBook, offers: list[Offer], settings: Settings) -> A
 
 
 def with_rules(
-    auction: Auction, rules: Sequence[Rule], split_lanes: bool | None, account: Account
+    auction: Auction, rules: Sequence[Rule], split_lanes: bool | None, account: TenderAccount
 ) -> Auction:
     """Lanes have one winner each, unless that could leave loads over or defeat a rule."""
     if holds(rules, ExclusiveLanes):
@@ -98,7 +98,7 @@ def _reason_to_split(auction: Auction, rules: Sequence[Rule]) -> str:
 
 
 def _assumed_spot(
-    bidders: OfferBook, offers: list[Offer], settings: Settings
+    bidders: OfferBook, offers: list[Offer], settings: TenderSettings
 ) -> dict[LaneEntry, float]:
     """A stand-in for each spot price that is missing. No outlying bid has a part in it."""
     book, account = bidders.lanes, bidders.account
@@ -185,7 +185,7 @@ def _lane(
 
 
 def _distribution(
-    entry: LaneEntry, volume: float, std_dev: float, account: Account
+    entry: LaneEntry, volume: float, std_dev: float, account: TenderAccount
 ) -> data.Distribution:
     shape, radius = entry.get("distribution"), math.sqrt(3) * std_dev
     if shape == "uniform":
@@ -230,7 +230,7 @@ def _carriers(bidders: OfferBook, offers: list[Offer], by_lane: bool) -> tuple[C
     )
 
 
-def _terms(offer: Offer, lanes: tuple[str, ...], account: Account) -> dict[str, Any]:
+def _terms(offer: Offer, lanes: tuple[str, ...], account: TenderAccount) -> dict[str, Any]:
     """The fields of a bid with one volume for all its lanes."""
     price = _round(sum(offer.shares.values()))
     terms: dict[str, Any] = {"lanes": lanes, "price": price}
@@ -248,7 +248,7 @@ def _terms(offer: Offer, lanes: tuple[str, ...], account: Account) -> dict[str, 
     return terms
 
 
-def _bundle(offer: Offer, lanes: tuple[str, ...], account: Account) -> dict[str, Any]:
+def _bundle(offer: Offer, lanes: tuple[str, ...], account: TenderAccount) -> dict[str, Any]:
     """The fields of a bid whose lanes keep their own volumes, and the terms of their own rows."""
     text = "Unless its row says otherwise, a bundle's lane is promised its volume, and pays for it"
     account.add("Defaulted", text)

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, field
 
 from toolkit.files.bids.columns import RATES
-from toolkit.files.bids.facts import LaneEntry
+from toolkit.files.bids.lane_facts import LaneEntry
 from toolkit.files.sheets import Row
 
 _RATE_COLUMNS = {*RATES, "package-rate"}
 
 
 @dataclass(slots=True)
-class Line:
-    """What one row offers. Lines are equal if they offer the same."""
+class BidRow:
+    """What one row offers. Rows are equal if they offer the same."""
 
     row: Row = field(compare=False)
     round: int = field(compare=False)
@@ -24,7 +24,7 @@ class Line:
     kept: list[str]
     terms: dict[str, float]
     """Its min-volume, max-volume and shortage-penalty, as far as it gives them."""
-    earlier: "Line | None" = field(default=None, compare=False)
+    earlier: "BidRow | None" = field(default=None, compare=False)
     """The line of the round before, which it replaces."""
 
     @property

@@ -55,7 +55,7 @@ def _style(number_format: str) -> tuple[int, int, str, str]:
     )
 
 
-class Sheet:
+class GridBuilder:
     """A sheet as it is being read. Rows count from 1, and columns from 0."""
 
     def __init__(self, path: Path, title: str, hidden: bool) -> None:
