@@ -89,7 +89,7 @@ def _ids(row: Row, column: str, known: tuple[str, ...]) -> list[str]:
     if len(words) == 1 and words[0] not in known and is_blank(words[0]):
         return []
     parts = ([word] if word in known else re.split("[,;]", word) for word in words)
-    ids = [part for some in parts for part in some if part]
+    ids = [part for pieces in parts for part in pieces if part]
     for unknown in (each for each in ids if each not in known):
         row.problem(column, f'there is no {column[:-1]} "{unknown}"', suggest(unknown, known))
     return ids

@@ -82,7 +82,7 @@ def _read(path: Path, auction: Auction, reading: Reading | None) -> tuple[Table,
         return table, _lanes_in_columns(table, auction)
     rows = _by_lane(table, auction)
     if any(column.name in table for column in _PERIODS):
-        return table, _long(table, rows)
+        return table, _row_per_period_and_lane(table, rows)
     return table, _lanes_in_rows(table, rows)
 
 
@@ -163,7 +163,7 @@ def _lanes_in_rows(table: Table, rows: list[tuple[Row, str | None]]) -> list[_Pe
     return list(periods.values())
 
 
-def _long(table: Table, rows: list[tuple[Row, str | None]]) -> list[_Period]:
+def _row_per_period_and_lane(table: Table, rows: list[tuple[Row, str | None]]) -> list[_Period]:
     columns = [column.name for column in VOLUMES if column.name in table]
     if len(columns) != 1:
         remedy = "Give it exactly one, headed Volume."

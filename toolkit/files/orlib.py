@@ -8,9 +8,9 @@ from typing import Literal
 
 from formulations.auction.data import Auction, Bid, Carrier, Lane
 from formulations.errors import InputError, Problem
+from toolkit.aliases import FilePath
 from toolkit.files.text import read_text
 
-Layout = Literal["scp", "rail"]
 Columns = list[tuple[int, list[int]]]
 """Each column's cost and rows."""
 
@@ -19,8 +19,18 @@ class _Misfit(Exception):
     """The numbers do not fit a layout. Its arguments are the position and the cause."""
 
 
-def import_orlib(path: str | Path, layout: Layout | None = None) -> Auction:
-    """Read either layout. The header does not tell them apart, so both are tried to the end."""
+def import_orlib(path: FilePath, layout: Literal["scp", "rail"] | None = None) -> Auction:
+    """Make an auction of a set covering problem from Beasley's OR-Library.
+
+    Each row becomes a lane, and each column a bid of one carrier, with its cost as the bid's
+    ``total_price``. The auction's model is ``scp``.
+
+    ``layout`` is ``scp`` for a file that lists the columns of each row, or ``rail`` for one that
+    lists the rows of each column. By default both are tried. Raises ``InputError`` if the numbers
+    fit neither, or fit both with different results.
+    """
+    if layout not in (None, *_READERS):
+        raise InputError(f"--layout must be scp or rail, not {layout!r}")
     path = Path(path)
     text = read_text(path).rstrip("\x1a \n")
     if bad := re.search(r"(?<!\S)(?![0-9]{1,14}(?!\S))\S+", text):

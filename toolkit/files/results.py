@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse
+from toolkit.aliases import FilePath
 from toolkit.files.text import read_text
 from toolkit.results import FORMAT, Result
 
@@ -16,13 +17,18 @@ MAX_DIGITS = 100
 """As in the definitions of results: sums and products of such numbers still fit a float."""
 
 
-def result_file(path: str | Path) -> Path:
+def result_file(path: FilePath) -> Path:
     """The file itself, or the ``result.json`` of a folder."""
     return Path(path) / "result.json" if Path(path).is_dir() else Path(path)
 
 
-def read_result(path: str | Path) -> Result:
-    """Open a result file, or the ``result.json`` of a folder."""
+def read_result(path: FilePath) -> Result:
+    """Open a saved result.
+
+    ``path`` is a JSON file that ``save`` or a command wrote, or the folder that holds its
+    ``result.json``. Raises ``InputError`` if the file cannot be read, is not a result, or has a
+    later format than this release knows.
+    """
     path = result_file(path)
     remedy = "Give a file written by `solve --output` or `solve --json`."
     text = read_text(path, RESULT_SIZE_LIMIT)

@@ -12,7 +12,7 @@ class Series:
 
     head: dict[str, Any]
     numbers: dict[str, Iterable[float | None]]
-    """By column."""
+    """The numbers of each column."""
     kept: Sequence[Any]
     """For each place in the columns, whether it makes a row."""
 

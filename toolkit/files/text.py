@@ -12,6 +12,7 @@ MAX_NUMBER = 1e15
 MAX_SUGGESTIONS = 100
 """After this many faults, the slow search for near names stops. The number is a judgement."""
 KM_PER_MILE = 1.609344
+SHEET_SUFFIXES = (".csv", ".xlsx", ".xls", ".ods")
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _STARTS = {
@@ -23,6 +24,11 @@ _STARTS = {
     "utf-32-le": rb"[^\0]\0\0\0",
     "utf-32-be": rb"\0\0\0[^\0]",
 }
+
+
+def rounded(value: float) -> float:
+    """A converted number without its last digits, which only come from binary fractions."""
+    return float(f"{value:.12g}")
 
 
 def read_bytes(path: Path, limit: int = SIZE_LIMIT) -> bytes:

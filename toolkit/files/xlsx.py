@@ -17,7 +17,7 @@ from toolkit.files.output import whole, xml_safe
 MAX_ROWS = 1_048_575
 """Excel's limit, under the header. A longer table goes on over further sheets."""
 MAX_WIDTH = 80
-"""Of a column, in characters. Judged by eye."""
+"""The greatest width of a column, in characters. It was judged by eye."""
 
 Rows = Sequence[Sequence[Any]]
 

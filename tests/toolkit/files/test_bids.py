@@ -5,6 +5,7 @@ import pytest
 
 import toolkit
 from formulations.auction.data import Gamma, Normal, Uniform
+from tests.sheets import prices
 from toolkit import InputError
 
 LANES = (
@@ -24,10 +25,6 @@ def load(tmp_path):
         return toolkit.import_bids([tmp_path / f"{name}.csv" for name in sheets], **options or {})
 
     return call
-
-
-def prices(auction):
-    return {f"{bid.carrier}/{bid.id}": bid.price for bid in auction.bids}
 
 
 def test_by_default_each_lane_goes_to_its_lowest_bid(load):

@@ -87,11 +87,10 @@ def test_one_past_period_is_the_deterministic_model(cli, instances, tmp_path):
         "Year,Lane,Volume\n2023,1,4\n2023,2,3\n2023,3,7\nMax,1,9\n",
     ],
 )
-def test_a_row_of_statistics_is_no_scenario(instances, tmp_path, text):
-    (tmp_path / "past.csv").write_text(text)
-    told, auction = [], toolkit.read(instances / "three-lanes.xml")
-    assert read_history(tmp_path / "past.csv", auction, told.append) == (Scenario((4, 3, 7)),)
-    assert any("no period" in warning for warning in told)
+def test_a_row_of_statistics_is_no_scenario(history, text):
+    scenarios, told = history(text)
+    assert scenarios == (Scenario((4, 3, 7)),)
+    assert "no period" in told
 
 
 def test_a_history_takes_the_readers_flags(cli, instances, tmp_path):

@@ -35,6 +35,11 @@ def test_a_damaged_or_ambiguous_file_is_refused(cli, tmp_path, text, said):
     assert said in ran.err
 
 
+def test_an_unknown_layout_is_refused(tmp_path):
+    with pytest.raises(toolkit.InputError, match="must be scp or rail"):
+        toolkit.import_orlib(tmp_path / "a.txt", layout="rows")
+
+
 @pytest.mark.parametrize(
     "name", ["scp41", "scp42", "scp51", "scp61", "scpa1", "scpb1", "scpe1", "rail516"]
 )

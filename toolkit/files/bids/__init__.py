@@ -3,27 +3,44 @@
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Protocol
 
 from formulations.auction.data import Auction
 from formulations.errors import InputError, some
+from toolkit.aliases import FilePath
 from toolkit.files.bids.settings import TenderSettings
 from toolkit.files.bids.template import write_bid_sheets
 from toolkit.files.bids.tender import read_tender
 from toolkit.files.sheets import Reading
+from toolkit.files.sheets.sources import sources_of
+
+
+class Frame(Protocol):
+    """A pandas ``DataFrame`` or ``Series``. pandas is optional, so signatures name this instead."""
+
+    @property
+    def ndim(self) -> int: ...
+
+    def isna(self) -> object: ...
+
+
+Sheet = FilePath | Frame | Mapping[str, FilePath | Frame | Mapping[str, Frame]]
+"""A file, a pandas frame, or a mapping from names to files and frames. In place of one frame, a
+name may have the frames of a workbook's tabs, by the tabs' names."""
 
 Texts = str | Iterable[str]
+"""One text, or a list of them."""
 
 
 def import_bids(
-    files: str | Path | Iterable[str | Path],
+    files: Sheet | Iterable[Sheet],
     *,
     name: str = "",
     columns: Mapping[str, str] | None = None,
     sheets: Texts = (),
-    decimal: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
-    period: str | None = None,
+    period: Literal["week", "month", "quarter", "year"] | None = None,
     spot_markup: float | None = None,
     variation: float | None = None,
     split_lanes: bool | None = None,
@@ -34,13 +51,35 @@ def import_bids(
     charges: Texts = (),
     ignore: Texts = (),
     carrier_columns: Texts = (),
-    bid_sheets: str | Path | None = None,
+    bid_sheets: FilePath | None = None,
     carriers: Texts = (),
 ) -> tuple[Auction, str]:
-    """The auction, and an account of what was matched, kept, converted, defaulted and skipped.
+    """Make an auction of a tender's tables of lanes, bids, terms, rules and exchange rates.
 
-    The keywords are the flags of ``freightopt import bids``. Whatever could mean a wrong award
-    is told through ``warnings``.
+    ``files`` are CSV files, workbooks or pandas data frames: one, a list, or a mapping from names
+    to them. A name does what a file's name does, so it can give the carrier and the round. The
+    frames are not changed. ``name`` is that of the auction.
+
+    ``columns`` maps the name of a column, such as ``rate``, to its heading. ``sheets`` are the
+    tabs to read, ``decimal`` is the decimal mark of numbers that are text, and ``encoding`` is
+    the code page of CSV that is not Unicode. Four keywords list headings: ``carrier_columns``
+    those that are carriers' names over their rates, ``charges`` those to add to each load's
+    price, ``ignore`` those to leave unread, and ``keep`` those to store as ``data``. ``keep`` may
+    also map the names of the data to headings.
+
+    ``period`` is that of volumes that state none, a year by default. A missing spot price lies
+    the fraction ``spot_markup`` above the lane's highest bid, 0.25 by default, and a missing
+    standard deviation is the fraction ``variation`` of the volume. ``split_lanes`` says whether
+    winners may share a lane; by default they may only if a bid or a rule calls for it.
+    ``packages`` says whether a package carries one volume on all its lanes, as it does by
+    default. ``exchange`` gives the worth of one unit of each other currency in ``currency``.
+
+    ``bid_sheets`` is a folder into which to write a blank workbook of the lanes for each of
+    ``carriers``, or else one for any carrier.
+
+    Returns the auction, and an account to print of what was matched, kept, converted, defaulted
+    and skipped. Whatever could mean a wrong award is issued as a ``UserWarning``. Raises
+    ``InputError`` with the faults that were found, each with its file or frame and its cell.
     """
     settings = TenderSettings(
         name=name,
@@ -61,8 +100,7 @@ def import_bids(
     reading = Reading(
         encoding=encoding, decimal=decimal, sheets=_listed(sheets), columns=columns or {}
     )
-    paths = [files] if isinstance(files, str | Path) else files
-    auction, lanes, account = read_tender(paths, reading, settings)
+    auction, lanes, account = read_tender(sources_of(files), reading, settings)
     told = str(account)
     if bid_sheets is not None:
         written = write_bid_sheets(Path(bid_sheets), lanes, auction.currency, invited)

@@ -60,7 +60,7 @@ class TenderAccount:
             rows = f"{len(table.rows):,} row{'s' * (len(table.rows) != 1)}"
             given = "".join(f", {name} {text}" for name, text in table.given.items())
             lines.append(
-                f"  {table.place}: {rows} under the header on row {table.header.line}{given}"
+                f"  {table.place}: {rows} under the header on row {table.header.label}{given}"
             )
             names = sorted(table.positions, key=table.positions.__getitem__)
             matches = tuple(f"    {table.heading(name):<24} -> {name.split()[0]}" for name in names)

@@ -19,7 +19,7 @@ from toolkit.files.bids.lane_facts import LaneEntry
 from toolkit.files.bids.offers import Offer, OfferBook
 from toolkit.files.bids.plausibility import outliers
 from toolkit.files.bids.settings import TenderSettings
-from toolkit.files.text import MAX_NUMBER
+from toolkit.files.text import MAX_NUMBER, rounded
 
 ONE_WINNER = ExclusiveLanes(label="One winner a lane")
 SPOT_MARKUP = 0.25
@@ -77,12 +77,12 @@ def with_rules(
 
 
 def _round(value: float | None) -> Any:
-    """Round off the last digits, which only come from binary fractions."""
+    """An amount as the auction holds it. One that an instance file cannot hold is refused."""
     if value is None:
         return None
     if not value < MAX_NUMBER:
         raise InputError(f"the sheets lead to an amount of {value:g}, which is too large")
-    return float(f"{value:.12g}")
+    return rounded(value)
 
 
 def _reason_to_split(auction: Auction, rules: Sequence[Rule]) -> str:

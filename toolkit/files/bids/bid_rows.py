@@ -25,7 +25,7 @@ class BidRow:
     terms: dict[str, float]
     """Its min-volume, max-volume and shortage-penalty, as far as it gives them."""
     earlier: "BidRow | None" = field(default=None, compare=False)
-    """The line of the round before, which it replaces."""
+    """The row of the round before, which it replaces."""
 
     @property
     def priced(self) -> bool:
@@ -33,7 +33,7 @@ class BidRow:
 
     @property
     def column(self) -> str:
-        """That of its rate."""
+        """The column that holds its rate."""
         columns = [name for name in self.row.table.positions if name in _RATE_COLUMNS]
         return next((name for name in columns if self.row.cell(name) != ""), columns[0])
 

@@ -68,7 +68,7 @@ def units_in(text: str) -> set[str]:
 
 
 def apply_hints(table: Table, chosen: Collection[str]) -> None:
-    """A unit that ``--column`` names outranks the sheet's."""
+    """Rename each column after its unit, unless ``--column`` has named one with a unit."""
     for name, position in list(table.positions.items()):
         if name in _BASES and (name not in chosen or name == _BASES[name]):
             for text, row in table.hints[position]:

@@ -4,7 +4,6 @@ import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from pathlib import Path
 
 from formulations.errors import some
 from toolkit.files.bids.account import TenderAccount
@@ -13,6 +12,7 @@ from toolkit.files.bids.names import key_of
 from toolkit.files.bids.vocabulary import is_generic, service_column, without_round
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import shown
+from toolkit.files.sheets.sources import Source
 
 _CARRIER_TITLE = re.compile(
     r"(?i)(?:carrier|bidder|supplier|haulier|vendor)(?: name)? ?\*? ?(?:: ?(.*))?"
@@ -21,19 +21,19 @@ _IDENTITY = ("lane", "id", "origin", "origin-zip", "destination", "destination-z
 
 
 def with_implied_columns(tables: list[Table], account: TenderAccount) -> list[Table]:
-    """The tables, in which each row of bids or terms has a carrier unless its column is amiss."""
-    files: dict[Path, list[Table]] = defaultdict(list)
+    """The tables, with a carrier for all the rows of bids or terms in those that name none."""
+    files: dict[Source, list[Table]] = defaultdict(list)
     for table in tables:
         if kind_of(table.positions) in ("bids", "terms"):
-            files[table.grid.path].append(table)
+            files[table.grid.source].append(table)
             _from_names(table)
-    stems = Counter(key_of(path.stem) for path in files)
+    stems = Counter(key_of(file.name) for file in files)
     found: dict[Table, list[Table]] = {}
-    for path, own in files.items():
-        name = without_round(path.stem)[0]
-        source, name = "file's name", name or path.stem
-        if stems[key_of(path.stem)] > 1 and is_generic(name) and _folder(path):
-            source, name = "folder's name", _folder(path)
+    for file, own in files.items():
+        name = without_round(file.name)[0]
+        source, name = f"{file.kind}'s name", name or file.name
+        if stems[key_of(file.name)] > 1 and is_generic(name) and _folder(file):
+            source, name = "folder's name", _folder(file)
         stated = {carrier for table in own for _, carrier in _stated(table)}
         if len(stated) == 1:
             source, name = "line above the header", stated.pop()
@@ -50,8 +50,8 @@ def with_implied_columns(tables: list[Table], account: TenderAccount) -> list[Ta
     return [view for table in tables for view in found.get(table, [table])]
 
 
-def _folder(path: Path) -> str:
-    return without_round(path.absolute().parent.name)[0]
+def _folder(file: Source) -> str:
+    return without_round(file.path.absolute().parent.name)[0] if file.path else ""
 
 
 def _tab(table: Table) -> str:
@@ -70,10 +70,11 @@ def _sole_carrier(tables: list[Table]) -> str:
 
 def _from_names(table: Table) -> None:
     """A tab called Reefer or Round 2 says so of all its rows, as may a file or its folder."""
-    path, sheet = table.grid.path, table.grid.sheet or ""
+    file, sheet = table.grid.source, table.grid.sheet or ""
+    folder = file.path.parent.name if file.path else ""
     if kind := service_column(sheet):
         table.given.setdefault(kind, sheet)
-    rounds = (without_round(name)[1] for name in (sheet, path.stem, path.parent.name))
+    rounds = (without_round(name)[1] for name in (sheet, file.name, folder))
     if number := next(filter(None, rounds), None):
         table.given.setdefault("round", number)
 
@@ -138,6 +139,5 @@ def _warn_of_tabs(tables: list[Table], tabs: bool, name: str, account: TenderAcc
         taken = "a carrier each" if tabs else f'the sheets of one carrier, "{name}"'
         remedy = "If that is wrong, add a column Carrier."
         if len({table.grid.sheet for table in tables}) > 1:
-            account.warn(
-                f"{tables[0].grid.path}: the tabs {titles} were taken for {taken}. {remedy}"
-            )
+            place = tables[0].grid.source.place
+            account.warn(f"{place}: the tabs {titles} were taken for {taken}. {remedy}")

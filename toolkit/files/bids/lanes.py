@@ -23,6 +23,8 @@ _LISTED = 10**9
 
 
 class LaneBook:
+    """The lanes of a tender, as its tables list or mention them."""
+
     def __init__(self, account: TenderAccount, money: Money, period: str | None) -> None:
         self.account, self.money, self.loads = account, money, Loads(account, period)
         self.doubtful: dict[LaneEntry, str] = {}
@@ -45,7 +47,7 @@ class LaneBook:
         for row in table.rows:
             for lane in self._find(row, _LISTED):
                 if seen.setdefault(lane, row) is not row:
-                    message = f'lane "{self.id(lane)}" is already on row {seen[lane].line}'
+                    message = f'lane "{self.id(lane)}" is already on row {seen[lane].label}'
                     row.problem("lane", message, "Merge the rows, or give them different ids.")
                 else:
                     facts.read(lane, row)

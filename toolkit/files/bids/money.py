@@ -126,7 +126,7 @@ class Money:
         if table not in self._defaults:
             lines = (*table.preamble, *(row for kind, row in table.skipped if kind != "a total"))
             texts = [shown(cell) for row in lines for cell in row.cells]
-            names = f"{table.grid.sheet or ''} {table.grid.path.stem}"
+            names = f"{table.grid.sheet or ''} {table.grid.source.name}"
             found = _stated_in((*texts, *re.findall("[A-Z]{3,}", names)))
             found = found or _stated_in(table.prose)
             if len(found) > 1 and "currency" not in table:

@@ -32,6 +32,8 @@ class CarrierEntry:
 
 @dataclass(slots=True)
 class Offer:
+    """A bid as its rows give it, before any default is applied."""
+
     carrier: str
     package: str
     """Its id in the sheet, if it has one."""
@@ -52,6 +54,8 @@ class Offer:
 
 
 class OfferBook:
+    """The carriers of a tender, and the rows of each of their bids."""
+
     def __init__(self, lanes: LaneBook, kept: Kept, by_lane: bool) -> None:
         self.account, self.lanes, self._kept, self._by_lane = lanes.account, lanes, kept, by_lane
         self.carriers: dict[str, CarrierEntry] = {}

@@ -24,7 +24,7 @@ def fill_labels(table: Table) -> None:
         start = next(position for position, cell in enumerate(row.cells) if cell != "")
         if labels[0] < start <= labels[-1] and all(i >= start or not above.cell(i) for i in unsure):
             row.cells = [*map(above.cell, range(start)), *row.cells[start:]]
-            filled.append(row.line)
+            filled.append(row.label)
     if filled:
         table.doubts.append(
             f"The empty cells at the start of row {some(filled)} were taken to repeat those above "

@@ -10,11 +10,13 @@ from formulations.errors import some
 from toolkit.files.bids.account import TenderAccount
 from toolkit.files.bids.bid_rows import BidRow
 from toolkit.files.bids.columns import kind_of
+from toolkit.files.bids.heading_units import units_in
 from toolkit.files.bids.lane_facts import LaneEntry
 from toolkit.files.bids.offers import Offer, OfferBook
 from toolkit.files.bids.vocabulary import is_generic
 from toolkit.files.bids.volumes import Fact
 from toolkit.files.sheets import Row
+from toolkit.files.sheets.grid import Cell, Figure
 from toolkit.files.sheets.units import words_in
 
 # These are judgements. Lower factors would question more honest bids, and higher ones would miss
@@ -28,6 +30,7 @@ _TINY_CAPACITY = 0.1
 _ALIKE = 0.75
 """Two spellings of a place are doubted if this share of their letters agree."""
 
+_AMOUNT_OR_SHARE = re.compile(r"fuel|accessorials|charge \d+|(min|max)-volume(?!-per-week).*")
 _LINEHAUL = re.compile(r"(?i)line.?haul|\bbase\b")
 _COMPANY = re.compile(r"inc|llc|ltd|co|corp|company|gmbh|bv|sa|the|copy|revised|updated|final|v\d")
 
@@ -79,6 +82,7 @@ def check_bids(book: OfferBook, offers: list[Offer], *, packages_chosen: bool) -
     _check_fuel(book.account, lines)
     _check_baseline(book.account, lines)
     _check_capacities(book, lines)
+    _check_lost_percentages(book.account)
     bidders = defaultdict(set)
     for offer in offers:
         for lane in offer.shares:
@@ -151,6 +155,25 @@ def _check_capacities(book: OfferBook, lines: list[BidRow]) -> None:
         )
 
 
+def _check_lost_percentages(account: TenderAccount) -> None:
+    """pandas reads a workbook's 12% as 0.12, which these columns would take for a sum or loads."""
+    for table in (table for table in account.tables if table.grid.source.kind == "frame"):
+        for name in filter(_AMOUNT_OR_SHARE.fullmatch, table.positions):
+            heading = table.heading(name)
+            row = next((row for row in table.rows if _is_fraction(row.cell(name))), None)
+            if row and units_in(heading).isdisjoint(("percent", "mile", "km")):
+                account.warn(
+                    f'{row.where(name)}: {heading} "{row.text(name)}" was not read as a '
+                    "percentage. If it is one, write it as text with a % sign, or put % in the "
+                    "heading: pandas drops a workbook's number formats.",
+                    topic="such columns",
+                )
+
+
+def _is_fraction(cell: Cell) -> bool:
+    return isinstance(cell, Figure) and 0 < cell.value < 1
+
+
 def _check_twins(book: OfferBook, bidders: dict[LaneEntry, set[str]]) -> None:
     """Lanes with the same ends and no bidder in common may be one lane, counted twice."""
     first: dict[tuple[object, ...], LaneEntry] = {}
@@ -167,7 +190,7 @@ def _check_twins(book: OfferBook, bidders: dict[LaneEntry, set[str]]) -> None:
 
 
 def _check_spellings(book: OfferBook, bidders: dict[LaneEntry, set[str]]) -> None:
-    """So may lanes with no id, of one volume, whose bidders spell one end in two ways."""
+    """Lanes with no id and one volume may be one lane, with an end that is spelt in two ways."""
     last: dict[tuple[object, ...], tuple[LaneEntry, str]] = {}
     for lane, own in bidders.items():
         if not lane.route or lane.row.cell("lane") or kind_of(lane.row.table.positions) != "bids":

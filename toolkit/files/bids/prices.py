@@ -219,7 +219,7 @@ class PriceReader:
         return amount
 
     def _unit_of(self, column: str) -> str:
-        """That which the column's name states; for one of ``--charge``, its heading or hints."""
+        """The unit in a fuel column's name, or in the heading and hints of another charge."""
         if column.startswith("fuel"):
             return column.removeprefix("fuel").removeprefix("-per-").removeprefix("-")
         return next((u for u in ("percent", "mile", "km") if u in self._stated(column)), "")

@@ -14,6 +14,7 @@ from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.headings import heading_key
 from toolkit.files.sheets.numbers import is_blank
+from toolkit.files.text import rounded
 
 _TYPES = {rule.name: rule for rule in RULES}
 _HEADINGS = {
@@ -89,7 +90,7 @@ def _value(row: Row, column: str, parameter: Parameter, auction: Auction) -> str
         units = ("%",) if re.search("share|percent|factor", parameter.attribute) else ()
         value, unit = row.measure(column, units, signed=True)
         scale = 100 if unit and parameter.attribute != "percent" else 1
-        return spell(float(f"{(value or 0) / scale:.12g}"))
+        return spell(rounded((value or 0) / scale))
     for mark in parameter.marks:
         if isinstance(mark, Ids):
             known = {key_of(name): name for name in auction.ids(mark.kind)}

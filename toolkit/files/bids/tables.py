@@ -1,7 +1,6 @@
-"""Reads a tender's files into tables, and settles what each table and column is."""
+"""Reads a tender's files and frames into tables, and settles what each table and column is."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 from formulations.errors import InputError, Problem, refuse, suggest
 from toolkit.files.bids.columns import COLUMNS, OF_A_BID, PRICES, kind_of, lacks, names_lanes
@@ -17,6 +16,7 @@ from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.headings import Matcher, find_heading
 from toolkit.files.sheets.numbers import is_blank
 from toolkit.files.sheets.search import check_choices
+from toolkit.files.sheets.sources import Source
 
 _THRESHOLDS = ("min-lanes", "discount-loads")
 _USED = {
@@ -38,13 +38,13 @@ class TableReader:
         self._chosen = Matcher(COLUMNS, reading.columns or {}).chosen
         self._wide: set[Table] = set()
 
-    def tables(self, files: Iterable[str | Path]) -> list[Table]:
+    def tables(self, sources: Iterable[Source]) -> list[Table]:
         tables: list[Table] = []
         problems: list[Problem] = []
-        for file in dict.fromkeys(map(Path, files)):
+        for source in sources:
             try:
                 tables += self._without_summaries(
-                    read_tables(file, COLUMNS, self._reading, lacks, self._split)
+                    read_tables(source, COLUMNS, self._reading, lacks, self._split)
                 )
             except InputError as error:
                 problems += error.problems

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 from formulations.auction.data import Auction
@@ -23,6 +22,7 @@ from toolkit.files.bids.terms import Terms
 from toolkit.files.bids.unread import warn_of_unread
 from toolkit.files.sheets import Reading, Table
 from toolkit.files.sheets.headings import Matcher
+from toolkit.files.sheets.sources import Source
 
 
 class Tender(NamedTuple):
@@ -31,8 +31,8 @@ class Tender(NamedTuple):
     account: TenderAccount
 
 
-def read_tender(files: Iterable[str | Path], reading: Reading, settings: TenderSettings) -> Tender:
-    account = TenderAccount(TableReader(reading, settings).tables(files))
+def read_tender(sources: Iterable[Source], reading: Reading, settings: TenderSettings) -> Tender:
+    account = TenderAccount(TableReader(reading, settings).tables(sources))
     tables = account.tables = with_implied_columns(account.tables, account)
 
     def of_kind(kind: str) -> list[Table]:
@@ -90,7 +90,7 @@ def _check_for_rates(
     if lists and filled and not offers:
         remedy = "Fill in at least one. An empty rate means no bid."
         raise InputError(Problem("no row holds a rate", remedy, filled[0].place))
-    bidding = {table.grid.path for table in rated}
+    bidding = {table.grid.source for table in rated}
     for table in filled if offers else ():
-        if table.grid.path not in bidding and "round" not in {*table.given, *table.positions}:
-            account.warn(f"{table.grid.path}: no row holds a rate.", topic="such files")
+        if table.grid.source not in bidding and "round" not in {*table.given, *table.positions}:
+            account.warn(f"{table.grid.source.place}: no row holds a rate.", topic="such files")

@@ -13,6 +13,7 @@ from toolkit.files.bids.offers import OfferBook
 from toolkit.files.bids.routes import place_in
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.numbers import NO_VALUE
+from toolkit.files.text import rounded
 
 _EVERYWHERE = {*NO_VALUE, "all", "any", "total", "overall", "network", "all lanes", "all regions"}
 _GROUPS = ("group", "region", "equipment", "mode")
@@ -106,7 +107,7 @@ class Terms:
             )
             row.problem("volume-discount", "nothing says what earns it", remedy)
         else:
-            percent = float(f"{100 * share:.12g}")
+            percent = rounded(100 * share)
             tier: Any = {"min_loads": loads} if loads else {"min_lanes": lanes or 1}
             label = f"{percent:g}% discount of {name}"
             yield "volume-discount", Discount(label=label, carrier=name, percent=percent, **tier)
@@ -120,7 +121,7 @@ class Terms:
                     f'{row.table.place}: "{row.table.heading(name)}" states no period, and was '
                     f"taken as per {period}. Add its period to the heading."
                 )
-        return value and float(f"{value:.12g}")
+        return value and rounded(value)
 
     def _count(self, row: Row, column: str) -> int | None:
         value = row.number(column)

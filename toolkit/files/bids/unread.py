@@ -38,7 +38,7 @@ _NO_CHARGE = re.compile(
 def warn_of_unread(
     account: TenderAccount, settings: TenderSettings, chosen: Collection[str]
 ) -> None:
-    """``chosen`` are the names that ``--column`` has settled, so their usual headings may rest."""
+    """``chosen`` are the names that ``--column`` gives, whose usual headings need no warning."""
     seen = set()
     for table in account.tables:
         silent = {n for heading in settings.ignore for n in find_heading(heading, table.headings)}
@@ -67,11 +67,13 @@ def warn_of_unread(
 
 def _reason(table: Table, position: int) -> str:
     heading = shown(table.header.cell(position))
+    if not heading and position in table.grid.unnamed_index:
+        return "is an index with no name, which rename_axis can give it"
     cells = {row.cell(position): row for row in reversed(table.rows)}
     texts = {shown(cell): row for cell, row in cells.items() if not is_blank(shown(cell))}
     for cell, row in cells.items():
         if _WITHDRAWN.search(shown(cell)):
-            return f'{letters(position)}{row.line} says "{shown(cell)[:60]}"'
+            return f'{row.cell_name(position)} says "{shown(cell)[:60]}"'
     signs = [text for text in map(shown, cells) if is_currency(text)]
     if not (texts or signs or any(isinstance(cell, Unreadable) for cell in cells)):
         return ""
@@ -96,7 +98,7 @@ def _reason(table: Table, position: int) -> str:
             return f"looks like {topic}"
     for text, row in texts.items():
         if not parse(text) and _CONDITION.search(text):
-            return f'{letters(position)}{row.line} says "{text[:60]}"'
+            return f'{row.cell_name(position)} says "{text[:60]}"'
     if not harmless and 2 * len(numbers) > len(texts):
         return "holds numbers, which may be money or a capacity"
     return "" if harmless or kind_of(table.positions) in ("bids", "lanes") else "may hold a term"
@@ -117,7 +119,7 @@ def _warn_of_lines(table: Table, account: TenderAccount) -> None:
             doubtful = kind == "an example" or (kind == "a total" and _may_be_data(row))
         if doubtful:
             account.warn(
-                f'{table.place}: row {row.line} ("{text[:80]}") was skipped as {kind}. If it '
+                f'{table.place}: row {row.label} ("{text[:80]}") was skipped as {kind}. If it '
                 "should count, put what it says into the columns.",
                 topic="skipped rows",
             )

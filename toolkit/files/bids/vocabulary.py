@@ -36,8 +36,9 @@ _HARMLESS = re.compile(
     r"|emissions?|weight|lbs?|kgs?|pallets?|cube|commodity|lat(itude)?|lon(gitude)?|dot|mc|hours"
 )
 _GENERIC = re.compile(
-    r"\d+|(sheet|tab|table|tabelle|feuil|hoja|blad|q|fy|v|wk|col|column)\d*|(in|out|north|south|east"
-    r"|west)bound|(north|south|mid)?(east|west)?(ern)?|central|domestic|international|import|export"
+    r"\d+|(sheet|tab|table|frame|tabelle|feuil|hoja|blad|q|fy|v|wk|col|column)\d*"
+    r"|(in|out|north|south|east|west)bound|(north|south|mid)?(east|west)?(ern)?"
+    r"|central|domestic|international|import|export"
     r"|local|regional|region|long|short|haul|us|usa|canada|mexico|eu|europe|uk|target|benchmark"
     r"|should|expected|estimated"
     r"|market|spot|current|incumbent|historic(al)?|history|baseline|last|prior|previous|old|new|ly"
@@ -88,7 +89,7 @@ def is_generic(name: str) -> bool:
 
 @lru_cache(maxsize=2**12)
 def service_column(text: str) -> str:
-    """``equipment`` or ``mode``, if the text names one beyond doubt."""
+    """``equipment`` or ``mode``, if the text names one of either beyond doubt."""
     bare = _without_length(text)
     for kind, known in (("equipment", _EQUIPMENT), ("mode", _MODES)):
         if len(bare) > 1 and any(re.fullmatch(pattern, bare) for pattern in known.values()):

@@ -22,6 +22,8 @@ _WORKING_YEAR = 0.04
 
 
 class Fact(NamedTuple):
+    """A value that a sheet states, with its cell."""
+
     value: Any
     row: Row
     column: str
@@ -36,7 +38,7 @@ class Fact(NamedTuple):
 
 
 def reconcile(one: Fact, other: Fact) -> Fact | None:
-    """Of two statements of one number, that to go by; or ``None`` if they contradict each other."""
+    """Which of two statements of one number to use, or ``None`` if they contradict each other."""
     if math.isclose(one.value, other.value, rel_tol=1e-9 if one.column == other.column else 0.01):
         return one
     if not (one.period and other.period) or one.period == other.period:
@@ -48,6 +50,8 @@ def reconcile(one: Fact, other: Fact) -> Fact | None:
 
 
 class Loads:
+    """Reads numbers of loads, and converts them to a year."""
+
     def __init__(self, account: TenderAccount, period: str | None) -> None:
         self._account, self.period = account, period
         self._columns: dict[tuple[Table, str], list[tuple[str, str]]] = {}

@@ -20,16 +20,18 @@ from toolkit.files.networks.account import MAX_ALIKE, MAX_PAIRS, NetworkAccount,
 from toolkit.files.networks.assumptions import check_times, tell_rules, tell_settings
 from toolkit.files.networks.settings import NetworkSettings
 from toolkit.files.networks.trips import Trips
-from toolkit.files.text import MAX_NUMBER
+from toolkit.files.text import MAX_NUMBER, rounded
 
 Pair = tuple[str, str]
 
 
 class Imported(NamedTuple):
-    """An instance, and a sentence for each thing that was assumed, changed or left out."""
+    """What the import of a road network returns. It unpacks as ``instance, assumptions``."""
 
     instance: Traffic
+    """The network and its trips, with times in minutes."""
     assumptions: tuple[str, ...]
+    """A sentence for each thing that was assumed, changed or left out, warnings included."""
 
 
 class Network(NamedTuple):
@@ -134,7 +136,7 @@ def _demands(
         if done % 10_000 == 0:
             account.report(f"making demand {done:,} of {len(lines):,}")
         volume, trucks = scale * totals["cars"].get(pair, 0.0), totals["trucks"].get(pair, 0.0)
-        cars, trucks = _rounded(volume * (1 - share)), _rounded(volume * share + scale * trucks)
+        cars, trucks = rounded(volume * (1 - share)), rounded(volume * share + scale * trucks)
         if not cars + trucks < MAX_NUMBER:
             message = f"the trips from {pair[0]} to {pair[1]} are too many"
             raise InputError(Problem(message, "Correct them.", _file(pair, tables), line))
@@ -146,11 +148,6 @@ def _demands(
             )
         )  # fmt: skip
     return demands
-
-
-def _rounded(volume: float) -> float:
-    """Without the noise of a product, which would only lengthen the file."""
-    return volume and float(f"{volume:.12g}")
 
 
 def _file(pair: Pair, tables: Sequence[Trips]) -> str:

@@ -62,9 +62,10 @@ def bears_on_traffic(heading: str) -> bool:
 
 
 def tell_notes(table: Table, account: NetworkAccount) -> None:
-    """Pass on what the reader assumed. A whole sheet that it skipped may hold anything."""
-    for note in table.warnings():
-        (account.warn if "Sheets not read" in note else account.note)(note)
+    """Pass on what the reader assumed. Its doubts, and any sheet that it skipped, are warnings."""
+    for note in (*table.notes, *table.doubts):
+        warns = note in table.doubts or note.startswith("Sheets not read")
+        (account.warn if warns else account.note)(f"{table.place}: {note}")
 
 
 def tell_unused(table: Table, account: NetworkAccount) -> None:

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from formulations.errors import Problem, refuse, some
 from formulations.traffic.data import Arc, Node
+from toolkit.aliases import FilePath, OptionValue
 from toolkit.files.networks import cells
 from toolkit.files.networks.access import rules_for
 from toolkit.files.networks.account import MAX_ALIKE, NetworkAccount, counted, refuse_counted
@@ -33,15 +33,22 @@ _NODE = (
 
 
 def import_gmns(
-    folder: str | Path,
+    folder: FilePath,
     reading: Reading | None = None,
     *,
     progress: Listener | None = None,
-    **settings: Any,
+    **settings: OptionValue,
 ) -> Imported:
-    """The node, link and demand tables of a folder as an instance, with what was assumed.
+    """Make a traffic instance of a network in the General Modeling Network Specification (GMNS).
 
-    ``settings`` are the flags of ``freightopt import gmns``, with underscores.
+    ``folder`` holds ``node.csv``, ``link.csv`` and ``demand.csv``. ``settings`` are the flags of
+    ``freightopt import gmns`` with underscores, such as ``link_model="queue"``. ``reading`` is a
+    ``toolkit.files.sheets.Reading`` with the tables' ``encoding`` and ``decimal`` mark.
+    ``progress`` is called with a line of text at each step.
+
+    Returns the ``instance`` and its ``assumptions``: a sentence for each thing that was assumed,
+    changed or left out. Those that may make the instance differ from what the files mean are also
+    issued as a ``UserWarning``. Raises ``InputError`` for faults in the files or the settings.
     """
     chosen, account = GmnsSettings.of(settings), NetworkAccount(progress)
     files = Folder(Path(folder), reading)

@@ -9,9 +9,9 @@ from formulations.traffic.data import VehicleClass
 from toolkit.files.networks.account import MAX_LINKS, NetworkAccount, check_size
 from toolkit.files.networks.modes import of_mode
 from toolkit.files.sheets import Column, Reading, Table, read_table
-from toolkit.files.text import read_bytes
+from toolkit.files.text import SHEET_SUFFIXES, read_bytes
 
-_SUFFIXES = (".csv", ".xlsx", ".xls", ".ods", ".omx")
+_SUFFIXES = (*SHEET_SUFFIXES, ".omx")
 _DESCRIPTIVE = re.compile(r"zones?|geometry|locations?|pois?|curb_seg|\w*performance\w*|readme")
 """The tables that change nothing about traffic, and the results of other programs."""
 
@@ -23,7 +23,7 @@ class Folder:
             raise InputError(Problem("this is not a folder", remedy, str(path)))
         self.path, self._reading = path, reading
         self.tables: list[Table] = []
-        """All that have been read."""
+        """The tables that have been read."""
         files = (file for file in sorted(path.iterdir()) if not file.name.startswith((".", "~$")))
         self._unread = [file for file in files if file.is_file()]
 

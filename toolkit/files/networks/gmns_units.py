@@ -32,7 +32,7 @@ LONG_LINK = 50
 
 
 class Units(NamedTuple):
-    """Either is None if neither is stated."""
+    """The units of length and speed. Both are None if neither is stated."""
 
     length: str | None
     speed: str | None

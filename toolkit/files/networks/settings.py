@@ -22,25 +22,42 @@ Day = Literal[
 
 @dataclass(frozen=True, kw_only=True)
 class NetworkSettings(Options):
-    start: float = option(0.0, "Start of the departure horizon, in minutes.", metavar="T")
-    end: float | None = option(None, "Its end. [default: four hours later]", metavar="T")
-    intervals: int = option(120, "Departure intervals.", least=1, most=100_000, metavar="N")
+    start: float = option(0.0, "The start of the departure horizon, in minutes.", metavar="T")
+    end: float | None = option(
+        None, "The end of the departure horizon. [default: four hours after its start]", metavar="T"
+    )
+    intervals: int = option(
+        120, "The number of departure intervals.", least=1, most=100_000, metavar="N"
+    )
     arrival_time: float | None = option(
-        None, "Desired arrival time. [default: three quarters through the horizon]", metavar="T"
+        None, "The desired arrival time. [default: three quarters through the horizon]", metavar="T"
     )
     arrival_spread: float = option(
-        0.0, "Draw each pair's desired time from a window this wide.", least=0, metavar="MINUTES"
+        0.0,
+        "Draw each pair's desired arrival time from a window this wide.",
+        least=0,
+        metavar="MINUTES",
     )
-    penalty: Literal["linear", "quadratic"] = option("linear", "Form of the arrival penalty.")
-    early: float = option(0.5, "Penalty for arriving early.", least=0)
-    late: float = option(2.0, "Penalty for arriving late.", least=0)
-    demand_scale: float = option(1.0, "Multiply all trips by this.", above=0)
-    truck_share: float = option(0.0, "Share of the trips made by trucks.", least=0, most=1)
-    car_equivalents: float = option(2.0, "Cars that one truck counts for.", above=0)
-    capacity_hours: float = option(1.0, "Hours to which the capacities refer.", above=0)
-    drop_unreachable: bool = option(False, "Leave out trips that no path serves.")
+    penalty: Literal["linear", "quadratic"] = option("linear", "The form of the arrival penalty.")
+    early: float = option(
+        0.5, "The penalty for arriving early, in minutes per minute (or squared minute).", least=0
+    )
+    late: float = option(
+        2.0, "The penalty for arriving late, in minutes per minute (or squared minute).", least=0
+    )
+    demand_scale: float = option(1.0, "Multiply the trips of cars and trucks by this.", above=0)
+    truck_share: float = option(
+        0.0, "The share of each pair's cars that become trucks.", least=0, most=1
+    )
+    car_equivalents: float = option(2.0, "The number of cars that one truck counts for.", above=0)
+    capacity_hours: float = option(
+        1.0, "The number of hours to which the capacities refer.", above=0
+    )
+    drop_unreachable: bool = option(
+        False, "Leave out trips that no path serves, or whose zone has no node."
+    )
     link_model: Literal["delay", "queue"] = option(
-        "delay", "How arcs congest. Queues give realistic times."
+        "delay", "The link delay model, or point queues, which give realistic times."
     )
     depart: tuple[float, ...] = option(
         (), "Everyone leaves evenly in this window, and chooses only a route.", metavar="START END"
@@ -48,13 +65,24 @@ class NetworkSettings(Options):
     truck_trips: Path | None = option(
         None, "A trip table of trucks: TNTP, a list or square matrix, or OMX.", metavar="FILE"
     )
-    matrix: str | None = option(None, "The matrices or columns to add up.", metavar="A,B")
-    truck_matrix: str | None = option(None, "The same, in --truck-trips.", metavar="A,B")
+    matrix: str | None = option(
+        None,
+        "The matrices or columns of the trip table to add up. [default: by their names]",
+        metavar="A,B",
+    )
+    truck_matrix: str | None = option(
+        None,
+        "The matrices or columns of --truck-trips to add up. [default: by their names]",
+        metavar="A,B",
+    )
     value_of_time: float | None = option(
-        None, "Money per minute, as the tolls count it. [default: 1]", above=0, below=MAX_NUMBER
+        None,
+        "What a minute costs a car, in the money of the tolls. [default: 1]",
+        above=0,
+        below=MAX_NUMBER,
     )
     truck_value_of_time: float | None = option(
-        None, "The same for trucks. [default: that of cars]", above=0, below=MAX_NUMBER
+        None, "What a minute costs a truck. [default: that of cars]", above=0, below=MAX_NUMBER
     )
     crs: str | None = option(None, "The coordinate system, such as EPSG:3435.", metavar="NAME")
 
@@ -97,7 +125,7 @@ class NetworkSettings(Options):
         return self.start, self.start + _DEFAULT_PERIOD if self.end is None else self.end
 
     def slope(self, capacity: float) -> float:
-        """B in minutes per vehicle: 1/B is the most that an arc can discharge."""
+        """An arc's slope B, in minutes per vehicle. 1/B is the most that it can discharge."""
         return 60 * self.capacity_hours / capacity if capacity else math.inf
 
     @property
@@ -111,7 +139,7 @@ class NetworkSettings(Options):
 @dataclass(frozen=True, kw_only=True)
 class TntpSettings(NetworkSettings):
     time_unit: Literal["seconds", "minutes", "hours"] = option(
-        "minutes", "Unit of the file's free-flow times."
+        "minutes", "The unit of the file's free-flow times."
     )
 
 
@@ -122,12 +150,12 @@ class GmnsSettings(NetworkSettings):
     )
     day: Day = option("tuesday", "The day whose rows of link_tod.csv hold.")
     length_unit: Literal["mile", "km", "meter", "foot"] | None = option(
-        None, "Unit of link lengths. [default: from config.csv, else that of the speeds]"
+        None, "The unit of link lengths. [default: from config.csv, else that of the speeds]"
     )
     speed_unit: Literal["mph", "kph"] | None = option(
-        None, "Unit of speeds. [default: from config.csv, else that of the lengths]"
+        None, "The unit of speeds. [default: from config.csv, else that of the lengths]"
     )
-    default_speed: float | None = option(None, "Speed of links that have none.", above=0)
+    default_speed: float | None = option(None, "The speed of links that have none.", above=0)
     default_capacity: float | None = option(
-        None, "Capacity per lane of links that have none. [default: unlimited]", above=0
+        None, "The capacity per lane of links that have none. [default: unlimited]", above=0
     )

@@ -5,10 +5,10 @@ import re
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 from formulations.errors import InputError, Problem
 from formulations.traffic.data import Arc, Node
+from toolkit.aliases import FilePath, OptionValue
 from toolkit.files.networks.access import Access, rules_for
 from toolkit.files.networks.account import NetworkAccount, refuse_counted
 from toolkit.files.networks.assembly import Imported, Network, assemble
@@ -25,18 +25,26 @@ _MINUTES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 
 
 def import_tntp(
-    net: str | Path,
-    trips: str | Path,
-    nodes: str | Path | None = None,
+    net: FilePath,
+    trips: FilePath,
+    nodes: FilePath | None = None,
     *,
     reading: Reading | None = None,
     progress: Listener | None = None,
-    **settings: Any,
+    **settings: OptionValue,
 ) -> Imported:
-    """A TNTP network and trip table as an instance, with what was assumed.
+    """Make a traffic instance of a network from Transportation Networks for Research (TNTP).
 
+    ``net`` is the network file, and ``trips`` a trip table in TNTP, CSV, a workbook or OMX.
     ``nodes`` holds coordinates; by default it is the ``_node`` file beside ``net``, if there is
-    one. ``settings`` are the flags of ``freightopt import tntp``, with underscores.
+    one. ``settings`` are the flags of ``freightopt import tntp`` with underscores, such as
+    ``link_model="queue"``. For a trip table in CSV, ``reading`` is a
+    ``toolkit.files.sheets.Reading`` with its ``encoding`` and ``decimal`` mark. ``progress`` is
+    called with a line of text at each step.
+
+    Returns the ``instance`` and its ``assumptions``: a sentence for each thing that was assumed,
+    changed or left out. Those that may make the instance differ from what the files mean are also
+    issued as a ``UserWarning``. Raises ``InputError`` for faults in the files or the settings.
     """
     chosen, net, account = TntpSettings.of(settings), Path(net), NetworkAccount(progress)
     file = TntpFile(net)

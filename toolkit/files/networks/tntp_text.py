@@ -8,7 +8,7 @@ from pathlib import Path
 from formulations.errors import Problem
 from toolkit.files.networks.account import MAX_PAIRS, check_size, refuse_counted
 from toolkit.files.networks.trips import MAX_VOLUME, TripFile, Trips
-from toolkit.files.text import marked_encoding, read_bytes, read_text
+from toolkit.files.text import SHEET_SUFFIXES, marked_encoding, read_bytes, read_text
 
 _TAG = re.compile(r"\s*<([^>]*)>(.*)")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|\+?inf(inity)?", re.I)
@@ -65,7 +65,7 @@ class TntpFile:
 
 def is_tntp(path: Path) -> bool:
     """Whether a trip table is in TNTP: by its name if that tells, else by its first lines."""
-    if path.suffix.lower() in (".tntp", ".csv", ".xlsx", ".xls", ".ods"):
+    if path.suffix.lower() in (".tntp", *SHEET_SUFFIXES):
         return path.suffix.lower() == ".tntp"
     data = read_bytes(path)[:100_000]
     text = data.decode(marked_encoding(data) or "utf-8", "replace")

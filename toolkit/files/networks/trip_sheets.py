@@ -13,6 +13,7 @@ from toolkit.files.sheets import Column, NoHeader, Table, read_table
 from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.headings import Matcher
 from toolkit.files.sheets.search import read_grids
+from toolkit.files.sheets.sources import Source
 from toolkit.files.text import read_bytes
 
 MAX_ROWS = 4 * MAX_PAIRS
@@ -140,7 +141,7 @@ def _is_matrix(file: TripFile, header: Sequence[str], first_column: Iterable[str
 
 
 def _matrix(file: TripFile, no_list: NoHeader) -> Table:
-    found, grids = [], read_grids(file.path, file.reading, Matcher(_LIST, {}))
+    found, grids = [], read_grids(Source.of_file(file.path), file.reading, Matcher(_LIST, {}))
     for grid in grids:
         first_column = [shown(row[0]) for _, row in grid.rows]
         for index, (_, row) in enumerate(grid.rows[:20] if not grid.hidden else ()):

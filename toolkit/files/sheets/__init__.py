@@ -1,4 +1,4 @@
-"""The one reader of users' tables, in CSV or a workbook, as people really save them.
+"""The one reader of users' tables, in CSV, a workbook or a data frame, as people really save them.
 
     columns = [Column("node_id", ("node",), required=True), Column("x_coord", numeric=True)]
     table = read_table(path, columns)

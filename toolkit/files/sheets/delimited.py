@@ -13,6 +13,7 @@ from formulations.errors import InputError, Problem, some
 from toolkit.files.output import unguard
 from toolkit.files.sheets.grid import Cell, Grid, Reading, tidy
 from toolkit.files.sheets.headings import Matcher
+from toolkit.files.sheets.sources import Source
 from toolkit.files.text import decode, marked_encoding
 
 _SAMPLE = 200_000
@@ -38,7 +39,7 @@ def read_delimited(path: Path, data: bytes, reading: Reading | None, matcher: Ma
     else:
         delimiter = max(DELIMITERS, key=lambda mark: _fit(path, text[:_SAMPLE], mark, matcher))
     rows = [(line, cells) for line, cells in _rows(path, text, delimiter) if any(cells)]
-    return Grid(path, None, rows, delimiter, notes=notes)
+    return Grid(Source.of_file(path), None, rows, delimiter, notes=notes)
 
 
 def _fit(path: Path, text: str, delimiter: str, matcher: Matcher) -> tuple[int, int]:

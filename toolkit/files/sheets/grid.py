@@ -4,11 +4,11 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import NamedTuple
 
 from formulations.errors import InputError, Problem
 from toolkit.files.sheets.numbers import DECIMAL_MARKS, parse
+from toolkit.files.sheets.sources import Source
 
 _INVISIBLE = re.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff]")
 # Excel writes a carriage return as _x000D_, and other programs pass that on.
@@ -56,7 +56,7 @@ Cell = str | Figure | Unreadable
 
 @dataclass
 class Grid:
-    path: Path
+    source: Source
     sheet: str | None
     rows: list[tuple[int, list[Cell]]]
     """The rows that hold something, each with its number."""
@@ -68,13 +68,28 @@ class Grid:
     """The last column of each cell that is merged with those on its right."""
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    unnamed_index: set[int] = field(default_factory=set)
+    """The positions of the columns that come from a frame's index, and have no name there."""
+    header_advice: str = ""
+    """A further remedy, if no header is found."""
 
     @property
     def place(self) -> str:
-        return f"{self.path}[{self.sheet}]" if self.sheet else str(self.path)
+        return f"{self.source.place}[{self.sheet}]" if self.sheet else self.source.place
+
+    def row_label(self, row: int) -> str:
+        """What follows the word "row" in a message."""
+        return str(row)
+
+    def cell_name(self, row: int, column: int) -> str:
+        return f"{letters(column)}{row}"
 
     def problem(self, row: int, column: int | None, message: str, remedy: str = "") -> Problem:
-        where = f"row {row}" if column is None else f"cell {letters(column)}{row}"
+        where = (
+            f"row {self.row_label(row)}"
+            if column is None
+            else f"cell {self.cell_name(row, column)}"
+        )
         return Problem(f"{where}: {message}", remedy, self.place, row)
 
 

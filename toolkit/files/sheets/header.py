@@ -19,7 +19,7 @@ Lacks = Callable[[Collection[str]], Sequence[str]]
 @dataclass
 class Header:
     index: int
-    """That of its last row, among the rows of the grid."""
+    """The position of its last row among the rows of the grid."""
     cells: list[Cell]
     found: dict[str, list[int]]
     """The positions whose headings fit each column."""

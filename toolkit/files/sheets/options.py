@@ -11,7 +11,7 @@ from toolkit.options import Options, flag_of, option
 
 SHEET_FLAGS = ("encoding", "decimal", "sheets", "columns")
 
-_sheet = partial(option, topic="Reading the sheet of --history or --departures")
+_sheet = partial(option, topic="Sheets (of --history, --departures or --candidates)")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -33,7 +33,7 @@ _PROSE = re.compile(r"e\.g\.|( \S+){3}")
 
 
 class RowClassifier:
-    """``known`` and ``numeric`` are positions of the columns that the reader wants."""
+    """``known`` are the positions of the wanted columns, and ``numeric`` those of numbers."""
 
     def __init__(
         self, headers: Sequence[list[Cell]], known: Collection[int], numeric: Collection[int]

@@ -1,6 +1,7 @@
 """Finds the tables in a file: the sheets that hold one, and the row of each header."""
 
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from formulations.errors import InputError, Problem, refuse, some, suggest
@@ -8,6 +9,7 @@ from toolkit.files.sheets.delimited import read_delimited
 from toolkit.files.sheets.grid import Grid, Reading, glance, letters, shown
 from toolkit.files.sheets.header import MAX_HEADER_ROW, Header, Lacks, find_header
 from toolkit.files.sheets.headings import Column, Matcher, find_heading
+from toolkit.files.sheets.sources import Source
 from toolkit.files.sheets.table import Table
 from toolkit.files.sheets.workbook import is_workbook, read_workbook
 from toolkit.files.text import read_bytes
@@ -27,7 +29,7 @@ def read_table(
 
     ``reading`` is ``None`` where the command has no flags for it, so that no message offers them.
     """
-    tables = read_tables(path, columns, reading, lacks)
+    tables = read_tables(Source.of_file(path), columns, reading, lacks)
     if len(tables) > 1:
         names = some([f'"{table.grid.sheet}"' for table in tables])
         can_choose = reading and reading.sheets is not None
@@ -58,7 +60,7 @@ def check_choices(
 
 
 def read_tables(
-    path: str | Path,
+    source: Source,
     columns: Sequence[Column],
     reading: Reading | None = None,
     lacks: Lacks | None = None,
@@ -69,22 +71,23 @@ def read_tables(
     ``split`` may make several views of a table, before its columns are judged.
     """
     chosen = reading.columns if reading else None
-    path, matcher, can_name = Path(path), Matcher(columns, chosen or {}), chosen is not None
+    matcher, can_name = Matcher(columns, chosen or {}), chosen is not None
 
     def missing(found: Collection[str]) -> list[str]:
         required = [c.name for c in columns if c.required and c.name not in found]
         return [*required, *(lacks(found) if lacks else ())]
 
-    grids, hidden = _chosen(path, read_grids(path, reading, matcher), reading)
+    grids, hidden = _chosen(source, read_grids(source, reading, matcher), reading)
     if not grids:
-        raise InputError(Problem("the file is empty", "Check that it is the right one.", str(path)))
+        message = f"the {source.kind} is empty"
+        raise InputError(Problem(message, "Check that it is the right one.", source.place))
     tables, failed = [], []
     for grid in grids:
         header = find_header(grid, matcher, missing)
         positions = {name: places[0] for name, places in header.found.items()}
         views = split(Table(grid, header, positions, matcher.columns, reading)) if positions else []
         if views and not any(missing(view.positions) for view in views):
-            _refuse_rivals(grid, header, can_name, views)
+            _refuse_duplicates(grid, header, can_name, views)
             tables += views
         else:
             failed.append((grid, header))
@@ -120,16 +123,22 @@ def _has_figures(grid: Grid) -> bool:
     return len(found) > 2 or any(len(row) > 2 or f.unit == "%" or f.currency for row, f in found)
 
 
-def read_grids(path: Path, reading: Reading | None, matcher: Matcher) -> list[Grid]:
+def read_grids(source: Source, reading: Reading | None, matcher: Matcher) -> list[Grid]:
     """The cells of each sheet, before any header is sought."""
+    if source.frames is not None or (path := source.path) is None:
+        from toolkit.files.sheets.frames import read_frames
+
+        return read_frames(source, matcher)
     data = read_bytes(path)
     if is_workbook(data):
-        return read_workbook(path, data)
-    return [read_delimited(path, data, reading, matcher)]
+        grids = read_workbook(path, data)
+    else:
+        grids = [read_delimited(path, data, reading, matcher)]
+    return [replace(grid, source=source) for grid in grids]
 
 
 def _chosen(
-    path: Path, grids: list[Grid], reading: Reading | None
+    source: Source, grids: list[Grid], reading: Reading | None
 ) -> tuple[list[Grid], list[Grid]]:
     """The sheets to search, and the hidden ones that are passed over."""
     titles = [grid.sheet for grid in grids if grid.sheet]
@@ -140,11 +149,12 @@ def _chosen(
     chosen = [grid for grid in grids if (grid.sheet or "").strip().casefold() in wanted]
     if not chosen:
         name = reading.sheets[0]
-        raise InputError(Problem(f'there is no sheet "{name}"', suggest(name, titles), str(path)))
+        message = f'there is no sheet "{name}"'
+        raise InputError(Problem(message, suggest(name, titles), source.place))
     return [grid for grid in chosen if grid.rows], []
 
 
-def _refuse_rivals(grid: Grid, header: Header, can_name: bool, views: list[Table]) -> None:
+def _refuse_duplicates(grid: Grid, header: Header, can_name: bool, views: list[Table]) -> None:
     line, cells = grid.rows[header.index][0], header.cells
     problems = []
     for name, places in header.found.items():
@@ -165,4 +175,4 @@ def _no_header(grid: Grid, header: Header, missing: Sequence[str], can_name: boo
     if can_name and missing:
         remedy = f'Name it with --column {missing[0].split()[0]}="HEADING", or add it.'
     message = f"the likeliest header has no column {wanted}. It has {headings}"
-    return grid.problem(line, None, message, remedy)
+    return grid.problem(line, None, message, f"{remedy} {grid.header_advice}".rstrip())

@@ -10,6 +10,7 @@ from typing import Any
 from formulations.errors import InputError, Problem, some
 from toolkit.files.sheets.grid import Cell, Figure, Grid, Unreadable, letters, tidy
 from toolkit.files.sheets.numbers import currency_in
+from toolkit.files.sheets.sources import Source
 
 MAX_CELLS = 20_000_000
 """It trades the largest sheet against the memory that a small file can claim, by judgement."""
@@ -56,10 +57,10 @@ def _style(number_format: str) -> tuple[int, int, str, str]:
 
 
 class GridBuilder:
-    """A sheet as it is being read. Rows count from 1, and columns from 0."""
+    """Takes the cells of a sheet as it is read. Rows count from 1, and columns from 0."""
 
     def __init__(self, path: Path, title: str, hidden: bool) -> None:
-        self._grid = Grid(path, tidy(title), [], hidden=hidden)
+        self._grid = Grid(Source.of_file(path), tidy(title), [], hidden=hidden)
         self._rows: dict[int, list[Cell]] = {}
         self._size = 0
         self.merges: list[tuple[int, int, int, int]] = []
@@ -73,7 +74,7 @@ class GridBuilder:
         if self._size > MAX_CELLS:
             message = f'sheet "{self._grid.sheet}" spans more than the limit of {MAX_CELLS:,} cells'
             remedy = "Delete its unused rows and columns."
-            raise InputError(Problem(message, remedy, str(self._grid.path)))
+            raise InputError(Problem(message, remedy, self._grid.source.place))
 
     def add(self, row: int, cells: list[Cell]) -> None:
         self.claim(len(cells) + 1)

@@ -22,6 +22,8 @@ _MARK_NAMES = {mark: name for name, mark in DECIMAL_MARKS.items()}
 
 
 class Table:
+    """The rows of a grid beneath its header, with the position of each known column."""
+
     def __init__(
         self,
         grid: Grid,
@@ -115,7 +117,7 @@ class Table:
         for (line, cells), kind in zip(lines, classifier.kinds(lines), strict=True):
             if kind:
                 text = next(filter(None, map(shown, cells)))
-                skipped.setdefault(kind, []).append(f'{line} ("{text[:40]}")')
+                skipped.setdefault(kind, []).append(f'{self.grid.row_label(line)} ("{text[:40]}")')
                 self.skipped.append((kind, Row(self, line, cells)))
             else:
                 kept.append(Row(self, line, cells))
@@ -191,7 +193,7 @@ class Table:
             return None
         if not self._assumed and ("," in str(text) or self.grid.delimiter != ","):
             self._assumed = True
-            cell = f"{letters(position)}{row.line}"
+            cell = row.cell_name(position)
             self.notes.append(
                 f'Cell {cell}: "{text}" was read as {values["."]:g}, and the like of it too. '
                 f"If it means {values[',']:g}, {flag}."
@@ -218,10 +220,18 @@ class Row:
         """Whether the cell is merged with the one above it."""
         return (self.line, self.table.position(column)) in self.table.grid.repeated
 
+    @property
+    def label(self) -> str:
+        """Its number in a sheet, or its index label in a frame."""
+        return self.table.grid.row_label(self.line)
+
+    def cell_name(self, position: int) -> str:
+        return self.table.grid.cell_name(self.line, position)
+
     def where(self, column: Where) -> str:
-        """The cell's name, for a message about another."""
+        """The cell's place and name, for a message about another."""
         position = self.table.position(column)
-        cell = f"row {self.line}" if position is None else f"{letters(position)}{self.line}"
+        cell = f"row {self.label}" if position is None else self.cell_name(position)
         return f"{self.table.place} {cell}"
 
     def problem(self, column: Where | None, message: str, remedy: str = "") -> None:
@@ -283,7 +293,7 @@ class Row:
         return value + 0.0, found.unit
 
     def currency(self, column: Where, otherwise: str = "") -> str:
-        """That of a number: as its cell, its heading or ``otherwise`` says. A bare $ yields."""
+        """As the cell, its heading or ``otherwise`` says. A later one may say which $ is meant."""
         cell, position = self.cell(column), self.table.position(column)
         found = cell if isinstance(cell, Figure) else parse(shown(cell))
         headed = self.table._currencies[position:][:1] if position is not None else ()

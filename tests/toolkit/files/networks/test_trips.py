@@ -80,6 +80,18 @@ def test_a_matrix_in_a_workbook(town, tmp_path):
     assert 'Sheets not read: "Vans"' in town().warned
 
 
+def test_skipped_figures_and_hidden_rows_are_warnings(town, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(("origin", "destination", "trips"))
+    book.active.append((1, 2, 90))
+    book.active.row_dimensions[2].hidden = True
+    book.create_sheet("Evening").append((1, 2, 70))
+    book.save(tmp_path / "demand.xlsx")
+    warned = town({"demand.csv": None}).warned
+    assert 'Sheets of figures not read: "Evening"' in warned
+    assert "Hidden rows" in warned
+
+
 def test_the_files_of_a_folder(town, tmp_path):
     table = f"{LIST}volume\n1,2,{{}}\n".format
     files = {"demand.csv": None, "demand_sov.csv": table(80), "hov_trips.csv": table(10)}
