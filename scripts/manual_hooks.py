@@ -6,7 +6,7 @@ therefore runs no script to show an equation, and asks nothing of another host.
 
 import html
 import re
-from importlib.resources import files as package_files
+from importlib.metadata import distribution
 from pathlib import Path
 
 from math_core import LatexError, LatexToMathML
@@ -26,7 +26,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     added: dict[str, str | bytes] = {
         "index.md": readme.replace("](docs/", "](").replace("](LICENSE)", "](LICENSE.txt)"),
         "LICENSE.txt": (ROOT / "LICENSE").read_bytes(),
-        FONT: (package_files("ziamath.fonts") / FONT).read_bytes(),
+        FONT: Path(str(distribution("ziamath").locate_file(f"ziamath/fonts/{FONT}"))).read_bytes(),
     }
     for name, content in added.items():
         files.append(File.generated(config, name, content=content))
