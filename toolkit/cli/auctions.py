@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import click
 
@@ -14,6 +14,7 @@ from toolkit.cli.shared import (
     PATH,
     Paths,
     delivering,
+    instance_output,
     message_flags,
     opened,
     option_flags,
@@ -21,15 +22,10 @@ from toolkit.cli.shared import (
     tell,
 )
 from toolkit.cli.streams import working
-from toolkit.files.orlib import Layout
 from toolkit.files.output import check_target
 from toolkit.files.sheets.options import SHEET_FLAGS
 from toolkit.results import Result
 from toolkit.run import Listener
-
-instance_output = click.option(
-    "--output", type=PATH, required=True, metavar="OUT.xml", help="The instance file to write."
-)
 
 
 @click.command()
@@ -90,7 +86,7 @@ def generate(output: Path, quiet: bool, **settings: Any) -> None:
     "[default: whichever fits]",
 )
 @message_flags
-def orlib(file: Path, output: Path, layout: Layout | None, quiet: bool) -> None:
+def orlib(file: Path, output: Path, layout: Literal["scp", "rail"] | None, quiet: bool) -> None:
     """Import a set covering file of the OR-Library.
 
     Its rows become lanes, and its columns become the bids of one carrier.

@@ -10,12 +10,12 @@ from typing import Any
 import click
 
 import toolkit
-from toolkit.cli.auctions import instance_output
 from toolkit.cli.shared import (
     PATH,
     Decorator,
     GroupedCommand,
     TopicOption,
+    instance_output,
     message_flags,
     option_flags,
     stack,

@@ -75,6 +75,9 @@ plugin_flag = click.option(
     "--plugin", "plugins", type=PATH, multiple=True, metavar="FILE.py",
     help="Load the rules, variants and uncertainty sets in this Python file. Repeatable.",
 )  # fmt: skip
+instance_output = click.option(
+    "--output", type=PATH, required=True, metavar="OUT.xml", help="The instance file to write."
+)
 message_flags = stack(
     output_option(
         "--quiet", is_flag=True, callback=_hush, help="Show no progress and no warnings."
