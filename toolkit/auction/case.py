@@ -15,8 +15,9 @@ from formulations.rules import Rule, blaming
 from toolkit.auction.catalog import variant_of
 from toolkit.auction.options import AuctionOptions
 from toolkit.run import Run
-from toolkit.solvers.linear import Solution, uses_highs
+from toolkit.solvers.linear import Solution
 from toolkit.solvers.program import Vector
+from toolkit.solvers.request import with_highs_defaults
 
 Accepted = tuple[int, ...]
 """An award: the positions of the winning bids in ``auction.bids``, in order."""
@@ -26,7 +27,7 @@ NOISE = 1e-9
 
 @dataclass(frozen=True)
 class Case:
-    """The auction's rules here include those of its variant."""
+    """An auction, its variant's rules included, with the form and the options of one run."""
 
     auction: Auction
     form: Form
@@ -58,9 +59,7 @@ class Case:
 
     def preferring(self, **settings: Any) -> "Case":
         """With these settings of HiGHS, unless the user has given others or another solver."""
-        if not uses_highs(self.options):
-            return self
-        return self.with_options(solver_options=settings | dict(self.options.solver_options))
+        return replace(self, options=with_highs_defaults(self.options, settings))
 
     @property
     def risk(self) -> Risk:

@@ -3,16 +3,14 @@
 The linear relaxation of such a program is weak, but few columns fit together, so search wins.
 """
 
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from toolkit.options import Options
-from toolkit.run import Run
 from toolkit.solvers.program import Found, Mask, Program
+from toolkit.solvers.request import Request
 from toolkit.solvers.watching import watched
 
 COLUMNS = range(100, 5001)
@@ -49,12 +47,11 @@ def clashes(p: Program) -> Any:
     return clash if 1 - clash.mean() <= MAX_JOINED else None
 
 
-def minimise(
-    p: Program, clash: Any, options: Options, run: Run, gap: float, tell: Callable[[Found], None]
-) -> Found:
+def minimise(p: Program, clash: Any, request: Request) -> Found:
     """Tabu search finds a strong clique for the exact search to start from, and goes on."""
     from toolkit.solvers.clique_kernels import Graph, exact_search, tabu_search
 
+    run, gap, seed = request.run, request.gap, request.options.seed
     order = np.argsort(p.cost, kind="stable")
     too_large = np.bincount(p.index, p.value > _limits(p)[p.row_of], len(order)) > 0
     order = order[~too_large[order]]
@@ -78,13 +75,13 @@ def minimise(
             # A search may be in the middle of writing it.
             if seen.objective < found.objective and p.violation(seen.x) <= 1e-9:  # type: ignore
                 found.x, found.objective = seen.x, seen.objective
-        tell(found)
+        request.on_progress(found)
 
     def search() -> None:
-        tabu_search(graph, best, MOVES_PER_COLUMN * count, options.seed, stop)
+        tabu_search(graph, best, MOVES_PER_COLUMN * count, seed, stop)
         slack = gap / 2 * abs(point(best).objective) if gap > PRECISE else 0.0
         with ThreadPoolExecutor(1) as beside:
-            beside.submit(tabu_search, graph, rival, 2**62, options.seed + 1, stop)
+            beside.submit(tabu_search, graph, rival, 2**62, seed + 1, stop)
             try:
                 if not stop[0] and exact_search(graph, bits, best, slack, stop):
                     proved.append(replace(point(best), bound=point(best).objective - slack))

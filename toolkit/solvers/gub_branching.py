@@ -6,20 +6,20 @@ solver does, hardly moves the bound. Ruling out half of a set at a time does.
 
 import heapq
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from toolkit.run import Run
 from toolkit.solvers.program import Columns, Found, Mask, Program, Vector
+from toolkit.solvers.request import Request
 from toolkit.solvers.warm import WarmProgram
 
 MAX_OPEN = 200_000
 """With this many nodes waiting, the search goes depth first, which needs no more memory."""
 FIRST_HALF = 0.42
-"""Its share of the flow. It is a little the smaller, since taking one of it costs something."""
+"""The first half's share of the flow. It is a little the smaller, since its choices cost more."""
 
 
 @dataclass(order=True, slots=True)
@@ -55,10 +55,8 @@ class GubBranching:
             self.set_of[members] = n
         self.found = Found()
 
-    def minimise(
-        self, start: Mask | None, gap: float, run: Run, tell: Callable[[Found], None]
-    ) -> Found:
-        """Search best bound first, from the choices ``start`` if they are given."""
+    def minimise(self, start: Mask | None, request: Request) -> Found:
+        """Search best bound first. ``start`` is by choice, and stands in for the request's."""
         found, none = self.found, np.zeros(len(self.sets), bool)
         if start is not None:
             self._solve(start, np.bincount(self.set_of[start], minlength=len(none)) > 0, None)
@@ -66,9 +64,9 @@ class GubBranching:
         diving: list[_Node] = []
         while True:
             found.bound = min([found.objective, *(node.bound for node in waiting[:1] + diving)])
-            tell(found)
-            close = found.objective - found.bound <= gap * abs(found.objective) < math.inf
-            if close or run.stopped or not (waiting or diving):
+            request.on_progress(found)
+            close = found.objective - found.bound <= request.gap * abs(found.objective) < math.inf
+            if close or request.run.stopped or not (waiting or diving):
                 return found
             node = diving.pop() if diving else heapq.heappop(waiting)
             if node.bound >= found.objective:

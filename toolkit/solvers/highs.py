@@ -3,7 +3,6 @@
 import math
 import sys
 import threading
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -13,8 +12,8 @@ import numpy as np
 from formulations.errors import InputError, Problem
 from toolkit.errors import SolverError
 from toolkit.options import Options
-from toolkit.run import Run
-from toolkit.solvers.program import Found, Program, Vector
+from toolkit.solvers.program import Found, Program
+from toolkit.solvers.request import Request
 from toolkit.solvers.watching import watched
 
 VERSION = highspy.Highs().version()
@@ -50,19 +49,12 @@ def load(program: Program, **settings: Any) -> Any:
     return highs
 
 
-def minimise(
-    program: Program,
-    options: Options,
-    run: Run,
-    gap: float,
-    start: Vector | None = None,
-    tell: Callable[[Found], None] = lambda _: None,
-) -> Found:
-    """Solve to a relative gap. ``start`` may hold NaN where HiGHS is to complete it."""
+def minimise(program: Program, request: Request) -> Found:
+    options, start = request.options, request.start
     # Presolve is behind most false verdicts, so a failure or an "infeasible" is tried without it.
     for confirming in (False, True):
-        highs = load(program, mip_rel_gap=gap, mip_abs_gap=1e-10, random_seed=options.seed)
-        highs.setOptionValue("time_limit", run.remaining)
+        highs = load(program, mip_rel_gap=request.gap, mip_abs_gap=1e-10, random_seed=options.seed)
+        highs.setOptionValue("time_limit", request.run.remaining)
         if len(program.value) < SMALL:
             highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
             highs.setOptionValue("threads", 1)
@@ -73,11 +65,11 @@ def minimise(
             given = np.flatnonzero(~np.isnan(start)).astype(np.int32)
             highs.setSolution(len(given), given, start[given])
         found = Found()
-        if not _watch(highs, found, run, tell):
+        if not _watch(highs, found, request):
             return replace(found, bound=found.bound if found.bound < math.inf else -math.inf)
         if highs.getModelStatus() not in (*_FAILURES, *INFEASIBLE):
             break
-    _read(highs, program, found, options, run)
+    _read(highs, program, found, request)
     return found
 
 
@@ -93,7 +85,7 @@ def _configure(highs: Any, options: Options) -> None:
         highs.cbLogging.subscribe(lambda event: sys.stderr.write(event.message))
 
 
-def _watch(highs: Any, found: Found, run: Run, tell: Callable[[Found], None]) -> bool:
+def _watch(highs: Any, found: Found, request: Request) -> bool:
     """Run HiGHS in a thread, so that this one hears Ctrl-C. Returns whether it finished."""
     abandoned = threading.Event()
 
@@ -106,7 +98,7 @@ def _watch(highs: Any, found: Found, run: Run, tell: Callable[[Found], None]) ->
         on_iteration(event)
 
     def on_iteration(event: Any) -> None:
-        if run.stopped or abandoned.is_set():
+        if request.run.stopped or abandoned.is_set():
             event.interrupt()
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
@@ -114,17 +106,18 @@ def _watch(highs: Any, found: Found, run: Run, tell: Callable[[Found], None]) ->
     highs.cbIpmInterrupt.subscribe(on_iteration)
     # A new thread also gets a new task scheduler, so `threads` may differ between solves.
     try:
-        return watched(highs.run, run, lambda: tell(found))
+        return watched(highs.run, request.run, lambda: request.on_progress(found))
     finally:
         abandoned.set()
 
 
-def _read(highs: Any, program: Program, found: Found, options: Options, run: Run) -> None:
+def _read(highs: Any, program: Program, found: Found, request: Request) -> None:
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in _FAILURES:
         raise SolverError(f"HiGHS failed: {highs.modelStatusToString(status)}")
     if status == Status.kUnboundedOrInfeasible:  # without costs, it can only be infeasible
-        bare = minimise(replace(program, cost=0 * program.cost), options, run, gap=1)
+        any_point = Request(request.options, request.run, gap=1)
+        bare = minimise(replace(program, cost=0 * program.cost), any_point)
         status = Status.kInfeasible if bare.bound == math.inf else status
         status = Status.kUnbounded if bare.x is not None else status
     if status == Status.kUnbounded:

@@ -30,6 +30,7 @@ from pyomo.repn.plugins.nl_writer import NLWriter
 from toolkit.errors import InputError, Problem, SolverError
 from toolkit.options import Options
 from toolkit.run import Run, Stopped
+from toolkit.solvers.request import typed_settings
 
 Ending = Literal["solved", "infeasible", "limit", "failed"]
 
@@ -80,7 +81,7 @@ def solve_nlp(
     """
     name = backend(options.solver)[0]
     chosen = {"print_level": 5 if options.verbose else 0, "sb": "yes", **(settings or {})}
-    chosen |= {key: _typed(value) for key, value in options.solver_options.items()}
+    chosen |= typed_settings(options)
     with tempfile.TemporaryDirectory() as folder, _Process.lent(options.verbose) as process:
         path = Path(folder, "model.nl")
         try:
@@ -238,10 +239,3 @@ _FAULTS = {
     "setting": _bad_setting,
     "error": lambda cause: SolverError(f"Ipopt failed: {cause}"),
 }
-
-
-def _typed(value: Any) -> Any:
-    for kind in (int, float) if isinstance(value, str) else ():
-        with suppress(ValueError):
-            return kind(value)
-    return value

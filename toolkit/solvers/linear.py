@@ -11,8 +11,8 @@ from pyomo.core.base.suffix import active_import_suffix_generator
 from toolkit.options import Options
 from toolkit.run import Run, Stopped
 from toolkit.solvers import highs, mip
-from toolkit.solvers.mip import uses_highs
-from toolkit.solvers.program import Compiled, Found, NotLinear, compile_model
+from toolkit.solvers.program import Compiled, Found, NotLinear, Program, compile_model
+from toolkit.solvers.request import Request, uses_highs
 from toolkit.solvers.warm import WarmProgram
 
 DEFAULT_GAP = 1e-6
@@ -52,6 +52,11 @@ def standing(objective: float | None, bound: float | None) -> str:
     return f"incumbent {best}, bound {least}, gap {'unknown' if gap is None else f'{gap:.3%}'}"
 
 
+def reporting(run: Run) -> Callable[[Found], None]:
+    """Shows the incumbent and the bound of a minimisation as the run's progress line."""
+    return lambda found: run.report(standing(found.objective, found.bound))
+
+
 def solver_version(options: Options) -> tuple[str, str | None]:
     """The solver's name and version. Raises ``InputError`` if it is missing."""
     if uses_highs(options):
@@ -68,7 +73,7 @@ def solve_linear(
     *,
     gap: float | None = None,
     start: Iterable[tuple[Any, float]] = (),
-    minimise: Callable[..., Found] = mip.minimise,
+    minimise: Callable[[Program, Request], Found] = mip.minimise,
 ) -> Solution:
     """Solve to the gap, or until the run stops. ``start`` gives values for some variables."""
     gap = wanted_gap(options) if gap is None else gap
@@ -83,17 +88,17 @@ def solve_linear(
             raise
         from toolkit.solvers.other import solve_model
 
-        return Solution(*solve_model(model, options, run, gap))
+        return Solution(*solve_model(model, Request(options, run, gap)))
     guess = None
     if given := {compiled.position[id(variable)]: value for variable, value in start}:
         guess = np.full(len(compiled.variables), np.nan)
         guess[list(given)] = list(given.values())
     sense = compiled.sense
 
-    def tell(found: Found) -> None:
+    def report(found: Found) -> None:
         run.report(standing(sense * found.objective, sense * found.bound))
 
-    found = minimise(compiled.program, options, run, gap, guess, tell)
+    found = minimise(compiled.program, Request(options, run, gap, guess, report))
     bound = sense * found.bound if math.isfinite(found.bound) else None
     if found.x is None:
         return Solution(None, bound, infeasible=found.bound == math.inf)

@@ -10,7 +10,8 @@ from toolkit.errors import SolverError
 from toolkit.options import Options
 from toolkit.run import Run
 from toolkit.solvers import highs
-from toolkit.solvers.program import Found, Program, Vector
+from toolkit.solvers.program import Found, Program
+from toolkit.solvers.request import Request, uses_highs
 from toolkit.solvers.scaling import Scaling
 from toolkit.solvers.warm import NOISE, WarmProgram
 
@@ -18,19 +19,8 @@ PRECISION = 1e-7
 """The relative error that a solver's objective may have. CBC prints eight digits."""
 
 
-def uses_highs(options: Options) -> bool:
-    return (options.solver or "highs").lower() == "highs"
-
-
-def minimise(
-    program: Program,
-    options: Options,
-    run: Run,
-    gap: float,
-    start: Vector | None = None,
-    tell: Callable[[Found], None] = lambda _: None,
-) -> Found:
-    """Solve to a relative gap. ``start`` may hold NaN where the solver is to complete it."""
+def minimise(program: Program, request: Request) -> Found:
+    options, run = request.options, request.run
     scaling = Scaling.of(program)
     if _in_own_units(options):
         scaling = replace(scaling, cost=1.0)
@@ -42,14 +32,18 @@ def minimise(
 
     if run.stopped:
         return Found()
-    start = None if start is None else start / scaling.column
+    scaled_request = replace(
+        request,
+        start=None if request.start is None else request.start / scaling.column,
+        on_progress=lambda found: request.on_progress(unscaled(found)),
+    )
 
     def solve(part: Program) -> Found:
         if uses_highs(options):
-            return highs.minimise(part, options, run, gap, start, lambda f: tell(unscaled(f)))
+            return highs.minimise(part, scaled_request)
         from toolkit.solvers import other
 
-        return other.minimise(part, options, run, gap)
+        return other.minimise(part, scaled_request)
 
     return unscaled(_checked(scaled, _without_leaks(scaled, solve, run), run))
 

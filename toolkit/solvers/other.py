@@ -20,9 +20,9 @@ from pyomo.opt.solver import SystemCallSolver
 
 from formulations.errors import InputError, Problem
 from toolkit.errors import SolverError
-from toolkit.options import Options
 from toolkit.run import Run, Stopped
 from toolkit.solvers.program import Found, Program
+from toolkit.solvers.request import Request, typed_settings
 
 # What each family calls its relative gap and its time limit.
 _NAMES = {
@@ -63,7 +63,9 @@ def version(name: str) -> str | None:
     return ".".join(map(str, number)) if number else None
 
 
-def minimise(program: Program, options: Options, run: Run, gap: float) -> Found:
+def minimise(program: Program, request: Request) -> Found:
+    """These solvers take no start, and report no progress."""
+    run = request.run
     began = run.elapsed
     try:
         model = _as_model(program, run)
@@ -71,7 +73,7 @@ def minimise(program: Program, options: Options, run: Run, gap: float) -> Found:
         reserve = 2 * (run.elapsed - began)
     except Stopped:
         return Found()
-    objective, bound, infeasible = solve_model(model, options, run, gap, reserve)
+    objective, bound, infeasible = solve_model(model, request, reserve)
     bound = math.inf if infeasible else -math.inf if bound is None else bound
     if objective is None:
         return Found(bound=bound)
@@ -108,9 +110,10 @@ def _as_model(program: Program, run: Run) -> Any:
 
 
 def solve_model(
-    model: Any, options: Options, run: Run, gap: float, reserve: float = 0.0
+    model: Any, request: Request, reserve: float = 0.0
 ) -> tuple[float | None, float | None, bool]:
     """The objective, the bound, and whether the model is infeasible. Loads the solution."""
+    options, run, gap = request.options, request.run, request.gap
     solver, name = _solver(str(options.solver)), str(options.solver).lower()
     settings: dict[str, Any] = {}
     keywords: dict[str, Any] = {"load_solutions": False, "tee": options.verbose}
@@ -126,7 +129,7 @@ def solve_model(
         keywords["timelimit"] = seconds  # Pyomo ends a program that overstays by a second
     given = {key.lower() for key in options.solver_options}
     settings = {key: value for key, value in settings.items() if key.lower() not in given}
-    settings |= {key: _typed(value) for key, value in options.solver_options.items()}
+    settings |= typed_settings(options)
     try:
         with _log_to_stderr():
             results = solver.solve(model, options=settings, **keywords)
@@ -158,14 +161,6 @@ def solve_model(
         implied = sense * value - 0.999 * gap * abs(value)
         bound = sense * (implied if bound is None else max(implied, sense * bound))
     return value, bound, False
-
-
-def _typed(value: Any) -> Any:
-    """A flag's value is text, and the solvers' packages want numbers."""
-    for kind in (int, float) if isinstance(value, str) else ():
-        with suppress(ValueError):
-            return kind(value)
-    return value
 
 
 @contextmanager

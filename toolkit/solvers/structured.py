@@ -3,17 +3,16 @@
 The structure is read from the matrix, so it makes no difference which rule wrote a row.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from toolkit.options import Options
-from toolkit.run import Run
 from toolkit.solvers import clique, mip
 from toolkit.solvers.presolve import reduced, switches
-from toolkit.solvers.program import Found, Program, Vector
+from toolkit.solvers.program import Found, Program
+from toolkit.solvers.request import Request, allows_own_search, with_highs_defaults
 
 MAX_SWITCHES, MIN_SWITCHED = 300, 10_000
 """Lagrangian branching needs few binaries, and pays once the simplex method is slowed by this many
@@ -21,39 +20,31 @@ variable bounds. Both are judgements."""
 
 
 def minimise(
-    program: Program,
-    options: Options,
-    run: Run,
-    gap: float,
-    start: Vector | None = None,
-    tell: Callable[[Found], None] = lambda _: None,
-    preferring: Mapping[str, Any] | None = None,
+    program: Program, request: Request, highs_defaults: Mapping[str, Any] | None = None
 ) -> Found:
-    """As ``mip.minimise``. A user who names a solver or a setting gets that solver alone.
-
-    ``preferring`` has settings for HiGHS, which yield to the user's.
-    """
+    """As ``mip.minimise``, after presolve. ``highs_defaults`` apply if HiGHS does the search."""
+    options, run, gap = request.options, request.run, request.gap
     if run.stopped:
         return Found()
     smaller = reduced(program)
     p, found = smaller.program, Found()
-    start = None if start is None else smaller.nearest(start)
-    own = mip.uses_highs(options) and not options.solver_options
+    if request.start is not None:
+        request = replace(request, start=smaller.nearest(request.start))
+    own = allows_own_search(options)
     if not len(p.cost):
         met = p.violation(p.cost) <= 1e-9
         found = Found(p.cost, p.offset, p.offset) if met else Found(bound=np.inf)
     elif own and (clash := clique.clashes(p)) is not None:
-        found = replace(clique.minimise(p, clash, options, run, gap, tell), search="clique")
+        found = replace(clique.minimise(p, clash, request), search="clique")
     elif own and _has_few_switches(p):
         from toolkit.solvers.switch_branching import SwitchBranching
 
-        search = SwitchBranching(p, options, run, gap)
-        found = replace(search.minimise(start, tell), search="lagrangian")
+        found = replace(SwitchBranching(p, request).minimise(), search="lagrangian")
     closed = found.objective - found.bound <= gap * abs(found.objective) < np.inf
     if len(p.cost) and not closed and not run.stopped:
-        if preferring and mip.uses_highs(options):
-            options = replace(options, solver_options={**preferring, **options.solver_options})
-        rest = mip.minimise(p, options, run, gap, start if found.x is None else found.x, tell)
+        options = with_highs_defaults(options, highs_defaults or {})
+        start = request.start if found.x is None else found.x
+        rest = mip.minimise(p, replace(request, options=options, start=start))
         best = found if found.objective < rest.objective else rest
         found = replace(best, bound=min(best.objective, max(found.bound, rest.bound)))
     return replace(found, x=None if found.x is None else smaller.restored(found.x))

@@ -6,17 +6,16 @@ hundred passes over the matrix, and a linear program is solved only where all bi
 
 import heapq
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from toolkit.options import Options
-from toolkit.run import Run
 from toolkit.solvers import mip
 from toolkit.solvers.lagrangian import Bound, Relaxation
 from toolkit.solvers.presolve import reduced
 from toolkit.solvers.program import Found, Program, Vector
+from toolkit.solvers.request import Request
 from toolkit.solvers.watching import watched
 
 ROOT_STEPS, NODE_STEPS = np.geomspace(0.03, 1e-4, 400), np.geomspace(0.007, 2e-4, 100)
@@ -38,8 +37,8 @@ class _Node:
 
 
 class SwitchBranching:
-    def __init__(self, program: Program, options: Options, run: Run, gap: float) -> None:
-        self.program, self.options, self.run, self.gap = program, options, run, gap
+    def __init__(self, program: Program, request: Request) -> None:
+        self.program, self.request, self.run, self.gap = program, request, request.run, request.gap
         self.relaxation = relaxation = Relaxation(program)
         binaries, rows = relaxation.binaries, relaxation.pure_rows
         self.ends = program.low[binaries], program.high[binaries]
@@ -52,14 +51,14 @@ class SwitchBranching:
         self.rounded: set[bytes] = set()
         self.reliable = relaxation.valid
 
-    def minimise(self, start: Vector | None, tell: Callable[[Found], None]) -> Found:
+    def minimise(self) -> Found:
         """The bound is short of the gap if the run stopped, or if the search gave up."""
         found, root = self.found, _Node(-math.inf, *self.ends, self.relaxation.first_prices)
         if not self.reliable or not watched(lambda: self._bound(root, ROOT_STEPS[:1]), self.run):
             return found
-        if start is not None:
-            liking = np.nan_to_num(start[self.relaxation.binaries] - 0.5, nan=-1e-3)
-            if (on := self._nearest(liking)) is not None:
+        if (start := self.request.start) is not None:
+            preference = np.nan_to_num(start[self.relaxation.binaries] - 0.5, nan=-1e-3)
+            if (on := self._nearest(preference)) is not None:
                 self._evaluate(on)
         waiting = [root]
         for count in range(MAX_NODES):
@@ -72,7 +71,7 @@ class SwitchBranching:
             for child in self._children(node, bound):
                 heapq.heappush(waiting, child)
             found.bound = min([found.objective, self.pruned, *(n.bound for n in waiting[:1])])
-            tell(found)
+            self.request.on_progress(found)
             if not self.reliable or (found.x is None and count >= MAX_FAILURES):
                 break
         return found
@@ -114,9 +113,11 @@ class SwitchBranching:
             bound = self.relaxation.ascend(low, node.high, bound.prices, NODE_STEPS, math.inf)
         return bound
 
-    def _nearest(self, liking: Vector) -> Vector | None:
-        """The best liked binaries that meet their own rows, unless they were tried before."""
-        on = mip.minimise(replace(self.choices, cost=-liking), Options(), self.run, 0.01).x
+    def _nearest(self, preference: Vector) -> Vector | None:
+        """The most preferred binaries that meet their own rows; ``None`` if tried before."""
+        on = mip.minimise(
+            replace(self.choices, cost=-preference), Request(Options(), self.run, 0.01)
+        ).x
         if on is None or on.tobytes() in self.rounded:
             return None
         self.rounded.add(on.tobytes())
@@ -138,7 +139,7 @@ class SwitchBranching:
     def _evaluate(self, on: Vector, estimate: float = -math.inf) -> float:
         """Solve the linear program of these binaries, and return its bound."""
         rest = reduced(self.program.fixing(self.relaxation.binaries, on))
-        exact = mip.minimise(rest.program, self.options, self.run, 0.0)
+        exact = mip.minimise(rest.program, Request(self.request.options, self.run, 0.0))
         if exact.x is not None and exact.objective < self.found.objective:
             self.found.x, self.found.objective = rest.restored(exact.x), exact.objective
             if MAX_ERROR * abs(exact.objective) < exact.objective - estimate < math.inf:

@@ -124,7 +124,7 @@ def _set_packing(
     wide = sum(len(bid.lanes) for bid in bids) > 3 * len(bids)
     settings = {"presolve": "off"} if wide else {}
     if not case.risk.weight:
-        minimise = partial(structured.minimise, preferring=settings)
+        minimise = partial(structured.minimise, highs_defaults=settings)
         solution = solve_linear(master, case.options, run, minimise=minimise)
         return Incumbent.of(solution.search or "set-packing", master, solution)
 

@@ -1,6 +1,6 @@
 """Both stages as one matrix, in which the lanes' volumes are columns.
 
-It joins the two programs that pricing an award needs anyway, so each block is built once.
+It joins the two programs that evaluating an award needs anyway, so each block is built once.
 """
 
 from dataclasses import replace
@@ -16,13 +16,16 @@ from toolkit.auction.scenarios import Sample
 from toolkit.run import Run
 from toolkit.solvers import structured
 from toolkit.solvers.conditional_means import by_cells, cell_means
-from toolkit.solvers.linear import standing
+from toolkit.solvers.linear import reporting, standing
 from toolkit.solvers.presolve import reduced
-from toolkit.solvers.program import Found, Program
+from toolkit.solvers.program import Program
+from toolkit.solvers.request import Request
 from toolkit.solvers.watching import in_time
 
 
 class TwoStage:
+    """The award stage and one assignment, solved at the mean volumes or at conditional means."""
+
     def __init__(self, evaluator: RecourseEvaluator, sample: Sample, run: Run) -> None:
         """A rule that is not linear in the volumes allows one scenario only. Raises ``Stopped``."""
         self.evaluator, self.sample, case = evaluator, sample, evaluator.case
@@ -84,11 +87,8 @@ class TwoStage:
             guess = np.full(len(program.cost), np.nan)
             guess[self.accepted] = np.isin(np.arange(len(self.accepted)), start)
 
-        def tell(found: Found) -> None:
-            run.report(standing(found.objective, found.bound))
-
-        tell(Found())
-        found = structured.minimise(program, case.options, run, gap, guess, tell)
+        run.report(standing(None, None))
+        found = structured.minimise(program, Request(case.options, run, gap, guess, reporting(run)))
         bound = found.bound if np.isfinite(found.bound) else None
         best = Incumbent(found.search, bound=bound, infeasible=found.bound == np.inf)
         if found.x is None:

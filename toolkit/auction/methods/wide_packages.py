@@ -15,10 +15,13 @@ from toolkit.auction.case import Case, Incumbent
 from toolkit.run import Run
 from toolkit.solvers import mip
 from toolkit.solvers.gub_branching import GubBranching
-from toolkit.solvers.linear import standing, uses_highs, wanted_gap
-from toolkit.solvers.program import Found, Mask, Program, Vector, compile_model
+from toolkit.solvers.linear import reporting, standing, wanted_gap
+from toolkit.solvers.program import Mask, Program, Vector, compile_model
+from toolkit.solvers.request import Request, allows_own_search
 from toolkit.solvers.warm import WarmProgram
 
+METHOD = "dichotomy"
+"""The name by which results know GUB branching."""
 MOVES_PER_BID, SHARE_OF_TIME = 60, 0.25
 """Annealing trades time for the bound against a better award. Set by trial on random auctions."""
 
@@ -30,7 +33,7 @@ def has_wide_packages(case: Case) -> bool:
     valid &= not auction.has_bundles
     size = sum(len(bid.lanes) for bid in auction.bids) / len(auction.bids)
     wide = size >= max(10, len(auction.lanes) / 4) and len(auction.bids) <= 1000
-    return valid and wide and uses_highs(options) and not options.solver_options
+    return valid and wide and allows_own_search(options)
 
 
 def solve_wide_packages(case: Case, run: Run) -> Incumbent | None:
@@ -51,17 +54,13 @@ def solve_wide_packages(case: Case, run: Run) -> Incumbent | None:
     gap = wanted_gap(case.options)
     start = _Annealing(case).best(run.part(SHARE_OF_TIME * run.remaining, ""), first=gap >= 1)
 
-    def tell(found: Found) -> None:
-        run.report(standing(found.objective, found.bound))
-
-    found = GubBranching(compiled.program, choices, flows, sets).minimise(start, gap, run, tell)
+    request = Request(case.options, run, gap, on_progress=reporting(run))
+    found = GubBranching(compiled.program, choices, flows, sets).minimise(start, request)
     if found.x is None:
         infeasible = found.bound == math.inf
-        return Incumbent(
-            "dichotomy", bound=None if infeasible else found.bound, infeasible=infeasible
-        )
+        return Incumbent(METHOD, bound=None if infeasible else found.bound, infeasible=infeasible)
     accepted = tuple(np.flatnonzero(found.x[choices] > 0.5).tolist())
-    return Incumbent("dichotomy", accepted, found.objective, found.bound)
+    return Incumbent(METHOD, accepted, found.objective, found.bound)
 
 
 class _Annealing:
@@ -109,14 +108,14 @@ class _Annealing:
         self.lp.solve()
         return self.lp.objective + float((self.penalty * self.least + self.rules.cost) @ won)
 
-    def _appeal(self) -> Vector:
+    def _reduced_savings(self) -> Vector:
         """What a unit of each bid would save at the last prices, less its likely penalty."""
         return self.saving + self.lp.duals @ self.holds - self.penalty
 
     def best(self, run: Run, first: bool) -> Mask | None:
         """The best award seen that meets the rules; with ``first``, any that does."""
         rules = self.rules
-        start = mip.minimise(rules, self.case.options, run, gap=1).x
+        start = mip.minimise(rules, Request(self.case.options, run, gap=1)).x
         if start is None or first:
             return None if start is None else start > 0.5
         best = won = start > 0.5
@@ -144,6 +143,6 @@ class _Annealing:
         free = np.flatnonzero(~np.isin(self.carrier, self.carrier[trial]) & ~won)
         if luck > 0.05 and len(free):
             self._cost(trial)
-            ranked = free[np.argsort(-self._appeal()[free])]
+            ranked = free[np.argsort(-self._reduced_savings()[free])]
             trial[ranked[(self.random.geometric(0.25) - 1) % len(ranked)]] = True
         return trial

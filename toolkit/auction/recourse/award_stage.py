@@ -17,6 +17,7 @@ from toolkit.options import Options
 from toolkit.run import Run
 from toolkit.solvers import structured
 from toolkit.solvers.program import Program, compile_model
+from toolkit.solvers.request import Request
 
 
 class AwardStage:
@@ -58,7 +59,7 @@ class AwardStage:
         p, x = self.program, np.isin(np.arange(len(self.accepted)), accepted)
         if self._rows and ((x < p.low[self.accepted]) | (x > p.high[self.accepted])).any():
             return None
-        found = structured.minimise(p.fixing(self.accepted, x), Options(), Run(), 0.0)
+        found = structured.minimise(p.fixing(self.accepted, x), Request(Options(), Run(), 0.0))
         return None if found.x is None else found.objective
 
     def fewest(self, accepted: Accepted, idle: Sequence[int], run: Run) -> Accepted:
@@ -69,7 +70,9 @@ class AwardStage:
         held = held[self.decisions]
         count = np.bincount(self.accepted, minlength=len(self.program.cost)).astype(float)
         program = self.program.fixing(self.columns[held], point[self.decisions[held]])
-        found = structured.minimise(replace(program, cost=count, offset=0.0), Options(), run, 0.0)
+        found = structured.minimise(
+            replace(program, cost=count, offset=0.0), Request(Options(), run, 0.0)
+        )
         if found.x is None:
             return accepted
         return tuple(np.flatnonzero(found.x[self.accepted] > 0.5).tolist())

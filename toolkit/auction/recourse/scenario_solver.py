@@ -12,6 +12,7 @@ from toolkit.run import Run
 from toolkit.solvers import mip
 from toolkit.solvers.presolve import for_any_values
 from toolkit.solvers.program import Mask, Program, Vector
+from toolkit.solvers.request import Request
 from toolkit.solvers.warm import WarmProgram
 from toolkit.solvers.watching import in_time
 
@@ -72,7 +73,9 @@ class ScenarioSolver:
     def _optimum(self, thread: int, volumes: Vector, run: Run) -> Vector | None:
         demand = self.recourse.demand
         if self._program.integer.any():
-            found = mip.minimise(self._program.fixing(demand, volumes), Options(), run, 0.0)
+            found = mip.minimise(
+                self._program.fixing(demand, volumes), Request(Options(), run, 0.0)
+            )
             run.check()
             return found.x
         if thread not in self._warm:
