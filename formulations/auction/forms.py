@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
-from formulations.auction.data import Amount, Auction, Bid, Lane
+from formulations.auction.data import Auction, Bid, Lane
 
 Terms = Mapping[str, Any]
 
@@ -22,11 +22,11 @@ class Form:
     hooks: ClassVar[tuple[str, ...]] = ()
     """The methods that a plug-in may override, with every solution method staying exact."""
 
-    def surplus_price(self, lane: Lane) -> Amount:
+    def surplus_price(self, lane: Lane) -> float:
         """p: the cost of each load that is assigned beyond this lane's volume."""
         return 0.0
 
-    def shortage_price(self, bid: Bid) -> Amount:
+    def shortage_price(self, bid: Bid) -> float:
         """q: the cost of each load by which this bid, or part, falls short of its minimum."""
         return 0.0
 
@@ -77,7 +77,7 @@ class LaneShortage(Form):
 
     hooks = ("surplus_price",)
 
-    def surplus_price(self, lane: Lane) -> Amount:
+    def surplus_price(self, lane: Lane) -> float:
         """p: the cost of each load that this lane lacks, by default its ``shortage_penalty``."""
         return lane.shortage_penalty
 
@@ -101,7 +101,7 @@ class BidShortage(Form):
     allows_surplus = False
     hooks = ("shortage_price",)
 
-    def shortage_price(self, bid: Bid) -> Amount:
+    def shortage_price(self, bid: Bid) -> float:
         """q: the cost of each load below the minimum, by default its ``shortage_penalty``."""
         return bid.shortage_penalty
 

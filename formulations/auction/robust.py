@@ -50,6 +50,14 @@ def add_vertex(
     block.demand = demand
 
 
+def sum_of_greatest(model: pyo.ConcreteModel, terms: Mapping[str, Any], gamma: int) -> Any:
+    """The sum of the Γ greatest terms, where it is minimised: Bertsimas and Sim's linear dual."""
+    model.move_price = price = pyo.Var(domain=pyo.NonNegativeReals)
+    model.excess = excess = pyo.Var(list(terms), domain=pyo.NonNegativeReals)
+    model.moves = pyo.Constraint(list(terms), rule=lambda _, i: price + excess[i] >= terms[i])
+    return gamma * price + sum(excess.values())
+
+
 def reduces(auction: Auction, form: Form) -> bool:
     """Whether ``reduced_model`` is valid: (6.16) holds, and no rule touches the assignment."""
     return not form.allows_surplus and not auction.rules_of("assignment")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import pyomo.core as pyo
 
@@ -10,6 +10,9 @@ from formulations.auction.bids import Bid, Key
 from formulations.auction.data import Auction
 from formulations.errors import InputError, Problem
 from formulations.rules import Rule
+
+Term: TypeAlias = pyo.NumericValue | float
+"""A Pyomo variable, parameter or linear expression, or a plain number."""
 
 
 @dataclass(frozen=True)
@@ -24,18 +27,18 @@ class Award:
     """Whether each carrier wins at most one bid, so that w needs no variables of its own."""
 
     @property
-    def accepted(self) -> Any:
+    def accepted(self) -> pyo.Var:
         """x, by ``bid.key``: 1 if the bid wins."""
         return self.first_stage.accepted
 
     @property
-    def winner(self) -> Any:
+    def winner(self) -> pyo.Var | pyo.Expression:
         """w, by carrier id: 1 if the carrier wins any bid. It is made on first use."""
         if self.first_stage.component("winner") is None:
             self._add_winners()
         return self.first_stage.winner
 
-    def any_of(self, bids: Iterable[Bid]) -> Any:
+    def any_of(self, bids: Iterable[Bid]) -> Term:
         """ω: a linear term that is 1 if any of these bids wins, and 0 otherwise."""
         accepted = [self.accepted[key] for key in dict.fromkeys(bid.key for bid in bids)]
         if len(accepted) <= 1:
@@ -49,11 +52,11 @@ class Award:
             self.block.any_won_if.add(x <= won)
         return won
 
-    def reached(self, rule: Rule) -> Any:
+    def reached(self, rule: Rule) -> Term:
         """t: a binary that can be 1 only if the award reaches the rule's ``award_threshold``."""
         return self._reached[list(self.auction.thresholds).index(rule)]
 
-    def decision(self, n: int) -> Any:
+    def decision(self, n: int) -> Term:
         """The n-th first-stage variable that an assignment may use: all x, then w, then t."""
         auction = self.auction
         if n < len(auction.bids):
@@ -116,18 +119,18 @@ class Assignment(Award):
     """What a rule of the assignment stage receives as ``model``: the award, and one scenario."""
 
     assignment: pyo.Block
-    volume: Any
+    volume: Mapping[Key, pyo.NumericValue]
     """y, by ``part.key``: the volume on each lane of the part. A package is its own part."""
-    spot: Any
+    spot: Mapping[str, pyo.NumericValue]
     """φ, by lane id: the volume left to the spot market."""
-    demand: Mapping[str, Any]
+    demand: Mapping[str, Term]
     """d, by lane id: a number, or a variable in the methods that reason about all volumes."""
     most_demand: Mapping[str, float]
     """By lane id, a number that d does not exceed."""
     allows_surplus: bool
     bound: Callable[[Bid], float]
 
-    def most_volume(self, part: Bid) -> Any:
+    def most_volume(self, part: Bid) -> Term:
         """A constant that the part's y does not exceed, for use as a big-M."""
         if self.assignment.component("most_volume") is None:
             self.assignment.most_volume = pyo.Param(pyo.Any, mutable=True, within=pyo.Reals)
@@ -140,7 +143,7 @@ class Assignment(Award):
             for key in list(used):
                 self.most_volume(self.auction.part[key])
 
-    def real_loads(self, part: Bid, lane: str) -> Any:
+    def real_loads(self, part: Bid, lane: str) -> Term:
         """ŷ: the part's volume on the lane with this id, without any loads that do not exist.
 
         No load counts for two parts. The variable is bounded only from above, so use it only where

@@ -65,27 +65,27 @@ def packing_model(
         if key not in extra_cost:
             x[key].setub(0)
     model.must_win = pyo.Constraint(list(must_win), rule=lambda _, j: award.winner[j] >= 1)
-    _minimise(model, all_spot + sum(cost * x[key] for key, cost in extra_cost.items()), risk)
+    _add_objective(model, all_spot + sum(cost * x[key] for key, cost in extra_cost.items()), risk)
     return model, award
 
 
 def l_shaped_master(
     auction: Auction, form: Form, mean_demand: Mapping[str, float], groups: int, risk: Risk
 ) -> tuple[pyo.ConcreteModel, Award]:
-    """The award, and for each group of scenarios its ``part`` of the mean, bounded by ``cuts``."""
+    """The award, and each group of scenarios' term in the mean cost, bounded by ``cuts``."""
     model, award = award_model(auction, "L-shaped master")
-    model.part = pyo.Var(range(groups))
-    mean = sum(model.part.values())
+    model.group_cost = pyo.Var(range(groups))
+    mean = sum(model.group_cost.values())
     # Cost is convex in the volumes, so the cost of the mean volumes is a floor under the mean cost.
     model.at_mean = pyo.Block()
     assign(model.at_mean, award, form, mean_demand, tight=True)
     model.jensen = pyo.Constraint(expr=mean >= model.at_mean.cost)
     model.scenario = pyo.Block(pyo.Any)  # those that have made an award infeasible
-    _minimise(model, mean, risk)
+    _add_objective(model, mean, risk)
     return model, award
 
 
-def _minimise(model: pyo.ConcreteModel, mean: object, risk: Risk) -> None:
+def _add_objective(model: pyo.ConcreteModel, mean: object, risk: Risk) -> None:
     model.mean = pyo.Expression(expr=mean)
     model.cuts = pyo.ConstraintList()
     cost = model.mean

@@ -61,7 +61,7 @@ def generate(
         "--variance is for the kind robust": variance is not None and kind != "robust",
     }
     refuse(Problem(message) for message, fault in faults.items() if fault)
-    size = package_size or lanes / (2 if kind == "robust" else _most_winners(carriers))
+    size = package_size or lanes / (2 if kind == "robust" else _max_winners(carriers))
     if carriers * bids * size > MAX_PACKAGE_LANES:
         message = f"the packages would hold over {MAX_PACKAGE_LANES:,} lanes in all"
         raise InputError(Problem(message, "Lower --package-size, --carriers or --bids."))
@@ -75,7 +75,7 @@ def generate(
     return Auction(name=name, **parts)
 
 
-def _most_winners(carriers: int) -> int:
+def _max_winners(carriers: int) -> int:
     return _MAX_WINNERS.get(carriers, math.ceil(0.75 * carriers))
 
 
@@ -117,16 +117,16 @@ def _stochastic(
     beta: tuple[float, float],
 ) -> dict[str, Any]:
     a, b = beta
-    most = _most_winners(carriers)
-    # The shipper cuts the lanes into bundles, by default one for each possible winner.
+    most = _max_winners(carriers)
+    # The shipper cuts the lanes into lots, by default one for each possible winner.
     count = min(lanes, most) if size is None else round(lanes / size)
-    bundles = np.array_split(np.arange(lanes), count)
+    lots = np.array_split(np.arange(lanes), count)
     wishes = [random.permutation(count)[:bids].copy() for _ in range(carriers)]
 
     def package(j: int, k: int) -> Any:
         if k < round(0.8 * bids):
-            return bundles[wishes[j][k % count]]
-        return random.choice(lanes, len(bundles[-1]), replace=False)
+            return lots[wishes[j][k % count]]
+        return random.choice(lanes, len(lots[-1]), replace=False)
 
     return {
         "model": "m",

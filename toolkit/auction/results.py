@@ -7,7 +7,7 @@ from formulations.errors import some
 from toolkit.auction.baseline import baseline
 from toolkit.auction.case import Case, Incumbent, rule_entry
 from toolkit.auction.routing import routing
-from toolkit.auction.tables import Entry, award_tables
+from toolkit.auction.tables import Entry, award_tables, money
 from toolkit.results import Result, Status, new_result
 from toolkit.run import Run
 from toolkit.solvers.linear import relative_gap, solver_version, wanted_gap
@@ -57,19 +57,19 @@ def _warnings(case: Case, tables: Entry) -> Iterator[str]:
             f"Model b pays for imaginary shipments, beyond the lanes' volumes: {shown}. "
             "Models r1 and r2 price such shortages."
         )
-    if leaning := [lane for lane in tables["lanes"] if lane["spot_assumed"] and lane["spot"]]:
-        loads, cost = (sum(lane[key] for lane in leaning) for key in ("spot", "spot_cost"))
+    if assumed := [lane for lane in tables["lanes"] if lane["spot_assumed"] and lane["spot"]]:
+        loads, cost = (sum(lane[key] for lane in assumed) for key in ("spot", "spot_cost"))
         yield (
             f"The award leaves {loads:,.6g} loads to the spot market at prices that nobody quoted, "
-            f"and {cost:,.9g} of its cost rests on them. Give a spot price or more bids for these "
-            f"lanes: {some(lane['lane'] for lane in leaning)}."
+            f"and {money(cost)} of its cost rests on them. Give a spot price or more bids for "
+            f"these lanes: {some(lane['lane'] for lane in assumed)}."
         )
     # In a worst case, a lane may have no loads at all.
     if case.options.model != "ro" and case.form.assigns_volume:
-        yield from _hollow_wins(case, tables)
+        yield from _unused_wins(case, tables)
 
 
-def _hollow_wins(case: Case, tables: Entry) -> Iterator[str]:
+def _unused_wins(case: Case, tables: Entry) -> Iterator[str]:
     """What is won on paper, and not carried."""
     if idle := [f"{a['carrier']}/{a['bid']}" for a in tables["awards"] if a["volume"] == 0]:
         yield (

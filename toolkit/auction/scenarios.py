@@ -12,6 +12,7 @@ from formulations.errors import InputError, Problem
 from toolkit.solvers.program import Vector
 
 MAX_VOLUMES = 500_000_000
+"""The most lanes × scenarios that are drawn, which take 4 GB. A judgement."""
 
 
 class Stream(IntEnum):
@@ -25,6 +26,8 @@ class Stream(IntEnum):
 
 @dataclass(frozen=True)
 class Sample:
+    """Weighted scenarios of the lanes' volumes."""
+
     volumes: Vector
     """Lanes × scenarios."""
     weights: Vector

@@ -25,6 +25,11 @@ def tidy(value: Any) -> float:
     return float(f"{value:.13g}")
 
 
+def money(amount: float) -> str:
+    """To the cent, for a message; or to three digits, where the unit of money is very large."""
+    return f"{amount:,.2f}" if abs(amount) >= 1 else f"{amount:.3g}"
+
+
 def difference(one: float, other: float) -> float:
     """One less the other, without the digits that rounding has left in them."""
     return 0.0 if abs(one - other) <= SUM_NOISE * abs(one) else tidy(one - other)

@@ -2,7 +2,7 @@
 
 A solver's own presolve finds these too, but one at a time, which takes seconds on a large tender.
 The main one: a binary that costs nothing and only ever helps is set to 1, or to the one binary that
-limits it. So a bid with no least volume needs no choice of its own beside its carrier's.
+limits it. So a bid with no minimum volume needs no choice of its own beside its carrier's.
 """
 
 from dataclasses import dataclass, replace

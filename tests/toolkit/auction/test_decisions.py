@@ -50,7 +50,7 @@ def test_an_assumed_spot_price_yields_no_saving():
     fixed = replace(auction, lanes=tuple(replace(lane, std_dev=0) for lane in auction.lanes))
     priced = toolkit.evaluate(fixed, [result], scenarios=5)
     assert priced.evaluations[0]["assumed_spot_cost"] == pytest.approx(10)
-    assert "nobody quoted" in priced.warnings[0]
+    assert "10.00 of its mean cost rests on spot prices that nobody quoted" in priced.warnings[0]
 
 
 def order(result):

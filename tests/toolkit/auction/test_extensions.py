@@ -4,6 +4,7 @@ import random
 from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
+from typing import Annotated
 
 import highspy
 import numpy as np
@@ -13,6 +14,7 @@ import pytest
 import toolkit
 from formulations.auction import AuctionRule, BidShortage, Polytope, Scenario, Variant
 from formulations.auction.rules import CarrierVolume, WinnerFee, Winners, Xor
+from formulations.rules import Signed
 from tests.enumeration import assignment_cost, optimum, random_auction, sampled_optimum, vertices
 from toolkit.plugins import parts_of
 
@@ -21,12 +23,18 @@ CarbonPrice, TAKE_OR_PAY, Shift = (
     parts_of(EXAMPLES / f"{name}.py")[0]
     for name in ("carbon_price", "take_or_pay", "shifting_volume")
 )
+
+
+class CarbonCredit(CarbonPrice):
+    price: Annotated[float, Signed()]
+
+
 SAMPLED, ROBUST = ["auto", "extensive", "l-shaped"], ["auto", "p7", "benders", "ccg"]
 COSTS = {
     "fee": (WinnerFee(amount=9),),
     "scoped fee": (WinnerFee(amount=14, carrier_groups=("small",), lanes=("b", "c")),),
     "carbon": (CarbonPrice(price=2),),
-    "credit and fee": (CarbonPrice(price=-4), WinnerFee(amount=6), Winners(min=1)),
+    "credit and fee": (CarbonCredit(price=-4), WinnerFee(amount=6), Winners(min=1)),
 }
 
 

@@ -143,7 +143,7 @@ def test_groups_cost_what_the_whole_program_does(seed, rules, base, monkeypatch)
 
 def test_groups_serve_a_cost_term_with_no_general_solver(instances, monkeypatch):
     def with_co2(item):
-        return replace(item, data={"co2": str(len(item.id) + hash(item.id == "3"))})
+        return replace(item, data={"co2": str(len(item.id) + (item.id == "3"))})
 
     auction = tender(1)
     rule = load(toolkit.api.AUCTIONS, [instances / "carbon_price.py"])[0]["carbon-price"](price=9)

@@ -1,4 +1,4 @@
-"""The method for wide packages, against HiGHS on the model as printed."""
+"""The method for wide packages, against HiGHS on the plain model."""
 
 from dataclasses import replace
 

@@ -15,10 +15,10 @@ from toolkit.auction.case import NOISE, Accepted, Case
 from toolkit.auction.catalog import DOMAIN, variant_of
 from toolkit.auction.options import TEST_SCENARIOS, AuctionOptions
 from toolkit.auction.recourse.award_stage import broken_award_rules
-from toolkit.auction.recourse.closed_form import apart
+from toolkit.auction.recourse.closed_form import closed_form_ranges_of
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample, Stream, scenarios_of
-from toolkit.auction.tables import cost_term_entries
+from toolkit.auction.tables import cost_term_entries, money
 from toolkit.files.results import labelled
 from toolkit.options import flag_of
 from toolkit.results import Result, new_result
@@ -96,7 +96,7 @@ def evaluate(
         ]
     for entry in entries:
         if entry["assumed_spot_cost"] > NOISE * abs(entry["mean"] or np.inf):
-            cost = f"{entry['assumed_spot_cost']:,.9g} of its mean cost"
+            cost = f"{money(entry['assumed_spot_cost'])} of its mean cost"
             run.warn(f"{entry['label']}: {cost} rests on spot prices that nobody quoted.")
         for rule in entry["broken_rules"]:
             run.warn(f"{entry['label']}: {rule['message']}")
@@ -148,24 +148,26 @@ def _accepted(case: Case, label: str, result: Mapping[str, Any]) -> Accepted:
 def _costs(
     case: Case, awards: list[Accepted], sample: Sample, run: Run
 ) -> tuple[Vector, Vector, Vector]:
-    """Costs by award and scenario, as far as the run gets; and by award, the mean cost terms and
-    the mean paid at assumed spot prices."""
+    """The costs by award and scenario, as far as the run gets.
+
+    With them come, by award, the mean cost terms and the mean paid at assumed spot prices.
+    """
     assumed_price = case.spot_price * [lane.spot_assumed for lane in case.auction.lanes]
     assumed = np.zeros(len(awards))
     terms = np.zeros((len(awards), len(case.cost_rules())))
-    evaluator, parts, done = RecourseEvaluator(case), [np.empty((len(awards), 0))], 0
-    closed = all(apart(case, accepted) is not None for accepted in awards)
+    evaluator, chunks, done = RecourseEvaluator(case), [np.empty((len(awards), 0))], 0
+    closed = all(closed_form_ranges_of(case, accepted) is not None for accepted in awards)
     with suppress(Stopped):
         for chunk in sample.chunks(2500 if closed else 100):
             run.check()
             run.report(f"scenario {done:,} of {len(sample):,}")
             found = [evaluator.evaluate(accepted, chunk, run) for accepted in awards]
-            parts.append(np.array([costing.cost for costing in found]))
+            chunks.append(np.array([costing.cost for costing in found]))
             terms += [costing.terms for costing in found]
             assumed += [assumed_price @ costing.spot for costing in found]
             done += len(chunk)
     weight = sample.weights[:done].sum() or 1
-    return np.hstack(parts), terms / weight, assumed / weight
+    return np.hstack(chunks), terms / weight, assumed / weight
 
 
 def _no_dearer(cost: Vector, other: Vector) -> Any:

@@ -14,7 +14,7 @@ from toolkit.auction.scenarios import Sample, Stream, draw, scenarios_of
 from toolkit.run import Run, Stopped
 from toolkit.solvers.program import Vector
 
-FORESIGHT_SCENARIOS = 100
+EVPI_SCENARIOS = 100
 """Perfect information takes one auction a scenario, so it is estimated on at most this many."""
 
 
@@ -48,7 +48,7 @@ def assess(case: Case, accepted: Accepted, size: int, run: Run) -> dict[str, Any
                 found["vss"] = statistics.estimate(saved, test.weights)
             else:
                 run.warn("The award for mean volumes breaks a rule in some scenarios: no VSS.")
-        found["evpi"] = _value_of_foresight(neutral, accepted, test, run)
+        found["evpi"] = _perfect_information(neutral, accepted, test, run)
         if not auction.scenarios:
             found["optimality_gap"] = _gap_bound(evaluator, accepted, size, run)
     except Stopped:
@@ -65,15 +65,17 @@ def _costs(evaluator: RecourseEvaluator, accepted: Accepted, sample: Sample, run
     return np.concatenate(costs)
 
 
-def _value_of_foresight(case: Case, accepted: Accepted, test: Sample, run: Run) -> Any:
-    if len(test) > FORESIGHT_SCENARIOS:
-        test = draw(case.auction, FORESIGHT_SCENARIOS, case.options.seed, Stream.TEST)
+def _perfect_information(case: Case, accepted: Accepted, test: Sample, run: Run) -> Any:
+    if len(test) > EVPI_SCENARIOS:
+        test = draw(case.auction, EVPI_SCENARIOS, case.options.seed, Stream.TEST)
     cost = RecourseEvaluator(case).evaluate(accepted, test, run).cost
-    best = solve_samples(case, [Sample.single(d) for d in test.volumes.T], run, "foresight")
+    best = solve_samples(
+        case, [Sample.single(d) for d in test.volumes.T], run, "perfect information"
+    )
     run.check()
-    if not np.isfinite(cost).all() or any(search.objective is None for search in best):
+    if not np.isfinite(cost).all() or any(solved.objective is None for solved in best):
         return None
-    regret = cost - np.array([search.objective for search in best])
+    regret = cost - np.array([solved.objective for solved in best])
     return statistics.estimate(regret, test.weights) | {"scenarios": len(test)}
 
 
@@ -84,14 +86,14 @@ def _gap_bound(evaluator: RecourseEvaluator, accepted: Accepted, size: int, run:
     best = solve_samples(case, [(size, number) for number in numbers], run, "replication")
     run.check()
     gaps = []
-    for number, search in zip(numbers, best, strict=True):
+    for number, solved in zip(numbers, best, strict=True):
         sample = draw(case.auction, size, options.seed, Stream.REPLICATE, number)
         own = statistics.objective(
             _costs(evaluator, accepted, sample, run), sample.weights, case.risk
         )
-        if search.bound is None or own == np.inf:
+        if solved.bound is None or own == np.inf:
             return None
-        gaps.append(max(0.0, own - search.bound))
+        gaps.append(max(0.0, own - solved.bound))
     weights = np.full(len(gaps), 1 / len(gaps))
     upper = np.mean(gaps) + statistics.margin(np.array(gaps), weights, 0.95)
     return {"mean": np.mean(gaps), "upper95": upper, "replications": len(gaps)}

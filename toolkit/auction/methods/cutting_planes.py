@@ -1,4 +1,4 @@
-"""The loop that the L-shaped method, Benders' method and column generation share."""
+"""The loop of the L-shaped method, Benders decomposition and column-and-constraint generation."""
 
 from collections.abc import Callable
 from contextlib import suppress

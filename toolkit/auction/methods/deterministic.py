@@ -12,7 +12,7 @@ from toolkit.auction.methods.cutting_planes import with_grace
 from toolkit.auction.methods.stochastic import solve_sample
 from toolkit.auction.methods.two_stage import TwoStage
 from toolkit.auction.methods.wide_packages import has_wide_packages, solve_wide_packages
-from toolkit.auction.recourse.closed_form import always_apart
+from toolkit.auction.recourse.closed_form import closed_form_ranges
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample
 from toolkit.run import Run, Stopped
@@ -34,7 +34,7 @@ def solve_deterministic(evaluator: RecourseEvaluator, run: Run) -> Incumbent:
             evaluator.prepare(run)
             model = in_time(lambda: deterministic_model(case.auction, case.form), run)
             found = Incumbent.of("plain", model, solve_linear(model, case.options, run))
-        elif always_apart(case) is not None:
+        elif closed_form_ranges(case) is not None:
             found = solve_sample(case, volumes, run, evaluator=evaluator)
         elif has_wide_packages(case) and (wide := solve_wide_packages(case, run)):
             found = wide

@@ -9,9 +9,9 @@ package adds less, and takes a whole unit of the budget. Vertices close any gap 
 from typing import Any
 
 import numpy as np
-import pyomo.core as pyo
 
 from formulations.auction.data import Bid
+from formulations.auction.robust import sum_of_greatest
 from formulations.auction.stages import Award
 from formulations.auction.uncertainty import Move, Polytope
 from toolkit.auction.case import NOISE, Case
@@ -31,7 +31,7 @@ def cost_at(award: Award, case: Case, demand: Vector, run: Run) -> Any:
 
 
 def deviation_cost(master: Any, award: Award, case: Case, within: Polytope, run: Run) -> Any:
-    """A term that the worst case in a budget set adds, at least, to the cost of the means."""
+    """A lower bound on what the worst case in a budget set adds to the cost of the means."""
     auction, gamma = case.auction, int(within.gamma)
     moves: dict[str, list[Move]] = {lane: [] for lane in auction.lane}
     for move in within.moves() or ():
@@ -48,14 +48,11 @@ def deviation_cost(master: Any, award: Award, case: Case, within: Polytope, run:
             added[lane].append(
                 (additions.get(lane, 0) - rise[lane]) * award.accepted[part.award_key]
             )
-    master.move_price = price = pyo.Var(domain=pyo.NonNegativeReals)
-    master.excess = excess = pyo.Var(list(added), domain=pyo.NonNegativeReals)
-    master.moves = pyo.Constraint(list(added), rule=lambda _, i: price + excess[i] >= sum(added[i]))
-    return gamma * price + sum(excess.values())
+    return sum_of_greatest(master, {lane: sum(terms) for lane, terms in added.items()}, gamma)
 
 
 def _additions(case: Case, part: Bid, moves: dict[str, list[Move]], most: int) -> dict[str, float]:
-    """Falling amounts by lane, such that n moves add at least the sum of the first n."""
+    """By lane, decreasing amounts such that n moves can add at least the sum of the first n."""
     rows, price = case.rows(part), case.auction.adjusted_price[part.key]
     demand = np.array([case.auction.lane[i].volume for i in part.lanes], float)
     left = [(n, move.change) for n, i in enumerate(part.lanes) for move in moves[i]]

@@ -1,4 +1,4 @@
-"""A bid without a least volume costs nothing to accept, so a solver may do so for no reason."""
+"""Drops winning bids that carry nothing. With no minimum volume, a solver accepts them freely."""
 
 from contextlib import suppress
 from dataclasses import replace

@@ -14,16 +14,16 @@ from toolkit.solvers.linear import standing, wanted_gap
 from toolkit.solvers.program import Vector
 
 FIRST_GAP = 0.02
-"""The first award need only be sensible. It gets 2 s, or up to a second for 2,000 bids."""
+"""The first award need only be sensible. It gets 2 s, or a second for each 2,000 bids if more."""
 REFINEMENTS = (4, 1e-3), (12, 2e-4)
-"""The cells a lane in each round, and the closest gap that is worth reaching on so few."""
+"""For each round: the number of cells for each lane, and the least gap worth reaching on them."""
 SHARE_OF_GAP = 0.7
-"""Of the gap asked for. The rest is left for what the cells miss."""
+"""The share of the wanted gap to which a round is solved. The rest covers the cells' error."""
 MIN_LANES, MAX_COLUMNS = 50, 2_000_000
 """With fewer lanes, cuts close the gap sooner than cells. With more columns, memory runs short."""
 QUICK_SECONDS, TRIAL_SCENARIOS = 5.0, 20
-"""The first award is priced at once if a trial on so many scenarios says that it is this quick.
-Otherwise the time is kept for pricing a better one. These constants are all judgements."""
+"""The first award is evaluated at once if a trial on so many scenarios says that it is this quick.
+Otherwise the time is kept for evaluating a better one. These constants are all judgements."""
 
 
 def first_award(stages: TwoStage, run: Run) -> Incumbent:
@@ -35,7 +35,7 @@ def first_award(stages: TwoStage, run: Run) -> Incumbent:
     return found
 
 
-def unpriced(evaluator: RecourseEvaluator, found: Incumbent, mean: Vector) -> Incumbent:
+def costed_at_mean(evaluator: RecourseEvaluator, found: Incumbent, mean: Vector) -> Incumbent:
     """The award with its costs at the mean volumes, and no objective; if even that is quick."""
     assert found.accepted is not None
     with suppress(Stopped):
@@ -52,14 +52,14 @@ def by_conditional_means(evaluator: RecourseEvaluator, sample: Sample, run: Run)
         if best.accepted is None:
             return best
         if (evident := stages.evident_award()) is not None:
-            found = _priced(evaluator, best, Incumbent("", evident), sample, run)
+            found = _better_of(evaluator, best, Incumbent("", evident), sample, run)
             if found.objective is None:
                 return Incumbent("", infeasible=True)
             return replace(found, bound=found.objective)
         rounds = _refinements(stages)
-        seconds = _pricing_seconds(evaluator, best, sample, run) if rounds else 0.0
+        seconds = _evaluation_seconds(evaluator, best, sample, run) if rounds else 0.0
         if seconds < QUICK_SECONDS or run.remaining < 2 * seconds:
-            best = _priced(evaluator, best, best, sample, run)
+            best = _better_of(evaluator, best, best, sample, run)
         for cells, closest in rounds:
             if is_proved(case, best) or run.remaining < 1.5 * seconds:
                 break
@@ -72,21 +72,23 @@ def by_conditional_means(evaluator: RecourseEvaluator, sample: Sample, run: Run)
                 return found
             bounds = [bound for bound in (best.bound, found.bound) if bound is not None]
             best = replace(best, bound=max(bounds, default=None))
-            best = _priced(evaluator, best, best if found.accepted is None else found, sample, run)
+            best = _better_of(
+                evaluator, best, best if found.accepted is None else found, sample, run
+            )
     return best
 
 
 def _refinements(stages: TwoStage) -> list[tuple[int, float]]:
-    """Cells say little of a package, whose lanes they take one by one, and nothing of the tail."""
+    """The rounds worth running. Cells are by lane, so they help little with packages or CVaR."""
     case, columns = stages.evaluator.case, len(stages.program.cost)
     parts = case.auction.parts
-    lone = sum(len(part.lanes) == 1 for part in parts) >= len(parts) / 2
-    if not lone or case.risk.weight or len(case.auction.lanes) < MIN_LANES:
+    single_lanes = sum(len(part.lanes) == 1 for part in parts) >= len(parts) / 2
+    if not single_lanes or case.risk.weight or len(case.auction.lanes) < MIN_LANES:
         return []
     return [(cells, gap) for cells, gap in REFINEMENTS if cells * columns <= MAX_COLUMNS]
 
 
-def _pricing_seconds(
+def _evaluation_seconds(
     evaluator: RecourseEvaluator, found: Incumbent, sample: Sample, run: Run
 ) -> float:
     assert found.accepted is not None
@@ -97,14 +99,14 @@ def _pricing_seconds(
     return (run.elapsed - began) * len(sample) / len(trial)
 
 
-def _priced(
+def _better_of(
     evaluator: RecourseEvaluator, best: Incumbent, rival: Incumbent, sample: Sample, run: Run
 ) -> Incumbent:
     """``best``, with the rival's award if that is cheaper. Raises ``Stopped``."""
     if best.objective is not None and rival.accepted == best.accepted:
         return best
     run = run if best.objective is not None else with_grace(run)
-    run.report("pricing an award")
+    run.report("evaluating an award")
     rival = evaluator.evaluated(rival, sample, run)
     assert rival.objective is not None
     if rival.objective < (math.inf if best.objective is None else best.objective):

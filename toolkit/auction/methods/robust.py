@@ -21,9 +21,9 @@ from toolkit.auction.methods.cutting_planes import (
     with_grace,
 )
 from toolkit.auction.methods.exclusive_lanes import cost_at, deviation_cost
-from toolkit.auction.methods.mean_volumes import first_award, unpriced
+from toolkit.auction.methods.mean_volumes import costed_at_mean, first_award
 from toolkit.auction.methods.two_stage import TwoStage
-from toolkit.auction.recourse.closed_form import always_apart
+from toolkit.auction.recourse.closed_form import closed_form_ranges
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.linear_program import first_stage
 from toolkit.auction.recourse.worst_case import MAX_LISTED, WorstCase, greatest_volumes
@@ -38,6 +38,8 @@ MAX_VERTICES = 1000
 
 
 class Robust:
+    """Solves the robust model of a case by the chosen method, or builds it."""
+
     def __init__(self, case: Case, run: Run) -> None:
         self.case, self.run, self.evaluator = case, run, RecourseEvaluator(case)
         self.within = uncertainty_of(case.auction, case.options)
@@ -45,7 +47,7 @@ class Robust:
 
     def _check_convex(self) -> None:
         remedy = "Write the rule with linear rows, or use --model m."
-        self.evaluator.convex(
+        self.evaluator.require_convex(
             "the worst case lies at a vertex only if cost is convex, so ro", remedy
         )
 
@@ -65,7 +67,7 @@ class Robust:
             if first.infeasible or self.run.stopped or is_proved(case, first):
                 return first
             with suppress(Stopped):
-                if case.options.method == "auto" and always_apart(case) == {}:
+                if case.options.method == "auto" and closed_form_ranges(case) == {}:
                     return self._generate_rows(first)
                 if self.evaluator.recourse.has_time(self.run):
                     return self._generate(method, first)[0]
@@ -89,7 +91,7 @@ class Robust:
         try:
             worst = self.worst_case.of(found.accepted, with_grace(self.run))
         except Stopped:
-            return unpriced(self.evaluator, found, self._centre())
+            return costed_at_mean(self.evaluator, found, self._centre())
         return replace(found, objective=float(worst.cost[0]), costing=worst)
 
     def _centre(self) -> Vector:
@@ -119,7 +121,7 @@ class Robust:
         _, model = self._generate("ccg")
         warnings.warn(
             f"The {self.within.name} set has too many vertices to list, so the model holds the "
-            f"{len(model.vertex)} that column generation needed. "
+            f"{len(model.vertex)} that the method ccg needed. "
             + ("It was stopped, so the model only bounds the optimum." if self.run.stopped else
                "It has the same optimum, but need not after a change."),
             stacklevel=1,
@@ -140,7 +142,7 @@ class Robust:
         return robust_model(self.case.auction, self.case.form, watched())[0]
 
     def _generate_rows(self, first: Incumbent) -> Incumbent:
-        """``ccg`` where packages share nothing."""
+        """``ccg`` under exclusive lanes, where each vertex is one row in x."""
         case, run = self.case, self.run
         master, award = robust_model(case.auction, case.form)
         centre = cost_at(award, case, self._centre(), run)

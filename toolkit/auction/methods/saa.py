@@ -8,9 +8,9 @@ import numpy as np
 from toolkit.auction import statistics
 from toolkit.auction.case import Case, Incumbent
 from toolkit.auction.methods.cutting_planes import with_grace
-from toolkit.auction.methods.mean_volumes import unpriced
+from toolkit.auction.methods.mean_volumes import costed_at_mean
 from toolkit.auction.methods.stochastic import solve_sample
-from toolkit.auction.recourse.closed_form import always_apart
+from toolkit.auction.recourse.closed_form import closed_form_ranges
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample, Stream, draw, scenarios_of
 from toolkit.executor import all_jobs
@@ -32,9 +32,9 @@ def _solve_job(job: tuple[Case, Sample | tuple[int, int]], run: Run) -> Incumben
 
 def solve_samples(case: Case, samples: list[Any], run: Run, label: str) -> list[Incumbent]:
     jobs = [(case, sample) for sample in samples]
-    slow = always_apart(case) is None and len(case.auction.bids) > 50
+    slow = closed_form_ranges(case) is None and len(case.auction.bids) > 50
     found = all_jobs(_solve_job, jobs, case.options, run, label=label, parallel=slow)
-    return [search or Incumbent("") for search in found]
+    return [solved or Incumbent("") for solved in found]
 
 
 def monte_carlo(case: Case, run: Run) -> Incumbent:
@@ -43,7 +43,7 @@ def monte_carlo(case: Case, run: Run) -> Incumbent:
     size = options.scenarios or MCA_SAMPLE
     samples = [(size, number) for number in range(options.samples)]
     found = solve_samples(case, samples, run.part(0.8 * run.remaining, ""), "sample")
-    if any(search.infeasible for search in found):
+    if any(solved.infeasible for solved in found):
         return Incumbent("mca", infeasible=True)
     test = scenarios_of(
         case.auction, options.test_scenarios or MCA_TEST, options.seed, Stream.SELECT
@@ -54,7 +54,7 @@ def monte_carlo(case: Case, run: Run) -> Incumbent:
             costing = evaluator.evaluate(accepted, test, with_grace(run))
         except Stopped:
             if best.accepted is None:
-                best = unpriced(evaluator, Incumbent("mca", accepted), test.mean)
+                best = costed_at_mean(evaluator, Incumbent("mca", accepted), test.mean)
             break
         costs[accepted] = cost = statistics.objective(costing.cost, test.weights, case.risk)
         if cost < (np.inf if best.objective is None else best.objective):
@@ -62,9 +62,9 @@ def monte_carlo(case: Case, run: Run) -> Incumbent:
         if run.stopped and best.accepted is not None:
             break
     candidates = [
-        {"in_sample": search.objective, "test": costs.get(search.accepted or ())}
-        for search in found
-        if search.accepted is not None
+        {"in_sample": solved.objective, "test": costs.get(solved.accepted or ())}
+        for solved in found
+        if solved.accepted is not None
     ]
     details = {"samples": options.samples, "sample_size": size, "seconds": run.elapsed}
     # The algorithm proves nothing itself. The bound is the exact method's, on the N* scenarios.

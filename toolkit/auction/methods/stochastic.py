@@ -19,9 +19,9 @@ from toolkit.auction.methods.cutting_planes import (
     optimality_cut,
     with_grace,
 )
-from toolkit.auction.methods.mean_volumes import by_conditional_means, first_award, unpriced
+from toolkit.auction.methods.mean_volumes import by_conditional_means, costed_at_mean, first_award
 from toolkit.auction.methods.two_stage import TwoStage
-from toolkit.auction.recourse.closed_form import Ranges, always_apart, best_volumes
+from toolkit.auction.recourse.closed_form import Ranges, best_volumes, closed_form_ranges
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.linear_program import first_stage
 from toolkit.auction.scenarios import Sample
@@ -47,11 +47,11 @@ def solve_sample(
 ) -> Incumbent:
     """The award with the least objective on these scenarios.
 
-    If the run stops before it is priced on them, the award has no objective.
+    If the run stops before it is evaluated on them, the award has no objective.
     """
     evaluator = evaluator or RecourseEvaluator(case)
     evaluator.recourse.expect(sample.volumes)
-    ranges, auto = always_apart(case), method == "auto"
+    ranges, auto = closed_form_ranges(case), method == "auto"
     if auto and ranges is not None:
         method = "set-packing"
     elif auto:
@@ -64,7 +64,7 @@ def solve_sample(
         if auto and ranges is not None:
             found = _set_packing(evaluator, ranges, sample, run)
         elif method == "l-shaped":
-            evaluator.convex("the method l-shaped", "Use --method extensive.")
+            evaluator.require_convex("the method l-shaped", "Use --method extensive.")
             found = replace(by_conditional_means(evaluator, sample, run), method=method)
             if not (found.infeasible or is_proved(case, found)) and evaluator.recourse.has_time(
                 run
@@ -83,7 +83,7 @@ def solve_sample(
     try:
         return evaluator.evaluated(found, sample, with_grace(run))
     except Stopped:
-        return unpriced(evaluator, found, sample.mean)
+        return costed_at_mean(evaluator, found, sample.mean)
 
 
 def _is_small(case: Case, sample: Sample) -> bool:
@@ -202,7 +202,7 @@ class _LShaped:
             run.check()
             weights = sample.weights[group]
             cut = optimality_cut(self.award, point, weights @ cost[group], weights @ slopes[group])
-            master.cuts.add(master.part[g] >= cut)
+            master.cuts.add(master.group_cost[g] >= cut)
         if risk.weight:
             tail = statistics.tail_weights(cost, sample.weights, risk.level)
             master.cuts.add(

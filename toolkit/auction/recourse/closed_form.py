@@ -21,7 +21,7 @@ Ranges = dict[str, VolumeRange]
 
 
 def carrier_ranges(case: Case) -> Ranges | None:
-    """All that the assignment rules ask, by carrier; ``None`` if one does more than that."""
+    """By carrier, the range that the assignment rules set; ``None`` if any rule does more."""
     ranges: Ranges = {}
     for rule in case.assignment_rules:
         with blaming(case.auction, rule, "give its volume_ranges"):
@@ -35,8 +35,8 @@ def carrier_ranges(case: Case) -> Ranges | None:
     return ranges
 
 
-def always_apart(case: Case) -> Ranges | None:
-    """The carriers' ranges, if the rules keep the packages of every award apart."""
+def closed_form_ranges(case: Case) -> Ranges | None:
+    """The carriers' volume ranges if the closed form holds for every award; else ``None``."""
     ranges = carrier_ranges(case) if holds(case.auction.rules, ExclusiveLanes) else None
     if not ranges:
         return ranges
@@ -45,8 +45,8 @@ def always_apart(case: Case) -> Ranges | None:
     return ranges if holds(case.auction.rules, Xor) and not bundled else None
 
 
-def apart(case: Case, accepted: Accepted) -> Ranges | None:
-    """The carriers' ranges, if the packages of this award are apart."""
+def closed_form_ranges_of(case: Case, accepted: Accepted) -> Ranges | None:
+    """The same for one award, in which no two parts may share a lane or a carrier's range."""
     ranges, bids = carrier_ranges(case), case.parts(accepted)
     lanes = [lane for bid in bids for lane in bid.lanes]
     bounded = [bid.carrier for bid in bids if bid.carrier in (ranges or {})]

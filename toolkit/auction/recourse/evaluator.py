@@ -15,7 +15,12 @@ from formulations.rules import Rule
 from toolkit.auction import statistics
 from toolkit.auction.case import Accepted, Case, Costing, Incumbent
 from toolkit.auction.recourse.award_stage import AwardStage
-from toolkit.auction.recourse.closed_form import Ranges, always_apart, apart, best_part_volumes
+from toolkit.auction.recourse.closed_form import (
+    Ranges,
+    best_part_volumes,
+    closed_form_ranges,
+    closed_form_ranges_of,
+)
 from toolkit.auction.recourse.linear_program import GeneralRecourse, Recourse
 from toolkit.auction.recourse.narrowing import narrowed
 from toolkit.auction.recourse.scenario_solver import ScenarioSolver
@@ -40,7 +45,7 @@ class Assignments(NamedTuple):
 
 
 class RecourseEvaluator:
-    """By closed form where an award's packages are apart, and by linear programs otherwise."""
+    """By closed form where an award's parts share nothing, and by linear programs otherwise."""
 
     def __init__(self, case: Case) -> None:
         self.case = case
@@ -65,7 +70,7 @@ class RecourseEvaluator:
         """Why the cost may not be convex in the award and the volumes; empty if it is."""
         return self.recourse.obstacle if self.case.assignment_rules else ""
 
-    def convex(self, method: str, remedy: str) -> None:
+    def require_convex(self, method: str, remedy: str) -> None:
         """Refuse a method that rests on convexity, if a rule stands in the way."""
         if self.obstacle:
             message = f"{method} needs a linear assignment stage, but {self.obstacle}"
@@ -83,9 +88,11 @@ class RecourseEvaluator:
         return self._award_terms[accepted]
 
     def prepare(self, run: Run) -> None:
-        """Build now what pricing an award will need, since there may be no time at the end."""
+        """Build now what evaluating an award will need, since there may be no time at the end."""
         case = self.case
-        if case.assignment_rules and (case.options.model == "ro" or always_apart(case) is None):
+        if case.assignment_rules and (
+            case.options.model == "ro" or closed_form_ranges(case) is None
+        ):
             in_time(lambda: self.obstacle, run)
         if case.cost_rules("award"):
             in_time(lambda: self._cost_stages, run)
@@ -101,25 +108,28 @@ class RecourseEvaluator:
     def evaluate(
         self, accepted: Accepted, sample: Sample, run: Run | None = None, *, by_rows: bool = False
     ) -> Costing:
-        """Raises ``Stopped`` if the run stops while linear programs are being solved."""
+        """The award's best assignment in each scenario. ``by_rows`` rules out the closed form.
+
+        Raises ``Stopped`` if the run stops while linear programs are being solved.
+        """
         case, first = self.case, self.award_terms(accepted)
         if not case.form.assigns_volume:
             return covering_costing(case, accepted, first)
-        ranges = None if by_rows else apart(case, accepted)
-        parts: list[Costing] = []
+        ranges = None if by_rows else closed_form_ranges_of(case, accepted)
+        chunks: list[Costing] = []
         size = max(
             1, CHUNK // (len(case.auction.lanes) + (0 if ranges is not None else 4 * len(accepted)))
         )
         for chunk in sample.chunks(size):
             if ranges is None:
                 if run and len(sample) > size:
-                    run.report(f"scenario {size * len(parts):,} of {len(sample):,}")
+                    run.report(f"scenario {size * len(chunks):,} of {len(sample):,}")
                 best = self._by_programs(accepted, chunk.volumes, run or Run())
             else:
                 best = self._by_closed_form(accepted, chunk.volumes, ranges)
-            parts.append(costing_of(case, accepted, chunk, best, first))
-        means: Any = (sum(getattr(part, f.name) for part in parts) for f in fields(Costing)[1:])
-        return Costing(np.concatenate([part.cost for part in parts]), *means)
+            chunks.append(costing_of(case, accepted, chunk, best, first))
+        means: Any = (sum(getattr(c, f.name) for c in chunks) for f in fields(Costing)[1:])
+        return Costing(np.concatenate([c.cost for c in chunks]), *means)
 
     def _by_closed_form(self, accepted: Accepted, volumes: Vector, ranges: Ranges) -> Assignments:
         case = self.case
@@ -182,8 +192,8 @@ def costing_of(
     cost += np.array([case.form.shortage_price(bid) for bid in bids]) @ shortage
     cost += case.spot_price @ spot + case.surplus_price @ surplus + terms.sum(axis=0)
     cost[np.abs(cost) < 1e-12 * np.abs(terms).sum(axis=0)] = 0  # a rule has cancelled it all
-    parts = sample.volumes, spot, surplus, volume, shortage, terms
-    return Costing(np.where(feasible, cost, np.inf), *(part @ sample.weights for part in parts))
+    amounts = sample.volumes, spot, surplus, volume, shortage, terms
+    return Costing(np.where(feasible, cost, np.inf), *(a @ sample.weights for a in amounts))
 
 
 def covering_costing(case: Case, accepted: Accepted, terms: Sequence[float]) -> Costing:
@@ -200,7 +210,7 @@ def check_declared_ranges(case: Case, found: Incumbent) -> None:
         not own
         or found.accepted is None
         or not found.costing
-        or apart(case, found.accepted) is None
+        or closed_form_ranges_of(case, found.accepted) is None
     ):
         return
     evaluator, sample = RecourseEvaluator(case), Sample.single(found.costing.demand)

@@ -12,10 +12,10 @@ from toolkit.auction.case import Accepted, Case
 from toolkit.solvers.program import Vector
 
 
-class _Judged(AuctionRule):
+class _AdjustedPrices(AuctionRule):
     """Carries over the adjusted prices, which a rule may have derived from the whole auction."""
 
-    name = "judged"
+    name = "adjusted-prices"
     stage = "award"
     bids: Any
 
@@ -31,14 +31,14 @@ def narrowed(case: Case, positions: Sequence[int]) -> Case:
         kept[auction.bids[k].carrier].append(auction.bids[k])
     carriers = tuple(replace(c, bids=tuple(kept[c.id])) for c in auction.carriers)
     adjusts = any(rule.defines("adjust") for rule in auction.rules)
-    rules = (_Judged(bids=auction.adjusted),) if adjusts else ()
+    rules = (_AdjustedPrices(bids=auction.adjusted),) if adjusts else ()
     return replace(case, auction=replace(auction, carriers=carriers, rules=rules))
 
 
 def undominated(case: Case, most: Vector) -> Accepted | None:
     """The bids that an optimal award may need, if no lane ever has more volume than ``most``.
 
-    Bids on one lane with no least volume can be had for nothing. The cheapest of them that together
+    Bids on one lane with no minimum volume cost nothing to accept. The cheapest that together
     carry all of the lane put a ceiling on its price, and no package is worth more than its lanes'
     ceilings. ``None`` if a rule does more than adjust prices, for it might need any bid.
     """

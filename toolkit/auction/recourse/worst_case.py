@@ -29,7 +29,7 @@ MAX_LISTED = 100_000
 
 
 class WorstCase:
-    """Volumes that an award cannot serve are the worst of all."""
+    """The adversarial subproblem. Volumes that an award cannot serve are the worst of all."""
 
     def __init__(self, evaluator: RecourseEvaluator, within: Polytope) -> None:
         self.evaluator, self.case, self.within = evaluator, evaluator.case, within
@@ -83,7 +83,7 @@ class WorstCase:
         def at(demand: Volumes) -> Costing:
             return evaluator.evaluate(accepted, Sample.single(list(demand.values())))
 
-        def attack(stage: SecondStage, ranges: dict[str, Range]) -> Costing:
+        def solve_adversary(stage: SecondStage, ranges: dict[str, Range]) -> Costing:
             model = in_time(lambda: adversary_model(within, stage, ranges), run)
             solution = solve_linear(
                 model, Options(), run.part(label="seeking the worst case: "), gap=1e-9
@@ -98,7 +98,9 @@ class WorstCase:
             return worst
         if not case.cost_rules("assignment"):  # a cost term can leave no dual in these ranges
             least = case.form.least_duals(case.auction, case.parts(accepted))
-            found = attack(stage, {i.id: (least[i.id], i.spot_price) for i in case.auction.lanes})
+            found = solve_adversary(
+                stage, {i.id: (least[i.id], i.spot_price) for i in case.auction.lanes}
+            )
             if not case.assignment_rules:
                 return found
             worst = max(worst, found, key=lambda costing: costing.cost[0])
@@ -107,7 +109,9 @@ class WorstCase:
         # so far. Distance has slopes of at most 1 under any rule. At distance 0 the cost is proved.
         while (cost := worst.cost[0]) < inf:
             ceiling = cost + 1e-8 * (abs(cost) or case.spot_price @ most)
-            found = attack(_capped(stage, ceiling), dict.fromkeys(case.auction.lane, (-1.0, 1.0)))
+            found = solve_adversary(
+                _capped(stage, ceiling), dict.fromkeys(case.auction.lane, (-1.0, 1.0))
+            )
             if found.cost[0] <= ceiling:
                 break
             worst = found

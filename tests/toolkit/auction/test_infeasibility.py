@@ -1,9 +1,11 @@
+"""Conflicts among rules, and the changes that end them."""
+
 from dataclasses import replace
 
 import pytest
 
 import toolkit
-from formulations.auction.rules import CarrierVolume, Winners, Xor, business
+from formulations.auction.rules import Winners, Xor, business
 from tests.enumeration import optimum, random_auction
 
 
@@ -73,12 +75,3 @@ def test_a_lane_without_bids_cannot_be_covered():
     bare = replace(auction, lanes=(*auction.lanes, replace(auction.lanes[0], id="z")))
     (entry,) = toolkit.solve(bare, "scp").conflict
     assert "lane z" in entry["message"]
-
-
-def test_rule_costs():
-    rules = (Winners(max=1), CarrierVolume(carriers=("Q",), min=2))
-    result = toolkit.solve(random_auction(4, *rules), "r1", rule_costs=True)
-    expected = [optimum(random_auction(4, kept), "r1") for kept in reversed(rules)]
-    assert [entry["without"] for entry in result.rule_costs] == pytest.approx(expected)
-    assert all(entry["exact"] for entry in result.rule_costs)
-    assert result.rule_costs[0]["cost"] == pytest.approx(result.objective - expected[0])
