@@ -106,7 +106,8 @@ def test_each_rule_holds_in_every_variant_and_can_bind(rule):
 def test_imaginary_shipments_are_pointed_out():
     auction = random_auction(1, business.ForceAward(carrier="P", bids=("1",)))
     bid = replace(auction.bids[0], lanes=("a",), min_volume=50, max_volume=60)
-    auction = replace(auction, carriers=(replace(auction.carriers[0], bids=(bid,)),))
+    lanes = tuple(replace(lane, incumbent="") for lane in auction.lanes)
+    auction = replace(auction, lanes=lanes, carriers=(replace(auction.carriers[0], bids=(bid,)),))
     result = toolkit.solve(auction, "b")
     assert result.imaginary_shipments == [{"lane": "a", "volume": 50 - auction.lanes[0].volume}]
     assert "imaginary" in result.warnings[0]
