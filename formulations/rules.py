@@ -60,6 +60,8 @@ class Parameter:
     many: bool
     default: Any
     marks: tuple[object, ...]
+    is_optional: bool
+    """Whether it may be ``None``."""
 
     @property
     def attribute(self) -> str:
@@ -69,6 +71,11 @@ class Parameter:
     @property
     def required(self) -> bool:
         return isinstance(self.default, type(MISSING))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether a file can give it."""
+        return self.type in (int, float, bool, str) or get_origin(self.type) is Literal
 
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
@@ -141,7 +148,8 @@ class Rule(_Record):
     def settings(self) -> dict[str, str]:
         """The parameters that differ from their defaults, as a file spells them."""
         given = ((p, getattr(self, p.name)) for p in parameters(type(self)))
-        return {p.attribute: spell(value) for p, value in given if value != p.default}
+        plain = ((p, value.tolist() if hasattr(value, "tolist") else value) for p, value in given)
+        return {p.attribute: spell(value) for p, value in plain if value != p.default}
 
     def __str__(self) -> str:
         settings = " ".join(f'{key}="{text}"' for key, text in self.settings().items())
@@ -224,12 +232,13 @@ def _read_parameters(rule: type[Rule]) -> tuple[Parameter, ...]:
     for item in fields(rule):
         if item.name in ("label", "line"):
             continue
-        hint, many, marks = hints[item.name], False, ()
+        hint, many, is_optional, marks = hints[item.name], False, False, ()
         while (origin := get_origin(hint)) in (Annotated, Union, UnionType, tuple, list):
             many |= origin in (tuple, list)
+            is_optional |= NoneType in get_args(hint)
             marks += get_args(hint)[1:] if origin is Annotated else ()
             hint = next(part for part in get_args(hint) if part is not NoneType)
         # In a class that was sent to a worker, the fields hold copies of MISSING.
         default = item.default_factory() if callable(item.default_factory) else item.default
-        found.append(Parameter(item.name, hint, many, default, marks))
+        found.append(Parameter(item.name, hint, many, default, marks, is_optional))
     return tuple(found)

@@ -1,8 +1,9 @@
 """The types that the signatures of the public functions share. None of them loads a solver."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol, SupportsFloat
+from typing import TYPE_CHECKING, Any, Protocol, SupportsFloat
 
 from formulations.auction.data import Auction
 from formulations.rules import Rule
@@ -14,6 +15,18 @@ FilePath = str | Path
 
 Instance = Auction | Traffic
 """An auction or a traffic instance, read from a file or made in Python."""
+
+if TYPE_CHECKING:
+
+    @dataclass(frozen=True, kw_only=True)
+    class ReadInstance(Traffic, Auction):  # type: ignore[misc]
+        """The ``Auction`` or ``Traffic`` that a file holds.
+
+        A type checker cannot know which, so it is told to allow the uses of both.
+        """
+
+else:
+    ReadInstance = Instance
 
 OptionValue = str | SupportsFloat | Path | Rule | Iterable[object] | None
 """What a keyword option takes: text, a number, a truth value, a path or a rule, a list for a

@@ -9,8 +9,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from formulations.errors import InputError, refuse, suggest
+from formulations.errors import InputError, refuse
 from formulations.rules import Rule, parameter_problems
+from toolkit.aliases import FilePath, Instance, OptionValue, PyomoModel, ReadInstance
 from toolkit.auction.catalog import DOMAIN as AUCTIONS
 from toolkit.domain import added_rules
 from toolkit.files.rule_settings import RuleTypes
@@ -19,11 +20,9 @@ from toolkit.plugins import Plugin, listed, load, warn_if_unused
 from toolkit.results import Result
 from toolkit.run import Listener, Run
 from toolkit.traffic.catalog import DOMAIN as TRAFFIC
+from toolkit.validity import mark_valid, with_rules
 
 DOMAINS = {domain.kind: domain for domain in (AUCTIONS, TRAFFIC)}
-
-Instance = Any
-"""An ``Auction`` or a traffic instance. Each has ``kind``, ``model``, ``rules`` and ``source``."""
 
 
 @dataclass(frozen=True)
@@ -50,30 +49,31 @@ def _collector_paused() -> Iterator[None]:
 
 
 def read(
-    path: str | Path, plugins: Plugin | Iterable[Plugin] = (), *, rules: Iterable[str | Rule] = ()
-) -> Instance:
-    """Read and validate an instance file. ``plugins`` are Python files, or what they define.
+    path: FilePath, plugins: Plugin | Iterable[Plugin] = (), *, rules: Iterable[str | Rule] = ()
+) -> ReadInstance:
+    """Read and validate an instance file, and return its ``Auction`` or ``Traffic``.
 
-    ``rules`` join the file's. Each is a ``Rule``, or text such as ``"winners max=8"``, which may
-    name a rule of the plug-ins.
+    ``plugins`` are Python files, or the rules, variants and uncertainty sets that they define.
+    ``rules`` are added to the file's. Each is a ``Rule``, or text such as ``"winners max=8"``,
+    which may name a rule of the plug-ins. Raises ``InputError`` with all the faults of the file.
     """
     instance, added = read_with_rules(path, plugins, Options.of({"rules": rules}).rules)
-    return replace(instance, rules=(*instance.rules, *added)) if added else instance
+    return with_rules(instance, (*instance.rules, *added)) if added else instance
 
 
 def read_with_rules(
-    path: str | Path, plugins: Plugin | Iterable[Plugin], rules: Iterable[str | Rule]
-) -> tuple[Instance, tuple[Rule, ...]]:
+    path: FilePath, plugins: Plugin | Iterable[Plugin], rules: Iterable[str | Rule]
+) -> tuple[ReadInstance, tuple[Rule, ...]]:
     """An instance as its file has it, and ``rules`` as objects, for the option of that name."""
     plugins = listed(plugins)
     instance, types = read_file(path, plugins)
     added = added_rules(instance, rules, types)
-    warn_if_unused(plugins, replace(instance, rules=(*instance.rules, *added)))
+    warn_if_unused(plugins, with_rules(instance, (*instance.rules, *added)))
     return instance, added
 
 
 @_collector_paused()
-def read_file(path: str | Path, plugins: Iterable[Plugin]) -> tuple[Instance, RuleTypes]:
+def read_file(path: FilePath, plugins: Iterable[Plugin]) -> tuple[ReadInstance, RuleTypes]:
     """An instance as its file has it, and the kinds of rule that may be added to it."""
     from toolkit.files.xml.document import Document
 
@@ -83,44 +83,51 @@ def read_file(path: str | Path, plugins: Iterable[Plugin]) -> tuple[Instance, Ru
     instance = _xml(domain.kind).from_xml(document)
     if extensions:
         instance = replace(instance, extensions=extensions)
-    choices = {(".", "model"): list(domain.models_for(extensions)), **domain.choices(extensions)}
-    for (place, attribute), known in choices.items():
-        for element in document.root.findall(place):
-            if (name := document.text(element, attribute)) and name not in known:
-                remedy = f"{suggest(name, known)} Load your own with --plugin FILE.py."
-                document.problem(element, f'there is no {domain.kind} {attribute} "{name}"', remedy)
+    document.check_names(instance, domain.choices_for(instance))
     sound = not document.problems
     faults = [p for rule in instance.rules for p in parameter_problems(instance, rule, sound=sound)]
     refuse(document.problems + faults)
-    return instance, document.rule_types
+    return mark_valid(instance), document.rule_types
 
 
-def write(instance: Instance, path: str | Path) -> None:
-    """Write an instance file, whole or not at all."""
+def write(instance: Instance, path: FilePath) -> None:
+    """Write an instance as an XML file, whole or not at all.
+
+    Raises ``InputError``, and writes nothing, if the instance is not valid.
+    """
     from toolkit.files.xml.document import write_xml
 
+    instance = valid_instance(instance)
     write_xml(_xml(instance.kind).to_xml(instance), Path(path))
 
 
-def check(instance: Instance, model: str | None = None, **options: Any) -> Mapping[str, object]:
-    """Facts about an instance. Raises ``InputError`` if the model cannot run on it."""
-    instance, chosen = _prepare(instance, {"model": model, **options})
-    return {
-        "kind": instance.kind,
-        "model": chosen.model,
-        **DOMAINS[instance.kind].describe(instance),
-    }
+def check(
+    instance: Instance | FilePath, model: str | None = None, **options: OptionValue
+) -> Mapping[str, object]:
+    """Validate an instance or its file for a model, without solving it.
+
+    ``model`` and ``options`` are those of ``solve``. Returns facts about the instance by name, such
+    as its numbers of lanes and bids. Raises ``InputError`` if the model cannot run on it.
+    """
+    valid, chosen = _prepare(instance, {"model": model, **options})
+    return {"kind": valid.kind, "model": chosen.model, **DOMAINS[valid.kind].describe(valid)}
 
 
-def build(instance: Instance, model: str | None = None, **options: Any) -> Any:
-    """The instance as an ordinary Pyomo model, to change and then ``solve`` or ``export``."""
+def build(
+    instance: Instance | FilePath, model: str | None = None, **options: OptionValue
+) -> PyomoModel:
+    """Build the model of an instance or its file, as an ordinary Pyomo ``ConcreteModel``.
+
+    ``model`` and ``options`` are those of ``solve``. Change what is returned as you like, and then
+    pass it to ``solve`` or ``export``. Raises ``InputError`` as ``check`` does.
+    """
     return _build(instance, {"model": model, **options}, "build")
 
 
 @_collector_paused()
-def _build(instance: Instance, given: Mapping[str, Any], builder: str) -> Any:
+def _build(source: object, given: Mapping[str, Any], builder: str) -> Any:
     """A domain may have a ``build_to_export``, for a model that nobody will change."""
-    instance, chosen = _prepare(instance, given)
+    instance, chosen = _prepare(source, given)
     runner = _runner(instance.kind)
     built = getattr(runner, builder, runner.build)(instance, chosen)
     built.freightopt = Origin(instance, chosen)
@@ -128,17 +135,20 @@ def _build(instance: Instance, given: Mapping[str, Any], builder: str) -> Any:
 
 
 def solve(
-    instance: Instance,
+    instance: Instance | FilePath | PyomoModel,
     model: str | None = None,
     method: str | None = None,
     *,
     progress: Listener | None = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> Result:
-    """Solve an instance, or a Pyomo model from ``build``.
+    """Solve an instance, its file, or a Pyomo model from ``build``.
 
-    The options are the flags of ``freightopt solve``, with underscores. ``progress`` is called
-    with a line of text as the work goes on. Ctrl-C returns the best answer so far.
+    ``model`` is by default the instance's own, and ``method`` is ``auto``. The ``options`` are the
+    flags of ``freightopt solve``, with underscores. ``progress`` is called with a line of text as
+    the work goes on. A time limit or Ctrl-C returns the best answer so far, and an infeasible
+    instance also gives a result: see its ``status``. Raises ``InputError`` for bad input, and
+    ``SolverError`` if a solver fails.
     """
     given = {"model": model, "method": method, **options}
     run = Run(Options.of({"time_limit": given.get("time_limit")}).time_limit, progress)
@@ -146,13 +156,13 @@ def solve(
         return solve_in(run, instance, given)
 
 
-def solve_in(run: Run, instance: Instance, given: Mapping[str, Any]) -> Result:
+def solve_in(run: Run, instance: object, given: Mapping[str, Any]) -> Result:
     """``solve``, inside a run that the caller keeps."""
     if isinstance(gap := given.get("gap"), int | float) and gap >= 1:
         run.warn(f"--gap is a fraction, so {gap:g} accepts almost any answer. 1% is 0.01.")
     if (origin := getattr(instance, "freightopt", None)) is None:
-        instance, chosen = _prepare(instance, given)
-        return _runner(instance.kind).solve(instance, chosen, run)
+        valid, chosen = _prepare(instance, given)
+        return _runner(valid.kind).solve(valid, chosen, run)
     changes = {key: value for key, value in given.items() if value is not None}
     for key in changes.keys() & {"model", "method", "base", "scenarios", "rules", "without"}:
         if changes[key] != getattr(origin.options, key, None):
@@ -162,16 +172,18 @@ def solve_in(run: Run, instance: Instance, given: Mapping[str, Any]) -> Result:
 
 
 def export(
-    instance: Instance,
-    path: str | Path,
+    instance: Instance | FilePath | PyomoModel,
+    path: FilePath,
     model: str | None = None,
     *,
     notes: Listener | None = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> list[Path]:
-    """Write an instance's model, or a Pyomo model, as ``.lp``, ``.mps`` or ``.nl``.
+    """Write the model of an instance or its file, or any Pyomo model, for another solver.
 
-    Returns the files written. ``notes`` is called with each line of advice on solving them.
+    The suffix of ``path`` chooses the format: ``.lp``, ``.mps`` or ``.nl``. ``model`` and
+    ``options`` are those of ``build``. ``notes`` is called with each line of advice on solving the
+    model. Returns the files written.
     """
     from toolkit.solvers.export import export_format, write_model
 
@@ -182,7 +194,7 @@ def export(
         raise InputError(f"{given[0]} is fixed once a model is built; give it to build instead")
     if is_built and origin is None:
         return write_model(instance, Path(path))
-    source = origin.instance if origin else _instance(instance)
+    source = origin.instance if origin else valid_instance(instance)
     if reason := DOMAINS[source.kind].cannot_export.get(suffix):
         raise InputError(reason)
     built = instance if origin else _build(source, {"model": model, **options}, "build_to_export")
@@ -195,21 +207,23 @@ def export(
 
 
 def policy(
-    instance: Instance,
+    instance: Instance | FilePath,
     model: str | None = None,
     method: str | None = None,
     *,
     progress: Listener | None = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> Result:
     """Ban trucks from each arc in turn, or from the sets in ``ban``, and rank the outcomes.
 
-    Each entry of ``ban`` holds arc ids with spaces between. ``candidates`` is a sheet of named
-    bans, tolls and cordons. The other options are ``screen``, ``restarts`` and those of ``solve``.
+    ``instance`` is a traffic instance or its file. Each entry of the option ``ban`` holds arc ids
+    with spaces between them, and ``candidates`` is a sheet of named bans, tolls and cordons. The
+    other options are ``screen``, ``restarts`` and those of ``solve``. Returns a result of the kind
+    ``policy``.
     """
     from toolkit.traffic.policy import policy
 
-    return policy(_instance(instance), model, method, progress=progress, **options)
+    return policy(valid_instance(instance), model, method, progress=progress, **options)
 
 
 def _runner(kind: str) -> ModuleType:
@@ -221,14 +235,16 @@ def _xml(kind: str) -> ModuleType:
     return import_module(f"toolkit.files.xml.{kind}")
 
 
-def _prepare(instance: Instance, given: Mapping[str, Any]) -> tuple[Instance, Any]:
-    instance = _instance(instance)
+def _prepare(source: object, given: Mapping[str, Any]) -> tuple[Instance, Any]:
+    instance = valid_instance(source)
     return DOMAINS[instance.kind].prepare(instance, given)
 
 
-def _instance(instance: Instance) -> Instance:
-    if isinstance(instance, str | Path):
-        return read(instance)
-    if not hasattr(instance, "kind"):
-        raise InputError("expected an instance from toolkit.read, or a model from toolkit.build")
-    return instance
+@_collector_paused()
+def valid_instance(source: object) -> ReadInstance:
+    """What a user gave as an instance: read if it is a file, and otherwise validated."""
+    if isinstance(source, FilePath):
+        return read(source)
+    if not isinstance(source, Instance):
+        raise InputError(f"expected an Auction, a Traffic or its file, not {type(source).__name__}")
+    return DOMAINS[source.kind].validated(source)

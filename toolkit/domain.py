@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse, suggest
-from formulations.rules import Rule, contract_problems, parameter_problems
+from formulations.rules import Rule, contract_problems
+from toolkit.files.consistency.review import Choices
 from toolkit.files.rule_settings import RuleTypes, parse_rule
 from toolkit.options import Options
+from toolkit.validity import with_rules
 
 
 @dataclass(frozen=True)
@@ -36,16 +38,28 @@ class Domain:
     """File endings that cannot hold these models, each with the reason."""
     plugin_models: Callable[[Iterable[Any]], Iterable[Model]] = lambda _: ()
     """The models that plug-ins' extensions add."""
-    choices: Callable[[Iterable[Any]], Mapping[tuple[str, str], list[str]]] = lambda _: {}
-    """With these extensions, the names that a file may give, by element and attribute."""
+    choices: Callable[[Iterable[Any]], Choices] = lambda _: {}
+    """With these extensions, the names other than the model's that an instance may give."""
 
     def models_for(self, extensions: Iterable[Any]) -> dict[str, Model]:
         return {model.name: model for model in (*self.models, *self.plugin_models(extensions))}
 
+    def choices_for(self, instance: Any) -> Choices:
+        """The models, variants and uncertainty sets that an instance may name."""
+        extensions = getattr(instance, "extensions", ())
+        return {(".", "model"): list(self.models_for(extensions)), **self.choices(extensions)}
+
+    def validated(self, instance: Any) -> Any:
+        """The instance with the values that its file would give. Raises all its faults together."""
+        from toolkit.validation import validated
+
+        return validated(instance, self.choices_for(instance))
+
     def prepare(
         self, instance: Any, given: Mapping[str, Any], options: type[Options] | None = None
     ) -> tuple[Any, Any]:
-        """The instance with this run's rules, and checked options with a model and a method."""
+        """The valid instance with this run's rules, and checked options with model and method."""
+        instance = self.validated(instance)
         chosen = (options or self.options).of(given)
         models = self.models_for(getattr(instance, "extensions", ()))
         model = chosen.model or instance.model or self.default_model
@@ -60,11 +74,11 @@ class Domain:
         chosen = replace(chosen, model=model, method=method)
         original = instance
         if chosen.without:
-            instance = replace(instance, rules=_without(instance.rules, chosen.without))
+            instance = with_rules(instance, _without(instance.rules, chosen.without))
         if chosen.rules:
             types = {r.name: r for r in self.rules} | {r.name: type(r) for r in original.rules}
             added = added_rules(instance, chosen.rules, types)
-            instance = replace(instance, rules=(*instance.rules, *added))
+            instance = with_rules(instance, (*instance.rules, *added))
         refuse(contract_problems(instance))
         refuse(self.problems(instance, chosen))
         return instance, chosen
@@ -72,16 +86,19 @@ class Domain:
 
 def added_rules(instance: Any, given: Iterable[str | Rule], types: RuleTypes) -> tuple[Rule, ...]:
     """The rules that a run adds, each a ``Rule`` or text, checked against the instance."""
+    from toolkit.validation import checked_rule
+
     rules, problems = [], list[Problem]()
     for item in given:
         try:
             if not isinstance(item, str | Rule):
                 raise InputError(f"a rule is a Rule, or text such as 'winners max=8': {item!r}")
-            rules.append(parse_rule(item, types, instance) if isinstance(item, str) else item)
+            rule = parse_rule(item, types, instance) if isinstance(item, str) else item
         except InputError as error:
             problems += error.problems
             continue
-        faults = parameter_problems(instance, rules[-1])
+        rule, faults = checked_rule(instance, rule)
+        rules.append(rule)
         problems += (replace(fault, file=f"--rule '{item}'", line=None) for fault in faults)
     refuse(problems)
     return tuple(rules)

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import Any, Literal, get_origin
+from typing import Any
 
 from formulations.auction.forms import Form
 from formulations.auction.uncertainty import SETS, Polytope
@@ -81,8 +81,7 @@ def _rule_faults(rule: type[Rule]) -> Iterator[str]:
         yield f"its annotations cannot be read ({error})"
         return
     for parameter in declared:
-        plain = parameter.type in (int, float, bool, str) or get_origin(parameter.type) is Literal
-        if not plain:
+        if not parameter.is_plain:
             yield f"{parameter.name} must be an int, float, bool, str or Literal, or a tuple of one"
 
 

@@ -14,7 +14,8 @@ from formulations.auction.bids import Amount, Bid, BundlePart
 from formulations.auction.bids import Key as Key
 from formulations.data import Data, HasData, data_field
 from formulations.errors import InputError, Problem
-from formulations.rules import Rule, blaming
+from formulations.notebook import Listing, Summarised, rule_listing
+from formulations.rules import Rule, blaming, spell
 
 
 @dataclass(frozen=True)
@@ -117,8 +118,8 @@ class UncertaintySet:
     gamma: float
 
 
-@dataclass(frozen=True, kw_only=True)
-class Auction:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Auction(Summarised):
     """An instance of the winner determination problem: lanes, bids and side constraints.
 
     ``scenarios`` serve the stochastic model ``m``, and ``robust`` the robust model ``ro``.
@@ -254,6 +255,20 @@ class Auction:
             "lane group": dict.fromkeys(name for lane in self.lanes for name in lane.groups),
             "carrier group": dict.fromkeys(name for c in self.carriers for name in c.groups),
         }
+
+    def _listings(self) -> list[Listing]:
+        bids = (bid for carrier in self.carriers for bid in carrier.bids)
+        return [
+            Listing("lane", len(self.lanes), self.lanes),
+            Listing("carrier", len(self.carriers)),
+            Listing("bid", sum(len(carrier.bids) for carrier in self.carriers), bids),
+            rule_listing(self.rules),
+            Listing("scenario", len(self.scenarios)),
+        ]
+
+    def _settings(self) -> dict[str, object]:
+        robust = self.robust and f"{self.robust.set}, gamma {spell(self.robust.gamma)}"
+        return {"model": self.model, "base": self.base, "currency": self.currency, "robust": robust}
 
 
 def _adjusted(auction: Auction, rule: Any, bid: Bid) -> Bid:

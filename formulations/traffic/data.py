@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 from formulations.data import Data, HasData, data_field
+from formulations.notebook import Listing, Summarised, rule_listing
 from formulations.rules import Rule
 from formulations.traffic.link_models import DelayModel, LinkModel
 
@@ -159,8 +160,8 @@ class Route:
     open_to_trucks: bool = True
 
 
-@dataclass(frozen=True)
-class Traffic:
+@dataclass(frozen=True, repr=False)
+class Traffic(Summarised):
     """A traffic instance. ``car_equivalents`` is β, the weight of a truck in an arc's volume.
 
     Values of time are money per time unit. ``dispersion`` is θ of logit choice, in time units,
@@ -221,3 +222,23 @@ class Traffic:
     def equivalents(self, cars: Any, trucks: Any) -> Any:
         """cars + β·trucks, of numbers, arrays or Pyomo expressions."""
         return cars + self.car_equivalents * trucks
+
+    def _listings(self) -> list[Listing]:
+        return [
+            Listing("arc", len(self.arcs), self.arcs),
+            Listing("demand", len(self.demands), self.demands),
+            Listing("listed path", len(self.paths)),
+            Listing("given departure", len(self.departures)),
+            rule_listing(self.rules),
+        ]
+
+    def _settings(self) -> dict[str, object]:
+        horizon, arrival = self.horizon, self.arrival
+        return {
+            "model": self.model,
+            "horizon": f"{horizon.start:g} to {horizon.end:g} in {horizon.intervals} intervals",
+            "time unit": self.time_unit,
+            "desired arrival": f"{arrival.time:g}, with a {arrival.penalty} penalty",
+            "link model": getattr(self.link_model, "name", self.link_model),
+            "dispersion": self.dispersion,
+        }

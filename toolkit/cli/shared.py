@@ -11,7 +11,8 @@ from typing import Any, Literal, get_args, get_origin
 import click
 
 from formulations.rules import spell
-from toolkit.api import Instance, read_with_rules
+from toolkit.aliases import ReadInstance
+from toolkit.api import read_with_rules
 from toolkit.cli.exits import BY_STATUS, Exit
 from toolkit.cli.streams import warn, working
 from toolkit.files.output import check_target
@@ -155,7 +156,7 @@ def pairs(texts: Collection[str]) -> dict[str, str]:
     return dict(text.split("=", 1) for text in texts)
 
 
-def opened(file: Path, plugins: Paths, options: dict[str, Any], progress: Listener) -> Instance:
+def opened(file: Path, plugins: Paths, options: dict[str, Any], progress: Listener) -> ReadInstance:
     """Read an instance. The text of each ``--rule`` in ``options`` becomes a rule."""
     progress(f"reading {file}")
     instance, options["rules"] = read_with_rules(file, plugins, options["rules"] or ())

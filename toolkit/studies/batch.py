@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse, suggest
-from toolkit.api import DOMAINS, Instance, read_with_rules, solve_in
+from toolkit.aliases import FilePath, Instance, OptionValue
+from toolkit.api import DOMAINS, read_with_rules, solve_in
 from toolkit.executor import each_job
 from toolkit.files.output import check_target, write_text
 from toolkit.files.results import read_result
@@ -32,32 +33,35 @@ class Job:
     instance: Instance
     options: dict[str, Any]
     name: str
-    """Depends on all that its result does: the content of its files, and its options."""
+    """It holds a hash of all that the result depends on: the files' content and the options."""
 
 
 def batch(
-    files: Iterable[str | Path],
-    folder: str | Path,
-    vary: Mapping[str, Sequence[Any]] | None = None,
+    files: Iterable[FilePath],
+    folder: FilePath,
+    vary: Mapping[str, Iterable[OptionValue]] | None = None,
     *,
     plugins: Sequence[Plugin] = (),
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Listener | None = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> Result:
     """Solve each file under each combination of the values in ``vary``, such as models and seeds.
 
-    ``options`` hold for every job, the time limit too. Each result is saved under ``folder`` as
-    soon as it is known, and a rerun solves only the jobs that have none.
+    ``vary`` maps options of ``solve`` to their values, as in ``{"seed": range(5)}``. ``options``
+    hold for every job, the time limit too. The jobs run in ``jobs`` processes, or on the Dask
+    cluster at ``scheduler``. Each result is saved under ``folder`` as soon as it is known, and a
+    rerun solves only the jobs that have none. Returns a result of the kind ``batch``, whose
+    ``jobs`` are the rows of one table.
     """
     folder, paths = Path(folder), [Path(file) for file in files]
-    vary = _within_limit(len(paths), vary or {})
+    axes = _within_limit(len(paths), vary or {})
     where = Options.of({"jobs": jobs, "scheduler": scheduler})
     check_target(folder, folder=True)
     run = Run(None, progress)
     with run.catching_interrupts():
-        planned = _plan(paths, vary, options, plugins)
+        planned = _plan(paths, axes, options, plugins)
         rows = {job.name: _saved_row(job, folder) for job in planned}
         waiting = list({job.name: job for job in planned if not rows[job.name]}.values())
         for done in each_job(_solve, waiting, where, run, isolate=True):
@@ -70,15 +74,15 @@ def batch(
     table = [
         {"file": job.file}
         | dict.fromkeys(_COLUMNS)
-        | {key: _plain(job.options.get(key)) for key in ("model", "seed", *vary)}
+        | {key: _plain(job.options.get(key)) for key in ("model", "seed", *axes)}
         | (rows[job.name] or {"status": "unfinished"})
-        | ({"method": job.options.get("method")} if "method" in vary else {})
+        | ({"method": job.options.get("method")} if "method" in axes else {})
         for job in planned
     ]
     statuses = {row["status"] for row in table}
     status = "limit" if "unfinished" in statuses else "failed" if "failed" in statuses else "done"
     head = {"format": FORMAT, "kind": "batch", "status": status, "seconds": run.elapsed}
-    tail = {"versions": {"toolkit": __version__}, "varied": list(vary), "solved": len(waiting)}
+    tail = {"versions": {"toolkit": __version__}, "varied": list(axes), "solved": len(waiting)}
     return Result(head | tail | {"jobs": table})
 
 

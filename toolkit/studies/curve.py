@@ -3,14 +3,14 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem, located, suggest
 from formulations.rules import Rule, parameters, spell
-from toolkit.api import DOMAINS, Instance, read_file, solve_in
+from toolkit.aliases import FilePath, Instance, OptionValue
+from toolkit.api import DOMAINS, read_file, solve_in, valid_instance
 from toolkit.domain import added_rules
 from toolkit.executor import each_job, worker_count
 from toolkit.files.rule_settings import RuleTypes, make_rule, split_rule, without_commas
@@ -19,14 +19,15 @@ from toolkit.plugins import Plugin, listed, load, warn_if_unused
 from toolkit.report.savings import assumed_spot_cost
 from toolkit.results import Result, new_result
 from toolkit.run import Listener, Run
+from toolkit.validity import with_rules
 
 Outcome = Result | Exception | None
-"""Of one value. It is ``None`` if the run stopped first."""
+"""What came of solving at one value. It is ``None`` if the run stopped first."""
 
 MAX_POINTS = 1000
 """A judgement: far more than a chart can tell apart."""
-WORTH_A_PROCESS = 2.0
-"""The seconds a point from which starting workers pays. A judgement."""
+PARALLEL_SECONDS = 2.0
+"""If the first point takes longer than this, the others go to workers. A judgement."""
 
 _NUMBER = r"-?\d{1,15}(?:\.\d{1,15})?"
 _RANGE = re.compile(rf"({_NUMBER})(?:-|\.\.)({_NUMBER})(?::({_NUMBER}))?")
@@ -51,44 +52,46 @@ class _Point:
 
 
 def curve(
-    instance: Instance,
+    instance: Instance | FilePath,
     vary: str,
     model: str | None = None,
     method: str | None = None,
     *,
     plugins: Plugin | Iterable[Plugin] = (),
     progress: Listener | None = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> Result:
     """Solve an instance, or its file, for each value in ``vary``, such as ``"winners max=1-10"``.
 
     ``vary`` starts with a rule's name or label. If the instance has that rule, with the same
-    scope, it is varied; otherwise it is added. The time limit is for the whole curve.
+    scope, it is varied; otherwise it is added. ``plugins`` may define the rule. The other arguments
+    are those of ``solve``, but the time limit is for the whole curve. Returns a result of the kind
+    ``curve``, with one of its ``points`` for each value.
     """
-    instance, types = _with_types(instance, listed(plugins))
-    given = {"model": model, "method": method, **options}
-    given["rules"] = added_rules(instance, Options.of({"rules": given.get("rules")}).rules, types)
-    instance, chosen = DOMAINS[instance.kind].prepare(instance, given)
+    plugins = listed(plugins)
+    valid, types = _with_types(instance, plugins)
+    given: dict[str, Any] = {"model": model, "method": method, **options}
+    given["rules"] = added_rules(valid, Options.of({"rules": given.get("rules")}).rules, types)
+    valid, chosen = DOMAINS[valid.kind].prepare(valid, given)
     with located(f"--vary '{vary}'"):
-        sweep = _sweep(instance, vary, types)
+        sweep = _sweep(valid, vary, types)
     for value, rule in sweep.rules.items():
         with located(f"--vary, at {sweep.setting}={value}"):
-            added_rules(instance, [rule], types)
-    others = tuple(rule for rule in instance.rules if rule is not sweep.replaced)
-    cases = [replace(instance, rules=(*others, rule)) for rule in sweep.rules.values()]
-    warn_if_unused(listed(plugins), cases[0])
+            added_rules(valid, [rule], types)
+    others = tuple(rule for rule in valid.rules if rule is not sweep.replaced)
+    cases = [with_rules(valid, (*others, rule)) for rule in sweep.rules.values()]
+    warn_if_unused(plugins, cases[0])
     run = Run(chosen.time_limit, progress)
     with run.catching_interrupts():
         alone = given | {"rules": None, "without": None, "jobs": 1, "scheduler": None}
         outcomes = _solve_all(cases, alone, chosen, run)
-    return _result(instance, sweep, outcomes, chosen, run)
+    return _result(valid, sweep, outcomes, chosen, run)
 
 
-def _with_types(instance: Instance, plugins: list[Plugin]) -> tuple[Instance, RuleTypes]:
-    if isinstance(instance, str | Path):
-        return read_file(instance, plugins)
-    if not hasattr(instance, "kind"):
-        raise InputError("expected an instance from toolkit.read, or its file")
+def _with_types(source: Instance | FilePath, plugins: list[Plugin]) -> tuple[Instance, RuleTypes]:
+    if isinstance(source, FilePath):
+        return read_file(source, plugins)
+    instance = valid_instance(source)
     types = load(DOMAINS[instance.kind], plugins)[0]
     return instance, types | {rule.name: type(rule) for rule in instance.rules}
 
@@ -179,7 +182,7 @@ def _solve_all(
         solve(range(len(cases)), "value", parallel=True)
     else:
         solve(range(1), "first value", parallel=False)
-        solve(range(1, len(cases)), "further value", run.elapsed > WORTH_A_PROCESS)
+        solve(range(1, len(cases)), "further value", run.elapsed > PARALLEL_SECONDS)
     return outcomes
 
 

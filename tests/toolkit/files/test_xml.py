@@ -167,5 +167,5 @@ def test_a_data_name_that_xml_cannot_hold_is_refused(tmp_path, name):
     auction = random_auction(0)
     lane = replace(auction.lanes[0], data={name: "1"})
     with pytest.raises(toolkit.InputError, match=f"{lane}: XML cannot hold the data name"):
-        toolkit.write(replace(auction, lanes=(lane,)), tmp_path / "a.xml")
+        toolkit.write(replace(auction, lanes=(lane, *auction.lanes[1:])), tmp_path / "a.xml")
     assert not list(tmp_path.iterdir())

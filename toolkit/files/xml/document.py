@@ -1,7 +1,7 @@
 """Parses and writes instance files. The module of each kind maps the elements to its data."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -9,11 +9,12 @@ from lxml import etree
 
 from formulations.data import HasData
 from formulations.errors import InputError, Problem
-from formulations.rules import STAGES, Rule, spell
+from formulations.rules import STAGES, Rule
+from toolkit.files.consistency.review import Place, Review
 from toolkit.files.output import whole
 from toolkit.files.rule_settings import make_rule
 from toolkit.files.text import decode, marked_encoding, read_bytes
-from toolkit.files.xml.elements import VERSION, layout
+from toolkit.files.xml.elements import VERSION, attribute_of, layout
 from toolkit.files.xml.validation import Element, failures
 
 T = TypeVar("T")
@@ -23,7 +24,7 @@ _DECLARATION = re.compile(r"\s*<\?xml\s.*?\?>", re.DOTALL)
 _DOCTYPE = re.compile(r"(?>\s+|<!--.*?-->|<\?.*?\?>)*+<!DOCTYPE", re.DOTALL)
 
 
-class Document:
+class Document(Review):
     """A parsed instance file, and the problems found in it so far.
 
     Reading goes on past a bad value, so that all errors come at once: the getters return their
@@ -31,12 +32,13 @@ class Document:
     """
 
     def __init__(self, path: Path) -> None:
+        super().__init__()
         self.source = str(path)
         self.root = _parse(path)
         self.kind: str = self.root.tag
-        self.problems: list[Problem] = []
         self.rule_types: Mapping[str, type[Rule]] = {}
         self._refused: set[tuple[Element, str | None]] = set()
+        self._children: dict[tuple[Element, str], list[Element]] = {}
         if self.kind not in STAGES:
             message = f"the root element is <{self.kind}>"
             remedy = "An instance starts with <auction> or <traffic>, in no namespace."
@@ -60,6 +62,40 @@ class Document:
         who = [_title(node) for node in named if node is element or "id" in node.attrib]
         problem = Problem(f"{' of '.join(who)}: {message}", remedy, self.source, self.line(element))
         self.problems.append(problem)
+
+    def fault(self, place: Place, message: str, remedy: str = "") -> None:
+        self.problem(self._element(place), message, remedy)
+
+    def is_valid(self, place: Place, *fields: str) -> bool:
+        if not self._refused:
+            return True
+        if len(place) == 1 and self.root.find(str(place[0])) is None:  # the element is missing
+            return False
+        element = self._element(place)
+        return all((element, attribute_of(field)) not in self._refused for field in fields)
+
+    def where(self, place: Place) -> str:
+        return f"on line {self.line(self._element(place))}"
+
+    def _element(self, place: Place) -> Element:
+        """The element from which the part at a place was read."""
+        element = self.root
+        for field, position in zip(place, (*place[1:], None), strict=False):
+            if isinstance(field, str):
+                found = self._children_for(element, field)
+                element = found[position if isinstance(position, int) else 0]
+        return element
+
+    def _children_for(self, element: Element, field: str) -> list[Element]:
+        """``bids`` are ``<bid>`` children. At the root, ``lanes`` are ``<lanes><lane>``."""
+        if field == "distribution":
+            return [child for child in element if child.tag != "data"]
+        if (element, field) not in self._children:
+            tag = attribute_of(field)
+            is_wrapped = element is self.root and tag.endswith("s")
+            path = f"{tag}/{tag[:-1]}" if is_wrapped else tag.removesuffix("s")
+            self._children[element, field] = element.findall(path)
+        return self._children[element, field]
 
     def text(self, element: Element, name: str, default: Any = "") -> Any:
         """An attribute without its outer spaces."""
@@ -100,26 +136,6 @@ class Document:
                 self.problem(child, f"{name} is already given", "Keep one of the two.")
             data.update(child.items())
         return data
-
-    def has(self, element: Element, name: str) -> bool:
-        """Whether the attribute is there, and valid."""
-        return self.text(element, name, None) is not None
-
-    def unique(self, elements: Iterable[Element]) -> None:
-        """Record a problem for each element that repeats an earlier one's id."""
-        first: dict[str, Element] = {}
-        for element in elements:
-            key = self.text(element, "id")
-            if key and first.setdefault(key, element) is not element:
-                message = f"the id is already used on line {self.line(first[key])}"
-                self.problem(element, message, "Give each its own id.")
-
-    def ordered(self, element: Element, low: str, high: str) -> None:
-        """Record a problem if the attribute ``low`` is above the attribute ``high``."""
-        least, most = self.number(element, low), self.number(element, high)
-        if least is not None and most is not None and least > most:
-            message = f"{low} ({spell(least)}) is above {high} ({spell(most)})"
-            self.problem(element, message, f"Lower {low} or raise {high}.")
 
     def rules(self) -> tuple[Rule, ...]:
         """The file's rules, with their parameters converted to the declared types."""

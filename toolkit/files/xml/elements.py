@@ -26,17 +26,19 @@ _READERS: dict[Any, Reader] = {
 }
 
 
+def attribute_of(field: str) -> str:
+    """The attribute that holds a field: ``spot_price`` is ``spot-price``."""
+    return _RENAMED.get(field, field).replace("_", "-")
+
+
 @cache
 def layout(kind: Any) -> tuple[dict[str, tuple[str, Reader]], dict[str, Any]]:
-    """The field and reader of each attribute, and blank values for the fields with no default.
-
-    Each field of a plain type is an attribute: ``spot_price`` is ``spot-price``.
-    """
+    """The field and reader of each attribute, and blank values for the fields with no default."""
     hints, attributes, blanks = get_type_hints(kind), {}, {}
     for field in fields(kind):
         hint = Literal if get_origin(hints[field.name]) is Literal else hints[field.name]
         if read := _READERS.get(hint):
-            attributes[_RENAMED.get(field.name, field.name).replace("_", "-")] = field.name, read
+            attributes[attribute_of(field.name)] = field.name, read
             if field.default is MISSING:
                 blanks[field.name] = read("0" if hint in (int, float) else "")
     return attributes, blanks

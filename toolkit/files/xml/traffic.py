@@ -1,7 +1,6 @@
-"""Maps a ``<traffic>`` file to an instance and back, and checks what the schema cannot."""
+"""Maps a ``<traffic>`` file to an instance and back."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from operator import attrgetter
@@ -10,20 +9,17 @@ from xml.sax.saxutils import quoteattr
 
 from lxml import etree
 
-from formulations.errors import suggest
 from formulations.rules import spell
 from formulations.traffic import data
 from formulations.traffic.data import VEHICLE_CLASSES, Demand, Departure, Horizon, Path, Traffic
 from formulations.traffic.link_models import LINK_MODELS
+from toolkit.files.consistency.traffic import check, recording
 from toolkit.files.output import xml_safe
-from toolkit.files.text import MAX_SUGGESTIONS
-from toolkit.files.timetable import Fault, Timetable, path_ends
+from toolkit.files.timetable import Fault, Timetable
 from toolkit.files.xml.document import Document, T
 from toolkit.files.xml.elements import add, add_rules, group, layout, new_root
 from toolkit.files.xml.validation import Element
 
-MIN_INTERVAL = 1e-11
-"""As a share of the horizon's end. By judgement, times on a finer grid would drown in rounding."""
 _RATES = {"cars": "car-rates", "trucks": "truck-rates"}
 
 
@@ -55,15 +51,10 @@ def from_xml(document: Document) -> Traffic:
         dispersion=number(choice, "dispersion", 0.0),
         crs=text(nodes, "crs"),
     )
-    if document.has(horizon, "start") and document.has(horizon, "end"):
-        _check_horizon(document, horizon, instance.horizon)
-    _check_elements(document, instance)
-    grid_is_sound = not document.problems
-    for tag in ("node", "arc", "path"):
-        document.unique(_all(document, tag))
-    _check_demands(document, instance)
-    _check_paths(document, instance)
-    return replace(instance, departures=_departures(document, instance) if grid_is_sound else ())
+    for element in cast(Any, root).xpath("demands/demand[not(@cars or @trucks)]"):
+        document.problem(element, "it has neither cars nor trucks", 'Add cars="...".')
+    is_sound = check(instance, document)
+    return replace(instance, departures=_departures(document, instance) if is_sound else ())
 
 
 def _all(document: Document, tag: str) -> list[Element]:
@@ -74,91 +65,18 @@ def _read_all(document: Document, tag: str, kind: type[T]) -> tuple[T, ...]:
     return tuple(document.read(kind, element) for element in _all(document, tag))
 
 
-def _check_horizon(document: Document, element: Element, horizon: Horizon) -> None:
-    start, end = horizon.start, horizon.end
-    if end <= start:
-        document.problem(element, f"end ({end:g}) is not after start ({start:g})", "Raise end.")
-    elif end - start < horizon.intervals * MIN_INTERVAL * max(1, abs(end)):
-        document.problem(element, "its intervals are vanishingly short", "Raise end.")
-
-
-def _check_elements(document: Document, instance: Traffic) -> None:
-    for element in _all(document, "node"):
-        if ("x" in element.attrib) != ("y" in element.attrib):
-            document.problem(element, "it has only one coordinate", "Give x and y, or neither.")
-    for element, arc in zip(_all(document, "arc"), instance.arcs, strict=True):
-        if arc.tail and arc.tail == arc.head:
-            document.problem(element, f'it starts and ends at "{arc.tail}"', "Mend or remove it.")
-        if len(arc.shape) % 2 or len(arc.shape) == 2:
-            remedy = "Give x and y of two points or more."
-            document.problem(element, f"its shape has {len(arc.shape)} numbers", remedy)
-    for element in cast(Any, document.root).xpath("demands/demand[not(@cars or @trucks)]"):
-        document.problem(element, "it has neither cars nor trucks", 'Add cars="...".')
-
-
-def _check_window(document: Document, element: Element, demand: Demand, horizon: Horizon) -> None:
-    if demand.window is None and None in map(element.get, ("depart-from", "depart-until")):
-        remedy = "Give depart-from and depart-until, or neither."
-        document.problem(element, f"{demand} has only one end of a departure window", remedy)
-    elif demand.window:
-        start, end = demand.window
-        if end <= start:
-            message = f"depart-until ({end:g}) is not after depart-from ({start:g})"
-            document.problem(element, message, "Raise depart-until.")
-        elif horizon.start < horizon.end and not horizon.start <= start < end <= horizon.end:
-            message = (
-                f"{demand} departs from {start:g} to {end:g}, and the horizon runs from "
-                f"{horizon.start:g} to {horizon.end:g}"
-            )
-            document.problem(element, message, "Lengthen the horizon, or move the window.")
-
-
-def _check_demands(document: Document, instance: Traffic) -> None:
-    nodes = set(instance.node_ids)
-    first: dict[tuple[object, ...], Demand] = {}
-    for element, demand in zip(_all(document, "demand"), instance.demands, strict=True):
-        for node in (demand.origin, demand.destination):
-            if node and node not in nodes:
-                message = f'{demand} cannot be served: no arc starts or ends at "{node}"'
-                near = len(document.problems) < MAX_SUGGESTIONS and suggest(node, instance.node_ids)
-                document.problem(element, message, near or "")
-        if demand.origin and demand.origin == demand.destination:
-            document.problem(element, f"{demand} goes nowhere", "Remove it.")
-        if demand.depart_from is not None or demand.depart_until is not None:
-            _check_window(document, element, demand, instance.horizon)
-        key = (demand.origin, demand.destination, instance.desired_arrival(demand), demand.window)
-        if first.setdefault(key, demand) is not demand:
-            message = f"{demand} is already given on line {first[key].line}"
-            document.problem(element, message, "Add them up, or give each its own arrival-time.")
-
-
-def _check_paths(document: Document, instance: Traffic) -> None:
-    pairs = {(d.origin, d.destination) for d in instance.demands} if instance.paths else set()
-    first: dict[tuple[str, ...], Path] = {}
-    for element, path in zip(_all(document, "path"), instance.paths, strict=True):
-        with _recording(document, element):
-            if path.arcs and (ends := path_ends(instance, path.arcs)) not in pairs:
-                raise Fault(f'there is no demand from "{ends[0]}" to "{ends[1]}"', "Remove it.")
-            if first.setdefault(path.arcs, path) is not path:
-                raise Fault(f'it repeats path "{first[path.arcs].id}"', "Remove it.")
-    for element in _all(document, "initial-volume"):
-        with _recording(document, element):
-            if arcs := document.text(element, "arcs").split():
-                path_ends(instance, arcs)
-
-
 def _departures(document: Document, instance: Traffic) -> tuple[Departure, ...]:
     if not (elements := _all(document, "departure")):
         return ()
     timetable = Timetable(instance)
-    for element in elements:
+    for n, element in enumerate(elements):
         arcs = document.text(element, "arcs").split()
         wish = document.number(element, "arrival-time")
         window = document.number(element, "depart-from"), document.number(element, "depart-until")
         period = document.number(element, "start"), document.number(element, "end")
         counted = [vehicles for vehicles in VEHICLE_CLASSES if vehicles in element.attrib]
         listed = [vehicles for vehicles in VEHICLE_CLASSES if _RATES[vehicles] in element.attrib]
-        with _recording(document, element):
+        with recording(("departures", n), document):
             if bool(listed) == bool(counted) or (listed and period != (None, None)):
                 raise Fault(
                     "it needs numbers of vehicles or lists of rates, and not both",
@@ -171,14 +89,6 @@ def _departures(document: Document, instance: Traffic) -> tuple[Departure, ...]:
                 rates = list(map(float, document.text(element, _RATES[vehicles]).split()))
                 timetable.add(arcs, wish, vehicles, rates, window)
     return timetable.departures()
-
-
-@contextmanager
-def _recording(document: Document, element: Element) -> Iterator[None]:
-    try:
-        yield
-    except Fault as fault:
-        document.problem(element, fault.message, fault.remedy)
 
 
 def to_xml(instance: Traffic) -> Element:

@@ -1,7 +1,7 @@
 """Validates XML against the shipped schemas, and words each failure for people."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
@@ -20,10 +20,10 @@ SCHEMAS = Path(__file__).parents[1] / "schema"
 MAX_FAILURES = 1000
 """Wording a failure takes time, and nobody reads more. The number is a judgement."""
 _CHUNK = 2**15
-_XS = "{http://www.w3.org/2001/XMLSchema}"
+XS = "{http://www.w3.org/2001/XMLSchema}"
 
 
-class _Schema:
+class Schema:
     """A schema, both as a validator and as a source of what is allowed where."""
 
     def __init__(self, kind: str) -> None:
@@ -37,37 +37,42 @@ class _Schema:
 
     def _parts(self, node: Element, tag: str) -> Iterator[Element]:
         """The attribute or element declarations that belong to ``node`` itself."""
-        if (named := self.named.get((f"{_XS}complexType", node.get("type")))) is not None:
+        if (named := self.named.get((f"{XS}complexType", node.get("type")))) is not None:
             yield from self._parts(named, tag)
         for child in node.iterchildren(etree.Element):
             child = (
                 self.named.get((child.tag, child.get("ref")), child) if child.get("ref") else child
             )
-            if child.tag == _XS + tag:
+            if child.tag == XS + tag:
                 yield child
-            elif child.tag != f"{_XS}element":
+            elif child.tag != f"{XS}element":
                 yield from self._parts(child, tag)
 
-    def allowed(self, element: Element, tag: str) -> dict[str, Element]:
+    def declaration(self, path: Sequence[str]) -> Element | None:
+        """The declaration of the element with these tags, from the root down."""
+        if len(path) == 1:
+            return self.named.get((f"{XS}element", path[0]))
+        return self.allowed(path[:-1], "element").get(path[-1])
+
+    def allowed(self, path: Sequence[str], tag: str) -> dict[str, Element]:
         """The declarations of the attributes or children that an element may have."""
-        parent = element.getparent()
-        if parent is None:
-            node = self.named.get((f"{_XS}element", element.tag))
-        else:
-            node = self.allowed(parent, "element").get(element.tag)
+        node = self.declaration(path)
         return {} if node is None else {p.get("name", ""): p for p in self._parts(node, tag)}
 
-    def expected(self, attribute: Element) -> str:
-        kind = self.named.get((f"{_XS}simpleType", attribute.get("type")), attribute)
-        if choices := [node.get("value", "") for node in kind.iter(f"{_XS}enumeration")]:
-            return f"Write one of: {', '.join(choices)}."
-        words = kind.findtext(f".//{_XS}documentation")
-        return f"Write {words or 'a value of type ' + attribute.get('type', '')}."
+    def simple_type(self, name: str) -> Element:
+        return self.named[f"{XS}simpleType", name]
+
+    def wanted(self, name: str) -> str:
+        """Words for a valid value of a simple type."""
+        kind = self.simple_type(name)
+        if choices := [node.get("value", "") for node in kind.iter(f"{XS}enumeration")]:
+            return f"one of: {', '.join(choices)}"
+        return kind.findtext(f".//{XS}documentation", "")
 
 
 def failures(root: Element) -> Iterator[Failure]:
     """Every way in which a document breaks its schema."""
-    schema = _Schema(root.tag)
+    schema = Schema(root.tag)
     validator: Any = etree.XMLSchema(schema.tree)
     # The validator passes over the rest of a parent after an unexpected child, so each such
     # child is reported, set aside, and the document validated again.
@@ -120,12 +125,16 @@ def _opening(root: Element, text: bytes, validator: Any) -> Element:
     return root
 
 
-def _unexpected(schema: _Schema, stray: Element) -> list[Element]:
+def _unexpected(schema: Schema, stray: Element) -> list[Element]:
     """An unexpected element and, if its tag is unknown there, its siblings of the same tag."""
     parent = stray.getparent()
-    if parent is None or stray.tag in schema.allowed(parent, "element"):
+    if parent is None or stray.tag in schema.allowed(_path(parent), "element"):
         return [stray]
     return list(parent.iterchildren(stray.tag))
+
+
+def _path(element: Element) -> list[str]:
+    return [node.tag for node in (element, *element.iterancestors())][::-1]
 
 
 def _element_at(root: Element, path: str | None) -> Element:
@@ -136,8 +145,8 @@ def _element_at(root: Element, path: str | None) -> Element:
     return found[0] if found else root
 
 
-def _reword(schema: _Schema, element: Element, message: str) -> Failure:
-    attributes = schema.allowed(element, "attribute")
+def _reword(schema: Schema, element: Element, message: str) -> Failure:
+    attributes = schema.allowed(_path(element), "attribute")
     if missing := re.search(r"The attribute '(.*?)' is required", message):
         return element, missing[1], f"{missing[1]} is missing", f'Add {missing[1]}="...".'
     if named := re.match(r"Element '.*?', attribute '(.*?)'", message):
@@ -146,10 +155,11 @@ def _reword(schema: _Schema, element: Element, message: str) -> Failure:
             return element, name, f'unknown attribute "{name}"', suggest(name, attributes)
         value = element.get(name, "")
         shown = value if len(value) <= 60 else f"{value[:57]}..."
-        return element, name, f'{name}="{shown}" is not valid', schema.expected(attributes[name])
+        remedy = f"Write {schema.wanted(attributes[name].get('type', ''))}."
+        return element, name, f'{name}="{shown}" is not valid', remedy
     parent = element.getparent()
     if "This element is not expected" in message and parent is not None:
-        known = schema.allowed(parent, "element")
+        known = schema.allowed(_path(parent), "element")
         if element.tag in known:
             remedy = "Keep one distribution." if parent.tag == "lane" else "Keep one of them."
             return element, None, f"it is repeated or out of place in <{parent.tag}>", remedy

@@ -1,0 +1,176 @@
+"""Gives an instance made in Python the values that its file would give, or says why it cannot.
+
+Lists and arrays become tuples, numbers become floats, and whole numbers used as ids become text.
+The work goes field by field over all lanes, bids or demands at once, since that is quick.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence, Set
+from contextlib import suppress
+from dataclasses import MISSING, replace
+from decimal import Decimal
+from functools import partial
+from itertools import accumulate, chain
+from numbers import Integral, Real
+from operator import attrgetter, is_
+from types import NoneType
+from typing import Any
+
+from toolkit.files.consistency.review import Place
+from toolkit.files.xml.declarations import Declaration, ValueType, declarations
+
+Locator = Callable[[int], Place]
+"""Gives the place of the value at a position in a column."""
+
+_WRONG_TYPE = object()
+
+
+class Conversion:
+    """The conversion of one instance. A blank takes the place of each value that is refused."""
+
+    def __init__(self) -> None:
+        self.refused: dict[Place, tuple[object, str]] = {}
+        """The value at each such place, and words for a valid one."""
+        self.is_misshapen = False
+        """Whether a part is of the wrong class, so that the instance cannot be checked further."""
+        self.has_mutable_lists = False
+        """Whether the instance holds a list or an array, which its maker may yet change."""
+
+    def parts(self, kind: type, parts: Sequence[Any], locate: Locator) -> Sequence[Any]:
+        """Objects of one data class, converted. It is the same list if nothing changes."""
+        changes: dict[int, dict[str, Any]] = defaultdict(dict)
+        for name, declared in declarations(kind).items():
+            column = list(map(attrgetter(name), parts))
+            convert = self._lists if declared.is_list else self._singles
+            converted = convert(declared, column, partial(_field_place, locate, name))
+            if converted is not column:
+                for n, (old, new) in enumerate(zip(column, converted, strict=True)):
+                    if new is not old:
+                        changes[n][name] = new
+        if not changes:
+            return parts
+        return [
+            replace(part, **changes[n]) if n in changes else part for n, part in enumerate(parts)
+        ]
+
+    def as_tuple(self, value: Any) -> tuple[Any, ...] | None:
+        """A list, set or array as a tuple. Text is split at its spaces, as in a file."""
+        if isinstance(value, str | tuple):
+            return tuple(value.split() if isinstance(value, str) else value)
+        self.has_mutable_lists = True
+        value = plain(value)
+        if isinstance(value, bytes | Mapping) or not isinstance(value, Collection):
+            return None
+        is_unordered = isinstance(value, Set) and not hasattr(value, "__reversed__")
+        return tuple(sorted(value, key=str) if is_unordered else value)
+
+    def _lists(
+        self, declared: Declaration, column: Sequence[Any], locate: Locator
+    ) -> Sequence[Any]:
+        """A column whose values are lists. Their items are converted as one long column."""
+        if not set(map(type, column)) <= {tuple}:
+            column = [self._list(declared, value, locate, n) for n, value in enumerate(column)]
+        for n, value in enumerate(() if declared.may_be_empty else column):
+            if not value:
+                self.refused.setdefault(locate(n), (value, "at least one"))
+        if not (items := list(chain.from_iterable(filter(None, column)))):
+            return column
+        starts = [0, *accumulate(len(value or ()) for value in column)]
+
+        def locate_item(position: int) -> Place:
+            n = bisect_right(starts, position) - 1
+            return *locate(n), position - starts[n]
+
+        converted = self._singles(replace(declared, default=MISSING), items, locate_item)
+        if converted is items:
+            return column
+        regrouped = (tuple(converted[starts[n] : starts[n + 1]]) for n in range(len(column)))
+        return [
+            old if all(map(is_, old or (), new)) else new
+            for old, new in zip(column, regrouped, strict=True)
+        ]
+
+    def _list(self, declared: Declaration, value: Any, locate: Locator, n: int) -> Any:
+        if value is None and declared.default is not MISSING:
+            return declared.default
+        if (items := self.as_tuple(value)) is None:
+            self.refused[locate(n)] = value, "a list or a tuple"
+            self.is_misshapen |= not isinstance(declared.content, ValueType)
+        return items or ()
+
+    def _singles(
+        self, declared: Declaration, column: Sequence[Any], locate: Locator
+    ) -> Sequence[Any]:
+        if isinstance(declared.content, ValueType):
+            return self._values(declared.content, declared.default, column, locate)
+        kinds, converted = declared.content, list(column)
+        if set(map(type, column)) == {kinds[0]}:
+            return self.parts(kinds[0], column, locate)
+        for n, part in enumerate(column):
+            if not isinstance(part, kinds) and part is not declared.default:
+                names = " or ".join(kind.__name__ for kind in kinds)
+                self.refused[locate(n)], self.is_misshapen = (
+                    (part, f"an object of the class {names}"),
+                    True,
+                )
+        for kind in kinds:
+            positions = [n for n, part in enumerate(column) if isinstance(part, kind)]
+            locate_part = partial(_selected_place, locate, positions)
+            parts = self.parts(kind, [column[n] for n in positions], locate_part)
+            for n, part in zip(positions, parts, strict=True):
+                converted[n] = part
+        return column if all(map(is_, column, converted)) else converted
+
+    def _values(
+        self, kind: ValueType, default: Any, column: Sequence[Any], locate: Locator
+    ) -> Sequence[Any]:
+        converted = column
+        if not set(map(type, column)) <= {
+            kind.python,
+            NoneType if default is None else kind.python,
+        }:
+            converted = [_as_type(kind.python, value, default) for value in column]
+        distinct = set(converted) - {default}
+        if _WRONG_TYPE not in distinct and kind.accepts_all(distinct):
+            return converted
+        invalid = {value for value in distinct if value is _WRONG_TYPE or not kind.accepts(value)}
+        blank = kind.python() if default is MISSING else default
+        wanted = f"{kind.wanted}, or None" if default is None else kind.wanted
+        wanted_type = "text or an int" if kind.python is str else wanted
+        for n, value in enumerate(converted):
+            if value in invalid:
+                self.refused[locate(n)] = column[n], wanted_type if value is _WRONG_TYPE else wanted
+        return [blank if value in invalid else value for value in converted]
+
+
+def plain(value: Any) -> Any:
+    """A NumPy or pandas value or array as Python's own."""
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _as_type(python: type, value: Any, default: Any) -> Any:
+    if type(value) is python:
+        return value
+    if value is None:
+        return _WRONG_TYPE if default is MISSING else default
+    value = plain(value)
+    if python is bool:
+        return bool(value) if isinstance(value, Real) and value in (0, 1) else _WRONG_TYPE
+    if isinstance(value, bool):
+        return _WRONG_TYPE
+    with suppress(OverflowError, ValueError):  # too large for a float, or not a number
+        if python is str and isinstance(value, str | Integral):
+            return "".join(value) if isinstance(value, str) else str(value)
+        if python is not str and isinstance(value, Real | Decimal):
+            number = float(value)
+            return number if python is float else int(number) if number % 1 == 0 else _WRONG_TYPE
+    return _WRONG_TYPE
+
+
+def _field_place(locate: Locator, name: str, n: int) -> Place:
+    return *locate(n), name
+
+
+def _selected_place(locate: Locator, positions: list[int], n: int) -> Place:
+    return locate(positions[n])
