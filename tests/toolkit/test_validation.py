@@ -109,7 +109,9 @@ def mutations(place, value, owner):
     if place == ("departures",):  # a file adds up those on one path
         return []
     if isinstance(value, tuple):
-        if isinstance(owner, Rule | Departure) or place == ("demands",):
+        if place == ("demands",):  # departures refer to the first by its position
+            return [value + value[:1], value[:1]]
+        if isinstance(owner, Rule | Departure):
             return [value + value[:1], value[:1], value[::-1]]
         return [(), value[1:], value + value[:1], value[::-1]]
     if is_dataclass(value) or isinstance(value, bool) or place[-1] in ("distribution", "robust"):
