@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from functools import partial
-from math import inf, isclose
+from math import inf
 from numbers import Real
 from typing import Any
 
@@ -144,10 +144,6 @@ def _missing(auction: Auction, model: str, item: Lane | Bid, *names: str) -> Ite
 def _data_problems(auction: Auction, form: Form, options: AuctionOptions) -> Iterator[Problem]:
     model = options.model
     missing = partial(_missing, auction, model)
-    for bid in auction.bids:
-        if bid.rates and not _agrees_with_rates(bid):
-            message = f"{bid}: its lanes and price are not those of its rates"
-            yield Problem(message, "Give it lanes=() and price=None.", auction.source, bid.line)
     if not form.assigns_volume:
         for bid in (bid for bid in auction.bids if bid.total_price is None):
             if bid.price is None:
@@ -170,11 +166,6 @@ def _data_problems(auction: Auction, form: Form, options: AuctionOptions) -> Ite
                     'Add one, such as <gamma/>; or std-dev="0"; or give scenarios or --history.'
                 )
                 yield Problem(message, remedy, auction.source, lane.line)
-
-
-def _agrees_with_rates(bid: Bid) -> bool:
-    lanes, price = tuple(rate.lane for rate in bid.rates), sum(rate.price for rate in bid.rates)
-    return bid.lanes == lanes and isclose(bid.price, price)
 
 
 def _price_problems(auction: Auction, variant: Variant, model: str) -> Iterator[Problem]:
