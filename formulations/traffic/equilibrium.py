@@ -121,9 +121,8 @@ def add_equilibrium(
 
     if instance.dispersion:
         b.logit_choice = pyo.Constraint(b.slots, rule=logit_choice)
-        for (
-            slot
-        ) in b.slots:  # The rule keeps both positive, and a barrier would only get in its way.
+        # The logit rule keeps the rates positive, so bounds would only slow an interior point.
+        for slot in b.slots:
             rate[slot].setlb(None)
             b.excess[slot].setlb(None)
     else:

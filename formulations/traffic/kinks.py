@@ -73,8 +73,8 @@ class Segmented(IndexedExpression):
             entry.set_value(self.piece(index, segment, argument))
         return violation
 
-    def round_off(self, reach: float, width: float) -> None:
-        """Write each entry with all the kinks within ``reach``, rounded over ``width``.
+    def round_off(self, radius: float, width: float) -> None:
+        """Write each entry with all the kinks within ``radius``, rounded over ``width``.
 
         A kink at k adds its bend times |s − k| / 2 to the mean of the two outer pieces, and
         √((s − k)² + width²) stands in for |s − k|.
@@ -82,7 +82,7 @@ class Segmented(IndexedExpression):
         block = self.parent_block()
         for index, entry in self.items():
             s, kinks = self._at(block, *index), self.kinks(index)
-            first, last = self._segments[index] = self._window(index, reach)
+            first, last = self._segments[index] = self._window(index, radius)
             written = self.piece(index, first, s)
             if first < last:
                 rounded = (
@@ -92,16 +92,16 @@ class Segmented(IndexedExpression):
                 written = 0.5 * (written + self.piece(index, last, s) + sum(rounded))
             entry.set_value(written)
 
-    def count_kinks(self, reach: float) -> int:
-        return sum(last - first for first, last in (self._window(i, reach) for i in self))
+    def count_kinks(self, radius: float) -> int:
+        return sum(last - first for first, last in (self._window(i, radius) for i in self))
 
-    def _window(self, index: Any, reach: float) -> tuple[int, int]:
-        """The first and the last segment within reach of the argument's value."""
+    def _window(self, index: Any, radius: float) -> tuple[int, int]:
+        """The first and the last segment within radius of the argument's value."""
         argument, kinks = self._at(self.parent_block(), *index), self.kinks(index)
         value = pyo.value(argument)
-        reach = 0.0 if is_constant(argument) else reach if self.windowed else math.inf
-        first = bisect_left(kinks, max(value - reach, min(value, self.earliest(index))))
-        return first, bisect_right(kinks, value + reach) if reach else first
+        radius = 0.0 if is_constant(argument) else radius if self.windowed else math.inf
+        first = bisect_left(kinks, max(value - radius, min(value, self.earliest(index))))
+        return first, bisect_right(kinks, value + radius) if radius else first
 
     def segments(self) -> Iterator[tuple[Any, float, float]]:
         """Each variable argument, with the ends of the range in which its entry holds."""
@@ -123,15 +123,15 @@ def _segmented(model: pyo.Block) -> list[Segmented]:
     return [expression for expression in found if isinstance(expression, Segmented)]
 
 
-def round_off(model: pyo.Block, reach: float, width: float) -> None:
-    """Make the model smooth within ``reach`` of its current times. Then ``confine`` it to that."""
+def round_off(model: pyo.Block, radius: float, width: float) -> None:
+    """Make the model smooth within ``radius`` of its current times. Then ``confine`` it to that."""
     for expression in _segmented(model):
-        expression.round_off(reach, width)
+        expression.round_off(radius, width)
 
 
-def count_kinks(model: pyo.Block, reach: float) -> int:
+def count_kinks(model: pyo.Block, radius: float) -> int:
     """How many kinks ``round_off`` would write."""
-    return sum(expression.count_kinks(reach) for expression in _segmented(model))
+    return sum(expression.count_kinks(radius) for expression in _segmented(model))
 
 
 def move_segments(model: pyo.Block, step: float) -> float:

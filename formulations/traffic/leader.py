@@ -1,9 +1,10 @@
 """The leader of the two Stackelberg games: its objective, and the rules on its truck plan."""
 
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import pyomo.core as pyo
+from pyomo.core.expr.numvalue import NumericValue
 
 from formulations.errors import InputError, Problem
 from formulations.rows import add_rules
@@ -12,16 +13,24 @@ from formulations.traffic.data import Route, Traffic
 from formulations.traffic.equilibrium import add_choice
 from formulations.traffic.grid import mean_over
 
+Expression: TypeAlias = NumericValue | float
+"""A Pyomo expression in the model's variables, or a number where it depends on none."""
+
 
 class NeedsLoading(BaseException):
-    """A rule asked for a cost or a time in a model without traffic. No rule should catch this."""
+    """A rule asked for a cost or a time in a model without a loading.
+
+    It is no ``Exception``, so that a rule's own ``except`` clause does not swallow it.
+    """
 
 
 class Leader:
     """What a rule of the stage ``leader`` sees as ``model``.
 
-    ``trucks[route.id, interval]`` is a departure rate. ``routes`` are those open to trucks, and
-    ``block`` is the rule's own, for any variables that it needs.
+    ``routes`` lists the routes that are open to trucks, and ``intervals`` the numbers of the
+    departure intervals, from 0. ``trucks[route.id, interval]`` is the Pyomo variable for the
+    trucks' departure rate. ``block`` is the rule's own Pyomo block, for any further variables.
+    A rule that calls ``cost`` or ``arrival_time`` depends on the traffic, and so needs Ipopt.
     """
 
     block: pyo.Block
@@ -32,19 +41,25 @@ class Leader:
         self.intervals = list(m.intervals)
 
     def departure_time(self, interval: int) -> float:
-        """When the interval starts."""
+        """The time at which the departure interval of this number starts."""
         return self._horizon.start + interval * self._horizon.interval_length
 
-    def departures(self, route: Route, interval: int) -> Any:
+    def departures(self, route: Route, interval: int) -> Expression:
         """The number of trucks that depart on the route in the interval."""
         return self._horizon.interval_length * self.trucks[route.id, interval]
 
-    def cost(self, route: Route, interval: int) -> Any:
-        """Ψ: the mean cost of departing on the route in the interval."""
+    def cost(self, route: Route, interval: int) -> Expression:
+        """The effective delay Ψ of those who depart on the route in the interval.
+
+        It is their mean travel time plus schedule penalty, in time units and without tolls.
+        """
         return self._loaded().cost[route.id, interval]
 
-    def arrival_time(self, route: Route, interval: int, arc: str | None = None) -> Any:
-        """When those who depart in the interval reach, on average, the destination or ``arc``."""
+    def arrival_time(self, route: Route, interval: int, arc: str | None = None) -> Expression:
+        """The mean time at which those who depart on the route in the interval arrive.
+
+        With ``arc``, the id of one of the route's arcs, it is the time at which they enter it.
+        """
         m = self._loaded()
         stem = " ".join(route.arcs if arc is None else route.arcs[: route.arcs.index(arc)])
         return mean_over(m, interval, lambda t: m.clock[stem, t] if stem else t)

@@ -22,6 +22,9 @@ _GRACE, _GRACE_ON_INTERRUPT = 0.4, 3.0
 # About what it takes to put a number in a result and save it, as measured on a grid city; and how
 # much of that may fall after the limit.
 _SECONDS_PER_NUMBER, _FREE_SECONDS = 1e-6, 0.5
+# The solvers halve the loading step, up to so many steps, while the refined grid shows an error of
+# this share. Each halving doubles the time of a loading. Judgements.
+GRID_ERROR, MAX_STEPS = 5e-3, 32
 
 
 @dataclass(frozen=True)

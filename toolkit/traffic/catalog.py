@@ -12,39 +12,40 @@ from toolkit.traffic.scale import size_problems
 from toolkit.traffic.validation import network_rule_problems, slope_problems
 
 _IPOPT = "The pyomo.dae model, solved by Ipopt."
-_SEARCH = "Several searches with the adjoint of the compiled loading, each finished exactly."
+_MPCC = "The single-level program with complementarity constraints, solved by Ipopt."
+_SEARCH = "Multistart local search, with gradients from the adjoint of the loading."
 
 MODELS = (
     Model(
         "load",
-        "Network loading of given departures.",
-        {"auto": "Exact compiled loading.", "ipopt": _IPOPT},
+        "Dynamic network loading of given departures.",
+        {"auto": "Exact loading by the compiled engine.", "ipopt": _IPOPT},
     ),
     Model(
         "due",
-        "Dynamic user equilibrium: everyone chooses a route and a departure time.",
+        "Dynamic user equilibrium with route and departure time choice.",
         {
-            "auto": "Compiled loading; picks its own step sizes and loading step.",
+            "auto": "Proximal-point and Newton steps, or a fixed point of logit choice.",
             "ipopt": _IPOPT,
-            "fixed-point": "Anchored projection (Algorithm 4.2).",
+            "fixed-point": "The dissertation's anchored projection method (Algorithm 4.2).",
         },
     ),
     Model(
         "mpo",
-        "Model I: trucks are scheduled to minimise everyone's cost, and cars respond.",
+        "Stackelberg game in which trucks are scheduled to minimise everyone's cost (Model I).",
         {
             "auto": _SEARCH,
-            "ipopt": _IPOPT,
-            "annealing": "Simulated annealing over the equilibrium (Algorithm 4.1).",
+            "ipopt": _MPCC,
+            "annealing": "Simulated annealing over truck schedules (Algorithm 4.1).",
         },
     ),
     Model(
         "utc",
-        "Model II: trucks are scheduled to minimise their own cost, and cars respond.",
+        "Stackelberg game in which trucks are scheduled to minimise their own cost (Model II).",
         {
             "auto": _SEARCH,
-            "ipopt": _IPOPT,
-            "projected-gradient": "Projected gradient on the penalty (5.7) (Algorithm 5.1).",
+            "ipopt": _MPCC,
+            "projected-gradient": "Projected gradient on a quadratic penalty (Algorithm 5.1).",
         },
     ),
 )

@@ -2,14 +2,13 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from formulations.traffic.data import Route, Traffic, VehicleClass
+from formulations.traffic.data import Route, VehicleClass
 from toolkit.run import Run
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.feasible_flows import FeasibleFlows
@@ -32,12 +31,6 @@ def choice_gap(feasible: FeasibleFlows, h: Floats, cost: Floats) -> float:
     if not (theta := feasible.instance.dispersion) or not h.size:
         return feasible.gap(h, cost)
     return share_moved(feasible, h, logit(feasible, np.zeros(1), cost, theta))
-
-
-def with_classes_apart(instance: Traffic) -> Traffic:
-    """The same instance, with a cap that never binds. It gives cars and trucks their own rows."""
-    demands = (replace(each, max_rate=each.max_rate or np.inf) for each in instance.demands)
-    return replace(instance, demands=tuple(demands))
 
 
 def class_rows(feasible: FeasibleFlows, vehicles: VehicleClass) -> NDArray[np.bool_]:

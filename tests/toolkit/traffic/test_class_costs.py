@@ -30,13 +30,8 @@ HERE, QUEUE = Path(__file__).parent, LINK_MODELS["queue"]
 ROADS = Arc("short", "o", "d", 5.0, 0.0), Arc("long", "o", "d", 8.0, 0.0)
 
 
-def test_the_bottleneck_toll_removes_the_queue_and_halves_the_cost_above_free_flow():
-    """The toll max(0, δ·N/s − F) by time of arrival, in steps of a minute."""
-    tolls = [
-        Toll(arcs=("a",), amount=24 - max(0.5 * (79.5 - t), 2 * (t - 79.5)), start=t, end=t + 1)
-        for t in range(32, 92)
-    ]
-    result = toolkit.solve(replace(toolkit.read(HERE / "bottleneck.xml"), rules=tuple(tolls)))
+def test_the_bottleneck_toll_removes_the_queue_and_halves_the_cost_above_free_flow(vickrey_tolls):
+    result = toolkit.solve(replace(toolkit.read(HERE / "bottleneck.xml"), rules=vickrey_tolls))
     assert result.status == "converged"
     assert result.objective == pytest.approx(3000 * (10 + 12), rel=5e-3)
     assert result.toll_revenue["total"] == pytest.approx(3000 * 12, rel=5e-3)

@@ -6,11 +6,6 @@ import toolkit
 from formulations.traffic import NetworkRule
 
 
-@pytest.fixture
-def roads(instances):
-    return toolkit.read(instances / "two-roads.xml")
-
-
 @pytest.mark.parametrize(
     ("arcs", "said"),
     [
@@ -21,7 +16,7 @@ def roads(instances):
         (lambda instance: instance.nothing, "AttributeError"),
     ],
 )
-def test_a_faulty_network_rule_is_refused_not_ignored(roads, arcs, said):
+def test_a_faulty_network_rule_is_refused_not_ignored(two_roads, arcs, said):
     class Mine(NetworkRule):
         name = "mine"
 
@@ -29,13 +24,13 @@ def test_a_faulty_network_rule_is_refused_not_ignored(roads, arcs, said):
             return arcs(instance)
 
     with pytest.raises(toolkit.InputError, match=said):
-        toolkit.solve(replace(roads, rules=(Mine(),)))
+        toolkit.solve(replace(two_roads, rules=(Mine(),)))
 
 
-def test_a_capacity_typed_as_a_slope_is_refused_only_where_there_is_no_way_round(roads):
+def test_a_capacity_typed_as_a_slope_is_refused_only_where_there_is_no_way_round(two_roads):
     def steep(name):
-        arcs = (replace(arc, slope=1000.0) if arc.id == name else arc for arc in roads.arcs)
-        return replace(roads, arcs=tuple(arcs))
+        arcs = (replace(arc, slope=1000.0) if arc.id == name else arc for arc in two_roads.arcs)
+        return replace(two_roads, arcs=tuple(arcs))
 
     assert toolkit.check(steep("bridge"))["arcs"] == 3
     with pytest.raises(toolkit.InputError, match="arc quay"):

@@ -8,7 +8,13 @@ import numpy as np
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic
 from toolkit.run import Run
 from toolkit.traffic.arrays import Floats, Rates
-from toolkit.traffic.assessment import assess, has_time_to_refine, refined_steps
+from toolkit.traffic.assessment import (
+    GRID_ERROR,
+    MAX_STEPS,
+    assess,
+    has_time_to_refine,
+    refined_steps,
+)
 from toolkit.traffic.dispersion import share_moved
 from toolkit.traffic.due.cost_operator import LoadingBudget
 from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
@@ -17,9 +23,9 @@ from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.paths.routes import MAX_PATHS
 
-# The loading step is halved while a much finer grid misplaces this share of the travellers, or
-# changes the total by this share. Each halving doubles the time of a loading. Judgements.
-_GRID_GAP, _GRID_ERROR, _MAX_STEPS = 0.01, 5e-3, 32
+# The loading step is also halved while the refined grid misplaces this share of the travellers.
+# Less is more exact, and slower. A judgement.
+_GRID_GAP = 0.01
 # The starts compared, the gap to which they are solved, and the share of the travellers by which
 # they may differ. If they do not agree, θ is doubled up to so many times. Judgements.
 _STARTS, _START_GAP, _AGREEMENT, _DOUBLINGS = 3, 1e-5, 1e-3, 5
@@ -41,13 +47,13 @@ def solve_dispersed(
 
     def solve_on_grid(steps: int, start: Rates | None) -> FlowPattern:
         travellers = LogitEquilibrium(Loader(instance, routes, steps, threads), trucks, budget)
-        settled = travellers.cool(travellers.volumes_of(start), gap)
-        if settled.gap > gap and travellers.coolest > instance.dispersion and not budget.is_spent:
+        iterate = travellers.cool(travellers.volumes_of(start), gap)
+        if iterate.gap > gap and travellers.coolest > instance.dispersion and not budget.is_spent:
             budget.run.warn(
                 f"With {steps} steps per interval, cooling got no further than a dispersion of "
                 f"{travellers.coolest:.2g}. Use a larger one, or 0 for the strict equilibrium."
             )
-        return travellers.pattern(settled)
+        return travellers.pattern(iterate)
 
     def is_too_coarse(plan: FlowPattern) -> bool:
         coarse = assess(instance, plan, selfish, (), threads=threads)
@@ -55,10 +61,10 @@ def solve_dispersed(
             return False
         fine = assess(instance, plan, selfish, (), refined_steps(plan.steps), threads)
         error = abs(coarse.class_costs["total"] - fine.class_costs["total"])
-        return fine.gap > coarse.gap + _GRID_GAP or error > _GRID_ERROR * fine.class_costs["total"]
+        return fine.gap > coarse.gap + _GRID_GAP or error > GRID_ERROR * fine.class_costs["total"]
 
     plan = solve_on_grid(steps or (2 if len(routes) > MAX_PATHS else 4), start)
-    while steps is None and plan.gap <= gap and plan.steps < _MAX_STEPS:
+    while steps is None and plan.gap <= gap and plan.steps < MAX_STEPS:
         if budget.is_spent or not is_too_coarse(plan):
             break
         finer = solve_on_grid(2 * plan.steps, (plan.cars, plan.trucks))
@@ -89,7 +95,7 @@ def agreement(
         """The greatest share placed otherwise. It is infinite if some start does not settle."""
         greatest = 0.0
         for _ in range(starts - 1):
-            other = travellers.settle(travellers.scattered(random), _START_GAP, theta)
+            other = travellers.solve(travellers.scattered(random), _START_GAP, theta)
             if other.gap > _AGREEMENT / 10:
                 return np.inf
             greatest = max(greatest, share_moved(travellers.feasible, h, other.h))
@@ -98,7 +104,7 @@ def agreement(
     theta, h = instance.dispersion, travellers.feasible.from_rates(plan.cars, plan.trucks)
     # A plan at a loose gap stands for the equilibrium that it leads to.
     if plan.gap > _START_GAP and not checking.stopped:
-        h = travellers.settle(travellers.load(h), _START_GAP).h
+        h = travellers.solve(travellers.load(h), _START_GAP).h
     found = np.inf if checking.stopped else difference(h, theta)
     if found > _AGREEMENT and checking.stopped:
         run.warn("There was no time to check that other starts reach the same equilibrium.")
@@ -107,7 +113,7 @@ def agreement(
     for larger in theta * 2.0 ** np.arange(1, _DOUBLINGS + 1):
         if enough or checking.stopped:
             break
-        first = travellers.settle(travellers.volumes_of(None), _START_GAP, larger)
+        first = travellers.solve(travellers.volumes_of(None), _START_GAP, larger)
         enough = float(larger) if difference(first.h, larger) <= _AGREEMENT else None
     if found > _AGREEMENT:
         fault = "did not settle" if found == np.inf else f"placed {found:.1%} of them otherwise"

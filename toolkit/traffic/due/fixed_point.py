@@ -13,9 +13,9 @@ def fixed_point(
 ) -> None:
     """h ← γ·h⁰ + (1 − γ)·P[h − σ·Ψ(h)], until the operator stops it.
 
-    The source gives no rule for γ or σ. Here γ = ``anchor`` / (k + 2), Halpern's choice, and σ is
-    constant. It stops on the gap, not on the change between iterates, and measures the gap at the
-    projected point too, because the anchor keeps a share γ of the start in every iterate.
+    The dissertation gives no rule for γ or σ. Here γ = ``anchor`` / (k + 2), Halpern's choice, and
+    σ is constant. It stops on the gap, not on the change between iterates, and measures the gap at
+    the projected point too, because the anchor keeps a share γ of the start in every iterate.
     """
     h, cost = start, operator.costs(start)
     sigma = step_size or _default_step_size(operator, cost)

@@ -8,17 +8,17 @@ model's preconditioner. Where it fails from a cold start, θ is raised and then 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from formulations.traffic.data import VEHICLE_CLASSES
 from toolkit.traffic.arrays import Floats, Rates
 from toolkit.traffic.dispersion import share_moved
 from toolkit.traffic.due.anderson import Anderson
 from toolkit.traffic.due.cost_operator import LoadingBudget
+from toolkit.traffic.due.expected_volumes import resized, smoothed_exposure
 from toolkit.traffic.feasible_flows import FeasibleFlows
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.logit import exposure, logit
+from toolkit.traffic.logit import logit
 
 # Of four pairs tried on Nguyen-Dupuis and Sioux Falls, from (0.1, 0.3) to (1, 1), these two needed
 # about the fewest loadings. Larger values are quicker on easy cases and fail sooner on hard ones.
@@ -30,7 +30,7 @@ _MEMORY, _CHECK_EVERY, _PATIENCE = 40, 5, 80
 _STAGE_GAP, _HEATING, _MAX_HEATINGS, _COOLING, _SLOWEST_COOLING = 1e-2, 3.0, 20, 0.6, 0.97
 
 
-class Settled(NamedTuple):
+class LogitIterate(NamedTuple):
     """Departures ``h``, chosen under the ``expected`` volumes, with their own Ψ and their gap."""
 
     h: Floats
@@ -40,12 +40,17 @@ class Settled(NamedTuple):
 
 
 class LogitEquilibrium:
-    """The selfish travellers on a loader's routes. Without fixed ``trucks``, trucks are selfish."""
+    """The selfish travellers on a loader's routes. Without fixed ``trucks``, trucks are selfish.
 
-    def __init__(self, loader: Loader, trucks: Floats | None, budget: LoadingBudget) -> None:
+    With ``apart``, cars and trucks keep rows of their own even where they face the same choice.
+    """
+
+    def __init__(
+        self, loader: Loader, trucks: Floats | None, budget: LoadingBudget, *, apart: bool = False
+    ) -> None:
         self.loader, self.trucks, self.budget = loader, trucks, budget
         classes = VEHICLE_CLASSES if trucks is None else VEHICLE_CLASSES[:1]
-        self.feasible = FeasibleFlows(loader.instance, loader.routes, classes)
+        self.feasible = FeasibleFlows(loader.instance, loader.routes, classes, apart=apart)
         self.dispersion = self.coolest = loader.instance.dispersion
         """``coolest`` is the least θ that the last cooling solved."""
 
@@ -57,10 +62,10 @@ class LogitEquilibrium:
         return self.loader.volumes(self.loader.instance.equivalents(start[0], trucks))
 
     def scattered(self, random: np.random.Generator) -> Floats:
-        """The arc volumes if each row and each interval had a random appeal: a wild guess."""
+        """The arc volumes of a random start, which draws a utility for each row and interval."""
         rows, intervals = self.feasible.row_route.size, self.loader.instance.horizon.intervals
-        appeal = random.normal(size=(rows, 1)) + random.normal(size=intervals)
-        return self.load(logit(self.feasible, appeal, np.zeros(1), 1.0))
+        utility = random.normal(size=(rows, 1)) + random.normal(size=intervals)
+        return self.load(logit(self.feasible, utility, np.zeros(1), 1.0))
 
     def load(self, h: Floats) -> Floats:
         """The arc volumes under ``h`` and the fixed trucks."""
@@ -70,7 +75,7 @@ class LogitEquilibrium:
             flow = self.loader.instance.equivalents(flow, self.trucks)
         return self.loader.volumes(flow)
 
-    def respond(self, volume: Floats, dispersion: float) -> tuple[Floats, Floats]:
+    def departures_under(self, volume: Floats, dispersion: float) -> tuple[Floats, Floats]:
         """The departures of those who expect these volumes, and the Ψ that they expect."""
         cost = self.loader.price(volume)
         generalised = self.feasible.generalised(cost, self.loader.surcharges(volume))
@@ -79,17 +84,17 @@ class LogitEquilibrium:
     def choose(self, cost: Floats, dispersion: float) -> Floats:
         return logit(self.feasible, np.zeros(1), cost, dispersion)
 
-    def settle(self, expected: Floats, gap: float, dispersion: float | None = None) -> Settled:
+    def solve(self, expected: Floats, gap: float, dispersion: float | None = None) -> LogitIterate:
         """The best point on the way from ``expected``, until the gap is met or stops falling."""
         loader, budget, theta = self.loader, self.budget, dispersion or self.dispersion
         marginal_delay = loader.instance.link_model.marginal_delay(loader.links)
         best, mixer, idle, milestone, count = None, None, 0, np.inf, 0
         while True:
-            h, _ = self.respond(expected, theta)
+            h, _ = self.departures_under(expected, theta)
             volume = self.load(h)
             if count % _CHECK_EVERY == 0 or budget.is_spent:
-                answer, cost = self.respond(volume, theta)
-                latest = Settled(h, expected, cost, share_moved(self.feasible, h, answer))
+                answer, cost = self.departures_under(volume, theta)
+                latest = LogitIterate(h, expected, cost, share_moved(self.feasible, h, answer))
                 best = latest if best is None or latest.gap < best.gap else best
                 idle, milestone = (0, best.gap) if best.gap < milestone / 2 else (idle, milestone)
                 if not idle and theta == self.dispersion:
@@ -100,28 +105,30 @@ class LogitEquilibrium:
                 if best.gap <= gap or idle > _PATIENCE or budget.is_spent:
                     return best
             if mixer is None or len(volume) > len(expected):
-                expected = _padded(expected, int(1.1 * len(volume)) + 4 * loader.steps)
+                expected = resized(expected, int(1.1 * len(volume)) + 4 * loader.steps)
                 mixer = Anderson(expected.size, _MEMORY)
-                avoidance = _AVOIDANCE / theta * self._exposure(h, expected)
-            residual = _padded(volume, len(expected)) - expected
+                avoidance = (
+                    _AVOIDANCE / theta * smoothed_exposure(loader, self.feasible, h, expected)
+                )
+            residual = resized(volume, len(expected)) - expected
             correction = loader.links.precondition(residual, expected, avoidance)
             expected = mixer.mix(expected + _RELAXATION * correction, residual * marginal_delay)
             loader.links.bound(expected)
             count, idle = count + 1, idle + 1
 
-    def cool(self, expected: Floats, gap: float) -> Settled:
-        """``settle``, and where that fails, again by way of larger dispersions."""
-        best, budget = self.settle(expected, gap), self.budget
+    def cool(self, expected: Floats, gap: float) -> LogitIterate:
+        """``solve``, and where that fails, continuation from a larger dispersion."""
+        best, budget = self.solve(expected, gap), self.budget
         theta, warm, ratio = self.dispersion, best, _COOLING
         for _ in range(_MAX_HEATINGS):
             if warm.gap <= max(gap, _STAGE_GAP) or budget.is_spent:
                 break
             budget.methods.append("cooling")
             theta *= _HEATING
-            warm = self.settle(expected, _STAGE_GAP, theta)
+            warm = self.solve(expected, _STAGE_GAP, theta)
         while theta > self.dispersion and ratio < _SLOWEST_COOLING and not budget.is_spent:
             lower = max(ratio * theta, self.dispersion)
-            trial = self.settle(warm.expected, _STAGE_GAP, lower)
+            trial = self.solve(warm.expected, _STAGE_GAP, lower)
             if trial.gap <= _STAGE_GAP:
                 theta, warm = lower, trial
             else:
@@ -129,28 +136,15 @@ class LogitEquilibrium:
         self.coolest = theta
         # Each new attempt forgets the mixer's history and renews the preconditioner.
         while best.gap > gap and not budget.is_spent:
-            warm = self.settle(warm.expected, gap)
+            warm = self.solve(warm.expected, gap)
             is_progress = warm.gap < best.gap / 2
-            best = min(best, warm, key=lambda settled: settled.gap)
+            best = min(best, warm, key=lambda iterate: iterate.gap)
             if not is_progress:
                 break
         return best
 
-    def pattern(self, settled: Settled) -> FlowPattern:
-        cars, trucks = self.feasible.rates(settled.h)
+    def pattern(self, iterate: LogitIterate) -> FlowPattern:
+        cars, trucks = self.feasible.rates(iterate.h)
         trucks = trucks if self.trucks is None else self.trucks
         loader = self.loader
-        return FlowPattern(loader.routes, loader.steps, cars, trucks, settled.cost, settled.gap)
-
-    def _exposure(self, h: Floats, volume: Floats) -> Floats:
-        loader, flow = self.loader, self.feasible.flow(self.feasible.tidy(h))
-        delay, table = loader.links.delays(volume), loader.route_table
-        entering = exposure(flow, delay, table, loader.penalty, loader.step, loader.steps)
-        return gaussian_filter1d(entering, 0.5 * loader.steps, axis=1)
-
-
-def _padded(volume: Floats, rows: int) -> Floats:
-    """The volumes, cut short or continued by an empty network."""
-    padded = np.zeros((rows, volume.shape[1]))
-    padded[: len(volume)] = volume[:rows]
-    return padded
+        return FlowPattern(loader.routes, loader.steps, cars, trucks, iterate.cost, iterate.gap)

@@ -18,8 +18,8 @@ MAX_SLOTS = 1200
 # More retries of a step, and more steps without progress, delay the return to proximal steps.
 _RETRIES, _PATIENCE = 8, 12
 _FULL = 0.99
-# Just enough to settle the tolls of a group whose intervals in use are all full.
-_TOLL_DAMPING = 1e-9
+# Just enough to determine the rents of a group whose intervals in use are all full.
+_RENT_DAMPING = 1e-9
 
 
 def suits(operator: CostOperator, h: Floats) -> bool:
@@ -52,15 +52,15 @@ def newton(operator: CostOperator, h: Floats) -> None:
 class _LinearModel:
     """The equilibrium conditions near ``h``, in shares of a choice set and units of the mean cost.
 
-    The unknowns are the slots' shares, then a toll for each capped group and interval. A toll is
-    positive only where the cap is reached.
+    The unknowns are the slots' shares, then a rent for each capped group and interval. A rent is
+    the multiplier of the cap, so it is positive only where the cap is reached.
     """
 
     def __init__(self, operator: CostOperator, h: Floats, cost: Floats, gap: float) -> None:
         feasible, intervals = operator.feasible, h.shape[1]
-        self._search, self._h, self._cost = operator, h, cost
+        self._operator, self._h, self._cost = operator, h, cost
         self._unit = np.vdot(h, cost) / h.sum()
-        excess, toll = (part / self._unit for part in _excess_and_tolls(feasible, h, cost))
+        excess, rent = (part / self._unit for part in _excess_and_rents(feasible, h, cost))
         self._slots = slots = _slots(h, feasible.where_open(excess), gap)
         group = feasible.sets_of(slots)
         self._size = feasible.total[group]
@@ -74,21 +74,21 @@ class _LinearModel:
         corner = np.zeros((gates.size, gates.size))
         self._matrix = np.block([[self._jacobian, passes.T], [-passes, corner]])
         self._values, self._slacks = (
-            np.r_[share, toll.ravel()[gates]],
+            np.r_[share, rent.ravel()[gates]],
             np.r_[excess.flat[slots], room],
         )
         self._member = np.pad(group[:, None] == np.unique(group), ((0, gates.size), (0, 0))) * 1.0
 
     def solve(self, damping: float) -> Floats | None:
-        """The model's equilibrium when moving has a price, or None if pivoting loses its way."""
+        """The linear equilibrium with a proximal term of this weight, or None if pivoting fails."""
         is_share = np.arange(self._values.size) < self._slots.size
-        matrix = self._matrix + np.diag(np.where(is_share, damping, _TOLL_DAMPING))
-        values = _pivot(matrix, self._values, self._slacks, self._member, self._search)
+        matrix = self._matrix + np.diag(np.where(is_share, damping, _RENT_DAMPING))
+        values = _pivot(matrix, self._values, self._slacks, self._member, self._operator)
         if values is None:
             return None
         h = np.zeros_like(self._h)
         h.flat[self._slots] = values[: self._slots.size] * self._size
-        return self._search.feasible.tidy(h, trace=0.0)
+        return self._operator.feasible.tidy(h, trace=0.0)
 
     def error(self, h: Floats, cost: Floats) -> float:
         """The largest error of the model in predicting the true ``cost`` of ``h``."""
@@ -97,16 +97,16 @@ class _LinearModel:
         return float(np.abs(actual - predicted).max())
 
 
-def _excess_and_tolls(feasible: FeasibleFlows, h: Floats, cost: Floats) -> tuple[Floats, Floats]:
-    """Each slot's cost and toll above its group's level, and the tolls [group, interval]."""
+def _excess_and_rents(feasible: FeasibleFlows, h: Floats, cost: Floats) -> tuple[Floats, Floats]:
+    """Each slot's cost and rent above its group's level, and the rents [group, interval]."""
     level, cheapest = feasible.mean(h, cost), feasible.cheapest(cost)
-    toll = np.zeros_like(cheapest)
+    rent = np.zeros_like(cheapest)
     for group, rows in feasible.capped:
         last_to_fill = min(int(feasible.total[group] / feasible.cap[group]), h.shape[1] - 1)
         level[rows] = marginal = np.sort(cheapest[group])[last_to_fill]
         is_full = h[rows].sum(axis=0) > _FULL * feasible.cap[group]
-        toll[group] = np.maximum(marginal - cheapest[group], 0.0) * is_full
-    return cost + toll[feasible.row_group] - level, toll
+        rent[group] = np.maximum(marginal - cheapest[group], 0.0) * is_full
+    return cost + rent[feasible.row_group] - level, rent
 
 
 def _slots(h: Floats, excess: Floats, gap: float) -> Ints:

@@ -47,8 +47,8 @@ def with_path_set(
         for _ in range(_ROUNDS):
             travellers = _travellers(selfish, paths, seeking, threads)
             start = rates_on(travellers.loader.routes, plan) if plan else None
-            settled = travellers.cool(travellers.volumes_of(start), _GAP)
-            plan, volume = travellers.pattern(settled), travellers.load(settled.h)
+            iterate = travellers.cool(travellers.volumes_of(start), _GAP)
+            plan, volume = travellers.pattern(iterate), travellers.load(iterate.h)
             paths += (found := _cheaper(travellers, volume, growing, threads))
             if len(found) < _GROWTH * len(paths):
                 break

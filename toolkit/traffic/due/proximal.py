@@ -3,34 +3,34 @@
 Costs depend on earlier departures far more than on later ones, so explicit methods circle round an
 equilibrium instead of nearing it. Implicit steps do not. Each step here finds departures
 
-    h ∝ prior · exp(−Ψ(x) / θ),  where x is the loading of that same h,
+    h ∝ prior · exp(−G(x) / κ),  where x is the loading of that same h,
 
 and each step's flows are the prior of the next. The unknown of a step is x, which has far fewer
 entries than h. It is found by Anderson mixing, with the link model's preconditioner. The
-temperature θ falls after every step that converges, and rises after one that does not.
+temperature κ falls after every step that converges, and rises after one that does not.
 """
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 from scipy.special import exprel
 
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.due.anderson import Anderson
 from toolkit.traffic.due.cost_operator import CostOperator
+from toolkit.traffic.due.expected_volumes import resized, smoothed_exposure
 from toolkit.traffic.feasible_flows import FeasibleFlows
-from toolkit.traffic.logit import exposure, logit
+from toolkit.traffic.logit import logit
 
 # These values are all judgements. The floor of the prior may cause this part of the gap: a higher
 # floor brings unused slots back sooner. It shrinks with the gap.
-_BARRIER, _MAX_FLOOR = 0.7, 0.02
+BARRIER, MAX_FLOOR = 0.7, 0.02
 # Faster cooling takes fewer steps, but more of them fail to converge.
-_COOLING, _HEATING = 0.75, 1.5
+COOLING, HEATING = 0.75, 1.5
 # A step has converged when the error in its predicted costs is this share of its predicted gap.
 # Stricter steps, and more loadings for each, are slower and surer.
-_SETTLED, _CHECK_EVERY, _BUDGET, _BUDGET_GROWTH = 0.3, 5, 80, 1.1
+STEP_TOLERANCE, _CHECK_EVERY, _BUDGET, _BUDGET_GROWTH = 0.3, 5, 80, 1.1
 # Anderson mixing converges sooner with more memory, which costs time, and is stabler if damped.
 _MEMORY, _RELAXATION = 40, 0.1
 # Travellers who avoid an arc at one time use it at another, so only this part of it counts.
@@ -51,29 +51,29 @@ def proximal(operator: CostOperator, h: Floats) -> Iterator[Floats]:
     yield h
     while True:
         log_prior = _log_prior(operator.feasible, step, temperature)
-        expected = _fit(step.expected, int(1.05 * rows) + 4 * operator.loader.steps)
-        if settled := _implicit_step(operator, log_prior, expected, temperature, int(loadings)):
-            step, rows = settled, len(operator.volume)
-            temperature = max(_COOLING * temperature, 1e-12 * operator.loader.step)
+        expected = resized(step.expected, int(1.05 * rows) + 4 * operator.loader.steps)
+        if solved := _implicit_step(operator, log_prior, expected, temperature, int(loadings)):
+            step, rows = solved, len(operator.volume)
+            temperature = max(COOLING * temperature, 1e-12 * operator.loader.step)
             yield step.h
         else:
             rows = max(rows, min(len(operator.volume), 2 * rows))
-            temperature *= _HEATING
+            temperature *= HEATING
             loadings *= _BUDGET_GROWTH
 
 
 def _log_prior(feasible: FeasibleFlows, step: _Step, temperature: float) -> Floats:
     """log(share + ε). The floor ε lets a choice come back into use, and acts as a barrier.
 
-    Repeated steps leave a share ε / (exp(s) − 1) on a choice that costs s·θ more than the best,
-    which adds θ·ε·s / (exp(s) − 1) to the mean excess cost. Each set's ε is set so that these
+    Repeated steps leave a share ε / (exp(s) − 1) on a choice that costs s·κ more than the best,
+    which adds κ·ε·s / (exp(s) − 1) to the mean excess cost. Each set's ε is set so that these
     terms add up to a fixed part of the present excess, and so vanish with it.
     """
     h, cost, sets = step.h, step.predicted_cost, feasible.row_sets
     excess = cost - feasible.least(feasible.cheapest(cost))[sets]
     rivals = np.maximum(feasible.sums(1 / exprel(np.minimum(excess / temperature, 50))), 1.0)
     mean_excess = feasible.gap(h, cost) * np.vdot(h, cost) / h.sum()
-    floor = np.clip(_BARRIER * mean_excess / temperature / rivals, 1e-9, _MAX_FLOOR)
+    floor = np.clip(BARRIER * mean_excess / temperature / rivals, 1e-9, MAX_FLOOR)
     return np.log(h / feasible.divisor[sets] + floor[sets])
 
 
@@ -92,8 +92,8 @@ def _implicit_step(
         elif _converged(operator, h, predicted_cost):
             return _Step(h, predicted_cost, expected)
         if count == 1:
-            avoidance = _AVOIDANCE / temperature * _exposure(operator, h, expected)
-        residual = _fit(operator.volume, len(expected)) - expected
+            avoidance = _AVOIDANCE / temperature * smoothed_exposure(loader, feasible, h, expected)
+        residual = resized(operator.volume, len(expected)) - expected
         correction = loader.links.precondition(residual, expected, avoidance)
         expected = mixer.mix(expected + _RELAXATION * correction, residual * marginal_delay)
         loader.links.bound(expected)
@@ -104,20 +104,5 @@ def _converged(operator: CostOperator, h: Floats, predicted_cost: Floats) -> boo
     cost = operator.costs(h)
     error = cost - predicted_cost
     error -= operator.feasible.mean(h, error)
-    promised = operator.feasible.gap(h, predicted_cost)
-    return bool(np.vdot(h, np.abs(error)) <= _SETTLED * promised * np.vdot(h, cost))
-
-
-def _exposure(operator: CostOperator, h: Floats, volume: Floats) -> Floats:
-    """Smoothed over about an interval, since departures cannot answer anything finer."""
-    loader, feasible = operator.loader, operator.feasible
-    flow, delay = feasible.flow(feasible.tidy(h)), loader.links.delays(volume)
-    entering = exposure(flow, delay, loader.route_table, loader.penalty, loader.step, loader.steps)
-    return gaussian_filter1d(entering, 0.5 * loader.steps, axis=1)
-
-
-def _fit(volume: Floats, rows: int) -> Floats:
-    """The volumes cut short, or continued by an empty network."""
-    fitted = np.zeros((rows, volume.shape[1]))
-    fitted[: len(volume)] = volume[:rows]
-    return fitted
+    predicted_gap = operator.feasible.gap(h, predicted_cost)
+    return bool(np.vdot(h, np.abs(error)) <= STEP_TOLERANCE * predicted_gap * np.vdot(h, cost))

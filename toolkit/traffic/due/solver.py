@@ -7,7 +7,14 @@ import numpy as np
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic
 from toolkit.run import Run
 from toolkit.traffic.arrays import Floats, Rates
-from toolkit.traffic.assessment import Assessment, assess, has_time_to_refine, refined_steps
+from toolkit.traffic.assessment import (
+    GRID_ERROR,
+    MAX_STEPS,
+    Assessment,
+    assess,
+    has_time_to_refine,
+    refined_steps,
+)
 from toolkit.traffic.due.cost_operator import CostOperator, LoadingBudget
 from toolkit.traffic.due.dispersed import solve_dispersed
 from toolkit.traffic.due.equilibrium import Method, equilibrate
@@ -15,14 +22,11 @@ from toolkit.traffic.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.paths.routes import Arcs, RouteSet, as_routes
 
-# The loading step is halved while a much finer grid adds more than this to the gap or, with queues,
-# changes the total by this share. Each halving doubles the time of a loading. These values, and
-# those below, are judgements.
-_GRID_ERROR, _MAX_STEPS = 5e-3, 32
 # Between searches for new paths, the gap on the known ones is cut to this share, or at the end to
 # a little below the target. A smaller share spends more loadings on paths that may be replaced.
 _ROUND, _MARGIN, _IDLE_ROUNDS = 0.4, 0.9, 4
-# The last search of the network is left this many times as long as the one before it took.
+# The last search of the network is left this many times as long as the one before it took. These
+# values are all judgements.
 _RESERVE = 1.3
 
 
@@ -96,7 +100,7 @@ def solve_due(
             target = max(_ROUND * plan.gap, _MARGIN * gap)
 
     plan = solve_on_grid(found.routes, steps or first_steps(found), start, trucks)
-    while steps is None and plan.gap <= gap and plan.steps < _MAX_STEPS and not budget.is_spent:
+    while steps is None and plan.gap <= gap and plan.steps < MAX_STEPS and not budget.is_spent:
         coarse = assess(instance, plan, selfish, found.growing, threads=threads, run=run)
         if not has_time_to_refine(coarse, run):
             break
@@ -119,8 +123,8 @@ def solve_due(
 def is_fine_enough(coarse: Assessment, refined: Assessment) -> bool:
     """Whether the refined grid confirms the gap and, with queues, the total."""
     total = refined.class_costs["total"]
-    is_off = abs(coarse.class_costs["total"] - total) > _GRID_ERROR * total
-    return refined.gap <= coarse.gap + _GRID_ERROR and not (coarse.loader.links.queues and is_off)
+    is_off = abs(coarse.class_costs["total"] - total) > GRID_ERROR * total
+    return refined.gap <= coarse.gap + GRID_ERROR and not (coarse.loader.links.queues and is_off)
 
 
 def _paths_to_keep(found: RouteSet, plan: FlowPattern) -> list[tuple[int, Arcs]]:

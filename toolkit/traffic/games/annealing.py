@@ -14,7 +14,7 @@ from toolkit.traffic.options import TrafficOptions
 def anneal(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -> None:
     """Each trial scales every truck rate at random, restores (4.2), and solves the equilibrium.
 
-    The source returns the last plan accepted; the game keeps the best one seen.
+    The dissertation returns the last plan accepted; the game keeps the best one seen.
     """
     random, trucks = np.random.default_rng(options.seed), game.trucks
     current, temperature = origin, options.temperature  # Step 0

@@ -32,7 +32,7 @@ from toolkit.traffic.results import NUMBA, empty_result, traffic_result
 _METHODS = {"auto": multistart, "annealing": anneal, "projected-gradient": projected_gradient}
 # Judgements: the loadings allowed for no control, before the search must start; the routes × grid
 # points up to which ``auto`` loads Ipopt to consider a finish; the excess of a replay that warns.
-LOADINGS, _IPOPT_FINISH, _REPLAY_TOLERANCE = 30_000, 1000, 0.01
+MAX_LOADINGS, _IPOPT_FINISH, _REPLAY_TOLERANCE = 30_000, 1000, 0.01
 
 
 def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
@@ -68,7 +68,7 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
             instance, options, whole_run, play.method, play.solver, conflict_of(play)
         )
 
-    answer = _put_to_the_test(play, plans, options, run)
+    answer = _replay_and_round(play, plans, options, run)
     if play.cut_short:
         run.warn("The search was cut short. This is the best plan checked by then.")
     play.details |= agreement(instance, answer, answer.trucks, options, run)
@@ -81,7 +81,7 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     )  # fmt: skip
 
 
-def _put_to_the_test(
+def _replay_and_round(
     play: Play, plans: dict[str, FlowPattern], options: TrafficOptions, run: Run
 ) -> FlowPattern:
     """Add the best plan to ``plans``, with its replay and its whole trucks. Gives the answer."""
@@ -120,7 +120,7 @@ def open_game(
     origin: FlowPattern | None = None,
     found: RouteSet | None = None,
 ) -> Play:
-    """Solve the equilibrium without control, which also settles the routes and the loading step."""
+    """Solve the equilibrium without control, which also fixes the routes and the loading step."""
     found = found or find_routes(instance)
     gap = target_gap(options.gap, found, tight=True)
     method, solver, steps = options.method, NUMBA, options.steps
@@ -137,7 +137,7 @@ def open_game(
         found = RouteSet(rough.routes, found.growing)
     uncontrolled = solve_due(
         instance, run, found, start=start, gap=gap, steps=steps,
-        max_loadings=options.max_loadings or LOADINGS, threads=options.jobs,
+        max_loadings=options.max_loadings or MAX_LOADINGS, threads=options.jobs,
     )  # fmt: skip
     routes = uncontrolled.routes
     rows = truck_rows(instance, routes) if leader_rules(instance) else None

@@ -1,8 +1,9 @@
 """First-order search for a plan, at one loading and one adjoint a step, on a network of any size.
 
-The cars' equilibrium says that Ψ·(h − y) ≤ 0 for every y in Λ. The search minimises the leader's
-cost plus a rising weight times the worst Ψ·(h − y), which the proximal method of multipliers makes
-smooth. A low weight lets the plan leave the plateau on which cars undo every move of the trucks.
+The cars are in equilibrium if G·(h − y) ≤ 0 for every y in Λ, and the greatest G·(h − y) is their
+gap function. The search minimises the leader's cost plus a rising weight times that function, which
+the proximal method of multipliers makes smooth. A low weight lets the plan leave the plateau on
+which cars undo every move of the trucks.
 """
 
 from collections.abc import Sequence

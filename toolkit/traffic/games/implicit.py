@@ -57,13 +57,13 @@ class LeaderCost:
     def __call__(self, trucks: Floats) -> tuple[float, Floats]:
         game, split = self._game, self._game.split
         self._cars.trucks = rates = game.trucks.rates(trucks)[1]
-        settled = self._cars.settle(self._expected, self._gap)
-        if settled.gap > max(self._gap, _UNSETTLED):
+        iterate = self._cars.solve(self._expected, self._gap)
+        if iterate.gap > max(self._gap, _UNSETTLED):
             return np.inf, np.zeros_like(trucks)
-        self._expected, point = settled.expected, np.vstack((settled.h, trucks))
+        self._expected, point = iterate.expected, np.vstack((iterate.h, trucks))
         costs = PointCosts(game, point)
         value = float(np.vdot(game.leader_weights * point, costs.counted))
-        gradient = costs.gradient(game.leader_weights, self._response(costs, settled.h))[split:]
+        gradient = costs.gradient(game.leader_weights, self._response(costs, iterate.h))[split:]
         if rows := game.terms.rows:
             excess = self._excess(trucks)
             value += float(excess @ excess) / self.unit / 2

@@ -8,7 +8,7 @@ import numpy as np
 
 from toolkit.run import Run
 from toolkit.traffic.arrays import Floats
-from toolkit.traffic.dispersion import class_rows, with_classes_apart
+from toolkit.traffic.dispersion import class_rows
 from toolkit.traffic.due.cost_operator import LoadingBudget
 from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
 from toolkit.traffic.flow_pattern import FlowPattern
@@ -23,11 +23,11 @@ from toolkit.traffic.logit import logit
 _TRUCKS_GAP, _STEPS, _STEP_GAP, _SHARPNESS, _SHARPER, _SOFTER = 1e-3, 80, 2e-3, 2.0, 1.3, 0.5
 
 
-class _Mixed(LogitEquilibrium):
+class _MixedEquilibrium(LogitEquilibrium):
     """The trucks take entropic proximal steps: each step's choice is the prior of the next."""
 
     def __init__(self, loader: Loader, budget: LoadingBudget) -> None:
-        super().__init__(loader, None, budget)
+        super().__init__(loader, None, budget, apart=True)
         self.is_truck = class_rows(self.feasible, "trucks")
         self.log_prior, self.sharpness = np.zeros(1), _SHARPNESS
 
@@ -41,18 +41,18 @@ class _Mixed(LogitEquilibrium):
 def informed_trucks(game: Game, uncontrolled: FlowPattern, run: Run) -> FlowPattern | None:
     """The strict equilibrium of the trucks and the logit one of the cars, if it is found."""
     terms, stepping = game.terms, run.part(0.8 * run.remaining, "")
-    loader = Loader(with_classes_apart(terms.instance), terms.routes, terms.steps)
-    travellers = _Mixed(loader, LoadingBudget(stepping))
+    loader = Loader(terms.instance, terms.routes, terms.steps)
+    travellers = _MixedEquilibrium(loader, LoadingBudget(stepping))
     feasible = travellers.feasible
     expected = travellers.volumes_of((uncontrolled.cars, uncontrolled.trucks))
     for _ in range(_STEPS):
         if stepping.stopped:
             break
-        settled = travellers.settle(expected, _STEP_GAP)
-        if settled.gap > _STEP_GAP:
+        iterate = travellers.solve(expected, _STEP_GAP)
+        if iterate.gap > _STEP_GAP:
             travellers.sharpness *= _SOFTER
             continue
-        plan, expected = travellers.pattern(settled), settled.expected
+        plan, expected = travellers.pattern(iterate), iterate.expected
         by_route, surcharges = loader.price(expected), loader.surcharges(expected)
         utility = travellers.utility(feasible.generalised(by_route, surcharges))
         travellers.log_prior = travellers.is_truck * utility

@@ -50,7 +50,7 @@ def _settings(terms: Terms, count: int, random: np.random.Generator) -> list[Set
 
 
 def _search(terms: Terms, origin: FlowPattern, setting: Setting, run: Run) -> Ending:
-    """Descend, finish exactly where that is affordable, and find the cars' equilibrium."""
+    """Descend, refine by linear programs if that is affordable, and solve for the cars."""
     game = Game(terms)
     point, (weight, sharpness) = game.point(origin), setting
     weights = _leader_share(game, point) * np.geomspace(weight, _LAST_WEIGHT, _STAGES)

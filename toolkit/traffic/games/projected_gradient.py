@@ -44,8 +44,8 @@ def augmented(game: Game, point: Floats, least_cost: Floats, penalty: float) -> 
 def projected_gradient(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -> None:
     """z ← P[z − α·∇Θ], with M ← C·M, until z moves less than ε₁.
 
-    The projection keeps h ≥ 0, which the source omits. It gives no rule for α either: a given α is
-    kept, and otherwise α doubles each iteration and halves until Θ falls. The iterates are not
+    The projection keeps h ≥ 0, which the dissertation omits. It gives no rule for α either: a given
+    α is kept, and otherwise α doubles each iteration and halves until Θ falls. The iterates are not
     equilibria, so now and then the cars' equilibrium against their trucks updates the incumbent.
     """
     point = game.point(origin)  # Step 0

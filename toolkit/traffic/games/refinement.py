@@ -1,4 +1,4 @@
-"""Sequential linear programming on the slots in use: the accurate finish of a plan.
+"""Sequential linear programming on the slots in use, which takes a plan to high accuracy.
 
 It minimises the leader's cost plus a weight times the cars' excess cost Σ h·(Ψ − μ), with μ ≤ Ψ
 kept as rows. That penalty is exact, so the cars end in equilibrium to rounding, even in one that

@@ -15,18 +15,18 @@ from toolkit.traffic.games.scenarios import replayed
 from toolkit.traffic.options import TrafficOptions
 
 _DISPERSIONS = (0.4, 0.2)
-"""Plans made for logit cars lean on no one equilibrium. These are their θ, as shares of the mean
-cost of a trip. A smaller one is nearer to the strict game, and less sure to settle. A judgement."""
+"""Plans made for logit cars count on no particular equilibrium. These are their θ, as shares
+of the mean cost of a trip. A smaller one is nearer to the strict game, and harder. A judgement."""
 _SETTLED = 1e-4
 """A replay counts if it meets this gap, or the one asked for."""
 
 
 def best_on_replay(play: Play, options: TrafficOptions, run: Run) -> dict[str, FlowPattern]:
-    """The chosen plan as ``optimised``, its replay, and a second replay that had no say.
+    """The chosen plan as ``optimised``, its replay, and a second replay as a check.
 
     The candidates are the search's best plans, the trucks' own choice without control, and plans
-    made for cars with some dispersion. The last is there because the best of many replays may owe
-    something to luck: its cars start from their departures without control.
+    made for cars with some dispersion. The best of many replays may owe something to luck, so the
+    second plays no part in the choice. Its cars start from their departures without control.
     """
     game, terms = play.game, play.game.terms
     assert game.best is not None
@@ -52,7 +52,7 @@ def _replay(terms: Terms, plan: FlowPattern, run: Run) -> FlowPattern:
 
 
 def _for_logit_cars(play: Play, options: TrafficOptions, run: Run) -> list[FlowPattern]:
-    """Each with its gap in the strict game, which it is far from meeting until it is replayed."""
+    """Plans made for logit cars, which get an infinite gap until they are replayed."""
     game, origin, plans = play.game, play.uncontrolled, []
     mean_cost = np.average(origin.cost, weights=origin.cars + origin.trucks)
     for share in _DISPERSIONS:

@@ -43,18 +43,41 @@ class TruckRows:
         ``None`` if the rows cannot all hold.
         """
         now = trucks.ravel() * self.free
+        moves = self.fewest_moves(now, 1 + price.ravel() / price.max())
+        if moves is None:
+            return None
+        added, removed = moves
+        return np.maximum(now + added - removed, 0).reshape(trucks.shape)
+
+    def fewest_moves(
+        self,
+        now: Floats,
+        adding: Floats,
+        *,
+        length: float = 1.0,
+        whole: bool = False,
+        seconds: float = np.inf,
+    ) -> Floats | None:
+        """What to add to each slot, and what to remove, so that the rows hold. None if not found.
+
+        ``now`` holds the rates times ``length``. Adding one to a slot costs ``adding``, and
+        removing one costs 1. With ``whole``, only whole numbers are moved.
+        """
         values = self.matrix @ now
         found = milp(
-            np.r_[1 + price.ravel() / price.max(), np.ones(now.size)],
+            np.r_[adding, np.ones(now.size)],
+            integrality=int(whole),
             constraints=LinearConstraint(
-                hstack((self.matrix, -self.matrix)), self.low - values, self.high - values
+                hstack((self.matrix, -self.matrix)),
+                length * self.low - values,
+                length * self.high - values,
             ),
-            bounds=Bounds(0, np.r_[np.where(self.free, np.inf, 0), now]),
+            bounds=Bounds(
+                0, np.r_[np.where(self.free, np.inf, 0), np.floor(now) if whole else now]
+            ),
+            options={"time_limit": seconds},
         )
-        if found.x is None:
-            return None
-        added, removed = found.x.reshape(2, -1)
-        return np.maximum(now + added - removed, 0).reshape(trucks.shape)
+        return None if found.x is None else found.x.reshape(2, -1)
 
 
 def leader_rules(instance: Traffic) -> list[str]:

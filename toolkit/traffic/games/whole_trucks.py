@@ -1,8 +1,6 @@
-"""A schedule that can be driven: whole trucks on few routes, with the cars settled again."""
+"""Rounds a schedule to whole trucks on few routes, and solves the cars' equilibrium against it."""
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import hstack
 
 from toolkit.run import Run
 from toolkit.traffic.arrays import Floats
@@ -75,21 +73,12 @@ def _within_rows(
     rows: TruckRows, counts: Floats, length: float, cost: Floats, run: Run
 ) -> Floats | None:
     """The counts after the fewest moves of whole trucks that the rows need, to cheap slots."""
-    now = counts.ravel()
-    values = rows.matrix @ now
     adding = 1 + cost / cost.max() + _OTHER_ROUTE * ~counts.any(axis=1, keepdims=True)
-    found = milp(
-        np.r_[adding.ravel(), np.ones(now.size)],
-        integrality=1,
-        constraints=LinearConstraint(
-            hstack((rows.matrix, -rows.matrix)),
-            length * rows.low - values,
-            length * rows.high - values,
-        ),
-        bounds=Bounds(0, np.r_[np.where(rows.free, np.inf, 0), np.floor(now)]),
-        options={"time_limit": min(_SECONDS, run.remaining / 2)},
+    seconds = min(_SECONDS, run.remaining / 2)
+    moves = rows.fewest_moves(
+        counts.ravel(), adding.ravel(), length=length, whole=True, seconds=seconds
     )
-    if found.x is None:
+    if moves is None:
         return None
-    added, removed = np.round(found.x).reshape(2, *counts.shape)
+    added, removed = np.round(moves).reshape(2, *counts.shape)
     return counts + added - removed

@@ -28,7 +28,7 @@ class Loaded(NamedTuple):
     busy: Ints
 
 
-def settle(
+def load_packets(
     packets: Packets, mass: Floats, wait: Floats | None, tolerance: float, run: Run
 ) -> Loaded:
     """Load these masses, from a guess at the waits. Raises ``Stopped`` at a limit."""
@@ -65,7 +65,7 @@ def settle(
 def volumes_by_packets(loader: Loader, flow: Floats, run: Run) -> Floats:
     """``Loader.volumes`` by packets."""
     packets, mass = packets_of(loader, flow)
-    return as_volumes(packets, settle(packets, mass, None, EXACT, run).wait)
+    return as_volumes(packets, load_packets(packets, mass, None, EXACT, run).wait)
 
 
 def packets_of(loader: Loader, flow: Floats) -> tuple[Packets, Floats]:

@@ -11,7 +11,7 @@ from formulations.traffic.rules import Charge
 from toolkit.run import Run
 from toolkit.traffic.due.solver import solve_due, target_gap
 from toolkit.traffic.flow_pattern import FlowPattern, rates_on
-from toolkit.traffic.games.api import LOADINGS, conflict_of, open_game, optimise
+from toolkit.traffic.games.api import MAX_LOADINGS, conflict_of, open_game, optimise
 from toolkit.traffic.games.game import Game
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.tariffs import tariff_of
@@ -95,7 +95,7 @@ def _equilibrate(case: PolicyCase, solved: SolvedCase, run: Run) -> None:
             start = scatter * first.cars.mean(), scatter * first.trucks.mean()
         plan = solve_due(
             case.instance, part, found, start=start, gap=gap, steps=steps,
-            max_loadings=options.max_loadings or LOADINGS, threads=options.jobs,
+            max_loadings=options.max_loadings or MAX_LOADINGS, threads=options.jobs,
         )  # fmt: skip
         solved.outcomes.append(_outcome(case.instance, plan, gap, (plan.gap > gap, restart)))
 

@@ -15,7 +15,7 @@ from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from formulations.traffic.rules import Charge, closures_of
 from toolkit.run import Run
 from toolkit.traffic.arrays import Floats
-from toolkit.traffic.dispersion import ChoiceSlope, class_rows, with_classes_apart
+from toolkit.traffic.dispersion import ChoiceSlope, class_rows
 from toolkit.traffic.due.cost_operator import LoadingBudget
 from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
 from toolkit.traffic.due.path_set import with_path_set
@@ -41,13 +41,13 @@ def sensitivities(
     theta = instance.dispersion or _SMOOTHING * _mean_cost(instance)
     smooth = with_path_set(replace(instance, dispersion=theta), run, options.jobs)
     routes, steps = find_routes(smooth).routes, options.steps or _STEPS
-    loader = Loader(with_classes_apart(smooth), routes, steps, options.jobs)
-    travellers = LogitEquilibrium(loader, None, LoadingBudget(run))
-    settled = travellers.cool(travellers.volumes_of(None), _GAP)
-    if settled.gap > _GAP:
+    loader = Loader(smooth, routes, steps, options.jobs)
+    travellers = LogitEquilibrium(loader, None, LoadingBudget(run), apart=True)
+    iterate = travellers.cool(travellers.volumes_of(None), _GAP)
+    if iterate.gap > _GAP:
         return None
-    loading = Linearised(loader, travellers.feasible.flow(settled.h))
-    by_cost, found = _by_perceived_cost(travellers, settled.h, loading, run), []
+    loading = Linearised(loader, travellers.feasible.flow(iterate.h))
+    by_cost, found = _by_perceived_cost(travellers, iterate.h, loading, run), []
     for candidate in candidates:
         if run.stopped:
             return None
@@ -66,7 +66,7 @@ def sensitivities(
 
 
 def _mean_cost(instance: Traffic) -> float:
-    """Of a trip on empty roads at its best time. It is at least an interval, the finest choice."""
+    """The mean cost of a trip on empty roads at its best time, but at least one interval."""
     routes = find_routes(instance).routes
     loader = Loader(instance, routes, 1)
     cost = loader.price(np.zeros((1, len(instance.arcs)))).min(axis=1)

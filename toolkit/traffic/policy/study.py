@@ -119,13 +119,13 @@ class _Study:
         """Solve all that would change the baseline. A better baseline may break more bans."""
         run = self._run
         while (baseline := self._sound_baseline()) and not run.stopped:
-            due = [c for c in self._queue if c not in self._cases and _bites(c, baseline)]
+            due = [c for c in self._queue if c not in self._cases and _may_change(c, baseline)]
             if not due:
                 return
-            if due := [c for c in due if not run.stopped and not self._lacks_a_way(c)]:
+            if due := [c for c in due if not run.stopped and not self._has_no_path(c)]:
                 self._solve(due, baseline)
 
-    def _lacks_a_way(self, candidate: Candidate) -> bool:
+    def _has_no_path(self, candidate: Candidate) -> bool:
         """Whether it strands trucks, on the network or among paths that were made in a hurry."""
         if self._strands(candidate):
             return True
@@ -196,7 +196,7 @@ class _Study:
         if baseline is None:
             missed = "the baseline missed its gap"
             return unsolved("limit", missed if self._base.complete else _STOPPED)
-        if not _bites(candidate, baseline):
+        if not _may_change(candidate, baseline):
             return unaffected(baseline)
         if case and case.conflict:
             return unsolved("infeasible", case.conflict[0]["message"])
@@ -222,6 +222,6 @@ class _Study:
         return replace(plan, cost=cost).class_costs(instance)["total"]
 
 
-def _bites(candidate: Candidate, baseline: RestartOutcome) -> bool:
-    """Whether it may change the baseline. A ban does not, if no truck goes there."""
+def _may_change(candidate: Candidate, baseline: RestartOutcome) -> bool:
+    """A ban cannot change the baseline if no truck uses its arcs there."""
     return not candidate.only_bans or not baseline.truck_arcs.isdisjoint(candidate.arcs)

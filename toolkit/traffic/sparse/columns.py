@@ -21,7 +21,7 @@ from toolkit.traffic.paths.search import PathSearch, Tree
 _TRACE, _FULL, _MAJOR = 3e-3, 10, 0.3
 
 
-class Found(NamedTuple):
+class NewSlots(NamedTuple):
     """New slots, each on a route of its own: their groups, intervals and lengths, and all arcs."""
 
     group: Ints
@@ -71,7 +71,7 @@ class Columns:
     def search(
         self, search: PathSearch, steps: int, delay: Floats, cost: Floats, dust: float, run: Run,
         threads: int | None, *, greedy: bool,
-    ) -> tuple[Floats, Found]:  # fmt: skip
+    ) -> tuple[Floats, NewSlots]:  # fmt: skip
         """The least cost of each choice set, and the best slots that cost less than it pays.
 
         A set gets one more of them than it has full slots, so it can double in each search.
@@ -85,14 +85,14 @@ class Columns:
         def sets_of(members: Ints) -> Ints:
             return _sets_of(groups, *np.broadcast_arrays(members[:, None], every_interval))
 
-        def harvest(members: Ints, _: Floats, tree: Tree) -> Found:
+        def harvest(members: Ints, _: Floats, tree: Tree) -> NewSlots:
             ranked = np.argsort(tree.least, axis=1)
             is_found = np.take_along_axis(tree.least, ranked, axis=1) < np.inf
             row, rank = np.nonzero(is_found & (every_interval < allowed[members, None]))
             interval = ranked[row, rank]
             np.minimum.at(least, sets_of(members)[row, interval], tree.least[row, interval])
             paths = _trace(tree.label[row, interval], tree.label_arc, tree.parent)
-            return Found(members[row], interval, *paths)
+            return NewSlots(members[row], interval, *paths)
 
         found = search.each_tree(
             steps,
@@ -103,9 +103,9 @@ class Columns:
             threads,
             greedy=greedy,
         )
-        return least, Found(*map(np.concatenate, zip(*found, strict=True)))
+        return least, NewSlots(*map(np.concatenate, zip(*found, strict=True)))
 
-    def extended(self, found: Found, dust: float) -> "Columns":
+    def extended(self, found: NewSlots, dust: float) -> "Columns":
         """The slots in use, the intervals beside the full ones, and those ``found``."""
         slots, used, full = self.slots, self.mass > 0, self._is_full(dust)
         starts = np.r_[slots.route_start, slots.route_start[-1] + found.length.cumsum()]

@@ -1,4 +1,4 @@
-"""From departure rates to columns, and back."""
+"""Converts departure rates to columns and back, and makes the first columns."""
 
 import numpy as np
 

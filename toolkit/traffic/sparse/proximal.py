@@ -1,4 +1,4 @@
-"""The steps of ``due/proximal.py``, on columns and with the expected waits as the unknown.
+"""The proximal-point method of ``due/proximal.py`` on columns, with expected waits as the unknown.
 
 The packets' entry times follow the expected waits too. So one pass stands for a whole loading,
 and the loading settles together with the choices.
@@ -16,16 +16,14 @@ from toolkit.compiled import fast_kernel
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.due.anderson import Anderson
 from toolkit.traffic.due.cost_operator import LoadingBudget
+from toolkit.traffic.due.proximal import BARRIER, COOLING, HEATING, MAX_FLOOR, STEP_TOLERANCE
 from toolkit.traffic.loading.packets import Packets, Watch
 from toolkit.traffic.loading.tariffs import tariff_of
 from toolkit.traffic.sparse.columns import Columns
 
-# These have the meanings that ``due/proximal.py`` gives them. In single short runs on Sioux Falls
-# or Anaheim, no other barrier, tolerance, memory, relaxation or avoidance was clearly
-# better. The rest are judgements.
-_BARRIER, _MAX_FLOOR = 0.7, 0.02
-_COOLING, _HEATING = 0.75, 1.5
-_SETTLED = 0.3
+# These have the meanings that ``due/proximal.py`` gives them, and other values. In single short
+# runs on Sioux Falls or Anaheim, no other memory, relaxation or avoidance was clearly better, nor
+# another value of the barrier and tolerance that both files share. The ridge is a judgement.
 _MEMORY, _RIDGE, _RELAXATION, _AVOIDANCE = 80, 1e-6, 0.3, 0.2
 _EASY = 0.5
 """A step that takes less than this share of its loadings cools the next. A judgement."""
@@ -35,7 +33,7 @@ _MARGIN = 4
 """The mixing covers the queues, and so many intervals on either side. A judgement."""
 
 
-class Prices:
+class SlotCosts:
     """The generalised costs of some columns, which watch the ``busy`` arcs and the charged ones."""
 
     def __init__(self, columns: Columns, packets: Packets, busy: Ints) -> None:
@@ -62,28 +60,33 @@ class ProximalSteps:
     """
 
     def __init__(
-        self, columns: Columns, prices: Prices, expected: Floats, loaded: Floats, temperature: float
+        self,
+        columns: Columns,
+        slot_costs: SlotCosts,
+        expected: Floats,
+        loaded: Floats,
+        temperature: float,
     ) -> None:
-        self.columns, self.temperature, self._prices = columns, temperature, prices
-        self._arcs, self._waits = len(expected), expected[prices.arcs]
-        self._watch = watch = prices.watch
-        has_queue = (self._waits > 0) | (loaded[prices.arcs] > 0)
+        self.columns, self.temperature, self._slot_costs = columns, temperature, slot_costs
+        self._arcs, self._waits = len(expected), expected[slot_costs.arcs]
+        self._watch = watch = slot_costs.watch
+        has_queue = (self._waits > 0) | (loaded[slot_costs.arcs] > 0)
         width = 2 * _MARGIN * watch.packets.steps + 1
-        self._cells = np.flatnonzero(maximum_filter1d(has_queue, width, axis=1))
-        self._mixer = Anderson(self._cells.size, _MEMORY, _RIDGE)
+        self._mixed = np.flatnonzero(maximum_filter1d(has_queue, width, axis=1))
+        self._mixer = Anderson(self._mixed.size, _MEMORY, _RIDGE)
         self.gap = np.inf
         """The gap over these columns, at the expected waits."""
 
     @property
     def expected(self) -> Floats:
         wait = np.zeros((self._arcs, self._waits.shape[1]))
-        wait[self._prices.arcs] = self._waits
+        wait[self._slot_costs.arcs] = self._waits
         return wait
 
     def step(self, budget: LoadingBudget, allowed: int) -> None:
         """Try one step in the loadings ``allowed``, and adjust the temperature by how it went."""
-        columns, watch, cells = self.columns, self._watch, self._cells
-        waits, cost = self._waits.copy(), self._prices(self._waits)
+        columns, watch, mixed = self.columns, self._watch, self._mixed
+        waits, cost = self._waits.copy(), self._slot_costs(self._waits)
         prior, points, packets = self._prior(cost), waits.shape[1], watch.packets
         self._mixer.change_map()
         for count in range(allowed):
@@ -93,39 +96,42 @@ class ProximalSteps:
             mass, excess = _logit(columns.sets, columns.totals, prior, cost, 1 / self.temperature)
             work, caused = watch.load(mass, points)
             error = packets.step * watch.vehicle_steps(work, caused - waits)
-            if count and error <= (_SETTLED if count < allowed - 1 else _TOLERATED) * excess:
+            if count and error <= (STEP_TOLERANCE if count < allowed - 1 else _TOLERATED) * excess:
                 self.columns, self._waits = replace(columns, mass=mass), waits
                 self.gap = excess / max(float(mass @ cost), 1e-300)
                 if count < _EASY * allowed:
-                    self.temperature = max(_COOLING * self.temperature, 1e-9 * packets.step)
+                    self.temperature = max(COOLING * self.temperature, 1e-9 * packets.step)
                 elif count == allowed - 1:
-                    self.temperature /= _COOLING
+                    self.temperature /= COOLING
                 return
             if not count:
                 gain = gaussian_filter1d(np.maximum(work, 0.0), packets.steps / 2, axis=1)
                 gain *= _AVOIDANCE * packets.step / self.temperature
-            residual = caused.ravel()[cells] - waits.ravel()[cells]
+            residual = caused.ravel()[mixed] - waits.ravel()[mixed]
             _relax(waits, work, gain, _RELAXATION)
-            waits.ravel()[cells] = self._mixer.mix(waits.ravel()[cells], residual)
+            waits.ravel()[mixed] = self._mixer.mix(waits.ravel()[mixed], residual)
             _keep_order(waits)
-            cost = self._prices(waits)
-        self.temperature *= _HEATING
-        self._mixer = Anderson(cells.size, _MEMORY, _RIDGE)
+            cost = self._slot_costs(waits)
+        self.temperature *= HEATING
+        self._mixer = Anderson(mixed.size, _MEMORY, _RIDGE)
 
     def _prior(self, cost: Floats) -> Floats:
         """The masses, each raised by its set's floor."""
         columns = self.columns
         excess = (cost - columns.least(cost)[columns.sets]) / self.temperature
         rivals = np.maximum(columns.sums(1 / exprel(np.minimum(excess, 50))), 1.0)
-        floor = _BARRIER * (columns.mass @ excess) / columns.mass.sum() / rivals
-        return columns.mass + (columns.totals * np.clip(floor, 1e-9, _MAX_FLOOR))[columns.sets]
+        floor = BARRIER * (columns.mass @ excess) / columns.mass.sum() / rivals
+        return columns.mass + (columns.totals * np.clip(floor, 1e-9, MAX_FLOOR))[columns.sets]
 
 
 @fast_kernel
 def _logit(
     sets: Ints, totals: Floats, prior: Floats, cost: Floats, sharpness: float
 ) -> tuple[Floats, float]:
-    """Masses ∝ prior·exp(−sharpness·cost), and what they pay above the least costs."""
+    """Masses ∝ prior·exp(−sharpness·cost), and what they pay above the least costs.
+
+    ``logit.logit`` needs the slots in the order of their choice sets, and columns are by route.
+    """
     least, weight = np.full(totals.size, 1e300), np.zeros(totals.size)
     mass, excess = np.zeros(prior.size), 0.0
     for slot in range(sets.size):

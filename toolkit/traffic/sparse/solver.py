@@ -13,13 +13,13 @@ from toolkit.traffic.assessment import assess
 from toolkit.traffic.due.cost_operator import LoadingBudget, Progress
 from toolkit.traffic.feasible_flows import FeasibleFlows
 from toolkit.traffic.flow_pattern import FlowPattern, Searched
-from toolkit.traffic.loading.packet_loading import EXACT, as_volumes, settle
+from toolkit.traffic.loading.packet_loading import EXACT, as_volumes, load_packets
 from toolkit.traffic.loading.packets import Packets
 from toolkit.traffic.paths.routes import RouteSet, closed_to_trucks
 from toolkit.traffic.paths.search import PathSearch
-from toolkit.traffic.sparse.columns import Columns, Found
+from toolkit.traffic.sparse.columns import Columns, NewSlots
 from toolkit.traffic.sparse.patterns import as_pattern, first_columns, from_rates
-from toolkit.traffic.sparse.proximal import Prices, ProximalSteps
+from toolkit.traffic.sparse.proximal import ProximalSteps, SlotCosts
 
 # A slot needs this share of all trips to be kept, which bounds the memory. Below the second gap the
 # share shrinks with the gap, since dropping slots disturbs the queues. Judgements.
@@ -29,7 +29,7 @@ _DUST, _DUSTY_GAP = 2e-7, 3e-2
 _STEPS_PER_SEARCH, _MARGIN = 3, 0.8
 # The loadings allowed for a step, which grow whenever the gap has not fallen. Longer steps reach
 # lower temperatures; with 60 throughout, Anaheim's gap circled near 4e-3. Judgements.
-_ALLOWED, _MORE, _MOST_ALLOWED = 60, 1.3, 600
+_ALLOWED, _ALLOWED_GROWTH, _MAX_ALLOWED = 60, 1.3, 600
 # Between searches, the loading may be off by this share of the mean excess cost. A judgement.
 _ROUGH = 0.02
 # Relaxing never brings a wait quite to 0. One of fewer steps than this is forgotten. A judgement.
@@ -110,7 +110,7 @@ class _Solver:
             while not budget.is_spent:
                 point, found = self._search(point)
                 if point.gap >= best.gap:
-                    self._allowed = min(_MORE * self._allowed, _MOST_ALLOWED)
+                    self._allowed = min(_ALLOWED_GROWTH * self._allowed, _MAX_ALLOWED)
                 best = min(best, point, key=lambda each: each.gap)
                 progress.note(point.gap)
                 run.report(
@@ -145,9 +145,9 @@ class _Solver:
     ) -> _Point:
         """Its gap is over the columns alone."""
         packets = Packets(self._instance, columns.slots, steps, self._threads)
-        wait, busy = settle(packets, columns.mass, guess, max(tolerance, EXACT), run)
-        prices = Prices(columns, packets, np.flatnonzero(wait.any(axis=1)))
-        cost = prices(wait[prices.arcs])
+        wait, busy = load_packets(packets, columns.mass, guess, max(tolerance, EXACT), run)
+        slot_costs = SlotCosts(columns, packets, np.flatnonzero(wait.any(axis=1)))
+        cost = slot_costs(wait[slot_costs.arcs])
         return _Point(columns, steps, wait, busy, cost, columns.gap(cost, columns.least(cost)))
 
     def _reload(self, point: _Point, times: int, run: Run) -> _Point:
@@ -156,7 +156,7 @@ class _Solver:
         tolerance = _ROUGH * point.gap * point.mean_cost * steps / point.columns.groups.length
         return self._load(point.columns, steps, _finer(point.wait, times), tolerance, run)
 
-    def _search(self, point: _Point) -> tuple[_Point, Found]:
+    def _search(self, point: _Point) -> tuple[_Point, NewSlots]:
         """The point with its gap over the paths that a search finds, and their slots."""
         run, columns, began = self.budget.run, point.columns, self.budget.run.elapsed
         free_flow = np.array([arc.free_flow_time for arc in self._instance.arcs], float)
@@ -174,15 +174,15 @@ class _Solver:
         self.budget.reserve = work + _SECONDS_PER_RATE * rates
 
     def _improve(
-        self, point: _Point, found: Found, expected: Floats, temperature: float, target: float
+        self, point: _Point, found: NewSlots, expected: Floats, temperature: float, target: float
     ) -> ProximalSteps:
         columns = point.columns.extended(found, self.dust)
         points = point.wait.shape[1]
         expected = np.pad(expected[:, :points], ((0, 0), (0, max(points - expected.shape[1], 0))))
         packets = Packets(self._instance, columns.slots, point.steps, self._threads)
         busy = np.union1d(point.busy, np.flatnonzero(expected.max(axis=1) > _NO_QUEUE))
-        prices = Prices(columns, packets, busy)
-        steps = ProximalSteps(columns, prices, expected, point.wait, temperature)
+        slot_costs = SlotCosts(columns, packets, busy)
+        steps = ProximalSteps(columns, slot_costs, expected, point.wait, temperature)
         for _ in range(_STEPS_PER_SEARCH):
             steps.step(self.budget, int(self._allowed))
             if steps.gap < _MARGIN * target:
@@ -200,7 +200,9 @@ class _Solver:
         run, columns = self.budget.run, point.columns
         run.report("checking the gap over the whole network")
         packets = Packets(self._instance, columns.slots, point.steps, self._threads)
-        volume = as_volumes(packets, settle(packets, columns.mass, point.wait, EXACT, Run()).wait)
+        volume = as_volumes(
+            packets, load_packets(packets, columns.mass, point.wait, EXACT, Run()).wait
+        )
         plan = as_pattern(columns, point.steps)
         final = assess(
             self._instance, plan, VEHICLE_CLASSES, self._growing, threads=self._threads,

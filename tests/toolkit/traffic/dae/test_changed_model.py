@@ -8,11 +8,6 @@ from tests.grid_search import three_intervals
 from tests.networks import gap_of
 
 
-@pytest.fixture(scope="module")
-def two_roads(instances):
-    return toolkit.read(instances / "two-roads.xml")
-
-
 def test_a_changed_cost_has_its_own_equilibrium(two_roads, tmp_path):
     m = toolkit.build(two_roads, steps=2)
     before = toolkit.solve(m)

@@ -12,11 +12,6 @@ from tests.networks import diamond, gap_of, one_arc
 SHORT = {"horizon": Horizon(0.0, 20.0, 10), "arrival": Arrival(18.0, "quadratic", 0.03, 0.06)}
 
 
-@pytest.fixture(scope="module")
-def two_roads(instances):
-    return toolkit.read(instances / "two-roads.xml")
-
-
 def table(result, key, part="paths"):
     return np.array([entry[key] for entry in result[part]])
 

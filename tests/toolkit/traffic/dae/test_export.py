@@ -19,11 +19,6 @@ from toolkit.files.ampl import read_solution
 AMPL_SOLVER = shutil.which("ipopt") or shutil.which("ripopt")
 
 
-@pytest.fixture(scope="module")
-def two_roads(instances):
-    return toolkit.read(instances / "two-roads.xml")
-
-
 def merge():
     """Two origins share a road, and the trucks are many."""
     arcs = Arc("a", "o", "m", 1.5, 0.003), Arc("b", "p", "m", 2.5, 0.002)

@@ -14,11 +14,6 @@ from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.paths.routes import find_routes
 
 
-@pytest.fixture(scope="module")
-def two_roads(instances):
-    return toolkit.read(instances / "two-roads.xml")
-
-
 def solve(instance, dispersion, model="due"):
     """Returns the rates of cars and of trucks, and their costs by the compiled loader."""
     instance = replace(instance, dispersion=dispersion)

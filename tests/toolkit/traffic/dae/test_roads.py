@@ -45,12 +45,8 @@ def test_parallel_bottlenecks_cost_the_same(bottleneck):
     assert result.objective == pytest.approx(3000 * (10 + DELTA * 6500 / 3 / 50), rel=5e-3)
 
 
-def test_the_toll_removes_the_queue_and_halves_the_cost_above_free_flow(bottleneck):
-    tolls = [
-        Toll(arcs=("a",), amount=24 - max(0.5 * (79.5 - t), 2 * (t - 79.5)), start=t, end=t + 1)
-        for t in range(32, 92)
-    ]
-    result = by_ipopt(replace(bottleneck, rules=tuple(tolls)))
+def test_the_toll_removes_the_queue_and_halves_the_cost_above_free_flow(bottleneck, vickrey_tolls):
+    result = by_ipopt(replace(bottleneck, rules=vickrey_tolls))
     assert result.objective == pytest.approx(3000 * (10 + 12), rel=5e-3)
     assert result.toll_revenue["total"] == pytest.approx(3000 * 12, rel=5e-3)
     assert result.paths[0]["travel_time"] == pytest.approx(10, rel=5e-3)

@@ -10,11 +10,6 @@ from formulations.traffic.link_models import LINK_MODELS
 from toolkit.traffic.paths import routes
 
 
-@pytest.fixture(scope="module")
-def two_roads(instances):
-    return toolkit.read(instances / "two-roads.xml")
-
-
 def rates(result, vehicles):
     return np.array([path[vehicles] for path in result.paths])
 

@@ -20,11 +20,6 @@ from toolkit.traffic.games.rules import truck_rows
 from toolkit.traffic.paths.routes import find_routes
 
 
-@pytest.fixture(scope="module")
-def two_roads(instances):
-    return toolkit.read(instances / "two-roads.xml")
-
-
 def game_of(instance, model, gap):
     return Game(Terms(instance, find_routes(instance).routes, 2, model, gap))
 

@@ -18,11 +18,6 @@ from toolkit.traffic.paths.routes import find_routes
 QUICK = {"steps": 2, "starts": 2}
 
 
-@pytest.fixture(scope="module")
-def two_roads(instances):
-    return toolkit.read(instances / "two-roads.xml")
-
-
 @cache
 def searched(model):
     return grid_search(three_intervals(), model)

@@ -192,3 +192,11 @@ def test_faulty_candidates_are_refused(cli, instances, tmp_path, row, reason):
     (sheet := tmp_path / "policies.csv").write_text(f"{header}\nfine,ban,ring,,,,,\n{row}\n")
     ran = cli("policy", instances / "two-roads.xml", "--candidates", sheet)
     assert ran.code == 2 and reason in ran.err and "policies.csv" in ran.err
+
+
+def test_trucks_that_enter_during_a_candidates_ban_are_counted(tmp_path):
+    (sheet := tmp_path / "c.csv").write_text("name,rule,arcs,start,end\nshut,truck-ban,a,0,5\n")
+    instance = one_arc(demands=(Demand("o", "d", 50.0, 100.0, depart_from=0.0, depart_until=20.0),))
+    result = toolkit.policy(instance, candidates=sheet, steps=1, jobs=1)
+    assert result.bans[0]["reason"] == "25.0 trucks enter an arc during its ban"
+    assert any('"shut"' in warning for warning in result.warnings)
