@@ -24,6 +24,7 @@ from toolkit.report.measures import basis
 from toolkit.report.redaction import Redactor
 from toolkit.report.wording import counted
 from toolkit.results import Result, has_answer
+from toolkit.validation import validated
 
 Row = dict[str, Any]
 
@@ -46,6 +47,7 @@ def write_letters(
     """
     if getattr(auction, "kind", None) != "auction":
         raise InputError("letters go to the carriers of an auction, so they need one")
+    auction = validated(auction)
     if not (bidders := [carrier for carrier in auction.carriers if carrier.bids]):
         raise InputError(Problem("no carrier has a bid", file=auction.source))
     if round < 2:

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -105,6 +106,13 @@ def test_an_award_at_other_prices_is_refused(tender, results):
         with pytest.raises(toolkit.InputError, match=said):
             toolkit.write_letters(toolkit.read(tender), given, tender.parent / "out")
     assert not (tender.parent / "out").exists()
+
+
+def test_an_auction_made_in_python_is_validated_first(tender):
+    auction = toolkit.read(tender)
+    lanes = (replace(auction.lanes[0], volume=-5), *auction.lanes[1:])
+    with pytest.raises(toolkit.InputError, match="volume=-5"):
+        toolkit.write_letters(replace(auction, lanes=lanes), None, tender.parent / "out")
 
 
 def test_file_names_are_safe_and_distinct():
