@@ -241,6 +241,7 @@ def test_every_entry_point_refuses(tmp_path):
         lambda: toolkit.export(bad, tmp_path / "a.lp"),
         lambda: toolkit.write(bad, tmp_path / "a.xml"),
         lambda: toolkit.evaluate(bad, [result]),
+        lambda: toolkit.write_letters(bad, result, tmp_path),
         lambda: toolkit.curve(bad, "winners max=1-2"),
         lambda: toolkit.policy(one_arc(slope=-1)),
         lambda: toolkit.solve(auction, rules=[Winners(max=-1)]),
