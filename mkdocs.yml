@@ -38,7 +38,7 @@ nav:
   - Tutorials:
       - A truckload tender: tutorials/auction.md
       - A truck policy: tutorials/traffic.md
-      - Python and notebooks: tutorials/python.md
+      - In a notebook: tutorials/python.md
   - How-to guides:
       - Import bid sheets: how-to/sheets.md
       - Import a road network: how-to/networks.md

@@ -62,8 +62,16 @@ def test_imports_go_one_way_and_the_domains_stay_apart():
             assert other != ("toolkit",) and other[1] not in TOP_FLOOR, one
 
 
-@pytest.mark.parametrize("words", [["solve", "--help"], ["check", "instances/three-lanes.xml"]])
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["--help"],
+        ["solve", "--help"],
+        *(["check", f"instances/{name}.xml"] for name in ("three-lanes", "nguyen-dupuis")),
+    ],
+)
 def test_help_and_check_load_no_solver(words):
-    code = f"import sys; from toolkit.cli import run; run({words}); print(*sys.modules)"
+    code = f"import sys, toolkit.cli; assert not toolkit.cli.run({words}); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
+    assert "click" in loaded
     assert {"pyomo", "numba", "casadi", "matplotlib", "highspy", "pydantic"}.isdisjoint(loaded)

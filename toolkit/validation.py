@@ -23,7 +23,7 @@ from toolkit.files.consistency import auction, traffic
 from toolkit.files.consistency.review import Choices, Place, Review
 from toolkit.files.rule_settings import convert_setting
 from toolkit.files.xml.validation import MAX_FAILURES
-from toolkit.files.xml.values import Conversion, plain
+from toolkit.files.xml.values import Conversion, is_infinite, is_upper_limit, plain
 from toolkit.validity import AnyInstance, mark_valid, valid_form
 
 
@@ -94,6 +94,8 @@ def _setting(given: Any, parameter: Parameter, conversion: Conversion) -> Any:
     """A parameter's value, by way of its text in a file. The error says what was wanted."""
     if given is parameter.default or (given is None and parameter.is_optional):
         return given
+    if parameter.is_optional and is_upper_limit(parameter.name) and is_infinite(given):
+        return None
     if given is None and not parameter.required:
         return parameter.default
     if given is None:

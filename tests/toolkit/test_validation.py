@@ -121,6 +121,8 @@ def mutations(place, value, owner):
     pool = WORDS if isinstance(value, str) else NUMBERS
     if isinstance(owner, tuple):
         return [v for v in pool if v is not None and len(str(v).split()) == 1]
+    if place[-1].startswith("max"):  # in Python, infinity stands for no limit
+        pool = [v for v in pool if v != math.inf]
     if isinstance(owner, Rate | Bid):  # their constructors compare and add the numbers
         pool = [v for v in pool if v != "x" and (v is not None or place[-1] != "price")]
     if isinstance(owner, Rule) or place[-1] in ("cars", "name", "label"):
@@ -275,6 +277,18 @@ def test_lists_numpy_values_and_int_ids_give_what_the_file_gives(tmp_path):
     traffic = Traffic(Horizon(0, 40, 4.0), Arrival(30, "linear", 1, 2), arcs, demands)
     toolkit.write(traffic := replace(traffic, link_model="queue"), tmp_path / "b.xml")
     assert toolkit.check(traffic) == toolkit.check(tmp_path / "b.xml")
+
+
+def test_an_infinite_upper_limit_is_no_limit():
+    def limited(most):
+        auction = random_auction(0, Coverage(min=1, max=most))
+        return changed(auction, ("carriers", 0, "bids", 0, "max_volume"), most)
+
+    assert api.valid_instance(limited(math.inf)) == limited(None)
+    traffic = changed(diamond(), ("demands", 0, "max_rate"), np.inf)
+    assert api.valid_instance(traffic) == diamond()
+    with pytest.raises(toolkit.InputError, match="volume=inf is not valid"):
+        toolkit.check(changed(random_auction(0), ("lanes", 0, "volume"), math.inf))
 
 
 def test_a_rule_may_have_parameters_that_no_file_could_give():

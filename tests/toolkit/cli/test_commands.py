@@ -91,16 +91,6 @@ def test_ctrl_c_keeps_the_best_award(hard, method):
     assert result["awards"]
 
 
-@pytest.mark.parametrize("name", [None, "three-lanes.xml", "nguyen-dupuis.xml"])
-def test_help_and_check_load_no_solver(instances, name):
-    arguments = ["check", instances / name] if name else ["--help"]
-    command = [sys.executable, "-X", "importtime", "-m", "toolkit", *arguments]
-    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    modules = {line.split("|")[-1].strip() for line in loaded.splitlines()}
-    assert "click" in modules
-    assert not modules & {"pyomo", "highspy", "numba", "casadi", "matplotlib", "pydantic"}
-
-
 @pytest.mark.parametrize("command", ["solve", "export"])
 def test_help_lists_each_flag_once_under_its_topic(cli, command):
     topics = dict(re.findall(r"^(\w.*):\n((?:  .*\n)+)", cli(command, "--help").out, re.MULTILINE))

@@ -10,6 +10,7 @@ from toolkit.files.consistency.review import Place, Review
 
 PROBABILITY_TOLERANCE = 1.001e-3
 """How far probabilities may sum from 1. A judgement: it admits 0.333 three times."""
+_WITHOUT_BIDS = "An incumbent that does not bid is listed as a carrier with no bids."
 
 
 def check(auction: Auction, review: Review) -> None:
@@ -18,7 +19,8 @@ def check(auction: Auction, review: Review) -> None:
     for n, lane in enumerate(auction.lanes):
         if lane.incumbent and lane.incumbent not in auction.carrier:
             message = f'its incumbent "{lane.incumbent}" is not a carrier'
-            review.fault(("lanes", n), message, review.suggest(lane.incumbent, auction.carrier))
+            remedy = f"{review.suggest(lane.incumbent, auction.carrier)} {_WITHOUT_BIDS}"
+            review.fault(("lanes", n), message, remedy.lstrip())
         if lane.distribution is not None:
             _check_distribution(lane.distribution, ("lanes", n, "distribution"), review)
     lanes = set(auction.lane)

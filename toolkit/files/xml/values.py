@@ -12,6 +12,7 @@ from dataclasses import MISSING, replace
 from decimal import Decimal
 from functools import partial
 from itertools import accumulate, chain
+from math import inf
 from numbers import Integral, Real
 from operator import attrgetter, is_
 from types import NoneType
@@ -43,7 +44,10 @@ class Conversion:
         for name, declared in declarations(kind).items():
             column = list(map(attrgetter(name), parts))
             convert = self._lists if declared.is_list else self._singles
-            converted = convert(declared, column, partial(_field_place, locate, name))
+            given = column
+            if declared.default is None and is_upper_limit(name):
+                given = [None if is_infinite(value) else value for value in column]
+            converted = convert(declared, given, partial(_field_place, locate, name))
             if converted is not column:
                 for n, (old, new) in enumerate(zip(column, converted, strict=True)):
                     if new is not old:
@@ -142,6 +146,15 @@ class Conversion:
             if value in invalid:
                 self.refused[locate(n)] = column[n], wanted_type if value is _WRONG_TYPE else wanted
         return [blank if value in invalid else value for value in converted]
+
+
+def is_upper_limit(field: str) -> bool:
+    """A file leaves such a limit out if there is none. In Python, infinity says the same."""
+    return field.partition("_")[0] == "max"
+
+
+def is_infinite(value: Any) -> bool:
+    return isinstance(value, float) and value == inf
 
 
 def plain(value: Any) -> Any:
