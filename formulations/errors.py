@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import FrozenInstanceError, dataclass, replace
 from difflib import get_close_matches
 
 
@@ -67,6 +67,8 @@ def users_code(who: str, task: str, file: str | None, line: int | None = None) -
     except Exception as error:
         cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
         remedy = "Mend its code; --debug shows where it failed."
+        if isinstance(error, FrozenInstanceError):
+            remedy = "The instance and the model are read-only. Put variables on model.block."
         raise InputError(
             Problem(f"{who} could not {task} ({cause})", remedy, file, line)
         ) from error

@@ -87,10 +87,12 @@ def _add_rows(block: pyo.Block, rows: Iterable[Any]) -> None:
         if not isinstance(row, tuple) or len(row) != 2:
             raise TypeError("rows must yield pairs: a key, then a relation")
         key, relation = row
+        if relation is pyo.Constraint.Skip:
+            continue
         if key in block.rows:
             raise KeyError(f"two rows have the key {key!r}")
         # A sum over nothing is a plain number, so its relation is already true or false.
-        if not hasattr(relation, "is_expression_type"):
+        if not (isinstance(relation, tuple) or hasattr(relation, "is_expression_type")):
             if relation not in (True, False):
                 raise TypeError(f"row {key!r} is not a relation")
             if relation:

@@ -138,7 +138,7 @@ class Rule(_Record):
 
     def in_words(self, instance: Any) -> str:
         """What the rule says, as a sentence for someone who has not seen its file."""
-        summary = (type(self).__doc__ or "").strip().partition("\n")[0]
+        summary = (type(self).__doc__ or "").strip().partition("\n")[0].replace("`", "")
         if summary.startswith(f"{type(self).__name__}("):  # made up for a class that has none
             summary = ""
         settings = ", ".join(f"{key} {text}" for key, text in self.settings().items())

@@ -91,6 +91,11 @@ def added_rules(instance: Any, given: Iterable[str | Rule], types: RuleTypes) ->
     rules, problems = [], list[Problem]()
     for item in given:
         try:
+            if isinstance(item, type) and issubclass(item, Rule):
+                message = f"{item.__name__} is a class of rules"
+                raise InputError(Problem(message, f"Give one such rule: {item.__name__}(...)."))
+            if isinstance(item, Rule) and not (hasattr(item, "name") and hasattr(item, "stage")):
+                raise InputError(f"the class {type(item).__name__} must set name and stage")
             if not isinstance(item, str | Rule):
                 raise InputError(f"a rule is a Rule, or text such as 'winners max=8': {item!r}")
             rule = parse_rule(item, types, instance) if isinstance(item, str) else item

@@ -4,6 +4,9 @@ from formulations.errors import InputError, Problem
 
 __all__ = ["InputError", "Problem", "SolverError"]
 
+LOAD_PLUGIN = "Load your own with --plugin FILE.py, or in Python by toolkit.read(path, plugins)."
+"""The remedy for a rule, variant or uncertainty set that nothing defines."""
+
 
 class SolverError(RuntimeError):
     """A solver failed, or its answer broke a constraint when it was rechecked."""

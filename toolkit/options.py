@@ -1,11 +1,12 @@
 """Settings of a run. Each field is a keyword of the Python API and a flag of the commands."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
 from functools import cache
 from numbers import Integral, Real
+from os import PathLike
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, Self, Union, get_args, get_origin, get_type_hints
@@ -122,20 +123,15 @@ class Options:
         known = {item.name for item in fields(cls)}
         values = {key: value for key, value in given.items() if value is not None}
         refuse(
-            Problem(
-                f"the option {flag_of(key)} does not apply here",
-                suggest(key, sorted(known))
-                if get_close_matches(key, known, cutoff=0.8)
-                else "Leave it out.",
-            )
+            Problem(f"the option {flag_of(key)} does not apply here", _instead_of(key, known))
             for key in values
             if key not in known
         )
         for key, hint in option_types(cls).items():
             if get_origin(hint) is tuple and key in values:
-                one = isinstance(values[key], str | Rule)
+                one = isinstance(values[key], str) or not isinstance(values[key], Iterable)
                 values[key] = (values[key],) if one else tuple(values[key])
-            elif hint is Path and key in values:
+            elif hint is Path and isinstance(values.get(key), str | PathLike):
                 values[key] = Path(values[key])
         options = cls(**values)
         if problems := list(options.problems()):
@@ -148,7 +144,14 @@ class Options:
         for item in fields(self):
             value = getattr(self, item.name)
             if value is not None and (wanted := _wanted(value, types[item.name], item.metadata)):
-                yield Problem(f"{flag_of(item.name)} must be {wanted}, not {value!r}")
+                yield Problem(f"{flag_of(item.name)} must be {wanted}, not {_shown(value)}")
+
+
+def _instead_of(key: str, known: set[str]) -> str:
+    if key in ("plugin", "plugins"):
+        return "Load plug-ins with the instance, by toolkit.read(path, plugins)."
+    is_near = get_close_matches(key, known, cutoff=0.8)
+    return suggest(key, sorted(known)) if is_near else "Leave it out."
 
 
 def flag_of(name: str) -> str:
@@ -165,9 +168,20 @@ def option_types(options: type[Options]) -> dict[str, Any]:
     }
 
 
+def _shown(value: object) -> str:
+    is_plain = isinstance(value, str | Real | tuple | list)
+    return repr(value) if is_plain else f"a {type(value).__name__}"
+
+
 def _wanted(value: Any, hint: Any, metadata: Mapping[str, Any]) -> str | None:
     if get_origin(hint) is Literal and value not in get_args(hint):
         return "one of " + ", ".join(map(str, get_args(hint)))
+    if hint is str and not isinstance(value, str | Integral):
+        return "text"
+    if hint == tuple[str, ...] and not all(isinstance(item, str | Integral) for item in value):
+        return "text"
+    if hint is Path and not isinstance(value, Path):
+        return "the path of a file"
     if hint is int and not isinstance(value, Integral):
         return "a whole number"
     if hint is float and not (isinstance(value, Real) and math.isfinite(value)):

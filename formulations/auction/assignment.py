@@ -23,6 +23,17 @@ file's numbers and has room for a user's changes. Much more would let a solver's
 carry loads. The number is a judgement."""
 
 
+def numbered_blocks() -> pyo.Block:
+    """Room for copies of the assignment. Its index set holds the numbers of those that exist."""
+    return pyo.Block(pyo.Set(dimen=1))
+
+
+def next_block(blocks: pyo.Block) -> pyo.Block:
+    """Add an empty block to ``numbered_blocks``. The first has the number 1."""
+    blocks.index_set().add(number := len(blocks) + 1)
+    return blocks[number]
+
+
 def assign(
     block: pyo.Block,
     award: Award,

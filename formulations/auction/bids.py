@@ -5,6 +5,7 @@ from math import fsum, inf
 from typing import Any, Literal
 
 from formulations.data import Data, HasData, data_field
+from formulations.errors import InputError, Problem
 
 Amount = Any
 Key = tuple[str, str]
@@ -59,7 +60,13 @@ class Bid(HasData):
     def __post_init__(self) -> None:
         HasData.__post_init__(self)
         if self.rates or self.by_lane:
-            for name, value in self._implied().items():
+            try:
+                implied = self._implied()
+            except (AttributeError, TypeError) as error:
+                message = f"{self}: its price and volumes do not follow from rates={self.rates!r}"
+                remedy = "Give a list of Rate objects. Prices and volumes are numbers."
+                raise InputError(Problem(message, remedy)) from error
+            for name, value in implied.items():
                 object.__setattr__(self, name, value)
 
     def __str__(self) -> str:

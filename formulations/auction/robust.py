@@ -5,7 +5,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from formulations.auction.assignment import assign
+from formulations.auction.assignment import assign, next_block, numbered_blocks
 from formulations.auction.award import award_model
 from formulations.auction.data import Auction, Bid
 from formulations.auction.forms import Form
@@ -22,7 +22,7 @@ def robust_model(
     model, award = award_model(auction, "robust")
     model.worst = pyo.Var(bounds=(_least_cost(auction), None))
     model.cost = pyo.Objective(expr=model.award.cost + model.worst)  # (8.22)
-    model.vertex = pyo.Block(pyo.Any)
+    model.vertex = numbered_blocks()
     model.cuts = pyo.ConstraintList()  # (8.12)
     for demand in vertices:
         add_vertex(model, award, form, demand)
@@ -44,7 +44,7 @@ def add_vertex(
     *,
     tight: bool = False,
 ) -> None:
-    block = model.vertex[len(model.vertex) + 1]
+    block = next_block(model.vertex)
     assign(block, award, form, demand, tight=tight)  # (8.24)-(8.27)
     block.no_worse = pyo.Constraint(expr=model.worst >= block.cost)  # (8.23)
     block.demand = demand
@@ -84,7 +84,7 @@ def reduced_model(auction: Auction, form: Form, totals: Iterable[float]) -> pyo.
     for total in totals:
         for lane in auction.lanes:
             if (parts := alone[lane.id]) or lane is dearest:
-                block = model.vertex[len(model.vertex) + 1]
+                block = next_block(model.vertex)
                 assign(block, award, form, {lane.id: total}, parts=parts, tight=True)
                 others = model.all_idle - idle_penalty(parts)
                 block.no_worse = pyo.Constraint(expr=model.worst >= block.cost + others)  # (8.23)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pyomo.core as pyo
 
@@ -25,6 +25,13 @@ class Award:
     """The rule's own block, for any variables that it needs."""
     xor: bool
     """Whether each carrier wins at most one bid, so that w needs no variables of its own."""
+
+    if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.
+
+        def __getattr__(self, name: str) -> object:
+            if name in ("volume", "spot", "demand", "most_demand", "most_volume", "real_loads"):
+                raise AttributeError(f'only a rule with stage = "assignment" has model.{name}')
+            return object.__getattribute__(self, name)  # raises the usual error
 
     @property
     def accepted(self) -> pyo.Var:

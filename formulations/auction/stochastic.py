@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pyomo.core as pyo
 
-from formulations.auction.assignment import assign
+from formulations.auction.assignment import assign, next_block, numbered_blocks
 from formulations.auction.award import award_model
 from formulations.auction.data import Auction, Key
 from formulations.auction.forms import Form
@@ -30,11 +30,11 @@ def sampled_model(
 ) -> pyo.ConcreteModel:
     """The extensive form (m-WDP): one award, and an assignment for each (probability, volumes)."""
     model, award = award_model(auction, "sample average")
-    model.scenario = pyo.Block(pyo.Any)
+    model.scenario = numbered_blocks()
     p = {}
     for n, (probability, demand) in enumerate(scenarios, start=1):
         p[n] = probability
-        assign(model.scenario[n], award, form, demand, tight=tight)  # (7.11)-(7.18)
+        assign(next_block(model.scenario), award, form, demand, tight=tight)  # (7.11)-(7.18)
     cost = sum(p[n] * model.scenario[n].cost for n in p)  # (7.10)
     if risk.weight:
         # CVaR as a minimum over the value at risk, after Rockafellar and Uryasev.

@@ -17,9 +17,7 @@ from toolkit.auction.methods.robust import Robust
 from toolkit.auction.methods.saa import MCA_SAMPLE
 from toolkit.auction.methods.stochastic import extensive_form
 from toolkit.auction.options import SCENARIOS, AuctionOptions
-from toolkit.auction.recourse.evaluator import (
-    check_declared_ranges,
-)
+from toolkit.auction.recourse.evaluator import check_declared_ranges
 from toolkit.auction.results import result_of
 from toolkit.results import Result
 from toolkit.run import Run, Stopped
@@ -47,6 +45,7 @@ def build(auction: Auction, options: AuctionOptions) -> Any:
 
 
 def exportable(model: Any) -> Any:
+    built.refuse_orphaned_costs(model)
     return model
 
 
@@ -71,6 +70,7 @@ def solve(auction: Auction, options: AuctionOptions, run: Run) -> Result:
 def solve_model(model: Any, auction: Auction, options: AuctionOptions, run: Run) -> Result:
     """Solve a model that the user may have changed. The volumes are read from the model itself."""
     built.refuse_changes(auction, model.freightopt.options, options)
+    built.refuse_orphaned_costs(model)
     check_fixed(model)
     case = Case.of(auction, options)
     method = {"m": "extensive", "ro": "p7"}.get(options.model, "plain")

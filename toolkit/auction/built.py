@@ -10,7 +10,7 @@ import pyomo.core as pyo
 
 from formulations.auction.data import Auction
 from formulations.errors import Problem, refuse
-from formulations.rows import cost_terms
+from formulations.rows import cost_terms, rule_of
 from toolkit.auction.case import Case, Costing, Incumbent
 from toolkit.auction.methods.cutting_planes import with_grace
 from toolkit.auction.methods.deterministic import known_volumes
@@ -41,6 +41,22 @@ def refuse_changes(auction: Auction, built_with: AuctionOptions, asked: AuctionO
         if getattr(asked, name) != getattr(AuctionOptions, name)
     ]
     refuse(problems)
+
+
+def refuse_orphaned_costs(model: Any) -> None:
+    """Deactivating a rule's block drops its rows, but would leave its cost in the objective."""
+    remedy = "Build the model with without={!r}, or set {}.cost_term.expr = 0."
+    refuse(
+        Problem(
+            f"the block {block.name} is deactivated, but its cost term is still in the objective",
+            remedy.format(rule.name, block.name),
+        )
+        for block in model.component_data_objects(pyo.Block)
+        if not block.active
+        and (term := block.component("cost_term")) is not None
+        and (rule := rule_of(term))
+        and not (pyo.is_constant(term.expr) and pyo.value(term) == 0)
+    )
 
 
 def with_assignment(model: Any, case: Case, found: Incumbent, run: Run) -> Incumbent:

@@ -16,6 +16,7 @@ from formulations.errors import InputError, Problem, suggest, users_code
 from formulations.rules import contract_problems, parameter_problems, rule_problem
 from toolkit.auction.options import AuctionOptions
 from toolkit.domain import Domain, Model
+from toolkit.errors import LOAD_PLUGIN
 from toolkit.options import flag_of
 
 _DETERMINISTIC = {
@@ -78,7 +79,7 @@ def variant_of(auction: Auction, options: AuctionOptions) -> Variant:
     base = options.base or auction.base or ("c2" if options.model == "ro" else "c1")
     if base not in bases:
         message = f'there is no variant "{base}" that can be the base of m or ro'
-        remedy = f"{suggest(base, bases)} Load your own with --plugin FILE.py."
+        remedy = f"{suggest(base, bases)} {LOAD_PLUGIN}"
         raise InputError(Problem(message, remedy, None if options.base else auction.source))
     return known.get(options.model) or known[base]
 
@@ -93,7 +94,7 @@ def uncertainty_of(auction: Auction, options: AuctionOptions) -> Polytope:
     given = auction.robust
     name = options.robust_set or (given.set if given else "clt")
     if name not in known:
-        remedy = f"{suggest(name, known)} Load your own with --plugin FILE.py."
+        remedy = f"{suggest(name, known)} {LOAD_PLUGIN}"
         source = None if options.robust_set else auction.source
         raise InputError(Problem(f'there is no uncertainty set "{name}"', remedy, source))
     for gamma in (options.gamma, given.gamma if given else None, known[name].default_gamma):

@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 from formulations.errors import InputError, Problem, located, suggest
 from formulations.rules import Ids, Parameter, Rule, Signed, parameters, spell
+from toolkit.errors import LOAD_PLUGIN
 from toolkit.files.text import MAX_NUMBER
 
 RuleTypes = Mapping[str, type[Rule]]
@@ -21,7 +22,7 @@ def make_rule(
 ) -> Rule:
     """A rule, with each setting converted to its declared type. The errors name no place."""
     if name not in types:
-        remedy = f"{suggest(name, types)} Load your own with --plugin FILE.py."
+        remedy = f"{suggest(name, types)} {LOAD_PLUGIN}"
         raise InputError(Problem("there is no such rule", remedy))
     declared = {p.attribute: p for p in parameters(types[name])}
     problems = [

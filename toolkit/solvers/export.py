@@ -95,6 +95,7 @@ def write_model(model: Any, path: Path) -> list[Path]:
 def _write_mps(model: Any, path: Path) -> None:
     """Always as a minimum, because GLPK rejects the section OBJSENSE and CBC ignores it."""
     from pyomo.core import Objective, maximize, minimize
+    from pyomo.core.base.var import VarData
     from pyomo.opt import ProblemFormat
 
     objectives = model.component_data_objects(Objective, active=True)
@@ -104,6 +105,10 @@ def _write_mps(model: Any, path: Path) -> None:
             goal.expr, goal.sense = -expression, minimize
         options = {"labeler": Labeler(), "skip_objective_sense": True}
         model.write(str(path), ProblemFormat.mps, io_options=options)
+    except KeyError as error:
+        if not isinstance(variable := error.args[0], VarData):
+            raise
+        raise ValueError(f"{variable.name} is in no active block of the model") from error
     finally:
         for goal, expression in turned:
             goal.expr, goal.sense = expression, maximize

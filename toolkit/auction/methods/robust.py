@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from formulations.auction.assignment import assign
+from formulations.auction.assignment import assign, next_block
 from formulations.auction.robust import add_vertex, reduced_model, reduces, robust_model
 from formulations.auction.uncertainty import Volumes
 from formulations.errors import InputError, Problem
@@ -175,7 +175,7 @@ class Robust:
             if method == "ccg":
                 add_vertex(master, award, case.form, case.by_lane(worst.demand), tight=True)
             elif worst.cost[0] == np.inf:  # no cut exists, so ask that these volumes can be served
-                block = master.vertex[len(master.vertex) + 1]
+                block = next_block(master.vertex)
                 assign(block, award, case.form, case.by_lane(worst.demand))
             else:
                 point = first_stage(case, accepted)

@@ -8,6 +8,7 @@ from formulations.auction.data import Auction
 from formulations.auction.rules import RULES
 from formulations.errors import InputError
 from formulations.rules import Ids, Parameter, Rule, parameter_problems, parameters, spell
+from toolkit.errors import LOAD_PLUGIN
 from toolkit.files.bids.names import key_of
 from toolkit.files.rule_settings import make_rule, split_rule
 from toolkit.files.sheets import Row, Table
@@ -57,7 +58,7 @@ def read_rules(table: Table, auction: Auction) -> Iterator[Rule]:
                 yield rule
         except InputError as error:
             for problem in error.problems:
-                remedy = problem.remedy.removesuffix(" Load your own with --plugin FILE.py.")
+                remedy = problem.remedy.removesuffix(f" {LOAD_PLUGIN}")
                 row.problem("rule", problem.message, remedy)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from formulations.errors import Problem, suggest
+from toolkit.errors import LOAD_PLUGIN
 from toolkit.files.text import MAX_SUGGESTIONS
 
 Place = tuple[str | int, ...]
@@ -54,5 +55,5 @@ class Review(ABC):
             place = () if element == "." else (element,)
             owner = getattr(instance, element) if place else instance
             if owner and (name := getattr(owner, field)) and name not in known:
-                remedy = f"{suggest(name, known)} Load your own with --plugin FILE.py."
+                remedy = f"{suggest(name, known)} {LOAD_PLUGIN}"
                 self.fault(place, f'there is no {instance.kind} {field} "{name}"', remedy)

@@ -39,7 +39,7 @@ class SheetOptions(Options):
 
     def problems(self) -> Iterator[Problem]:
         yield from super().problems()
-        if not getattr(self, self.sheet_option):
+        if getattr(self, self.sheet_option) is None:
             file = flag_of(self.sheet_option)
             for name in SHEET_FLAGS:
                 if getattr(self, name):

@@ -55,6 +55,10 @@ def section(result: Result) -> Section:
     if solved:
         found.tiles = list(_tiles(result))
         found.listings = [*award_listings(result), *_costs(result), _assessment(result)]
+        if result.costs.get("rules") and any(savings(result)):
+            found.notes.append(
+                "Savings count the rules' cost terms in the award, but not in the other prices."
+            )
         assumed = any(lane.get("spot_assumed") for lane in result.lanes)
         if assumed and (result.get("rule_costs") or result.get("assessment")):
             found.notes.append(

@@ -116,7 +116,9 @@ def _notes(m: Any, native: bool) -> Iterator[str]:
         flags.append(f"--link-model {link_model}")
     if (dispersion := m.freightopt.options.dispersion) is not None:
         flags.append(f"--dispersion {dispersion:.12g}")
-    reload = " ".join(["freightopt solve FILE --model load --departures {stem}.sol", *flags])
+    file = m.freightopt.instance.source or "FILE"
+    file = f'"{file}"' if " " in file else file
+    reload = " ".join([f"freightopt solve {file} --model load --departures {{stem}}.sol", *flags])
     yield f"Then load the answer exactly: {reload}"
     if m.freightopt.options.rules or m.freightopt.options.without:
         yield "Give that command this run's --rule and --without too."

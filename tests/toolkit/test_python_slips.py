@@ -1,0 +1,77 @@
+"""The slips that people make in Python get an input error that says how to mend them."""
+
+import pandas as pd
+import pyomo.environ as pyo
+import pytest
+
+import toolkit
+from formulations.auction import AuctionRule, Bid, Rate
+from formulations.auction.rules import Xor
+
+
+class NoStage(AuctionRule):
+    name = "no-stage"
+
+
+class WrongStage(AuctionRule):
+    name, stage = "wrong-stage", "award"
+
+    def cost_term(self, auction, model):
+        return model.spot["1"]
+
+
+class SetsOnModel(AuctionRule):
+    name, stage = "sets-on-model", "award"
+
+    def rows(self, auction, model):
+        model.extra = pyo.Var()
+        yield "a", model.extra >= 0
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"model": "m", "history": pd.DataFrame()}, "the path of a file, not a DataFrame"),
+        ({"solver": object()}, "--solver must be text"),
+        ({"without": [Xor]}, "--without must be text"),
+        ({"without": Xor}, "--without must be text"),
+        ({"plugins": ["mine.py"]}, r"toolkit\.read\(path, plugins\)"),
+        ({"rules": [Xor]}, r"Give one such rule: Xor\(\.\.\.\)"),
+        ({"rules": [NoStage()]}, "NoStage must set name and stage"),
+        ({"rules": [WrongStage()]}, 'only a rule with stage = "assignment" has model.spot'),
+        ({"rules": [SetsOnModel()]}, "Put variables on model.block"),
+    ],
+)
+def test_a_slip_in_an_option_or_a_rule(instances, options, said):
+    with pytest.raises(toolkit.InputError, match=said):
+        toolkit.solve(instances / "three-lanes.xml", **options)
+
+
+@pytest.mark.parametrize(
+    "rates", [{"a": 9}, [("a", 9)], Rate(lane="a", price=9), [Rate(lane="a", price="9")]]
+)
+def test_a_slip_in_a_bids_rates(rates):
+    with pytest.raises(toolkit.InputError, match=r'bid "1" of carrier "P".*list of Rate objects'):
+        Bid(carrier="P", id="1", rates=rates)
+
+
+def test_a_rule_may_yield_what_a_pyomo_rule_would_return(instances):
+    class Between(AuctionRule):
+        """Lane 1 has `least` loads or more on spot."""
+
+        name, stage = "between", "assignment"
+        least: float
+
+        def rows(self, auction, model):
+            yield "nothing", pyo.Constraint.Skip
+            yield "range", (self.least, model.spot["1"], 100)
+
+    result = toolkit.solve(instances / "three-lanes.xml", "r2", rules=[Between(least=3)])
+    assert result.lanes[0]["spot"] >= 3 - 1e-9
+    assert "Lane 1 has least loads or more on spot (least 3)." in result.rules_in_words
+
+
+def test_savings_say_that_only_the_award_pays_the_cost_terms(cli, instances):
+    note = "Savings count the rules' cost terms in the award"
+    assert note not in cli("solve", instances / "three-lanes.xml").out
+    assert note in cli("solve", instances / "three-lanes.xml", "--rule", "winner-fee amount=5").out
