@@ -6,6 +6,7 @@ __all__ = ["InputError", "Problem", "SolverError"]
 
 LOAD_PLUGIN = "Load your own with --plugin FILE.py, or in Python by toolkit.read(path, plugins)."
 """The remedy for a rule, variant or uncertainty set that nothing defines."""
+NOT_AN_AUCTION = "In Python, give the Auction that toolkit.read returns, and not its path."
 
 
 class SolverError(RuntimeError):

@@ -74,7 +74,7 @@ def _unused_wins(case: Case, tables: Entry) -> Iterator[str]:
     if idle := [f"{a['carrier']}/{a['bid']}" for a in tables["awards"] if a["volume"] == 0]:
         yield (
             f"Some bids win but carry nothing, which still counts in rules about winning: "
-            f"{some(idle, 10)}."
+            f"{some(idle, 10)}. The rule min-award gives each winner real loads."
         )
     unused = [
         f"lane {lane['lane']} of {a['carrier']}/{a['bid']}"

@@ -63,6 +63,8 @@ def split_rule(text: str) -> tuple[str, dict[str, str]]:
     remedy = """Write it like 'winners max=8' or 'coverage carriers="A B" max=100'."""
     lexer = shlex.shlex(text, posix=True)
     lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", ""
+    if not re.search(r"(^|[\s=])'", text):  # an apostrophe within an id, as in O'Neil, is text
+        lexer.quotes = '"'
     try:
         name, *words = lexer
     except ValueError as error:

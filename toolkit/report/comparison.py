@@ -66,7 +66,8 @@ def comparison_of(found: Mapping[str, Result], run: Run, evaluations: Sequence[R
         if not change["same_volumes"] and not change["common"]:
             run.warn(
                 f"{new} and {old} are priced on different volumes, so their costs are not "
-                "compared. Price both with `evaluate`, and give its result here too."
+                "compared. Price both with `evaluate`, and give its result here too. If the "
+                "volumes differ on purpose, read each result's own total."
             )
         elif evaluations and not change["common"]:
             run.warn(f"No evaluation here has priced both {new} and {old}.")

@@ -17,6 +17,7 @@ from formulations.auction.bids import Bid
 from formulations.auction.data import Auction, Carrier
 from formulations.errors import InputError, Problem, refuse, some
 from toolkit.aliases import FilePath, ResultSource
+from toolkit.errors import NOT_AN_AUCTION
 from toolkit.files.output import file_stems, staged, unused_name
 from toolkit.files.results import checked
 from toolkit.files.xlsx import Formatted, Rows, write_workbook
@@ -46,7 +47,7 @@ def write_letters(
     auction's.
     """
     if getattr(auction, "kind", None) != "auction":
-        raise InputError("letters go to the carriers of an auction, so they need one")
+        raise InputError(Problem("letters need an auction", NOT_AN_AUCTION))
     auction = validated(auction)
     if not (bidders := [carrier for carrier in auction.carriers if carrier.bids]):
         raise InputError(Problem("no carrier has a bid", file=auction.source))
@@ -93,6 +94,14 @@ def _award_of(auction: Auction, given: ResultSource) -> Result:
     refuse(Problem(fault, "Solve this auction again.", label) for fault in faults)
     if result.status == "limit":
         warnings.warn(f"{label} stopped at a limit, so a better award may exist.", stacklevel=3)
+    if idle := [
+        f"lane {lane['lane']} to {award['carrier']}"
+        for lane in result.lanes
+        for award in lane["awards"]
+        if award["volume"] == 0
+    ]:
+        message = f"The letters award lanes with no loads: {some(idle)}."
+        warnings.warn(f"{message} To prevent that, solve with the rule min-award.", stacklevel=3)
     return result
 
 

@@ -20,7 +20,7 @@ def sections_of(results: Mapping[str, Result]) -> dict[str, Section]:
             section.title += f": {label}"
         if label in unlike:  # or a reader would set one award's total against the other's
             section.notes.append(
-                "These figures rest on this award's own volumes, which are not the other's. "
-                "To set the two against each other, see the comparison."
+                "These figures rest on this award's own volumes. Another award in this report "
+                "rests on other volumes, so see the comparison to set the two against each other."
             )
     return sections

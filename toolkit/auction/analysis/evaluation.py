@@ -19,6 +19,7 @@ from toolkit.auction.recourse.closed_form import closed_form_ranges_of
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample, Stream, scenarios_of
 from toolkit.auction.tables import cost_term_entries, money
+from toolkit.errors import NOT_AN_AUCTION
 from toolkit.files.results import labelled
 from toolkit.options import flag_of
 from toolkit.results import Result, new_result
@@ -60,7 +61,7 @@ def evaluate(
     if the auction lacks data that the model needs.
     """
     if getattr(auction, "kind", None) != "auction":
-        raise InputError("evaluate prices awards, so it needs an auction")
+        raise InputError(Problem("evaluate prices awards, so it needs an auction", NOT_AN_AUCTION))
     asked = AuctionOptions.of({"model": model or auction.model or "m", **options})
     refuse(
         Problem(f"{flag_of(name)} does not apply to evaluate", "Give it to solve.")

@@ -73,6 +73,11 @@ def with_rules(
         one = "Each lane has at most one winner (--split-lanes lifts this rule)"
         account.add("Defaulted", text if reason else one)
         split_lanes = bool(reason)
+        if reason and any(rule.name == "keep-incumbents" for rule in rules):
+            account.warn(
+                f"Winners may share a lane, as {reason}. A bid that wins and carries nothing then "
+                "meets the rule keep-incumbents. Give --one-winner, or use incumbent-volume."
+            )
     return replace(auction, rules=(*(() if split_lanes else (ONE_WINNER,)), *rules))
 
 

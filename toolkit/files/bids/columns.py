@@ -57,9 +57,9 @@ def _end(name: str, words: str) -> list[Column]:
     ]
 
 
-_LOADS = "volume|vol|loads|truckloads|shipments|load count|load volume"
+_LOADS = "volume|vol|loads|lds|truckloads|shipments|load count|load volume"
 _RATE = _all("|bid|linehaul|base|carrier|quoted|proposed|your", "rate|price")
-_RATES = "|".join((*_RATE, "linehaul", "cost", "bid"))
+_RATES = "|".join((*_RATE, "linehaul", "lh", "cost", "bid"))
 _COST = ("cost", "quote", "offer", *_all("freight|contract|lane", "rate|price|cost"))
 _CURRENT = "current|incumbent|existing|baseline"
 _ALL_IN = "all in|all in rate|all in price|all in cost|all inclusive rate"

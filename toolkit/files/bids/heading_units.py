@@ -71,8 +71,20 @@ def apply_hints(table: Table, chosen: Collection[str]) -> None:
     """Rename each column after its unit, unless ``--column`` has named one with a unit."""
     for name, position in list(table.positions.items()):
         if name in _BASES and (name not in chosen or name == _BASES[name]):
-            for text, row in table.hints[position]:
+            hints = table.hints[position]
+            if name in chosen and not hints:
+                unit = _unit_within(table.heading(position))
+                if unit and (name in PERIODIC or units_in(unit) <= _FAMILIES[name].keys()):
+                    hints = [(unit, table.header)]
+            for text, row in hints:
                 name = _apply(table, name, text, row)
+
+
+def _unit_within(heading: str) -> str:
+    """The unit in a heading of the user's own, as in ``Lds/Mo`` or ``Monthly moves``."""
+    text = " ".join(words_in(heading))
+    stated = re.findall(r"\bper \w+|\b(?:week|month|quarter|year)ly\b", text)
+    return " ".join(filter(is_unit, stated))
 
 
 def _may_be_a_unit(text: str) -> bool:

@@ -141,16 +141,19 @@ class PriceReader:
             return _Linehaul(column, basis, self._over_distance(row, column, amount, basis, lanes))
         return _Linehaul(column, "load", amount)
 
+    def _alike(self, column: str) -> list[Table]:
+        """The tables that a flag for the column would apply to, this one included."""
+        heading = self._table.heading(column)
+        return [t for t in self._account.tables if column in t and t.heading(column) == heading]
+
+    def _is_only_one_with(self, column: str) -> bool:
+        """Another carrier may mean something else by the same heading."""
+        return len(self._alike(column)) == 1
+
     def _all_below(self, column: str, limit: float) -> bool:
         """Whether a flag for the column is safe advice: it would apply to every file's rows."""
         if (column, limit) not in self._small:
-            heading = self._table.heading(column)
-            cells = (
-                row.cell(column)
-                for table in self._account.tables
-                if column in table and table.heading(column) == heading
-                for row in table.rows
-            )
+            cells = (row.cell(column) for table in self._alike(column) for row in table.rows)
             sizes = (figure.value for figure in map(glance, cells) if figure and not figure.unit)
             self._small[column, limit] = not self._table.foreign and max(sizes, default=0) < limit
         return self._small[column, limit]
@@ -203,9 +206,10 @@ class PriceReader:
             per = basis
             if basis == "load":
                 remedy = f"Write {value:g}/mi, {value:g}/load or a percentage in the cell."
-                if self._all_below(column, _MIN_FUEL):
+                if self._all_below(column, _MIN_FUEL) and self._is_only_one_with(column):
                     flag = f'--column fuel-per-mile="{heading}"'
-                    remedy = f"Give {flag}, or fuel-per-load, or fuel-percent."
+                    remedy += f" If all its rows mean the same, give {flag}, "
+                    remedy += "or fuel-per-load, or fuel-percent."
                 row.problem(column, f"{value:g} could be per mile, per load or a fraction", remedy)
         if not per and value < 100 and column in self._with_percentages:
             self._account.warn(

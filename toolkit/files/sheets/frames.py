@@ -54,7 +54,7 @@ class FrameGrid(Grid):
 
     def row_label(self, row: int) -> str:
         if row <= self.height:
-            return "of column labels"
+            return "(the column labels)"
         position, _ = self._locate(row)
         return repr(self.index[position]) + f" (position {position})" * self.repeats_labels
 

@@ -1,5 +1,6 @@
 """Finds the tables in a file: the sheets that hold one, and the row of each header."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -173,6 +174,9 @@ def _no_header(grid: Grid, header: Header, missing: Sequence[str], can_name: boo
     wanted = " and no column ".join(missing) or "that is known"
     remedy = "Rename the heading, or add the column."
     if can_name and missing:
-        remedy = f'Name it with --column {missing[0].split()[0]}="HEADING", or add it.'
+        first, _, others = missing[0].partition(" (or ")
+        names = [first.split()[0], *re.findall(r"^([\w-]+)\)$", others)]
+        flags = " or ".join(f'--column {name}="HEADING"' for name in names)
+        remedy = f"Name it with {flags}, or add it."
     message = f"the likeliest header has no column {wanted}. It has {headings}"
     return grid.problem(line, None, message, f"{remedy} {grid.header_advice}".rstrip())

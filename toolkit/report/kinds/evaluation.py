@@ -130,6 +130,8 @@ def _verdict(result: Result) -> str:
     mean = money(pool[best]["mean"], result.get("currency"))
     if len(priced) == 1:
         return f"{over}, “{best}” costs {mean} on average."
+    if (won := pool[best].get("awards")) and all(e.get("awards") == won for e in priced.values()):
+        return f"{over}, the awards are the same, and cost {mean} on average."
     text = f"{over}, “{best}” has the lowest expected cost{among}: {mean}."
     unclear = any(
         pool[best]["label"] in (pair["award"], pair["against"])

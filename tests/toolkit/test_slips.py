@@ -1,12 +1,22 @@
-"""The slips that people make in Python get an input error that says how to mend them."""
+"""The slips that users make get an error, a warning or a note that says what to do."""
 
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
 
 import toolkit
-from formulations.auction import AuctionRule, Bid, Rate
+from formulations.auction import Auction, AuctionRule, Bid, Carrier, Lane, Rate
 from formulations.auction.rules import Xor
+
+
+def one_lane(*carriers):
+    """Each carrier bids on it, and the first is the cheapest."""
+    bids = [
+        Bid(carrier=carrier, id="1", lanes=["a"], price=5 + n, min_volume=0)
+        for n, carrier in enumerate(carriers)
+    ]
+    lane = Lane(id="a", volume=10, spot_price=20, shortage_penalty=1)
+    return Auction(lanes=[lane], carriers=[Carrier(id=bid.carrier, bids=[bid]) for bid in bids])
 
 
 class NoStage(AuctionRule):
@@ -75,3 +85,23 @@ def test_savings_say_that_only_the_award_pays_the_cost_terms(cli, instances):
     note = "Savings count the rules' cost terms in the award"
     assert note not in cli("solve", instances / "three-lanes.xml").out
     assert note in cli("solve", instances / "three-lanes.xml", "--rule", "winner-fee amount=5").out
+
+
+@pytest.mark.parametrize("text", ["carriers=O'Neil", 'carriers="O\'Neil"'])
+def test_an_id_in_a_rules_text_may_hold_an_apostrophe(text):
+    auction = one_lane("O'Neil", "Bolt")
+    assert toolkit.solve(auction, rules=[f"forbid-award {text}"]).awards[0]["carrier"] == "Bolt"
+
+
+def test_letters_warn_of_a_lane_that_is_awarded_without_loads(tmp_path):
+    auction = one_lane("Acme", "Bolt")
+    result = toolkit.solve(auction, rules=["force-award carrier=Bolt"])
+    with pytest.warns(UserWarning, match="no loads: lane a to Bolt"):
+        toolkit.write_letters(auction, result, tmp_path)
+
+
+def test_an_evaluation_names_no_winner_among_equal_awards(instances):
+    auction = toolkit.read(instances / "three-lanes.xml")
+    result = toolkit.solve(auction)
+    shown = toolkit.evaluate(auction, [result, result], scenarios=5)._repr_html_()
+    assert "the awards are the same" in shown
