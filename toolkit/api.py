@@ -9,7 +9,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from formulations.errors import InputError, refuse
+from formulations.errors import InputError, Problem, refuse
 from formulations.rules import Rule, parameter_problems
 from toolkit.aliases import FilePath, Instance, OptionValue, PyomoModel, ReadInstance
 from toolkit.auction.catalog import DOMAIN as AUCTIONS
@@ -217,7 +217,7 @@ def policy(
     """Ban trucks from each arc in turn, or from the sets in ``ban``, and rank the outcomes.
 
     ``instance`` is a traffic instance or its file. Each entry of the option ``ban`` holds arc ids
-    with spaces between them, and ``candidates`` is a sheet of named bans, tolls and cordons. The
+    with spaces between them, and ``candidates`` is the file of a sheet of bans and tolls. The
     other options are ``screen``, ``restarts`` and those of ``solve``. Returns a result of the kind
     ``policy``.
     """
@@ -246,5 +246,9 @@ def valid_instance(source: object) -> ReadInstance:
     if isinstance(source, FilePath):
         return read(source)
     if not isinstance(source, Instance):
-        raise InputError(f"expected an Auction, a Traffic or its file, not {type(source).__name__}")
+        message = f"expected an Auction, a Traffic or its file, not {type(source).__name__}"
+        is_pair = isinstance(source, tuple) and any(isinstance(part, Instance) for part in source)
+        raise InputError(
+            Problem(message, "An import returns a pair: give its first item." * is_pair)
+        )
     return DOMAINS[source.kind].validated(source)

@@ -104,7 +104,8 @@ def added_rules(instance: Any, given: Iterable[str | Rule], types: RuleTypes) ->
             continue
         rule, faults = checked_rule(instance, rule)
         rules.append(rule)
-        problems += (replace(fault, file=f"--rule '{item}'", line=None) for fault in faults)
+        place = f"--rule '{item}'" if isinstance(item, str) else None
+        problems += (replace(fault, file=place, line=None) for fault in faults)
     refuse(problems)
     return tuple(rules)
 

@@ -238,7 +238,11 @@ class Traffic(Summarised):
             "model": self.model,
             "horizon": f"{horizon.start:g} to {horizon.end:g} in {horizon.intervals} intervals",
             "time unit": self.time_unit,
-            "desired arrival": f"{arrival.time:g}, with a {arrival.penalty} penalty",
+            "desired arrival": (arrival.early or arrival.late)
+            and f"{arrival.time:g}, with a {arrival.penalty} penalty",
+            "cars' value of time": self.car_value_of_time,
+            "trucks' value of time": self.truck_value_of_time,
+            "car equivalents": self.car_equivalents,
             "link model": getattr(self.link_model, "name", self.link_model),
             "dispersion": self.dispersion,
         }

@@ -7,6 +7,8 @@ import pytest
 import toolkit
 from formulations.auction import Auction, AuctionRule, Bid, Carrier, Lane, Rate
 from formulations.auction.rules import Xor
+from formulations.traffic import Arc, Arrival, Demand, Horizon
+from tests.networks import one_arc
 
 
 def one_lane(*carriers):
@@ -105,3 +107,40 @@ def test_an_evaluation_names_no_winner_among_equal_awards(instances):
     result = toolkit.solve(auction)
     shown = toolkit.evaluate(auction, [result, result], scenarios=5)._repr_html_()
     assert "the awards are the same" in shown
+
+
+@pytest.mark.parametrize(
+    ("times", "idle"), [("start=7 end=8", True), ("start=900", True), ("start=425 end=430", False)]
+)
+def test_a_timed_rule_that_meets_no_vehicle_is_warned_of(times, idle):
+    road = one_arc(horizon=Horizon(420, 460, 8), arrival=Arrival(450, "linear", 0.5, 2))
+    result = toolkit.solve(road, "load", rules=[f"toll arcs={road.arcs[0].id} amount=1 {times}"])
+    assert any("have no effect" in warning for warning in result.warnings) == idle
+    assert (result.toll_revenue["total"] == 0) == idle
+
+
+def test_a_difference_that_the_gaps_could_explain_is_warned_of():
+    loose, tight = (toolkit.solve(one_arc(), gap=gap, steps=4) for gap in (1e-2, 1e-7))
+    busier = toolkit.solve(one_arc(cars=1000.0), gap=1e-2, steps=4)
+    assert "may come from their gaps" in " ".join(toolkit.compare([loose, tight]).warnings)
+    assert "may come from their gaps" not in " ".join(toolkit.compare([loose, busier]).warnings)
+
+
+def test_a_clock_time_is_told_its_minutes(cli, instances, tmp_path):
+    (sheet := tmp_path / "bans.csv").write_text("name,rule,arcs,start\nx,truck-ban,ring,07:30\n")
+    ran = cli("policy", instances / "two-roads.xml", "--candidates", sheet)
+    assert (ran.code, "minutes after midnight, it is 450" in ran.err) == (2, True)
+
+
+def test_a_departure_window_that_looks_like_hours_is_warned_of(tmp_path):
+    (tmp_path / "net.tntp").write_text("1 2 1800 1 10 ;\n")
+    (tmp_path / "trips.tntp").write_text("Origin 1\n2 : 100;\n")
+    with pytest.warns(UserWarning, match="give 420 480"):
+        pair = toolkit.import_tntp(tmp_path / "net.tntp", tmp_path / "trips.tntp", depart=(7, 8))
+    with pytest.raises(toolkit.InputError, match="give its first item"):
+        toolkit.solve(pair)
+
+
+def test_ids_that_pandas_made_floats_are_whole_numbers():
+    road = one_arc(arcs=[Arc(7.0, 1.0, 2.0, 10, 0.01)], demands=[Demand(1, "2", 500)])
+    assert toolkit.solve(road, "load").paths[0]["arcs"] == ["7"]

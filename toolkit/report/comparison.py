@@ -20,6 +20,8 @@ Pairs = list[tuple[Entry, Entry]]
 MOVES = ("carrier", "bid", "volume")
 """What can differ on a lane, from the largest kind of change to the smallest."""
 _ENDS = ("from", "to")
+TIGHT_GAP = 1e-6
+"""An equilibrium gap at which totals are taken as they stand. It is the default of the games."""
 
 
 def compare(results: ResultSources) -> Result:
@@ -71,6 +73,11 @@ def comparison_of(found: Mapping[str, Result], run: Run, evaluations: Sequence[R
             )
         elif evaluations and not change["common"]:
             run.warn(f"No evaluation here has priced both {new} and {old}.")
+        if _is_within_the_gaps(solved[old], solved[new]):
+            run.warn(
+                f"The difference between {new} and {old} may come from their gaps alone: a total "
+                f"can be off by the square root of its gap. Solve both with --gap {TIGHT_GAP:g}."
+            )
     if len(currencies := {r["currency"] for r in solved.values() if r.get("currency")}) > 1:
         message = f"these results are in different currencies: {', '.join(sorted(currencies))}"
         raise InputError(Problem(message, "Report on them one at a time."))
@@ -88,6 +95,16 @@ def comparison_of(found: Mapping[str, Result], run: Run, evaluations: Sequence[R
         solver=None, solver_version=None, of=first.kind, results=entries, changes=changes,
         currency=first.get("currency"),
     )  # fmt: skip
+
+
+def _is_within_the_gaps(old: Result, new: Result) -> bool:
+    """A strict gap is a product of misplaced flow and excess cost. A total moves with the flow."""
+    if old.kind != "traffic":
+        return False
+    strict = (r for r in (old, new) if r.model != "load" and not r.get("dispersion"))
+    gap = max((result.gap or 0 for result in strict), default=0)
+    before, after = old.costs["total"], new.costs["total"]
+    return gap > TIGHT_GAP and 0 < abs(after - before) < gap**0.5 * before
 
 
 def _on_common_scenarios(old: Result, new: Result, evaluations: Sequence[Result]) -> Entry | None:

@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from formulations.errors import some
 from formulations.traffic.data import Traffic, VehicleClass
+from formulations.traffic.rules import Toll, TruckBan
 from toolkit.run import Run
 from toolkit.traffic.arc_results import ArcResults
 from toolkit.traffic.arrays import Floats
@@ -62,6 +64,7 @@ def road_warnings(final: Assessment, arcs: ArcResults, options: TrafficOptions) 
             "departures are caught, more intervals make them fewer. Otherwise their departures are "
             "fixed, or they have no way round that costs less than the ban's fine."
         )
+    yield from _rules_out_of_time(instance, len(final.volume) * links.step)
     # An instance that names its unit is taken for real roads, and a flag for a considered choice.
     if instance.time_unit and not links.queues and options.link_model is None:
         entering = np.diff(instance.equivalents(arcs.entered["cars"], arcs.entered["trucks"]))
@@ -74,6 +77,18 @@ def road_warnings(final: Assessment, arcs: ArcResults, options: TrafficOptions) 
                 f"they are {np.vdot(entering, delay) / with_queues - 1:.0%} longer than point "
                 "queues would give for the same inflows. For real roads, use --link-model queue."
             )
+
+
+def _rules_out_of_time(instance: Traffic, duration: float) -> Iterator[str]:
+    """Timed rules that meet no vehicle, as when hours are given in place of minutes."""
+    horizon = instance.horizon
+    empty = max(horizon.start + duration, horizon.end)
+    timed = (rule for rule in instance.rules if isinstance(rule, Toll | TruckBan))
+    if idle := [r for r in timed if r.period[1] <= horizon.start or r.period[0] >= empty]:
+        yield (
+            f"Vehicles are on the road only from {horizon.start:g} to about {empty:.0f}, in the "
+            f"horizon's unit, so these rules have no effect: {some(idle, 3)}."
+        )
 
 
 def _bunching(loader: Loader, chosen: Floats, volume: Floats) -> Iterator[str]:

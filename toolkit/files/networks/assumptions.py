@@ -88,6 +88,10 @@ def tell_settings(
     if settings.depart:
         first, last = settings.depart
         note(f"Everyone leaves evenly from minute {first:g} to {last:g} (--depart).")
+        if 0 < first < last <= 24:
+            account.warn(
+                f"--depart is in minutes. If you meant hours, give {60 * first:g} {60 * last:g}."
+            )
     if settings.early or settings.late:
         wish = f"{instance.arrival.time:g}" + (f", give or take {half:g} by pair" if half else "")
         note(f"Everyone wishes to arrive at minute {wish} (--arrival-time, --arrival-spread).")

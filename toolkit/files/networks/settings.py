@@ -60,7 +60,9 @@ class NetworkSettings(Options):
         "delay", "The link delay model, or point queues, which give realistic times."
     )
     depart: tuple[float, ...] = option(
-        (), "Everyone leaves evenly in this window, and chooses only a route.", metavar="START END"
+        (),
+        "Everyone leaves evenly in this window of minutes, and chooses only a route.",
+        metavar="START END",
     )
     truck_trips: Path | None = option(
         None, "A trip table of trucks: TNTP, a list or square matrix, or OMX.", metavar="FILE"

@@ -1,5 +1,6 @@
 """A table under its header, whose cells are read as text or as numbers."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from copy import copy
@@ -281,6 +282,9 @@ class Row:
         found = cell if isinstance(cell, Figure) else parse(text)
         if found is None or (found.unit and found.unit not in units):
             remedy = "Write a plain number such as 1250.5, or leave the cell empty."
+            if clock := re.search(r"\b(\d\d?):([0-5]\d)\b", text):
+                minutes = 60 * int(clock[1]) + int(clock[2])
+                remedy = f"Write a time as a number: in minutes after midnight, it is {minutes}."
             self.problem(column, f'"{text[:60]}" is not a number that fits here', remedy)
             return None, ""
         value = found.value if isinstance(found, Figure) else table.resolve(found, self, position)

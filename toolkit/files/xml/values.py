@@ -175,6 +175,8 @@ def _as_type(python: type, value: Any, default: Any) -> Any:
     with suppress(OverflowError, ValueError):  # too large for a float, or not a number
         if python is str and isinstance(value, str | Integral):
             return "".join(value) if isinstance(value, str) else str(value)
+        if python is str and isinstance(value, float) and value.is_integer():
+            return str(int(value))  # pandas makes floats of the ids in a row of numbers
         if python is not str and isinstance(value, Real | Decimal):
             number = float(value)
             return number if python is float else int(number) if number % 1 == 0 else _WRONG_TYPE

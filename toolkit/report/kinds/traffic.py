@@ -92,8 +92,11 @@ def _verdict(result: Result) -> str:
     text = " ".join([*gain_sentences(result), text])
     worst = max(result.arcs, key=lambda arc: congestion(arc) or 1, default=None)
     if worst and f"{congestion(worst) or 1:.3g}" != "1":
+        namesakes = sum(arc["name"] == worst["name"] for arc in result.arcs)
+        name = worst["name"] or worst["id"]
+        name += f" ({worst['id']})" if worst["name"] and namesakes > 1 else ""
         text += (
-            f" The worst delay is on arc {worst['name'] or worst['id']}, which at its peak takes "
+            f" The worst delay is on arc {name}, which at its peak takes "
             f"{congestion(worst) or 1:.3g} times as long as when empty."
         )
     return text

@@ -18,6 +18,8 @@ MAX_ARROWS = 120
 """A larger network is drawn in plain lines, without names."""
 MAX_VECTORS = 5000
 """More lines become one bitmap, which is less sharp but keeps the file small. A judgement."""
+_MIN_LABELLED = 0.09
+"""An arc shorter than this share of the map has no room for its name. It was judged by eye."""
 
 _HEAT = LinearSegmentedColormap.from_list("heat", ["#7fb8a4", "#f0cf65", "#e8912d", "#b3261e"])
 
@@ -61,6 +63,7 @@ def network(figure: Any, *, arcs: Sequence[Entry], nodes: Sequence[Entry]) -> No
 
 def _arrows(axes: Any, arcs: Sequence[Entry], ends: Any, colours: list[Any], widths: Any) -> None:
     total, drawn = Counter((arc["from"], arc["to"]) for arc in arcs), Counter[tuple[str, str]]()
+    span = np.ptp(ends.reshape(-1, 2), axis=0).max()
     for arc, (tail, head), colour, width in zip(arcs, ends, colours, widths, strict=True):
         pair = arc["from"], arc["to"]
         # Arcs between the same two nodes bow apart.
@@ -74,18 +77,21 @@ def _arrows(axes: Any, arcs: Sequence[Entry], ends: Any, colours: list[Any], wid
         }
         sizes = {"linewidth": width, "mutation_scale": 7 + width, "shrinkA": 9, "shrinkB": 9}
         axes.add_patch(FancyArrowPatch(tail, head, color=colour, **shape, **sizes))
-        if len(arcs) <= 30:
-            middle, box = _middle(axes, tail, head, bend), {"fc": "white", "ec": "none", "pad": 1}
+        if len(arcs) <= 30 and np.hypot(*(head - tail)) > _MIN_LABELLED * span:
+            # The names of a road's two directions would collide at its middle.
+            place = _point_on(axes, tail, head, bend, 0.4 if total[pair[::-1]] else 0.5)
+            box = {"fc": "white", "ec": "none", "pad": 1}
             look = {"ha": "center", "va": "center", "size": 7.5, "color": INK, "bbox": box}
-            axes.annotate(label(arc["id"], 16), (0, 0), xycoords=middle, **look)
+            axes.annotate(label(arc["id"], 16), (0, 0), xycoords=place, **look)
 
 
-def _middle(axes: Any, tail: Any, head: Any, bend: float) -> Any:
-    """Finds the middle of a bowed arrow, which is known only once the axes have their size."""
+def _point_on(axes: Any, tail: Any, head: Any, bend: float, share: float) -> Any:
+    """Finds a point so far along a bowed arrow. It is known only once the axes have their size."""
 
     def find(_: Any) -> Any:
         start, end = axes.transData.transform([tail, head])
-        return Affine2D().translate(*(start + end + bend * (end - start)[::-1] * [1, -1]) / 2)
+        aside = 2 * share * (1 - share) * bend * (end - start)[::-1] * [1, -1]
+        return Affine2D().translate(*(start + share * (end - start) + aside))
 
     return find
 
