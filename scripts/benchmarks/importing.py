@@ -9,7 +9,9 @@ from support.measure import Process, figure, freightopt, main
 
 
 def _import_and_check(net: Path, trips: Path) -> tuple[Process, Process]:
-    importing = imported(instance := FOLDER / "network.xml", "tntp", net, trips)
+    """With queues and few intervals, so that a million pairs are within what can be solved."""
+    settings = "--link-model", "queue", "--intervals", 20
+    importing = imported(instance := FOLDER / "network.xml", "tntp", net, trips, *settings)
     checking = freightopt("check", instance, "--quiet")
     if checking.code:
         raise SystemExit(f"{net} was refused")
