@@ -131,7 +131,8 @@ def equal_time() -> None:
         common = file, "--model", model, "--time-limit", EQUAL_SECONDS, "--jobs", 1
         ours, theirs = solve(*common), solve(*common, "--method", method, *flags)
         ratio = ours.result["objective"] / theirs.result["objective"]
-        measured = f"{ratio:.4f} ({effort(ours)} against {effort(theirs)})"
+        gap = f"at a gap of {ours.result['gap']:.0e}"
+        measured = f"{ratio:.4f} {gap} ({effort(ours)} against {effort(theirs)})"
         figure(
             f"{model}: auto / {method}", measured, "< 1", ratio < 1 and ours.result["gap"] <= 1e-4
         )

@@ -68,6 +68,8 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
             instance, options, whole_run, play.method, play.solver, conflict_of(play)
         )
 
+    if play.cut_short:
+        game.relax_the_gap()
     answer = _replay_and_round(play, plans, options, run)
     if play.cut_short:
         run.warn("The search was cut short. This is the best plan checked by then.")

@@ -20,6 +20,9 @@ from toolkit.traffic.results import Solver, objective_key
 # Plans are ranked by cost times 1 + this × gap, so that none wins by leaving the cars out of
 # equilibrium. A higher price prefers accuracy to savings. A judgement.
 GAP_PRICE = 20.0
+_NEAR_MISS = 100
+"""A search that is cut short may end this many times above its gap. A judgement: further from
+equilibrium, the cars could flatter the trucks' cost by more than the gap suggests."""
 _CANDIDATES = 16
 """Enough for the end of each search that ``auto`` makes by default."""
 
@@ -142,6 +145,18 @@ class Game:
             self.best = plan
             self.history.append(self.objective(plan))
         return better
+
+    def relax_the_gap(self) -> None:
+        """Let a plan outside the gap be the best, if it saves more than its gap could explain.
+
+        A cost can be off by about the square root of a strict gap. This is for a search that was
+        cut short, whose status promises no gap.
+        """
+        near = [plan for plan in self.candidates if plan.gap <= _NEAR_MISS * self.terms.gap]
+        best = min(near, key=lambda plan: self.objective(plan) * (1 + plan.gap**0.5), default=None)
+        if best and best.gap > self.terms.gap and best is not self.best:
+            self.best = best
+            self.history.append(self.objective(best))
 
     def take(self, endings: Iterable[Ending | None]) -> None:
         """Update the incumbent with what each search ended in. None is one that never ran."""

@@ -216,3 +216,19 @@ def test_rules_that_cannot_hold_exit_3(cli, ruled, rule):
 def test_a_rule_is_never_ignored(cli, ruled, flags, reason):
     ran = cli(*ruled('name="truck-cap" arcs="ring" max="50"'), *flags)
     assert ran.code == 2 and reason in ran.err
+
+
+@pytest.mark.parametrize(
+    ("gap", "cost", "taken"), [(1e-5, 0.95, True), (1e-5, 0.999, False), (1e-2, 0.5, False)]
+)
+def test_a_search_cut_short_keeps_a_near_miss_that_saves_enough(gap, cost, taken):
+    instance = three_intervals()
+    game = Game(Terms(instance, find_routes(instance).routes, STEPS, "mpo", 1e-6))
+    shape = game.row_route.size, instance.horizon.intervals
+    exact = replace(game.check(game.project(np.zeros(shape))), gap=0.0)
+    near = replace(exact, gap=gap, cost=cost * exact.cost)
+    for plan in (exact, near):
+        game.update_incumbent(plan)
+    assert game.best is exact
+    game.relax_the_gap()
+    assert game.best is (near if taken else exact)
