@@ -1,6 +1,7 @@
 """The sampled and robust models: every method against the others and against enumeration."""
 
 from dataclasses import replace
+from unittest.mock import patch
 
 import pyomo.environ as pyo
 import pytest
@@ -42,7 +43,9 @@ seeds = st.integers(0, 10**6)
 
 def check(auction, expected, model, methods, **options):
     for method in methods:
-        result = toolkit.solve(auction, model, method, **options)
+        # Explaining a conflict takes far longer than finding it, and has tests of its own.
+        with patch("toolkit.auction.api.conflict", return_value=[]):
+            result = toolkit.solve(auction, model, method, **options)
         assert result.status == ("infeasible" if expected is None else "optimal"), method
         assert result.objective == (expected and pytest.approx(expected, rel=2e-6)), method
 
