@@ -1,7 +1,6 @@
 """What the benchmark scripts share: timing, peak memory, and one way to print a figure."""
 
 import json
-import os
 import resource
 import subprocess
 import sys
@@ -15,6 +14,7 @@ from typing import Any, TypeVar
 Value = TypeVar("Value")
 
 _RSS_PER_MIB = 2**20 if sys.platform == "darwin" else 2**10
+_LAUNCHER = Path(__file__).with_name("launcher.py")
 
 
 def timed(work: Callable[[], Value], repeats: int = 1) -> tuple[float, Value]:
@@ -46,14 +46,12 @@ class Process:
 
 def python(*arguments: object) -> Process:
     """Run Python in a process of its own, and measure it from start to exit."""
-    with tempfile.TemporaryFile("w+") as output:
-        start = time.perf_counter()
-        child = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output)
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - start
-        child.returncode = os.waitstatus_to_exitcode(status)
+    with tempfile.NamedTemporaryFile() as report, tempfile.TemporaryFile("w+") as output:
+        command = sys.executable, _LAUNCHER, report.name, sys.executable, *arguments
+        subprocess.run(list(map(str, command)), stdout=output, check=True)
+        seconds, memory, code = json.load(report)
         output.seek(0)
-        return Process(seconds, usage.ru_maxrss / _RSS_PER_MIB, child.returncode, output.read())
+        return Process(seconds, memory / _RSS_PER_MIB, code, output.read())
 
 
 def freightopt(*arguments: object) -> Process:
