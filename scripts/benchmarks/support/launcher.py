@@ -8,11 +8,11 @@ import json
 import os
 import sys
 import time
+from pathlib import Path
 
 if __name__ == "__main__":
     report, *command = sys.argv[1:]
     start = time.perf_counter()
     _, status, usage = os.wait4(os.posix_spawn(command[0], command, os.environ), 0)
     measured = time.perf_counter() - start, usage.ru_maxrss, os.waitstatus_to_exitcode(status)
-    with open(report, "w") as file:
-        json.dump(measured, file)
+    Path(report).write_text(json.dumps(measured))
