@@ -6,7 +6,7 @@ import numpy as np
 
 from formulations.traffic.data import Arrival, Demand, Horizon
 from tests.networks import one_arc
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.due.solver import solve_due
 from toolkit.traffic.paths.routes import find_routes
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from formulations.rules import parameters
-from toolkit.api import DOMAINS
+from toolkit.api.solving import DOMAINS
 from toolkit.cli import COMMANDS, IMPORTS
 from toolkit.results import KINDS
 from toolkit.results.validation import schema

@@ -1,14 +1,13 @@
 """freightopt's Python API. What this module exports is public; see docs/reference/api.md."""
 
 from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from toolkit.api import build, check, export, policy, read, solve, write
+    from toolkit.api.results import Result
+    from toolkit.api.solving import build, check, export, policy, read, solve, write
     from toolkit.auction.analysis.evaluation import evaluate
     from toolkit.auction.generators import generate
-    from toolkit.errors import InputError, SolverError
     from toolkit.files.bids import import_bids
     from toolkit.files.networks.gmns import import_gmns
     from toolkit.files.networks.tntp import import_tntp
@@ -18,20 +17,19 @@ if TYPE_CHECKING:
     from toolkit.report.folder import save
     from toolkit.report.letters import write_letters
     from toolkit.report.writer import write_report
-    from toolkit.results import Result
+    from toolkit.runtime.errors import InputError, SolverError
     from toolkit.studies.batch import batch
     from toolkit.studies.curve import curve
 
-from toolkit import renderer as _renderer
 from toolkit.version import __version__
 
 # Loaded on first use, so that importing the toolkit stays instant.
 _LAZY = {
     **dict.fromkeys(
-        ("build", "check", "export", "policy", "read", "solve", "write"), "toolkit.api"
+        ("build", "check", "export", "policy", "read", "solve", "write"), "toolkit.api.solving"
     ),
-    **dict.fromkeys(("InputError", "SolverError"), "toolkit.errors"),
-    "Result": "toolkit.results",
+    **dict.fromkeys(("InputError", "SolverError"), "toolkit.runtime.errors"),
+    "Result": "toolkit.api.results",
     "read_result": "toolkit.files.results",
     "batch": "toolkit.studies.batch",
     "compare": "toolkit.report.comparison",
@@ -84,12 +82,3 @@ if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt 
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
-
-
-def _load_renderer() -> ModuleType:
-    from toolkit.report import notebook
-
-    return notebook
-
-
-_renderer.load = _load_renderer

@@ -10,7 +10,7 @@ from support.measure import figure, main, timed
 
 import toolkit
 from formulations.traffic import Arc, Demand, Traffic
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.departures import even_rates
 from toolkit.traffic.due.solver import solve_due
 from toolkit.traffic.loading.loader import Loader

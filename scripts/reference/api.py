@@ -12,11 +12,10 @@ from source import Definition, exported, find, members, own_members, signature
 import formulations.auction
 import formulations.traffic
 import toolkit
-from toolkit.api import DOMAINS
+from toolkit.api.solving import DOMAINS
 from toolkit.auction.options import AuctionOptions
 from toolkit.files.networks.settings import GmnsSettings, NetworkSettings, TntpSettings
-from toolkit.files.sheets.options import SheetOptions
-from toolkit.options import Options, option_types
+from toolkit.runtime.options import Options, SheetOptions, option_types
 from toolkit.traffic.options import PolicyOptions, TrafficOptions
 
 PUBLIC = {

@@ -10,15 +10,15 @@ import click
 from markup import blocks, code, codes, line, listed, paragraphs, table
 from source import own_members
 
-from toolkit.api import DOMAINS
+from toolkit.api.solving import DOMAINS
 from toolkit.auction import generators
 from toolkit.auction.catalog import sets_for
 from toolkit.cli import cli
 from toolkit.cli.exits import Exit
 from toolkit.cli.shared import topic_of
-from toolkit.domain import Domain
 from toolkit.files.networks.settings import NetworkSettings
-from toolkit.options import flag_of
+from toolkit.runtime.domain import Domain
+from toolkit.runtime.options import flag_of
 from toolkit.studies.batch import MAX_JOBS
 from toolkit.studies.curve import MAX_POINTS
 

@@ -6,8 +6,8 @@ import pytest
 from lxml import html
 
 import toolkit
-from toolkit.errors import SolverError
 from toolkit.results.validation import faults
+from toolkit.runtime.errors import SolverError
 from toolkit.studies import curve
 
 

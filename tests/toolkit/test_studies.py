@@ -9,9 +9,9 @@ import time
 import pytest
 
 import toolkit
-from toolkit.executor import all_jobs
-from toolkit.options import Options
-from toolkit.run import Run
+from toolkit.runtime.executor import all_jobs
+from toolkit.runtime.options import Options
+from toolkit.runtime.run import Run
 
 # While the file "fuse" exists, the first job that meets it takes it away and kills its own process.
 FUSE = """
@@ -126,7 +126,7 @@ def cluster(tmp_path):
 
 
 def test_a_scheduler_without_workers_says_so(cli, instances, cluster, tmp_path, monkeypatch):
-    monkeypatch.setattr("toolkit.workers.WORKER_WAIT_SECONDS", 0.3)
+    monkeypatch.setattr("toolkit.runtime.workers.WORKER_WAIT_SECONDS", 0.3)
     address, _ = cluster(workers=0)
     ran = cli("batch", instances / "three-lanes.xml", "--scheduler", address, "--output", tmp_path)
     assert ran.code == 2

@@ -19,8 +19,8 @@ from toolkit.auction.methods.stochastic import extensive_form
 from toolkit.auction.options import SCENARIOS, AuctionOptions
 from toolkit.auction.recourse.evaluator import check_declared_ranges
 from toolkit.auction.results import result_of
-from toolkit.results import Result
-from toolkit.run import Run, Stopped
+from toolkit.results import ResultData
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers.linear import solve_linear, solver_version
 from toolkit.solvers.program import check_fixed
 
@@ -49,7 +49,7 @@ def exportable(model: Any) -> Any:
     return model
 
 
-def solve(auction: Auction, options: AuctionOptions, run: Run) -> Result:
+def solve(auction: Auction, options: AuctionOptions, run: Run) -> ResultData:
     solver_version(options)  # a missing solver should be the first thing said
     case = Case.of(auction, options, run)
     share = 0.5 if options.rule_costs or options.assess else 1.0
@@ -67,7 +67,7 @@ def solve(auction: Auction, options: AuctionOptions, run: Run) -> Result:
     return result_of(case, replace(found, details=details), run)
 
 
-def solve_model(model: Any, auction: Auction, options: AuctionOptions, run: Run) -> Result:
+def solve_model(model: Any, auction: Auction, options: AuctionOptions, run: Run) -> ResultData:
     """Solve a model that the user may have changed. The volumes are read from the model itself."""
     built.refuse_changes(auction, model.freightopt.options, options)
     built.refuse_orphaned_costs(model)

@@ -18,8 +18,8 @@ from toolkit.auction.methods.robust import Robust
 from toolkit.auction.options import AuctionOptions
 from toolkit.auction.recourse.evaluator import Assignments, costing_of, covering_costing
 from toolkit.auction.scenarios import Sample
-from toolkit.files.sheets.options import SHEET_FLAGS
-from toolkit.run import Run, Stopped
+from toolkit.runtime.options import SHEET_FLAGS
+from toolkit.runtime.run import Run, Stopped
 
 WHOLE = 1e-7
 """An x this near to 0 or 1 is whole. It is the solvers' usual tolerance on a row."""

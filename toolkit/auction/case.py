@@ -14,7 +14,7 @@ from formulations.errors import InputError, Problem
 from formulations.rules import Rule, blaming
 from toolkit.auction.catalog import variant_of
 from toolkit.auction.options import AuctionOptions
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.solvers.linear import Solution
 from toolkit.solvers.program import Vector
 from toolkit.solvers.request import with_highs_defaults
@@ -41,8 +41,9 @@ class Case:
             raise InputError(Problem("no carrier has a bid", remedy, auction.source))
         if run and options.history:
             from toolkit.files.history import read_history
+            from toolkit.files.sheets import Reading
 
-            past = read_history(options.history, auction, run.warn, options.reading)
+            past = read_history(options.history, auction, run.warn, Reading.of(options))
             auction = replace(auction, scenarios=past)
         if run and options.scenarios and options.model != "m":
             run.warn(f"--scenarios has no effect on the model {options.model}; use --model m.")

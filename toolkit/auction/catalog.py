@@ -15,9 +15,9 @@ from formulations.auction.variants import VARIANTS, Variant
 from formulations.errors import InputError, Problem, suggest, users_code
 from formulations.rules import contract_problems, parameter_problems, rule_problem
 from toolkit.auction.options import AuctionOptions
-from toolkit.domain import Domain, Model
-from toolkit.errors import LOAD_PLUGIN
-from toolkit.options import flag_of
+from toolkit.runtime.domain import Domain, Model
+from toolkit.runtime.errors import LOAD_PLUGIN
+from toolkit.runtime.options import flag_of
 
 _DETERMINISTIC = {
     "auto": "The exact method that suits the auction's structure, on a tightened model.",

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from toolkit.files.sheets.options import SheetOptions
-from toolkit.options import option
+from toolkit.runtime.options import SheetOptions, option
 
 SCENARIOS = 1000
 TEST_SCENARIOS = 10_000

@@ -8,12 +8,12 @@ from toolkit.auction.baseline import baseline
 from toolkit.auction.case import Case, Incumbent, rule_entry
 from toolkit.auction.routing import routing
 from toolkit.auction.tables import Entry, award_tables, money
-from toolkit.results import Result, Status, new_result
-from toolkit.run import Run
+from toolkit.results import ResultData, Status, new_result
+from toolkit.runtime.run import Run
 from toolkit.solvers.linear import relative_gap, solver_version, wanted_gap
 
 
-def result_of(case: Case, found: Incumbent, run: Run) -> Result:
+def result_of(case: Case, found: Incumbent, run: Run) -> ResultData:
     auction, gap = case.auction, relative_gap(found.objective, found.bound)
     met = gap is not None and gap <= wanted_gap(case.options)
     status: Status = "infeasible" if found.infeasible else "optimal" if met else "limit"

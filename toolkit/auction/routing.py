@@ -8,7 +8,7 @@ from formulations.auction.deterministic import deterministic_model
 from formulations.auction.rules import Xor, holds
 from toolkit.auction.case import Case
 from toolkit.auction.tables import Entry, difference, tidy
-from toolkit.run import Run, Stopped
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers.program import Mask, Program, compile_model
 
 GRACE_SECONDS = 2.0

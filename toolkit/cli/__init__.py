@@ -17,9 +17,9 @@ import click
 
 from toolkit.cli.exits import Exit
 from toolkit.cli.streams import harden_streams, warn
-from toolkit.errors import InputError, SolverError
-from toolkit.report.wording import one_line, printable
-from toolkit.run import treat_termination_as_interrupt
+from toolkit.output.text import one_line, printable
+from toolkit.runtime.errors import InputError, SolverError
+from toolkit.runtime.run import treat_termination_as_interrupt
 from toolkit.version import __version__
 
 MAX_PROBLEMS = 100

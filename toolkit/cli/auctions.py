@@ -8,6 +8,7 @@ from typing import Any, Literal
 import click
 
 import toolkit
+from toolkit.api.results import Result
 from toolkit.auction.options import AuctionOptions
 from toolkit.cli.reports import results_argument
 from toolkit.cli.shared import (
@@ -22,10 +23,9 @@ from toolkit.cli.shared import (
     tell,
 )
 from toolkit.cli.streams import working
-from toolkit.files.output import check_target
-from toolkit.files.sheets.options import SHEET_FLAGS
-from toolkit.results import Result
-from toolkit.run import Listener
+from toolkit.output.staging import check_target
+from toolkit.runtime.options import SHEET_FLAGS
+from toolkit.runtime.run import Listener
 
 
 @click.command()

@@ -8,6 +8,7 @@ import click
 
 import toolkit
 from formulations.errors import suggest
+from toolkit.api.results import Result
 from toolkit.cli.shared import (
     PATH,
     GroupedCommand,
@@ -17,8 +18,7 @@ from toolkit.cli.shared import (
     plugin_flag,
 )
 from toolkit.cli.solve import EXPORT_ONLY, OPTIONS, solve
-from toolkit.results import Result
-from toolkit.run import Listener
+from toolkit.runtime.run import Listener
 from toolkit.studies.batch import MAX_JOBS
 
 

@@ -24,8 +24,8 @@ from toolkit.cli.shared import (
 from toolkit.cli.sheets import text_flags
 from toolkit.cli.streams import warn, working
 from toolkit.files.networks.settings import GmnsSettings, TntpSettings
-from toolkit.files.output import check_target
-from toolkit.options import Options
+from toolkit.output.staging import check_target
+from toolkit.runtime.options import Options
 
 _TOPIC = "Importing networks"
 

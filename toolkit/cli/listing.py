@@ -5,11 +5,11 @@ from pathlib import Path
 import click
 
 from formulations.rules import parameters
-from toolkit.api import DOMAINS
+from toolkit.api.solving import DOMAINS
 from toolkit.auction.catalog import sets_for
 from toolkit.cli.shared import PATH, Paths, message_flags, plugin_flag, tell
 from toolkit.files.examples import copy_examples, list_examples
-from toolkit.plugins import load
+from toolkit.runtime.plugins import load
 
 
 @click.command()

@@ -5,11 +5,12 @@ import json
 import click
 
 import toolkit
+from toolkit.api.results import Result
 from toolkit.cli.shared import PATH, Paths, delivering, message_flags, tell
 from toolkit.cli.streams import working
-from toolkit.files.output import check_target
 from toolkit.files.results import result_file
-from toolkit.results import KINDS, Result
+from toolkit.output.staging import check_target
+from toolkit.results import KINDS
 
 results_argument = click.argument(
     "results", type=PATH, nargs=-1, required=True, metavar="RESULT.json..."

@@ -11,17 +11,17 @@ from typing import Any, Literal, get_args, get_origin
 import click
 
 from formulations.rules import spell
-from toolkit.aliases import ReadInstance
-from toolkit.api import read_with_rules
+from toolkit.api.results import Result
+from toolkit.api.solving import read_with_rules
 from toolkit.cli.exits import BY_STATUS, Exit
 from toolkit.cli.streams import warn, working
-from toolkit.files.output import check_target
 from toolkit.files.results import result_file
-from toolkit.options import Options, flag_of, option_types
+from toolkit.output.staging import check_target
+from toolkit.output.text import printable
 from toolkit.report.kinds import kind_of
-from toolkit.report.wording import printable
-from toolkit.results import Result
-from toolkit.run import Listener, Run
+from toolkit.runtime.aliases import ReadInstance
+from toolkit.runtime.options import Options, flag_of, option_types
+from toolkit.runtime.run import Listener, Run
 
 Decorator = Callable[[Any], Any]
 Paths = tuple[Path, ...]

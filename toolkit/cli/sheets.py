@@ -9,7 +9,7 @@ import click
 import toolkit
 from toolkit.cli.shared import PATH, Paths, message_flags, pairs, stack, tell
 from toolkit.cli.streams import warn, working
-from toolkit.files.output import check_target
+from toolkit.output.staging import check_target
 
 text_flags = stack(
     click.option(

@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 import toolkit
-from toolkit.api import DOMAINS
+from toolkit.api.results import Result
+from toolkit.api.solving import DOMAINS
 from toolkit.cli.shared import (
     PATH,
     GroupedCommand,
@@ -21,9 +22,8 @@ from toolkit.cli.shared import (
     tell,
 )
 from toolkit.cli.streams import working
-from toolkit.files.output import check_target
-from toolkit.results import Result
-from toolkit.run import Listener
+from toolkit.output.staging import check_target
+from toolkit.runtime.run import Listener
 from toolkit.traffic.options import PolicyOptions
 
 OPTIONS = [domain.options for domain in DOMAINS.values()]

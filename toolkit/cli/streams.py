@@ -13,8 +13,8 @@ from typing import Any
 
 import click
 
-from toolkit.report.wording import one_line
-from toolkit.run import Listener
+from toolkit.output.text import one_line
+from toolkit.runtime.run import Listener
 
 FIRST_PROGRESS_SECONDS = 1.0
 """A run that ends sooner stays silent."""

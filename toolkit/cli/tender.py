@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 import toolkit
-from toolkit.api import read_file
+from toolkit.api.results import Result
+from toolkit.api.solving import read_file
 from toolkit.cli.shared import (
     PATH,
     GroupedCommand,
@@ -19,10 +20,9 @@ from toolkit.cli.shared import (
 )
 from toolkit.cli.solve import EXPORT_ONLY, OPTIONS
 from toolkit.cli.streams import working
-from toolkit.files.output import check_target
+from toolkit.output.staging import check_target
 from toolkit.report.wording import counted
-from toolkit.results import Result
-from toolkit.run import Listener
+from toolkit.runtime.run import Listener
 
 
 @click.command(cls=GroupedCommand)

@@ -6,7 +6,7 @@ from formulations.errors import InputError, Problem, refuse
 from formulations.traffic.data import VEHICLE_CLASSES, Departure, Traffic
 from toolkit.files.results import read_result
 from toolkit.files.sheets import Column, Reading, read_table
-from toolkit.files.timetable import Fault, Timetable
+from toolkit.validation.timetable import Fault, Timetable
 
 _WINDOW = "depart_from", "depart_until"
 _COLUMNS = (

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from formulations.errors import Problem, refuse
-from toolkit.files.output import staged
+from toolkit.output.staging import staged
 
 _PACKAGE = Path(__file__).parents[1]
 

@@ -8,8 +8,8 @@ from typing import Literal
 
 from formulations.auction.data import Auction, Bid, Carrier, Lane
 from formulations.errors import InputError, Problem
-from toolkit.aliases import FilePath
 from toolkit.files.text import read_text
+from toolkit.runtime.aliases import FilePath
 
 Columns = list[tuple[int, list[int]]]
 """Each column's cost and rows."""

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse
-from toolkit.aliases import FilePath
 from toolkit.files.text import read_text
-from toolkit.results import FORMAT, Result
+from toolkit.results import FORMAT, ResultData
+from toolkit.runtime.aliases import FilePath
 
 RESULT_SIZE_LIMIT = 2048 * 2**20
 """A judgement: far above any real result, yet a wrong file cannot fill the memory."""
@@ -22,7 +22,7 @@ def result_file(path: FilePath) -> Path:
     return Path(path) / "result.json" if Path(path).is_dir() else Path(path)
 
 
-def read_result(path: FilePath) -> Result:
+def read_result(path: FilePath) -> ResultData:
     """Open a saved result.
 
     ``path`` is a JSON file that ``save`` or a command wrote, or the folder that holds its
@@ -34,14 +34,14 @@ def read_result(path: FilePath) -> Result:
     text = read_text(path, RESULT_SIZE_LIMIT)
     try:
         loaded = _parse(text)
-        document = Result(loaded if isinstance(loaded, dict) else {})
+        document = ResultData(loaded if isinstance(loaded, dict) else {})
     except json.JSONDecodeError as error:
         problem = Problem(f"this is not JSON ({error.msg})", remedy, str(path), error.lineno)
         raise InputError(problem) from error
     except OverflowError as error:
         raise InputError(Problem(str(error), remedy, str(path))) from error
     except RecursionError:
-        document = Result({})
+        document = ResultData({})
     if not document.keys() & {"format", "awards"}:
         raise InputError(Problem("this is not a result", remedy, str(path)))
     if document.get("format", FORMAT) not in range(1, FORMAT + 1):
@@ -66,15 +66,15 @@ def _whole_number(digits: str) -> int:
     return int(digits)
 
 
-def labelled(results: Any) -> dict[str, Result]:
+def labelled(results: Any) -> dict[str, ResultData]:
     """Results by a label of their own, from a mapping, or from a list of results or files."""
-    if isinstance(results, str | Path | Result):
+    if isinstance(results, str | Path | ResultData):
         results = [results]
     pairs = results.items() if isinstance(results, Mapping) else ((None, r) for r in results)
-    found: dict[str, Result] = {}
+    found: dict[str, ResultData] = {}
     for label, given in pairs:
         is_file = isinstance(given, str | Path)
-        result = read_result(given) if is_file else Result(given)
+        result = read_result(given) if is_file else ResultData(given)
         stem = label or (str(given) if is_file else result.get("model") or "award")
         name, uses = stem, 1
         while name in found:
@@ -84,7 +84,7 @@ def labelled(results: Any) -> dict[str, Result]:
     return found
 
 
-def checked(results: Any) -> dict[str, Result]:
+def checked(results: Any) -> dict[str, ResultData]:
     """As ``labelled``, but raises ``InputError`` with the first faults of each that has any."""
     from toolkit.results.validation import faults
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from formulations.errors import InputError, Problem
 from formulations.traffic.data import VEHICLE_CLASSES, Departure, Traffic, VehicleClass
 from toolkit.files.ampl import Solution, read_bounds, read_solution
-from toolkit.files.text import MAX_NUMBER
-from toolkit.files.timetable import Fault, path_ends
+from toolkit.runtime.options import MAX_NUMBER
+from toolkit.validation.timetable import Fault, path_ends
 
 RouteFinder = Callable[[str], tuple[int, tuple[str, ...]] | None]
 """From a route's name in the exported model to its demand and its arcs."""

@@ -7,10 +7,6 @@ from formulations.errors import InputError, Problem
 
 SIZE_LIMIT = 200 * 2**20
 """It trades the largest file against memory. By judgement, it admits about two million bids."""
-MAX_NUMBER = 1e15
-"""The schemas' bound on numbers. Below it, a float holds every whole number exactly."""
-MAX_SUGGESTIONS = 100
-"""After this many faults, the slow search for near names stops. The number is a judgement."""
 KM_PER_MILE = 1.609344
 SHEET_SUFFIXES = (".csv", ".xlsx", ".xls", ".ods")
 

@@ -7,12 +7,12 @@ from formulations.errors import some
 from toolkit.report.description import Listing
 from toolkit.report.measures import Entry, basis, lane_cost, ratio
 from toolkit.report.savings import lane_saving, main_saving
-from toolkit.results import Result
+from toolkit.results import ResultData
 
 _VOLUMES = {"m": " (means over the scenarios)", "ro": " (in the worst case)"}
 
 
-def award_listings(result: Result) -> Iterator[Listing]:
+def award_listings(result: ResultData) -> Iterator[Listing]:
     names = {entry["carrier"]: entry["name"] or entry["carrier"] for entry in result.carriers}
     note, penalised = _VOLUMES.get(basis(result), ""), any(a["penalty"] for a in result.awards)
     main = main_saving(result)
@@ -85,7 +85,7 @@ def award_listings(result: Result) -> Iterator[Listing]:
     yield _routing_guide(result)
 
 
-def guide_rows(result: Result) -> list[Entry]:
+def guide_rows(result: ResultData) -> list[Entry]:
     """The routing guide, with a row for each lane and carrier."""
     names = {lane["lane"]: lane["name"] for lane in result.lanes}
     return [
@@ -95,7 +95,7 @@ def guide_rows(result: Result) -> list[Entry]:
     ]
 
 
-def _routing_guide(result: Result) -> Listing:
+def _routing_guide(result: ResultData) -> Listing:
     return Listing(
         "Routing guide",
         guide_rows(result),

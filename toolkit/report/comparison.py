@@ -5,14 +5,14 @@ from math import isclose
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse
-from toolkit.aliases import ResultSources
+from toolkit.api.results import ResultSources
 from toolkit.files.results import checked
-from toolkit.options import Options
 from toolkit.report.measures import Entry, basis, cost_parts, lane_cost
 from toolkit.report.savings import assumed_spot_differs
 from toolkit.report.traffic_tables import CLASSES
-from toolkit.results import Result, has_answer, new_result
-from toolkit.run import Run
+from toolkit.results import ResultData, has_answer, new_result
+from toolkit.runtime.options import Options
+from toolkit.runtime.run import Run
 
 Change = dict[str, float | None]
 Pairs = list[tuple[Entry, Entry]]
@@ -24,7 +24,7 @@ TIGHT_GAP = 1e-6
 """An equilibrium gap at which totals are taken as they stand. It is the default of the games."""
 
 
-def compare(results: ResultSources) -> Result:
+def compare(results: ResultSources) -> ResultData:
     """Compare each result with the first, and return a result of kind ``comparison``.
 
     ``results`` is a list of results or their files, or a mapping from labels to them. They must
@@ -52,7 +52,9 @@ def compare(results: ResultSources) -> Result:
     return comparison_of(found, run, evaluations)
 
 
-def comparison_of(found: Mapping[str, Result], run: Run, evaluations: Sequence[Result]) -> Result:
+def comparison_of(
+    found: Mapping[str, ResultData], run: Run, evaluations: Sequence[ResultData]
+) -> ResultData:
     """``compare``, for results that are checked and of one kind."""
     solved = {label: result for label, result in found.items() if has_answer(result)}
     for label, result in found.items():
@@ -97,7 +99,7 @@ def comparison_of(found: Mapping[str, Result], run: Run, evaluations: Sequence[R
     )  # fmt: skip
 
 
-def _is_within_the_gaps(old: Result, new: Result) -> bool:
+def _is_within_the_gaps(old: ResultData, new: ResultData) -> bool:
     """A strict gap is a product of misplaced flow and excess cost. A total moves with the flow."""
     if old.kind != "traffic":
         return False
@@ -107,7 +109,9 @@ def _is_within_the_gaps(old: Result, new: Result) -> bool:
     return gap > TIGHT_GAP and 0 < abs(after - before) < gap**0.5 * before
 
 
-def _on_common_scenarios(old: Result, new: Result, evaluations: Sequence[Result]) -> Entry | None:
+def _on_common_scenarios(
+    old: ResultData, new: ResultData, evaluations: Sequence[ResultData]
+) -> Entry | None:
     """The two awards' mean costs, from the first evaluation that has priced both."""
     for evaluation in evaluations if old.kind == "auction" else ():
         priced = {
@@ -132,7 +136,7 @@ def _award(entry: Entry) -> frozenset[tuple[str, str]]:
     return frozenset((award["carrier"], award["bid"]) for award in entry["awards"])
 
 
-def _totals(result: Result) -> dict[str, float]:
+def _totals(result: ResultData) -> dict[str, float]:
     if result.kind == "traffic":
         return {"total": result.costs["total"]}
     return {"total": result.true_cost, "adjusted": result.true_cost + result.adjustment}
@@ -146,7 +150,9 @@ def _change(before: float | None, after: float | None) -> Change:
     return {"before": before, "after": after, "change": change}
 
 
-def _changes(against: str, label: str, solved: Mapping[str, Result], run: Run) -> dict[str, Any]:
+def _changes(
+    against: str, label: str, solved: Mapping[str, ResultData], run: Run
+) -> dict[str, Any]:
     old, new = solved[against], solved[label]
     parts = dict.fromkeys(cost_parts(old) | cost_parts(new), 0.0)
     before, after = (parts | cost_parts(result) | _totals(result) for result in (old, new))
@@ -208,7 +214,7 @@ def _changes(against: str, label: str, solved: Mapping[str, Result], run: Run) -
     return found
 
 
-def _terms_of_cost(result: Result) -> tuple[Any, ...]:
+def _terms_of_cost(result: ResultData) -> tuple[Any, ...]:
     values = result.get("value_of_time") or {}
     return result.get("link_model") or "delay", *(values.get(key, 1) for key in CLASSES)
 
@@ -225,7 +231,7 @@ def _pair_costs(demands: list[Entry]) -> Iterable[Entry]:
 
 
 def _add_award_changes(
-    found: dict[str, Any], old: Result, new: Result, lanes: Pairs, carriers: Pairs
+    found: dict[str, Any], old: ResultData, new: ResultData, lanes: Pairs, carriers: Pairs
 ) -> None:
     """A change in cost is left out where it would rest on other volumes, or an assumed price."""
     bases = {basis(old), basis(new)}

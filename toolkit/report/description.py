@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from math import floor, log10
 from typing import Any
 
+from toolkit.output.text import printable
 from toolkit.report.measures import Entry
-from toolkit.report.wording import printable
-from toolkit.results import Result
+from toolkit.results import ResultData
 
 MAX_BARS = 12
 MAX_NOTES = 20
@@ -136,7 +136,7 @@ class Section:
     currency: str | None = None
 
 
-def new_section(title: str, result: Result, verdict: str = "") -> Section:
+def new_section(title: str, result: ResultData, verdict: str = "") -> Section:
     """A section with what every run has. Without a verdict, it says why there is no solution."""
     section = Section(title, verdict, result.name, warnings=list(result.warnings))
     section.currency = result.get("currency")

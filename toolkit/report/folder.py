@@ -8,21 +8,22 @@ from pathlib import Path
 from typing import Literal
 
 from formulations.errors import InputError
-from toolkit.aliases import FilePath
-from toolkit.files.output import staged, unused_name, write_csv
 from toolkit.files.results import read_result
+from toolkit.output.staging import staged, unused_name
+from toolkit.output.tables import write_csv
 from toolkit.report import writer
 from toolkit.report.columns import header
 from toolkit.report.geojson import arcs_geojson, has_geometry
 from toolkit.report.kinds import kind_of
 from toolkit.report.workbook import write_results_workbook
-from toolkit.results import Result
+from toolkit.results import ResultData
+from toolkit.runtime.aliases import FilePath
 
 _MAP = "arcs.geojson"
 
 
 def save(
-    result: Result,
+    result: ResultData,
     folder: FilePath,
     *,
     workbook: bool = False,
@@ -53,7 +54,7 @@ def save(
 
 
 def _save(
-    result: Result,
+    result: ResultData,
     folder: Path,
     workbook: bool = False,
     figures: str | None = None,
@@ -92,7 +93,7 @@ def _save(
     return written
 
 
-def _rescue(result: Result, folder: Path) -> Path | None:
+def _rescue(result: ResultData, folder: Path) -> Path | None:
     """Save a result that its folder would not take: beside it, or among the temporary files."""
     folder = folder.resolve()
     for parent in (folder.parent, Path(tempfile.gettempdir())):

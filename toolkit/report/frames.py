@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from toolkit.files.output import Table
-from toolkit.files.series import SeriesTable
+from toolkit.output.tables import SeriesTable, Table
 from toolkit.report.columns import empty_column_type, header
 
 try:

@@ -7,23 +7,23 @@ from collections.abc import Iterator
 
 from toolkit.report.description import Tile
 from toolkit.report.measures import Entry, ratio
-from toolkit.results import Result
+from toolkit.results import ResultData
 
 _SETTLED = 1e-4
 """A scenario whose gap is above this, and above the one asked for, is reported as uncertain.
 It is a judgement: a lower value would cast doubt on gains far larger than the gap."""
 
 
-def aim_of(result: Result) -> str:
+def aim_of(result: ResultData) -> str:
     """The entry of ``costs`` that the leader minimises."""
     return "trucks" if result.model == "utc" else "total"
 
 
-def _scenarios(result: Result) -> dict[str, Entry]:
+def _scenarios(result: ResultData) -> dict[str, Entry]:
     return {plan["scenario"]: plan for plan in result.get("comparison") or ()}
 
 
-def _gains(result: Result) -> Entry:
+def _gains(result: ResultData) -> Entry:
     """The result's ``gains``. For one that was saved without them, they come from its scenarios."""
     if gains := result.get("gains"):
         return gains
@@ -40,7 +40,7 @@ def _side(gain: float) -> str:
     return f"{abs(gain):.1%} {'below' if gain >= 0 else 'above'}"
 
 
-def gain_sentences(result: Result) -> Iterator[str]:
+def gain_sentences(result: ResultData) -> Iterator[str]:
     gains = _gains(result)
     planned, replayed, whole = map(gains.get, ("planned", "replayed", "whole_trucks"))
     if planned is None:
@@ -61,7 +61,7 @@ def gain_sentences(result: Result) -> Iterator[str]:
         yield f"That is uncertain, as traffic had not settled in {' and '.join(loose)}."
 
 
-def gain_tiles(result: Result) -> Iterator[Tile]:
+def gain_tiles(result: ResultData) -> Iterator[Tile]:
     gains = _gains(result)
     for key, title, note in (
         ("replayed", "Replayed gain", "over no control, with cars that settle from scratch"),

@@ -8,7 +8,7 @@ from typing import Any
 
 from toolkit.report.measures import Entry, congestion
 from toolkit.report.traffic_tables import CLASSES, ENTRIES, TIMES, arc_row, mean, time_at
-from toolkit.results import Result
+from toolkit.results import ResultData
 
 PERIODS = 8
 """The horizon is cut into at most this many periods, of four fields each. More would crowd a map's
@@ -18,12 +18,12 @@ _UNKNOWN_PLANE = 'LOCAL_CS["Unknown plane",UNIT["unknown",1]]'
 Point = tuple[float, float]
 
 
-def has_geometry(result: Result) -> bool:
+def has_geometry(result: ResultData) -> bool:
     """Whether a result of any kind places an arc on a map."""
     return result.kind == "traffic" and result.objective is not None and any(_lines(result))
 
 
-def arcs_geojson(result: Result) -> str:
+def arcs_geojson(result: ResultData) -> str:
     """A feature for each arc. One that cannot be placed has no geometry."""
     lines, periods = _lines(result), dict(_periods(result))
     classes = [key for key in CLASSES if any(arc[key] for arc in result.arcs)]
@@ -41,7 +41,7 @@ def arcs_geojson(result: Result) -> str:
     return json.dumps(head | {"features": list(features)}, ensure_ascii=False) + "\n"
 
 
-def _lines(result: Result) -> list[list[Point]]:
+def _lines(result: ResultData) -> list[list[Point]]:
     places = {n["id"]: (n["x"], n["y"]) for n in result.nodes if None not in (n["x"], n["y"])}
     return [_line(arc, places) for arc in result.arcs]
 
@@ -66,7 +66,7 @@ def _crs(stated: str, points: list[Point]) -> str:
     return f"urn:ogc:def:crs:EPSG::{code[1]}" if code else stated
 
 
-def _periods(result: Result) -> Iterator[tuple[str, slice]]:
+def _periods(result: ResultData) -> Iterator[tuple[str, slice]]:
     """The intervals of each period, by the ending of its fields. The last outlasts the horizon."""
     intervals = result.horizon["intervals"]
     least = ceil(intervals / PERIODS)

@@ -16,16 +16,17 @@ from typing import Any
 from formulations.auction.bids import Bid
 from formulations.auction.data import Auction, Carrier
 from formulations.errors import InputError, Problem, refuse, some
-from toolkit.aliases import FilePath, ResultSource
-from toolkit.errors import NOT_AN_AUCTION
-from toolkit.files.output import file_stems, staged, unused_name
+from toolkit.api.results import ResultSource
 from toolkit.files.results import checked
-from toolkit.files.xlsx import Formatted, Rows, write_workbook
+from toolkit.output.staging import file_stems, staged, unused_name
+from toolkit.output.xlsx import Formatted, Rows, write_workbook
 from toolkit.report.measures import basis
 from toolkit.report.redaction import Redactor
 from toolkit.report.wording import counted
-from toolkit.results import Result, has_answer
-from toolkit.validation import validated
+from toolkit.results import ResultData, has_answer
+from toolkit.runtime.aliases import FilePath
+from toolkit.runtime.errors import NOT_AN_AUCTION
+from toolkit.validation.objects import validated
 
 Row = dict[str, Any]
 
@@ -78,7 +79,7 @@ def write_letters(
     return files
 
 
-def _award_of(auction: Auction, given: ResultSource) -> Result:
+def _award_of(auction: Auction, given: ResultSource) -> ResultData:
     """A letter is a promise, so the result must be of this auction, at these prices."""
     (label, result), *more = checked(given).items()
     if more or result.kind != "auction" or not has_answer(result):
@@ -136,7 +137,7 @@ class _Letter:
 class _Awards(_Letter):
     suffix = "award"
 
-    def __init__(self, auction: Auction, redactor: Redactor, result: Result) -> None:
+    def __init__(self, auction: Auction, redactor: Redactor, result: ResultData) -> None:
         super().__init__(auction, redactor)
         self._result = result
         self._won, self._backups = defaultdict(list), defaultdict(list)

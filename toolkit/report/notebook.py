@@ -1,4 +1,4 @@
-"""The renderer of ``Result``: HTML for a notebook, data frames and Matplotlib figures."""
+"""The renderer of ``ResultData``: HTML for a notebook, data frames and Matplotlib figures."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,14 +9,14 @@ from toolkit.files.results import checked
 from toolkit.report.kinds import kind_of
 from toolkit.report.page import fragment
 from toolkit.report.writer import chosen_names, named_charts
-from toolkit.results import Result
+from toolkit.results import ResultData
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
 
-def html(result: Result) -> str | None:
+def html(result: ResultData) -> str | None:
     """None for an incomplete result, such as a bare list of awards. Its ``repr`` is shown then."""
     try:
         with _explaining_faults(result):
@@ -25,14 +25,14 @@ def html(result: Result) -> str | None:
         return None
 
 
-def frames(result: Result) -> dict[str, "DataFrame"]:
+def frames(result: ResultData) -> dict[str, "DataFrame"]:
     from toolkit.report.frames import frame
 
     with _explaining_faults(result):
         return {name: frame(name, table) for name, table in kind_of(result).tables(result).items()}
 
 
-def figures(result: Result, names: str | Iterable[str]) -> dict[str, "Figure"]:
+def figures(result: ResultData, names: str | Iterable[str]) -> dict[str, "Figure"]:
     from toolkit.report.plots.style import editable
 
     with _explaining_faults(result):
@@ -42,7 +42,7 @@ def figures(result: Result, names: str | Iterable[str]) -> dict[str, "Figure"]:
 
 
 @contextmanager
-def _explaining_faults(result: Result) -> Iterator[None]:
+def _explaining_faults(result: ResultData) -> Iterator[None]:
     """Checks the result only after a failure, because checking a large one takes long."""
     try:
         yield

@@ -9,8 +9,9 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from toolkit.output.text import printable
 from toolkit.report.description import MAX_NOTES, Column, Section
-from toolkit.report.wording import compact, currency_prefix, printable
+from toolkit.report.wording import compact, currency_prefix
 from toolkit.version import __version__
 
 PAGE_ROWS = 15

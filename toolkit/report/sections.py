@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 from toolkit.report.description import Section
 from toolkit.report.kinds import kind_of
-from toolkit.results import Result
+from toolkit.results import ResultData
 
 
-def sections_of(results: Mapping[str, Result]) -> dict[str, Section]:
+def sections_of(results: Mapping[str, ResultData]) -> dict[str, Section]:
     """By label, and as yet without charts."""
     changes = [c for r in results.values() if r.kind == "comparison" for c in r.changes]
     unlike = {c[side] for c in changes if not c["same_volumes"] for side in ("label", "against")}

@@ -9,8 +9,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from toolkit.output.text import one_line, printable
 from toolkit.report.description import MAX_NOTES, Column, Listing, Section, Tile
-from toolkit.report.wording import currency_prefix, number, one_line, printable
+from toolkit.report.wording import currency_prefix, number
 
 
 def show(section: Section) -> None:

@@ -7,10 +7,9 @@ from itertools import compress, count, repeat
 from operator import add, lt, mul
 from typing import Any
 
-from toolkit.files.output import Table
-from toolkit.files.series import Series, SeriesTable
+from toolkit.output.tables import Series, SeriesTable, Table
 from toolkit.report.measures import Entry, ratio
-from toolkit.results import Result
+from toolkit.results import ResultData
 
 _TRACE = 1e-4
 """An interval with less than this share of a path's vehicles counts as unused. A judgement: above
@@ -24,7 +23,7 @@ _WINDOW = ("depart_from", "depart_until")
 _ARC_LISTS = ("volume", "travel_times", "shape", *ENTRIES.values(), *_VOLUMES.values())
 
 
-def tables(result: Result) -> dict[str, Table | SeriesTable]:
+def tables(result: ResultData) -> dict[str, Table | SeriesTable]:
     if result.objective is None:
         return {}
     found: dict[str, Table | SeriesTable] = {
@@ -45,12 +44,12 @@ def _without(entry: Entry, *keys: str) -> dict[str, Any]:
     return {key: value for key, value in entry.items() if key not in keys}
 
 
-def _length(result: Result) -> float:
+def _length(result: ResultData) -> float:
     horizon = result.horizon
     return float(horizon["end"] - horizon["start"]) / int(horizon["intervals"])
 
 
-def time_at(result: Result, boundary: int) -> float:
+def time_at(result: ResultData, boundary: int) -> float:
     return float(f"{result.horizon['start'] + boundary * _length(result):.13g}")
 
 
@@ -71,7 +70,7 @@ def _route(path: Entry) -> dict[str, str]:
     return {"path": path["id"], "from": path["from"], "to": path["to"], "arcs": arcs}
 
 
-def path_row(result: Result, path: Entry) -> Entry:
+def path_row(result: ResultData, path: Entry) -> Entry:
     rates, length = _together(path[key] for key in CLASSES), _length(result)
     total = sum(rates)
     busy = list(compress(count(), map(lt, repeat(_TRACE * total), rates)))
@@ -88,7 +87,7 @@ def path_row(result: Result, path: Entry) -> Entry:
     }
 
 
-def _departures(result: Result, classes: tuple[str, ...]) -> Iterator[Series]:
+def _departures(result: ResultData, classes: tuple[str, ...]) -> Iterator[Series]:
     """Numbers of vehicles by path and interval, in the form that ``--departures`` reads."""
     length = _length(result)
     times = [time_at(result, index) for index in range(result.horizon["intervals"] + 1)]
@@ -129,7 +128,7 @@ def mean(values: Sequence[float | None], weights: Sequence[float]) -> float | No
     return ratio(sum(map(mul, used, filter(None, weights))), sum(weights))
 
 
-def _volumes(result: Result) -> Iterator[Series]:
+def _volumes(result: ResultData) -> Iterator[Series]:
     times = _boundaries(result)
     for arc in result.arcs:
         classes = {key: arc[name] for key, name in _VOLUMES.items() if arc.get(name)}
@@ -137,7 +136,7 @@ def _volumes(result: Result) -> Iterator[Series]:
         yield Series({"arc": arc["id"]}, numbers, arc["volume"])
 
 
-def _arc_flows(result: Result) -> Iterator[Series]:
+def _arc_flows(result: ResultData) -> Iterator[Series]:
     """The vehicles that enter each arc in each interval, and the time that it takes them."""
     times = _boundaries(result)
     for arc in result.arcs:
@@ -147,12 +146,12 @@ def _arc_flows(result: Result) -> Iterator[Series]:
         yield Series({"arc": arc["id"]}, {**numbers}, _together(entries.values()))
 
 
-def _boundaries(result: Result) -> list[float]:
+def _boundaries(result: ResultData) -> list[float]:
     lists = (arc.get(key) or () for arc in result.arcs for key in ("volume", "travel_times"))
     return [time_at(result, index) for index in range(max(map(len, lists), default=0) + 1)]
 
 
-def _zone_times(result: Result) -> Iterator[Entry]:
+def _zone_times(result: ResultData) -> Iterator[Entry]:
     """One row for each pair of zones with trips, however many demands it has."""
     zones = {node["id"]: node.get("zone_id") for node in result.nodes}
     pairs = defaultdict(list)

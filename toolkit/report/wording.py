@@ -5,18 +5,6 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]")
-
-
-def printable(text: str) -> str:
-    """Text with its control and direction characters spelt out, so it cannot drive a terminal."""
-    return _CONTROL.sub(lambda match: repr(match.group())[1:-1], text)
-
-
-def one_line(text: str) -> str:
-    """As ``printable``, and with no line break by which a name could pass for a message."""
-    return printable(text).replace("\n", "\\n").replace("\t", " ")
-
 
 def number(value: float | None) -> str:
     """A number for people: thousands separated, about six digits, no trailing zeros."""

@@ -6,11 +6,11 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from toolkit.files.output import Table
+from toolkit.output.tables import Table
 from toolkit.report.description import Column, Listing, Section
 from toolkit.report.kinds import kind_of
 from toolkit.report.sections import sections_of
-from toolkit.results import Result
+from toolkit.results import ResultData
 
 Rows = list[Any]
 
@@ -20,8 +20,8 @@ _TITLE_LENGTH = 26
 """With a number behind it, a sheet's title still keeps to Excel's 31 characters."""
 
 
-def write_results_workbook(results: Mapping[str, Result], path: Path) -> None:
-    from toolkit.files.xlsx import write_workbook
+def write_results_workbook(results: Mapping[str, ResultData], path: Path) -> None:
+    from toolkit.output.xlsx import write_workbook
 
     overview: Rows = [("Overview", "", "")]
     sheets, data = {"Overview": overview}, _data_sheets(results)
@@ -67,7 +67,7 @@ def _listing_rows(listing: Listing, currency: str | None) -> Rows:
 
 def _cells(column: Column) -> list[Any]:
     """A cell keeps every digit of its number, and shows those that the page shows."""
-    from toolkit.files.xlsx import Formatted
+    from toolkit.output.xlsx import Formatted
 
     if not column.numeric:
         return column.values
@@ -76,7 +76,7 @@ def _cells(column: Column) -> list[Any]:
     return [None if value is None else Formatted(value, shown) for value in column.values]
 
 
-def _data_sheets(results: Mapping[str, Result]) -> dict[str, Rows]:
+def _data_sheets(results: Mapping[str, ResultData]) -> dict[str, Rows]:
     """How each result was found, and a sheet for each table. Results of a kind share theirs."""
     keys = ("name", "kind", "model", "method", "status", "objective", "gap", "seconds", "seed")
     summary = [

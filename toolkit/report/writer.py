@@ -6,17 +6,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from formulations.errors import InputError, Problem, refuse, suggest
-from toolkit.aliases import FilePath, ResultSources
-from toolkit.files.output import whole, write_text
+from toolkit.api.results import ResultSources
 from toolkit.files.results import checked
+from toolkit.output.staging import whole, write_text
 from toolkit.report.comparison import comparison_of
 from toolkit.report.description import Chart, Section
 from toolkit.report.kinds import kind_of
 from toolkit.report.sections import sections_of
 from toolkit.report.wording import short_labels
 from toolkit.report.workbook import write_results_workbook
-from toolkit.results import Result, has_answer
-from toolkit.run import Run
+from toolkit.results import ResultData, has_answer
+from toolkit.runtime.aliases import FilePath
+from toolkit.runtime.run import Run
 
 FORMATS = (".html", ".htm", ".xlsx", ".png", ".svg")
 MAX_FIGURES = 60
@@ -65,7 +66,7 @@ def report_format(path: Path) -> str:
     return path.suffix.lower()
 
 
-def _with_comparisons(found: dict[str, Result]) -> dict[str, Result]:
+def _with_comparisons(found: dict[str, ResultData]) -> dict[str, ResultData]:
     """Adds a comparison of the results that share their lanes or arcs, unless one is given."""
     added = {}
     evaluations = [result for result in found.values() if result.kind == "evaluation"]
@@ -113,13 +114,13 @@ def _draw(path: Path, charts: list[Chart]) -> None:
         scratch.write_bytes(picture(charts, path.suffix[1:].lower()))
 
 
-def write_figures(result: Result, folder: Path, format: str) -> None:
+def write_figures(result: ResultData, folder: Path, format: str) -> None:
     """One file for each chart of a result."""
     for name, chart in named_charts(result).items():
         _draw(folder / f"{name}.{format}", [chart])
 
 
-def named_charts(result: Result) -> dict[str, Chart]:
+def named_charts(result: ResultData) -> dict[str, Chart]:
     """A result's charts by name. One whose name is taken gets a number, as in ``shifts-2``."""
     charts, seen = {}, Counter[str]()
     for chart in kind_of(result).charts(result):

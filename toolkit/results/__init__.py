@@ -7,19 +7,14 @@ slow to load, so only what checks a saved result or prints a schema imports them
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import repeat
 from operator import add
-from typing import TYPE_CHECKING, Any, Literal, NoReturn
+from typing import Any, Literal, NoReturn
 
-from toolkit import renderer
-from toolkit.options import Options
-from toolkit.run import Run
+from toolkit.runtime.options import Options
+from toolkit.runtime.run import Run
 from toolkit.version import __version__
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
 
 FORMAT = 1
 KINDS = ("auction", "traffic", "evaluation", "policy", "comparison", "batch", "curve")
@@ -81,14 +76,8 @@ def _dumps(value: Any) -> str:
     return re.sub(r"[^\x00-~]+", lambda match: json.dumps(match[0])[1:-1], text)
 
 
-class Result(Mapping[str, Any]):
-    """The outcome of a run, as a read-only mapping of JSON values.
-
-    Each top-level key is also an attribute, so ``result["objective"]`` and ``result.objective``
-    are the same. Ids are strings, and what is unknown is ``None``. The lists and dictionaries
-    inside are read-only too. In a notebook, a result shows its outcome and the first rows of its
-    tables. ``document`` is the mapping to hold, such as an edited copy from ``to_dict``.
-    """
+class ResultData(Mapping[str, Any]):
+    """The values of a result, read-only. The public ``Result`` adds the ways to show them."""
 
     def __init__(self, document: Mapping[str, Any]) -> None:
         self._document = _freeze(document)
@@ -113,9 +102,6 @@ class Result(Mapping[str, Any]):
     def _ipython_key_completions_(self) -> list[str]:
         return list(self)
 
-    def _repr_html_(self) -> str | None:
-        return renderer.load().html(self)
-
     def __repr__(self) -> str:
         shown = (key for key in ("model", "status", "objective", "gap") if key in self)
         return f"Result({', '.join(f'{key}={self[key]!r}' for key in shown)})"
@@ -128,25 +114,6 @@ class Result(Mapping[str, Any]):
     def to_dict(self) -> dict[str, Any]:
         """A copy in ordinary dictionaries and lists, which may be changed."""
         return json.loads(self.to_json())
-
-    def to_frames(self) -> dict[str, "DataFrame"]:
-        """The tables as pandas data frames, by name.
-
-        Their names, columns and rows are those of the CSV files that ``save`` writes. Ids are
-        strings, and an unknown number is NaN. A table with no rows still has its columns.
-        Raises ``ImportError`` if pandas is not installed.
-        """
-        return renderer.load().frames(self)
-
-    def to_figures(self, names: str | Iterable[str] = ()) -> dict[str, "Figure"]:
-        """The report's charts as Matplotlib figures, by name.
-
-        ``names`` chooses some of them, as ``--figure`` does; by default all are drawn. Where
-        several have one name, the second is ``NAME-2``, and so on. The figures can be edited, saved
-        and shown in a notebook. They are not registered with pyplot, so they need no closing.
-        Raises ``InputError`` for a name that this result has no figure of.
-        """
-        return renderer.load().figures(self, names)
 
 
 def has_answer(result: Mapping[str, Any]) -> bool:
@@ -167,9 +134,9 @@ def new_result(
     solver: str | None,
     solver_version: str | None,
     **details: Any,
-) -> Result:
+) -> ResultData:
     """A result with the keys that every result has, followed by ``details``."""
-    return Result(
+    return ResultData(
         {
             "format": FORMAT,
             "kind": kind,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from toolkit.compiled import kernel
+from toolkit.runtime.compiled import kernel
 from toolkit.solvers.program import Vector
 
 RESTART, TENURE = 4000, 7

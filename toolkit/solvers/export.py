@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem
-from toolkit.files.output import check_target, staged
+from toolkit.output.staging import check_target, staged
 
 FORMATS = (".lp", ".mps", ".nl")
 LONGEST_NAME = 90

@@ -10,8 +10,8 @@ import highspy
 import numpy as np
 
 from formulations.errors import InputError, Problem
-from toolkit.errors import SolverError
-from toolkit.options import Options
+from toolkit.runtime.errors import SolverError
+from toolkit.runtime.options import Options
 from toolkit.solvers.program import Found, Program
 from toolkit.solvers.request import Request
 from toolkit.solvers.watching import watched

@@ -27,9 +27,9 @@ import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.nl_writer import NLWriter
 
-from toolkit.errors import InputError, Problem, SolverError
-from toolkit.options import Options
-from toolkit.run import Run, Stopped
+from toolkit.runtime.errors import InputError, Problem, SolverError
+from toolkit.runtime.options import Options
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers.request import typed_settings
 
 Ending = Literal["solved", "infeasible", "limit", "failed"]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from toolkit.compiled import kernel
+from toolkit.runtime.compiled import kernel
 from toolkit.solvers.presolve import implied_high, switches
 from toolkit.solvers.program import Program, Vector
 

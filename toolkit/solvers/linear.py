@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from pyomo.core.base.suffix import active_import_suffix_generator
 
-from toolkit.options import Options
-from toolkit.run import Run, Stopped
+from toolkit.runtime.options import Options
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers import highs, mip
 from toolkit.solvers.program import Compiled, Found, NotLinear, Program, compile_model
 from toolkit.solvers.request import Request, uses_highs

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from toolkit.errors import SolverError
-from toolkit.options import Options
-from toolkit.run import Run
+from toolkit.runtime.errors import SolverError
+from toolkit.runtime.options import Options
+from toolkit.runtime.run import Run
 from toolkit.solvers import highs
 from toolkit.solvers.program import Found, Program
 from toolkit.solvers.request import Request, uses_highs

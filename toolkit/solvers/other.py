@@ -19,8 +19,8 @@ from pyomo.opt import TerminationCondition as End
 from pyomo.opt.solver import SystemCallSolver
 
 from formulations.errors import InputError, Problem
-from toolkit.errors import SolverError
-from toolkit.run import Run, Stopped
+from toolkit.runtime.errors import SolverError
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers.program import Found, Program
 from toolkit.solvers.request import Request, typed_settings
 

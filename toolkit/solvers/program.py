@@ -18,7 +18,7 @@ from pyomo.repn.standard_repn import generate_standard_repn
 
 from formulations.errors import InputError, Problem
 from formulations.rows import rule_of
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 
 Vector = NDArray[np.float64]
 Columns = NDArray[np.int32]

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from toolkit.options import Options
-from toolkit.run import Run
+from toolkit.runtime.options import Options
+from toolkit.runtime.run import Run
 from toolkit.solvers.program import Found, Vector
 
 AnyOptions = TypeVar("AnyOptions", bound=Options)

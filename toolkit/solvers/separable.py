@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from toolkit.compiled import kernel
+from toolkit.runtime.compiled import kernel
 from toolkit.solvers.presolve import for_any_values
 from toolkit.solvers.program import Columns, Mask, Program, Vector
 from toolkit.solvers.scaling import Scaling

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from toolkit.options import Options
+from toolkit.runtime.options import Options
 from toolkit.solvers import mip
 from toolkit.solvers.lagrangian import Bound, Relaxation
 from toolkit.solvers.presolve import reduced

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from toolkit.errors import SolverError
-from toolkit.run import Run, Stopped
+from toolkit.runtime.errors import SolverError
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers import highs
 from toolkit.solvers.program import Columns, Program, Vector
 from toolkit.solvers.scaling import Scaling

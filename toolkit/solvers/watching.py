@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
 
-from toolkit.run import Run, Stopped
+from toolkit.runtime.run import Run, Stopped
 
 Value = TypeVar("Value")
 

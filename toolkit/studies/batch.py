@@ -10,16 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse, suggest
-from toolkit.aliases import FilePath, Instance, OptionValue
-from toolkit.api import DOMAINS, read_with_rules, solve_in
-from toolkit.executor import each_job
-from toolkit.files.output import check_target, write_text
+from toolkit.api.results import Result
+from toolkit.api.solving import DOMAINS, read_with_rules, solve_in
 from toolkit.files.results import read_result
 from toolkit.files.text import read_bytes
-from toolkit.options import Options
-from toolkit.plugins import Plugin, fingerprint
-from toolkit.results import FORMAT, Result
-from toolkit.run import Listener, Run
+from toolkit.output.staging import check_target, write_text
+from toolkit.results import FORMAT
+from toolkit.runtime.aliases import FilePath, Instance, OptionValue
+from toolkit.runtime.executor import each_job
+from toolkit.runtime.options import Options
+from toolkit.runtime.plugins import Plugin, fingerprint
+from toolkit.runtime.run import Listener, Run
 from toolkit.version import __version__
 
 _COLUMNS = ("model", "method", "seed", "status", "objective", "bound", "gap", "seconds")

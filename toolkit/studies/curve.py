@@ -9,17 +9,18 @@ from typing import Any
 
 from formulations.errors import InputError, Problem, located, suggest
 from formulations.rules import Rule, parameters, spell
-from toolkit.aliases import FilePath, Instance, OptionValue
-from toolkit.api import DOMAINS, read_file, solve_in, valid_instance
-from toolkit.domain import added_rules
-from toolkit.executor import each_job, worker_count
-from toolkit.files.rule_settings import RuleTypes, make_rule, split_rule, without_commas
-from toolkit.options import Options
-from toolkit.plugins import Plugin, listed, load, warn_if_unused
+from toolkit.api.results import Result
+from toolkit.api.solving import DOMAINS, read_file, solve_in, valid_instance
 from toolkit.report.savings import assumed_spot_cost
-from toolkit.results import Result, new_result
-from toolkit.run import Listener, Run
-from toolkit.validity import with_rules
+from toolkit.results import new_result
+from toolkit.runtime.aliases import FilePath, Instance, OptionValue
+from toolkit.runtime.domain import added_rules
+from toolkit.runtime.executor import each_job, worker_count
+from toolkit.runtime.options import Options
+from toolkit.runtime.plugins import Plugin, listed, load, warn_if_unused
+from toolkit.runtime.run import Listener, Run
+from toolkit.validation.rules import RuleTypes, make_rule, split_rule, without_commas
+from toolkit.validation.validity import with_rules
 
 Outcome = Result | Exception | None
 """What came of solving at one value. It is ``None`` if the run stopped first."""

@@ -8,10 +8,10 @@ from typing import Any
 
 from formulations.errors import refuse
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
-from toolkit.errors import InputError
 from toolkit.files.solved_departures import choosers
-from toolkit.results import Result
-from toolkit.run import Run, Stopped
+from toolkit.results import ResultData
+from toolkit.runtime.errors import InputError
+from toolkit.runtime.run import Run, Stopped
 from toolkit.traffic.assessment import before_reporting
 from toolkit.traffic.departures import fixed_rates, given_rates, is_given, with_departures
 from toolkit.traffic.due.dispersed import agreement
@@ -27,7 +27,7 @@ from toolkit.traffic.sparse.solver import solve_by_packets
 from toolkit.traffic.warnings import conservation
 
 
-def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
+def solve(instance: Traffic, options: TrafficOptions, run: Run) -> ResultData:
     instance = with_departures(options.applied_to(instance), options, run)
     instance = with_path_set(instance, run, options.jobs)
     if options.model in GAMES:
@@ -52,7 +52,7 @@ def build_to_export(instance: Traffic, options: TrafficOptions) -> Any:
     return build(instance, options, trim=True)
 
 
-def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run) -> Result:
+def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run) -> ResultData:
     if options.link_model not in (None, model.context.instance.link_model.name):
         raise InputError("link_model is fixed once a model is built; give it to build instead")
     if options.dispersion not in (None, model.context.instance.dispersion):
@@ -74,7 +74,7 @@ def _dae() -> ModuleType:
     return api
 
 
-def _load(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
+def _load(instance: Traffic, options: TrafficOptions, run: Run) -> ResultData:
     found = find_routes(instance)
     cars, trucks = fixed_rates(instance, found.routes, options, run)
     assert cars is not None and trucks is not None
@@ -101,7 +101,7 @@ def _load(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
 
 def _load_by_taylor(
     instance: Traffic, options: TrafficOptions, run: Run, plan: FlowPattern
-) -> Result:
+) -> ResultData:
     from toolkit.traffic.loading.taylor import integrate
 
     flow, solver = instance.equivalents(plan.cars, plan.trucks), ("scipy", version("scipy"))
@@ -116,7 +116,7 @@ def _load_by_taylor(
     )  # fmt: skip
 
 
-def _due(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
+def _due(instance: Traffic, options: TrafficOptions, run: Run) -> ResultData:
     found = find_routes(instance)
     _, trucks = fixed_rates(instance, found.routes, options, run)
     target = target_gap(options.gap, found, tight=bool(instance.dispersion))

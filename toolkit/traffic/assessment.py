@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from formulations.traffic.data import Traffic, VehicleClass
-from toolkit.run import Run, Stopped
+from toolkit.runtime.run import Run, Stopped
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.dispersion import choice_gap
 from toolkit.traffic.feasible_flows import FeasibleFlows

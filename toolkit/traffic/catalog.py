@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from formulations.errors import Problem
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from formulations.traffic.rules import Toll, TruckBan
-from toolkit.domain import Domain, Model
+from toolkit.runtime.domain import Domain, Model
 from toolkit.traffic.choice_problems import choice_problems
 from toolkit.traffic.options import GAMES, TrafficOptions
 from toolkit.traffic.scale import size_problems

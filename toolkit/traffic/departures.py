@@ -11,7 +11,7 @@ import numpy as np
 from formulations.errors import Problem
 from formulations.traffic.choice_costs import window_shares
 from formulations.traffic.data import Horizon, Route, Traffic, VehicleClass
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.paths.routes import closed_to_trucks, listed_paths
@@ -25,14 +25,15 @@ def with_departures(instance: Traffic, options: TrafficOptions, run: Run | None 
     if options.departures is None:
         return instance
     from toolkit.files.departures import read_departures, refuse_sheet_flags
+    from toolkit.files.sheets import Reading
     from toolkit.files.solved_departures import is_solution, read_solved
     from toolkit.traffic.route_labels import route_finder
 
     if is_solution(path := Path(options.departures)):
-        refuse_sheet_flags(path, options.reading)
+        refuse_sheet_flags(path, Reading.of(options))
         read, warnings = read_solved(path, instance, route_finder(instance))
     else:
-        read, warnings = read_departures(path, instance, options.reading)
+        read, warnings = read_departures(path, instance, Reading.of(options))
     if run:
         for warning in warnings:
             run.warn(warning)

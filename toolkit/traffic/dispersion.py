@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from formulations.traffic.data import Route, VehicleClass
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.feasible_flows import FeasibleFlows
 from toolkit.traffic.flow_pattern import FlowPattern

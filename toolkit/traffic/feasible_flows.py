@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from formulations.traffic.choice_costs import surcharges, window_shares
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
-from toolkit.compiled import fast_kernel
+from toolkit.runtime.compiled import fast_kernel
 from toolkit.traffic.arrays import Floats, Ints
 
 TRACE = 1e-3

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toolkit.compiled import fast_kernel, kernel
+from toolkit.runtime.compiled import fast_kernel, kernel
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.feasible_flows import FeasibleFlows
 from toolkit.traffic.loading.kernels import Penalty, RouteTable, arrival_penalty, exit_time

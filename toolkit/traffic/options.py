@@ -7,8 +7,7 @@ from typing import Literal
 
 from formulations.traffic.data import Traffic
 from formulations.traffic.link_models import LINK_MODELS
-from toolkit.files.sheets.options import SheetOptions
-from toolkit.options import option
+from toolkit.runtime.options import SheetOptions, option
 
 GAMES = ("mpo", "utc")
 

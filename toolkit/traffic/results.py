@@ -9,8 +9,8 @@ import numpy as np
 
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
 from formulations.traffic.roads import Roads
-from toolkit.results import Result, Status, new_result
-from toolkit.run import Run, Stopped
+from toolkit.results import ResultData, Status, new_result
+from toolkit.runtime.run import Run, Stopped
 from toolkit.traffic.arc_results import ArcResults, short
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.assessment import (
@@ -50,7 +50,7 @@ def traffic_result(
     solver: Solver = NUMBA,
     volume: Floats | None = None,
     **details: Any,
-) -> Result:
+) -> ResultData:
     """The result of a plan, with its gap over the ``selfish`` classes.
 
     Unless ``status`` is given, it is ``converged`` exactly if that gap meets ``target``; a model
@@ -199,7 +199,7 @@ def empty_result(
     method: str,
     solver: Solver,
     conflict: Sequence[Mapping[str, str]] = (),
-) -> Result:
+) -> ResultData:
     """``infeasible`` if a ``conflict`` is given; otherwise a limit came before the first plan."""
     return new_result(
         "traffic", instance.name, options, run,

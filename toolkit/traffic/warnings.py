@@ -7,7 +7,7 @@ import numpy as np
 from formulations.errors import some
 from formulations.traffic.data import Traffic, VehicleClass
 from formulations.traffic.rules import Toll, TruckBan
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.arc_results import ArcResults
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.assessment import Assessment

@@ -16,7 +16,7 @@ from formulations.auction import AuctionRule, BidShortage, Polytope, Scenario, V
 from formulations.auction.rules import CarrierVolume, WinnerFee, Winners, Xor
 from formulations.rules import Signed
 from tests.enumeration import assignment_cost, optimum, random_auction, sampled_optimum, vertices
-from toolkit.plugins import parts_of
+from toolkit.runtime.plugins import parts_of
 
 EXAMPLES = Path(__file__).parents[3] / "instances"
 CarbonPrice, TAKE_OR_PAY, Shift = (

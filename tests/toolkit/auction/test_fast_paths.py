@@ -11,7 +11,7 @@ import pytest
 import toolkit
 from formulations.auction import Auction, Bid, Carrier, Gamma, Lane, UncertaintySet
 from formulations.auction.rules import ExclusiveLanes, Winners, Xor, business
-from toolkit.api import solve_in
+from toolkit.api.solving import solve_in
 from toolkit.auction.case import Case
 from toolkit.auction.methods import cutting_planes, mean_volumes, robust
 from toolkit.auction.methods.two_stage import TwoStage
@@ -20,8 +20,8 @@ from toolkit.auction.recourse import linear_program, scenario_solver
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.narrowing import undominated
 from toolkit.auction.scenarios import Stream, draw
-from toolkit.plugins import load
-from toolkit.run import Run, Stopped
+from toolkit.runtime.plugins import load
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers import clique, separable, structured
 
 REPEATS = int(os.environ.get("FREIGHTOPT_FUZZ", "1"))
@@ -146,7 +146,9 @@ def test_groups_serve_a_cost_term_with_no_general_solver(instances, monkeypatch)
         return replace(item, data={"co2": str(len(item.id) + (item.id == "3"))})
 
     auction = tender(1)
-    rule = load(toolkit.api.AUCTIONS, [instances / "carbon_price.py"])[0]["carbon-price"](price=9)
+    rule = load(toolkit.api.solving.AUCTIONS, [instances / "carbon_price.py"])[0]["carbon-price"](
+        price=9
+    )
     carriers = tuple(replace(c, bids=tuple(map(with_co2, c.bids))) for c in auction.carriers)
     lanes = tuple(map(with_co2, auction.lanes))
     auction = replace(auction, lanes=lanes, carriers=carriers, rules=(rule,))

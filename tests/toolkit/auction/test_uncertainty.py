@@ -25,9 +25,9 @@ from tests.enumeration import (
     sampled_optimum,
     vertices,
 )
-from toolkit.api import solve_in
+from toolkit.api.solving import solve_in
 from toolkit.auction import case
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 
 RULE_SETS = [
     (),

@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import toolkit
-from toolkit.files.output import guard, staged, unguard, whole, write_csv
-from toolkit.files.series import Series, SeriesTable
+from toolkit.output.staging import staged, whole
+from toolkit.output.tables import Series, SeriesTable, write_csv
+from toolkit.output.text import guard, unguard
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from toolkit import InputError
-from toolkit.files.output import write_csv
 from toolkit.files.sheets import Column, Reading, read_table
 from toolkit.files.sheets.numbers import parse
 from toolkit.files.sheets.workbook import UNPACKED_LIMIT
+from toolkit.output.tables import write_csv
 
 COLUMNS = [
     Column("town", ("city",), required=True),

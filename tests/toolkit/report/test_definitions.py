@@ -12,7 +12,8 @@ from jsonschema import Draft202012Validator
 from lxml import html
 
 import toolkit
-from toolkit.results import KINDS, Result, has_answer
+from toolkit.api.results import Result
+from toolkit.results import KINDS, has_answer
 from toolkit.results.validation import DEFINITIONS, faults, schema
 
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "version-1"

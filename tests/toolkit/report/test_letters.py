@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import toolkit
-from toolkit.files.output import file_stems
+from toolkit.output.staging import file_stems
 
 TENDER = """<auction version="1" name="Renewal of the Acme contract" model="r2" currency="EUR">
 <lanes>

@@ -9,7 +9,7 @@ import pytest
 from lxml import etree, html
 
 import toolkit
-from toolkit.files.output import unguard
+from toolkit.output.text import unguard
 
 NAMES = ("=1+1", "<b>A&B</b>", "[red]", "$x$", "</script>")
 

@@ -14,10 +14,11 @@ from lxml import html
 from matplotlib.figure import Figure
 
 import toolkit
-from toolkit.files.output import unguard
+from toolkit.api.results import Result
+from toolkit.output.text import unguard
 from toolkit.report.columns import empty_column_type, header
 from toolkit.report.kinds import kind_of
-from toolkit.results import KINDS, Result
+from toolkit.results import KINDS
 
 ROOT = Path(__file__).parents[3]
 

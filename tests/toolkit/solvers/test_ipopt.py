@@ -3,9 +3,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pyomo.environ as pyo
 import pytest
 
-from toolkit.errors import InputError
-from toolkit.options import Options
-from toolkit.run import Run
+from toolkit.runtime.errors import InputError
+from toolkit.runtime.options import Options
+from toolkit.runtime.run import Run
 from toolkit.solvers import ipopt
 
 BACKENDS = pytest.mark.parametrize("solver", [None, "casadi"])

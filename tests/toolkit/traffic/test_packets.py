@@ -11,7 +11,7 @@ import toolkit
 from formulations.traffic import Demand, Horizon, Toll, TruckBan
 from formulations.traffic.link_models import QueueModel
 from tests.networks import grid, one_arc
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.loading.entries import Entries
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.packet_loading import volumes_by_packets

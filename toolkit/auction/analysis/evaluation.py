@@ -9,7 +9,7 @@ import numpy as np
 from formulations.auction.data import Auction
 from formulations.errors import InputError, Problem, refuse
 from formulations.rules import Rule
-from toolkit.aliases import OptionValue, ResultSources
+from toolkit.api.results import ResultSources
 from toolkit.auction import statistics
 from toolkit.auction.case import NOISE, Accepted, Case
 from toolkit.auction.catalog import DOMAIN, variant_of
@@ -19,11 +19,12 @@ from toolkit.auction.recourse.closed_form import closed_form_ranges_of
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample, Stream, scenarios_of
 from toolkit.auction.tables import cost_term_entries, money
-from toolkit.errors import NOT_AN_AUCTION
 from toolkit.files.results import labelled
-from toolkit.options import flag_of
-from toolkit.results import Result, new_result
-from toolkit.run import Listener, Run, Stopped
+from toolkit.results import ResultData, new_result
+from toolkit.runtime.aliases import OptionValue
+from toolkit.runtime.errors import NOT_AN_AUCTION
+from toolkit.runtime.options import flag_of
+from toolkit.runtime.run import Listener, Run, Stopped
 from toolkit.solvers.linear import solver_version
 from toolkit.solvers.program import Vector
 
@@ -40,7 +41,7 @@ def evaluate(
     *,
     progress: Listener | None = None,
     **options: OptionValue,
-) -> Result:
+) -> ResultData:
     """Evaluate awards out of sample, all on the same scenarios of volume.
 
     ``results`` holds the awards: a result or its file, a list of them, or a mapping from labels to

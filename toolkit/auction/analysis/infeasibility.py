@@ -14,7 +14,7 @@ from toolkit.auction.methods.choice import solve_case
 from toolkit.auction.methods.stochastic import extensive_form
 from toolkit.auction.recourse.closed_form import carrier_ranges
 from toolkit.auction.scenarios import Sample
-from toolkit.run import Run, Stopped
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers.linear import solve_linear
 
 MEND_SECONDS = 60.0

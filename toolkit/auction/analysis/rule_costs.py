@@ -4,7 +4,7 @@ from typing import Any
 
 from toolkit.auction.case import Case, Incumbent, rule_entry
 from toolkit.auction.methods.choice import solve_case
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.solvers.linear import relative_gap, wanted_gap
 
 

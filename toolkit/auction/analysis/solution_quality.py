@@ -11,7 +11,7 @@ from toolkit.auction.methods.stochastic import solve_sample
 from toolkit.auction.options import TEST_SCENARIOS
 from toolkit.auction.recourse.evaluator import CHUNK, RecourseEvaluator
 from toolkit.auction.scenarios import Sample, Stream, draw, scenarios_of
-from toolkit.run import Run, Stopped
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers.program import Vector
 
 EVPI_SCENARIOS = 100

@@ -16,7 +16,7 @@ from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.narrowing import narrowed, undominated
 from toolkit.auction.recourse.worst_case import greatest_volumes
 from toolkit.auction.scenarios import Sample, Stream, scenarios_of
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.solvers.mip import credible_bound
 
 

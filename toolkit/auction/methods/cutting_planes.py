@@ -10,7 +10,7 @@ import numpy as np
 
 from formulations.auction.stages import Award
 from toolkit.auction.case import Accepted, Case, Costing, Incumbent, accepted_in, as_start
-from toolkit.run import Run, Stopped
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers.linear import relative_gap, solve_linear, standing, wanted_gap
 from toolkit.solvers.program import Vector
 

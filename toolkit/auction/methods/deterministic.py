@@ -15,7 +15,7 @@ from toolkit.auction.methods.wide_packages import has_wide_packages, solve_wide_
 from toolkit.auction.recourse.closed_form import closed_form_ranges
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample
-from toolkit.run import Run, Stopped
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers.linear import relative_gap, solve_linear, wanted_gap
 from toolkit.solvers.watching import in_time
 

@@ -17,7 +17,7 @@ from formulations.auction.uncertainty import Move, Polytope
 from toolkit.auction.case import NOISE, Case
 from toolkit.auction.methods.cutting_planes import optimality_cut
 from toolkit.auction.recourse.closed_form import Package, best_volumes
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.solvers.program import Vector
 
 

@@ -11,7 +11,7 @@ from toolkit.auction.methods.cutting_planes import with_grace
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.linear_program import first_stage
 from toolkit.auction.scenarios import Sample
-from toolkit.run import Run, Stopped
+from toolkit.runtime.run import Run, Stopped
 
 TIDYING_SECONDS = 5.0
 """The most that choosing the bids to drop may take, since it saves no money. It is a judgement."""

@@ -9,7 +9,7 @@ from toolkit.auction.methods.cutting_planes import is_proved, with_grace
 from toolkit.auction.methods.two_stage import TwoStage
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample
-from toolkit.run import Run, Stopped
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers.linear import standing, wanted_gap
 from toolkit.solvers.program import Vector
 

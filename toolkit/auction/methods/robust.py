@@ -28,7 +28,7 @@ from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.linear_program import first_stage
 from toolkit.auction.recourse.worst_case import MAX_LISTED, WorstCase, greatest_volumes
 from toolkit.auction.scenarios import Sample
-from toolkit.run import Run, Stopped
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers.linear import solve_linear
 from toolkit.solvers.program import Vector
 from toolkit.solvers.watching import in_time

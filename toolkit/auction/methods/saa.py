@@ -13,8 +13,8 @@ from toolkit.auction.methods.stochastic import solve_sample
 from toolkit.auction.recourse.closed_form import closed_form_ranges
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample, Stream, draw, scenarios_of
-from toolkit.executor import all_jobs
-from toolkit.run import Run, Stopped
+from toolkit.runtime.executor import all_jobs
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers.linear import relative_gap, wanted_gap
 
 MCA_SAMPLE, MCA_TEST = 10, 100

@@ -25,7 +25,7 @@ from toolkit.auction.recourse.closed_form import Ranges, best_volumes, closed_fo
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.linear_program import first_stage
 from toolkit.auction.scenarios import Sample
-from toolkit.run import Run, Stopped
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers import structured
 from toolkit.solvers.linear import solve_linear, standing
 from toolkit.solvers.program import Vector

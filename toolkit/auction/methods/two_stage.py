@@ -13,7 +13,7 @@ from toolkit.auction.recourse.award_stage import AwardStage
 from toolkit.auction.recourse.evaluator import Assignments, RecourseEvaluator, costing_of
 from toolkit.auction.recourse.linear_program import Recourse
 from toolkit.auction.scenarios import Sample
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.solvers import structured
 from toolkit.solvers.conditional_means import by_cells, cell_means
 from toolkit.solvers.linear import reporting, standing

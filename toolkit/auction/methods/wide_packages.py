@@ -12,7 +12,7 @@ from formulations.auction.award import rules_model
 from formulations.auction.deterministic import deterministic_model
 from formulations.auction.rules import Xor, holds
 from toolkit.auction.case import Case, Incumbent
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.solvers import mip
 from toolkit.solvers.gub_branching import GubBranching
 from toolkit.solvers.linear import reporting, standing, wanted_gap

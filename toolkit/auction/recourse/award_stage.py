@@ -13,8 +13,8 @@ from formulations.auction.award import award_model
 from formulations.rules import Rule
 from toolkit.auction.case import Accepted, Case
 from toolkit.auction.recourse.linear_program import first_stage
-from toolkit.options import Options
-from toolkit.run import Run
+from toolkit.runtime.options import Options
+from toolkit.runtime.run import Run
 from toolkit.solvers import structured
 from toolkit.solvers.program import Program, compile_model
 from toolkit.solvers.request import Request

@@ -25,7 +25,7 @@ from toolkit.auction.recourse.linear_program import GeneralRecourse, Recourse
 from toolkit.auction.recourse.narrowing import narrowed
 from toolkit.auction.recourse.scenario_solver import ScenarioSolver
 from toolkit.auction.scenarios import Sample
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.solvers.program import Mask, Vector
 from toolkit.solvers.watching import in_time
 

@@ -20,7 +20,7 @@ from formulations.auction.rules import RULES, WholeLoads
 from formulations.errors import InputError, Problem
 from formulations.rows import cost_terms, rule_of
 from toolkit.auction.case import Accepted, Case
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.solvers.program import Columns, Program, Vector, compile_model
 from toolkit.solvers.warm import WarmProgram
 

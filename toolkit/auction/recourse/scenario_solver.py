@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from toolkit.auction.recourse.linear_program import Recourse
-from toolkit.options import Options
-from toolkit.run import Run
+from toolkit.runtime.options import Options
+from toolkit.runtime.run import Run
 from toolkit.solvers import mip
 from toolkit.solvers.presolve import for_any_values
 from toolkit.solvers.program import Mask, Program, Vector

@@ -13,9 +13,9 @@ from formulations.errors import InputError, users_code
 from toolkit.auction.case import Accepted, Costing
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample
-from toolkit.errors import SolverError
-from toolkit.options import Options
-from toolkit.run import Run
+from toolkit.runtime.errors import SolverError
+from toolkit.runtime.options import Options
+from toolkit.runtime.run import Run
 from toolkit.solvers.linear import solve_linear
 from toolkit.solvers.program import Vector
 from toolkit.solvers.watching import in_time

@@ -7,12 +7,12 @@ from typing import Literal, Protocol
 
 from formulations.auction.data import Auction
 from formulations.errors import InputError, some
-from toolkit.aliases import FilePath
 from toolkit.files.bids.settings import TenderSettings
 from toolkit.files.bids.template import write_bid_sheets
 from toolkit.files.bids.tender import read_tender
 from toolkit.files.sheets import Reading
 from toolkit.files.sheets.sources import sources_of
+from toolkit.runtime.aliases import FilePath
 
 
 class Frame(Protocol):

@@ -19,7 +19,8 @@ from toolkit.files.bids.lane_facts import LaneEntry
 from toolkit.files.bids.offers import Offer, OfferBook
 from toolkit.files.bids.plausibility import outliers
 from toolkit.files.bids.settings import TenderSettings
-from toolkit.files.text import MAX_NUMBER, rounded
+from toolkit.files.text import rounded
+from toolkit.runtime.options import MAX_NUMBER
 
 ONE_WINNER = ExclusiveLanes(label="One winner a lane")
 SPOT_MARKUP = 0.25

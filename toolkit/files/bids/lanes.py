@@ -14,7 +14,7 @@ from toolkit.files.bids.volumes import Loads
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.numbers import NO_VALUE
-from toolkit.files.text import MAX_SUGGESTIONS
+from toolkit.runtime.errors import MAX_SUGGESTIONS
 
 YES, NO = ("yes", "y", "true", "x"), ("no", "n", "false")
 

@@ -8,14 +8,14 @@ from formulations.auction.data import Auction
 from formulations.auction.rules import RULES
 from formulations.errors import InputError
 from formulations.rules import Ids, Parameter, Rule, parameter_problems, parameters, spell
-from toolkit.errors import LOAD_PLUGIN
 from toolkit.files.bids.names import key_of
-from toolkit.files.rule_settings import make_rule, split_rule
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.headings import heading_key
 from toolkit.files.sheets.numbers import is_blank
 from toolkit.files.text import rounded
+from toolkit.runtime.errors import LOAD_PLUGIN
+from toolkit.validation.rules import make_rule, split_rule
 
 _TYPES = {rule.name: rule for rule in RULES}
 _HEADINGS = {

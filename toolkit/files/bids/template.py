@@ -7,7 +7,7 @@ from typing import Any
 from formulations.errors import InputError, Problem
 from toolkit.files.bids.lanes import LaneBook
 from toolkit.files.bids.money import is_currency
-from toolkit.files.output import file_stems, staged, write_text
+from toolkit.output.staging import file_stems, staged, write_text
 
 LANES = {
     "Lane ID": "Any text that tells the lanes apart. Without it, origin and destination do.",
@@ -67,7 +67,7 @@ def write_template(path: Path) -> None:
     if path.suffix.lower() == ".csv":
         write_text(path, ",".join(LANES | BIDS) + "\r\n")
     elif path.suffix.lower() == ".xlsx":
-        from toolkit.files.xlsx import write_workbook
+        from toolkit.output.xlsx import write_workbook
 
         sheets = {"Lanes": [list(LANES)], "Bids": [list(BIDS)]}
         write_workbook(path, {**sheets, "Help": _help(Lanes=LANES, Bids=BIDS)})
@@ -79,7 +79,7 @@ def write_bid_sheets(
     folder: Path, book: LaneBook, currency: str, carriers: Sequence[str]
 ) -> list[str]:
     """A workbook for each carrier, or one for any. It shows no price and no incumbent."""
-    from toolkit.files.xlsx import write_workbook
+    from toolkit.output.xlsx import write_workbook
 
     names = list(dict.fromkeys(name.strip() for name in carriers)) or [""]
     files = [f"{stem}.xlsx" for stem in file_stems([name or "bid-sheet" for name in names])]

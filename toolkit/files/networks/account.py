@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from formulations.errors import InputError, Problem, refuse, some
-from toolkit.run import Listener
+from toolkit.runtime.run import Listener
 
 MAX_LINKS, MAX_PAIRS = 200_000, 1_500_000
 """The largest network that is imported. So many pairs fill most of an instance file's size limit;

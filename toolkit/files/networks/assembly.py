@@ -20,7 +20,8 @@ from toolkit.files.networks.account import MAX_ALIKE, MAX_PAIRS, NetworkAccount,
 from toolkit.files.networks.assumptions import check_times, tell_rules, tell_settings
 from toolkit.files.networks.settings import NetworkSettings
 from toolkit.files.networks.trips import Trips
-from toolkit.files.text import MAX_NUMBER, rounded
+from toolkit.files.text import rounded
+from toolkit.runtime.options import MAX_NUMBER
 
 Pair = tuple[str, str]
 

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from formulations.errors import Problem, refuse, some
 from formulations.traffic.data import Arc, Node
-from toolkit.aliases import FilePath, OptionValue
 from toolkit.files.networks import cells
 from toolkit.files.networks.access import rules_for
 from toolkit.files.networks.account import MAX_ALIKE, NetworkAccount, counted, refuse_counted
@@ -22,7 +21,8 @@ from toolkit.files.networks.settings import GmnsSettings
 from toolkit.files.networks.trip_files import read_trips
 from toolkit.files.networks.trips import TripFile, Trips
 from toolkit.files.sheets import Column, Reading, Table
-from toolkit.run import Listener
+from toolkit.runtime.aliases import FilePath, OptionValue
+from toolkit.runtime.run import Listener
 
 _NODE = (
     Column("node_id", required=True),

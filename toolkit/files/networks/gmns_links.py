@@ -14,7 +14,7 @@ from toolkit.files.networks.account import NetworkAccount
 from toolkit.files.networks.gmns_uses import TOLLS, USES, Uses, tolls
 from toolkit.files.networks.settings import GmnsSettings
 from toolkit.files.sheets import Column, Row, Table
-from toolkit.files.text import MAX_NUMBER
+from toolkit.runtime.options import MAX_NUMBER
 
 LINK = (
     Column("from_node_id", required=True),

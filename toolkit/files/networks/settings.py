@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 from formulations.errors import Problem
-from toolkit.files.text import MAX_NUMBER
-from toolkit.options import Options, option
+from toolkit.runtime.options import MAX_NUMBER, Options, option
 
 _DEFAULT_PERIOD = 240.0
 """Minutes: a morning peak with room on both sides, by judgement."""

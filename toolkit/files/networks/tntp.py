@@ -8,7 +8,6 @@ from statistics import median
 
 from formulations.errors import InputError, Problem
 from formulations.traffic.data import Arc, Node
-from toolkit.aliases import FilePath, OptionValue
 from toolkit.files.networks.access import Access, rules_for
 from toolkit.files.networks.account import NetworkAccount, refuse_counted
 from toolkit.files.networks.assembly import Imported, Network, assemble
@@ -18,8 +17,9 @@ from toolkit.files.networks.tntp_text import TntpFile
 from toolkit.files.networks.trip_files import read_trips
 from toolkit.files.networks.trips import TripFile
 from toolkit.files.sheets import Reading
-from toolkit.files.text import MAX_NUMBER
-from toolkit.run import Listener
+from toolkit.runtime.aliases import FilePath, OptionValue
+from toolkit.runtime.options import MAX_NUMBER
+from toolkit.runtime.run import Listener
 
 _MINUTES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 

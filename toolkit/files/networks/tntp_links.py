@@ -10,7 +10,7 @@ from formulations.errors import some
 from toolkit.files.networks.account import MAX_LINKS, NetworkAccount, check_size
 from toolkit.files.networks.cells import MISSING, bears_on_traffic, has_effect
 from toolkit.files.networks.tntp_text import TntpFile
-from toolkit.files.text import MAX_NUMBER
+from toolkit.runtime.options import MAX_NUMBER
 
 STANDARD_BPR = 0.15, 4.0
 _NEEDED = ("init_node", "term_node", "capacity", "free_flow_time")

@@ -10,11 +10,11 @@ from itertools import islice
 from pathlib import Path
 
 from formulations.errors import InputError, Problem, some
-from toolkit.files.output import unguard
 from toolkit.files.sheets.grid import Cell, Grid, Reading, tidy
 from toolkit.files.sheets.headings import Matcher
 from toolkit.files.sheets.sources import Source
 from toolkit.files.text import decode, marked_encoding
+from toolkit.output.text import unguard
 
 _SAMPLE = 200_000
 """The characters on which each delimiter is tried: by judgement, 100 wide rows."""

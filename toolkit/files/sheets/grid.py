@@ -9,6 +9,7 @@ from typing import NamedTuple
 from formulations.errors import InputError, Problem
 from toolkit.files.sheets.numbers import DECIMAL_MARKS, parse
 from toolkit.files.sheets.sources import Source
+from toolkit.runtime.options import SHEET_FLAGS, SheetOptions
 
 _INVISIBLE = re.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff]")
 # Excel writes a carriage return as _x000D_, and other programs pass that on.
@@ -29,6 +30,10 @@ class Reading:
     sheets: tuple[str, ...] | None = None
     columns: Mapping[str, str] | None = None
     """A heading or column letter by the name of a ``Column``. An empty one leaves it unread."""
+
+    @classmethod
+    def of(cls, options: SheetOptions) -> "Reading":
+        return cls(**{name: getattr(options, name) for name in SHEET_FLAGS})
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *DECIMAL_MARKS):

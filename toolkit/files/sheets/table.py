@@ -14,7 +14,7 @@ from toolkit.files.sheets.headings import Column
 from toolkit.files.sheets.numbers import DECIMAL_MARKS, DOLLARS, Typed, currency_in, is_blank, parse
 from toolkit.files.sheets.row_kinds import RowClassifier
 from toolkit.files.sheets.units import without_unit
-from toolkit.files.text import MAX_NUMBER
+from toolkit.runtime.options import MAX_NUMBER
 
 Where = str | int
 """A column: the name of a ``Column``, or a position from 0."""

@@ -5,10 +5,10 @@ from typing import Any
 from formulations.auction import data
 from formulations.auction.bids import Bid, Rate
 from formulations.auction.data import Auction, Carrier, Lane, Scenario, UncertaintySet
-from toolkit.files.consistency.auction import check
 from toolkit.files.xml.document import Document
 from toolkit.files.xml.elements import add, add_rules, group, new_root
 from toolkit.files.xml.validation import Element
+from toolkit.validation.auction import check
 
 DISTRIBUTIONS: dict[str, Any] = {
     "uniform": data.Uniform,

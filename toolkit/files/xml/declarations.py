@@ -12,9 +12,9 @@ from formulations.auction import bids
 from formulations.auction import data as auction
 from formulations.rules import spell
 from formulations.traffic import data as traffic
-from toolkit.files.output import xml_safe
 from toolkit.files.xml.elements import attribute_of
 from toolkit.files.xml.validation import XS, Schema
+from toolkit.output.text import xml_safe
 
 _ELEMENTS: dict[type, str] = {
     auction.Auction: "auction",

@@ -10,12 +10,12 @@ from lxml import etree
 from formulations.data import HasData
 from formulations.errors import InputError, Problem
 from formulations.rules import STAGES, Rule
-from toolkit.files.consistency.review import Place, Review
-from toolkit.files.output import whole
-from toolkit.files.rule_settings import make_rule
 from toolkit.files.text import decode, marked_encoding, read_bytes
 from toolkit.files.xml.elements import VERSION, attribute_of, layout
 from toolkit.files.xml.validation import Element, failures
+from toolkit.output.staging import whole
+from toolkit.validation.review import Place, Review
+from toolkit.validation.rules import make_rule
 
 T = TypeVar("T")
 

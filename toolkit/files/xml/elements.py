@@ -9,8 +9,8 @@ from lxml import etree
 
 from formulations.errors import InputError, Problem
 from formulations.rules import Rule, spell
-from toolkit.files.output import xml_safe
 from toolkit.files.xml.validation import Element
+from toolkit.output.text import xml_safe
 
 VERSION = 1
 Reader = Callable[[Any], Any]

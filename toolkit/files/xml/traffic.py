@@ -13,12 +13,12 @@ from formulations.rules import spell
 from formulations.traffic import data
 from formulations.traffic.data import VEHICLE_CLASSES, Demand, Departure, Horizon, Path, Traffic
 from formulations.traffic.link_models import LINK_MODELS
-from toolkit.files.consistency.traffic import check, recording
-from toolkit.files.output import xml_safe
-from toolkit.files.timetable import Fault, Timetable
 from toolkit.files.xml.document import Document, T
 from toolkit.files.xml.elements import add, add_rules, group, layout, new_root
 from toolkit.files.xml.validation import Element
+from toolkit.output.text import xml_safe
+from toolkit.validation.timetable import Fault, Timetable
+from toolkit.validation.traffic import check, recording
 
 _RATES = {"cars": "car-rates", "trucks": "truck-rates"}
 

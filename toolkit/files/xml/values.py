@@ -18,8 +18,8 @@ from operator import attrgetter, is_
 from types import NoneType
 from typing import Any
 
-from toolkit.files.consistency.review import Place
 from toolkit.files.xml.declarations import Declaration, ValueType, declarations
+from toolkit.validation.review import Place
 
 Locator = Callable[[int], Place]
 """Gives the place of the value at a position in a column."""

@@ -9,10 +9,10 @@ from importlib import import_module
 from types import ModuleType
 
 from formulations.errors import InputError
-from toolkit.results import KINDS, Result
+from toolkit.results import KINDS, ResultData
 
 
-def kind_of(result: Result) -> ModuleType:
+def kind_of(result: ResultData) -> ModuleType:
     if result.get("kind") not in KINDS:
         raise InputError(f"the kind of a result must be one of: {', '.join(KINDS)}")
     return import_module(f"toolkit.report.kinds.{result.kind}")

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from functools import partial
 from math import isclose
 
-from toolkit.files.output import Table
+from toolkit.output.tables import Table
 from toolkit.report.award_listings import award_listings, guide_rows
 from toolkit.report.description import MAX_BARS, Chart, Listing, Section, Tile, new_section
 from toolkit.report.measures import basis, cost_parts, ratio
 from toolkit.report.savings import Saving, lane_saving, main_saving, savings
 from toolkit.report.wording import compact, counted, money, number, rule_sentence, rule_words
-from toolkit.results import Result, has_answer
+from toolkit.results import ResultData, has_answer
 
 _COST = {"m": "Expected cost", "ro": "Worst-case cost", "mean": "Cost at the mean volumes"}
 _ESTIMATES = {
@@ -20,7 +20,7 @@ _ESTIMATES = {
 }
 
 
-def tables(result: Result) -> dict[str, Table]:
+def tables(result: ResultData) -> dict[str, Table]:
     totals = {key: result.get(key) for key in ("true_cost", "adjustment", "objective")}
     for saving in savings(result) if has_answer(result) else ():
         if saving.lanes is None:
@@ -45,7 +45,7 @@ def tables(result: Result) -> dict[str, Table]:
     return found
 
 
-def section(result: Result) -> Section:
+def section(result: ResultData) -> Section:
     solved = has_answer(result)
     found = new_section("Award", result, _verdict(result) if solved else "")
     if result.status == "infeasible":
@@ -67,7 +67,7 @@ def section(result: Result) -> Section:
     return found
 
 
-def _verdict(result: Result) -> str:
+def _verdict(result: ResultData) -> str:
     currency, what = result.get("currency"), _COST.get(basis(result), "Total cost").lower()
     cost = f"The {what} is {money(result.true_cost, currency)}"
     current = next((s for s in savings(result) if s.key == "current" and not s.lanes), None)
@@ -101,7 +101,7 @@ def _saving_tile(saving: Saving) -> Tile:
     return Tile(title, 0.0 if nil else abs(saving.amount), note, money=True)
 
 
-def _tiles(result: Result) -> Iterator[Tile]:
+def _tiles(result: ResultData) -> Iterator[Tile]:
     note = "best found in the time" if result.status == "limit" else "at the bids' own prices"
     if result.get("scenarios") and basis(result) == "m":
         note = f"mean of {counted(result.scenarios, 'scenario')}"
@@ -131,7 +131,7 @@ def _tiles(result: Result) -> Iterator[Tile]:
         yield Tile("Incumbents keep", f"{kept / len(held):.0%}", f"{kept:,} of {len(held):,} lanes")
 
 
-def _costs(result: Result) -> Iterator[Listing]:
+def _costs(result: ResultData) -> Iterator[Listing]:
     parts = [{"item": key.capitalize(), "cost": cost} for key, cost in cost_parts(result).items()]
     terms = [term | {"item": f"  {rule_sentence(term)}"} for term in result.get("cost_terms") or ()]
     yield Listing("Cost split", parts + terms, {"Item": "item", "Cost $": "cost"})
@@ -150,7 +150,7 @@ def _costs(result: Result) -> Iterator[Listing]:
     )
 
 
-def _assessment(result: Result) -> Listing:
+def _assessment(result: ResultData) -> Listing:
     found, rows = result.get("assessment") or {}, []
     for key, words in _ESTIMATES.items():
         if estimate := found.get(key):
@@ -162,7 +162,7 @@ def _assessment(result: Result) -> Listing:
     return Listing("How far to trust it", rows, columns, caption="Bounds hold with 95% confidence.")
 
 
-def charts(result: Result) -> Iterator[Chart]:
+def charts(result: ResultData) -> Iterator[Chart]:
     from toolkit.report.plots.bars import bars, height_for, stacks
     from toolkit.report.plots.style import BLUE, GREEN, GREY, RED
 

@@ -2,17 +2,17 @@
 
 from collections import Counter
 
-from toolkit.files.output import Table
+from toolkit.output.tables import Table
 from toolkit.report.description import Chart, Listing, Section
 from toolkit.report.wording import counted
-from toolkit.results import Result
+from toolkit.results import ResultData
 
 
-def tables(result: Result) -> dict[str, Table]:
+def tables(result: ResultData) -> dict[str, Table]:
     return {"batch": result.jobs}
 
 
-def section(result: Result) -> Section:
+def section(result: ResultData) -> Section:
     counts = Counter(job["status"] for job in result.jobs)
     tally = ", ".join(f"{count:,} {status}" for status, count in counts.items())
     found = Section("Batch", f"{counted(len(result.jobs), 'job')}: {tally}.")
@@ -27,5 +27,5 @@ def section(result: Result) -> Section:
     return found
 
 
-def charts(result: Result) -> list[Chart]:
+def charts(result: ResultData) -> list[Chart]:
     return []

@@ -5,16 +5,16 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from toolkit.files.output import Table
+from toolkit.output.tables import Table
 from toolkit.report.description import MAX_BARS, Chart, Listing, Section, Tile
 from toolkit.report.measures import Entry, ratio
 from toolkit.report.wording import compact, counted, money, number, short_labels
-from toolkit.results import Result
+from toolkit.results import ResultData
 
 _MOVES = {"carrier": "change carrier", "bid": "change bid only", "volume": "change volume only"}
 
 
-def tables(result: Result) -> dict[str, Table]:
+def tables(result: ResultData) -> dict[str, Table]:
     found: dict[str, Table] = {"results": list(map(_flat, result.results))}
     keys = ("carriers", "lanes") if result.of == "auction" else ("demands", "arcs")
     for key in ("costs", *keys):
@@ -38,7 +38,7 @@ def _flat(entry: Entry) -> dict[str, Any]:
     return row
 
 
-def _named(result: Result) -> Iterator[tuple[Entry, str, str]]:
+def _named(result: ResultData) -> Iterator[tuple[Entry, str, str]]:
     """Each change, with the short labels of the results before and after it."""
     short = short_labels(entry["label"] for entry in result.results)
     for change in result.changes:
@@ -46,7 +46,7 @@ def _named(result: Result) -> Iterator[tuple[Entry, str, str]]:
         yield change, short.get(old, old), short.get(new, new)
 
 
-def section(result: Result) -> Section:
+def section(result: ResultData) -> Section:
     currency = result.get("currency")
     verdict = " ".join(_verdict(*named, currency) for named in _named(result))
     found = Section("Comparison", verdict or "There are no two solutions to compare.", result.name)
@@ -56,14 +56,14 @@ def section(result: Result) -> Section:
     return found
 
 
-def _alike(result: Result) -> list[Entry]:
+def _alike(result: ResultData) -> list[Entry]:
     """The results whose own costs may stand side by side."""
     unlike = {change["label"] for change in result.changes if not change["same_volumes"]}
     entries = [entry for entry in result.results if entry["label"] not in unlike]
     return entries if not unlike or len(unlike) < len(result.changes) else []
 
 
-def _tiles(result: Result) -> list[Tile]:
+def _tiles(result: ResultData) -> list[Tile]:
     short = short_labels(entry["label"] for entry in result.results)
     tiles = [
         Tile(short[entry["label"]], "no solution", entry["status"])
@@ -200,7 +200,7 @@ def _listings(change: Entry, kind: str, step: str) -> Iterator[Listing]:
     )
 
 
-def charts(result: Result) -> Iterator[Chart]:
+def charts(result: ResultData) -> Iterator[Chart]:
     from toolkit.report.plots.bars import bars, height_for, stacks
     from toolkit.report.plots.style import BLUE, ORANGE
 

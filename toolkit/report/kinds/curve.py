@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from functools import partial
 from math import isclose
 
-from toolkit.files.output import Table
+from toolkit.output.tables import Table
 from toolkit.report.description import Chart, Listing, Section, Tile, new_section
 from toolkit.report.measures import Entry, ratio
 from toolkit.report.savings import assumed_spot_differs
 from toolkit.report.wording import counted, money, number
-from toolkit.results import Result
+from toolkit.results import ResultData
 
 _OUTCOMES = {
     "optimal": "best possible",
@@ -22,7 +22,7 @@ _OUTCOMES = {
 }
 
 
-def tables(result: Result) -> dict[str, Table]:
+def tables(result: ResultData) -> dict[str, Table]:
     """``extra`` is the cost above the cheapest, or None if it depends on an assumed spot price."""
     cheapest = _cheapest(result)
 
@@ -35,20 +35,20 @@ def tables(result: Result) -> dict[str, Table]:
     return {"curve": [{**point, "extra": extra(point)} for point in result.points]}
 
 
-def _cheapest(result: Result) -> Entry | None:
+def _cheapest(result: ResultData) -> Entry | None:
     """The first of the points that cost least."""
     solved = [point for point in result.points if point["cost"] is not None]
     least = min((point["cost"] for point in solved), default=0)
     return next((point for point in solved if isclose(point["cost"], least)), None)
 
 
-def _axis(result: Result) -> str:
+def _axis(result: ResultData) -> str:
     if (result.rule, result.setting, result.settings.keys() - {"min"}) == ("winners", "max", set()):
         return "Most carriers allowed"
     return " ".join([result.rule, *map("=".join, result.settings.items()), result.setting])
 
 
-def section(result: Result) -> Section:
+def section(result: ResultData) -> Section:
     cheapest, rows = _cheapest(result), tables(result)["curve"]
     counts = Counter(point["status"] for point in result.points)
     others = [
@@ -98,7 +98,7 @@ def section(result: Result) -> Section:
     return found
 
 
-def charts(result: Result) -> Iterator[Chart]:
+def charts(result: ResultData) -> Iterator[Chart]:
     from toolkit.report.plots.curve import cost_curve
 
     if _cheapest(result):

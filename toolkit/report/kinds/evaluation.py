@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from toolkit.files.output import Table
+from toolkit.output.tables import Table
 from toolkit.report.description import Chart, Listing, Section, Tile, new_section
 from toolkit.report.measures import Entry, ratio
 from toolkit.report.savings import assumed_spot_differs
 from toolkit.report.wording import compact, counted, money, rule_words, short_labels
-from toolkit.results import Result
+from toolkit.results import ResultData
 
 MAX_CURVES = 8
 """As many as there are colours for them."""
 
 
-def tables(result: Result) -> dict[str, Table]:
+def tables(result: ResultData) -> dict[str, Table]:
     evaluations = [
         _flat(entry) | {"broken_rules": " ".join(rule["rule"] for rule in entry["broken_rules"])}
         for entry in result.evaluations
@@ -29,7 +29,7 @@ def tables(result: Result) -> dict[str, Table]:
     return {**found, **({"cost_terms": terms} if terms else {})}
 
 
-def _differences(result: Result) -> list[Entry]:
+def _differences(result: ResultData) -> list[Entry]:
     """The paired differences, with no numbers for those that depend on an assumed spot price."""
     entries = {entry["label"]: entry for entry in result.evaluations}
     return [
@@ -47,7 +47,7 @@ def _flat(entry: Entry) -> dict[str, Any]:
     return plain | {"ci95_low": low, "ci95_high": high} | quantiles
 
 
-def section(result: Result) -> Section:
+def section(result: ResultData) -> Section:
     short, rows = short_labels(entry["label"] for entry in result.evaluations), tables(result)
     found = new_section("Risk from uncertain volume", result, _verdict(result))
     found.tiles = [
@@ -106,11 +106,11 @@ def section(result: Result) -> Section:
     return found
 
 
-def _tail(result: Result) -> str:
+def _tail(result: ResultData) -> str:
     return f"worst {100 * (1 - result.cvar_level):.3g}%"
 
 
-def _priced(result: Result, most: int | None = None) -> dict[str, Entry]:
+def _priced(result: ResultData, most: int | None = None) -> dict[str, Entry]:
     """The cheapest awards that could be priced, in their own order and by their short labels."""
     short = short_labels(entry["label"] for entry in result.evaluations)
     needed = ("mean", "cvar", "quantiles", "histogram")
@@ -119,7 +119,7 @@ def _priced(result: Result, most: int | None = None) -> dict[str, Entry]:
     return {short[entry["label"]]: entry for entry in priced if entry in cheapest}
 
 
-def _verdict(result: Result) -> str:
+def _verdict(result: ResultData) -> str:
     over, priced = f"Over {counted(result.scenarios, result.source + ' scenario')}", _priced(result)
     if not priced:
         return f"{over}, no award could be priced."
@@ -144,7 +144,7 @@ def _verdict(result: Result) -> str:
     return f"{text} {'It is also' if safest == best else f'“{safest}” is'} the safest in bad cases."
 
 
-def charts(result: Result) -> Iterator[Chart]:
+def charts(result: ResultData) -> Iterator[Chart]:
     from toolkit.report.plots.risk import distributions, ranges
 
     if shown := _priced(result, MAX_CURVES):

@@ -4,17 +4,17 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
-from toolkit.files.output import Table
+from toolkit.output.tables import Table
 from toolkit.report.description import Chart, Listing, Section, Tile, new_section
 from toolkit.report.measures import Entry, ratio
 from toolkit.report.wording import compact, counted
-from toolkit.results import Result
+from toolkit.results import ResultData
 
 MAX_BANS = 20
 _FURTHER = ("name", "rank", "refined_change", "toll_revenue", "sensitivity")
 
 
-def tables(result: Result) -> dict[str, Table]:
+def tables(result: ResultData) -> dict[str, Table]:
     rows = [
         {
             "arcs": " ".join(ban["arcs"]),
@@ -36,16 +36,16 @@ def _name(ban: Entry) -> str:
     return ban.get("name") or " + ".join(ban["arcs"])
 
 
-def _share(result: Result, part: str, key: str, ban: Entry) -> float | None:
+def _share(result: ResultData, part: str, key: str, ban: Entry) -> float | None:
     return ratio((ban[part] or {}).get(key), result.baseline["costs"][key])
 
 
-def _ranked(result: Result) -> list[Entry]:
+def _ranked(result: ResultData) -> list[Entry]:
     ranked = [b for b in result.bans if b["change"] and b["noise"] and b["verdict"] != "no effect"]
     return sorted(ranked, key=lambda ban: ban["change"]["total"])
 
 
-def _verdict(result: Result, noun: str) -> str:
+def _verdict(result: ResultData, noun: str) -> str:
     solved = sum(ban["change"] is not None for ban in result.bans)
     if best := next((ban for ban in _ranked(result) if ban["verdict"] == "better"), None):
         saving, share = -best["change"]["total"], -(_share(result, "change", "total", best) or 0)
@@ -60,14 +60,14 @@ def _verdict(result: Result, noun: str) -> str:
     return text + f" Not solved: {others:,} of {len(result.bans):,}." * bool(others)
 
 
-def _revenue(result: Result, ban: Entry) -> float | None:
+def _revenue(result: ResultData, ban: Entry) -> float | None:
     """The toll revenue under a candidate, or None if no candidate changes the revenue."""
     before = result.baseline.get("toll_revenue")
     changes = any(each.get("toll_revenue") not in (None, before) for each in result.bans)
     return ban.get("toll_revenue") if changes else None
 
 
-def section(result: Result) -> Section:
+def section(result: ResultData) -> Section:
     is_named = any(ban.get("name") for ban in result.bans)
     title, noun = ("Traffic policies", "candidate") if is_named else ("Truck bans", "ban")
     if result.objective is None:
@@ -111,7 +111,7 @@ def section(result: Result) -> Section:
     return found
 
 
-def charts(result: Result) -> Iterator[Chart]:
+def charts(result: ResultData) -> Iterator[Chart]:
     from toolkit.report.plots.bars import effects, height_for
 
     if result.objective is not None and (ranked := _ranked(result)):

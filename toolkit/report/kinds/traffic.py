@@ -10,7 +10,7 @@ from toolkit.report.measures import Entry, congestion, ratio
 from toolkit.report.traffic_tables import CLASSES, arc_row, demand_row, path_row
 from toolkit.report.traffic_tables import tables as tables
 from toolkit.report.wording import compact, number
-from toolkit.results import Result
+from toolkit.results import ResultData
 
 MAX_PANELS = 9
 MAX_ROWS = 5000
@@ -31,7 +31,7 @@ _TITLES = {
 }
 
 
-def section(result: Result) -> Section:
+def section(result: ResultData) -> Section:
     title = _TITLES.get(result.model, "Traffic")
     if result.objective is None:
         return new_section(title, result)
@@ -59,7 +59,7 @@ def section(result: Result) -> Section:
     return found
 
 
-def _assumptions(result: Result) -> dict[str, str]:
+def _assumptions(result: ResultData) -> dict[str, str]:
     """What the costs rest on, where that is not the default."""
     facts = {}
     if result.get("link_model") not in (None, "delay"):
@@ -77,16 +77,16 @@ def _assumptions(result: Result) -> dict[str, str]:
     return facts
 
 
-def _trips(result: Result) -> dict[str, float]:
+def _trips(result: ResultData) -> dict[str, float]:
     """The number of trips of each class that has any."""
     return {key: n for key in CLASSES if (n := sum(demand[key] for demand in result.demands))}
 
 
-def _busiest(result: Result) -> list[Entry]:
+def _busiest(result: ResultData) -> list[Entry]:
     return sorted(result.paths, key=lambda path: -sum(path["cars"]) - sum(path["trucks"]))
 
 
-def _verdict(result: Result) -> str:
+def _verdict(result: ResultData) -> str:
     who = " and ".join(f"{compact(n)} {key}" for key, n in _trips(result).items())
     text = f"{who or 'No vehicles'} travel at a total cost of {compact(result.costs['total'])}."
     text = " ".join([*gain_sentences(result), text])
@@ -102,7 +102,7 @@ def _verdict(result: Result) -> str:
     return text
 
 
-def _tiles(result: Result) -> Iterator[Tile]:
+def _tiles(result: ResultData) -> Iterator[Tile]:
     costs, trips = result.costs, _trips(result)
     yield from gain_tiles(result)
     yield Tile("Total cost", costs["total"], "travel time and early or late arrival")
@@ -120,7 +120,7 @@ def _tiles(result: Result) -> Iterator[Tile]:
         yield Tile("Gap to equilibrium", f"{100 * result.gap:.2g}%", note)
 
 
-def _listings(result: Result) -> Iterator[Listing]:
+def _listings(result: ResultData) -> Iterator[Listing]:
     plans, aim, paths = result.get("comparison") or [], aim_of(result), _busiest(result)
     yield Listing("Rules", [{"rule": rule} for rule in result.rules], {"Rule": "rule"}, brief=0)
     yield Listing(
@@ -210,7 +210,7 @@ def _short(values: Sequence[float]) -> list[float]:
     return rounded
 
 
-def charts(result: Result) -> Iterator[Chart]:
+def charts(result: ResultData) -> Iterator[Chart]:
     from toolkit.report.plots import bars, departures
     from toolkit.report.plots.network import has_map, network
 

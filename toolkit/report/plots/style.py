@@ -16,8 +16,8 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from toolkit.output.text import printable
 from toolkit.report.description import Chart
-from toolkit.report.wording import printable
 
 INK, MUTED, FAINT = "#1d2733", "#5f6b7a", "#d5dbe3"
 BLUE, ORANGE, GREEN, RED, GREY = "#2a6fb0", "#e8912d", "#2e8b6a", "#c4453c", "#a9b3c0"

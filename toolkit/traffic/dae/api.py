@@ -8,9 +8,9 @@ import numpy as np
 import pyomo.core as pyo
 
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
-from toolkit.errors import InputError
-from toolkit.results import Result, Status
-from toolkit.run import Run, Stopped
+from toolkit.results import ResultData, Status
+from toolkit.runtime.errors import InputError
+from toolkit.runtime.run import Run, Stopped
 from toolkit.solvers.ipopt import backend
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.assessment import assess
@@ -121,7 +121,7 @@ class _Answer:
     iterations: int = 0
 
 
-def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
+def solve(instance: Traffic, options: TrafficOptions, run: Run) -> ResultData:
     """``load`` or ``due``. A warm start lets the model leave out slots that nobody would use."""
     backend(options.solver)
     whole = options.model == "load" or options.cold or options.loading == "taylor"
@@ -142,7 +142,7 @@ def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
     return _result(instance, options, run, answer, selfish)
 
 
-def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run) -> Result:
+def solve_model(model: Any, instance: Traffic, options: TrafficOptions, run: Run) -> ResultData:
     """Solve a model from ``build``, as its user left it. The answer stays in its variables."""
     built = vars(model.freightopt.options) | {"steps": model.steps}
     for key in ("steps", "loading", "scheme", "departures", "trucks", *EXPORT_OPTIONS):
@@ -185,7 +185,7 @@ def _result(
     run: Run,
     answer: _Answer,
     selfish: tuple[VehicleClass, ...],
-) -> Result:
+) -> ResultData:
     solver, plan = backend(options.solver), answer.plan
     status: Status | None = None
     details: dict[str, Any] = {}

@@ -16,7 +16,7 @@ from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleCl
 from formulations.traffic.kinks import move_segments
 from formulations.traffic.loading import Network
 from formulations.traffic.model import LEADERS, Recipe, build_model
-from toolkit.run import Run, Stopped
+from toolkit.runtime.run import Run, Stopped
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.dae import values
 from toolkit.traffic.dae.scaling import add_scales

@@ -14,8 +14,8 @@ from formulations.traffic.choice_costs import window_shares
 from formulations.traffic.costs import surcharge
 from formulations.traffic.data import VEHICLE_CLASSES, VehicleClass
 from formulations.traffic.equilibrium import choice_name, slacks
-from toolkit.results import Result
-from toolkit.run import Run
+from toolkit.results import ResultData
+from toolkit.runtime.run import Run
 from toolkit.solvers.ipopt import backend
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.assessment import assess
@@ -29,7 +29,7 @@ from toolkit.traffic.warnings import conservation
 
 def own_result(
     m: Any, options: TrafficOptions, run: Run, solves: Sequence[Round], target: float
-) -> Result:
+) -> ResultData:
     """Costs, volumes, gap and status are the model's. ``reloaded`` checks them on the instance."""
     context, solver = m.context, backend(options.solver)
     instance, chose = context.instance, context.recipe.selfish
@@ -64,7 +64,7 @@ def own_result(
     elif gap > target:
         status = "limit"
         run.warn(f"The model's own gap is {gap:.2e}, above the {target:g} asked for.")
-    return Result(result | {"status": status, "warnings": run.warnings})
+    return ResultData(result | {"status": status, "warnings": run.warnings})
 
 
 def _gap(m: Any) -> float:

@@ -11,8 +11,8 @@ import pyomo.core as pyo
 from formulations.traffic.equilibrium import penalise, unpenalise
 from formulations.traffic.kinks import move_segments, trust_region
 from formulations.traffic.loading import Network
-from toolkit.errors import SolverError
-from toolkit.run import Run
+from toolkit.runtime.errors import SolverError
+from toolkit.runtime.run import Run
 from toolkit.solvers.ipopt import NlpOutcome, solve_nlp
 from toolkit.traffic.dae import values
 from toolkit.traffic.dae.scaling import magnitude, scale_objective, scaled

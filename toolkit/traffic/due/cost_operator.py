@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from formulations.traffic.data import VEHICLE_CLASSES
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.feasible_flows import FeasibleFlows
 from toolkit.traffic.flow_pattern import FlowPattern

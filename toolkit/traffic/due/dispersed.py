@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.arrays import Floats, Rates
 from toolkit.traffic.assessment import (
     GRID_ERROR,

@@ -13,7 +13,7 @@ from formulations.rules import Rule
 from formulations.traffic.data import Path, Traffic
 from formulations.traffic.roads import Arcs, Roads
 from formulations.traffic.rules import charges_of, closures_of
-from toolkit.run import Run, Stopped
+from toolkit.runtime.run import Run, Stopped
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.due.cost_operator import LoadingBudget
 from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.games.game import Game
 from toolkit.traffic.games.response import solve_followers

@@ -7,8 +7,8 @@ import numpy as np
 
 from formulations.errors import InputError, Problem
 from formulations.traffic.data import Traffic
-from toolkit.results import Result
-from toolkit.run import Run
+from toolkit.results import ResultData
+from toolkit.runtime.run import Run
 from toolkit.traffic.assessment import before_reporting
 from toolkit.traffic.departures import is_given
 from toolkit.traffic.due.dispersed import agreement
@@ -35,7 +35,7 @@ _METHODS = {"auto": multistart, "annealing": anneal, "projected-gradient": proje
 MAX_LOADINGS, _IPOPT_FINISH, _REPLAY_TOLERANCE = 30_000, 1000, 0.01
 
 
-def solve(instance: Traffic, options: TrafficOptions, run: Run) -> Result:
+def solve(instance: Traffic, options: TrafficOptions, run: Run) -> ResultData:
     play = open_game(instance, options, run.part(0.35 * run.remaining, "no control: "))
     if is_given(instance, "trucks"):
         run.warn(f"The trucks' given departures are not used: in {options.model} they are chosen.")

@@ -6,7 +6,7 @@ nothing. This equilibrium measures that part of its gain.
 
 import numpy as np
 
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.dispersion import class_rows
 from toolkit.traffic.due.cost_operator import LoadingBudget

@@ -7,8 +7,8 @@ from pyomo.core.expr import identify_variables
 
 from formulations.rows import rule_of
 from formulations.traffic.equilibrium import slacks
-from toolkit.errors import SolverError
-from toolkit.run import Run, Stopped
+from toolkit.runtime.errors import SolverError
+from toolkit.runtime.run import Run, Stopped
 from toolkit.traffic.dae.context import MARGIN, ActiveSet, model_around
 from toolkit.traffic.dae.rounds import FIRST_WEIGHT, rounds
 from toolkit.traffic.flow_pattern import FlowPattern, rates_on

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from toolkit.executor import all_jobs
-from toolkit.run import Run
+from toolkit.runtime.executor import all_jobs
+from toolkit.runtime.run import Run
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.games.descent import descend

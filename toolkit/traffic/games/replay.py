@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from toolkit.executor import all_jobs
-from toolkit.run import Run
+from toolkit.runtime.executor import all_jobs
+from toolkit.runtime.run import Run
 from toolkit.traffic.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.games.game import Game, Play, Terms
 from toolkit.traffic.games.implicit import implicit_search

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.due.solver import solve_due
 from toolkit.traffic.flow_pattern import FlowPattern

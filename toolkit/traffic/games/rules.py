@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array, hstack
 
 from formulations.traffic.data import Route, Traffic
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.arrays import Floats
 
 TOLERANCE = 1e-6

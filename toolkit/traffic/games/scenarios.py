@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.departures import even_rates
 from toolkit.traffic.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.games.game import Game

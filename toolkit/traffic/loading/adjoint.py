@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from toolkit.compiled import kernel
+from toolkit.runtime.compiled import kernel
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.loading.kernels import Penalty, RouteTable, exit_time
 from toolkit.traffic.loading.loader import Loader

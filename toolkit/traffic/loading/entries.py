@@ -7,7 +7,7 @@ trucks add up to those of the loading itself.
 import numpy as np
 
 from formulations.traffic.data import VehicleClass
-from toolkit.compiled import fast_kernel
+from toolkit.runtime.compiled import fast_kernel
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.loading.kernels import RouteTable
 from toolkit.traffic.loading.loader import Loader

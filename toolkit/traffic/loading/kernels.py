@@ -3,7 +3,7 @@
 import numpy as np
 
 from formulations.traffic.data import Traffic
-from toolkit.compiled import fast_kernel, kernel
+from toolkit.runtime.compiled import fast_kernel, kernel
 from toolkit.traffic.arrays import Floats, Ints
 
 Penalty = tuple[float, float, bool]

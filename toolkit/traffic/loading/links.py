@@ -10,7 +10,7 @@ import numpy as np
 from formulations.errors import InputError, Problem
 from formulations.traffic.data import Route, Traffic
 from formulations.traffic.roads import legs_of
-from toolkit.compiled import kernel
+from toolkit.runtime.compiled import kernel
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.loading.propagation import OUT_OF_MEMORY, OUT_OF_ROWS, propagate, unpropagate
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolkit.errors import SolverError
-from toolkit.run import Run
+from toolkit.runtime.errors import SolverError
+from toolkit.runtime.run import Run
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.loading.links import refuse_if_too_long
 from toolkit.traffic.loading.loader import Loader

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toolkit.compiled import kernel
+from toolkit.runtime.compiled import kernel
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.loading.links import CompiledLinks
 

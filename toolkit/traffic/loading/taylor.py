@@ -9,7 +9,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from formulations.traffic.data import Route, Traffic
-from toolkit.errors import SolverError
+from toolkit.runtime.errors import SolverError
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
 

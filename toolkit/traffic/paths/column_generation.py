@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.feasible_flows import FeasibleFlows
 from toolkit.traffic.loading.loader import Loader

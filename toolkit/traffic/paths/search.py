@@ -19,8 +19,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from formulations.traffic.choice_costs import surcharges
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
-from toolkit.compiled import kernel
-from toolkit.run import Run, Stopped
+from toolkit.runtime.compiled import kernel
+from toolkit.runtime.run import Run, Stopped
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.loading.kernels import (
     Penalty,

@@ -6,7 +6,7 @@ from formulations.errors import Problem, refuse, suggest
 from formulations.rules import Rule
 from formulations.traffic.data import Traffic
 from formulations.traffic.rules import TruckBan
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.options import GAMES, PolicyOptions
 from toolkit.traffic.scale import too_large
 
@@ -49,8 +49,9 @@ def candidates_of(instance: Traffic, options: PolicyOptions, run: Run) -> list[C
     named: list[Candidate] = []
     if options.candidates:
         from toolkit.files.candidates import read_candidates
+        from toolkit.files.sheets import Reading
 
-        read, warnings = read_candidates(options.candidates, instance, options.reading)
+        read, warnings = read_candidates(options.candidates, instance, Reading.of(options))
         named = [Candidate(rules, name) for name, rules in read.items()]
         for warning in warnings:
             run.warn(warning)

@@ -8,7 +8,7 @@ import numpy as np
 from formulations.traffic.choice_costs import bans, tolls_on
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
 from formulations.traffic.rules import Charge
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.due.solver import solve_due, target_gap
 from toolkit.traffic.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.games.api import MAX_LOADINGS, conflict_of, open_game, optimise

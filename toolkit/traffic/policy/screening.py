@@ -13,7 +13,7 @@ import numpy as np
 from formulations.traffic.choice_costs import tolls_on
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from formulations.traffic.rules import Charge, closures_of
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.arrays import Floats
 from toolkit.traffic.dispersion import ChoiceSlope, class_rows
 from toolkit.traffic.due.cost_operator import LoadingBudget

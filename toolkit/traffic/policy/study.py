@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from formulations.errors import InputError
 from formulations.traffic.data import Traffic
-from toolkit.executor import each_job
-from toolkit.options import Options
-from toolkit.results import Result, new_result
-from toolkit.run import Listener, Run
+from toolkit.results import ResultData, new_result
+from toolkit.runtime.executor import each_job
+from toolkit.runtime.options import Options
+from toolkit.runtime.run import Listener, Run
 from toolkit.traffic.assessment import refined_steps
 from toolkit.traffic.catalog import DOMAIN
 from toolkit.traffic.dispersion import path_set_id
@@ -37,7 +37,7 @@ def policy(
     *,
     progress: Listener | None = None,
     **options: Any,
-) -> Result:
+) -> ResultData:
     """``toolkit.policy``, on an instance that has been read."""
     if not isinstance(instance, Traffic):
         raise InputError("policy ranks truck bans, so it needs a <traffic> instance")
@@ -153,7 +153,7 @@ class _Study:
             failure = _UnsolvedCase("failed", str(job.error))
             self._cases[candidates[job.index]] = job.value or failure
 
-    def result(self) -> Result:
+    def result(self) -> ResultData:
         instance, baseline, run = self._instance, self._best(), self._run
         sound = self._sound_baseline()
         rows = ranked([self._row(each, sound) for each in self._candidates] if baseline else [])

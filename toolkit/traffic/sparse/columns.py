@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from toolkit.compiled import kernel
-from toolkit.run import Run
+from toolkit.runtime.compiled import kernel
+from toolkit.runtime.run import Run
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.feasible_flows import FeasibleFlows
 from toolkit.traffic.loading.packets import Slots

@@ -12,7 +12,7 @@ from scipy.special import exprel
 
 from formulations.traffic.choice_costs import surcharges
 from formulations.traffic.data import VEHICLE_CLASSES
-from toolkit.compiled import fast_kernel
+from toolkit.runtime.compiled import fast_kernel
 from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.due.anderson import Anderson
 from toolkit.traffic.due.cost_operator import LoadingBudget

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
-from toolkit.run import Run, Stopped
+from toolkit.runtime.run import Run, Stopped
 from toolkit.traffic.arrays import Floats, Ints, Rates
 from toolkit.traffic.assessment import assess
 from toolkit.traffic.due.cost_operator import LoadingBudget, Progress

@@ -9,8 +9,8 @@ import toolkit
 from formulations.traffic.data import Arrival, Demand, Departure, Horizon, InitialVolume
 from formulations.traffic.rules import TruckBan
 from tests.networks import diamond, gap_of, one_arc
-from toolkit.api import solve_in
-from toolkit.run import Run
+from toolkit.api.solving import solve_in
+from toolkit.runtime.run import Run
 
 
 def departed(result, vehicles, demand=0):

@@ -11,7 +11,7 @@ from formulations.traffic.data import Demand
 from formulations.traffic.link_models import LINK_MODELS
 from formulations.traffic.rules import Toll, TruckBan
 from tests.grid_search import three_intervals
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.games.game import Game, Terms
 from toolkit.traffic.games.implicit import LeaderCost
 from toolkit.traffic.games.informed import informed_trucks

@@ -9,8 +9,8 @@ from formulations.traffic.data import Demand
 from formulations.traffic.rules import TruckBan
 from tests.grid_search import STEPS, grid_search, three_intervals
 from tests.networks import gap_of, grid
-from toolkit.api import solve_in
-from toolkit.run import Run
+from toolkit.api.solving import solve_in
+from toolkit.runtime.run import Run
 from toolkit.traffic.games.game import Game, Terms
 from toolkit.traffic.games.projected_gradient import augmented
 from toolkit.traffic.paths.routes import find_routes

@@ -12,7 +12,7 @@ import toolkit
 from formulations.traffic.data import Arc, Arrival, Node, Path
 from formulations.traffic.rules import Toll, TruckBan
 from tests.networks import diamond, grid, one_arc
-from toolkit.run import Run
+from toolkit.runtime.run import Run
 from toolkit.traffic.feasible_flows import FeasibleFlows
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.paths.column_generation import price_paths

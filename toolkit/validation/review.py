@@ -5,8 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from formulations.errors import Problem, suggest
-from toolkit.errors import LOAD_PLUGIN
-from toolkit.files.text import MAX_SUGGESTIONS
+from toolkit.runtime.errors import LOAD_PLUGIN, MAX_SUGGESTIONS
 
 Place = tuple[str | int, ...]
 """The way from an instance to a part of it, such as ``("carriers", 0, "bids", 2)``."""

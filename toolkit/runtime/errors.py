@@ -11,3 +11,7 @@ NOT_AN_AUCTION = "In Python, give the Auction that toolkit.read returns, and not
 
 class SolverError(RuntimeError):
     """A solver failed, or its answer broke a constraint when it was rechecked."""
+
+
+MAX_SUGGESTIONS = 100
+"""After this many faults, the slow search for near names stops. The number is a judgement."""

@@ -12,7 +12,8 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 
-from toolkit.files.output import whole, xml_safe
+from toolkit.output.staging import whole
+from toolkit.output.text import xml_safe
 
 MAX_ROWS = 1_048_575
 """Excel's limit, under the header. A longer table goes on over further sheets."""

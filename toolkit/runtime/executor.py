@@ -13,10 +13,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
 
-from toolkit.errors import SolverError
-from toolkit.options import Options
-from toolkit.run import Run
-from toolkit.workers import Cluster, Pool, Processes
+from toolkit.runtime.errors import SolverError
+from toolkit.runtime.options import Options
+from toolkit.runtime.run import Run
+from toolkit.runtime.workers import Cluster, Pool, Processes
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")

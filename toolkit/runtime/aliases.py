@@ -1,6 +1,6 @@
 """The types that the signatures of the public functions share. None of them loads a solver."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, SupportsFloat
@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, Protocol, SupportsFloat
 from formulations.auction.data import Auction
 from formulations.rules import Rule
 from formulations.traffic.data import Traffic
-from toolkit.results import Result
 
 FilePath = str | Path
 """A file or a folder."""
@@ -31,12 +30,6 @@ else:
 OptionValue = str | SupportsFloat | Path | Rule | Iterable[object] | None
 """What a keyword option takes: text, a number, a truth value, a path or a rule, a list for a
 repeatable flag, or a mapping for ``KEY=VALUE`` pairs. ``None`` stands for the default."""
-
-ResultSource = Result | FilePath
-"""A result, its file, or the folder that holds its ``result.json``."""
-
-ResultSources = ResultSource | Iterable[ResultSource] | Mapping[str, ResultSource]
-"""One result or its file, a list of them, or a mapping from labels to them."""
 
 
 class PyomoModel(Protocol):

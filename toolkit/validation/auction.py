@@ -6,7 +6,7 @@ from math import fsum, isclose
 from formulations.auction.bids import Amount, Bid, given
 from formulations.auction.data import Auction, Beta, Discrete, Distribution, Uniform
 from formulations.rules import spell
-from toolkit.files.consistency.review import Place, Review
+from toolkit.validation.review import Place, Review
 
 PROBABILITY_TOLERANCE = 1.001e-3
 """How far probabilities may sum from 1. A judgement: it admits 0.333 three times."""

@@ -1,8 +1,5 @@
 """Writes files whole or not at all."""
 
-import codecs
-import csv
-import io
 import os
 import re
 import secrets
@@ -10,22 +7,17 @@ import shutil
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import chain, count
+from itertools import count
 from pathlib import Path
-from typing import Any
 
 from formulations.errors import InputError, Problem
-from toolkit.files.series import SeriesTable
 
-Table = Sequence[Mapping[str, Any]]
 Move = tuple[Path, Path]
 
 MAX_STEM = 50
 """Characters of a made-up file name. At four bytes each, they stay within any system's limit."""
 
 _DEVICE = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # Windows keeps these names for itself
-_FORMULA = re.compile(r"'*(?:[=@\t\r]|[+-](?![0-9.]*$))")
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @contextmanager
@@ -134,56 +126,3 @@ def check_target(path: Path, sources: Iterable[Path] = (), *, folder: bool = Fal
     else:
         return
     raise InputError(Problem(f"cannot write it: {fault}", "Choose another name.", str(path)))
-
-
-def write_csv(path: Path, table: Table | SeriesTable, header: Sequence[str] = ()) -> None:
-    """Write rows as UTF-8 CSV, with the mark that spreadsheets need to recognise it.
-
-    ``header`` names the columns of a table that has no rows.
-    """
-    if isinstance(table, SeriesTable):
-        _write_series(path, table)
-        return
-    columns = list(dict.fromkeys(key for row in table for key in row) or header)
-    cells = chain(columns, (cell for row in table for cell in row.values()))
-    plain = all(str(cell).isascii() for cell in cells if not isinstance(cell, int | float))
-    with whole(path) as scratch:
-        encoding = "utf-8" if plain else "utf-8-sig"
-        with scratch.open("w", encoding=encoding, newline="") as file:
-            writer = csv.writer(file)
-            writer.writerow(map(guard, columns))
-            writer.writerows([guard(row.get(key)) for key in columns] for row in table)
-
-
-def _write_series(path: Path, table: SeriesTable) -> None:
-    """A JSON array of rows is nearly CSV, and orjson writes numbers ten times as fast as Python."""
-    import orjson
-
-    def line(cells: Iterable[Any]) -> bytes:
-        csv.writer(text := io.StringIO()).writerow(map(guard, cells))
-        return text.getvalue().removesuffix("\r\n").encode()
-
-    every = list(table.series())
-    columns = list(dict.fromkeys(key for series in every for key in series.numbers))
-    heads = [line([*series.head.values(), 0])[:-1] for series in every]
-    with whole(path) as scratch, scratch.open("wb") as file:
-        file.write(b"" if all(map(bytes.isascii, heads)) else codecs.BOM_UTF8)
-        file.write(line([*every[0].head, *columns]) + b"\r\n")
-        for head, series in zip(heads, every, strict=True):
-            numbers = orjson.dumps(series.rows(columns))[2:-2].replace(b"null", b"")
-            file.writelines((head, numbers.replace(b"],[", b"\r\n" + head), b"\r\n"))
-
-
-def xml_safe(text: str) -> str:
-    """The text with a replacement mark for each character that XML cannot hold."""
-    return _NOT_XML.sub("\ufffd", text)
-
-
-def guard(cell: Any) -> Any:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
-
-
-def unguard(cell: str) -> str:
-    """The inverse of ``guard``."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell

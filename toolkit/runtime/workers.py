@@ -11,9 +11,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from toolkit.errors import InputError, Problem
-from toolkit.report.wording import one_line
-from toolkit.run import Run, treat_termination_as_interrupt
+from toolkit.output.text import one_line
+from toolkit.runtime.errors import InputError, Problem
+from toolkit.runtime.run import Run, treat_termination_as_interrupt
 
 Job = Callable[[Run], bytes]
 

@@ -1,18 +1,14 @@
 """Settings of a run. Each field is a keyword of the Python API and a flag of the commands."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
-from functools import cache
-from numbers import Integral, Real
-from os import PathLike
-from pathlib import Path
+from functools import cache, partial
 from types import NoneType, UnionType
-from typing import Any, Literal, Self, Union, get_args, get_origin, get_type_hints
+from typing import Any, ClassVar, Literal, Self, Union, get_args, get_origin, get_type_hints
 
-from formulations.errors import InputError, Problem, refuse, suggest
-from formulations.rules import Rule
+from formulations.errors import Problem, refuse, suggest
+from toolkit.runtime.values import Unwanted, checked, shown
 
 MAX_PROCESSES = 256
 """A judgement: each takes some 200 MB, so a larger number is a typing error or needs a cluster."""
@@ -32,18 +28,18 @@ def option(
     metavar: str | None = None,
     flag: str | None = None,
 ) -> Any:
-    """Declare a field of an ``Options`` class, with its help, its topic there, and its range.
+    """Declare a field of a ``Settings`` class, with its help, its topic there, and its range.
 
     Its type is ``int``, ``float``, ``bool``, ``str``, ``Path`` or a ``Literal`` (each may be
     ``| None``), ``tuple[str, ...]`` for a repeated flag, or a ``Mapping`` for ``KEY=VALUE`` pairs.
     """
-    limits = {"at least": least, "above": above, "at most": most, "below": below}
+    limits = {"ge": least, "gt": above, "le": most, "lt": below}
     metadata = {
         "help": help,
         "topic": topic,
         "metavar": metavar,
         "flag": flag,
-        "limits": {words: bound for words, bound in limits.items() if bound is not None},
+        "limits": {name: bound for name, bound in limits.items() if bound is not None},
     }
     if isinstance(default, dict):
         return field(default_factory=dict, metadata=metadata)
@@ -51,7 +47,46 @@ def option(
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class Settings:
+    """What a user may set. A subclass declares each field with ``option``."""
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        """Checked settings from keywords. ``None`` stands for the default."""
+        known = {item.name: item for item in fields(cls)}
+        values, problems = {}, []
+        for key, value in given.items():
+            if value is None:
+                continue
+            if key not in known:
+                message = f"the option {flag_of(key)} does not apply here"
+                problems.append(Problem(message, _instead_of(key, set(known))))
+                continue
+            try:
+                values[key] = _checked(value, option_types(cls)[key], known[key].metadata["limits"])
+            except Unwanted as wanted:
+                problems.append(Problem(f"{flag_of(key)} must be {wanted}, not {shown(value)}"))
+        refuse(problems)
+        settings = cls(**values)
+        refuse(settings.problems())
+        return settings
+
+    def problems(self) -> Iterator[Problem]:
+        """Values that are each valid, and do not go together."""
+        yield from ()
+
+
+def _checked(value: Any, hint: Any, limits: Mapping[str, float]) -> Any:
+    if get_origin(hint) is tuple:  # a repeated flag may be given once
+        is_one = isinstance(value, str) or not isinstance(value, Iterable)
+        value = (value,) if is_one else tuple(value)
+        if not value:
+            return value
+    return checked(value, hint, **limits)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options(Settings):
     """What both domains share. Each adds its own in a subclass."""
 
     model: str = option(
@@ -95,7 +130,7 @@ class Options:
         metavar="KEY=VALUE",
         flag="--solver-option",
     )
-    rules: tuple[str | Rule, ...] = option(
+    rules: tuple[Any, ...] = option(
         (),
         "Add a rule for this run, such as 'winners max=8'. Repeatable.",
         metavar="RULE",
@@ -117,35 +152,6 @@ class Options:
     )
     verbose: bool = option(False, "Show the solver's own log on stderr.")
 
-    @classmethod
-    def of(cls, given: Mapping[str, Any]) -> Self:
-        """Checked options from keywords. ``None`` stands for the default."""
-        known = {item.name for item in fields(cls)}
-        values = {key: value for key, value in given.items() if value is not None}
-        refuse(
-            Problem(f"the option {flag_of(key)} does not apply here", _instead_of(key, known))
-            for key in values
-            if key not in known
-        )
-        for key, hint in option_types(cls).items():
-            if get_origin(hint) is tuple and key in values:
-                one = isinstance(values[key], str) or not isinstance(values[key], Iterable)
-                values[key] = (values[key],) if one else tuple(values[key])
-            elif hint is Path and isinstance(values.get(key), str | PathLike):
-                values[key] = Path(values[key])
-        options = cls(**values)
-        if problems := list(options.problems()):
-            raise InputError(*problems)
-        return options
-
-    def problems(self) -> Iterator[Problem]:
-        """Values of the wrong type or out of range."""
-        types = option_types(type(self))
-        for item in fields(self):
-            value = getattr(self, item.name)
-            if value is not None and (wanted := _wanted(value, types[item.name], item.metadata)):
-                yield Problem(f"{flag_of(item.name)} must be {wanted}, not {_shown(value)}")
-
 
 def _instead_of(key: str, known: set[str]) -> str:
     if key in ("plugin", "plugins"):
@@ -158,7 +164,7 @@ def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def option_types(options: type[Options]) -> dict[str, Any]:
+def option_types(options: type[Settings]) -> dict[str, Any]:
     """The type of each option, without its ``| None``."""
     return {
         name: next(part for part in get_args(hint) if part is not NoneType)
@@ -168,31 +174,39 @@ def option_types(options: type[Options]) -> dict[str, Any]:
     }
 
 
-def _shown(value: object) -> str:
-    is_plain = isinstance(value, str | Real | tuple | list)
-    return repr(value) if is_plain else f"a {type(value).__name__}"
+MAX_NUMBER = 1e15
+"""The schemas' bound on numbers. Below it, a float holds every whole number exactly."""
 
 
-def _wanted(value: Any, hint: Any, metadata: Mapping[str, Any]) -> str | None:
-    if get_origin(hint) is Literal and value not in get_args(hint):
-        return "one of " + ", ".join(map(str, get_args(hint)))
-    if hint is str and not isinstance(value, str | Integral):
-        return "text"
-    if hint == tuple[str, ...] and not all(isinstance(item, str | Integral) for item in value):
-        return "text"
-    if hint is Path and not isinstance(value, Path):
-        return "the path of a file"
-    if hint is int and not isinstance(value, Integral):
-        return "a whole number"
-    if hint is float and not (isinstance(value, Real) and math.isfinite(value)):
-        return "a finite number"
-    for words, bound in metadata.get("limits", {}).items():
-        holds = {
-            "at least": value >= bound,
-            "above": value > bound,
-            "at most": value <= bound,
-            "below": value < bound,
-        }
-        if not holds[words]:
-            return f"{words} {bound:,}"
-    return None
+SHEET_FLAGS = ("encoding", "decimal", "sheets", "columns")
+
+_sheet = partial(option, topic="Sheets (of --history, --departures or --candidates)")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SheetOptions(Options):
+    sheet_option: ClassVar[str]
+    """The option of the subclass that names the file."""
+
+    encoding: str | None = _sheet(None, "The code page of CSV that is not Unicode.", metavar="NAME")
+    decimal: Literal["point", "comma"] | None = _sheet(
+        None, "The decimal mark. [default: as the numbers show]"
+    )
+    sheets: tuple[str, ...] = _sheet(
+        (), "Read this sheet of the workbook.", metavar="NAME", flag="--sheet"
+    )
+    columns: Mapping[str, str] = _sheet(
+        {},
+        "Read NAME from this heading or column letter; NAME= leaves it unread. Repeatable.",
+        metavar="NAME=HEADING",
+        flag="--column",
+    )
+
+    def problems(self) -> Iterator[Problem]:
+        yield from super().problems()
+        if getattr(self, self.sheet_option) is None:
+            file = flag_of(self.sheet_option)
+            for name in SHEET_FLAGS:
+                if getattr(self, name):
+                    message = f"--{name.removesuffix('s')} says how to read the sheet of {file}"
+                    yield Problem(message, f"Give {file} FILE, or leave it out.")

@@ -19,12 +19,12 @@ from formulations.rules import (
 )
 from formulations.traffic.data import Demand, Traffic
 from formulations.traffic.link_models import LINK_MODELS, LinkModel
-from toolkit.files.consistency import auction, traffic
-from toolkit.files.consistency.review import Choices, Place, Review
-from toolkit.files.rule_settings import convert_setting
 from toolkit.files.xml.validation import MAX_FAILURES
 from toolkit.files.xml.values import Conversion, is_infinite, is_upper_limit, plain
-from toolkit.validity import AnyInstance, mark_valid, valid_form
+from toolkit.validation import auction, traffic
+from toolkit.validation.review import Choices, Place, Review
+from toolkit.validation.rules import convert_setting
+from toolkit.validation.validity import AnyInstance, mark_valid, valid_form
 
 
 def validated(instance: AnyInstance, choices: Choices | None = None) -> AnyInstance:

@@ -8,8 +8,8 @@ from typing import Any, get_args
 
 from formulations.errors import InputError, Problem, located, suggest
 from formulations.rules import Ids, Parameter, Rule, Signed, parameters, spell
-from toolkit.errors import LOAD_PLUGIN
-from toolkit.files.text import MAX_NUMBER
+from toolkit.runtime.errors import LOAD_PLUGIN
+from toolkit.runtime.options import MAX_NUMBER
 
 RuleTypes = Mapping[str, type[Rule]]
 """The kinds of rule that may be named, by name."""

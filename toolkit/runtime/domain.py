@@ -6,10 +6,10 @@ from typing import Any
 
 from formulations.errors import InputError, Problem, refuse, suggest
 from formulations.rules import Rule, contract_problems
-from toolkit.files.consistency.review import Choices
-from toolkit.files.rule_settings import RuleTypes, parse_rule
-from toolkit.options import Options
-from toolkit.validity import with_rules
+from toolkit.runtime.options import Options
+from toolkit.validation.review import Choices
+from toolkit.validation.rules import RuleTypes, parse_rule
+from toolkit.validation.validity import with_rules
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Domain:
 
     def validated(self, instance: Any) -> Any:
         """The instance with the values that its file would give. Raises all its faults together."""
-        from toolkit.validation import validated
+        from toolkit.validation.objects import validated
 
         return validated(instance, self.choices_for(instance))
 
@@ -86,7 +86,7 @@ class Domain:
 
 def added_rules(instance: Any, given: Iterable[str | Rule], types: RuleTypes) -> tuple[Rule, ...]:
     """The rules that a run adds, each a ``Rule`` or text, checked against the instance."""
-    from toolkit.validation import checked_rule
+    from toolkit.validation.objects import checked_rule
 
     rules, problems = [], list[Problem]()
     for item in given:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from formulations.traffic.data import VEHICLE_CLASSES, Demand, Horizon, Traffic
-from toolkit.files.consistency.review import Place, Review
-from toolkit.files.timetable import Fault, Timetable, path_ends
+from toolkit.validation.review import Place, Review
+from toolkit.validation.timetable import Fault, Timetable, path_ends
 
 MIN_INTERVAL = 1e-11
 """As a share of the horizon's end. By judgement, times on a finer grid would drown in rounding."""

@@ -11,16 +11,16 @@ from typing import Any
 
 from formulations.errors import InputError, Problem, refuse
 from formulations.rules import Rule, parameter_problems
-from toolkit.aliases import FilePath, Instance, OptionValue, PyomoModel, ReadInstance
+from toolkit.api.results import Result
 from toolkit.auction.catalog import DOMAIN as AUCTIONS
-from toolkit.domain import added_rules
-from toolkit.files.rule_settings import RuleTypes
-from toolkit.options import Options
-from toolkit.plugins import Plugin, listed, load, warn_if_unused
-from toolkit.results import Result
-from toolkit.run import Listener, Run
+from toolkit.runtime.aliases import FilePath, Instance, OptionValue, PyomoModel, ReadInstance
+from toolkit.runtime.domain import added_rules
+from toolkit.runtime.options import Options
+from toolkit.runtime.plugins import Plugin, listed, load, warn_if_unused
+from toolkit.runtime.run import Listener, Run
 from toolkit.traffic.catalog import DOMAIN as TRAFFIC
-from toolkit.validity import mark_valid, with_rules
+from toolkit.validation.rules import RuleTypes
+from toolkit.validation.validity import mark_valid, with_rules
 
 DOMAINS = {domain.kind: domain for domain in (AUCTIONS, TRAFFIC)}
 

@@ -1,0 +1,1 @@
+"""What every run stands on: its clock, options, methods, plug-ins, workers and compiler."""

@@ -1,0 +1,1 @@
+"""Checks instances and rules, whether they come from a file or were made in Python."""
