@@ -13,6 +13,7 @@ from formulations.errors import InputError, Problem, refuse
 from formulations.rules import Rule, parameter_problems
 from toolkit.api.results import Result
 from toolkit.auction.catalog import DOMAIN as AUCTIONS
+from toolkit.results import ResultData
 from toolkit.runtime.aliases import FilePath, Instance, OptionValue, PyomoModel, ReadInstance
 from toolkit.runtime.domain import added_rules
 from toolkit.runtime.options import Options
@@ -153,10 +154,10 @@ def solve(
     given = {"model": model, "method": method, **options}
     run = Run(Options.of({"time_limit": given.get("time_limit")}).time_limit, progress)
     with run.catching_interrupts():
-        return solve_in(run, instance, given)
+        return Result(solve_in(run, instance, given))
 
 
-def solve_in(run: Run, instance: object, given: Mapping[str, Any]) -> Result:
+def solve_in(run: Run, instance: object, given: Mapping[str, Any]) -> ResultData:
     """``solve``, inside a run that the caller keeps."""
     if isinstance(gap := given.get("gap"), int | float) and gap >= 1:
         run.warn(f"--gap is a fraction, so {gap:g} accepts almost any answer. 1% is 0.01.")
@@ -223,7 +224,7 @@ def policy(
     """
     from toolkit.traffic.policy import policy
 
-    return policy(valid_instance(instance), model, method, progress=progress, **options)
+    return Result(policy(valid_instance(instance), model, method, progress=progress, **options))
 
 
 def _runner(kind: str) -> ModuleType:

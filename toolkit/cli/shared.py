@@ -20,7 +20,7 @@ from toolkit.output.staging import check_target
 from toolkit.output.text import printable
 from toolkit.report.kinds import kind_of
 from toolkit.runtime.aliases import ReadInstance
-from toolkit.runtime.options import Options, flag_of, option_types
+from toolkit.runtime.options import Settings, flag_of, option_types
 from toolkit.runtime.run import Listener, Run
 
 Decorator = Callable[[Any], Any]
@@ -108,7 +108,7 @@ _result_flags = stack(
 
 
 def option_flags(
-    *classes: type[Options],
+    *classes: type[Settings],
     only: Collection[str] = (),
     omit: Collection[str] = (),
     topic: str | None = None,

@@ -12,7 +12,7 @@ from formulations.rules import Rule, parameters, spell
 from toolkit.api.results import Result
 from toolkit.api.solving import DOMAINS, read_file, solve_in, valid_instance
 from toolkit.report.savings import assumed_spot_cost
-from toolkit.results import new_result
+from toolkit.results import ResultData, new_result
 from toolkit.runtime.aliases import FilePath, Instance, OptionValue
 from toolkit.runtime.domain import added_rules
 from toolkit.runtime.executor import each_job, worker_count
@@ -22,7 +22,7 @@ from toolkit.runtime.run import Listener, Run
 from toolkit.validation.rules import RuleTypes, make_rule, split_rule, without_commas
 from toolkit.validation.validity import with_rules
 
-Outcome = Result | Exception | None
+Outcome = ResultData | Exception | None
 """What came of solving at one value. It is ``None`` if the run stopped first."""
 
 MAX_POINTS = 1000
@@ -86,7 +86,7 @@ def curve(
     with run.catching_interrupts():
         alone = given | {"rules": None, "without": None, "jobs": 1, "scheduler": None}
         outcomes = _solve_all(cases, alone, chosen, run)
-    return _result(valid, sweep, outcomes, chosen, run)
+    return Result(_result(valid, sweep, outcomes, chosen, run))
 
 
 def _with_types(source: Instance | FilePath, plugins: list[Plugin]) -> tuple[Instance, RuleTypes]:
@@ -160,7 +160,7 @@ def _values(text: str) -> list[float]:
     return [float(value) if value % 1 else int(value) for value in sorted(values)]
 
 
-def _solve(point: _Point, run: Run) -> Result:
+def _solve(point: _Point, run: Run) -> ResultData:
     own = run.part(run.remaining / point.rounds_left, "")
     return solve_in(own, point.instance, point.options)
 
@@ -188,7 +188,7 @@ def _solve_all(
 
 
 def _entry(value: float, outcome: Outcome) -> dict[str, Any]:
-    found: Any = outcome if isinstance(outcome, Result) else {}
+    found: Any = outcome if isinstance(outcome, ResultData) else {}
     entry = {"value": value, "status": found.get("status", "failed" if outcome else "unfinished")}
     entry |= dict.fromkeys(("cost", "carriers", "assumed_spot_cost", "reason"))
     if found.get("objective") is not None and found["kind"] == "auction":
@@ -211,11 +211,11 @@ def _result(
     outcomes: list[Outcome],
     chosen: Options,
     run: Run,
-) -> Result:
+) -> ResultData:
     points = [_entry(*pair) for pair in zip(sweep.rules, outcomes, strict=True)]
-    results = [outcome for outcome in outcomes if isinstance(outcome, Result)]
+    results = [outcome for outcome in outcomes if isinstance(outcome, ResultData)]
     for value, outcome in zip(sweep.rules, outcomes, strict=True):
-        for text in outcome.warnings if isinstance(outcome, Result) else ():
+        for text in outcome.warnings if isinstance(outcome, ResultData) else ():
             everywhere = all(text in result.warnings for result in results)
             run.warn(text if everywhere else f"At {sweep.setting}={value}: {text}")
     statuses = {point["status"].replace("unfinished", "limit") for point in points}
