@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from toolkit.api.results import Result
+    from toolkit.api.results import Result, compare, read_result, save, write_letters, write_report
     from toolkit.api.solving import build, check, export, policy, read, solve, write
     from toolkit.auction.analysis.evaluation import evaluate
     from toolkit.auction.generators import generate
@@ -12,11 +12,6 @@ if TYPE_CHECKING:
     from toolkit.files.networks.gmns import import_gmns
     from toolkit.files.networks.tntp import import_tntp
     from toolkit.files.orlib import import_orlib
-    from toolkit.files.results import read_result
-    from toolkit.report.comparison import compare
-    from toolkit.report.folder import save
-    from toolkit.report.letters import write_letters
-    from toolkit.report.writer import write_report
     from toolkit.runtime.errors import InputError, SolverError
     from toolkit.studies.batch import batch
     from toolkit.studies.curve import curve
@@ -29,10 +24,11 @@ _LAZY = {
         ("build", "check", "export", "policy", "read", "solve", "write"), "toolkit.api.solving"
     ),
     **dict.fromkeys(("InputError", "SolverError"), "toolkit.runtime.errors"),
-    "Result": "toolkit.api.results",
-    "read_result": "toolkit.files.results",
+    **dict.fromkeys(
+        ("Result", "compare", "read_result", "save", "write_letters", "write_report"),
+        "toolkit.api.results",
+    ),
     "batch": "toolkit.studies.batch",
-    "compare": "toolkit.report.comparison",
     "curve": "toolkit.studies.curve",
     "evaluate": "toolkit.auction.analysis.evaluation",
     "generate": "toolkit.auction.generators",
@@ -40,9 +36,6 @@ _LAZY = {
     "import_gmns": "toolkit.files.networks.gmns",
     "import_orlib": "toolkit.files.orlib",
     "import_tntp": "toolkit.files.networks.tntp",
-    "save": "toolkit.report.folder",
-    "write_letters": "toolkit.report.letters",
-    "write_report": "toolkit.report.writer",
 }
 
 __all__ = [

@@ -23,12 +23,7 @@ def result_file(path: FilePath) -> Path:
 
 
 def read_result(path: FilePath) -> ResultData:
-    """Open a saved result.
-
-    ``path`` is a JSON file that ``save`` or a command wrote, or the folder that holds its
-    ``result.json``. Raises ``InputError`` if the file cannot be read, is not a result, or has a
-    later format than this release knows.
-    """
+    """The result in this file, or in the ``result.json`` of this folder."""
     path = result_file(path)
     remedy = "Give a file written by `solve --output` or `solve --json`."
     text = read_text(path, RESULT_SIZE_LIMIT)

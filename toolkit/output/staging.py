@@ -4,10 +4,12 @@ import os
 import re
 import secrets
 import shutil
+import sys
+import time
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from itertools import count
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count, takewhile
 from pathlib import Path
 
 from formulations.errors import InputError, Problem
@@ -17,6 +19,7 @@ Move = tuple[Path, Path]
 MAX_STEM = 50
 """Characters of a made-up file name. At four bytes each, they stay within any system's limit."""
 
+_SCRATCH = ".freightopt-"
 _DEVICE = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # Windows keeps these names for itself
 
 
@@ -28,16 +31,75 @@ def staged(folder: Path, outgoing: Mapping[Path, Path | None] | None = None) -> 
     fill meanwhile, gets the name that it maps to, or is removed.
     """
     # A folder from tempfile is private, and on Windows the files made in it would stay so.
-    scratch = folder / f".freightopt-{secrets.token_hex(6)}"
+    scratch = folder / f"{_SCRATCH}{secrets.token_hex(6)}"
+    with _writing_in(folder):
+        try:
+            (scratch / "new").mkdir(parents=True)
+            yield scratch / "new"
+            _move_all(_moves(scratch, folder, outgoing or {}), scratch)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+@contextmanager
+def _writing_in(folder: Path) -> Iterator[None]:
+    """Names the folder in a failure to write, and removes the empty folders that were made."""
+    made = list(takewhile(lambda place: not os.path.lexists(place), (folder, *folder.parents)))
     try:
-        (scratch / "new").mkdir(parents=True)
-        yield scratch / "new"
-        _move_all(_moves(scratch, folder, outgoing or {}), scratch)
-    except OSError as error:
+        yield
+    except BaseException as error:
+        for place in made:
+            with suppress(OSError):
+                place.rmdir()
+        if not isinstance(error, OSError) or folder.parent.name.startswith(_SCRATCH):
+            raise  # The user knows nothing of a scratch folder, so the outer one is named.
         message = f"cannot write there: {error.strerror or error}"
         raise InputError(Problem(message, "Choose another place.", str(folder))) from error
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Makes the folder, and waits until no other process or thread has it locked.
+
+    The system lifts the lock when its process ends, however that happens, and no file is left.
+    """
+    with ExitStack() as held, _writing_in(folder):
+        while True:
+            folder.mkdir(parents=True, exist_ok=True)
+            if _lock(folder, held):
+                break
+        yield
+
+
+if sys.platform == "win32":
+
+    def _lock(folder: Path, held: ExitStack) -> bool:
+        """Windows cannot lock a folder, but it deletes a temporary file when that is closed."""
+        flags = os.O_CREAT | os.O_EXCL | os.O_TEMPORARY
+        try:
+            held.callback(os.close, os.open(folder / f"{_SCRATCH}lock", flags))
+        except FileExistsError:
+            time.sleep(0.05)
+            return False
+        except PermissionError:  # The file is being deleted, or the folder takes no files.
+            time.sleep(0.05)
+            held.callback(os.close, os.open(folder / f"{_SCRATCH}lock", flags))
+        return True
+
+else:
+
+    def _lock(folder: Path, held: ExitStack) -> bool:
+        """False if the folder was removed meanwhile, by a run that had made it and then failed."""
+        import fcntl
+
+        try:
+            held.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+            return os.path.samestat(os.fstat(descriptor), folder.stat())
+        except FileNotFoundError:
+            return False
+        except OSError:  # Some network drives have no locks, and saving there is still wanted.
+            return True
 
 
 def _moves(scratch: Path, folder: Path, outgoing: Mapping[Path, Path | None]) -> list[Move]:

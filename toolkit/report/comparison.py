@@ -5,8 +5,6 @@ from math import isclose
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse
-from toolkit.api.results import ResultSources
-from toolkit.files.results import checked
 from toolkit.report.measures import Entry, basis, cost_parts, lane_cost
 from toolkit.report.savings import assumed_spot_differs
 from toolkit.report.traffic_tables import CLASSES
@@ -24,15 +22,8 @@ TIGHT_GAP = 1e-6
 """An equilibrium gap at which totals are taken as they stand. It is the default of the games."""
 
 
-def compare(results: ResultSources) -> ResultData:
-    """Compare each result with the first, and return a result of kind ``comparison``.
-
-    ``results`` is a list of results or their files, or a mapping from labels to them. They must
-    be all awards or all traffic results. Awards that are priced on different volumes are compared
-    in cost only if an evaluation of both is among the results. Raises ``InputError`` for fewer
-    than two results, an incomplete one, or a mix of kinds or currencies.
-    """
-    run, found = Run(), checked(results)
+def compare_results(found: Mapping[str, ResultData], run: Run) -> ResultData:
+    """Compare each of these checked results with the first. Evaluations only lend their costs."""
     evaluations = [result for result in found.values() if result.kind == "evaluation"]
     if any(result.kind == "auction" for result in found.values()):
         found = {label: result for label, result in found.items() if result.kind != "evaluation"}
@@ -55,7 +46,7 @@ def compare(results: ResultSources) -> ResultData:
 def comparison_of(
     found: Mapping[str, ResultData], run: Run, evaluations: Sequence[ResultData]
 ) -> ResultData:
-    """``compare``, for results that are checked and of one kind."""
+    """The comparison of results that are of one kind."""
     solved = {label: result for label, result in found.items() if has_answer(result)}
     for label, result in found.items():
         if label not in solved:

@@ -4,6 +4,8 @@ import numpy as np
 
 from toolkit.output.tables import SeriesTable, Table
 from toolkit.report.columns import empty_column_type, header
+from toolkit.report.kinds import kind_of
+from toolkit.results import ResultData
 
 try:
     import pandas as pd
@@ -12,7 +14,11 @@ except ModuleNotFoundError as error:
     raise ModuleNotFoundError(message, name="pandas") from error
 
 
-def frame(name: str, table: Table | SeriesTable) -> pd.DataFrame:
+def frames(result: ResultData) -> dict[str, pd.DataFrame]:
+    return {name: _frame(name, table) for name, table in kind_of(result).tables(result).items()}
+
+
+def _frame(name: str, table: Table | SeriesTable) -> pd.DataFrame:
     if isinstance(table, SeriesTable):
         return _series_frame(table)
     columns = {}

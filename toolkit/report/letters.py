@@ -16,17 +16,12 @@ from typing import Any
 from formulations.auction.bids import Bid
 from formulations.auction.data import Auction, Carrier
 from formulations.errors import InputError, Problem, refuse, some
-from toolkit.api.results import ResultSource
-from toolkit.files.results import checked
-from toolkit.output.staging import file_stems, staged, unused_name
+from toolkit.output.staging import file_stems, locked, staged, unused_name
 from toolkit.output.xlsx import Formatted, Rows, write_workbook
 from toolkit.report.measures import basis
 from toolkit.report.redaction import Redactor
 from toolkit.report.wording import counted
-from toolkit.results import ResultData, has_answer
-from toolkit.runtime.aliases import FilePath
-from toolkit.runtime.errors import NOT_AN_AUCTION
-from toolkit.validation.objects import validated
+from toolkit.results import ResultData
 
 Row = dict[str, Any]
 
@@ -36,54 +31,31 @@ _VOLUMES = {
 }
 
 
-def write_letters(
-    auction: Auction, result: ResultSource | None, folder: FilePath, *, round: int = 2
-) -> list[Path]:
-    """Write a workbook into ``folder`` for each carrier that has bid, and return the files.
-
-    ``result`` is an award of ``auction``, or its file, and each workbook tells a carrier what it
-    has won. If ``result`` is ``None``, it gives the rank of each of the carrier's rates instead,
-    on a sheet that can be sent back as its bids in ``round``. No workbook holds another carrier's
-    name or price. Raises ``InputError`` if the result's lanes or winning bids are not the
-    auction's.
-    """
-    if getattr(auction, "kind", None) != "auction":
-        raise InputError(Problem("letters need an auction", NOT_AN_AUCTION))
-    auction = validated(auction)
-    if not (bidders := [carrier for carrier in auction.carriers if carrier.bids]):
-        raise InputError(Problem("no carrier has a bid", file=auction.source))
-    if round < 2:
-        raise InputError("--round must be at least 2")
-    redactor = Redactor(auction)
-    letter = (
-        _Ranks(auction, redactor, round)
-        if result is None
-        else _Awards(auction, redactor, _award_of(auction, result))
-    )
+def write(letter: "Awards | Ranks", folder: Path) -> list[Path]:
+    """Write this letter to each carrier that has bid, and return the files."""
+    bidders = [carrier for carrier in letter.auction.carriers if carrier.bids]
     stems = file_stems(carrier.name or carrier.id for carrier in bidders)
-    files = [Path(folder, f"{stem}-{letter.suffix}.xlsx") for stem in stems]
-    # A workbook that is already there may have been filled in, or sent.
-    outgoing = {file: unused_name(file, ".bak") for file in files if file.is_file()}
-    with staged(Path(folder), outgoing) as scratch:
-        for carrier, file in zip(bidders, files, strict=True):
-            write_workbook(scratch / file.name, letter.sheets(carrier))
+    files = [folder / f"{stem}-{letter.suffix}.xlsx" for stem in stems]
+    with locked(folder):
+        # A workbook that is already there may have been filled in, or sent.
+        outgoing = {file: unused_name(file, ".bak") for file in files if file.is_file()}
+        with staged(folder, outgoing) as scratch:
+            for carrier, file in zip(bidders, files, strict=True):
+                write_workbook(scratch / file.name, letter.sheets(carrier))
     if outgoing:
         kept = some((file.name for file in outgoing.values()), 3)
-        warnings.warn(f"In {folder}, earlier workbooks are kept as {kept}.", stacklevel=2)
-    if redactor.withheld:
+        warnings.warn(f"In {folder}, earlier workbooks are kept as {kept}.", stacklevel=3)
+    if withheld := letter.redactor.withheld:
         warnings.warn(
             "These names mention a carrier, so the others' workbooks leave them out: "
-            f"{some(map(repr, redactor.withheld))}.",
-            stacklevel=2,
+            f"{some(map(repr, withheld))}.",
+            stacklevel=3,
         )
     return files
 
 
-def _award_of(auction: Auction, given: ResultSource) -> ResultData:
+def check_award(auction: Auction, result: ResultData, label: str) -> None:
     """A letter is a promise, so the result must be of this auction, at these prices."""
-    (label, result), *more = checked(given).items()
-    if more or result.kind != "auction" or not has_answer(result):
-        raise InputError(Problem("this is not one award", "Give a result of `solve`.", label))
     faults = []
     if {lane["lane"] for lane in result.lanes} != auction.lane.keys():
         faults.append("its lanes are not the auction's")
@@ -103,42 +75,41 @@ def _award_of(auction: Auction, given: ResultSource) -> ResultData:
     ]:
         message = f"The letters award lanes with no loads: {some(idle)}."
         warnings.warn(f"{message} To prevent that, solve with the rule min-award.", stacklevel=3)
-    return result
 
 
 class _Letter:
     """What both kinds of workbook share."""
 
-    def __init__(self, auction: Auction, redactor: Redactor) -> None:
-        self._auction, self._redactor = auction, redactor
+    def __init__(self, auction: Auction) -> None:
+        self.auction, self.redactor = auction, Redactor(auction)
         self._position = {lane.id: n for n, lane in enumerate(auction.lanes, start=1)}
 
     def _lane(self, reader: Carrier, lane: str) -> Row:
-        shown = self._redactor.shown
+        shown = self.redactor.shown
         return {
             "Lane ID": shown(lane, reader) or f"Our lane no. {self._position[lane]}",
-            "Lane Name": shown(self._auction.lane[lane].name, reader),
+            "Lane Name": shown(self.auction.lane[lane].name, reader),
         }
 
     def _package(self, reader: Carrier, bid: Bid) -> str:
         if len(bid.lanes) == 1:
             return ""
-        return self._redactor.shown(bid.id, reader) or f"Package {reader.bids.index(bid) + 1}"
+        return self.redactor.shown(bid.id, reader) or f"Package {reader.bids.index(bid) + 1}"
 
     def _cover(self, reader: Carrier, subject: str, facts: Mapping[str, Any]) -> Rows:
         head = {
             "To": reader.name or reader.id,
-            "Tender": self._redactor.shown(self._auction.name, reader),
+            "Tender": self.redactor.shown(self.auction.name, reader),
         }
-        lines = {**head, **facts, "Currency": self._auction.currency}
+        lines = {**head, **facts, "Currency": self.auction.currency}
         return [(subject, ""), *(line for line in lines.items() if line[1] not in ("", None))]
 
 
-class _Awards(_Letter):
+class Awards(_Letter):
     suffix = "award"
 
-    def __init__(self, auction: Auction, redactor: Redactor, result: ResultData) -> None:
-        super().__init__(auction, redactor)
+    def __init__(self, auction: Auction, result: ResultData) -> None:
+        super().__init__(auction)
         self._result = result
         self._won, self._backups = defaultdict(list), defaultdict(list)
         for lane in result.lanes:
@@ -177,8 +148,8 @@ class _Awards(_Letter):
         return {"Letter": cover, **{name: _table(rows) for name, rows in tables.items() if rows}}
 
     def _award(self, carrier: Carrier, lane: str, award: Mapping[str, Any]) -> Row:
-        bid = self._auction.bid[carrier.id, award["bid"]]
-        part = _part_on(self._auction, bid, lane)
+        bid = self.auction.bid[carrier.id, award["bid"]]
+        part = _part_on(self.auction, bid, lane)
         return self._lane(carrier, lane) | {
             "Package": self._package(carrier, bid),
             **_price(bid, lane),
@@ -188,11 +159,11 @@ class _Awards(_Letter):
         }
 
 
-class _Ranks(_Letter):
+class Ranks(_Letter):
     """A rank is 1, plus the number of other carriers that ask less for the same lanes."""
 
-    def __init__(self, auction: Auction, redactor: Redactor, round: int) -> None:
-        super().__init__(auction, redactor)
+    def __init__(self, auction: Auction, round: int) -> None:
+        super().__init__(auction)
         self.suffix, self._round = f"round-{round}", round
         self._lowest: dict[Any, dict[str, float]] = defaultdict(dict)
         for bid in auction.bids:
@@ -236,7 +207,7 @@ class _Ranks(_Letter):
 
         They state the period, for otherwise the import would take that of the list of lanes.
         """
-        part = _part_on(self._auction, bid, lane)
+        part = _part_on(self.auction, bid, lane)
         return {
             "Carrier": carrier.id,
             **self._lane(carrier, lane),

@@ -1,13 +1,12 @@
 """Writes results as a page, a workbook or figures."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from formulations.errors import InputError, Problem, refuse, suggest
-from toolkit.api.results import ResultSources
-from toolkit.files.results import checked
 from toolkit.output.staging import whole, write_text
 from toolkit.report.comparison import comparison_of
 from toolkit.report.description import Chart, Section
@@ -16,28 +15,21 @@ from toolkit.report.sections import sections_of
 from toolkit.report.wording import short_labels
 from toolkit.report.workbook import write_results_workbook
 from toolkit.results import ResultData, has_answer
-from toolkit.runtime.aliases import FilePath
 from toolkit.runtime.run import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMATS = (".html", ".htm", ".xlsx", ".png", ".svg")
 MAX_FIGURES = 60
 """In one picture. A judgement: a taller image is more than viewers open with ease."""
 
 
-def write_report(
-    results: ResultSources, path: FilePath, *, title: str = "", figures: str | Iterable[str] = ()
+def write_file(
+    found: Mapping[str, ResultData], path: Path, title: str = "", figures: str | Iterable[str] = ()
 ) -> None:
-    """Write one file about results: a page, a workbook or a picture.
-
-    ``results`` is a result or its file, a list of them, or a mapping from labels to them. Awards
-    of the same lanes, and traffic results of the same arcs, are also compared. The suffix of
-    ``path`` chooses the format: ``.html``, ``.xlsx``, ``.png`` or ``.svg``. ``title`` heads a page.
-    ``figures`` names the charts of a page or picture; by default all are drawn. Raises
-    ``InputError`` for an incomplete result, or for an unknown suffix or figure.
-    """
-    path = Path(path)
+    """Write the page, workbook or picture that the suffix of ``path`` asks for."""
     suffix = report_format(path)
-    found = checked(results)
     short = short_labels(found)
     found = _with_comparisons({short[label]: result for label, result in found.items()})
     if suffix == ".xlsx":
@@ -47,7 +39,7 @@ def write_report(
     for section, (label, result) in zip(sections, found.items(), strict=True):
         about = label if section.title.endswith(f": {label}") else ""
         section.charts = [replace(c, about=about) for c in kind_of(result).charts(result)]
-    wanted = chosen_names(figures, (chart for section in sections for chart in section.charts))
+    wanted = _chosen_names(figures, (chart for section in sections for chart in section.charts))
     for section in sections:
         section.charts = [chart for chart in section.charts if chart.name in wanted]
     if suffix in (".png", ".svg"):
@@ -84,7 +76,7 @@ def _with_comparisons(found: dict[str, ResultData]) -> dict[str, ResultData]:
     return found | added
 
 
-def chosen_names(names: str | Iterable[str], charts: Iterable[Chart]) -> list[str]:
+def _chosen_names(names: str | Iterable[str], charts: Iterable[Chart]) -> list[str]:
     """The names that were asked for, or else those of all the charts. An unknown one is refused."""
     known = dict.fromkeys(chart.name for chart in charts)
     wanted = [names] if isinstance(names, str) else list(names)
@@ -116,11 +108,19 @@ def _draw(path: Path, charts: list[Chart]) -> None:
 
 def write_figures(result: ResultData, folder: Path, format: str) -> None:
     """One file for each chart of a result."""
-    for name, chart in named_charts(result).items():
+    for name, chart in _named_charts(result).items():
         _draw(folder / f"{name}.{format}", [chart])
 
 
-def named_charts(result: ResultData) -> dict[str, Chart]:
+def editable_figures(result: ResultData, names: str | Iterable[str]) -> dict[str, "Figure"]:
+    from toolkit.report.plots.style import editable
+
+    charts = _named_charts(result)
+    wanted = _chosen_names(names, charts.values())
+    return {name: editable(chart) for name, chart in charts.items() if chart.name in wanted}
+
+
+def _named_charts(result: ResultData) -> dict[str, Chart]:
     """A result's charts by name. One whose name is taken gets a number, as in ``shifts-2``."""
     charts, seen = {}, Counter[str]()
     for chart in kind_of(result).charts(result):

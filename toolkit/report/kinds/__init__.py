@@ -1,18 +1,39 @@
-"""The description of each kind of result, in the module of its name.
+"""The description of each kind of result, in the module of its name."""
 
-Each module has ``section(result)`` for the terminal, the page and notebooks, ``charts(result)`` for
-figures, and ``tables(result)`` for CSV files, workbooks and data frames. Only ``charts`` loads
-Matplotlib.
-"""
-
-from importlib import import_module
-from types import ModuleType
+from collections.abc import Iterable, Mapping
+from typing import Protocol
 
 from formulations.errors import InputError
+from toolkit.output.tables import SeriesTable, Table
+from toolkit.report.description import Chart, Section
 from toolkit.results import KINDS, ResultData
 
 
-def kind_of(result: ResultData) -> ModuleType:
+class Kind(Protocol):
+    """What each of the modules here offers."""
+
+    def section(self, result: ResultData, /) -> Section:
+        """For the terminal, the page and notebooks."""
+
+    def charts(self, result: ResultData, /) -> Iterable[Chart]:
+        """For figures. Only this loads Matplotlib."""
+
+    def tables(self, result: ResultData, /) -> Mapping[str, Table | SeriesTable]:
+        """For CSV files, workbooks and data frames."""
+
+
+def kind_of(result: ResultData) -> Kind:
+    from toolkit.report.kinds import auction, batch, comparison, curve, evaluation, policy, traffic
+
     if result.get("kind") not in KINDS:
         raise InputError(f"the kind of a result must be one of: {', '.join(KINDS)}")
-    return import_module(f"toolkit.report.kinds.{result.kind}")
+    kinds: dict[str, Kind] = {
+        "auction": auction,
+        "traffic": traffic,
+        "evaluation": evaluation,
+        "policy": policy,
+        "comparison": comparison,
+        "batch": batch,
+        "curve": curve,
+    }
+    return kinds[result.kind]
