@@ -2,21 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
-from dataclasses import MISSING, dataclass, field, fields
-from types import NoneType, UnionType
-from typing import (
-    Annotated,
-    Any,
-    ClassVar,
-    Literal,
-    TypeVar,
-    Union,
-    dataclass_transform,
-    get_args,
-    get_origin,
-    get_type_hints,
-)
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal, TypeVar, dataclass_transform
 
+from formulations.data import Parameter as Parameter
+from formulations.data import read_fields
 from formulations.errors import InputError, Problem, suggest, users_code
 
 Stage = Literal["award", "assignment", "network", "leader"]
@@ -49,33 +39,6 @@ class Ids:
 @dataclass(frozen=True)
 class Signed:
     """Marks a number that may be negative: ``Annotated[float, Signed()]``."""
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """One typed parameter of a rule."""
-
-    name: str
-    type: Any
-    many: bool
-    default: Any
-    marks: tuple[object, ...]
-    is_optional: bool
-    """Whether it may be ``None``."""
-
-    @property
-    def attribute(self) -> str:
-        """The name that it has in a file."""
-        return self.name.rstrip("_").replace("_", "-")
-
-    @property
-    def required(self) -> bool:
-        return isinstance(self.default, type(MISSING))
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether a file can give it."""
-        return self.type in (int, float, bool, str) or get_origin(self.type) is Literal
 
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
@@ -222,23 +185,5 @@ def parameters(rule: type[Rule]) -> tuple[Parameter, ...]:
     """The parameters that a kind of rule declares."""
     # Kept on the class, so that they travel with it to a worker that cannot read its annotations.
     if "_parameters" not in vars(rule):
-        rule._parameters = _read_parameters(rule)
+        rule._parameters = tuple(p for p in read_fields(rule) if p.name not in ("label", "line"))
     return rule._parameters
-
-
-def _read_parameters(rule: type[Rule]) -> tuple[Parameter, ...]:
-    hints = get_type_hints(rule, include_extras=True)
-    found = []
-    for item in fields(rule):
-        if item.name in ("label", "line"):
-            continue
-        hint, many, is_optional, marks = hints[item.name], False, False, ()
-        while (origin := get_origin(hint)) in (Annotated, Union, UnionType, tuple, list):
-            many |= origin in (tuple, list)
-            is_optional |= NoneType in get_args(hint)
-            marks += get_args(hint)[1:] if origin is Annotated else ()
-            hint = next(part for part in get_args(hint) if part is not NoneType)
-        # In a class that was sent to a worker, the fields hold copies of MISSING.
-        default = item.default_factory() if callable(item.default_factory) else item.default
-        found.append(Parameter(item.name, hint, many, default, marks, is_optional))
-    return tuple(found)

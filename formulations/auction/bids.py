@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, field, replace
 from math import fsum, inf
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from formulations.data import Data, HasData, data_field
+from formulations.data import NOT_NEGATIVE, Data, HasData, Id, Limits, NotNegative, data_field
 from formulations.errors import InputError, Problem
 
-Amount = Any
+Amount = Annotated[Any, NOT_NEGATIVE]
+"""A number that is not negative, or ``None`` if it is left out."""
+Share = Annotated[Any, Limits("a fraction from 0 to 1, such as 0.9 for 90%", ge=0, le=1)]
 Key = tuple[str, str]
 """A carrier's id and the id of one of its bids."""
 
@@ -20,8 +22,8 @@ class Rate:
     ``max_volume`` or ``shortage_penalty`` is ``None``, the bid's own applies.
     """
 
-    lane: str
-    price: float
+    lane: Id
+    price: NotNegative
     min_volume: Amount = None
     max_volume: Amount = None
     shortage_penalty: Amount = None
@@ -41,9 +43,9 @@ class Bid(HasData):
     for each lane, ``lanes`` and ``price`` may be left out: the price is the sum of the rates.
     """
 
-    carrier: str
-    id: str
-    lanes: tuple[str, ...] = ()
+    carrier: Id
+    id: Id
+    lanes: tuple[Id, ...] = ()
     name: str = ""
     price: Amount = None
     min_volume: Amount = None
@@ -52,7 +54,7 @@ class Bid(HasData):
     total_price: Amount = None
     rates: tuple[Rate, ...] = ()
     volumes: Literal["equal", "by-lane"] = "equal"
-    acceptance: Amount = None
+    acceptance: Share = None
     """The share of offered loads that it takes. Without it, the carrier's."""
     data: Data = data_field()
     line: int | None = field(default=None, compare=False, repr=False)

@@ -8,11 +8,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from math import fsum, isclose, isfinite
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
-from formulations.auction.bids import Amount, Bid, BundlePart
+from formulations.auction.bids import Amount, Bid, BundlePart, Share
 from formulations.auction.bids import Key as Key
-from formulations.data import Data, HasData, data_field
+from formulations.data import Data, HasData, Id, NotEmpty, NotNegative, Positive, data_field
 from formulations.errors import InputError, Problem
 from formulations.notebook import Listing, Summarised, rule_listing
 from formulations.rules import Rule, blaming, spell
@@ -22,18 +22,18 @@ from formulations.rules import Rule, blaming, spell
 class Uniform:
     """A volume that is uniformly distributed over [low, high]."""
 
-    low: float
-    high: float
+    low: NotNegative
+    high: NotNegative
 
 
 @dataclass(frozen=True)
 class Beta:
     """A beta(a, b) variable, stretched over [low, high]."""
 
-    a: float
-    b: float
-    low: float
-    high: float
+    a: Positive
+    b: Positive
+    low: NotNegative
+    high: NotNegative
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,8 @@ class Normal:
 class Discrete:
     """A volume that takes each of the ``values`` with its probability."""
 
-    values: tuple[float, ...]
-    probabilities: tuple[float, ...]
+    values: tuple[NotNegative, ...]
+    probabilities: tuple[NotNegative, ...]
 
 
 Distribution = Uniform | Beta | Gamma | Normal | Discrete
@@ -61,7 +61,7 @@ Distribution = Uniform | Beta | Gamma | Normal | Discrete
 class Lane(HasData):
     """Lane i, with volume d (or its mean μ), spot price e and shortage penalty p."""
 
-    id: str
+    id: Id
     name: str = ""
     volume: Amount = None
     spot_price: Amount = None
@@ -75,8 +75,8 @@ class Lane(HasData):
     deviation: Amount = None
     """The half-width of its range in a budget set."""
     distribution: Distribution | None = None
-    groups: tuple[str, ...] = ()
-    incumbent: str = ""
+    groups: tuple[Id, ...] = ()
+    incumbent: Id = ""
     """The id of the carrier that has the lane today."""
     data: Data = data_field()
     line: int | None = field(default=None, compare=False, repr=False)
@@ -89,11 +89,11 @@ class Lane(HasData):
 class Carrier(HasData):
     """Carrier j, with its bids. Rules may name it by its id or by one of its ``groups``."""
 
-    id: str
+    id: Id
     name: str = ""
     bids: tuple[Bid, ...] = ()
-    groups: tuple[str, ...] = ()
-    acceptance: Amount = None
+    groups: tuple[Id, ...] = ()
+    acceptance: Share = None
     """The share of offered loads that it takes."""
     data: Data = data_field()
     line: int | None = field(default=None, compare=False, repr=False)
@@ -106,16 +106,16 @@ class Carrier(HasData):
 class Scenario:
     """One volume per lane, in the order of the lanes. Weights are scaled to sum to 1."""
 
-    volumes: tuple[float, ...]
-    weight: float = 1.0
+    volumes: tuple[NotNegative, ...]
+    weight: NotNegative = 1.0
 
 
 @dataclass(frozen=True)
 class UncertaintySet:
     """The choice of a set by its name, such as ``clt`` or ``budget``, with its Γ."""
 
-    set: str
-    gamma: float
+    set: Id
+    gamma: NotNegative
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -128,15 +128,15 @@ class Auction(Summarised):
 
     kind: ClassVar[str] = "auction"
 
-    lanes: tuple[Lane, ...]
+    lanes: Annotated[tuple[Lane, ...], NotEmpty()]
     carriers: tuple[Carrier, ...]
     rules: tuple[Rule, ...] = ()
     scenarios: tuple[Scenario, ...] = ()
     robust: UncertaintySet | None = None
     name: str = ""
     currency: str = ""
-    model: str = ""
-    base: str = ""
+    model: Id = ""
+    base: Id = ""
     """The variant under ``m`` and ``ro``, unless the run names another."""
     extensions: tuple[Any, ...] = field(default=(), compare=False, repr=False)
     """The variants and uncertainty sets that plug-ins define."""

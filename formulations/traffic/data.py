@@ -5,24 +5,36 @@ Times share one unit, whichever the user chose. Rates are vehicles per time unit
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
-from formulations.data import Data, HasData, data_field
+from formulations.data import (
+    Data,
+    HasData,
+    Id,
+    Limits,
+    NotEmpty,
+    NotNegative,
+    Number,
+    Positive,
+    data_field,
+)
 from formulations.notebook import Listing, Summarised, rule_listing
 from formulations.rules import Rule
 from formulations.traffic.link_models import DelayModel, LinkModel
 
 VehicleClass = Literal["cars", "trucks"]
 VEHICLE_CLASSES: tuple[VehicleClass, ...] = ("cars", "trucks")
+Intervals = Annotated[int, Limits("a whole number from 1 to 100000", ge=1, le=100_000)]
+Position = Annotated[int, Limits("a position in demands")]
 
 
 @dataclass(frozen=True)
 class Horizon:
     """The departure period [t₀, t_f], cut into equal intervals of constant departure rate."""
 
-    start: float
-    end: float
-    intervals: int
+    start: Number
+    end: Number
+    intervals: Intervals
 
     @property
     def interval_length(self) -> float:
@@ -36,10 +48,10 @@ class Arrival:
     F(s) is ``early`` or ``late`` times |s| (linear) or s² (quadratic).
     """
 
-    time: float
+    time: Number
     penalty: Literal["quadratic", "linear"]
-    early: float
-    late: float
+    early: NotNegative
+    late: NotNegative
 
 
 @dataclass(frozen=True)
@@ -50,9 +62,9 @@ class Node:
     ``zone_id`` is what the planner's trip tables call the place, if that is not ``id``.
     """
 
-    id: str
-    x: float | None = None
-    y: float | None = None
+    id: Id
+    x: Number | None = None
+    y: Number | None = None
     through: bool = True
     name: str = ""
     zone_id: str = field(default="", kw_only=True)
@@ -65,15 +77,15 @@ class Arc(HasData):
     ``shape`` serves maps only: x, y, x, y, ... along the road, from its tail to its head.
     """
 
-    id: str
-    tail: str
-    head: str
-    free_flow_time: float
-    slope: float
+    id: Id
+    tail: Id
+    head: Id
+    free_flow_time: NotNegative
+    slope: NotNegative
     name: str = ""
     line: int | None = field(default=None, compare=False, repr=False)
     data: Data = data_field()
-    shape: tuple[float, ...] = field(default=(), kw_only=True, repr=False)
+    shape: tuple[Number, ...] = field(default=(), kw_only=True, repr=False)
 
     def __str__(self) -> str:
         return f'arc "{self.id}"'
@@ -88,16 +100,16 @@ class Demand(HasData):
     chooses only a route.
     """
 
-    origin: str
-    destination: str
-    cars: float
-    trucks: float = 0.0
-    arrival_time: float | None = None
-    max_rate: float | None = None
+    origin: Id
+    destination: Id
+    cars: NotNegative
+    trucks: NotNegative = 0.0
+    arrival_time: Number | None = None
+    max_rate: Positive | None = None
     line: int | None = field(default=None, compare=False, repr=False)
     data: Data = data_field()
-    depart_from: float | None = field(default=None, kw_only=True)
-    depart_until: float | None = field(default=None, kw_only=True)
+    depart_from: Number | None = field(default=None, kw_only=True)
+    depart_until: Number | None = field(default=None, kw_only=True)
 
     @property
     def window(self) -> tuple[float, float] | None:
@@ -117,8 +129,8 @@ class Demand(HasData):
 class Path:
     """A path listed by the user. A pair that has listed paths uses no others."""
 
-    id: str
-    arcs: tuple[str, ...]
+    id: Id
+    arcs: tuple[Id, ...]
 
 
 @dataclass(frozen=True)
@@ -128,10 +140,10 @@ class Departure:
     ``demand`` is the position of their demand in ``Traffic.demands``.
     """
 
-    demand: int
-    arcs: tuple[str, ...]
-    cars: tuple[float, ...] | None = None
-    trucks: tuple[float, ...] | None = None
+    demand: Position
+    arcs: tuple[Id, ...]
+    cars: tuple[NotNegative, ...] | None = None
+    trucks: tuple[NotNegative, ...] | None = None
 
     def rates(self, vehicles: VehicleClass) -> tuple[float, ...] | None:
         return self.cars if vehicles == "cars" else self.trucks
@@ -145,9 +157,9 @@ class InitialVolume:
     part of any demand or cost.
     """
 
-    arcs: tuple[str, ...]
-    cars: float = 0.0
-    trucks: float = 0.0
+    arcs: tuple[Id, ...]
+    cars: NotNegative = 0.0
+    trucks: NotNegative = 0.0
 
 
 @dataclass(frozen=True)
@@ -172,22 +184,22 @@ class Traffic(Summarised):
 
     horizon: Horizon
     arrival: Arrival
-    arcs: tuple[Arc, ...]
-    demands: tuple[Demand, ...]
-    car_equivalents: float = 1.0
+    arcs: Annotated[tuple[Arc, ...], NotEmpty()]
+    demands: Annotated[tuple[Demand, ...], NotEmpty()]
+    car_equivalents: Positive = 1.0
     nodes: tuple[Node, ...] = ()
     paths: tuple[Path, ...] = ()
     departures: tuple[Departure, ...] = ()
     initial_volumes: tuple[InitialVolume, ...] = ()
     rules: tuple[Rule, ...] = ()
     name: str = ""
-    model: str = ""
+    model: Id = ""
     time_unit: str = ""
     source: str | None = field(default=None, compare=False)
     link_model: LinkModel = field(default=DelayModel(), kw_only=True)
-    car_value_of_time: float = field(default=1.0, kw_only=True)
-    truck_value_of_time: float = field(default=1.0, kw_only=True)
-    dispersion: float = field(default=0.0, kw_only=True)
+    car_value_of_time: Positive = field(default=1.0, kw_only=True)
+    truck_value_of_time: Positive = field(default=1.0, kw_only=True)
+    dispersion: NotNegative = field(default=0.0, kw_only=True)
     crs: str = field(default="", kw_only=True)
 
     def ids(self, kind: str) -> tuple[str, ...]:

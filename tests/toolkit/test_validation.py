@@ -40,11 +40,12 @@ from formulations.traffic import (
 )
 from tests.enumeration import random_auction, with_terms
 from tests.networks import diamond, one_arc
-from toolkit import api, validation
+from toolkit import validation
+from toolkit.api import solving as api
 from toolkit.files.xml import auction as auction_xml
 from toolkit.files.xml import traffic as traffic_xml
-from toolkit.files.xml.declarations import declarations
 from toolkit.files.xml.document import write_xml
+from toolkit.validation.conversion import checked_fields, classes_of
 
 NUMBERS = (-1, 0, 0.5, 1, 1.5, 3, 40, 1e9, 1e15, math.nan, math.inf, "x", None)
 WORDS = ("", "a b", "a\u00a0b", "zzz", "a", "b", "P", "1", "o", "d", "om", "r2", None)
@@ -164,9 +165,9 @@ def test_the_schema_declares_every_field(kind):
     """So a field that is added later cannot go unchecked."""
     waiting, undeclared = [kind], set()
     while waiting:
-        declared = declarations(kind := waiting.pop())
-        undeclared |= {field.name for field in fields(kind)} - declared.keys()
-        waiting += [k for d in declared.values() if isinstance(d.content, tuple) for k in d.content]
+        declared = checked_fields(kind := waiting.pop())
+        undeclared |= {field.name for field in fields(kind)} - {field.name for field in declared}
+        waiting += [k for field in declared if not field.is_plain for k in classes_of(field)]
     assert undeclared <= {"data", "line", "source", "rules", "extensions", "link_model"}
 
 
@@ -277,6 +278,12 @@ def test_lists_numpy_values_and_int_ids_give_what_the_file_gives(tmp_path):
     traffic = Traffic(Horizon(0, 40, 4.0), Arrival(30, "linear", 1, 2), arcs, demands)
     toolkit.write(traffic := replace(traffic, link_model="queue"), tmp_path / "b.xml")
     assert toolkit.check(traffic) == toolkit.check(tmp_path / "b.xml")
+
+
+def test_an_id_may_hold_half_of_a_surrogate_pair():
+    """Python makes those of the bytes in a file's name that it cannot decode."""
+    auction = Auction(lanes=(Lane(id="a\udcff", name="b\udcff"),), carriers=())
+    assert api.valid_instance(auction) is auction
 
 
 def test_an_infinite_upper_limit_is_no_limit():

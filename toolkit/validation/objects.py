@@ -19,10 +19,10 @@ from formulations.rules import (
 )
 from formulations.traffic.data import Demand, Traffic
 from formulations.traffic.link_models import LINK_MODELS, LinkModel
-from toolkit.files.xml.validation import MAX_FAILURES
-from toolkit.files.xml.values import Conversion, is_infinite, is_upper_limit, plain
+from toolkit.runtime.values import Unwanted
 from toolkit.validation import auction, traffic
-from toolkit.validation.review import Choices, Place, Review
+from toolkit.validation.conversion import Conversion, is_infinite, is_upper_limit, plain
+from toolkit.validation.review import MAX_FAILURES, Choices, Place, Review
 from toolkit.validation.rules import convert_setting
 from toolkit.validation.validity import AnyInstance, mark_valid, valid_form
 
@@ -99,7 +99,7 @@ def _setting(given: Any, parameter: Parameter, conversion: Conversion) -> Any:
     if given is None and not parameter.required:
         return parameter.default
     if given is None:
-        raise ValueError("a value")
+        raise Unwanted("a value")
     items = conversion.as_tuple(given) if parameter.many else None
     items = tuple(map(plain, (given,) if items is None else items))
     value = items if parameter.many else items[0]
@@ -110,7 +110,7 @@ def _setting(given: Any, parameter: Parameter, conversion: Conversion) -> Any:
 
 
 def _converted(instance: AnyInstance, conversion: Conversion) -> AnyInstance:
-    """The fields that the schema declares, and then the two that hold objects with behaviour."""
+    """The fields that hold data, and then the two that hold objects with behaviour."""
     kind = Auction if isinstance(instance, Auction) else Traffic
     (valid,) = conversion.parts(kind, [instance], lambda _: ())
     rules = () if valid.rules is None else conversion.as_tuple(valid.rules)

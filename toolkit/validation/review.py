@@ -7,6 +7,9 @@ from typing import Any
 from formulations.errors import Problem, suggest
 from toolkit.runtime.errors import LOAD_PLUGIN, MAX_SUGGESTIONS
 
+MAX_FAILURES = 1000
+"""The most faults that are listed. Wording one takes time, and nobody reads more."""
+
 Place = tuple[str | int, ...]
 """The way from an instance to a part of it, such as ``("carriers", 0, "bids", 2)``."""
 

@@ -1,20 +1,18 @@
 """Makes a rule from its name and its settings as text, wherever a user wrote them."""
 
-import math
 import re
 import shlex
 from collections.abc import Mapping
 from typing import Any, get_args
 
+from formulations.data import MAX_NUMBER, Limits
 from formulations.errors import InputError, Problem, located, suggest
 from formulations.rules import Ids, Parameter, Rule, Signed, parameters, spell
 from toolkit.runtime.errors import LOAD_PLUGIN
-from toolkit.runtime.options import MAX_NUMBER
+from toolkit.runtime.values import Unwanted, numbers_in
 
 RuleTypes = Mapping[str, type[Rule]]
 """The kinds of rule that may be named, by name."""
-
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 def make_rule(
@@ -35,7 +33,7 @@ def make_rule(
         if key in settings:
             try:
                 values[parameter.name] = convert_setting(settings[key], parameter)
-            except ValueError as wanted:
+            except Unwanted as wanted:
                 problems.append(
                     Problem(f'{key}="{settings[key]}" is not valid', f"Write {wanted}.")
                 )
@@ -94,26 +92,24 @@ def without_commas(settings: Mapping[str, str], kind: type[Rule], instance: Any)
 
 
 def convert_setting(text: str, parameter: Parameter) -> Any:
-    """A parameter's value. The error says what was wanted."""
-    if not parameter.many:
-        return _convert_one(text.strip(), parameter)
-    if not text.split():
-        raise ValueError("at least one value, or leave the attribute out")
-    return tuple(_convert_one(word, parameter) for word in text.split())
+    """A parameter's value. Raises ``Unwanted``, which says what was wanted."""
+    words = text.split() if parameter.many else [text.strip()]
+    if not words:
+        raise Unwanted("at least one value, or leave the attribute out")
+    values: list[Any] = words
+    if parameter.type in (int, float):
+        values = numbers_in(words, parameter.type, _limits(parameter))
+    elif parameter.type is not str:
+        choices = {spell(choice): choice for choice in get_args(parameter.type) or (True, False)}
+        if not choices.keys() >= set(words):
+            raise Unwanted(f"one of: {', '.join(choices)}")
+        values = [choices[word] for word in words]
+    return tuple(values) if parameter.many else values[0]
 
 
-def _convert_one(word: str, parameter: Parameter) -> Any:
-    kind = parameter.type
-    if kind is str:
-        return word
-    if kind in (int, float):
-        signed = Signed() in parameter.marks
-        value = float(word) if _NUMBER.fullmatch(word) else math.nan
-        if abs(value) < MAX_NUMBER and (signed or value >= 0) and kind(value) == value:
-            return kind(value)
-        wanted = "a whole number" if kind is int else "a finite number such as 12.5"
-        raise ValueError(wanted if signed else f"{wanted}, not negative")
-    choices = {spell(choice): choice for choice in get_args(kind) or (True, False)}
-    if word not in choices:
-        raise ValueError(f"one of: {', '.join(choices)}")
-    return choices[word]
+def _limits(parameter: Parameter) -> Limits:
+    """A rule's number is not negative, unless it is marked ``Signed``."""
+    wanted = "a whole number" if parameter.type is int else "a finite number such as 12.5"
+    if Signed() in parameter.marks:
+        return Limits(wanted, gt=-MAX_NUMBER, lt=MAX_NUMBER)
+    return Limits(f"{wanted}, not negative", ge=0, lt=MAX_NUMBER)

@@ -1,7 +1,7 @@
 """Remembers that an instance is valid, so that it is not validated again.
 
 The record is kept on the instance. Like a cached property, it travels with a pickle, and
-``dataclasses.replace`` drops it. The checks, which are slower to import, are in ``validation``.
+``dataclasses.replace`` drops it. The checks, which are slower to import, are in ``objects``.
 """
 
 from collections.abc import Iterable

@@ -1,12 +1,12 @@
 """Which attribute holds each field of a data class, and the making of elements from them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import MISSING, fields
 from functools import cache
-from typing import Any, Literal, get_origin, get_type_hints
+from typing import Any
 
 from lxml import etree
 
+from formulations.data import Parameter, read_fields
 from formulations.errors import InputError, Problem
 from formulations.rules import Rule, spell
 from toolkit.files.xml.validation import Element
@@ -17,12 +17,9 @@ Reader = Callable[[Any], Any]
 
 _RENAMED = {"tail": "from", "head": "to", "origin": "from", "destination": "to"}
 _READERS: dict[Any, Reader] = {
-    **dict.fromkeys((float, float | None, Any), float),  # an auction's Amount is Any
-    **dict.fromkeys((str, Literal), str.strip),
+    float: float,
     int: int,
     bool: lambda text: text.strip() in ("true", "1"),
-    tuple[str, ...]: lambda text: tuple(text.split()),
-    tuple[float, ...]: lambda text: tuple(map(float, text.split())),
 }
 
 
@@ -34,14 +31,20 @@ def attribute_of(field: str) -> str:
 @cache
 def layout(kind: Any) -> tuple[dict[str, tuple[str, Reader]], dict[str, Any]]:
     """The field and reader of each attribute, and blank values for the fields with no default."""
-    hints, attributes, blanks = get_type_hints(kind), {}, {}
-    for field in fields(kind):
-        hint = Literal if get_origin(hints[field.name]) is Literal else hints[field.name]
-        if read := _READERS.get(hint):
+    attributes, blanks = {}, {}
+    for field in read_fields(kind):
+        if field.is_plain and field.name != "line":
+            read = _reader(field)
             attributes[attribute_of(field.name)] = field.name, read
-            if field.default is MISSING:
-                blanks[field.name] = read("0" if hint in (int, float) else "")
+            if field.required:
+                is_number = field.type in (int, float) and not field.many
+                blanks[field.name] = read("0" if is_number else "")
     return attributes, blanks
+
+
+def _reader(field: Parameter) -> Reader:
+    read = _READERS.get(field.type, str.strip)
+    return (lambda text: tuple(map(read, text.split()))) if field.many else read
 
 
 def is_data_name(name: Any) -> bool:

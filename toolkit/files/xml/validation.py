@@ -10,24 +10,23 @@ from typing import Any, cast
 from lxml import etree
 
 from formulations.errors import suggest
+from toolkit.validation.review import MAX_FAILURES
 
 Element = etree._Element
 """Despite its underscore, this is the name that lxml documents for the class of elements."""
 Failure = tuple[Element, str | None, str, str]
 """The element, its attribute if one is at fault, the message and the remedy."""
 
-SCHEMAS = Path(__file__).parents[1] / "schema"
-MAX_FAILURES = 1000
-"""Wording a failure takes time, and nobody reads more. The number is a judgement."""
+_SCHEMAS = Path(__file__).parents[1] / "schema"
 _CHUNK = 2**15
-XS = "{http://www.w3.org/2001/XMLSchema}"
+_XS = "{http://www.w3.org/2001/XMLSchema}"
 
 
 class Schema:
     """A schema, both as a validator and as a source of what is allowed where."""
 
     def __init__(self, kind: str) -> None:
-        main, common = (etree.parse(SCHEMAS / f"{name}.xsd") for name in (kind, "common"))
+        main, common = (etree.parse(_SCHEMAS / f"{name}.xsd") for name in (kind, "common"))
         self.tree = main
         self.named = {
             (node.tag, node.get("name")): node
@@ -37,21 +36,21 @@ class Schema:
 
     def _parts(self, node: Element, tag: str) -> Iterator[Element]:
         """The attribute or element declarations that belong to ``node`` itself."""
-        if (named := self.named.get((f"{XS}complexType", node.get("type")))) is not None:
+        if (named := self.named.get((f"{_XS}complexType", node.get("type")))) is not None:
             yield from self._parts(named, tag)
         for child in node.iterchildren(etree.Element):
             child = (
                 self.named.get((child.tag, child.get("ref")), child) if child.get("ref") else child
             )
-            if child.tag == XS + tag:
+            if child.tag == _XS + tag:
                 yield child
-            elif child.tag != f"{XS}element":
+            elif child.tag != f"{_XS}element":
                 yield from self._parts(child, tag)
 
     def declaration(self, path: Sequence[str]) -> Element | None:
         """The declaration of the element with these tags, from the root down."""
         if len(path) == 1:
-            return self.named.get((f"{XS}element", path[0]))
+            return self.named.get((f"{_XS}element", path[0]))
         return self.allowed(path[:-1], "element").get(path[-1])
 
     def allowed(self, path: Sequence[str], tag: str) -> dict[str, Element]:
@@ -59,15 +58,12 @@ class Schema:
         node = self.declaration(path)
         return {} if node is None else {p.get("name", ""): p for p in self._parts(node, tag)}
 
-    def simple_type(self, name: str) -> Element:
-        return self.named[f"{XS}simpleType", name]
-
     def wanted(self, name: str) -> str:
         """Words for a valid value of a simple type."""
-        kind = self.simple_type(name)
-        if choices := [node.get("value", "") for node in kind.iter(f"{XS}enumeration")]:
+        kind = self.named[f"{_XS}simpleType", name]
+        if choices := [node.get("value", "") for node in kind.iter(f"{_XS}enumeration")]:
             return f"one of: {', '.join(choices)}"
-        return kind.findtext(f".//{XS}documentation", "")
+        return kind.findtext(f".//{_XS}documentation", "")
 
 
 def failures(root: Element) -> Iterator[Failure]:

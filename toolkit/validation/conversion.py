@@ -1,7 +1,8 @@
 """Gives an instance made in Python the values that its file would give, or says why it cannot.
 
 Lists and arrays become tuples, numbers become floats, and whole numbers used as ids become text.
-The work goes field by field over all lanes, bids or demands at once, since that is quick.
+Pydantic then checks each value against its field's annotation. The work goes field by field over
+all lanes, bids or demands at once, and copies only the objects that change, since that is quick.
 """
 
 from bisect import bisect_right
@@ -10,20 +11,23 @@ from collections.abc import Callable, Collection, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import MISSING, replace
 from decimal import Decimal
-from functools import partial
-from itertools import accumulate, chain
+from functools import cache, partial
+from itertools import accumulate, chain, compress, count, pairwise
 from math import inf
 from numbers import Integral, Real
-from operator import attrgetter, is_
+from operator import attrgetter, is_, is_not
 from types import NoneType
-from typing import Any
+from typing import Any, get_args
 
-from toolkit.files.xml.declarations import Declaration, ValueType, declarations
+from formulations.data import NotEmpty, Parameter, read_fields
+from toolkit.runtime.values import refused
 from toolkit.validation.review import Place
 
 Locator = Callable[[int], Place]
 """Gives the place of the value at a position in a column."""
 
+_NOT_DATA = ("data", "line", "source", "extensions", "rules", "link_model")
+"""These hold the user's own data, the place in a file, or objects with behaviour."""
 _WRONG_TYPE = object()
 
 
@@ -41,17 +45,15 @@ class Conversion:
     def parts(self, kind: type, parts: Sequence[Any], locate: Locator) -> Sequence[Any]:
         """Objects of one data class, converted. It is the same list if nothing changes."""
         changes: dict[int, dict[str, Any]] = defaultdict(dict)
-        for name, declared in declarations(kind).items():
-            column = list(map(attrgetter(name), parts))
-            convert = self._lists if declared.is_list else self._singles
-            given = column
-            if declared.default is None and is_upper_limit(name):
+        for field in checked_fields(kind):
+            given = column = list(map(attrgetter(field.name), parts))
+            if field.default is None and is_upper_limit(field.name):
                 given = [None if is_infinite(value) else value for value in column]
-            converted = convert(declared, given, partial(_field_place, locate, name))
+            convert = self._lists if field.many else self._singles
+            converted = convert(field, given, partial(_field_place, locate, field.name))
             if converted is not column:
-                for n, (old, new) in enumerate(zip(column, converted, strict=True)):
-                    if new is not old:
-                        changes[n][name] = new
+                for n in compress(count(), map(is_not, column, converted)):
+                    changes[n][field.name] = converted[n]
         if not changes:
             return parts
         return [
@@ -69,13 +71,11 @@ class Conversion:
         is_unordered = isinstance(value, Set) and not hasattr(value, "__reversed__")
         return tuple(sorted(value, key=str) if is_unordered else value)
 
-    def _lists(
-        self, declared: Declaration, column: Sequence[Any], locate: Locator
-    ) -> Sequence[Any]:
+    def _lists(self, field: Parameter, column: Sequence[Any], locate: Locator) -> Sequence[Any]:
         """A column whose values are lists. Their items are converted as one long column."""
         if not set(map(type, column)) <= {tuple}:
-            column = [self._list(declared, value, locate, n) for n, value in enumerate(column)]
-        for n, value in enumerate(() if declared.may_be_empty else column):
+            column = [self._list(field, value, locate, n) for n, value in enumerate(column)]
+        for n, value in enumerate(column if NotEmpty() in field.marks else ()):
             if not value:
                 self.refused.setdefault(locate(n), (value, "at least one"))
         if not (items := list(chain.from_iterable(filter(None, column)))):
@@ -86,38 +86,33 @@ class Conversion:
             n = bisect_right(starts, position) - 1
             return *locate(n), position - starts[n]
 
-        converted = self._singles(replace(declared, default=MISSING), items, locate_item)
+        converted = self._singles(replace(field, default=MISSING), items, locate_item)
         if converted is items:
             return column
-        regrouped = (tuple(converted[starts[n] : starts[n + 1]]) for n in range(len(column)))
+        regrouped = (tuple(converted[start:end]) for start, end in pairwise(starts))
         return [
             old if all(map(is_, old or (), new)) else new
             for old, new in zip(column, regrouped, strict=True)
         ]
 
-    def _list(self, declared: Declaration, value: Any, locate: Locator, n: int) -> Any:
-        if value is None and declared.default is not MISSING:
-            return declared.default
+    def _list(self, field: Parameter, value: Any, locate: Locator, n: int) -> Any:
+        if value is None and not field.required:
+            return field.default
         if (items := self.as_tuple(value)) is None:
             self.refused[locate(n)] = value, "a list or a tuple"
-            self.is_misshapen |= not isinstance(declared.content, ValueType)
+            self.is_misshapen |= not field.is_plain
         return items or ()
 
-    def _singles(
-        self, declared: Declaration, column: Sequence[Any], locate: Locator
-    ) -> Sequence[Any]:
-        if isinstance(declared.content, ValueType):
-            return self._values(declared.content, declared.default, column, locate)
-        kinds, converted = declared.content, list(column)
+    def _singles(self, field: Parameter, column: Sequence[Any], locate: Locator) -> Sequence[Any]:
+        if field.is_plain:
+            return self._values(field, column, locate)
+        kinds, converted = classes_of(field), list(column)
         if set(map(type, column)) == {kinds[0]}:
             return self.parts(kinds[0], column, locate)
+        wanted = f"an object of the class {' or '.join(kind.__name__ for kind in kinds)}"
         for n, part in enumerate(column):
-            if not isinstance(part, kinds) and part is not declared.default:
-                names = " or ".join(kind.__name__ for kind in kinds)
-                self.refused[locate(n)], self.is_misshapen = (
-                    (part, f"an object of the class {names}"),
-                    True,
-                )
+            if not isinstance(part, kinds) and part is not field.default:
+                self.refused[locate(n)], self.is_misshapen = (part, wanted), True
         for kind in kinds:
             positions = [n for n, part in enumerate(column) if isinstance(part, kind)]
             locate_part = partial(_selected_place, locate, positions)
@@ -126,26 +121,39 @@ class Conversion:
                 converted[n] = part
         return column if all(map(is_, column, converted)) else converted
 
-    def _values(
-        self, kind: ValueType, default: Any, column: Sequence[Any], locate: Locator
-    ) -> Sequence[Any]:
+    def _values(self, field: Parameter, column: Sequence[Any], locate: Locator) -> Sequence[Any]:
+        python, default = str if get_args(field.type) else field.type, field.default
         converted = column
-        if not set(map(type, column)) <= {
-            kind.python,
-            NoneType if default is None else kind.python,
-        }:
-            converted = [_as_type(kind.python, value, default) for value in column]
-        distinct = set(converted) - {default}
-        if _WRONG_TYPE not in distinct and kind.accepts_all(distinct):
+        if not set(map(type, column)) <= {python, NoneType if default is None else python}:
+            converted = [_as_type(python, value, default) for value in column]
+        distinct = list(set(converted) - {default})
+        if not (invalid := set(refused(distinct, field.type, field.limits))):
             return converted
-        invalid = {value for value in distinct if value is _WRONG_TYPE or not kind.accepts(value)}
-        blank = kind.python() if default is MISSING else default
-        wanted = f"{kind.wanted}, or None" if default is None else kind.wanted
-        wanted_type = "text or an int" if kind.python is str else wanted
+        wanted = wanted_for(field) + ", or None" * (default is None)
+        wanted_type = "text or an int" if python is str else wanted
         for n, value in enumerate(converted):
             if value in invalid:
                 self.refused[locate(n)] = column[n], wanted_type if value is _WRONG_TYPE else wanted
+        blank = python() if field.required else default
         return [blank if value in invalid else value for value in converted]
+
+
+@cache
+def checked_fields(kind: type) -> tuple[Parameter, ...]:
+    """The fields of a data class that hold values, or the parts of an instance."""
+    return tuple(field for field in read_fields(kind) if field.name not in _NOT_DATA)
+
+
+def classes_of(field: Parameter) -> tuple[type, ...]:
+    """The data classes that a field admits."""
+    return tuple(kind for kind in get_args(field.type) or [field.type] if kind is not NoneType)
+
+
+def wanted_for(field: Parameter) -> str:
+    """Words for a valid value of a plain field."""
+    if choices := get_args(field.type):
+        return f"one of: {', '.join(choices)}"
+    return field.limits.wanted if field.limits else {bool: "true or false", str: "text"}[field.type]
 
 
 def is_upper_limit(field: str) -> bool:
