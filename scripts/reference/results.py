@@ -4,14 +4,13 @@ import inspect
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 from markup import blocks, code, codes, line, table
 from source import members
 
-from toolkit.results.common import Record, RunResult
-from toolkit.results.validation import DEFINITIONS
+from toolkit.results.common import Record, RunResult, bare, fields_of, is_record
+from toolkit.results.validation import RECORDS
 
 OWN_TABLE = 7
 """A key with this many rows under it gets a table of its own. A judgement of what reads well."""
@@ -36,27 +35,27 @@ Places = dict[tuple[type, str], tuple[str, str]]
 
 def parts() -> dict[str, str]:
     places: Places = {}
-    kinds = {_COMMON: RunResult} | {kind: solved for kind, (_, solved) in DEFINITIONS.items()}
+    kinds = {_COMMON: RunResult} | {kind: solved for kind, (_, solved) in RECORDS.items()}
     return {kind: _tables(list(_rows(record, kind, "", places))) for kind, record in kinds.items()}
 
 
 def _rows(record: type[Record], kind: str, path: str, places: Places) -> Iterator[Row]:
     new, repeated = [], defaultdict(list)
-    for name, field in record.model_fields.items():
-        key = f"{path}.{field.alias or name}".removeprefix(".")
+    for field in fields_of(record):
+        name, key = field.name, f"{path}.{field.key}".removeprefix(".")
         owner = next(base for base in record.__mro__ if name in inspect.get_annotations(base))
         if (owner, name) in places:
             repeated[places[owner, name]].append(key)
         else:
             places[owner, name] = kind, path
-            new.append((key, _bare(field.annotation), members(record)[name].doc))
+            new.append((key, bare(field.hint), members(record)[name].doc))
     for place, keys in repeated.items() if path else ():
         yield Row(keys, "", f"The same keys as in {_place_in_words(*place, kind)}.")
     for key, hint, description in new:
         yield Row([key], _type(hint), line(description))
         if get_origin(hint) is list:
-            key, hint = f"{key}[]", _bare(get_args(hint)[0])
-        if inspect.isclass(hint) and issubclass(hint, Record):
+            key, hint = f"{key}[]", bare(get_args(hint)[0])
+        if is_record(hint):
             yield from _rows(hint, kind, key, places)
 
 
@@ -67,16 +66,9 @@ def _place_in_words(kind: str, path: str, seen_from: str) -> str:
     return place if kind in (seen_from, _COMMON) else f"{place} of the kind {code(kind)}"
 
 
-def _bare(hint: Any) -> Any:
-    """The type without its constraints and its ``| None``."""
-    while get_origin(hint) in (Annotated, Union, UnionType):
-        hint = next(part for part in get_args(hint) if part is not NoneType)
-    return hint
-
-
 def _type(hint: Any) -> str:
     if get_origin(hint) is list:
-        return f"list of {_type(_bare(get_args(hint)[0]))}s"
+        return f"list of {_type(bare(get_args(hint)[0]))}s"
     return _TYPES.get(get_origin(hint) or hint, "object")
 
 

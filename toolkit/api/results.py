@@ -50,10 +50,11 @@ class Result(ResultData):
         strings, and an unknown number is NaN. A table with no rows still has its columns.
         Raises ``ImportError`` if pandas is not installed.
         """
-        from toolkit.report.frames import frames
+        from toolkit.report.kinds import kind_of
+        from toolkit.report.tables import frame
 
         with _explaining_faults(self):
-            return frames(self)
+            return {name: frame(name, table) for name, table in kind_of(self).tables(self).items()}
 
     def to_figures(self, names: str | Iterable[str] = ()) -> dict[str, "Figure"]:
         """The report's charts as Matplotlib figures, by name.

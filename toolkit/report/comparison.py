@@ -94,7 +94,7 @@ def _is_within_the_gaps(old: ResultData, new: ResultData) -> bool:
     """A strict gap is a product of misplaced flow and excess cost. A total moves with the flow."""
     if old.kind != "traffic":
         return False
-    strict = (r for r in (old, new) if r.model != "load" and not r.get("dispersion"))
+    strict = (r for r in (old, new) if r.target_gap is not None and not r.get("dispersion"))
     gap = max((result.gap or 0 for result in strict), default=0)
     before, after = old.costs["total"], new.costs["total"]
     return gap > TIGHT_GAP and 0 < abs(after - before) < gap**0.5 * before

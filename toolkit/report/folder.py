@@ -7,9 +7,9 @@ from formulations.errors import InputError
 from toolkit.output.staging import staged, unused_name
 from toolkit.output.tables import write_csv
 from toolkit.report import writer
-from toolkit.report.columns import header
-from toolkit.report.geojson import arcs_geojson, has_geometry
 from toolkit.report.kinds import kind_of
+from toolkit.report.tables import header
+from toolkit.report.traffic_tables import arcs_geojson, has_geometry
 from toolkit.report.workbook import write_results_workbook
 from toolkit.results import ResultData
 

@@ -5,6 +5,8 @@ prices are left out because they are the incumbents', and spot prices because an
 derived from the bids.
 """
 
+import re
+import unicodedata
 import warnings
 from bisect import bisect_left
 from collections import defaultdict
@@ -19,7 +21,6 @@ from formulations.errors import InputError, Problem, refuse, some
 from toolkit.output.staging import file_stems, locked, staged, unused_name
 from toolkit.output.xlsx import Formatted, Rows, write_workbook
 from toolkit.report.measures import basis
-from toolkit.report.redaction import Redactor
 from toolkit.report.wording import counted
 from toolkit.results import ResultData
 
@@ -29,6 +30,11 @@ _VOLUMES = {
     "m": "Loads are the means over the scenarios of volume that we planned for.",
     "ro": "Loads are those of the worst case that we planned for.",
 }
+Words = tuple[str, ...]
+
+_MIN_LETTERS = 3
+"""A shorter name, such as 1 or A, would be found everywhere and tells nothing. A judgement."""
+_COMPANY_FORMS = {"inc", "llc", "ltd", "limited", "co", "corp", "gmbh", "ag", "sa", "bv", "plc"}
 
 
 def write(letter: "Awards | Ranks", folder: Path) -> list[Path]:
@@ -81,7 +87,7 @@ class _Letter:
     """What both kinds of workbook share."""
 
     def __init__(self, auction: Auction) -> None:
-        self.auction, self.redactor = auction, Redactor(auction)
+        self.auction, self.redactor = auction, _Redactor(auction)
         self._position = {lane.id: n for n, lane in enumerate(auction.lanes, start=1)}
 
     def _lane(self, reader: Carrier, lane: str) -> Row:
@@ -248,3 +254,49 @@ def _table(rows: list[Row]) -> Rows:
     """Without the columns that hold nothing."""
     header = [key for key in rows[0] if any(row[key] not in (None, "") for row in rows)]
     return [header, *([row[key] if row[key] != "" else None for key in header] for row in rows)]
+
+
+def _words(text: str) -> Words:
+    """Runs of letters and of digits, without case or accents. A capital starts a word."""
+    letters = "".join(
+        c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
+    )
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", letters)
+    # Chinese and Japanese have no spaces, so each of their characters counts as a word.
+    return tuple(re.findall(r"[\u3040-\u9fff]|[^\W\d_\u3040-\u9fff]+|\d+", parted.casefold()))
+
+
+class _Redactor:
+    """Withholds from each carrier the texts that name another, such as a lane's or a package's."""
+
+    def __init__(self, auction: Auction) -> None:
+        self.withheld: dict[str, None] = {}
+        """The texts that some carrier was not shown."""
+        self._named: dict[str, set[str]] = {}
+        self._owners: dict[str, set[str]] = defaultdict(set)
+        for carrier in auction.carriers:
+            for words in map(_words, (carrier.id, carrier.name)):
+                while len(words) > 1 and words[-1] in _COMPANY_FORMS:
+                    words = words[:-1]
+                name = "".join(words)
+                if len(name.encode()) >= _MIN_LETTERS and not name.isdigit():
+                    self._owners[name].add(carrier.id)
+        self._longest = max(map(len, self._owners), default=0)
+
+    def shown(self, text: str, reader: Carrier) -> str:
+        """The text, or nothing if it names another carrier: its price may stand beside the name."""
+        if text not in self._named:
+            self._named[text] = self._carriers_in(_words(text))
+        if self._named[text] <= {reader.id}:
+            return text
+        self.withheld[text] = None
+        return ""
+
+    def _carriers_in(self, words: Words) -> set[str]:
+        found: set[str] = set()
+        for start in range(len(words)):
+            run = ""
+            for word in words[start : start + self._longest]:
+                run += word
+                found |= self._owners.get(run, set())
+        return found

@@ -8,8 +8,7 @@ from typing import Any
 
 from toolkit.output.tables import Table
 from toolkit.report.description import Column, Listing, Section
-from toolkit.report.kinds import kind_of
-from toolkit.report.sections import sections_of
+from toolkit.report.kinds import kind_of, sections_of
 from toolkit.results import ResultData
 
 Rows = list[Any]

@@ -10,8 +10,7 @@ from formulations.errors import InputError, Problem, refuse, suggest
 from toolkit.output.staging import whole, write_text
 from toolkit.report.comparison import comparison_of
 from toolkit.report.description import Chart, Section
-from toolkit.report.kinds import kind_of
-from toolkit.report.sections import sections_of
+from toolkit.report.kinds import kind_of, sections_of
 from toolkit.report.wording import short_labels
 from toolkit.report.workbook import write_results_workbook
 from toolkit.results import ResultData, has_answer

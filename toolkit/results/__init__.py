@@ -1,7 +1,7 @@
 """The result of a run: one immutable JSON document.
 
-Each kind of result is defined in the module of its name. Those modules import pydantic, which is
-slow to load, so only what checks a saved result or prints a schema imports them.
+The modules here declare the records of each kind of result. Only ``validation`` imports pydantic,
+which is slow to load, so only what checks a saved result or prints a schema imports that.
 """
 
 import json

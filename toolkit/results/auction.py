@@ -1,11 +1,199 @@
-"""The result of an auction."""
+"""The result of an auction: its tables, what uncertainty adds, and last the whole."""
 
 from collections.abc import Iterator
 from math import isclose
+from typing import Annotated
 
-from toolkit.results.awards import Award, Carrier, ImaginaryShipment, Lane, LaneRouting
-from toolkit.results.common import CostTerm, Number, Record, RuleEntry, RunResult
-from toolkit.results.uncertainty import Assessment, Risk, Sampling, UncertaintySet
+from toolkit.results.common import CostTerm, Estimate, Number, Rare, Record, RuleEntry, RunResult
+
+
+class WinningBid(Record):
+    carrier: str
+    """The carrier's id."""
+    bid: str
+    """The bid's id."""
+
+
+class LaneAward(WinningBid):
+    volume: Number | None
+    """The loads that the bid carries on this lane."""
+    cost: Number
+    """The lane's part of the bid's cost: by the quoted rates, or else an even share."""
+    price: Number | None = None
+    """The rate quoted for this lane. It is null for a package without rates by lane."""
+
+
+class Award(WinningBid):
+    volume: Number | None
+    """The loads that the bid carries on each of its lanes, y. For a bundle it is their mean."""
+    lanes: list[str]
+    """The ids of the bid's lanes."""
+    price: Number | None
+    """The price of one load on every lane of the bid, c."""
+    cost: Number
+    """What the carrier is paid for shipping."""
+    adjusted_cost: Number
+    """The cost as the objective counts it, after price adjustments."""
+    shortage: Number
+    """The loads by which the bid falls short of its ``min-volume``, z."""
+    penalty: Number
+    """What that shortage costs."""
+    loads: Number | None = None
+    """The loads on all of the bid's lanes together."""
+    volumes: str | None = None
+    """``equal`` for a package with one volume, or ``by-lane`` for a bundle."""
+    accepted: Annotated[Number | None, Rare()] = None
+    """The value of x, if you relaxed it in a built model and some bid wins only in part."""
+
+
+class Carrier(Record):
+    carrier: str
+    """The carrier's id."""
+    name: str
+    """The carrier's name."""
+    bids: int
+    """The number of bids that it wins."""
+    lanes: int
+    """The number of lanes in those bids."""
+    loads: Number | None
+    """The sum of those bids' ``loads``."""
+    cost: Number
+    """The sum of their ``cost``."""
+    adjusted_cost: Number
+    """The sum of their ``adjusted_cost``."""
+    penalty: Number
+    """The sum of their ``penalty``."""
+
+
+class NamedLane(Record):
+    lane: str
+    """The lane's id."""
+    name: str
+    """The lane's name."""
+
+
+class Lane(NamedLane):
+    volume: Number | None
+    """The loads that the lane has, d."""
+    contracted: Number | None
+    """The loads assigned to winning bids."""
+    spot: Number
+    """The loads left to the spot market."""
+    shortage: Number
+    """The loads that are assigned and that the lane does not have, θ."""
+    spot_price: Number | None
+    """The price of a load on the spot market."""
+    contract_cost: Number
+    """What the winners are paid on this lane."""
+    spot_cost: Number
+    """What the spot market is paid on this lane."""
+    penalty: Number
+    """What the lane's shortage costs."""
+    incumbent: str | None
+    """The id of the carrier that has the lane today."""
+    awards: list[LaneAward]
+    """The winning bids that hold the lane."""
+    spot_assumed: bool = False
+    """Whether the spot price is a stand-in that nobody quoted."""
+    current_price: Number | None = None
+    """What a load costs today."""
+    lowest_price: Number | None = None
+    """The lowest rate quoted on the lane, or failing that the lowest even share of a package."""
+
+
+class ImaginaryShipment(Record):
+    lane: str
+    """The lane's id."""
+    volume: Number | None
+    """The loads assigned beyond its volume."""
+
+
+class RoutingStep(WinningBid):
+    name: str
+    """The carrier's name."""
+    price: Number
+    """Its rate on the lane."""
+    role: str
+    """``primary`` for a winner, or ``backup``."""
+    loads: Number
+    """The loads that it is awarded, which are 0 for a backup."""
+    acceptance: Number | None
+    """The share of offered loads that it takes."""
+    expected_loads: Number
+    """The loads that it is expected to carry after refusals."""
+
+
+class LaneRouting(NamedLane):
+    carriers: list[RoutingStep]
+    """The carriers, in the order in which to offer them loads."""
+
+
+class Risk(Record):
+    mean: Number | None
+    """The mean cost over the scenarios."""
+    cvar: Number
+    """The conditional value at risk: the mean cost of the scenarios beyond the quantile."""
+    level: Number
+    """That quantile, from ``--cvar-level``."""
+    weight: Number
+    """The weight of the CVaR in the objective, from ``--cvar-weight``."""
+
+
+class UncertaintySet(Record):
+    set: str
+    """The set's name."""
+    gamma: Number | None = None
+    """Its size, Γ."""
+
+
+class Candidate(Record):
+    in_sample: Number | None
+    """The award's objective on its own sample."""
+    test: Number | None
+    """Its objective on the test scenarios."""
+
+
+class Sampling(Record):
+    samples: int
+    """The number of samples, M."""
+    sample_size: int
+    """The number of scenarios in each, N."""
+    seconds: Number
+    """The time of the algorithm itself, without that of computing the bound."""
+    candidates: list[Candidate]
+    """The award of each sample."""
+
+
+class SampleEstimate(Estimate):
+    cvar: Number | None = None
+    """For ``out_of_sample`` only, the conditional value at risk."""
+    scenarios: int | None = None
+    """For ``evpi`` only, the number of scenarios on which it is estimated."""
+
+
+class GapBound(Record):
+    mean: Number | None
+    """The mean excess of the award's objective over the optimum of a fresh sample."""
+    upper95: Number | None
+    """The one-sided 95% confidence limit of that mean."""
+    replications: int
+    """The number of fresh samples."""
+
+
+class Assessment(Record):
+    scenarios: int
+    """The number of test scenarios."""
+    out_of_sample: SampleEstimate | None
+    """The award's cost on new draws. It is null if the scenarios are given."""
+    vss: SampleEstimate | None
+    """The value of the stochastic solution: the saving over the award for mean volumes."""
+    evpi: SampleEstimate | None
+    """The expected value of perfect information: the saving from knowing the volumes first."""
+    optimality_gap: GapBound | None
+    """A statistical bound, in money, on how far the award is from the true optimum. It is null if
+    the scenarios are given."""
+    infeasible_scenarios: int | None = None
+    """The number of test scenarios in which the award cannot meet the rules, if there are any."""
 
 
 class Costs(Record):

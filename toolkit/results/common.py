@@ -1,24 +1,69 @@
-"""What the definitions of all kinds of result share. A key with a default may be absent.
+"""What the records of all kinds of result share.
 
-The docstring under each key is its description in the JSON Schema and in the manual.
+A record declares the keys of one JSON object. A key with a default may be absent, and the docstring
+under it is its description in the JSON Schema and in the manual. Where a list of records is saved
+as a table, the keys are its columns, in their order here.
 """
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from dataclasses import dataclass
+from functools import cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 
-from pydantic import BaseModel, ConfigDict, Field
-
-from toolkit.results.descriptions import describe
+from formulations.data import Limits
 
 # The bound is far above any real figure, and low enough that sums and products stay finite.
-Number = Annotated[float, Field(gt=-1e100, lt=1e100)]
+Number = Annotated[float, Limits("a number", gt=-1e100, lt=1e100)]
+TWO_ENDS = Limits("the two ends of an interval", min_length=2, max_length=2)
 
 
-class Record(BaseModel):
-    # Keys that a later release adds are let through.
-    model_config = ConfigDict(
-        strict=True, extra="allow", defer_build=True, json_schema_extra=describe
-    )
+@dataclass(frozen=True)
+class Key:
+    """Gives the key of a field where that is no name in Python, such as ``from``."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Rare:
+    """Marks a key that few results have. A table with no rows has no column for it."""
+
+
+class Record:
+    """A declaration only: results hold plain dictionaries. ``validation`` checks them by it."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """One key of a record."""
+
+    name: str
+    key: str
+    hint: Any
+    marks: tuple[object, ...]
+
+
+@cache
+def fields_of(record: type) -> tuple[Field, ...]:
+    """Its inherited keys, and then its own."""
+    found = []
+    for name, hint in get_type_hints(record, include_extras=True).items():
+        marks = get_args(hint)[1:] if get_origin(hint) is Annotated else ()
+        key = next((mark.text for mark in marks if isinstance(mark, Key)), name)
+        found.append(Field(name, key, hint, marks))
+    return tuple(found)
+
+
+def bare(hint: Any) -> Any:
+    """The type without its marks and its ``| None``."""
+    while get_origin(hint) in (Annotated, Union, UnionType):
+        hint = next(part for part in get_args(hint) if part is not NoneType)
+    return hint
+
+
+def is_record(hint: Any) -> bool:
+    return isinstance(hint, type) and issubclass(hint, Record)
 
 
 class Versions(Record):
@@ -102,14 +147,14 @@ class RunResult(Header, Answer):
 class Estimate(Record):
     mean: Number | None
     """The mean over the scenarios."""
-    ci95: Annotated[list[Number | None], Field(min_length=2, max_length=2)] | None
+    ci95: Annotated[list[Number | None], TWO_ENDS] | None
     """The two ends of the 95% confidence interval of that mean."""
 
 
 class Ends(Record):
-    origin: str = Field(alias="from")
+    origin: Annotated[str, Key("from")]
     """The node at which it starts."""
-    destination: str = Field(alias="to")
+    destination: Annotated[str, Key("to")]
     """The node at which it ends."""
 
 

@@ -14,7 +14,7 @@ from lxml import html
 import toolkit
 from toolkit.api.results import Result
 from toolkit.results import KINDS, has_answer
-from toolkit.results.validation import DEFINITIONS, faults, schema
+from toolkit.results.validation import RECORDS, faults, model_of, schema
 
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "version-1"
 QUICK = {"steps": 2, "jobs": 1}
@@ -42,7 +42,7 @@ def assert_defined(result):
             for key in [k for k in job if k.startswith("cost_") or k in result.varied]:
                 if key not in ("model", "method", "seed", "gap"):
                     del job[key]
-    always, solved = DEFINITIONS[result.kind]
+    always, solved = map(model_of, RECORDS[result.kind])
     definition = solved if has_answer(result) else always
     definition.model_validate(document, extra="forbid")
 

@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 import toolkit
 from toolkit.api.results import Result
 from toolkit.output.text import unguard
-from toolkit.report.columns import empty_column_type, header
 from toolkit.report.kinds import kind_of
+from toolkit.report.tables import empty_column_type, header
 from toolkit.results import KINDS
 
 ROOT = Path(__file__).parents[3]
@@ -104,7 +104,6 @@ def test_an_empty_table_has_the_columns_and_types_of_a_full_one(every):
 
 def test_frames_without_pandas_say_how_to_install_it(results, monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
-    monkeypatch.delitem(sys.modules, "toolkit.report.frames", raising=False)
     with pytest.raises(ImportError, match="pip install pandas"):
         results["award"].to_frames()
 

@@ -10,9 +10,9 @@ import toolkit
 from formulations.traffic import Arc, Arrival, Demand, Horizon, Node, Toll, Traffic
 from formulations.traffic.link_models import LINK_MODELS
 from toolkit.api.results import Result
-from toolkit.report.geojson import arcs_geojson
 from toolkit.report.kinds import kind_of
 from toolkit.report.terminal import show
+from toolkit.report.traffic_tables import arcs_geojson
 
 ROAD = Traffic(
     Horizon(0, 80, 16),

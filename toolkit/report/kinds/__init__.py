@@ -37,3 +37,22 @@ def kind_of(result: ResultData) -> Kind:
         "curve": curve,
     }
     return kinds[result.kind]
+
+
+def sections_of(results: Mapping[str, ResultData]) -> dict[str, Section]:
+    """The sections of a page or workbook of several results, by label and as yet without charts."""
+    changes = [c for r in results.values() if r.kind == "comparison" for c in r.changes]
+    unlike = {c[side] for c in changes if not c["same_volumes"] for side in ("label", "against")}
+    sections = {}
+    for label, result in results.items():
+        section = sections[label] = kind_of(result).section(result)
+        if section.facts:
+            section.facts["Seconds"] = f"{result.seconds:,.1f}"
+        if len(results) > 1 and result.kind not in ("comparison", "evaluation"):
+            section.title += f": {label}"
+        if label in unlike:  # or a reader would set one award's total against the other's
+            section.notes.append(
+                "These figures rest on this award's own volumes. Another award in this report "
+                "rests on other volumes, so see the comparison to set the two against each other."
+            )
+    return sections

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 from math import isclose
 
+from formulations.errors import some
 from toolkit.output.tables import Table
-from toolkit.report.award_listings import award_listings, guide_rows
 from toolkit.report.description import MAX_BARS, Chart, Listing, Section, Tile, new_section
-from toolkit.report.measures import basis, cost_parts, ratio
+from toolkit.report.measures import Entry, basis, cost_parts, lane_cost, ratio
 from toolkit.report.savings import Saving, lane_saving, main_saving, savings
+from toolkit.report.tables import rows_of
 from toolkit.report.wording import compact, counted, money, number, rule_sentence, rule_words
 from toolkit.results import ResultData, has_answer
 
@@ -18,6 +19,7 @@ _ESTIMATES = {
     "vss": "Saved by planning for uncertainty (VSS)",
     "evpi": "Saved if the volumes were known (EVPI)",
 }
+_VOLUMES = {"m": " (means over the scenarios)", "ro": " (in the worst case)"}
 
 
 def tables(result: ResultData) -> dict[str, Table]:
@@ -29,19 +31,14 @@ def tables(result: ResultData) -> dict[str, Table]:
     if refusals := result.get("after_refusals"):
         totals["after_refusals"] = refusals["cost"]
     found: dict[str, Table] = {
-        "awards": [{**award, "lanes": " ".join(award["lanes"])} for award in result.awards],
-        "carriers": result.carriers,
-        "lanes": [
-            {**lane, "awards": " ".join(f"{a['carrier']}/{a['bid']}" for a in lane["awards"])}
-            for lane in result.lanes
-        ],
+        **{key: rows_of(key, result[key]) for key in ("awards", "carriers", "lanes")},
         "costs": [{"item": item, "cost": cost} for item, cost in (result.costs | totals).items()],
     }
     for key in ("conflict", "rule_costs", "cost_terms"):
         if result.get(key) is not None:
-            found[key] = [{**entry, "settings": rule_words(entry)} for entry in result[key]]
+            found[key] = rows_of(key, (r | {"settings": rule_words(r)} for r in result[key]))
     if result.get("routing_guide"):
-        found["routing_guide"] = guide_rows(result)
+        found["routing_guide"] = _guide_rows(result)
     return found
 
 
@@ -54,7 +51,7 @@ def section(result: ResultData) -> Section:
         found.facts["Bound"] = number(result.bound)
     if solved:
         found.tiles = list(_tiles(result))
-        found.listings = [*award_listings(result), *_costs(result), _assessment(result)]
+        found.listings = [*_award_listings(result), *_costs(result), _assessment(result)]
         if result.costs.get("rules") and any(savings(result)):
             found.notes.append(
                 "Savings count the rules' cost terms in the award, but not in the other prices."
@@ -131,6 +128,107 @@ def _tiles(result: ResultData) -> Iterator[Tile]:
         yield Tile("Incumbents keep", f"{kept / len(held):.0%}", f"{kept:,} of {len(held):,} lanes")
 
 
+def _award_listings(result: ResultData) -> Iterator[Listing]:
+    names = {entry["carrier"]: entry["name"] or entry["carrier"] for entry in result.carriers}
+    note, penalised = _VOLUMES.get(basis(result), ""), any(a["penalty"] for a in result.awards)
+    main = main_saving(result)
+    surplus = "Imaginary" if "imaginary_shipments" in result else "Shortage"
+    packages = {(a["carrier"], a["bid"]) for a in result.awards if len(a["lanes"]) > 1}
+    spread = any(
+        (award["carrier"], award["bid"]) in packages and award.get("price") is None
+        for lane in result.lanes
+        for award in lane["awards"]
+    )
+
+    def winners(lane: Entry) -> str:
+        return ", ".join(dict.fromkeys(names[award["carrier"]] for award in lane["awards"]))
+
+    yield Listing(
+        f"Award by carrier{note}",
+        sorted(result.carriers, key=lambda entry: -entry["cost"]),
+        {
+            "Carrier": lambda entry: names[entry["carrier"]],
+            "Bids": "bids",
+            "Lanes": "lanes",
+            "Loads #": "loads",
+            "Spend $": "cost",
+            "Share %": lambda entry: ratio(entry["cost"], result.costs["shipping"]),
+            **({"Adjusted spend $": "adjusted_cost"} if result.adjustment else {}),
+            **({"Penalties $": "penalty"} if penalised else {}),
+        },
+    )
+    yield Listing(
+        f"Winning bids{note}",
+        result.awards,
+        {
+            "Carrier": lambda award: names[award["carrier"]],
+            "Bid": "bid",
+            "Lanes": lambda award: some(award["lanes"]),
+            "Loads on each #": lambda award: (
+                None if award.get("volumes") == "by-lane" else award["volume"]
+            ),
+            "Price $": "price",
+            "Cost $": "cost",
+        },
+        {"Lanes": lambda award: " ".join(award["lanes"])},
+    )
+    yield Listing(
+        f"Award by lane{note}",
+        result.lanes,
+        {
+            "Lane": "lane",
+            "Name": "name",
+            "Carriers": lambda lane: winners(lane) or "Spot market",
+            "Loads #": "volume",
+            "Contracted #": "contracted",
+            "Spot #": "spot",
+            **({f"{surplus} #": "shortage"} if any(i["shortage"] for i in result.lanes) else {}),
+        },
+        {
+            "Rate $": lambda lane: ratio(lane["contract_cost"], lane["contracted"]),
+            "Current rate $": "current_price",
+            "Lowest bid $": "lowest_price",
+            "Spot rate $": lambda lane: None if lane.get("spot_assumed") else lane["spot_price"],
+            "Cost $": lane_cost,
+            **(
+                {f"Saving against {main.against} $": partial(lane_saving, key=main.key)}
+                if main
+                else {}
+            ),
+        },
+        "A package without rates by lane has its cost spread evenly over its lanes." * spread,
+    )
+    yield _routing_guide(result)
+
+
+def _guide_rows(result: ResultData) -> list[Entry]:
+    """The routing guide, with a row for each lane and carrier."""
+    names = {lane["lane"]: lane["name"] for lane in result.lanes}
+    return [
+        {"lane": lane["lane"], "lane_name": names.get(lane["lane"], ""), "order": order, **entry}
+        for lane in result.get("routing_guide") or ()
+        for order, entry in enumerate(lane["carriers"], start=1)
+    ]
+
+
+def _routing_guide(result: ResultData) -> Listing:
+    return Listing(
+        "Routing guide",
+        _guide_rows(result),
+        {
+            "Lane": "lane",
+            "Name": "lane_name",
+            "Order": "order",
+            "Carrier": lambda row: row["name"] or row["carrier"],
+            "Role": "role",
+            "Rate $": "price",
+            "Accepts %": "acceptance",
+            "Expected loads #": "expected_loads",
+        },
+        caption="Offer a load to its primary carrier, then to each backup in turn, then on spot.",
+    )
+
+
 def _costs(result: ResultData) -> Iterator[Listing]:
     parts = [{"item": key.capitalize(), "cost": cost} for key, cost in cost_parts(result).items()]
     terms = [term | {"item": f"  {rule_sentence(term)}"} for term in result.get("cost_terms") or ()]
@@ -163,7 +261,7 @@ def _assessment(result: ResultData) -> Listing:
 
 
 def charts(result: ResultData) -> Iterator[Chart]:
-    from toolkit.report.plots.bars import bars, height_for, stacks
+    from toolkit.report.plots.costs import bars, height_for, stacks
     from toolkit.report.plots.style import BLUE, GREEN, GREY, RED
 
     if not has_answer(result):

@@ -1,13 +1,13 @@
 """Results side by side, and what moves from the first to each of the others."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 from toolkit.output.tables import Table
 from toolkit.report.description import MAX_BARS, Chart, Listing, Section, Tile
 from toolkit.report.measures import Entry, ratio
+from toolkit.report.tables import flat, rows_of
 from toolkit.report.wording import compact, counted, money, number, short_labels
 from toolkit.results import ResultData
 
@@ -15,27 +15,17 @@ _MOVES = {"carrier": "change carrier", "bid": "change bid only", "volume": "chan
 
 
 def tables(result: ResultData) -> dict[str, Table]:
-    found: dict[str, Table] = {"results": list(map(_flat, result.results))}
+    found: dict[str, Table] = {"results": rows_of("results", result.results)}
     keys = ("carriers", "lanes") if result.of == "auction" else ("demands", "arcs")
     for key in ("costs", *keys):
-        found[f"{key.removesuffix('s')}_changes"] = [
-            {"result": change["label"], "against": change["against"]} | _flat(entry)
+        name = f"{key.removesuffix('s')}_changes"
+        entries = (
+            {"result": change["label"], "against": change["against"], **entry}
             for change in result.changes
             for entry in change[key]
-        ]
+        )
+        found[name] = rows_of(name, entries)
     return found
-
-
-def _flat(entry: Entry) -> dict[str, Any]:
-    row: dict[str, Any] = {}
-    for key, value in entry.items():
-        if isinstance(value, Mapping):
-            row |= {f"{key}_{part}": item for part, item in value.items()}
-        elif key in ("before", "after") and isinstance(value, list):
-            row[key] = " ".join(f"{award['carrier']}/{award['bid']}" for award in value)
-        else:
-            row[key] = value
-    return row
 
 
 def _named(result: ResultData) -> Iterator[tuple[Entry, str, str]]:
@@ -164,7 +154,7 @@ def _listings(change: Entry, kind: str, step: str) -> Iterator[Listing]:
     spend = {"Spend before $": "cost_before", "Spend after $": "cost_after"}
     yield Listing(
         f"By carrier, from {step}",
-        list(map(_flat, change["carriers"])),
+        list(map(flat, change["carriers"])),
         {
             "Carrier": lambda row: row["name"] or row["carrier"],
             "Lanes before": "lanes_before",
@@ -187,21 +177,21 @@ def _listings(change: Entry, kind: str, step: str) -> Iterator[Listing]:
     shifts = {"From": "from", "To": "to", "Cars ±": "cars_change", "Trucks ±": "trucks_change"}
     yield Listing(
         f"Change in cost by origin and destination, from {step}",
-        list(map(_flat, change["demands"])),
+        list(map(flat, change["demands"])),
         shifts,
         {"Cars' cost after": "cars_after", "Trucks' cost after": "trucks_after"},
         brief=10,
     )
     yield Listing(
         f"Change in traffic by arc, from {step}",
-        list(map(_flat, change["arcs"])),
+        list(map(flat, change["arcs"])),
         {"Arc": "arc", **shifts, "Time at the peak ±": "peak_delay_change"},
         brief=10,
     )
 
 
 def charts(result: ResultData) -> Iterator[Chart]:
-    from toolkit.report.plots.bars import bars, height_for, stacks
+    from toolkit.report.plots.costs import bars, height_for, stacks
     from toolkit.report.plots.style import BLUE, ORANGE
 
     short = short_labels(entry["label"] for entry in result.results)

@@ -99,7 +99,7 @@ def section(result: ResultData) -> Section:
 
 
 def charts(result: ResultData) -> Iterator[Chart]:
-    from toolkit.report.plots.curve import cost_curve
+    from toolkit.report.plots.costs import cost_curve
 
     if _cheapest(result):
         unit = f"Cost ({result.currency})" if result.currency else "Cost"

@@ -8,6 +8,7 @@ from toolkit.output.tables import Table
 from toolkit.report.description import Chart, Listing, Section, Tile, new_section
 from toolkit.report.measures import Entry, ratio
 from toolkit.report.savings import assumed_spot_differs
+from toolkit.report.tables import rows_of
 from toolkit.report.wording import compact, counted, money, rule_words, short_labels
 from toolkit.results import ResultData
 
@@ -25,7 +26,8 @@ def tables(result: ResultData) -> dict[str, Table]:
         for entry in result.evaluations
         for term in entry.get("cost_terms") or ()
     ]
-    found = {"evaluations": evaluations, "differences": list(map(_flat, _differences(result)))}
+    differences = rows_of("differences", map(_flat, _differences(result)))
+    found = {"evaluations": evaluations, "differences": differences}
     return {**found, **({"cost_terms": terms} if terms else {})}
 
 
@@ -145,7 +147,7 @@ def _verdict(result: ResultData) -> str:
 
 
 def charts(result: ResultData) -> Iterator[Chart]:
-    from toolkit.report.plots.risk import distributions, ranges
+    from toolkit.report.plots.costs import distributions, ranges
 
     if shown := _priced(result, MAX_CURVES):
         caption = "A dashed line marks each mean."

@@ -7,29 +7,31 @@ from functools import partial
 from toolkit.output.tables import Table
 from toolkit.report.description import Chart, Listing, Section, Tile, new_section
 from toolkit.report.measures import Entry, ratio
+from toolkit.report.tables import flat
 from toolkit.report.wording import compact, counted
 from toolkit.results import ResultData
+from toolkit.results.common import ClassCosts, fields_of
+from toolkit.results.studies import Ban
 
 MAX_BANS = 20
-_FURTHER = ("name", "rank", "refined_change", "toll_revenue", "sensitivity")
+_FIRST = ("arcs", "status", "verdict", "braess", "gap", "reason")
+_BY_CLASS = ("costs", "change", "noise")
 
 
 def tables(result: ResultData) -> dict[str, Table]:
-    rows = [
-        {
-            "arcs": " ".join(ban["arcs"]),
-            **{key: ban[key] for key in ("status", "verdict", "braess", "gap", "reason")},
-            **{
-                f"{key}_{part.removesuffix('s')}": (ban[part] or {}).get(key)
-                for part in ("costs", "change", "noise")
-                for key in ("cars", "trucks", "total")
-            },
-            **{key: ban.get(key) for key in _FURTHER},
-            "rules": "; ".join(ban.get("rules") or ()),
-        }
-        for ban in result.bans
-    ]
-    return {"bans": rows} if rows else {}
+    return {"bans": list(map(_row, result.bans))} if result.bans else {}
+
+
+def _row(ban: Entry) -> Entry:
+    """Every key of the record has a column. The verdict comes first, and the long rules last."""
+    by_class = {
+        f"{field.key}_{part.removesuffix('s')}": (ban[part] or {}).get(field.key)
+        for part in _BY_CLASS
+        for field in fields_of(ClassCosts)
+    }
+    keys = (field.key for field in fields_of(Ban) if field.key not in (*_BY_CLASS, "rules"))
+    row = flat({key: ban[key] for key in _FIRST} | by_class | {key: ban.get(key) for key in keys})
+    return row | {"rules": "; ".join(ban.get("rules") or ())}
 
 
 def _name(ban: Entry) -> str:
@@ -112,7 +114,7 @@ def section(result: ResultData) -> Section:
 
 
 def charts(result: ResultData) -> Iterator[Chart]:
-    from toolkit.report.plots.bars import effects, height_for
+    from toolkit.report.plots.costs import effects, height_for
 
     if result.objective is not None and (ranked := _ranked(result)):
         half = MAX_BANS // 2

@@ -1,11 +1,14 @@
-"""A traffic result: when each class leaves, where it is held up, and what that costs."""
+"""A traffic result: when each class leaves, where it is held up, and what that costs.
+
+In a game it also says what the leader's schedule gains over uncontrolled trucks. The replayed gain,
+for which the cars' equilibrium is solved again from a cold start, comes first.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
 from toolkit.report.description import Chart, Listing, Section, Tile, new_section
-from toolkit.report.gains import aim_of, gain_sentences, gain_tiles
 from toolkit.report.measures import Entry, congestion, ratio
 from toolkit.report.traffic_tables import CLASSES, arc_row, demand_row, path_row
 from toolkit.report.traffic_tables import tables as tables
@@ -29,6 +32,9 @@ _TITLES = {
     "mpo": "Truck schedule for the least total cost",
     "utc": "Truck schedule for the least truck cost",
 }
+_SETTLED = 1e-4
+"""A scenario whose gap is above this, and above the one asked for, is reported as uncertain.
+It is a judgement: a lower value would cast doubt on gains far larger than the gap."""
 
 
 def section(result: ResultData) -> Section:
@@ -37,7 +43,7 @@ def section(result: ResultData) -> Section:
         return new_section(title, result)
     found, finer = new_section(title, result, _verdict(result)), result.refined
     found.tiles, found.listings = list(_tiles(result)), list(_listings(result))
-    if result.model == "load" and result.status != "limit":
+    if result.target_gap is None and result.status != "limit":
         found.facts["Status"] = "loaded"
     found.facts["Gap"] += f" ({' and '.join(result.selfish)}, {result.steps} steps per interval)"
     found.facts["Refined"] = (
@@ -89,7 +95,7 @@ def _busiest(result: ResultData) -> list[Entry]:
 def _verdict(result: ResultData) -> str:
     who = " and ".join(f"{compact(n)} {key}" for key, n in _trips(result).items())
     text = f"{who or 'No vehicles'} travel at a total cost of {compact(result.costs['total'])}."
-    text = " ".join([*gain_sentences(result), text])
+    text = " ".join([*_gain_sentences(result), text])
     worst = max(result.arcs, key=lambda arc: congestion(arc) or 1, default=None)
     if worst and f"{congestion(worst) or 1:.3g}" != "1":
         namesakes = sum(arc["name"] == worst["name"] for arc in result.arcs)
@@ -104,7 +110,7 @@ def _verdict(result: ResultData) -> str:
 
 def _tiles(result: ResultData) -> Iterator[Tile]:
     costs, trips = result.costs, _trips(result)
-    yield from gain_tiles(result)
+    yield from _gain_tiles(result)
     yield Tile("Total cost", costs["total"], "travel time and early or late arrival")
     for key, count in trips.items():
         yield Tile(f"Cost to {key}", costs[key], f"{compact(costs[key] / count)} a trip")
@@ -120,8 +126,68 @@ def _tiles(result: ResultData) -> Iterator[Tile]:
         yield Tile("Gap to equilibrium", f"{100 * result.gap:.2g}%", note)
 
 
+def _aim_of(result: ResultData) -> str:
+    """The entry of ``costs`` that the leader minimises."""
+    return "trucks" if result.model == "utc" else "total"
+
+
+def _scenarios(result: ResultData) -> dict[str, Entry]:
+    return {plan["scenario"]: plan for plan in result.get("comparison") or ()}
+
+
+def _gains(result: ResultData) -> Entry:
+    """The result's ``gains``. For one that was saved without them, they come from its scenarios."""
+    if gains := result.get("gains"):
+        return gains
+    costs = {name: plan[_aim_of(result)] for name, plan in _scenarios(result).items()}
+    before = costs.get("no control", 0)
+    return {
+        key: ratio(before - costs[name], before)
+        for key, name in (("replayed", "replayed"), ("planned", "optimised"))
+        if name in costs
+    }
+
+
+def _side(gain: float) -> str:
+    return f"{abs(gain):.1%} {'below' if gain >= 0 else 'above'}"
+
+
+def _gain_sentences(result: ResultData) -> Iterator[str]:
+    gains = _gains(result)
+    planned, replayed, whole = map(gains.get, ("planned", "replayed", "whole_trucks"))
+    if planned is None:
+        return
+    cost = "the trucks' cost" if _aim_of(result) == "trucks" else "the total cost"
+    if replayed is None:
+        yield f"The plan was not replayed. At best, {cost} is {_side(planned)} no control."
+    else:
+        yield (
+            f"Replayed with cars that settle from scratch, {cost} is {_side(replayed)} no control; "
+            f"as planned, {_side(planned)}."
+        )
+    if whole is not None:
+        yield f"In whole trucks it is {_side(whole)}."
+    enough, plans = max(_SETTLED, result.target_gap or 0), _scenarios(result)
+    gaps = {name: plans[name]["gap"] for name in ("no control", "replayed") if name in plans}
+    if loose := [f"“{name}”" for name, gap in gaps.items() if gap is None or gap > enough]:
+        yield f"That is uncertain, as traffic had not settled in {' and '.join(loose)}."
+
+
+def _gain_tiles(result: ResultData) -> Iterator[Tile]:
+    gains = _gains(result)
+    for key, title, note in (
+        ("replayed", "Replayed gain", "over no control, with cars that settle from scratch"),
+        ("planned", "Planned gain", "with the cars' equilibrium that suits the leader"),
+        ("whole_trucks", "Gain in whole trucks", "replayed likewise"),
+        ("information", "Gain from information", "if trucks only stopped choosing at random"),
+        ("anticipation", "Gain from anticipation", "the rest of the replayed gain"),
+    ):
+        if (gain := gains.get(key)) is not None:
+            yield Tile(title, f"{gain:.2%}", note)
+
+
 def _listings(result: ResultData) -> Iterator[Listing]:
-    plans, aim, paths = result.get("comparison") or [], aim_of(result), _busiest(result)
+    plans, aim, paths = result.get("comparison") or [], _aim_of(result), _busiest(result)
     yield Listing("Rules", [{"rule": rule} for rule in result.rules], {"Rule": "rule"}, brief=0)
     yield Listing(
         "Cost by class",
@@ -211,13 +277,12 @@ def _short(values: Sequence[float]) -> list[float]:
 
 
 def charts(result: ResultData) -> Iterator[Chart]:
-    from toolkit.report.plots import bars, departures
-    from toolkit.report.plots.network import has_map, network
+    from toolkit.report.plots import costs, traffic
 
     if result.objective is None:
         return
     if used := [path for path in _busiest(result) if any(path["cars"]) or any(path["trucks"])]:
-        shown = used if len(used) <= MAX_PANELS else used[: MAX_PANELS - departures.PER_ROW]
+        shown = used if len(used) <= MAX_PANELS else used[: MAX_PANELS - traffic.PER_ROW]
         by_trucks = max(used, key=lambda path: sum(path["trucks"]))
         if any(by_trucks["trucks"]) and by_trucks not in shown:
             shown[-1] = by_trucks
@@ -225,25 +290,25 @@ def charts(result: ResultData) -> Iterator[Chart]:
         caption = f"{len(shown)} busy paths of {len(used):,} in use. " * (len(shown) < len(used))
         when = "more often when their cost is low" if result.get("dispersion") else _STRICTLY
         caption += f"Those who are free to choose leave {when}."
-        draw = partial(departures.departures, paths=shown, horizon=result.horizon)
-        yield Chart("departures", title, caption, draw, departures.height_for(len(shown)), True)
+        draw = partial(traffic.departures, paths=shown, horizon=result.horizon)
+        yield Chart("departures", title, caption, draw, traffic.height_for(len(shown)), True)
     if result.arcs:
         caption = "Thicker arcs carry more vehicles, and grey ones next to none."
-        if not has_map(result.arcs, result.nodes):
+        if not traffic.has_map(result.arcs, result.nodes):
             caption += " The nodes have no coordinates, so this is a diagram, not a map."
-        draw = partial(network, arcs=result.arcs, nodes=result.nodes)
+        draw = partial(traffic.network, arcs=result.arcs, nodes=result.nodes)
         height = 2.6 if len(result.arcs) < 6 else 4.4 if len(result.arcs) < 40 else 7
         yield Chart("network", "Congestion on the network", caption, draw, height, wide=True)
     if used:
-        draw = partial(departures.profile, paths=used, horizon=result.horizon)
+        draw = partial(traffic.profile, paths=used, horizon=result.horizon)
         yield Chart("profile", "All departures", "Vehicles per unit of time.", draw, 3)
     if history := [entry for entry in result.history if entry["gap"] is not None]:
-        draw = partial(departures.convergence, history=history, target=result.target_gap)
+        draw = partial(traffic.convergence, history=history, target=result.target_gap)
         caption = "The share of cost that travellers could still save by choosing otherwise."
         if result.get("dispersion"):
             caption = "The share of travellers who are not where the logit rule puts them."
         yield Chart("convergence", "Convergence", caption, draw, 3)
     if plans := result.get("comparison"):
         rows = [(p["scenario"], {k: p[k] for k in CLASSES}, compact(p["total"])) for p in plans]
-        draw = partial(bars.stacks, rows=rows)
+        draw = partial(costs.stacks, rows=rows)
         yield Chart("costs", "Cost by class", "Under each plan for the trucks.", draw, 3)

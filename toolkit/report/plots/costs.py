@@ -1,11 +1,13 @@
-"""Horizontal bars, one for each named thing."""
+"""Charts of costs: as bars, against the value of a setting, and as spread over scenarios."""
 
 from collections.abc import Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, cycle
+from math import nan
 from typing import Any
 
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from toolkit.report.plots.style import (
     BLUE,
@@ -15,6 +17,7 @@ from toolkit.report.plots.style import (
     MUTED,
     ORANGE,
     RED,
+    SERIES,
     amount_axis,
     label,
     legend,
@@ -30,6 +33,14 @@ _PARTS = {
     "the same loads": GREY,
 }
 _SAVING = {"facecolor": "#e3f2ec", "edgecolor": GREEN, "linestyle": "--", "linewidth": 1}
+_MARKS: dict[str, dict[str, Any]] = {
+    "not proved best": {"marker": "o", "color": ORANGE, "markerfacecolor": "white"},
+    "infeasible": {"marker": "x", "color": RED},
+    "unfinished": {"marker": "s", "color": MUTED, "markerfacecolor": "white"},
+    "failed": {"marker": "+", "color": RED},
+}
+Awards = Mapping[str, Mapping[str, Any]]
+"""Entries of an evaluation, by the name to show."""
 
 
 def height_for(bars: int) -> float:
@@ -116,3 +127,56 @@ def effects(
     left, right = axes.get_xlim()
     axes.set_xlim(min(left, 1.1 * min(reach)), max(right, 1.1 * max(reach)))
     legend(figure, {v.capitalize(): Patch(color=c) for v, c in colours.items() if v in verdicts})
+
+
+def cost_curve(
+    figure: Any, *, points: Sequence[tuple[float, float | None, str]], x: str, y: str
+) -> None:
+    """A mark for each value, cost and outcome. One without a cost sits on the axis."""
+    axes, handles = figure.subplots(), {}
+    values = [value for value, _, _ in points]
+    axes.plot(values, [nan if cost is None else cost for _, cost, _ in points], color=BLUE, lw=1.4)
+    for value, cost, outcome in points:
+        look = _MARKS.get(outcome, {"marker": "o", "color": BLUE})
+        place = axes.transData if cost is not None else axes.get_xaxis_transform()
+        (handles[outcome.capitalize()],) = axes.plot(
+            value, cost or 0, linestyle="", transform=place, clip_on=False, zorder=3, **look
+        )
+    whole = all(float(value).is_integer() for value in values)
+    axes.xaxis.set_major_locator(MaxNLocator(16, integer=whole))
+    amount_axis(axes.yaxis)
+    axes.margins(y=0.12)
+    axes.set(xlabel=label(x, 90), ylabel=label(y))
+    axes.grid(axis="y")
+    legend(figure, handles)
+
+
+def distributions(figure: Any, *, awards: Awards) -> None:
+    axes, handles = figure.subplots(), {}
+    for (name, entry), colour in zip(awards.items(), cycle(SERIES)):
+        bins = entry["histogram"]["shares"], entry["histogram"]["edges"]
+        axes.stairs(*bins, fill=True, color=colour, alpha=0.16, linewidth=0)
+        axes.stairs(*bins, color=colour, linewidth=1.5)
+        axes.axvline(entry["mean"], color=colour, linewidth=1.1, linestyle="--")
+        handles[name] = Line2D([], [], color=colour, linewidth=3)
+    amount_axis(axes.xaxis)
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.set(xlabel="Cost", ylabel="Share of scenarios")
+    axes.grid(axis="y")
+    legend(figure, handles, 3)
+
+
+def ranges(figure: Any, *, awards: Awards, tail: str) -> None:
+    axes = figure.subplots()
+    for row, (entry, colour) in enumerate(zip(awards.values(), cycle(SERIES))):
+        low, lower, upper, high = (entry["quantiles"][q] for q in ("0.05", "0.25", "0.75", "0.95"))
+        axes.plot([low, high], [row, row], color=colour, linewidth=1.6)
+        axes.plot([lower, upper], [row, row], color=colour, linewidth=11, solid_capstyle="butt")
+        (mean,) = axes.plot(entry["mean"], row, "o", color="white", markeredgecolor=INK)
+        (cvar,) = axes.plot(entry["cvar"], row, "D", color=INK, markersize=5)
+    axes.set_yticks(range(len(awards)), [label(name, 24) for name in awards], color=INK)
+    axes.set(ylim=(len(awards) - 0.3, -0.7), xlabel="Cost")
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="x")
+    amount_axis(axes.xaxis)
+    legend(figure, {"Mean": mean, tail: cvar})
