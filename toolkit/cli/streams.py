@@ -13,6 +13,7 @@ from typing import Any
 
 import click
 
+from formulations.errors import InputError, Problem
 from toolkit.output.text import one_line
 from toolkit.runtime.run import Listener
 
@@ -22,25 +23,46 @@ _CLEAR_LINE = "\r\x1b[K"
 
 
 class _Pipe(io.FileIO):
-    """Drops what is written once the reader has gone, so that the command still saves its work."""
+    """Drops what cannot be written, so that the command still saves its work."""
+
+    _has_failed = False
 
     def write(self, data: Any) -> int:
         try:
-            return super().write(data)
+            return len(data) if self._has_failed else super().write(data)
         except OSError as error:
-            if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second
-                raise
+            self._has_failed = True
+            self._tell(error)
             return len(data)
+
+    def _tell(self, error: OSError) -> None:
+        """A stream of messages has nowhere to tell of its own failure."""
+
+
+class _Output(_Pipe):
+    """Fails once if the outcome cannot be written, unless it is the reader that has gone."""
+
+    def _tell(self, error: OSError) -> None:
+        if error.errno in (errno.EPIPE, errno.EINVAL):  # Windows gives the second
+            return
+        # A result is printed even when saving it has failed, and the user must hear of both.
+        unsaved = error.__context__.problems if isinstance(error.__context__, InputError) else ()
+        message = f"cannot write there: {error.strerror}"
+        problem = Problem(message, "Send it to another place.", "standard output")
+        raise InputError(*unsaved, problem) from error
 
 
 def harden_streams() -> None:
-    """Let no closed pipe, and no character that the encoding lacks, end the command."""
-    for name in ("stdout", "stderr"):
+    """Let no closed pipe, and no character that the encoding lacks, end the command.
+
+    If stdout is on a full device, the first write that fails raises ``InputError``.
+    """
+    for name, kind in (("stdout", _Output), ("stderr", _Pipe)):
         stream = getattr(sys, name)
         if stream is None:
             stream = open(os.devnull, "w")  # noqa: PTH123, SIM115  (it lasts to the end)
         elif not stream.isatty():
-            pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
+            pipe = io.BufferedWriter(kind(stream.fileno(), "w", closefd=False))
             stream = io.TextIOWrapper(pipe, stream.encoding, line_buffering=True)
         stream.reconfigure(errors="backslashreplace")
         setattr(sys, name, stream)

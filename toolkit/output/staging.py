@@ -1,4 +1,4 @@
-"""Writes files whole or not at all."""
+"""Writes files whole or not at all, and one run at a time."""
 
 import os
 import re
@@ -24,15 +24,18 @@ _DEVICE = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # Windows keeps these 
 
 
 @contextmanager
-def staged(folder: Path, outgoing: Mapping[Path, Path | None] | None = None) -> Iterator[Path]:
+def staged(
+    folder: Path, outgoing: Mapping[Path, Path | None] | None = None, named: Path | None = None
+) -> Iterator[Path]:
     """A scratch folder. If all goes well, the files written there then move into ``folder``.
 
     They all move, or none does. In the same step each file in ``outgoing``, which the caller may
-    fill meanwhile, gets the name that it maps to, or is removed.
+    fill meanwhile, gets the name that it maps to, or is removed. A failure to write is told of
+    the place ``named``, or else of the folder.
     """
     # A folder from tempfile is private, and on Windows the files made in it would stay so.
     scratch = folder / f"{_SCRATCH}{secrets.token_hex(6)}"
-    with _writing_in(folder):
+    with _writing_in(folder, named):
         try:
             (scratch / "new").mkdir(parents=True)
             yield scratch / "new"
@@ -42,8 +45,8 @@ def staged(folder: Path, outgoing: Mapping[Path, Path | None] | None = None) -> 
 
 
 @contextmanager
-def _writing_in(folder: Path) -> Iterator[None]:
-    """Names the folder in a failure to write, and removes the empty folders that were made."""
+def _writing_in(folder: Path, named: Path | None = None) -> Iterator[None]:
+    """Names the place in a failure to write, and removes the empty folders that were made."""
     made = list(takewhile(lambda place: not os.path.lexists(place), (folder, *folder.parents)))
     try:
         yield
@@ -54,7 +57,7 @@ def _writing_in(folder: Path) -> Iterator[None]:
         if not isinstance(error, OSError) or folder.parent.name.startswith(_SCRATCH):
             raise  # The user knows nothing of a scratch folder, so the outer one is named.
         message = f"cannot write there: {error.strerror or error}"
-        raise InputError(Problem(message, "Choose another place.", str(folder))) from error
+        raise InputError(Problem(message, "Choose another place.", str(named or folder))) from error
 
 
 @contextmanager
@@ -143,7 +146,7 @@ def _move_all(moves: Sequence[Move], scratch: Path) -> None:
 def whole(path: Path) -> Iterator[Path]:
     """A scratch name to write to, which becomes ``path`` if all goes well."""
     check_target(path)
-    with staged(path.parent) as scratch:
+    with staged(path.parent, named=path) as scratch:
         yield scratch / path.name
 
 

@@ -1,11 +1,17 @@
 """Writes workbooks in which text stays text."""
 
+import errno
+import io
+import os
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import gettempdir
 from typing import Any
 
+from lxml.etree import SerialisationError
 from openpyxl import Workbook
 from openpyxl.cell import Cell, WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
@@ -22,6 +28,7 @@ MAX_WIDTH = 80
 
 Rows = Sequence[Sequence[Any]]
 
+_SHEET_END = b"</worksheet>"
 _HEADER_FONT = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
 _HEADER_FILL = PatternFill("solid", fgColor="1F3A5F")
 _NAME_FONT = Font(name="Calibri", size=11, bold=True)
@@ -41,14 +48,49 @@ def write_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
 
     A header whose later cells are empty is the title of a sheet of names and values.
     """
-    book = Workbook(write_only=True)
     with whole(path) as scratch:
+        scratch.write_bytes(_packed(sheets))
+
+
+def _packed(sheets: Mapping[str, Rows]) -> memoryview:
+    """The bytes of the file. On the way, openpyxl writes each sheet to a temporary file."""
+    book, packed = Workbook(write_only=True), io.BytesIO()
+    try:
         for name, (header, *rows) in sheets.items():
             for start in range(0, max(1, len(rows)), MAX_ROWS):
                 # openpyxl numbers the titles that repeat.
                 title = " ".join(re.sub(r"[\\/*?:\[\]']", " ", xml_safe(name)).split())
-                _fill(book.create_sheet(title[:29]), header, rows[start : start + MAX_ROWS])
-        book.save(scratch)
+                sheet = book.create_sheet(title[:29])
+                _fill(sheet, header, rows[start : start + MAX_ROWS])
+                _finish(sheet)
+        book.save(packed)
+    except BaseException as error:
+        for sheet in book.worksheets:
+            _discard(sheet)
+        if not isinstance(error, OSError | SerialisationError):
+            raise
+        code = getattr(errno, str(error).removeprefix("IO_"), errno.EIO)  # lxml says IO_ENOSPC
+        cause = getattr(error, "strerror", None) or os.strerror(code)
+        raise OSError(f"{cause} in {gettempdir()}, where a workbook is put together") from error
+    return packed.getbuffer()
+
+
+def _finish(sheet: Any) -> None:
+    """Closes the sheet's temporary file. lxml says nothing if its last write there fails."""
+    sheet.close()
+    with Path(sheet._writer.out).open("r+b", buffering=0) as file:
+        file.seek(max(0, file.seek(0, os.SEEK_END) - len(_SHEET_END)))
+        if file.read() != _SHEET_END:
+            file.write(_SHEET_END)  # This fails too, and tells why.
+            raise OSError(errno.EIO, os.strerror(errno.EIO))
+
+
+def _discard(sheet: Any) -> None:
+    """Ends a half-written sheet. Left to the collector, its streams would print tracebacks."""
+    if writer := sheet._writer:
+        for end in (lambda: sheet._rows.close(), writer.close, writer.cleanup):
+            with suppress(Exception):
+                end()
 
 
 def _fill(sheet: Any, header: Sequence[Any], rows: Rows) -> None:
