@@ -27,8 +27,8 @@ from toolkit.results import ResultData
 Row = dict[str, Any]
 
 _VOLUMES = {
-    "m": "Loads are the means over the scenarios of volume that we planned for.",
-    "ro": "Loads are those of the worst case that we planned for.",
+    "scenarios": "Loads are the means over the scenarios of volume that we planned for.",
+    "worst case": "Loads are those of the worst case that we planned for.",
 }
 Words = tuple[str, ...]
 

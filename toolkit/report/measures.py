@@ -18,10 +18,15 @@ def cost_parts(result: Entry) -> dict[str, float]:
 
 
 def basis(result: Entry) -> str:
-    """The volumes that an award is priced at: ``m``'s, ``ro``'s, ``mean`` or ``forecast``."""
-    if result["model"] not in ("m", "ro"):
+    """The volumes that an award is priced at: ``forecast``, ``scenarios`` or ``worst case``.
+
+    They are the ``mean`` if the run stopped before it could price the award on the last two.
+    """
+    if not result.get("base"):  # only a model of uncertain volumes is built on another
         return "forecast"
-    return "mean" if result["objective"] is None else result["model"]
+    if result["objective"] is None:
+        return "mean"
+    return "worst case" if result.get("robust") else "scenarios"
 
 
 def lane_cost(lane: Entry) -> float:

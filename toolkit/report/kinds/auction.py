@@ -13,13 +13,17 @@ from toolkit.report.tables import rows_of
 from toolkit.report.wording import compact, counted, money, number, rule_sentence, rule_words
 from toolkit.results import ResultData, has_answer
 
-_COST = {"m": "Expected cost", "ro": "Worst-case cost", "mean": "Cost at the mean volumes"}
+_COST = {
+    "scenarios": "Expected cost",
+    "worst case": "Worst-case cost",
+    "mean": "Cost at the mean volumes",
+}
 _ESTIMATES = {
     "out_of_sample": "Expected cost on new scenarios",
     "vss": "Saved by planning for uncertainty (VSS)",
     "evpi": "Saved if the volumes were known (EVPI)",
 }
-_VOLUMES = {"m": " (means over the scenarios)", "ro": " (in the worst case)"}
+_VOLUMES = {"scenarios": " (means over the scenarios)", "worst case": " (in the worst case)"}
 
 
 def tables(result: ResultData) -> dict[str, Table]:
@@ -100,9 +104,9 @@ def _saving_tile(saving: Saving) -> Tile:
 
 def _tiles(result: ResultData) -> Iterator[Tile]:
     note = "best found in the time" if result.status == "limit" else "at the bids' own prices"
-    if result.get("scenarios") and basis(result) == "m":
+    if result.get("scenarios") and basis(result) == "scenarios":
         note = f"mean of {counted(result.scenarios, 'scenario')}"
-    if (robust := result.get("robust")) and basis(result) == "ro":
+    if (robust := result.get("robust")) and basis(result) == "worst case":
         gamma = robust.get("gamma")
         note = f"{robust['set']} set" + ("" if gamma is None else f", gamma {gamma:g}")
     yield Tile(_COST.get(basis(result), "Total cost"), result.true_cost, note, money=True)
