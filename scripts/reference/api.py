@@ -1,6 +1,7 @@
 """The public functions, classes and options of the Python API."""
 
 import ast
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from importlib import import_module
@@ -46,7 +47,7 @@ def parts() -> dict[str, str]:
     functions = [entry for entry in top if isinstance(entry.node, ast.FunctionDef)]
     functions.sort(key=lambda entry: entry.name)
     result = exported("toolkit", "Result")
-    methods = own_members(toolkit.Result).values()
+    methods = members(toolkit.Result).values()
     return {
         "functions": blocks(*map(_function, functions)),
         "result": blocks(*paragraphs(result.doc), *map(_function, methods)),
@@ -104,12 +105,25 @@ def _field(member: Definition) -> str | None:
     node = member.node
     if not isinstance(node, ast.AnnAssign) or member.name == "line":
         return None
-    if (hint := ast.unparse(node.annotation)).startswith("ClassVar"):
+    if (hint := _plain_type(node.annotation, member.module)).startswith("ClassVar"):
         return None
     default = node.value
     if isinstance(default, ast.Call):  # field(default=...), or one whose default is a new mapping
         default = next((k.value for k in default.keywords if k.arg == "default"), ast.Dict([], []))
     return f"{member.name}: {hint}" + (f" = {ast.unparse(default)}" if default else "")
+
+
+def _plain_type(hint: ast.expr, module: str) -> str:
+    """A field's type without its limits, which the page on instances gives."""
+
+    def plain(name: re.Match[str]) -> str:
+        alias = find(module, name[0])
+        text = ast.unparse(alias.node) if alias else ""
+        limited = re.match(r"\w+ = Annotated\[(str|int|float),", text)
+        return limited[1] if limited else name[0]
+
+    text = re.sub(r"^Annotated\[(.*), NotEmpty\(\)\]$", r"\1", ast.unparse(hint))
+    return re.sub(r"\w+", plain, text)
 
 
 def _types_in(functions: list[Definition]) -> list[Definition]:

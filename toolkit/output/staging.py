@@ -50,7 +50,7 @@ def _writing_in(folder: Path, named: Path | None = None) -> Iterator[None]:
     made = list(takewhile(lambda place: not os.path.lexists(place), (folder, *folder.parents)))
     try:
         yield
-    except BaseException as error:
+    except Exception as error:
         for place in made:
             with suppress(OSError):
                 place.rmdir()

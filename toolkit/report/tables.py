@@ -94,7 +94,7 @@ def _columns(record: type) -> dict[str, type]:
             columns |= {f"{field.key}_{key}": kind for key, kind in _columns(hint).items()}
         elif any(TWO_ENDS in get_args(part) for part in get_args(field.hint)):
             ends |= {f"{field.key}_low": float, f"{field.key}_high": float}
-        elif hint is str or get_origin(hint) in (Literal, list):
+        elif hint is str or get_origin(hint) in (Literal, list) or hint == dict[str, Any]:
             columns[field.key] = str
         else:
             columns[field.key] = bool if hint is bool else float
