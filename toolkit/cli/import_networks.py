@@ -1,6 +1,5 @@
 """``import tntp`` and ``import gmns``."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import fields
 from functools import partial
@@ -10,6 +9,7 @@ from typing import Any
 import click
 
 import toolkit
+from formulations.traffic.data import Traffic
 from toolkit.cli.shared import (
     PATH,
     Decorator,
@@ -21,25 +21,23 @@ from toolkit.cli.shared import (
     stack,
     tell,
 )
-from toolkit.cli.sheets import text_flags
-from toolkit.cli.streams import warn, working
-from toolkit.files.networks.settings import GmnsSettings, TntpSettings
+from toolkit.cli.sheets import warnings_last
+from toolkit.cli.streams import working
+from toolkit.files.networks.settings import GmnsSettings, NetworkSettings, TntpSettings
+from toolkit.files.settings import Reading
 from toolkit.output.staging import check_target
-from toolkit.runtime.options import Options
 
 _TOPIC = "Importing networks"
 
 
-def _setting_flags(settings: type[Options]) -> Decorator:
+def _setting_flags(settings: type[NetworkSettings]) -> Decorator:
     depart = next(item.metadata for item in fields(settings) if item.name == "depart")
     shown = {"help": depart["help"], "metavar": depart["metavar"], "topic": _TOPIC}
-    general = {item.name for item in fields(Options)}
     return stack(
         instance_output,
-        option_flags(settings, only=("seed",)),
-        option_flags(settings, omit={"depart", *general}, topic=_TOPIC),
+        option_flags(settings, omit={"depart"}, topic=_TOPIC),
         click.option("--depart", cls=TopicOption, type=float, nargs=2, **shown),
-        text_flags,
+        option_flags(Reading, only=("decimal", "encoding")),
         message_flags,
     )
 
@@ -80,21 +78,18 @@ def _convert(
     quiet: bool,
     **settings: Any,
 ) -> None:
-    from toolkit.files.sheets import Reading
-
     check_target(output, filter(None, [*sources, settings["truck_trips"]]))
     reading = Reading(encoding=encoding, decimal=decimal)
-    # The warnings are held back, so that they come last and the account does not bury them.
-    with (
-        working(quiet, "reading the network") as progress,
-        warnings.catch_warnings(record=True) as held,
-    ):
-        warnings.simplefilter("always", UserWarning)
-        instance, assumptions = read(reading=reading, progress=progress, **settings)
-        progress(f"writing {output}")
-        toolkit.write(instance, output)
-    if quiet:
-        return
+    with warnings_last(quiet):
+        with working(quiet, "reading the network") as progress:
+            instance, assumptions = read(reading=reading, progress=progress, **settings)
+            progress(f"writing {output}")
+            toolkit.write(instance, output)
+        if not quiet:
+            _tell_account(instance, assumptions, output)
+
+
+def _tell_account(instance: Traffic, assumptions: tuple[str, ...], output: Path) -> None:
     cars = sum(demand.cars for demand in instance.demands)
     trucks = sum(demand.trucks for demand in instance.demands)
     classes = f" ({cars:,.9g} cars and {trucks:,.9g} trucks)" if trucks else ""
@@ -105,5 +100,3 @@ def _convert(
     )
     for sentence in assumptions:
         tell(f"- {sentence}")
-    for warning in held:
-        warn(str(warning.message))

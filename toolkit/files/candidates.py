@@ -8,8 +8,10 @@ from formulations.errors import InputError, Problem, refuse, suggest
 from formulations.rules import Rule, parameter_problems
 from formulations.traffic.data import Traffic
 from formulations.traffic.rules import Toll, TruckBan
+from toolkit.files.account import Account
 from toolkit.files.sheets import Column, Reading, Row, read_table
 from toolkit.files.sheets.numbers import is_blank
+from toolkit.files.unread import tell_table
 
 _COLUMNS = (
     Column("name", ("candidate", "policy"), required=True),
@@ -39,8 +41,9 @@ def read_candidates(
     refuse(table.problems)
     if not candidates:
         raise InputError(Problem("it holds no candidates", "Add a row for each.", str(path)))
-    table.note_unread(table.others)
-    return {name: tuple(rules) for name, rules in candidates.items()}, table.warnings()
+    account = Account()
+    tell_table(table, account)
+    return {name: tuple(rules) for name, rules in candidates.items()}, list(account.sentences)
 
 
 def _kind(text: str) -> str:

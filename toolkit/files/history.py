@@ -8,10 +8,11 @@ from pathlib import Path
 
 from formulations.auction.data import Auction, Scenario
 from formulations.errors import InputError, Problem, refuse, some
+from toolkit.files.account import Account
 from toolkit.files.bids.columns import EQUIPMENT, LANE, LANE_NAME, PLACES, VOLUMES, names_lanes
-from toolkit.files.bids.names import key_of
-from toolkit.files.bids.routes import route_in
+from toolkit.files.bids.names import key_of, route_in
 from toolkit.files.sheets import Column, NoHeader, Reading, Row, Table, read_table
+from toolkit.files.unread import tell_table
 
 _PERIODS = tuple(map(Column, ("period", "scenario", "year", "quarter", "month", "week", "date")))
 _WEIGHT = Column("weight", ("weights", "probability", "prob", "scenario weight"), numeric=True)
@@ -36,12 +37,15 @@ def read_history(
     """One scenario for each period of the sheet. Its volumes are used as they stand."""
     table, periods = _read(Path(path), auction, reading)
     refuse(table.problems)
+    account = Account()
+    tell_table(table, account)
+    remarks = [sentence.removeprefix(f"{table.place}: ") for sentence in account.sentences]
     if not periods:
-        remedy = " ".join(["Add at least one period.", *table.notes])
+        remedy = " ".join(["Add at least one period.", *remarks])
         raise InputError(Problem("it holds no volumes", remedy, table.place))
     seen = {lane for period in periods for lane in period.volumes}
     if missing := [f'"{lane}"' for lane in auction.lane if lane not in seen]:
-        remedy = " ".join(["Give every lane of the auction, by id or name.", *table.notes])
+        remedy = " ".join(["Give every lane of the auction, by id or name.", *remarks])
         raise InputError(
             Problem(f"it has no volumes for lane {some(missing)}", remedy, table.place)
         )
@@ -50,14 +54,15 @@ def read_history(
         raise InputError(Problem("every weight is 0", "Make one positive.", table.place))
     gaps = [f"{i} in {p.label}" for p in periods for i in auction.lane if i not in p.volumes]
     if gaps:
-        table.notes.append(f"With no row for it, the volume counts as 0 for lane {some(gaps)}.")
+        text = f"With no row for it, the volume counts as 0 for lane {some(gaps)}."
+        account.warn(f"{table.place}: {text}")
     scenarios = tuple(
         Scenario(tuple(period.volumes.get(lane, 0.0) for lane in auction.lane), weight)
         for period, weight in zip(periods, weights, strict=True)
     )
-    _check_scale(table, auction, scenarios)
-    for warning in table.warnings():
-        warn(warning)
+    _check_scale(table.place, auction, scenarios, account)
+    for sentence in account.sentences:
+        warn(sentence)
     return scenarios
 
 
@@ -127,7 +132,6 @@ def _is_statistic(row: Row) -> bool:
 
 
 def _lanes_in_columns(table: Table, auction: Auction) -> list[_Period]:
-    table.note_unread(table.others)
     lanes = [lane for lane in auction.lane if f"lane {lane}" in table]
     periods = []
     for row in filterfalse(_is_statistic, table.rows):
@@ -148,8 +152,7 @@ def _lanes_in_rows(table: Table, rows: list[tuple[Row, str | None]]) -> list[_Pe
         table.header.problem(None, "nothing says which period a volume belongs to", remedy)
         return []
     periods = {n: _Period(table.heading(n)) for n in dated or candidates}
-    unused = [n for name, n in table.positions.items() if name.startswith(("volume", "weight"))]
-    table.note_unread([n for n in (*unused, *table.others) if n not in periods])
+    table.taken.update(periods)
     first: dict[str | None, Row] = {}
     for row, lane in rows:
         if first.setdefault(lane, row) is not row:
@@ -160,6 +163,8 @@ def _lanes_in_rows(table: Table, rows: list[tuple[Row, str | None]]) -> list[_Pe
                 period.weight = value
             else:
                 period.volumes[lane] = value
+    for name in [name for name in table.positions if name.startswith(("volume", "weight"))]:
+        del table.positions[name]  # it belongs to another layout, so it counts as unread
     return list(periods.values())
 
 
@@ -169,7 +174,6 @@ def _row_per_period_and_lane(table: Table, rows: list[tuple[Row, str | None]]) -
         remedy = "Give it exactly one, headed Volume."
         table.header.problem(None, f"the sheet has {len(columns)} columns of volumes", remedy)
         return []
-    table.note_unread(table.others)
     periods: dict[str, _Period] = {}
     first: dict[tuple[str, str | None], Row] = {}
     for row, lane in rows:
@@ -195,14 +199,17 @@ def _row_per_period_and_lane(table: Table, rows: list[tuple[Row, str | None]]) -
     return list(periods.values())
 
 
-def _check_scale(table: Table, auction: Auction, scenarios: tuple[Scenario, ...]) -> None:
+def _check_scale(
+    place: str, auction: Auction, scenarios: tuple[Scenario, ...], account: Account
+) -> None:
     """Warn of periods far from the lanes' volumes. The factor of 2 is a judgement."""
     volumes = [lane.volume for lane in auction.lanes]
     if None in volumes or not sum(volumes):
         return
     total = sum(s.weight * sum(s.volumes) for s in scenarios) / sum(s.weight for s in scenarios)
     if not 0.5 < total / sum(volumes) < 2:
-        table.notes.append(
-            f"Its periods average {total:,.6g} loads, and the auction's lanes {sum(volumes):,.6g}. "
-            "Each period is used as it stands, so it should be as long as that of the bids."
+        account.warn(
+            f"{place}: Its periods average {total:,.6g} loads, and the auction's lanes "
+            f"{sum(volumes):,.6g}. Each period is used as it stands, so it should be as long as "
+            "that of the bids."
         )

@@ -8,6 +8,7 @@ from typing import Literal
 
 from formulations.auction.data import Auction, Bid, Carrier, Lane
 from formulations.errors import InputError, Problem
+from toolkit.files.settings import argument
 from toolkit.files.text import read_text
 from toolkit.runtime.aliases import FilePath
 
@@ -31,7 +32,7 @@ def import_orlib(path: FilePath, layout: Literal["scp", "rail"] | None = None) -
     """
     if layout not in (None, *_READERS):
         raise InputError(f"--layout must be scp or rail, not {layout!r}")
-    path = Path(path)
+    path = Path(argument("path", path, Path))
     text = read_text(path).rstrip("\x1a \n")
     if bad := re.search(r"(?<!\S)(?![0-9]{1,14}(?!\S))\S+", text):
         line = text.count("\n", 0, bad.start()) + 1

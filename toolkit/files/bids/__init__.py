@@ -1,17 +1,11 @@
 """Makes an auction of the lanes, bids, terms and rules in a tender's sheets."""
 
-import warnings
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Literal, Protocol
 
 from formulations.auction.data import Auction
-from formulations.errors import InputError, some
 from toolkit.files.bids.settings import TenderSettings
-from toolkit.files.bids.template import write_bid_sheets
-from toolkit.files.bids.tender import read_tender
-from toolkit.files.sheets import Reading
-from toolkit.files.sheets.sources import sources_of
+from toolkit.files.settings import argument
 from toolkit.runtime.aliases import FilePath
 
 
@@ -81,39 +75,18 @@ def import_bids(
     and skipped. Whatever could mean a wrong award is issued as a ``UserWarning``. Raises
     ``InputError`` with the faults that were found, each with its file or frame and its cell.
     """
-    settings = TenderSettings(
-        name=name,
-        period=period,
-        spot_markup=spot_markup,
-        variation=variation,
-        split_lanes=split_lanes,
-        packages=packages,
-        currency=currency,
-        exchange=exchange or {},
-        keep=_listed(map("=".join, keep.items()) if isinstance(keep, Mapping) else keep),
-        charges=_listed(charges),
-        ignore=_listed(ignore),
-        carrier_columns=_listed(carrier_columns),
-    )
-    if (invited := _listed(carriers)) and bid_sheets is None:
-        raise InputError("--carrier says whom the blank sheets are for, so it needs --bid-sheets")
-    reading = Reading(
-        encoding=encoding, decimal=decimal, sheets=_listed(sheets), columns=columns or {}
-    )
-    auction, lanes, account = read_tender(sources_of(files), reading, settings)
-    told = str(account)
-    if bid_sheets is not None:
-        written = write_bid_sheets(Path(bid_sheets), lanes, auction.currency, invited)
-        told += f"\n\nWrote blank bid sheets into {bid_sheets}: {some(written)}."
-    elif not auction.bids:
-        account.warn(
-            "No sheet has rates, so the auction has no bids yet. --bid-sheets FOLDER writes blank "
-            'sheets to send out. If a column does hold rates, give --column rate="HEADING".'
-        )
-    for text in account.warnings:
-        warnings.warn(text, stacklevel=2)
+    keywords = dict(locals())
+    # The command line loads this package for its settings alone, so the readers are loaded here.
+    from toolkit.files.account import Account
+    from toolkit.files.bids.tender import import_tender
+
+    del keywords["files"]
+    if isinstance(keep, Mapping):
+        keywords["keep"] = map("=".join, argument("--keep", keep, Mapping[str, str]).items())
+    # With these two as None, no message would offer --column or --sheet.
+    keywords["columns"] = {} if columns is None else columns
+    keywords["sheets"] = () if sheets is None else sheets
+    account = Account(keywords)
+    auction, told = import_tender(files, TenderSettings.of(keywords), account)
+    account.issue_warnings()
     return auction, told
-
-
-def _listed(texts: Texts) -> tuple[str, ...]:
-    return (texts,) if isinstance(texts, str) else tuple(texts)

@@ -14,17 +14,15 @@ from formulations.auction.rules import ExclusiveLanes, holds
 from formulations.data import Data
 from formulations.errors import InputError, some
 from formulations.rules import Rule
-from toolkit.files.bids.account import TenderAccount
-from toolkit.files.bids.lane_facts import LaneEntry
+from toolkit.files.account import Account
+from toolkit.files.bids.lanes import LaneEntry
 from toolkit.files.bids.offers import Offer, OfferBook
 from toolkit.files.bids.plausibility import outliers
 from toolkit.files.bids.settings import TenderSettings
 from toolkit.files.text import rounded
 from toolkit.runtime.options import MAX_NUMBER
 
-ONE_WINNER = ExclusiveLanes(label="One winner a lane")
-SPOT_MARKUP = 0.25
-"""A judgement: it keeps bids below spot, and more would inflate the cost of loads left over."""
+_ONE_WINNER = ExclusiveLanes(label="One winner a lane")
 _FULL_PRICE = "A missing shortage-penalty is the bid's price: loads short of a minimum are paid for"
 _SHARING_RULES = (
     *("volume-limit", "spend-limit", "carrier-volume", "coverage", "winner-limit"),
@@ -37,10 +35,14 @@ def auction_of(bidders: OfferBook, offers: list[Offer], settings: TenderSettings
     book, account = bidders.lanes, bidders.account
     entries = list(book.entries.values())
     assumed = _assumed_spot(bidders, offers, settings) if offers else {}
-    spread = any(i.get("std-dev") is not None or i.get("deviation") is not None for i in entries)
-    uncertain = spread or settings.variation is not None
+    spreads = [i.get("std-dev") is not None or i.get("deviation") is not None for i in entries]
+    uncertain = any(spreads) or settings.variation is not None
     variation = (settings.variation or 0.0) if uncertain else None
     lanes = tuple(_lane(entry, bidders, assumed.get(entry), variation) for entry in entries)
+    if not assumed:
+        account.no_effect("spot_markup", since="no spot price had to be assumed")
+    if all(spreads):
+        account.no_effect("variation", since="every lane has a spread of its own")
     carriers = _carriers(bidders, offers, settings.packages == "by-lane")
     for names in (book.names, book.groups, bidders.names, bidders.groups):
         names.tell(account)
@@ -63,7 +65,7 @@ def auction_of(bidders: OfferBook, offers: list[Offer], settings: TenderSettings
 
 
 def with_rules(
-    auction: Auction, rules: Sequence[Rule], split_lanes: bool | None, account: TenderAccount
+    auction: Auction, rules: Sequence[Rule], split_lanes: bool | None, account: Account
 ) -> Auction:
     """Lanes have one winner each, unless that could leave loads over or defeat a rule."""
     if holds(rules, ExclusiveLanes):
@@ -79,7 +81,7 @@ def with_rules(
                 f"Winners may share a lane, as {reason}. A bid that wins and carries nothing then "
                 "meets the rule keep-incumbents. Give --one-winner, or use incumbent-volume."
             )
-    return replace(auction, rules=(*(() if split_lanes else (ONE_WINNER,)), *rules))
+    return replace(auction, rules=(*(() if split_lanes else (_ONE_WINNER,)), *rules))
 
 
 def _round(value: float | None) -> Any:
@@ -108,7 +110,7 @@ def _assumed_spot(
 ) -> dict[LaneEntry, float]:
     """A stand-in for each spot price that is missing. No outlying bid has a part in it."""
     book, account = bidders.lanes, bidders.account
-    markup = SPOT_MARKUP if settings.spot_markup is None else settings.spot_markup
+    markup = settings.spot_markup
     outlying = outliers(bidders, offers)
     highest: dict[LaneEntry, float] = {}
     for offer in offers:
@@ -191,7 +193,7 @@ def _lane(
 
 
 def _distribution(
-    entry: LaneEntry, volume: float, std_dev: float, account: TenderAccount
+    entry: LaneEntry, volume: float, std_dev: float, account: Account
 ) -> data.Distribution:
     shape, radius = entry.get("distribution"), math.sqrt(3) * std_dev
     if shape == "uniform":
@@ -236,7 +238,7 @@ def _carriers(bidders: OfferBook, offers: list[Offer], by_lane: bool) -> tuple[C
     )
 
 
-def _terms(offer: Offer, lanes: tuple[str, ...], account: TenderAccount) -> dict[str, Any]:
+def _terms(offer: Offer, lanes: tuple[str, ...], account: Account) -> dict[str, Any]:
     """The fields of a bid with one volume for all its lanes."""
     price = _round(sum(offer.shares.values()))
     terms: dict[str, Any] = {"lanes": lanes, "price": price}
@@ -254,7 +256,7 @@ def _terms(offer: Offer, lanes: tuple[str, ...], account: TenderAccount) -> dict
     return terms
 
 
-def _bundle(offer: Offer, lanes: tuple[str, ...], account: TenderAccount) -> dict[str, Any]:
+def _bundle(offer: Offer, lanes: tuple[str, ...], account: Account) -> dict[str, Any]:
     """The fields of a bid whose lanes keep their own volumes, and the terms of their own rows."""
     text = "Unless its row says otherwise, a bundle's lane is promised its volume, and pays for it"
     account.add("Defaulted", text)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from formulations.errors import InputError, Problem, suggest
 from formulations.rules import spell
-from toolkit.files.bids.account import TenderAccount
+from toolkit.files.account import Account
 from toolkit.files.bids.columns import kind_of
 from toolkit.files.bids.money import Money
 from toolkit.files.sheets import Row, Table
@@ -28,7 +28,7 @@ class Value(NamedTuple):
 class Kept:
     """The cells that ``--keep [WHERE:][NAME=]HEADING`` asks for."""
 
-    def __init__(self, requests: Iterable[str], account: TenderAccount, money: Money) -> None:
+    def __init__(self, requests: Iterable[str], account: Account, money: Money) -> None:
         self._account, self._money = account, money
         tables = [t for t in account.tables if kind_of(t.positions) in ("lanes", "bids")]
         self._values: dict[tuple[str, str], dict[Row, Value]] = {}
@@ -57,7 +57,7 @@ class Kept:
         for table, column in columns:
             kind = where or ("bid" if kind_of(table.positions) == "bids" else "lane")
             values = self._values.setdefault((kind, name), {})
-            self._account.kept.add((table, column))
+            table.taken.add(column)
             for row in table.rows:
                 value = self._value(row, column, numeric, name in self._summed)
                 if value and values.setdefault(row, value).column != column:

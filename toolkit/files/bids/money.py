@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from formulations.errors import InputError
-from toolkit.files.bids.account import TenderAccount
+from toolkit.files.account import Account
 from toolkit.files.bids.columns import RATES
 from toolkit.files.bids.settings import TenderSettings
 from toolkit.files.sheets import Row, Table
@@ -49,7 +49,7 @@ def _code(text: str) -> str:
 
 class Money:
     def __init__(
-        self, settings: TenderSettings, exchange: Iterable[Table], account: TenderAccount
+        self, settings: TenderSettings, exchange: Iterable[Table], account: Account
     ) -> None:
         self._account = account
         self._target = _code(settings.currency or "")

@@ -1,18 +1,21 @@
-"""Gathers rows into bids, each of one carrier for one lane or one package."""
+"""Gathers rows into bids, each of one carrier for one lane or package, as of its last round."""
 
 import re
 from dataclasses import dataclass, field
 
-from toolkit.files.bids.bid_rows import BidRow
+from formulations.errors import some
+from toolkit.files.account import Account
+from toolkit.files.bids.columns import RATES
 from toolkit.files.bids.keep import Kept
-from toolkit.files.bids.lane_facts import LaneEntry
-from toolkit.files.bids.lanes import YES, LaneBook
+from toolkit.files.bids.lanes import YES, LaneBook, LaneEntry
 from toolkit.files.bids.names import Names, groups_in, key_of
 from toolkit.files.bids.prices import PriceReader
-from toolkit.files.bids.rounds import Rounds
 from toolkit.files.bids.vocabulary import round_of
 from toolkit.files.sheets import Row, Table
+from toolkit.files.sheets.grid import shown
 from toolkit.files.sheets.numbers import NO_VALUE
+
+_RATE_COLUMNS = {*RATES, "package-rate"}
 
 _ALONE = re.compile(
     r"(?i)no|false|(single|individual|stand[- ]?alone|solo)([- ]?(lane|bid))?|no (package|bundle)"
@@ -21,8 +24,47 @@ _NO_ID = re.compile(r"(?i)yes|true|y|n|0|package|bundled?")
 _STRICTEST = {"min-volume": max, "max-volume": min, "shortage-penalty": max}
 
 
+@dataclass(slots=True)
+class BidRow:
+    """What one row offers. Rows are equal if they offer the same."""
+
+    row: Row = field(compare=False)
+    round: int = field(compare=False)
+    lanes: list[LaneEntry]
+    price: float | None
+    fuel: bool | None
+    """Whether the price covers fuel, if the row says."""
+    package_rate: float | None
+    acceptance: float | None
+    kept: list[str]
+    terms: dict[str, float]
+    """Its min-volume, max-volume and shortage-penalty, as far as it gives them."""
+    earlier: "BidRow | None" = field(default=None, compare=False)
+    """The row of the round before, which it replaces."""
+
+    @property
+    def priced(self) -> bool:
+        return bool(self.price or self.package_rate)
+
+    @property
+    def column(self) -> str:
+        """The column that holds its rate."""
+        columns = [name for name in self.row.table.positions if name in _RATE_COLUMNS]
+        return next((name for name in columns if self.row.cell(name) != ""), columns[0])
+
+    @property
+    def data_row(self) -> Row:
+        """The row that holds its kept data: its own, or else that of the round before."""
+        return self.earlier.row if self.earlier and not any(self.kept) else self.row
+
+    def has_column(self, name: str) -> bool:
+        """Whether its table has a column for this, in any unit."""
+        names = name, name.replace("volume", "share")
+        return any(column.startswith(names) for column in self.row.table.positions)
+
+
 @dataclass
-class CarrierEntry:
+class _CarrierEntry:
     name: str = ""
     groups: dict[str, None] = field(default_factory=dict)
     acceptance: float | None = None
@@ -58,12 +100,12 @@ class OfferBook:
 
     def __init__(self, lanes: LaneBook, kept: Kept, by_lane: bool) -> None:
         self.account, self.lanes, self._kept, self._by_lane = lanes.account, lanes, kept, by_lane
-        self.carriers: dict[str, CarrierEntry] = {}
+        self.carriers: dict[str, _CarrierEntry] = {}
         self.names, self.groups = Names("carrier"), Names("carrier group")
         self._packages = Names("package")
         self._lines: dict[tuple[str, str, object], list[BidRow]] = {}
         self._prices: dict[Table, PriceReader] = {}
-        self._rounds = Rounds(self.account)
+        self._rounds = _Rounds(self.account)
         self.priced: set[Table] = set()
         """The tables that hold a rate, even one that a later round replaces."""
 
@@ -82,7 +124,7 @@ class OfferBook:
                     row.text("carrier", required=True)
                 continue
             if (carrier := self.names.add(text)) not in self.carriers:
-                self.carriers[carrier] = CarrierEntry()
+                self.carriers[carrier] = _CarrierEntry()
             traits = carrier, row.cell("carrier-name"), row.cell("carrier-group")
             if traits not in described:
                 described.add(traits)
@@ -256,6 +298,62 @@ class OfferBook:
     def incumbent(self, text: str) -> str:
         """The id of the carrier that a lane names as its incumbent."""
         if not (key := self.known(text)):
-            self.carriers[key := self.names.add(text)] = CarrierEntry()
+            self.carriers[key := self.names.add(text)] = _CarrierEntry()
             self.account.add("Defaulted", "Incumbents that made no bid are listed too", text)
         return self.names.id(key)
+
+
+class _Rounds:
+    """Finds the rows of a bid's last round, and what they take over from earlier rounds."""
+
+    def __init__(self, account: Account) -> None:
+        self._account = account
+        self.latest = 0
+        """The last round in which anybody gave a rate."""
+        self._standing: list[str] = []
+
+    def last_of(self, lines: list[BidRow]) -> list[BidRow]:
+        """The rows of a bid's last round. One that leaves its rate empty does not count."""
+        if len(lines) == 1 and lines[0].round >= self.latest:
+            return lines
+        said = [line for line in lines if line.priced or shown(line.row.cell(line.column))]
+        last = max(line.round for line in said or lines)
+        kept = [line for line in lines if line.round == last]
+        for old in sorted((i for i in said if i.round < last), key=lambda line: -line.round):
+            text = "Bids that a later round replaces"
+            self._account.add("Skipped", text, old.row.where(old.column))
+            for new in kept:
+                if new.priced and not set(new.lanes).isdisjoint(old.lanes):
+                    self._take_over(new, old)
+        if last < self.latest and any(line.priced for line in kept):
+            self._standing.append(kept[0].row.where(kept[0].column))
+        if {i for line in said for i in line.lanes} - {i for line in kept for i in line.lanes}:
+            text = "the package has fewer lanes than in an earlier round, and only these count"
+            self._account.warn(f"{kept[0].row.where('package')}: {text}.", topic="such packages")
+        return kept
+
+    def _take_over(self, new: BidRow, old: BidRow) -> None:
+        """A later sheet often asks only for rates. What it has no column for still holds."""
+        if new.earlier:
+            return
+        new.earlier = old
+        terms = {name: value for name, value in old.terms.items() if not new.has_column(name)}
+        new.terms |= terms
+        if not new.has_column("acceptance"):
+            new.acceptance = old.acceptance
+        if terms:
+            text = "Limits and penalties stand where a later round has no column for them"
+            self._account.add("Defaulted", text, new.row.where(new.column))
+        if old.fuel and new.fuel is None and old.has_column("fuel"):
+            self._account.warn(
+                f"{new.row.where(new.column)}: no fuel was added, though the earlier round has it "
+                f"in {old.row.where('fuel')}. Give the fuel again, or 0 if it is included.",
+                topic="such rates",
+            )
+
+    def tell(self) -> None:
+        if self._standing:
+            self._account.warn(
+                f"Earlier bids stand where the last round has no rate: {some(self._standing)}. "
+                'To withdraw one, write "no bid" as its rate in the last round.'
+            )

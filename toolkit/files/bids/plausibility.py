@@ -7,17 +7,15 @@ from statistics import median
 from typing import NamedTuple
 
 from formulations.errors import some
-from toolkit.files.bids.account import TenderAccount
-from toolkit.files.bids.bid_rows import BidRow
-from toolkit.files.bids.columns import kind_of
-from toolkit.files.bids.heading_units import units_in
-from toolkit.files.bids.lane_facts import LaneEntry
-from toolkit.files.bids.offers import Offer, OfferBook
+from toolkit.files.account import Account
+from toolkit.files.bids.columns import kind_of, units_in
+from toolkit.files.bids.lanes import LaneEntry
+from toolkit.files.bids.offers import BidRow, Offer, OfferBook
+from toolkit.files.bids.quantities import Fact
 from toolkit.files.bids.vocabulary import is_generic
-from toolkit.files.bids.volumes import Fact
 from toolkit.files.sheets import Row
 from toolkit.files.sheets.grid import Cell, Figure
-from toolkit.files.sheets.units import words_in
+from toolkit.files.sheets.numbers import words_in
 
 # These are judgements. Lower factors would question more honest bids, and higher ones would miss
 # more slips of a digit.
@@ -68,7 +66,7 @@ def outliers(book: OfferBook, offers: list[Offer]) -> set[Row]:
     return high
 
 
-def _warn(account: TenderAccount, quote: _Quote, others: str) -> None:
+def _warn(account: Account, quote: _Quote, others: str) -> None:
     row, column = quote.source.row, quote.source.column
     account.warn(
         f'{row.where(column)}: {row.table.heading(column)} "{row.text(column)}" comes to '
@@ -103,7 +101,7 @@ def check_bids(book: OfferBook, offers: list[Offer], *, packages_chosen: bool) -
         )
 
 
-def _check_fuel(account: TenderAccount, lines: list[BidRow]) -> None:
+def _check_fuel(account: Account, lines: list[BidRow]) -> None:
     fuelled = {lane for line in lines if line.fuel for lane in line.lanes}
     bare = [line for line in lines if line.price and not line.fuel and line.lanes[0] in fuelled]
     if bare:
@@ -114,7 +112,7 @@ def _check_fuel(account: TenderAccount, lines: list[BidRow]) -> None:
         )
 
 
-def _check_baseline(account: TenderAccount, lines: list[BidRow]) -> None:
+def _check_baseline(account: Account, lines: list[BidRow]) -> None:
     """A saving is false if only one of the bids and the current rates covers fuel."""
     for line in lines:
         if not (fact := line.lanes[0].facts.get("current-price")):
@@ -155,7 +153,7 @@ def _check_capacities(book: OfferBook, lines: list[BidRow]) -> None:
         )
 
 
-def _check_lost_percentages(account: TenderAccount) -> None:
+def _check_lost_percentages(account: Account) -> None:
     """pandas reads a workbook's 12% as 0.12, which these columns would take for a sum or loads."""
     for table in (table for table in account.tables if table.grid.source.kind == "frame"):
         for name in filter(_AMOUNT_OR_SHARE.fullmatch, table.positions):

@@ -5,17 +5,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from formulations.errors import suggest
-from toolkit.files.bids.account import TenderAccount
-from toolkit.files.bids.columns import ALL_IN, FUELS, RATES
-from toolkit.files.bids.heading_units import units_in
-from toolkit.files.bids.lane_facts import LaneEntry
-from toolkit.files.bids.lanes import NO, YES
+from toolkit.files.account import Account
+from toolkit.files.bids.columns import ALL_IN, FUELS, RATES, units_in
+from toolkit.files.bids.lanes import NO, YES, LaneEntry
 from toolkit.files.bids.money import Money
-from toolkit.files.bids.percentages import Percentages
+from toolkit.files.bids.quantities import Percentages
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import glance, shown
-from toolkit.files.sheets.numbers import CURRENCY
-from toolkit.files.sheets.units import words_in
+from toolkit.files.sheets.numbers import CURRENCY, words_in
 
 _UNITS = {"/load": "load", "/mi": "mile", "/mile": "mile", "/km": "km"}
 _UNITS |= dict.fromkeys(("flat", "/trip", "/truck"), "load")
@@ -51,7 +48,7 @@ class _Linehaul(NamedTuple):
 class PriceReader:
     """Prices the rows of one table."""
 
-    def __init__(self, table: Table, money: Money, account: TenderAccount) -> None:
+    def __init__(self, table: Table, money: Money, account: Account) -> None:
         self._table, self._money, self._account = table, money, account
         self._rates = [column for column in RATES if column in table]
         self._fuels = [column for column in FUELS if column in table]

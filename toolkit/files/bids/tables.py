@@ -3,20 +3,25 @@
 from collections.abc import Iterable
 
 from formulations.errors import InputError, Problem, refuse, suggest
-from toolkit.files.bids.columns import COLUMNS, OF_A_BID, PRICES, kind_of, lacks, names_lanes
-from toolkit.files.bids.heading_units import apply_hints
+from toolkit.files.bids.columns import (
+    COLUMNS,
+    OF_A_BID,
+    PRICES,
+    apply_hints,
+    kind_of,
+    lacks,
+    names_lanes,
+)
+from toolkit.files.bids.layouts import by_carrier, fill_labels
 from toolkit.files.bids.money import is_currency
-from toolkit.files.bids.pivot import fill_labels
 from toolkit.files.bids.rules import names_a_rule
 from toolkit.files.bids.settings import TenderSettings
 from toolkit.files.bids.vocabulary import service_column
-from toolkit.files.bids.wide import by_carrier
 from toolkit.files.sheets import Reading, Table, read_tables
-from toolkit.files.sheets.grid import shown
+from toolkit.files.sheets.grid import Source, shown
 from toolkit.files.sheets.headings import Matcher, find_heading
 from toolkit.files.sheets.numbers import is_blank
 from toolkit.files.sheets.search import check_choices
-from toolkit.files.sheets.sources import Source
 
 _THRESHOLDS = ("min-lanes", "discount-loads")
 _USED = {
@@ -33,9 +38,10 @@ _UNUSED = {
 
 
 class TableReader:
-    def __init__(self, reading: Reading, settings: TenderSettings) -> None:
-        self._reading, self._settings = reading, settings
-        self._chosen = Matcher(COLUMNS, reading.columns or {}).chosen
+    def __init__(self, settings: TenderSettings) -> None:
+        self._reading, self._settings = Reading.of(settings), settings
+        self.chosen = Matcher(COLUMNS, settings.columns or {}).chosen
+        """The heading that ``--column`` gives for each name."""
         self._wide: set[Table] = set()
 
     def tables(self, sources: Iterable[Source]) -> list[Table]:
@@ -57,7 +63,7 @@ class TableReader:
             tables = [view for table in tables for view in self._by_carrier(table) or [table]]
         for table in tables:
             self._resolve(table)
-            apply_hints(table, self._chosen)
+            apply_hints(table, self.chosen)
             if kind_of(table.positions) == "bids":
                 fill_labels(table)
         self._check_flags(tables)
@@ -103,7 +109,7 @@ class TableReader:
         """Decide what a heading such as Bid or Penalty means, from the other columns."""
         positions, kind = table.positions, kind_of(table.positions)
         priced = any(name in table for name in PRICES[:-1])
-        _rename(table, "bid", "package" if priced or "bid" in self._chosen else "rate")
+        _rename(table, "bid", "package" if priced or "bid" in self.chosen else "rate")
         for name in ("scac", "carrier-name"):
             _rename(table, name, "carrier")
         if not names_lanes(positions.keys() - {"lane-name"}):
@@ -138,7 +144,7 @@ class TableReader:
             texts = {text for row in table.rows if not is_blank(text := shown(row.cell(n)))}
             if len(texts) > 1 and n not in ignored and all(map(service_column, texts)):
                 kind = service_column(min(texts))
-                if kind not in table and kind not in self._chosen:
+                if kind not in table and kind not in self.chosen:
                     table.positions[kind] = n
 
     def _check_flags(self, tables: list[Table]) -> None:

@@ -1,39 +1,47 @@
-"""The steps of an import, from the files to the auction."""
+"""The steps of an import, from the files to the auction and the text of its account."""
 
-from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
 
 from formulations.auction.data import Auction
-from formulations.errors import InputError, Problem, refuse
-from toolkit.files.bids.account import TenderAccount
+from formulations.errors import InputError, Problem, refuse, some
+from toolkit.files.account import Account, Section
 from toolkit.files.bids.assembly import auction_of, with_rules
-from toolkit.files.bids.columns import COLUMNS, kind_of
-from toolkit.files.bids.implied_columns import with_implied_columns
+from toolkit.files.bids.columns import kind_of
 from toolkit.files.bids.keep import Kept
 from toolkit.files.bids.lanes import LaneBook
+from toolkit.files.bids.layouts import with_implied_columns
 from toolkit.files.bids.money import Money
 from toolkit.files.bids.offers import Offer, OfferBook
 from toolkit.files.bids.plausibility import check_bids
-from toolkit.files.bids.rules import read_rules
+from toolkit.files.bids.rules import Terms, read_rules
 from toolkit.files.bids.settings import TenderSettings
 from toolkit.files.bids.tables import TableReader
-from toolkit.files.bids.terms import Terms
-from toolkit.files.bids.unread import warn_of_unread
-from toolkit.files.sheets import Reading, Table
-from toolkit.files.sheets.headings import Matcher
-from toolkit.files.sheets.sources import Source
+from toolkit.files.bids.template import write_bid_sheets
+from toolkit.files.bids.unread import unread_headings, warn_of_unread
+from toolkit.files.sheets import Table
+from toolkit.files.sheets.grid import sources_of
+
+_SECTIONS: tuple[Section, ...] = ("Kept", "Converted", "Defaulted", "Skipped")
 
 
-class Tender(NamedTuple):
-    auction: Auction
-    lanes: LaneBook
-    account: TenderAccount
+def import_tender(files: object, settings: TenderSettings, account: Account) -> tuple[Auction, str]:
+    """The auction, and the text of the account. Blank bid sheets are written if asked for."""
+    auction, lanes = _read(files, settings, account)
+    told = _text_of(account)
+    if (folder := settings.bid_sheets) is not None:
+        written = write_bid_sheets(folder, lanes, auction.currency, settings.carriers)
+        told += f"\n\nWrote blank bid sheets into {folder}: {some(written)}."
+    elif not auction.bids:
+        account.warn(
+            "No sheet has rates, so the auction has no bids yet. --bid-sheets FOLDER writes blank "
+            'sheets to send out. If a column does hold rates, give --column rate="HEADING".'
+        )
+    return auction, told
 
 
-def read_tender(sources: Iterable[Source], reading: Reading, settings: TenderSettings) -> Tender:
-    account = TenderAccount(TableReader(reading, settings).tables(sources))
-    tables = account.tables = with_implied_columns(account.tables, account)
+def _read(files: object, settings: TenderSettings, account: Account) -> tuple[Auction, LaneBook]:
+    reader = TableReader(settings)
+    tables = account.tables = with_implied_columns(reader.tables(sources_of(files)), account)
 
     def of_kind(kind: str) -> list[Table]:
         return [table for table in tables if kind_of(table.positions) == kind]
@@ -50,7 +58,7 @@ def read_tender(sources: Iterable[Source], reading: Reading, settings: TenderSet
     for table, rows in found:
         bidders.read(table, rows)
     offers = bidders.finish()
-    lanes.check()
+    lanes.check(unread_headings(tables))
     rules = Terms(bidders).rules(tables)
     kept.assign(
         {"lane": lanes.entries.values(), "carrier": bidders.carriers.values(), "bid": offers}
@@ -67,8 +75,9 @@ def read_tender(sources: Iterable[Source], reading: Reading, settings: TenderSet
     rules += [rule for table in rule_tables for rule in read_rules(table, auction)]
     refuse(problem for table in rule_tables for problem in table.problems)
     auction = with_rules(auction, rules, settings.split_lanes, account)
-    warn_of_unread(account, settings, Matcher(COLUMNS, reading.columns or {}).chosen)
-    return Tender(auction, lanes, account)
+    warn_of_unread(account, settings, reader.chosen)
+    _check_settings(settings, lanes, account)
+    return auction, lanes
 
 
 def _exchange_in(bids: Table) -> Table:
@@ -79,7 +88,7 @@ def _exchange_in(bids: Table) -> Table:
 
 
 def _check_for_rates(
-    account: TenderAccount,
+    account: Account,
     lists: list[Table],
     priced: list[Table],
     rated: set[Table],
@@ -94,3 +103,44 @@ def _check_for_rates(
     for table in filled if offers else ():
         if table.grid.source not in bidding and "round" not in {*table.given, *table.positions}:
             account.warn(f"{table.grid.source.place}: no row holds a rate.", topic="such files")
+
+
+def _check_settings(settings: TenderSettings, lanes: LaneBook, account: Account) -> None:
+    """Warn of the settings that the sheets, or other settings, leave with nothing to do."""
+    if not lanes.loads.used_period:
+        account.no_effect("period", since="every number of loads has a period already")
+    if not any(table.grid.delimiter for table in account.tables):
+        account.no_effect("encoding", since="no sheet is CSV")
+    for heading in settings.ignore:
+        if heading in settings.charges:
+            account.warn(f'--ignore "{heading}" has no effect, since --charge reads that column.')
+
+
+def _text_of(account: Account) -> str:
+    """How the columns of each table were matched, and then the steps, by section."""
+    lines, told = ["Matched"], dict[tuple[str, ...], str]()
+    noted = set[tuple[str, str]]()
+    for table in account.tables:
+        rows = f"{len(table.rows):,} row{'s' * (len(table.rows) != 1)}"
+        given = "".join(f", {name} {text}" for name, text in table.given.items())
+        lines.append(f"  {table.place}: {rows} under the header on row {table.header.label}{given}")
+        names = sorted(table.positions, key=table.positions.__getitem__)
+        matches = tuple(f"    {table.heading(name):<24} -> {name.split()[0]}" for name in names)
+        lines += [f"    as in {told[matches]}"] if matches in told else matches
+        told.setdefault(matches, table.place)
+        notes = [note for note in table.notes if (table.place, note) not in noted]
+        noted.update((table.place, note) for note in notes)
+        for note in notes:
+            if note.startswith("Skipped"):
+                account.add("Skipped", f"{table.place}: {note.rstrip('.')}")
+            else:
+                lines.append(f"    {note}")
+    if unread := unread_headings(account.tables):
+        text = "Columns not read (--column assigns one, --keep keeps one as data)"
+        account.add("Skipped", f"{text}: {unread}")
+    for section in _SECTIONS:
+        if steps := [f"  {sentence}" for sentence in account.section(section)]:
+            lines += [section, *steps]
+        elif section != "Kept":
+            lines.append(f"{section}: nothing")
+    return "\n".join(lines)

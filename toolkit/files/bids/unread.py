@@ -1,21 +1,21 @@
-"""Warns of whatever was not read, and looks as if it could change the award."""
+"""Judges whether a column or a line that was not read could change the award."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
-from toolkit.files.bids.account import TenderAccount
-from toolkit.files.bids.columns import COLUMNS, kind_of
-from toolkit.files.bids.heading_units import units_in
-from toolkit.files.bids.implied_columns import carrier_in
+from formulations.errors import some
+from toolkit.files.account import Account
+from toolkit.files.bids.columns import COLUMNS, kind_of, units_in
+from toolkit.files.bids.layouts import carrier_in
 from toolkit.files.bids.money import is_currency
+from toolkit.files.bids.quantities import period_of
 from toolkit.files.bids.settings import TenderSettings
 from toolkit.files.bids.vocabulary import is_generic, is_harmless, service_column, topic_of
-from toolkit.files.bids.volumes import period_of
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import Unreadable, glance, letters, shown
 from toolkit.files.sheets.headings import Matcher, find_heading
-from toolkit.files.sheets.numbers import currency_in, is_blank, parse
-from toolkit.files.sheets.units import is_unit
+from toolkit.files.sheets.numbers import currency_in, is_blank, is_unit, parse
+from toolkit.files.unread import Verdict, tell_table
 
 _MATCHER = Matcher(COLUMNS, {})
 _WITHDRAWN = re.compile(
@@ -35,34 +35,43 @@ _NO_CHARGE = re.compile(
 )
 
 
-def warn_of_unread(
-    account: TenderAccount, settings: TenderSettings, chosen: Collection[str]
-) -> None:
+def unread_headings(tables: Iterable[Table]) -> str:
+    """The headings of all the columns that were not read, whether they matter or not."""
+    return some(dict.fromkeys(f'"{t.heading(n)}"' for t in tables for n in t.unread), 30)
+
+
+def warn_of_unread(account: Account, settings: TenderSettings, chosen: Collection[str]) -> None:
     """``chosen`` are the names that ``--column`` gives, whose usual headings need no warning."""
     seen = set()
+
+    def judge(table: Table, position: int) -> Verdict | None:
+        heading = table.heading(position)
+        ignored = any(position in find_heading(text, table.headings) for text in settings.ignore)
+        if ignored or _MATCHER.name_of(heading) in chosen or heading in seen:
+            return None
+        if verdict := _verdict(table, position):
+            seen.add(heading)
+        return verdict
+
     for table in account.tables:
-        silent = {n for heading in settings.ignore for n in find_heading(heading, table.headings)}
-        for n in account.unread_in(table):
-            heading = table.heading(n)
-            if n in silent or _MATCHER.name_of(heading) in chosen or heading in seen:
-                continue
-            if reason := _reason(table, n):
-                seen.add(heading)
-                flag = heading if shown(table.header.cell(n)) else letters(n)
-                remedy = f'Read it with --column NAME="{flag}"'
-                priced = kind_of(table.positions) == "bids"
-                if priced and reason == "looks like money" and not _NO_CHARGE.search(heading):
-                    remedy += f', or add it to each load with --charge "{flag}"'
-                account.warn(
-                    f'{table.place}: the column "{heading}" ({letters(n)}) was not read, and '
-                    f'{reason}. {remedy}; --ignore "{flag}" silences this.'
-                )
+        tell_table(table, account, judge)
         if kind_of(table.positions) != "rules":
             _warn_of_lines(table, account)
         if "volume" in table and "period" not in table and not settings.period:
             _warn_of_period(table, account)
-        for doubt in table.doubts:
-            account.warn(f"{table.place}: {doubt}")
+
+
+def _verdict(table: Table, position: int) -> Verdict | None:
+    if not (reason := _reason(table, position)):
+        return None
+    heading, letter = table.heading(position), letters(position)
+    flag = heading if shown(table.header.cell(position)) else letter
+    remedy = f'Read it with --column NAME="{flag}"'
+    priced = kind_of(table.positions) == "bids"
+    if priced and reason == "looks like money" and not _NO_CHARGE.search(heading):
+        remedy += f', or add it to each load with --charge "{flag}"'
+    remedy += f'; --ignore "{flag}" silences this.'
+    return Verdict("the column ", f" ({letter}) was not read, and {reason}. {remedy}")
 
 
 def _reason(table: Table, position: int) -> str:
@@ -104,7 +113,7 @@ def _reason(table: Table, position: int) -> str:
     return "" if harmless or kind_of(table.positions) in ("bids", "lanes") else "may hold a term"
 
 
-def _warn_of_lines(table: Table, account: TenderAccount) -> None:
+def _warn_of_lines(table: Table, account: Account) -> None:
     """Lines outside the data that state a condition, or that head or resemble some of the data."""
     last = table.grid.rows[-1][0] if not table.rows else table.rows[-1].line
     for kind, row in (*(("a title", row) for row in table.preamble), *table.skipped):
@@ -125,7 +134,7 @@ def _warn_of_lines(table: Table, account: TenderAccount) -> None:
             )
 
 
-def _warn_of_period(table: Table, account: TenderAccount) -> None:
+def _warn_of_period(table: Table, account: Account) -> None:
     """A sheet of instructions may give the period that the heading of the volumes lacks."""
     for text in table.prose:
         if re.search("(?i)volume|loads", text) and units_in(text) & {"week", "month", "quarter"}:

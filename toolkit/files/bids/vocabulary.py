@@ -6,7 +6,7 @@ The lists are model-written, from the usual words of tenders in English and a fe
 import re
 from functools import lru_cache
 
-from toolkit.files.sheets.units import words_in
+from toolkit.files.sheets.numbers import words_in
 
 _TOPICS = {
     "a currency": r"currenc\w+|ccy|curr|fx|exchange|\w*währung|devise|moneda|valuta|waluta",

@@ -1,16 +1,20 @@
-"""Cells of a network's tables, and a warning for each column that matters and is not used."""
+"""The cells of a network's tables, and whether those that are not read could matter."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
-from formulations.errors import some
-from toolkit.files.networks.account import NetworkAccount
 from toolkit.files.networks.modes import mode_of, words
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import shown
+from toolkit.files.unread import Verdict
 
 MISSING = frozenset(("", "null", "(null)", "<null>", "nan", "<na>"))
 """GMNS writes a missing value as NaN or as nothing, and the tools that make it add the rest."""
+MAY_BEAR = "may bear on demand, capacity, time or access, and are not used: "
+SKIPPED_SHEETS = ("Sheets not read",)
+"""The notes on a table that are warnings in a network, where a sheet may hold more trips."""
+
 _NO_VALUE = MISSING | {"n/a", "na", "-"}
 _NOUGHT = re.compile(r"0([.,]0*)?|none|no|false|no_control")
 _NOUGHT_CLOSES = re.compile(r"allow|permit|access|uses|open|activ|enabl|status|lanes|capac|speed")
@@ -55,32 +59,15 @@ def has_effect(value: str, heading: str = "") -> bool:
     return value.lower() not in _NO_VALUE
 
 
-def bears_on_traffic(heading: str) -> bool:
-    """Whether a heading speaks of demand, capacity, time or access."""
+def verdict_on(heading: str, values: Iterable[str]) -> Verdict | None:
+    """An unread column matters if its heading speaks of demand, capacity, time or access."""
+    if not any(has_effect(value, heading) for value in values):
+        return None
     parts = [*words(heading), "".join(words(heading))]
-    return any(_BEARING.fullmatch(part) or mode_of(part) in ("cars", "trucks") for part in parts)
+    if any(_BEARING.fullmatch(part) or mode_of(part) in ("cars", "trucks") for part in parts):
+        return Verdict(f"these columns {MAY_BEAR}")
+    return Verdict("columns not read: ", warns=False)
 
 
-def tell_notes(table: Table, account: NetworkAccount) -> None:
-    """Pass on what the reader assumed. Its doubts, and any sheet that it skipped, are warnings."""
-    for note in (*table.notes, *table.doubts):
-        warns = note in table.doubts or note.startswith("Sheets not read")
-        (account.warn if warns else account.note)(f"{table.place}: {note}")
-
-
-def tell_unused(table: Table, account: NetworkAccount) -> None:
-    """Pass on the table's notes, and name the columns that hold something and were not read."""
-    tell_notes(table, account)
-    headings = [
-        heading
-        for position in table.others
-        for heading in [table.heading(position)]
-        if any(has_effect(shown(row.cell(position)), heading) for row in table.rows)
-    ]
-    if bearing := [f'"{heading}"' for heading in headings if bears_on_traffic(heading)]:
-        account.warn(
-            f"{table.place}: these columns may bear on demand, capacity, time or access, and are "
-            f"not used: {some(bearing, 40)}."
-        )
-    if rest := [f'"{heading}"' for heading in headings if not bears_on_traffic(heading)]:
-        account.note(f"{table.place}: columns not read: {some(rest, 40)}.")
+def judge(table: Table, position: int) -> Verdict | None:
+    return verdict_on(table.heading(position), (shown(row.cell(position)) for row in table.rows))

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from formulations.errors import InputError, Problem, some
-from toolkit.files.networks.account import MAX_PAIRS, check_size
 from toolkit.files.networks.cells import plain_id
+from toolkit.files.networks.limits import MAX_PAIRS, check_size
 from toolkit.files.networks.trips import MAX_VOLUME, TripFile, Trips
 
 MAX_ZONES = 10_000

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from numbers import Real
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from formulations.errors import Problem
-from toolkit.runtime.options import MAX_NUMBER, Options, option
+from toolkit.runtime.options import MAX_NUMBER, Options, Settings, option
 
 _DEFAULT_PERIOD = 240.0
 """Minutes: a morning peak with room on both sides, by judgement."""
 _WISHES = {"arrival_time", "arrival_spread", "penalty", "early", "late"}
+
+SOLVER_OPTIONS = tuple(item.name for item in fields(Options) if item.name != "seed")
+"""The keywords of ``solve``. An import checks and accepts them, and warns that it uses none."""
 
 Day = Literal[
     "sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "holiday"
@@ -20,7 +22,7 @@ Day = Literal[
 
 
 @dataclass(frozen=True, kw_only=True)
-class NetworkSettings(Options):
+class NetworkSettings(Settings):
     start: float = option(0.0, "The start of the departure horizon, in minutes.", metavar="T")
     end: float | None = option(
         None, "The end of the departure horizon. [default: four hours after its start]", metavar="T"
@@ -36,6 +38,9 @@ class NetworkSettings(Options):
         "Draw each pair's desired arrival time from a window this wide.",
         least=0,
         metavar="MINUTES",
+    )
+    seed: int = option(
+        0, "The seed of the draws of --arrival-spread.", least=0, below=2**31, metavar="S"
     )
     penalty: Literal["linear", "quadratic"] = option("linear", "The form of the arrival penalty.")
     early: float = option(
@@ -90,6 +95,8 @@ class NetworkSettings(Options):
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
         """With ``depart``, the horizon is that window and arrivals are free, unless given."""
+        Options.of({key: value for key, value in given.items() if key in SOLVER_OPTIONS})
+        given = {key: value for key, value in given.items() if key not in SOLVER_OPTIONS}
         named = {key for key, value in given.items() if value is not None}
         if not (window := super().of({"depart": given.get("depart")}).depart):
             return super().of(given)
@@ -103,11 +110,8 @@ class NetworkSettings(Options):
         return super().of({**given, **{k: v for k, v in defaults.items() if k not in named}})
 
     def problems(self) -> Iterator[Problem]:
-        if faults := list(super().problems()):
-            yield from faults
-            return
         times = (self.start, self.end, self.arrival_time, self.arrival_spread, *self.depart)
-        if not all(t is None or (isinstance(t, Real) and abs(t) < MAX_NUMBER / 2) for t in times):
+        if not all(t is None or abs(t) < MAX_NUMBER / 2 for t in times):
             yield Problem("times must be finite numbers of minutes")
         elif self.depart and not (len(self.depart) == 2 and self.depart[0] < self.depart[1]):
             yield Problem("--depart needs a start, and an end that is after it")

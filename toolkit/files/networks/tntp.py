@@ -1,4 +1,4 @@
-"""Reads the text files of Transportation Networks for Research (TNTP)."""
+"""Imports a network from Transportation Networks for Research (TNTP)."""
 
 import math
 import re
@@ -8,15 +8,20 @@ from statistics import median
 
 from formulations.errors import InputError, Problem
 from formulations.traffic.data import Arc, Node
-from toolkit.files.networks.access import Access, rules_for
-from toolkit.files.networks.account import NetworkAccount, refuse_counted
-from toolkit.files.networks.assembly import Imported, Network, assemble
+from toolkit.files.account import Account
+from toolkit.files.networks.assembly import (
+    Access,
+    Imported,
+    Network,
+    assemble,
+    new_account,
+)
+from toolkit.files.networks.limits import refuse_counted
 from toolkit.files.networks.settings import TntpSettings
-from toolkit.files.networks.tntp_links import STANDARD_BPR, Link, read_links
-from toolkit.files.networks.tntp_text import TntpFile
-from toolkit.files.networks.trip_files import read_trips
+from toolkit.files.networks.tntp_files import STANDARD_BPR, Link, TntpFile, read_links, read_places
+from toolkit.files.networks.trip_tables import is_sheet, read_trips
 from toolkit.files.networks.trips import TripFile
-from toolkit.files.sheets import Reading
+from toolkit.files.settings import Reading, argument
 from toolkit.runtime.aliases import FilePath, OptionValue
 from toolkit.runtime.options import MAX_NUMBER
 from toolkit.runtime.run import Listener
@@ -46,7 +51,9 @@ def import_tntp(
     changed or left out. Those that may make the instance differ from what the files mean are also
     issued as a ``UserWarning``. Raises ``InputError`` for faults in the files or the settings.
     """
-    chosen, net, account = TntpSettings.of(settings), Path(net), NetworkAccount(progress)
+    chosen, account = TntpSettings.of(settings), new_account(settings, reading, progress)
+    net, trips = Path(argument("net", net, Path)), Path(argument("trips", trips, Path))
+    nodes = nodes and argument("nodes", nodes, Path)
     file = TntpFile(net)
     if any(text.lstrip().lower().startswith("origin") for _, text in file.lines):
         raise InputError(Problem("this is a trip table", "Give the network first.", str(net)))
@@ -72,7 +79,7 @@ def import_tntp(
     if nodes is None and beside != net and beside.is_file():
         nodes = beside
         account.note(f"Coordinates are taken from {beside.name}.")
-    places = _places(TntpFile(Path(nodes))) if nodes else {}
+    places = read_places(TntpFile(Path(nodes))) if nodes else {}
     declared = [
         Node(node, x, y, through=node not in zones)
         for node in ids
@@ -81,21 +88,24 @@ def import_tntp(
     ]
     name = re.sub(r"(?i)_net$", "", net.stem)
     if chosen.truck_trips is None:
-        others = (f.name for f in sorted(net.parent.glob("*.tntp")) if f.name != Path(trips).name)
+        others = (f.name for f in sorted(net.parent.glob("*.tntp")) if f.name != trips.name)
         trucks = (
             f for f in others if f.startswith(f"{name}_") and "truck" in f[len(name) :].lower()
         )
         account.warn("Trip tables of trucks that are not used without --truck-trips", trucks)
-    source = TripFile(Path(trips), "cars", set(ids), account, chosen.matrix, reading)
+    source = TripFile(trips, "cars", set(ids), account, chosen.matrix, reading)
     tolls = {a.id: Access(True, k.toll, k.toll) for a, k in zip(arcs, links, strict=True) if k.toll}
     units = {f"{unit} (--time-unit {unit})": size / minutes for unit, size in _MINUTES.items()}
-    network = Network(name, declared, arcs, lambda kept: rules_for(kept, tolls, {}, account), units)
-    return assemble(network, read_trips([source], chosen), chosen, account)
+    tables = read_trips([source], chosen)
+    if not any(map(is_sheet, filter(None, (trips, chosen.truck_trips)))):
+        since = "no trip table is CSV or a workbook"
+        account.no_effect("encoding", "decimal", "sheets", "columns", since=since)
+    instance = assemble(Network(name, declared, arcs, tolls, {}, units), tables, chosen, account)
+    account.issue_warnings()
+    return Imported(instance, account.sentences)
 
 
-def _with_toll_factor(
-    file: TntpFile, settings: TntpSettings, account: NetworkAccount
-) -> TntpSettings:
+def _with_toll_factor(file: TntpFile, settings: TntpSettings, account: Account) -> TntpSettings:
     """TNTP may state what a unit of toll, and one of distance, count for in time."""
     if file.tag("DISTANCE FACTOR"):
         account.warn(f"{file.name}: <DISTANCE FACTOR> is not used, since distance costs nothing.")
@@ -106,7 +116,7 @@ def _with_toll_factor(
     return replace(settings, value_of_time=1 / minutes)
 
 
-def _check_unit(links: list[Link], settings: TntpSettings, account: NetworkAccount) -> None:
+def _check_unit(links: list[Link], settings: TntpSettings, account: Account) -> None:
     """Lengths and speeds are not used, but they can show the unit of the times."""
     timed = [
         60 * link.hours / link.time for link in links if link.hours and 0 < link.time < math.inf
@@ -119,7 +129,7 @@ def _check_unit(links: list[Link], settings: TntpSettings, account: NetworkAccou
             )
 
 
-def _slopes(links: list[Link], settings: TntpSettings, account: NetworkAccount) -> list[float]:
+def _slopes(links: list[Link], settings: TntpSettings, account: Account) -> list[float]:
     if any(link.capacity not in (0, 1) for link in links) or not any(k.capacity for k in links):
         account.note(settings.capacity_note)
         account.note("Not mapped: the BPR curves, which the link model replaces.")
@@ -142,20 +152,3 @@ def _folded_slope(link: Link, settings: TntpSettings) -> float:
         return link.time * link.b
     exponent = min(math.log(link.b / STANDARD_BPR[0]) / link.power, 99)  # more could overflow
     return settings.slope(1.0) * math.exp(exponent)
-
-
-def _places(file: TntpFile) -> dict[str, tuple[float, float]]:
-    places = {}
-    for index, (line, text) in enumerate(file.lines):
-        words = text.replace(";", " ").split()
-        if index == 0 and not re.search(r"[0-9]", text):
-            continue
-        if len(words) < 3:
-            file.problem(line, "a node needs its number, x and y", "Give a TNTP node file.")
-            continue
-        x, y = (file.number(line, "a coordinate", word, -math.inf) for word in words[1:3])
-        if not max(abs(x), abs(y)) < MAX_NUMBER:
-            file.problem(line, "a coordinate is too large", "Correct it.")
-        places[file.node(line, words[0])] = x, y
-    refuse_counted(file.problems)
-    return places

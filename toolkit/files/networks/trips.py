@@ -6,7 +6,7 @@ from pathlib import Path
 
 from formulations.errors import InputError, Problem, some, suggest
 from formulations.traffic.data import VehicleClass
-from toolkit.files.networks.account import NetworkAccount
+from toolkit.files.account import Account
 from toolkit.files.networks.modes import is_plain, mode_of, of_mode
 from toolkit.files.sheets import Reading
 
@@ -36,7 +36,7 @@ class TripFile:
     path: Path
     vehicles: VehicleClass
     zones: Collection[str]
-    account: NetworkAccount
+    account: Account
     matrix: str | None = None
     reading: Reading | None = None
 

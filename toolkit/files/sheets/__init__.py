@@ -6,10 +6,11 @@
     refuse(table.problems)
 
 Faults in cells gather in ``table.problems``, so that all are told at once. What was assumed or
-skipped gathers in ``table.warnings()``, which the caller must pass on to the user.
+skipped gathers in ``table.notes`` and ``table.doubts``. The caller passes those on to the user,
+with the columns that it did not read, by ``toolkit.files.unread.tell_table``.
 """
 
-from toolkit.files.sheets.grid import Reading
+from toolkit.files.settings import Reading
 from toolkit.files.sheets.headings import Column
 from toolkit.files.sheets.search import NoHeader, read_table, read_tables
 from toolkit.files.sheets.table import Row, Table

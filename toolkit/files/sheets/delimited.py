@@ -10,9 +10,9 @@ from itertools import islice
 from pathlib import Path
 
 from formulations.errors import InputError, Problem, some
-from toolkit.files.sheets.grid import Cell, Grid, Reading, tidy
+from toolkit.files.settings import Reading
+from toolkit.files.sheets.grid import Cell, Grid, Source, tidy
 from toolkit.files.sheets.headings import Matcher
-from toolkit.files.sheets.sources import Source
 from toolkit.files.text import decode, marked_encoding
 from toolkit.output.text import unguard
 

@@ -12,10 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from formulations.errors import Problem
-from toolkit.files.sheets.grid import Cell, Figure, Grid, Unreadable, shown
+from toolkit.files.sheets.grid import Cell, Figure, Grid, Source, Unreadable, shown
 from toolkit.files.sheets.headings import Matcher
-from toolkit.files.sheets.sources import Source
-from toolkit.files.sheets.stored_cells import cell_of
+from toolkit.files.sheets.workbook import cell_of
 
 _UNNAMED = re.compile(r"Unnamed: \d+(_level_\d+)?(\.\d+)?")
 _MISSING_AS_TEXT = ("nan", "<NA>", "NaT")

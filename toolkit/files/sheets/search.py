@@ -6,11 +6,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from formulations.errors import InputError, Problem, refuse, some, suggest
+from toolkit.files.settings import Reading
 from toolkit.files.sheets.delimited import read_delimited
-from toolkit.files.sheets.grid import Grid, Reading, glance, letters, shown
-from toolkit.files.sheets.header import MAX_HEADER_ROW, Header, Lacks, find_header
-from toolkit.files.sheets.headings import Column, Matcher, find_heading
-from toolkit.files.sheets.sources import Source
+from toolkit.files.sheets.grid import Grid, Source, glance, letters, shown
+from toolkit.files.sheets.headings import (
+    MAX_HEADER_ROW,
+    Column,
+    Header,
+    Lacks,
+    Matcher,
+    find_header,
+    find_heading,
+)
 from toolkit.files.sheets.table import Table
 from toolkit.files.sheets.workbook import is_workbook, read_workbook
 from toolkit.files.text import read_bytes

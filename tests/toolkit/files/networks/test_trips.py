@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import toolkit
-from toolkit.files.networks import assembly, tntp_links, trip_sheets
+from toolkit.files.networks import assembly, tntp_files, trip_tables
 
 LIST = "o_zone_id,d_zone_id,"
 TRUCKS = {"12": (1000, 1500.5), "31": (0, 20)}
@@ -174,7 +174,7 @@ def test_repeated_errors_are_counted(town, row):
     assert len(error.value.problems) == 3
 
 
-@pytest.mark.parametrize(("module", "limit"), [(assembly, "MAX_PAIRS"), (trip_sheets, "MAX_ROWS")])
+@pytest.mark.parametrize(("module", "limit"), [(assembly, "MAX_PAIRS"), (trip_tables, "MAX_ROWS")])
 def test_too_many_trips_are_refused_with_their_number(town, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 2)
     with pytest.raises(toolkit.InputError, match=r"holds 3 \w+, and the limit is 2"):
@@ -182,7 +182,7 @@ def test_too_many_trips_are_refused_with_their_number(town, monkeypatch, module,
 
 
 def test_too_many_links_are_refused_with_their_number(tmp_path, monkeypatch):
-    monkeypatch.setattr(tntp_links, "MAX_LINKS", 2)
+    monkeypatch.setattr(tntp_files, "MAX_LINKS", 2)
     (tmp_path / "net").write_text("1 2 9 1 5\n" * 3)
     with pytest.raises(toolkit.InputError, match="holds 3 links, and the limit is 2"):
         toolkit.import_tntp(tmp_path / "net", tmp_path / "unread")

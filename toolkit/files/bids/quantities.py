@@ -1,15 +1,16 @@
-"""Numbers of loads, which sheets give by the week, month, quarter or year, or as a share."""
+"""Numbers of loads, by the week, month, quarter or year; and percentages, as 5%, 5 or 0.05."""
 
 import math
 from collections.abc import Collection
+from statistics import median
 from typing import Any, NamedTuple
 
-from toolkit.files.bids.account import TenderAccount
+from toolkit.files.account import Account
 from toolkit.files.bids.columns import PERIOD_WORDS, PERIODS
-from toolkit.files.bids.percentages import Percentages
 from toolkit.files.sheets import Row, Table
-from toolkit.files.sheets.grid import shown
+from toolkit.files.sheets.grid import glance, shown
 from toolkit.files.sheets.headings import heading_key
+from toolkit.files.sheets.numbers import words_in
 
 _PERIOD_OF = {heading_key(w): period for period, words in PERIOD_WORDS.items() for w in words}
 _UNITS = {f"/{word}": period for word, period in _PERIOD_OF.items()}
@@ -19,6 +20,11 @@ _UNITS_OR_SHARE = {*_UNITS, "%"}
 _UNLIMITED = ("unlimited", "no limit", "no max", "any", "all", "open", "∞")
 _WORKING_YEAR = 0.04
 """Some count 50 weeks to a year, and their figures differ from ours by this share."""
+
+_USUAL_DISCOUNT = 2
+"""In percent, by judgement. With it, a bare discount of 0.2 is 20%, and one of 0.25 is 0.25%."""
+_PARTS = ("min-share", "max-share", "acceptance")
+"""The columns in which 100% is ordinary."""
 
 
 class Fact(NamedTuple):
@@ -52,12 +58,18 @@ def reconcile(one: Fact, other: Fact) -> Fact | None:
 class Loads:
     """Reads numbers of loads, and converts them to a year."""
 
-    def __init__(self, account: TenderAccount, period: str | None) -> None:
+    def __init__(self, account: Account, period: str | None) -> None:
         self._account, self.period = account, period
         self._columns: dict[tuple[Table, str], list[tuple[str, str]]] = {}
+        self._told: set[tuple[Table, str, str]] = set()
         self.percentages = Percentages(account)
         self.unstated: dict[str, Fact] = {}
         """For each kind of number, the first that stated no period."""
+
+    @property
+    def used_period(self) -> bool:
+        """Whether some number had no period of its own or of its lane."""
+        return any(not stated for _, _, stated in self._told)
 
     def yearly(
         self, row: Row, name: str, period: str | None = None, whole: float | None = None
@@ -105,7 +117,8 @@ class Loads:
 
     def _for_a_year(self, fact: Fact) -> Fact:
         row, column, period = fact.row, fact.column, fact.period or self.period or "year"
-        if self._account.is_new(row.table, column, fact.period):
+        if (step := (row.table, column, fact.period)) not in self._told:
+            self._told.add(step)
             heading = row.table.heading(column)
             if not fact.period:
                 text = f'"{heading}" states no period, and was taken as per {period} (--period)'
@@ -126,3 +139,48 @@ class Loads:
 
 def period_of(text: str) -> str | None:
     return _PERIOD_OF.get(heading_key(text).removeprefix("loads").removesuffix("s"))
+
+
+class Percentages:
+    """Reads percentages, which people write as 5%, as 5 or as 0.05."""
+
+    def __init__(self, account: Account) -> None:
+        self._account = account
+        self._usual: dict[tuple[Table, str], float | None] = {}
+
+    def fraction(self, row: Row, column: str) -> float | None:
+        """A bare number up to 1 takes the reading that is nearer to the rest of its column."""
+        value, unit = row.measure(column, ("%",))
+        if not value or unit or value > 1:
+            return value and value / 100
+        heading, discount = row.table.heading(column), column.endswith("discount")
+        usual = self._usual_in(row.table, column)
+        if value == 1 and column not in _PARTS:
+            return 0.01
+        # 10 × value lies midway, by ratio, between the two readings in percent.
+        is_percent = 10 * value > (usual or (_USUAL_DISCOUNT if discount else 100))
+        share = value / 100 if is_percent else value
+        if usual or is_percent or (discount and "percent" in words_in(heading)):
+            self._account.warn(
+                f'{row.where(column)}: {heading} "{row.text(column)}" could be {value:g}% or '
+                f"{100 * value:g}%, and was read as {100 * share:g}%. Write it with a % sign.",
+                topic="such percentages",
+            )
+        else:
+            text = f'"{heading}" up to 1 was read as a fraction'
+            self._account.add("Converted", text, row.where(column))
+        return share
+
+    def _usual_in(self, table: Table, column: str) -> float | None:
+        """The median of the cells that are percentages beyond doubt, if there are any."""
+        if (table, column) not in self._usual:
+            figures = (glance(row.cell(column)) for row in table.rows)
+            sure = [f.value for f in figures if f and (f.unit == "%" or _is_above_one(f.text))]
+            self._usual[table, column] = median(sure) if sure else None
+        return self._usual[table, column]
+
+
+def _is_above_one(text: str) -> bool:
+    """By either decimal mark, as 0,125 is not."""
+    figures = [figure for mark in ".," if (figure := glance(text, mark))]
+    return bool(figures) and all(figure.value > 1 and not figure.unit for figure in figures)

@@ -1,52 +1,18 @@
-"""What an import tells the user: assumptions, warnings, progress, and errors by kind."""
+"""Limits on the size of a network, and on the number of errors of one kind that are listed."""
 
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sized
 from dataclasses import replace
 from pathlib import Path
 
-from formulations.errors import InputError, Problem, refuse, some
-from toolkit.runtime.run import Listener
+from formulations.errors import InputError, Problem, refuse
 
 MAX_LINKS, MAX_PAIRS = 200_000, 1_500_000
 """The largest network that is imported. So many pairs fill most of an instance file's size limit;
 the number of links is a judgement."""
 MAX_ALIKE = 3
 """Errors of one kind that are listed; the rest are counted. Enough to show a pattern, by eye."""
-
-
-class NetworkAccount:
-    """A sentence for each thing that was assumed, changed or left out. Some are warnings too."""
-
-    def __init__(self, progress: Listener | None = None) -> None:
-        self.sentences: list[str] = []
-        self.report: Listener = progress or (lambda _: None)
-        self._warnings: list[str] = []
-
-    def note(self, text: str, cases: Iterable[str] | None = None) -> None:
-        """With ``cases``, the note counts and names them, and is made only if there are any."""
-        self.sentences += _sentence(text, cases)
-
-    def warn(self, text: str, cases: Iterable[str] | None = None) -> None:
-        """A note on something that may make the instance differ from what the files mean."""
-        sentence = _sentence(text, cases)
-        self.sentences += sentence
-        self._warnings += sentence
-
-    def close(self) -> tuple[str, ...]:
-        """Issue the warnings, and return all the sentences."""
-        for text in dict.fromkeys(self._warnings):
-            warnings.warn(text, stacklevel=4)
-        return tuple(dict.fromkeys(self.sentences))
-
-
-def _sentence(text: str, cases: Iterable[str] | None) -> list[str]:
-    if cases is None:
-        return [text]
-    names = list(cases)
-    return [f"{text}: {len(names):,} ({some(names)})."] if names else []
 
 
 def refuse_counted(problems: Iterable[Problem]) -> None:
