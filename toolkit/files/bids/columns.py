@@ -17,7 +17,6 @@ PERIOD_WORDS = {
     "quarter": ("quarterly", "per quarter", "per qtr", "qtr", "quarter"),
     "year": ("annual", "yearly", "per year", "per yr", "per annum", "annually", "pa", "yr", "year"),
 }
-LANE_NAME = Column("lane-name", ("lane description", "route name"), vague=("lane", "route"))
 
 
 def _all(*parts: str) -> tuple[str, ...]:
@@ -78,6 +77,7 @@ LANE = Column(
     _all("lane|route", "id|ids|no|number|code|ref|key|identifier"),
     vague=("lane", "lanes", "route"),
 )
+LANE_NAME = Column("lane-name", ("lane description", "route name"), vague=("lane", "route"))
 EQUIPMENT = _text("equipment", "equipment type", "trailer", "trailer type", "equip")
 _EQUIPMENT = _all("equipment|equip|eq|trailer|truck|vehicle", "type|code|required|class")
 VOLUMES = _periodic(
@@ -172,7 +172,7 @@ COLUMNS = (
     _text("rule", "rule name", "rule type", "constraint"),
 )
 
-PERIODIC = (
+_PERIODIC = (
     *("volume", "std-dev", "deviation"),
     *("min-volume", "max-volume", "total-capacity", "discount-loads"),
 )
@@ -255,7 +255,7 @@ def _by_distance(name: str, *units: str) -> dict[str, str]:
 
 # For a column whose heading states no unit: the column that it is under each unit.
 _FAMILIES = {
-    **{name: {p: f"{name}-per-{p}" for p in PERIODS} | {"load": name} for name in PERIODIC},
+    **{name: {p: f"{name}-per-{p}" for p in PERIODS} | {"load": name} for name in _PERIODIC},
     "rate": _by_distance("rate", "load", "mile", "km"),
     "all-in": {"load": "all-in", "mile": "all-in-per-mile"},
     "fuel": _by_distance("fuel", "load", "mile") | {"percent": "fuel-percent"},
@@ -295,7 +295,7 @@ def apply_hints(table: Table, chosen: Collection[str]) -> None:
             hints = table.hints[position]
             if name in chosen and not hints:
                 unit = _unit_within(table.heading(position))
-                if unit and (name in PERIODIC or units_in(unit) <= _FAMILIES[name].keys()):
+                if unit and (name in _PERIODIC or units_in(unit) <= _FAMILIES[name].keys()):
                     hints = [(unit, table.header)]
             for text, row in hints:
                 name = _apply(table, name, text, row)
@@ -318,7 +318,7 @@ def _apply(table: Table, name: str, text: str, row: Row) -> str:
     """The name of the column under this hint."""
     base, position, terse = _BASES[name], table.positions[name], is_unit(text)
     family, units = _FAMILIES[base], units_in(text)
-    if base in PERIODIC or "percent" in units or base == "distance":
+    if base in _PERIODIC or "percent" in units or base == "distance":
         units = units - {"load"}
     if not terse:  # in a sentence, a word such as year need not be the unit
         units = units & {*family, "other"}

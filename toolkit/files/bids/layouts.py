@@ -26,11 +26,13 @@ from toolkit.files.sheets.grid import Source, glance, shown
 from toolkit.files.sheets.headings import Matcher, find_heading
 from toolkit.files.sheets.numbers import is_blank, without_unit
 
+USUAL_HEADINGS = Matcher(COLUMNS, {})
+"""It knows the columns by their usual headings, whatever ``--column`` says."""
+
 _ALIKE = 3
 """Columns headed only by a name are rates if they typically lie within this factor of each other.
 It is a judgement: more would take in other figures, and less would miss dear carriers."""
 
-_MATCHER = Matcher(COLUMNS, {})
 _GAP = re.compile(r"[\s_:(\[]+|-")
 _Groups = dict[str, dict[str, int]]
 """For each label, the position of each of its columns."""
@@ -106,7 +108,7 @@ def _splits(heading: str) -> Iterator[tuple[str, str]]:
     """Each way to read a heading as a label and a bid's column, the longest column first."""
     cuts = [(heading[: gap.start()], heading[gap.end() :]) for gap in _GAP.finditer(heading[:200])]
     for label, rest in (*cuts, *((after, before) for before, after in reversed(cuts))):
-        name = "rate" if rest.casefold() in ("rates", "bid") else _MATCHER.name_of(rest)
+        name = "rate" if rest.casefold() in ("rates", "bid") else USUAL_HEADINGS.name_of(rest)
         if name == "round":  # Round 2 is a label
             continue
         label = label.strip(" -_:") if "(" in label else label.strip(" -_:)]")

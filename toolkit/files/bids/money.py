@@ -24,7 +24,7 @@ _NAMES = {
 _OF_THE_LANE = ("spot", "current", "lane-penalty")
 
 
-def named_in(text: str) -> set[str]:
+def _named_in(text: str) -> set[str]:
     """The currencies that a text names, by sign, code or word."""
     found = {currency_in(code) for code in CURRENCY.findall(text)}
     found |= {code for code, words in _NAMES.items() if re.search(rf"(?i)\b({words})\b", text)}
@@ -38,12 +38,12 @@ def is_currency(text: str) -> bool:
 def _stated_in(texts: Iterable[str]) -> set[str]:
     """The currencies that notes name, other than in an amount such as that of an insurance."""
     plain = (text for text in texts if not re.search(r"[$€£] ?\d|\d ?[€$]", text))
-    found = set().union(*map(named_in, plain))
+    found = set().union(*map(_named_in, plain))
     return found - {"$"} or found
 
 
 def _code(text: str) -> str:
-    found = named_in(text)
+    found = _named_in(text)
     return found.pop() if len(found) == 1 else text.strip().upper()
 
 

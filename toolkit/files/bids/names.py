@@ -13,13 +13,13 @@ from toolkit.files.sheets import Row
 
 
 @lru_cache(maxsize=2**16)
-def as_id(text: str) -> str:
+def _as_id(text: str) -> str:
     return re.sub(r",? ", "-", text)
 
 
 @lru_cache(maxsize=2**16)
 def key_of(text: str) -> str:
-    key = as_id(unicodedata.normalize("NFKC", text)).casefold().removesuffix(".")
+    key = _as_id(unicodedata.normalize("NFKC", text)).casefold().removesuffix(".")
     return key[:-2] if re.fullmatch(r"[0-9]+\.0", key) else key  # a number that was once a float
 
 
@@ -50,7 +50,7 @@ class Names:
         return max(counts, key=counts.__getitem__)
 
     def id(self, key: str) -> str:
-        return as_id(self.spelling(key))
+        return _as_id(self.spelling(key))
 
     def tell(self, account: Account) -> None:
         for key, spellings in self._spellings.items():
@@ -98,7 +98,7 @@ class Route(NamedTuple):
 
     @property
     def id(self) -> str:
-        return "_".join(as_id(str(part)) for part in self[:3] if str(part))
+        return "_".join(_as_id(str(part)) for part in self[:3] if str(part))
 
     @property
     def keys(self) -> tuple[str, ...]:

@@ -5,19 +5,18 @@ from collections.abc import Collection, Iterable
 
 from formulations.errors import some
 from toolkit.files.account import Account
-from toolkit.files.bids.columns import COLUMNS, kind_of, units_in
-from toolkit.files.bids.layouts import carrier_in
+from toolkit.files.bids.columns import kind_of, units_in
+from toolkit.files.bids.layouts import USUAL_HEADINGS, carrier_in
 from toolkit.files.bids.money import is_currency
 from toolkit.files.bids.quantities import period_of
 from toolkit.files.bids.settings import TenderSettings
 from toolkit.files.bids.vocabulary import is_generic, is_harmless, service_column, topic_of
 from toolkit.files.sheets import Row, Table
 from toolkit.files.sheets.grid import Unreadable, glance, letters, shown
-from toolkit.files.sheets.headings import Matcher, find_heading
+from toolkit.files.sheets.headings import find_heading
 from toolkit.files.sheets.numbers import currency_in, is_blank, is_unit, parse
 from toolkit.files.unread import Verdict, tell_table
 
-_MATCHER = Matcher(COLUMNS, {})
 _WITHDRAWN = re.compile(
     r"(?i)\b(withdr[ae]wn?|declined|rejected|disqualified|cancell?ed|expired|void|inactive|superseded)\b"
 )
@@ -47,7 +46,7 @@ def warn_of_unread(account: Account, settings: TenderSettings, chosen: Collectio
     def judge(table: Table, position: int) -> Verdict | None:
         heading = table.heading(position)
         ignored = any(position in find_heading(text, table.headings) for text in settings.ignore)
-        if ignored or _MATCHER.name_of(heading) in chosen or heading in seen:
+        if ignored or USUAL_HEADINGS.name_of(heading) in chosen or heading in seen:
             return None
         if verdict := _verdict(table, position):
             seen.add(heading)

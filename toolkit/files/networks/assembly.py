@@ -83,7 +83,8 @@ def new_account(
         argument("progress", progress, Listener)
     if not isinstance(reading, Reading | None):
         raise InputError(f"reading must be a toolkit.files.sheets.Reading, not {shown(reading)}")
-    account = Account({**keywords, **vars(reading or Reading())}, progress)
+    stated = {name: value for name, value in vars(reading or Reading()).items() if value}
+    account = Account({**keywords, **stated}, progress)
     account.no_effect(*SOLVER_OPTIONS, since="an import solves nothing")
     return account
 

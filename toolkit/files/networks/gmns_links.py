@@ -1,4 +1,4 @@
-"""Turns the GMNS tables link and link_tod into arcs, with who may use each, when, at what toll."""
+"""Turns the GMNS tables link and link_tod into arcs, with their access and tolls by time of day."""
 
 import math
 import re
