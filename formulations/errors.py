@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import FrozenInstanceError, dataclass, replace
 from difflib import get_close_matches
 
+from formulations.stopping import Stopped
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -57,6 +59,8 @@ def users_code(who: str, task: str, file: str | None, line: int | None = None) -
     """Run a plug-in's code. Whatever goes wrong becomes an input error that names the plug-in."""
     try:
         yield
+    except Stopped:
+        raise
     except InputError as error:
         raise InputError(
             *(

@@ -8,6 +8,7 @@ import pyomo.core as pyo
 
 from formulations.errors import InputError, Problem
 from formulations.rules import Rule, blaming
+from formulations.stopping import checkpoint
 
 _USE_COST_TERM = "Return the cost from a method cost_term(self, instance, model)."
 
@@ -20,6 +21,7 @@ def add_rules(
     ``view(block)`` makes what the rule sees as ``model``.
     """
     for rule in rules:
+        checkpoint()
         block = pyo.Block(concrete=True)
         parent.add_component(_free_name(parent, rule.name.replace("-", "_")), block)
         block.origin, model = rule, view(block)
@@ -84,6 +86,7 @@ def _refuse_stray_costs(block: pyo.Block) -> None:
 def _add_rows(block: pyo.Block, rows: Iterable[Any]) -> None:
     block.rows = pyo.Constraint(pyo.Any)
     for row in rows:
+        checkpoint()
         if not isinstance(row, tuple) or len(row) != 2:
             raise TypeError("rows must yield pairs: a key, then a relation")
         key, relation = row

@@ -1,6 +1,7 @@
 """Which parts of the two packages may import which. Imports inside functions count too."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -15,6 +16,7 @@ MODULES = {
     for file in (ROOT / package).rglob("*.py")
 }
 TOP_FLOOR = {"api", "studies", "cli", "__main__"}
+OUTER_ROOMS = {"files", "report"}
 
 
 def imported_by(file):
@@ -59,7 +61,34 @@ def test_imports_go_one_way_and_the_domains_stay_apart():
         if one[:2] == ("toolkit", "files") and other[0] == "toolkit":
             assert rooms[1] not in ("solvers", "report", "auction", "traffic"), one
         if len(one) > 1 and one[1] not in TOP_FLOOR:
+            assert other[0] != "toolkit" or other[1] == one[1] or other[1] not in OUTER_ROOMS, one
             assert other != ("toolkit",) and other[1] not in TOP_FLOOR, one
+
+
+def places_with(pattern):
+    """The modules whose code matches, without the name of their package."""
+    found = (name for name, file in MODULES.items() if re.search(pattern, file.read_text("utf-8")))
+    return {".".join(name[1:]) for name in found}
+
+
+def test_no_import_hides_from_these_tests():
+    """The public names load lazily, and their imports also stand where a type checker sees them."""
+    assert places_with(r"import_module|__import__") == {""}
+
+
+def test_only_the_runtime_shares_out_the_time():
+    """A gateway tells its solver the seconds that are left, and a progress line or a lock waits."""
+    gateways = {"solvers.highs", "solvers.warm", "solvers.other", "cli.streams", "output.staging"}
+    clocks = places_with(r"\.remaining\b|\.until_cutoff|\bimport time\b")
+    assert {name for name in clocks if not name.startswith("runtime.")} <= gateways
+
+
+def test_no_code_tests_the_name_of_a_method():
+    assert places_with(r"\bmethod(\.name)? (==|!=|(not )?in) [\"(]+\"?[a-z]+[\"-]") == set()
+
+
+def test_only_the_gateways_call_a_solver():
+    assert places_with(r"import highspy|\bmilp\b|\blinprog\b") == {"solvers.highs"}
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,7 @@ def sheet_rows(folder):
 
 
 @pytest.mark.parametrize("page", [README, *PAGES], ids=lambda page: str(page.relative_to(ROOT)))
+@pytest.mark.slow
 def test_what_a_page_shows_runs(cli, capfd, page, tmp_path, monkeypatch):
     """Blocks run in order. One with ``title="NAME"`` is a file, which later blocks may use.
 
@@ -153,6 +154,7 @@ def project(tmp_path):
         (r"$x \nowhere y$", "faulty formula"),
     ],
 )
+@pytest.mark.slow
 def test_a_broken_link_or_formula_fails_the_build(project, fault, said):
     (project / "README.md").write_text(f"# Home\n\n{fault}\n", encoding="utf-8")
     built = build_site(project)

@@ -15,6 +15,7 @@ ROOT = Path(__file__).parents[1]
     ("chapter", "made"),
     [("4", "4.1 4.2"), ("5", "5.1 5.1 5.2 5.3"), ("7", "7.3 7.4 7.7"), ("8", "8.1 8.1 8.2 8.3")],
 )
+@pytest.mark.slow
 def test_quick_replication(tmp_path, chapter, made):
     command = [sys.executable, ROOT / "scripts" / "replication", chapter, "--quick"]
     ran = subprocess.run([*command, "--output", tmp_path], capture_output=True, text=True)
@@ -23,6 +24,7 @@ def test_quick_replication(tmp_path, chapter, made):
     assert chapter != "7" or "| 136.537 |" in ran.stdout
 
 
+@pytest.mark.slow
 def test_a_wheel_works_outside_the_checkout(tmp_path):
     from hatchling.builders.wheel import WheelBuilder
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from formulations.rules import parameters
-from toolkit.api.solving import DOMAINS
+from toolkit.api.instances import DOMAINS
 from toolkit.cli import COMMANDS, IMPORTS
 from toolkit.results import KINDS
 from toolkit.results.validation import schema
@@ -35,6 +35,7 @@ def test_the_pages_are_current_and_describe_everything():
     assert ran.returncode == 0, ran.stderr
 
 
+@pytest.mark.slow
 def test_a_stale_page_fails_the_check_and_is_mended_by_a_run(tmp_path):
     copy = Path(shutil.copytree(FOLDER, tmp_path / "pages")) / "rules.md"
     stale = page("rules").replace("| `xor` | award |", "| `xor` | leader |") + "\nMy own words.\n"

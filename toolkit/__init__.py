@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from toolkit.api.instances import read, write
     from toolkit.api.results import Result, compare, read_result, save, write_letters, write_report
-    from toolkit.api.solving import build, check, export, policy, read, solve, write
-    from toolkit.auction.analysis.evaluation import evaluate
+    from toolkit.api.solving import build, check, evaluate, export, solve
     from toolkit.auction.generators import generate
     from toolkit.files.bids import import_bids
     from toolkit.files.networks.gmns import import_gmns
@@ -15,14 +15,14 @@ if TYPE_CHECKING:
     from toolkit.runtime.errors import InputError, SolverError
     from toolkit.studies.batch import batch
     from toolkit.studies.curve import curve
+    from toolkit.studies.policy import policy
 
 from toolkit.version import __version__
 
 # Loaded on first use, so that importing the toolkit stays instant.
 _LAZY = {
-    **dict.fromkeys(
-        ("build", "check", "export", "policy", "read", "solve", "write"), "toolkit.api.solving"
-    ),
+    **dict.fromkeys(("build", "check", "evaluate", "export", "solve"), "toolkit.api.solving"),
+    **dict.fromkeys(("read", "write"), "toolkit.api.instances"),
     **dict.fromkeys(("InputError", "SolverError"), "toolkit.runtime.errors"),
     **dict.fromkeys(
         ("Result", "compare", "read_result", "save", "write_letters", "write_report"),
@@ -30,11 +30,11 @@ _LAZY = {
     ),
     "batch": "toolkit.studies.batch",
     "curve": "toolkit.studies.curve",
-    "evaluate": "toolkit.auction.analysis.evaluation",
     "generate": "toolkit.auction.generators",
     "import_bids": "toolkit.files.bids",
     "import_gmns": "toolkit.files.networks.gmns",
     "import_orlib": "toolkit.files.orlib",
+    "policy": "toolkit.studies.policy",
     "import_tntp": "toolkit.files.networks.tntp",
 }
 

@@ -1,21 +1,30 @@
 """The second stage: who carries what, once the award and the volumes are known.
 
 The deterministic models hold this block once. The sampled and robust models repeat it.
+
+The coefficient of x in y ≤ US·x (6.7) is derived from the data, since US may be huge or absent.
+A bound is valid if every award has a best assignment within it. Under (6.16) the lanes' volumes
+give one. Otherwise, volume beyond every lane's and beyond LS only costs money, unless a rule asks
+for it.
 """
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from math import inf
+from math import ceil, inf
 from typing import Any
 
 import pyomo.core as pyo
+from pyomo.repn.standard_repn import generate_standard_repn
 
-from formulations.auction.bids import Bid
+from formulations.auction.bids import Bid, Key
+from formulations.auction.data import Auction
 from formulations.auction.forms import Form
+from formulations.auction.rules import RULES
 from formulations.auction.stages import Assignment, Award, BundleVolumes
-from formulations.auction.volume_bounds import allow_for_rules, useful_volumes
 from formulations.errors import InputError, Problem
 from formulations.rows import add_rules, cost_terms
+from formulations.stopping import checkpoint
 
 HEADROOM = 10
 """A model that is not tight keeps US up to this many times the useful volume, so that it keeps the
@@ -53,6 +62,7 @@ def assign(
     auction, x = award.auction, award.accepted
     parts = auction.parts if parts is None else parts
     most_demand = demand if most_demand is None else most_demand
+    checkpoint()
     block.bids = pyo.Set(initialize=[part.key for part in parts], dimen=2)
     block.lanes = pyo.Set(initialize=list(demand))
     block.volume = y = pyo.Var(block.bids, domain=pyo.NonNegativeReals)  # (6.8)
@@ -61,6 +71,7 @@ def assign(
 
     supply = {i: [spot[i]] for i in demand}
     for part in parts:
+        checkpoint()
         volume = y[part.key]
         for i in part.lanes:
             supply[i].append(volume)
@@ -71,6 +82,7 @@ def assign(
         + sum(auction.lane[i].spot_price * spot[i] for i in demand)
         + penalty
     )
+    checkpoint()
     useful = useful_volumes(auction, form, parts, most_demand)
 
     def most(part: Bid) -> float:
@@ -97,4 +109,82 @@ def assign(
             allow_for_rules(useful, view)
             view.update_bounds()
     for part in parts:
+        checkpoint()
         block.max_volume[part.key] = y[part.key] <= most(part) * x[part.award_key]  # (6.7)
+
+
+Bounds = dict[Key, float]
+
+
+def useful_volumes(
+    auction: Auction, form: Form, parts: Sequence[Bid], most_demand: Mapping[str, float]
+) -> Bounds:
+    """The most that each part could usefully carry under the built-in rules, whatever its US."""
+    if not form.allows_surplus:
+        return {part.key: min(map(most_demand.__getitem__, part.lanes)) for part in parts}
+    useful = {
+        part.key: inf
+        if form.surplus_pays(auction, part)
+        else max(part.min_volume, *map(most_demand.__getitem__, part.lanes))
+        for part in parts
+    }
+    rules: Any = auction.rules_of("assignment")
+    for rule in (rule for rule in rules if type(rule) in RULES):
+        for key, volume in rule.volumes_asked(auction).items():
+            useful[key] = max(useful[key], volume)
+    return useful
+
+
+def allow_for_rules(useful: Bounds, model: Assignment) -> None:
+    """Raise the bounds to what the rules in the block need: plug-ins' rows, and whole numbers."""
+    auction, block = model.auction, model.assignment
+    key_of = pyo.ComponentMap((y, key) for key, y in block.volume.items())
+    known = pyo.ComponentMap((y, (0, auction.part[key].capacity)) for y, key in key_of.items())
+    for lane, d in model.demand.items():
+        if not pyo.is_constant(d):
+            known[d] = 0, model.most_demand[lane]
+
+    def ends(variable: Any) -> tuple[float, float]:
+        low, high = (0, 1) if variable.parent_block() is model.first_stage else variable.bounds
+        return known.get(variable, (-inf if low is None else low, inf if high is None else high))
+
+    rebate: Bounds = defaultdict(float)
+    discounted = False
+    for own in block.component_data_objects(pyo.Block, descend_into=False):
+        term = own.component("cost_term")
+        if type(getattr(own, "origin", None)) in RULES:
+            discounted |= term is not None
+            continue
+        for row in own.component_data_objects(pyo.Constraint, active=True):
+            for variable, volume in _asked_by(row, ends):
+                if variable in key_of:
+                    useful[key_of[variable]] = max(useful[key_of[variable]], volume)
+        if term is not None:
+            terms = generate_standard_repn(term.expr, quadratic=False)
+            for variable, a in zip(terms.linear_vars, terms.linear_coefs, strict=True):
+                if a < 0 and variable in key_of:
+                    rebate[key_of[variable]] -= a
+    for key, amount in rebate.items():
+        if discounted or amount > auction.adjusted_price[key]:
+            useful[key] = inf
+    for y, key in key_of.items():
+        useful[key] = max(useful[key], y.value if y.fixed else y.lb or 0)
+        if useful[key] < inf and y.is_integer():
+            useful[key] = ceil(useful[key])
+
+
+def _asked_by(row: Any, ends: Callable[[Any], tuple[float, float]]) -> Iterator[tuple[Any, float]]:
+    """For each variable whose fall could break the row: a value at which it meets the row alone.
+
+    This is the dual bound strengthening of a presolve, for variables whose least value is 0.
+    """
+    low, body, high = row.to_bounded_expression(evaluate_bounds=True)
+    terms = generate_standard_repn(body, quadratic=False)
+    yield from ((variable, inf) for variable in terms.nonlinear_vars)
+    for sign, bound in ((1, low), (-1, high)):
+        if bound is not None:
+            pairs = zip(terms.linear_vars, terms.linear_coefs, strict=True)
+            signed = [(variable, sign * a) for variable, a in pairs if a]
+            least = sum(a * ends(variable)[a < 0] for variable, a in signed)
+            needed = sign * (bound - terms.constant) - least
+            yield from ((variable, needed / a) for variable, a in signed if a > 0)

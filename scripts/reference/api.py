@@ -3,7 +3,6 @@
 import ast
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, is_dataclass
 from importlib import import_module
 from typing import Any, Literal, get_origin
 
@@ -13,11 +12,10 @@ from source import Definition, exported, find, members, own_members, signature
 import formulations.auction
 import formulations.traffic
 import toolkit
-from toolkit.api.solving import DOMAINS
-from toolkit.auction.options import AuctionOptions
+from toolkit.api.instances import DOMAINS
 from toolkit.files.networks.settings import GmnsSettings, NetworkSettings, TntpSettings
-from toolkit.runtime.options import Options, SheetOptions, option_types
-from toolkit.traffic.options import PolicyOptions, TrafficOptions
+from toolkit.runtime.options import Options, SheetOptions, declared, option_types
+from toolkit.traffic.options import PolicyOptions
 
 PUBLIC = {
     "toolkit": toolkit.__all__,
@@ -28,8 +26,8 @@ PUBLIC = {
 OPTIONS: dict[str, type[Options]] = {
     "Any instance": Options,
     "A sheet that an option names": SheetOptions,
-    "Auctions": AuctionOptions,
-    "Traffic": TrafficOptions,
+    "Auctions": DOMAINS["auction"].options,
+    "Traffic": DOMAINS["traffic"].options,
     "`policy`": PolicyOptions,
     "`import_tntp` and `import_gmns`": NetworkSettings,
     "`import_tntp`": TntpSettings,
@@ -157,11 +155,11 @@ def _type(entry: Definition) -> str:
 
 
 def _keywords(options: type[Options]) -> str:
-    """The options that the class adds to those of its base."""
-    base: Any = options.__bases__[0]
-    inherited = {item.name for item in fields(base)} if is_dataclass(base) else set()
+    """The options of the class, without those that an earlier row of the table lists."""
+    shared = (kind for kind in (Options, SheetOptions) if kind is not options)
+    inherited = {name for kind in shared for name in declared(kind)}
     types, found = option_types(options), []
-    for item in (item for item in fields(options) if item.name not in inherited):
+    for item in (item for item in declared(options).values() if item.name not in inherited):
         kind = get_origin(types[item.name]) or types[item.name]
         keyword = code(f"{item.name}: {_KEYWORD_TYPES.get(kind, kind).__name__}")
         found.append(f"{keyword} ({code(flag)})" if (flag := item.metadata["flag"]) else keyword)

@@ -4,21 +4,21 @@ import inspect
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 
 import click
 from markup import blocks, code, codes, line, listed, paragraphs, table
 from source import own_members
 
-from toolkit.api.solving import DOMAINS
+from toolkit.api.instances import DOMAINS
 from toolkit.auction import generators
-from toolkit.auction.catalog import sets_for
+from toolkit.auction.options import sets_for
 from toolkit.cli import cli
 from toolkit.cli.exits import Exit
 from toolkit.cli.shared import topic_of
 from toolkit.files.networks.settings import NetworkSettings
-from toolkit.runtime.domain import Domain
-from toolkit.runtime.options import flag_of
+from toolkit.runtime.catalog import Domain
+from toolkit.runtime.options import declared, flag_of
 from toolkit.studies.batch import MAX_JOBS
 from toolkit.studies.curve import MAX_POINTS
 
@@ -122,14 +122,17 @@ def _meaning(flag: Flag) -> str:
 def _models(domain: Domain) -> str:
     users = defaultdict(list)
     for model in domain.models:
-        for method in model.methods.items():
-            users[method].append(model.name)
+        for method in model.methods:
+            users[method.name, method.summary, tuple(domain.own_flags(method))].append(model.name)
     models = ((code(model.name), line(model.summary)) for model in domain.models)
-    methods = ((codes(names), code(name), line(text)) for (name, text), names in users.items())
+    methods = (
+        (codes(names), code(name), line(text), codes(flags))
+        for (name, text, flags), names in users.items()
+    )
     return blocks(
         f"### {domain.kind.capitalize()} models",
         table(("`--model`", "Meaning"), models),
-        table(("For", "`--method`", "Meaning"), methods),
+        table(("For", "`--method`", "Meaning", "Its own flags"), methods),
     )
 
 
@@ -148,8 +151,8 @@ def _limits() -> Iterator[tuple[str, str]]:
         "Values of a `curve`": MAX_POINTS,
     }
     for options in (*(domain.options for domain in DOMAINS.values()), NetworkSettings):
-        for item in fields(options):
-            if (most := item.metadata["limits"].get("at most", 0)) > 1:  # 1 bounds a share
+        for item in declared(options).values():
+            if (most := item.metadata["limits"].get("le", 0)) > 1:  # 1 bounds a share
                 limits[code(flag_of(item.name))] = most
     return ((what, f"{most:,}") for what, most in limits.items())
 

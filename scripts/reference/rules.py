@@ -10,7 +10,7 @@ from source import members
 
 from formulations.auction import ScopedRule
 from formulations.rules import Parameter, Rule, parameters, spell
-from toolkit.api.solving import DOMAINS
+from toolkit.api.instances import DOMAINS
 
 _TYPES = {int: "whole number", float: "number", bool: "`true` or `false`", str: "text"}
 _HEADINGS = ("Attribute", "Type", "Default", "Meaning")

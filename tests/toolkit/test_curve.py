@@ -7,8 +7,8 @@ from lxml import html
 
 import toolkit
 from toolkit.results.validation import faults
+from toolkit.runtime.catalog import Task
 from toolkit.runtime.errors import SolverError
-from toolkit.studies import curve
 
 
 @pytest.fixture
@@ -21,6 +21,7 @@ def costs(result):
 
 
 @pytest.mark.parametrize("jobs", [None, 2])
+@pytest.mark.slow
 def test_each_point_is_what_solve_finds(file, jobs):
     found = toolkit.curve(file, "winners max=4,1-2", "r1", jobs=jobs)
     alone = [
@@ -57,14 +58,14 @@ def test_unfinished_and_failed_points_have_no_cost(cli, file, monkeypatch):
     stopped = cli("curve", file, "--vary", "winners max=1-2", "--time-limit", 0, "--json")
     assert (stopped.code, costs(stopped.json), list(faults(stopped.json))) == (4, [None, None], [])
     assert {point["status"] for point in stopped.json["points"]} == {"unfinished"}
-    solve_in = curve.solve_in
+    solve = Task.solve
 
-    def failing(run, auction, options):
-        if auction.rules[-1].max == 1:
+    def failing(task, run):
+        if task.instance.rules[-1].max == 1:
             raise SolverError("it broke")
-        return solve_in(run, auction, options)
+        return solve(task, run)
 
-    monkeypatch.setattr(curve, "solve_in", failing)
+    monkeypatch.setattr(Task, "solve", failing)
     ran = cli("curve", file, "--vary", "winners max=1-2", "--jobs", 1)
     assert (ran.code, "it broke" in ran.out, "129.5" in ran.out) == (1, True, True)
 

@@ -84,6 +84,7 @@ def test_a_failed_job_loses_no_other(cli, instances, tmp_path):
     assert "no method" in ran.json["jobs"][0]["error"]
 
 
+@pytest.mark.slow
 def test_a_killed_job_loses_no_other_and_is_picked_up(study, tmp_path):
     expected = answers(study("here", jobs=1))
     (tmp_path / "fuse").touch()
@@ -133,6 +134,7 @@ def test_a_scheduler_without_workers_says_so(cli, instances, cluster, tmp_path, 
     assert "has no workers" in ran.err
 
 
+@pytest.mark.slow
 def test_ipopt_jobs_share_a_worker_with_two_threads(instances, cluster, tmp_path):
     address, _ = cluster(workers=1, threads=2)
     files, options = [instances / "two-roads.xml"], {"model": "load", "method": "ipopt"}
@@ -142,6 +144,7 @@ def test_ipopt_jobs_share_a_worker_with_two_threads(instances, cluster, tmp_path
     assert [job["objective"] for job in found.jobs] == 4 * [pytest.approx(alone.objective)]
 
 
+@pytest.mark.slow
 def test_a_job_that_ignores_the_limit_is_given_up_at_the_cutoff(tmp_path):
     started = tmp_path / "started"
 
@@ -157,10 +160,11 @@ def test_a_job_that_ignores_the_limit_is_given_up_at_the_cutoff(tmp_path):
 
 @pytest.mark.parametrize("limit", [0, 5, 30, 600])
 def test_the_cutoff_leaves_half_of_the_allowed_overrun(limit):
-    inner = Run(limit).part(1).with_grace(100)
+    inner = Run(limit).part(1).overtime()
     assert inner.until_cutoff == pytest.approx(limit + max(2, limit / 10) / 2, abs=0.5)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_table(study, cluster, tmp_path):
     address, workers = cluster(workers=2)
     expected = answers(study("here", jobs=1))

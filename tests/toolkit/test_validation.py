@@ -141,6 +141,7 @@ def outcome(work, *arguments):
 @pytest.mark.parametrize(
     ("make", "xml"), [(full_auction, auction_xml), (full_traffic, traffic_xml)]
 )
+@pytest.mark.slow
 def test_it_is_refused_exactly_when_its_file_is(tmp_path, make, xml):
     refused = []
     for seed in range(150 * int(os.environ.get("FREIGHTOPT_FUZZ", "1"))):

@@ -1,105 +1,27 @@
-"""Read, build, solve and export, for either kind of instance."""
+"""Checks, builds, solves and exports the models of either kind of instance, and prices awards."""
 
-import gc
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from importlib import import_module
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
+from formulations.auction.data import Auction
 from formulations.errors import InputError, Problem, refuse
-from formulations.rules import Rule, parameter_problems
-from toolkit.api.results import Result
-from toolkit.auction.catalog import DOMAIN as AUCTIONS
+from toolkit.api.instances import DOMAINS, collector_paused, valid_instance
+from toolkit.api.results import Result, ResultSources
+from toolkit.api.tasks import task_of
+from toolkit.auction.catalog import STOCHASTIC, Simulation
+from toolkit.files.results import labelled
 from toolkit.results import ResultData
-from toolkit.runtime.aliases import FilePath, Instance, OptionValue, PyomoModel, ReadInstance
-from toolkit.runtime.domain import added_rules
-from toolkit.runtime.options import Options
-from toolkit.runtime.plugins import Plugin, listed, load, warn_if_unused
+from toolkit.runtime.aliases import FilePath, Instance, OptionValue, PyomoModel
+from toolkit.runtime.catalog import Task
+from toolkit.runtime.errors import NOT_AN_AUCTION
+from toolkit.runtime.options import Options, flag_of
 from toolkit.runtime.run import Listener, Run
-from toolkit.traffic.catalog import DOMAIN as TRAFFIC
-from toolkit.validation.rules import RuleTypes
-from toolkit.validation.validity import mark_valid, with_rules
 
-DOMAINS = {domain.kind: domain for domain in (AUCTIONS, TRAFFIC)}
-
-
-@dataclass(frozen=True)
-class Origin:
-    """What a Pyomo model was built from. ``build`` leaves it on the model as ``freightopt``."""
-
-    instance: Instance
-    options: Options
-
-    def __deepcopy__(self, memo: object) -> "Origin":
-        return self
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Nearly all that reading and building allocate lives on, so scanning it again is wasted."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-def read(
-    path: FilePath, plugins: Plugin | Iterable[Plugin] = (), *, rules: Iterable[str | Rule] = ()
-) -> ReadInstance:
-    """Read and validate an instance file, and return its ``Auction`` or ``Traffic``.
-
-    ``plugins`` are Python files, or the rules, variants and uncertainty sets that they define.
-    ``rules`` are added to the file's. Each is a ``Rule``, or text such as ``"winners max=8"``,
-    which may name a rule of the plug-ins. Raises ``InputError`` with all the faults of the file.
-    """
-    instance, added = read_with_rules(path, plugins, Options.of({"rules": rules}).rules)
-    return with_rules(instance, (*instance.rules, *added)) if added else instance
-
-
-def read_with_rules(
-    path: FilePath, plugins: Plugin | Iterable[Plugin], rules: Iterable[str | Rule]
-) -> tuple[ReadInstance, tuple[Rule, ...]]:
-    """An instance as its file has it, and ``rules`` as objects, for the option of that name."""
-    plugins = listed(plugins)
-    instance, types = read_file(path, plugins)
-    added = added_rules(instance, rules, types)
-    warn_if_unused(plugins, with_rules(instance, (*instance.rules, *added)))
-    return instance, added
-
-
-@_collector_paused()
-def read_file(path: FilePath, plugins: Iterable[Plugin]) -> tuple[ReadInstance, RuleTypes]:
-    """An instance as its file has it, and the kinds of rule that may be added to it."""
-    from toolkit.files.xml.document import Document
-
-    document = Document(Path(path))
-    domain = DOMAINS[document.kind]
-    document.rule_types, extensions = load(domain, plugins)
-    instance = _xml(domain.kind).from_xml(document)
-    if extensions:
-        instance = replace(instance, extensions=extensions)
-    document.check_names(instance, domain.choices_for(instance))
-    sound = not document.problems
-    faults = [p for rule in instance.rules for p in parameter_problems(instance, rule, sound=sound)]
-    refuse(document.problems + faults)
-    return mark_valid(instance), document.rule_types
-
-
-def write(instance: Instance, path: FilePath) -> None:
-    """Write an instance as an XML file, whole or not at all.
-
-    Raises ``InputError``, and writes nothing, if the instance is not valid.
-    """
-    from toolkit.files.xml.document import write_xml
-
-    instance = valid_instance(instance)
-    write_xml(_xml(instance.kind).to_xml(instance), Path(path))
+_FIXED = "{} is fixed once a model is built; give it to build instead"
+_FOR_THE_SOLVER = ("gap", "solver", "solver_options", "verbose", "rule_costs")
 
 
 def check(
@@ -110,8 +32,16 @@ def check(
     ``model`` and ``options`` are those of ``solve``. Returns facts about the instance by name, such
     as its numbers of lanes and bids. Raises ``InputError`` if the model cannot run on it.
     """
-    valid, chosen = _prepare(instance, {"model": model, **options})
-    return {"kind": valid.kind, "model": chosen.model, **DOMAINS[valid.kind].describe(valid)}
+    task = _told(task_of(valid := valid_instance(instance), {"model": model, **options}))
+    facts = DOMAINS[valid.kind].describe(task.instance)
+    return {"kind": valid.kind, "model": task.model.name, **facts}
+
+
+def _told(task: Task) -> Task:
+    """The checked task. With no result to hold its warnings, they are Python's."""
+    for warning in task.checked().warnings:
+        warnings.warn(warning, stacklevel=3)
+    return task
 
 
 def build(
@@ -122,16 +52,20 @@ def build(
     ``model`` and ``options`` are those of ``solve``. Change what is returned as you like, and then
     pass it to ``solve`` or ``export``. Raises ``InputError`` as ``check`` does.
     """
-    return _build(instance, {"model": model, **options}, "build")
+    return _build(valid_instance(instance), {"model": model, **options})
 
 
-@_collector_paused()
-def _build(source: object, given: Mapping[str, Any], builder: str) -> Any:
-    """A domain may have a ``build_to_export``, for a model that nobody will change."""
-    instance, chosen = _prepare(source, given)
-    runner = _runner(instance.kind)
-    built = getattr(runner, builder, runner.build)(instance, chosen)
-    built.freightopt = Origin(instance, chosen)
+@collector_paused()
+def _build(instance: Instance, given: Mapping[str, Any], *, to_export: bool = False) -> Any:
+    domain = DOMAINS[instance.kind]
+    model = domain.model_for(instance, domain.checked(given).get("model"))
+    task = _told(task_of(instance, given, model.as_written, "a built model"))
+    idle = [name for name in _FOR_THE_SOLVER if to_export and given.get(name)]
+    idle += ["method"] * (task.options.method not in (model.methods[0].name, task.method.name))
+    for name in idle:
+        warnings.warn(f"{flag_of(name)} has no effect on the model as it is written.", stacklevel=1)
+    built = model.build(task, Run(task.options.time_limit), to_export=to_export)
+    built.freightopt = task
     return built
 
 
@@ -159,17 +93,19 @@ def solve(
 
 def solve_in(run: Run, instance: object, given: Mapping[str, Any]) -> ResultData:
     """``solve``, inside a run that the caller keeps."""
-    if isinstance(gap := given.get("gap"), int | float) and gap >= 1:
-        run.warn(f"--gap is a fraction, so {gap:g} accepts almost any answer. 1% is 0.01.")
     if (origin := getattr(instance, "freightopt", None)) is None:
-        valid, chosen = _prepare(instance, given)
-        return _runner(valid.kind).solve(valid, chosen, run)
-    changes = {key: value for key, value in given.items() if value is not None}
+        return task_of(valid_instance(instance), given).checked().solve(run)
+    domain = DOMAINS[origin.instance.kind]
+    changes = domain.checked(given)
     for key in changes.keys() & {"model", "method", "base", "scenarios", "rules", "without"}:
         if changes[key] != getattr(origin.options, key, None):
-            raise InputError(f"{key} is fixed once a model is built; give it to build instead")
-    chosen = type(origin.options).of({**vars(origin.options), **changes})
-    return _runner(origin.instance.kind).solve_model(instance, origin.instance, chosen, run)
+            raise InputError(_FIXED.format(key))
+    task = domain.task(origin.instance, changes, origin.model, origin.method, "a built model")
+    for warning in task.warnings:
+        run.warn(warning)
+    own = {name: value for name, value in changes.items() if name in origin.method.takes}
+    options = replace(origin.options, **own)
+    return origin.model.solve_built(instance, replace(origin, options=options), run)
 
 
 def export(
@@ -186,70 +122,87 @@ def export(
     ``options`` are those of ``build``. ``notes`` is called with each line of advice on solving the
     model. Returns the files written.
     """
-    from toolkit.solvers.export import export_format, write_model
+    from toolkit.solvers.export import Export, export_format, write_model
 
-    suffix = export_format(Path(path))
+    suffix, given = export_format(Path(path)), {"model": model, **options}
     origin = getattr(instance, "freightopt", None)
-    is_built = hasattr(instance, "component_objects")
-    if is_built and (given := [k for k, v in {"model": model, **options}.items() if v is not None]):
-        raise InputError(f"{given[0]} is fixed once a model is built; give it to build instead")
-    if is_built and origin is None:
-        return write_model(instance, Path(path))
+    if hasattr(instance, "component_objects"):
+        refuse(Problem(_FIXED.format(key)) for key in given if given[key] is not None)
+        if origin is None:
+            return write_model(Export(instance), Path(path))
     source = origin.instance if origin else valid_instance(instance)
     if reason := DOMAINS[source.kind].cannot_export.get(suffix):
         raise InputError(reason)
-    built = instance if origin else _build(source, {"model": model, **options}, "build_to_export")
-    exported = _runner(source.kind).exportable(built)
+    built: Any = instance if origin else _build(source, given, to_export=True)
+    exported = built.freightopt.model.exported(built)
     written = write_model(exported, Path(path))
-    if notes and isinstance(lines := getattr(exported, "notes", None), list):
-        for line in lines:
+    for line in exported.notes:
+        if notes:
             notes(line.replace("{stem}", str(Path(path).with_suffix(""))))
     return written
 
 
-def policy(
-    instance: Instance | FilePath,
+def evaluate(
+    auction: Auction,
+    results: ResultSources,
     model: str | None = None,
-    method: str | None = None,
     *,
     progress: Listener | None = None,
     **options: OptionValue,
 ) -> Result:
-    """Ban trucks from each arc in turn, or from the sets in ``ban``, and rank the outcomes.
+    """Evaluate awards out of sample, all on the same scenarios of volume.
 
-    ``instance`` is a traffic instance or its file. Each entry of the option ``ban`` holds arc ids
-    with spaces between them, and ``candidates`` is the file of a sheet of bans and tolls. The
-    other options are ``screen``, ``restarts`` and those of ``solve``. Returns a result of the kind
-    ``policy``.
+    ``results`` holds the awards: a result or its file, a list of them, or a mapping from labels to
+    them. Only the ``carrier`` and ``bid`` of their ``awards`` are read, and these must be bids of
+    ``auction``. ``model`` names the costs and rules under which each scenario is assigned. It is
+    the auction's own by default, or else ``m``; ``m`` and ``ro`` stand for their ``base``.
+    ``progress`` is called with lines of text while the run lasts.
+
+    The scenarios are the auction's given ones, or those of the sheet ``history``. Otherwise they
+    are ``scenarios`` draws (10,000 by default), which are independent of those that ``solve`` makes
+    from the same ``seed``. The other ``options`` are the flags of the command ``evaluate``, such as
+    ``cvar_level``, ``time_limit``, ``rules`` and ``without``.
+
+    Returns a result whose ``evaluations`` give each award's mean cost, confidence interval,
+    quantiles, CVaR and broken rules, and whose ``differences`` compare each pair of awards. If the
+    run is stopped, its status is ``limit`` and it covers the scenarios that were finished. Raises
+    ``InputError`` if a result holds no award of this auction, if the model assigns no volume, or
+    if the auction lacks data that the model needs.
     """
-    from toolkit.traffic.policy import policy
+    from toolkit.auction.analysis import evaluation
 
-    return Result(policy(valid_instance(instance), model, method, progress=progress, **options))
-
-
-def _runner(kind: str) -> ModuleType:
-    """The module with ``build``, ``solve``, ``solve_model`` and ``exportable``."""
-    return import_module(f"toolkit.{kind}.api")
-
-
-def _xml(kind: str) -> ModuleType:
-    return import_module(f"toolkit.files.xml.{kind}")
-
-
-def _prepare(source: object, given: Mapping[str, Any]) -> tuple[Instance, Any]:
-    instance = valid_instance(source)
-    return DOMAINS[instance.kind].prepare(instance, given)
-
-
-@_collector_paused()
-def valid_instance(source: object) -> ReadInstance:
-    """What a user gave as an instance: read if it is a file, and otherwise validated."""
-    if isinstance(source, FilePath):
-        return read(source)
-    if not isinstance(source, Instance):
-        message = f"expected an Auction, a Traffic or its file, not {type(source).__name__}"
-        is_pair = isinstance(source, tuple) and any(isinstance(part, Instance) for part in source)
-        raise InputError(
-            Problem(message, "An import returns a pair: give its first item." * is_pair)
+    if getattr(auction, "kind", None) != "auction":
+        raise InputError(Problem("evaluate prices awards, so it needs an auction", NOT_AN_AUCTION))
+    auction = valid_instance(auction)
+    name, base = _model_and_base(auction, {"model": model, **options})
+    given = {**options, "model": STOCHASTIC.name, "base": base}
+    task = task_of(auction, given, Simulation(), "evaluate").checked()
+    if not (awards := labelled(results)):
+        raise InputError("evaluate needs at least one result")
+    run = Run(task.options.time_limit, progress)
+    for warning in task.warnings:
+        run.warn(warning)
+    with run.catching_interrupts():
+        return Result(
+            {**evaluation.evaluate(task.instance, task.options, awards, run), "model": name}
         )
-    return DOMAINS[source.kind].validated(source)
+
+
+def _model_and_base(auction: Auction, given: Mapping[str, Any]) -> tuple[str, str]:
+    """The model whose costs and rules price an award, and the variant that it is or stands on."""
+    given = DOMAINS[auction.kind].checked(given)
+    refuse(
+        Problem(f"{flag_of(name)} does not apply to evaluate", "Give it to solve.")
+        for name in ("backups", "rule_costs", "assess")
+        if given.get(name, False) is not False
+    )
+    name = given.get("model") or auction.model or STOCHASTIC.name
+    if model := DOMAINS[auction.kind].models_for(auction.extensions).get(name):
+        options: Any = model.as_written.options
+        own = {key: given[key] for key in ("base",) if key in given and hasattr(options, key)}
+        if (variant := options(model=name, **own).variant(auction)).form.assigns_volume:
+            if given.get("base", variant.name) != variant.name:
+                warnings.warn(f"--base has no effect on the model {name}.", stacklevel=3)
+            return name, variant.name
+    message = f'the model "{name}" cannot price an award by volume'
+    raise InputError(Problem(message, "Give --model b, r1, r2, c1, c2, m or ro."))

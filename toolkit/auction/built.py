@@ -1,25 +1,28 @@
-"""A model that the user has built and may have changed: its settings, and what it holds."""
+"""The Pyomo model of an auction, which its user may change before it is solved or exported."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
-from formulations.auction.data import Auction
-from formulations.errors import Problem, refuse
+from formulations.errors import InputError, Problem, refuse
 from formulations.rows import cost_terms, rule_of
+from formulations.stopping import Stopped
+from toolkit.auction.analysis.result import result_of
 from toolkit.auction.case import Case, Costing, Incumbent
-from toolkit.auction.methods.cutting_planes import with_grace
-from toolkit.auction.methods.deterministic import known_volumes
-from toolkit.auction.methods.robust import Robust
-from toolkit.auction.options import AuctionOptions
+from toolkit.auction.methods.problem import WinnerDetermination
+from toolkit.auction.options import AuctionOptions, SampledOptions
 from toolkit.auction.recourse.evaluator import Assignments, costing_of, covering_costing
 from toolkit.auction.scenarios import Sample
-from toolkit.runtime.options import SHEET_FLAGS
-from toolkit.runtime.run import Run, Stopped
+from toolkit.results import ResultData
+from toolkit.runtime.catalog import Task
+from toolkit.runtime.options import SHEET_FLAGS, declared
+from toolkit.runtime.run import Run
+from toolkit.solvers.compiler import check_fixed
+from toolkit.solvers.export import Export
+from toolkit.solvers.linear import solve_linear
 
 WHOLE = 1e-7
 """An x this near to 0 or 1 is whole. It is the solvers' usual tolerance on a row."""
@@ -27,23 +30,61 @@ _BUILT_IN = ("gamma", "robust_set", "cvar_weight", "cvar_level", "history", *SHE
 _SOLVES_AGAIN = ("assess", "rule_costs", "samples", "test_scenarios")
 
 
-def refuse_changes(auction: Auction, built_with: AuctionOptions, asked: AuctionOptions) -> None:
+def build(problem: type[WinnerDetermination], task: Task, run: Run) -> Any:
+    _refuse_changes(task, task.options)
+    if task.options.backups is not None:
+        raise InputError("--backups is about a result, and no part of a model; give it to solve")
+    try:
+        return problem(Case.of(task.instance, task.options), run).model()
+    except Stopped:
+        raise InputError("the time limit ended before the model was built") from None
+
+
+def exported(model: Any) -> Export:
+    _refuse_orphaned_costs(model)
+    return Export(model)
+
+
+def solve(kind: type[WinnerDetermination], model: Any, task: Task, run: Run) -> ResultData:
+    """The volumes are read from the model itself. Any x above 0 is an award."""
+    _refuse_changes(model.freightopt, task.options)
+    _refuse_orphaned_costs(model)
+    check_fixed(model)
+    problem = kind(case := Case.of(task.instance, task.options), run)
+    found = Incumbent.of(model, solve_linear(model, task.options, run), task.method.name)
+    if found.accepted is not None:
+        x = {key: variable.value for key, variable in model.award.accepted.items()}
+        fractions = {key: value for key, value in x.items() if WHOLE < value < 1 - WHOLE}
+        accepted = tuple(k for k, value in enumerate(x.values()) if value > WHOLE)
+        found = replace(found, accepted=accepted, fractions=fractions)
+        if fractions:
+            run.warn(f"The award is relaxed: {len(fractions):,} of its bids win only in part.")
+        found = replace(found, costing=_costing(model, problem, found))
+    details = problem.details(found)
+    if found.infeasible:
+        message = "The model has no solution. Solve the instance itself to test its rules alone."
+        details["conflict"] = [{"rule": "model", "message": message, "line": None, "mend": None}]
+    return result_of(case, replace(found, details=details), run)
+
+
+def _refuse_changes(built: Task, asked: AuctionOptions) -> None:
     """Refuse the options that can have no effect on a built model."""
-    drawn = built_with.model == "m" and not auction.scenarios and not built_with.history
+    own = declared(type(asked))
+    is_drawn = isinstance(asked, SampledOptions) and not built.instance.scenarios
     problems = [
         Problem(f"{name} is fixed once a model is built; give it to build instead")
-        for name in (*_BUILT_IN, *(["seed"] if drawn else []))
-        if getattr(asked, name) != getattr(built_with, name)
+        for name in (*_BUILT_IN, *(["seed"] if is_drawn else []))
+        if name in own and getattr(asked, name) != getattr(built.options, name)
     ]
     problems += [
         Problem(f"{name} does not apply to a built model", "Solve the instance itself.")
         for name in _SOLVES_AGAIN
-        if getattr(asked, name) != getattr(AuctionOptions, name)
+        if name in own and getattr(asked, name) != own[name].default
     ]
     refuse(problems)
 
 
-def refuse_orphaned_costs(model: Any) -> None:
+def _refuse_orphaned_costs(model: Any) -> None:
     """Deactivating a rule's block drops its rows, but would leave its cost in the objective."""
     remedy = "Build the model with without={!r}, or set {}.cost_term.expr = 0."
     refuse(
@@ -59,18 +100,8 @@ def refuse_orphaned_costs(model: Any) -> None:
     )
 
 
-def with_assignment(model: Any, case: Case, found: Incumbent, run: Run) -> Incumbent:
-    """The incumbent with the volumes that the solved model holds. Any x above 0 is an award."""
-    x = {key: variable.value for key, variable in model.award.accepted.items()}
-    fractions = {key: value for key, value in x.items() if WHOLE < value < 1 - WHOLE}
-    accepted = tuple(k for k, value in enumerate(x.values()) if value > WHOLE)
-    found = replace(found, accepted=accepted, fractions=fractions)
-    if fractions:
-        run.warn(f"The award is relaxed: {len(fractions):,} of its bids win only in part.")
-    return replace(found, costing=_costing(model, case, found, run))
-
-
-def _costing(model: Any, case: Case, found: Incumbent, run: Run) -> Costing:
+def _costing(model: Any, problem: WinnerDetermination, found: Incumbent) -> Costing:
+    case = problem.case
     accepted, first = found.accepted or (), list(map(pyo.value, cost_terms(model.award)))
     if not case.form.assigns_volume:
         return covering_costing(case, accepted, first)
@@ -84,17 +115,4 @@ def _costing(model: Any, case: Case, found: Incumbent, run: Run) -> Costing:
         given = Assignments(np.reshape(volume, (-1, len(blocks))), np.array(spot), terms)
         return costing_of(case, accepted, sample, given, first, x)
 
-    if case.options.model == "m":
-        return read(list(model.scenario.values()), model.sample)
-    if case.options.model != "ro":
-        return read([model.assignment], known_volumes(case))
-    # Only the worst vertex binds, so the others' assignments need not be their best.
-    if not found.fractions:
-        with suppress(Stopped):
-            return Robust(case, run).worst_case.of(accepted, with_grace(run))
-        run.warn("There was no time to find the worst case, so the tables show a dear one.")
-    vertices = (
-        read([block], Sample.single([block.demand[lane] for lane in case.auction.lane]))
-        for block in model.vertex.values()
-    )
-    return max(vertices, key=lambda costing: costing.cost[0])
+    return problem.costing(model, found, read)

@@ -12,12 +12,11 @@ from formulations.auction.forms import Form
 from formulations.auction.stochastic import Risk
 from formulations.errors import InputError, Problem
 from formulations.rules import Rule, blaming
-from toolkit.auction.catalog import variant_of
-from toolkit.auction.options import AuctionOptions
+from toolkit.auction.options import AuctionOptions, SampledOptions
+from toolkit.runtime.keeper import Keeper
 from toolkit.runtime.run import Run
-from toolkit.solvers.linear import Solution
-from toolkit.solvers.program import Vector
-from toolkit.solvers.request import with_highs_defaults
+from toolkit.solvers.linear import Solution, relative_gap, standing, wanted_gap
+from toolkit.solvers.program import Vector, with_highs_defaults
 
 Accepted = tuple[int, ...]
 """An award: the positions of the winning bids in ``auction.bids``, in order."""
@@ -34,22 +33,11 @@ class Case:
     options: AuctionOptions
 
     @classmethod
-    def of(cls, auction: Auction, options: AuctionOptions, run: Run | None = None) -> "Case":
-        """With a ``run``, the scenarios of ``--history`` take the place of the file's."""
+    def of(cls, auction: Auction, options: AuctionOptions) -> "Case":
         if not auction.bids:
             remedy = "Import the carriers' sheets together with this list of lanes."
             raise InputError(Problem("no carrier has a bid", remedy, auction.source))
-        if run and options.history:
-            from toolkit.files.history import read_history
-            from toolkit.files.sheets import Reading
-
-            past = read_history(options.history, auction, run.warn, Reading.of(options))
-            auction = replace(auction, scenarios=past)
-        if run and options.scenarios and options.model != "m":
-            run.warn(f"--scenarios has no effect on the model {options.model}; use --model m.")
-        elif run and options.scenarios and auction.scenarios and options.method != "mca":
-            run.warn("The given scenarios are used, whatever --scenarios is.")
-        variant = variant_of(auction, options)
+        variant = options.variant(auction)
         return cls(variant.applied_to(auction), variant.form, options)
 
     def with_rules(self, rules: list[Rule]) -> "Case":
@@ -64,7 +52,9 @@ class Case:
 
     @property
     def risk(self) -> Risk:
-        return Risk(self.options.cvar_weight, self.options.cvar_level)
+        if not isinstance(options := self.options, SampledOptions):
+            return Risk()
+        return Risk(options.cvar_weight, options.cvar_level)
 
     @property
     def assignment_rules(self) -> list[Rule]:
@@ -128,9 +118,9 @@ class Costing:
 
 @dataclass(frozen=True)
 class Incumbent:
-    """The best award that a method found, and how good it is proved to be."""
+    """An award that a method found, and how good it is proved to be."""
 
-    method: str
+    method: str = ""
     accepted: Accepted | None = None
     objective: float | None = None
     bound: float | None = None
@@ -142,10 +132,52 @@ class Incumbent:
     """x where it is not whole, in a built model that the user has relaxed."""
 
     @classmethod
-    def of(cls, method: str, model: Any, solution: Solution) -> "Incumbent":
+    def of(cls, model: Any, solution: Solution, method: str = "") -> "Incumbent":
         """What a solved Pyomo model holds."""
         accepted = None if solution.objective is None else accepted_in(model)
         return cls(method, accepted, solution.objective, solution.bound, solution.infeasible)
+
+
+class BestAward(Keeper[Incumbent]):
+    """What a method has found so far. An award that is not priced yet ranks after all that are."""
+
+    def __init__(self, method: str = "") -> None:
+        super().__init__(lambda found: np.inf if found.objective is None else found.objective)
+        self.method, self.infeasible = method, False
+        self.details: dict[str, Any] = {}
+
+    def take(self, found: Incumbent) -> None:
+        """Take in its award and its bound. A new price of an award replaces the old one."""
+        self.raise_bound(found.bound)
+        self.infeasible |= found.infeasible
+        if found.objective is not None:
+            self.withdraw(lambda kept: kept.accepted == found.accepted)
+        if found.accepted is not None and found.objective != np.inf:
+            self.offer(found)
+
+    @property
+    def is_priced(self) -> bool:
+        return self.best is not None and self.best.objective is not None
+
+    def pricing(self, run: Run) -> Run:
+        """The run in which to price an award. The first may use the overtime."""
+        return run if self.is_priced else run.overtime()
+
+    def is_settled(self, options: AuctionOptions) -> bool:
+        """Whether the gap is met, or there is no award at all."""
+        gap = relative_gap(self.found.objective, self.bound)
+        return self.infeasible or (gap is not None and gap <= wanted_gap(options))
+
+    def __str__(self) -> str:
+        return standing(self.found.objective, self.bound)
+
+    @property
+    def found(self) -> Incumbent:
+        if self.infeasible and not self.is_priced:
+            return Incumbent(self.method, infeasible=True)
+        bound = self.bound if np.isfinite(self.bound) else None
+        best = self.best or Incumbent()
+        return replace(best, method=self.method, bound=bound, details=dict(self.details))
 
 
 def rule_entry(rule: Rule, auction: Auction) -> dict[str, Any]:

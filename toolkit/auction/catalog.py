@@ -1,136 +1,277 @@
 """The auction models, their methods, and what each needs from an instance."""
 
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator
-from dataclasses import fields
 from functools import partial
 from math import inf
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from formulations.auction.data import Auction, Bid, Gamma, Lane, Normal
-from formulations.auction.forms import Form
 from formulations.auction.rules import RULES
-from formulations.auction.uncertainty import SETS, Polytope
 from formulations.auction.variants import VARIANTS, Variant
-from formulations.errors import InputError, Problem, suggest, users_code
+from formulations.errors import InputError, Problem, users_code
 from formulations.rules import contract_problems, parameter_problems, rule_problem
-from toolkit.auction.options import AuctionOptions
-from toolkit.runtime.domain import Domain, Model
-from toolkit.runtime.errors import LOAD_PLUGIN
-from toolkit.runtime.options import flag_of
+from toolkit.auction.options import (
+    AuctionOptions,
+    MonteCarloOptions,
+    RobustOptions,
+    SampledOptions,
+    bases_for,
+    sets_for,
+)
+from toolkit.runtime.catalog import Choices, Domain, Method, Model, Task
+from toolkit.runtime.run import Run
 
-_DETERMINISTIC = {
-    "auto": "The exact method that suits the auction's structure, on a tightened model.",
-    "plain": "The mixed-integer program as formulated, handed to the solver.",
-}
+if TYPE_CHECKING:
+    from toolkit.auction.case import Incumbent
+    from toolkit.auction.methods.deterministic import Deterministic
+    from toolkit.auction.methods.problem import WinnerDetermination
+    from toolkit.auction.methods.robust import Robust
+    from toolkit.auction.methods.saa import SampleAverage
 
 
-def _models(parts: Iterable[Any]) -> Iterator[Model]:
-    return (Model(v.name, v.summary, _DETERMINISTIC) for v in parts if isinstance(v, Variant))
+class AuctionMethod(Method):
+    options: ClassVar[type[AuctionOptions]] = AuctionOptions
+
+    def search(self, problem: Any) -> "Incumbent":
+        return problem.auto()
+
+    def unused(self, auction: Auction, options: Any) -> Iterator[tuple[str, str]]:
+        if not options.rule_costs:
+            yield "scheduler", "without --rule-costs, since there is only one solve"
 
 
-MODELS = (
-    *_models(VARIANTS),
-    Model(
-        "m",
-        "Two-stage stochastic: sample average approximation (7.10)-(7.18), on c1 or --base.",
-        {
-            "auto": "Set packing where lanes are exclusive and the rules allow it, else extensive "
-            "or l-shaped.",
-            "extensive": "The extensive form, with one copy of the assignment for each scenario.",
-            "mca": "Monte Carlo approximation (Algorithm 7.1): the best award of several samples.",
-            "l-shaped": "The multi-cut L-shaped method, started from conditional means.",
-        },
-    ),
-    Model(
-        "ro",
-        "Two-stage robust: least worst-case cost over an uncertainty set (8.1), on c2 or --base.",
-        {
-            "auto": "A reduced vertex reformulation where the set and rules allow it, else ccg.",
-            "p7": "The vertex reformulation (8.22)-(8.27), with an assignment for each vertex.",
-            "benders": "Benders decomposition (Algorithms 8.1 and 8.2).",
-            "ccg": "Column-and-constraint generation.",
-        },
-    ),
+class _DeterministicAuto(AuctionMethod):
+    """The exact method that suits the auction's structure, on a tightened model."""
+
+    name = "auto"
+
+
+class _Plain(AuctionMethod):
+    """The mixed-integer program as formulated, handed to the solver."""
+
+    name = "plain"
+
+    def search(self, problem: "Deterministic") -> "Incumbent":
+        return problem.plain()
+
+
+class _SampledAuto(AuctionMethod):
+    """Set packing where lanes are exclusive and the rules allow it, else extensive or l-shaped."""
+
+    name, options = "auto", SampledOptions
+
+    def unused(self, auction: Auction, options: SampledOptions) -> Iterator[tuple[str, str]]:
+        if auction.scenarios or options.history:
+            yield "scenarios", "here: the given scenarios are used"
+        if not options.assess:
+            yield from super().unused(auction, options)
+            yield from ((name, "without --assess") for name in ("samples", "test_scenarios"))
+
+
+class _Extensive(_SampledAuto):
+    """The extensive form, with one copy of the assignment for each scenario."""
+
+    name = "extensive"
+
+    def search(self, problem: "SampleAverage") -> "Incumbent":
+        return problem.extensive()
+
+
+class _MonteCarlo(AuctionMethod):
+    """Monte Carlo approximation (Algorithm 7.1): the best award of several samples."""
+
+    name, options = "mca", MonteCarloOptions
+
+    def search(self, problem: "SampleAverage") -> "Incumbent":
+        return problem.monte_carlo()
+
+    def unused(self, auction: Auction, options: SampledOptions) -> Iterator[tuple[str, str]]:
+        if auction.scenarios or options.history:
+            yield "test_scenarios", "here: awards are tested on the given scenarios"
+
+
+class _LShaped(_SampledAuto):
+    """The multi-cut L-shaped method, started from conditional means."""
+
+    name = "l-shaped"
+
+    def search(self, problem: "SampleAverage") -> "Incumbent":
+        return problem.l_shaped()
+
+
+class _RobustAuto(AuctionMethod):
+    """A reduced vertex reformulation where the set and rules allow it, else ccg."""
+
+    name, options = "auto", RobustOptions
+
+
+class _Vertices(_RobustAuto):
+    """The vertex reformulation (8.22)-(8.27), with an assignment for each vertex."""
+
+    name = "p7"
+
+    def search(self, problem: "Robust") -> "Incumbent":
+        return problem.p7()
+
+
+class _Benders(_RobustAuto):
+    """Benders decomposition (Algorithms 8.1 and 8.2)."""
+
+    name = "benders"
+
+    def search(self, problem: "Robust") -> "Incumbent":
+        return problem.benders()
+
+
+class _ColumnsAndConstraints(_RobustAuto):
+    """Column-and-constraint generation."""
+
+    name = "ccg"
+
+    def search(self, problem: "Robust") -> "Incumbent":
+        return problem.ccg()
+
+
+class Simulation(Method):
+    """What ``evaluate`` does: it prices given awards, and solves for none."""
+
+    name, options = "simulation", SampledOptions
+    ignores = (
+        "method", "gap", "solver", "solver_options", "jobs", "scheduler", "verbose", "rule_costs",
+        "backups", "samples", "test_scenarios", "assess", "cvar_weight",
+    )  # fmt: skip
+
+    def unused(self, auction: Auction, options: SampledOptions) -> Iterator[tuple[str, str]]:
+        if auction.scenarios or options.history:
+            yield "scenarios", "here: the given scenarios are used"
+
+
+class _AuctionModel(Model):
+    @abstractmethod
+    def problem(self) -> "type[WinnerDetermination]":
+        """The class that builds and solves it, which is slow to import."""
+
+    def lane_problems(self, auction: Auction, options: Any) -> Iterator[Problem]:
+        """What the lanes lack, for a variant that assigns volume."""
+        for lane in auction.lanes:
+            yield from _missing(auction, self.name, lane, "spot_price", "volume")
+
+    def problems(self, task: Task) -> Iterator[Problem]:
+        auction, options, model = task.instance, task.options, self.name
+        variant = options.variant(auction)
+        if (
+            not auction.bids
+        ):  # a list of lanes, which `Case.of` refuses, lacks what every model needs
+            return
+        if options.backups is not None and not variant.form.assigns_volume:
+            message = f"--backups routes loads, and model {model} assigns none"
+            yield Problem(message, "Choose another model.")
+        auction, form = variant.applied_to(auction), variant.form
+        yield from contract_problems(auction)  # the variant's rules too
+        for rule in variant.rules:
+            yield from parameter_problems(auction, rule)
+        for rule in () if form.assigns_volume else auction.rules_of("assignment"):
+            message = f'rule "{rule.name}" is about volumes, and model {model} assigns none'
+            remedy = f"Choose another model, or add --without {rule.name}."
+            yield Problem(message, remedy, auction.source, rule.line)
+        faults = list(_bid_problems(auction, variant, model))
+        faults += self.lane_problems(auction, options) if form.assigns_volume else ()
+        yield from faults
+        try:
+            yield from _price_problems(auction, variant, model)
+        except InputError as error:  # a plug-in may fail only because the data is incomplete
+            yield from () if faults else error.problems
+
+    def solve(self, task: Task, run: Run) -> Any:
+        from toolkit.auction import solving
+
+        assert isinstance(task.method, AuctionMethod)
+        return solving.solve(self.problem(), task.method.search, task, run)
+
+    def build(self, task: Task, run: Run, *, to_export: bool = False) -> Any:
+        from toolkit.auction import built
+
+        return built.build(self.problem(), task, run)
+
+    def solve_built(self, model: Any, task: Task, run: Run) -> Any:
+        from toolkit.auction import built
+
+        return built.solve(self.problem(), model, task, run)
+
+    def exported(self, model: Any) -> Any:
+        from toolkit.auction import built
+
+        return built.exported(model)
+
+
+class _KnownVolumes(_AuctionModel):
+    def problem(self) -> "type[Deterministic]":
+        from toolkit.auction.methods.deterministic import Deterministic
+
+        return Deterministic
+
+
+class _RandomVolumes(_AuctionModel):
+    def problem(self) -> "type[SampleAverage]":
+        from toolkit.auction.methods.saa import SampleAverage
+
+        return SampleAverage
+
+    def lane_problems(self, auction: Auction, options: SampledOptions) -> Iterator[Problem]:
+        for lane in auction.lanes:
+            yield from _missing(auction, self.name, lane, "spot_price")
+            if auction.scenarios:
+                continue
+            if isinstance(lane.distribution, Gamma | Normal) or lane.std_dev == 0:
+                yield from _missing(auction, self.name, lane, "volume", "std_dev")
+            elif lane.distribution is None:
+                message = f"{lane}: its volume has no distribution to draw from"
+                remedy = (
+                    'Add one, such as <gamma/>; or std-dev="0"; or give scenarios or --history.'
+                )
+                yield Problem(message, remedy, auction.source, lane.line)
+
+
+class _WorstVolumes(_AuctionModel):
+    def problem(self) -> "type[Robust]":
+        from toolkit.auction.methods.robust import Robust
+
+        return Robust
+
+    def lane_problems(self, auction: Auction, options: RobustOptions) -> Iterator[Problem]:
+        needs = "spot_price", "volume", *options.uncertainty(auction).needs
+        for lane in auction.lanes:
+            yield from _missing(auction, self.name, lane, *needs)
+
+
+def _variant_models(parts: Iterable[Any]) -> Iterator[Model]:
+    for variant in (part for part in parts if isinstance(part, Variant)):
+        yield _KnownVolumes(
+            variant.name, variant.summary, (_DeterministicAuto(), _Plain()), _Plain()
+        )
+
+
+STOCHASTIC = _RandomVolumes(
+    "m",
+    "Two-stage stochastic: sample average approximation (7.10)-(7.18), on c1 or --base.",
+    (_SampledAuto(), _Extensive(), _MonteCarlo(), _LShaped()),
+    _Extensive(),
+)
+ROBUST = _WorstVolumes(
+    "ro",
+    "Two-stage robust: least worst-case cost over an uncertainty set (8.1), on c2 or --base.",
+    (_RobustAuto(), _Vertices(), _Benders(), _ColumnsAndConstraints()),
+    _Vertices(),
 )
 
-_ONLY_FOR = {
-    "base": ("m", "ro"),
-    "history": ("m",),
-    "assess": ("m",),
-    "cvar_weight": ("m",),
-    "robust_set": ("ro",),
-    "gamma": ("ro",),
-}
 
-
-def _variants(extensions: Iterable[Any]) -> dict[str, Variant]:
-    return {part.name: part for part in (*VARIANTS, *extensions) if isinstance(part, Variant)}
-
-
-def _choices(extensions: Iterable[Any]) -> dict[tuple[str, str], list[str]]:
-    bases = [name for name, variant in _variants(extensions).items() if variant.form.assigns_volume]
-    return {(".", "base"): bases, ("robust", "set"): list(sets_for(extensions))}
-
-
-def variant_of(auction: Auction, options: AuctionOptions) -> Variant:
-    """The deterministic variant that the model is, or stands on."""
-    known, bases = _variants(auction.extensions), _choices(auction.extensions)[".", "base"]
-    base = options.base or auction.base or ("c2" if options.model == "ro" else "c1")
-    if base not in bases:
-        message = f'there is no variant "{base}" that can be the base of m or ro'
-        remedy = f"{suggest(base, bases)} {LOAD_PLUGIN}"
-        raise InputError(Problem(message, remedy, None if options.base else auction.source))
-    return known.get(options.model) or known[base]
-
-
-def sets_for(extensions: Iterable[Any]) -> dict[str, type[Polytope]]:
-    return {part.name: part for part in (*SETS, *extensions) if not isinstance(part, Variant)}
-
-
-def uncertainty_of(auction: Auction, options: AuctionOptions) -> Polytope:
-    """The set that the model ``ro`` guards against."""
-    known = sets_for(auction.extensions)
-    given = auction.robust
-    name = options.robust_set or (given.set if given else "clt")
-    if name not in known:
-        remedy = f"{suggest(name, known)} {LOAD_PLUGIN}"
-        source = None if options.robust_set else auction.source
-        raise InputError(Problem(f'there is no uncertainty set "{name}"', remedy, source))
-    for gamma in (options.gamma, given.gamma if given else None, known[name].default_gamma):
-        if gamma is not None:
-            return known[name](auction, gamma)
-    remedy = 'Add <robust set="budget" gamma="2"/>, or give --robust-set and --gamma.'
-    raise InputError(Problem("model ro needs an uncertainty set", remedy, auction.source))
-
-
-def problems(auction: Auction, options: AuctionOptions) -> Iterator[Problem]:
-    """Why the chosen model cannot run on this auction."""
-    model, variant = options.model, variant_of(auction, options)
-    if not auction.bids:  # a list of lanes, which `Case.of` refuses, lacks what every model needs
-        return
-    for item in fields(options):
-        models = _ONLY_FOR.get(item.name, (model,))
-        if model not in models and getattr(options, item.name) != item.default:
-            message = f"{flag_of(item.name)} does not apply to the model {model}"
-            yield Problem(message, f"Use it with --model {' or '.join(models)}.")
-    if options.backups is not None and not variant.form.assigns_volume:
-        message = f"--backups routes loads, and model {model} assigns none"
-        yield Problem(message, "Choose another model.")
-    auction, form = variant.applied_to(auction), variant.form
-    yield from contract_problems(auction)  # the variant's rules too
-    for rule in variant.rules:
-        yield from parameter_problems(auction, rule)
-    for rule in () if form.assigns_volume else auction.rules_of("assignment"):
-        message = f'rule "{rule.name}" is about volumes, and model {model} assigns none'
-        remedy = f"Choose another model, or add --without {rule.name}."
-        yield Problem(message, remedy, auction.source, rule.line)
-    faults = list(_data_problems(auction, form, options))
-    yield from faults
-    try:
-        yield from _price_problems(auction, variant, model)
-    except InputError as error:  # a plug-in may fail only because the data is incomplete
-        yield from () if faults else error.problems
+def _choices(extensions: Iterable[Any]) -> Choices:
+    return {
+        (".", "base"): list(bases_for(extensions)),
+        ("robust", "set"): list(sets_for(extensions)),
+    }
 
 
 def _missing(auction: Auction, model: str, item: Lane | Bid, *names: str) -> Iterator[Problem]:
@@ -142,31 +283,16 @@ def _missing(auction: Auction, model: str, item: Lane | Bid, *names: str) -> Ite
             yield Problem(message, remedy, auction.source, item.line)
 
 
-def _data_problems(auction: Auction, form: Form, options: AuctionOptions) -> Iterator[Problem]:
-    model = options.model
+def _bid_problems(auction: Auction, variant: Variant, model: str) -> Iterator[Problem]:
     missing = partial(_missing, auction, model)
-    if not form.assigns_volume:
-        for bid in (bid for bid in auction.bids if bid.total_price is None):
-            if bid.price is None:
-                yield from missing(bid, "total_price")
-            else:
-                yield from (p for i in bid.lanes for p in missing(auction.lane[i], "volume"))
+    if variant.form.assigns_volume:
+        yield from (p for part in auction.parts for p in missing(part, "price", "min_volume"))
         return
-    for part in auction.parts:
-        yield from missing(part, "price", "min_volume")
-    needs = ("spot_price", *(() if model == "m" else ("volume",)))
-    needs += uncertainty_of(auction, options).needs if model == "ro" else ()
-    for lane in auction.lanes:
-        yield from missing(lane, *needs)
-        if model == "m" and not auction.scenarios and not options.history:
-            if isinstance(lane.distribution, Gamma | Normal) or lane.std_dev == 0:
-                yield from missing(lane, "volume", "std_dev")
-            elif lane.distribution is None:
-                message = f"{lane}: its volume has no distribution to draw from"
-                remedy = (
-                    'Add one, such as <gamma/>; or std-dev="0"; or give scenarios or --history.'
-                )
-                yield Problem(message, remedy, auction.source, lane.line)
+    for bid in (bid for bid in auction.bids if bid.total_price is None):
+        if bid.price is None:
+            yield from missing(bid, "total_price")
+        else:
+            yield from (p for i in bid.lanes for p in missing(auction.lane[i], "volume"))
 
 
 def _price_problems(auction: Auction, variant: Variant, model: str) -> Iterator[Problem]:
@@ -218,13 +344,11 @@ def describe(auction: Auction) -> dict[str, object]:
 
 
 DOMAIN = Domain(
-    "auction",
-    MODELS,
-    "r1",
-    RULES,
-    AuctionOptions,
-    describe,
-    problems,
-    plugin_models=_models,
+    kind="auction",
+    models=(*_variant_models(VARIANTS), STOCHASTIC, ROBUST),
+    default_model="r1",
+    rules=RULES,
+    describe=describe,
+    plugin_models=_variant_models,
     choices=_choices,
 )

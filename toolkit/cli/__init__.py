@@ -1,20 +1,18 @@
 """The ``freightopt`` command: thin Click commands over the Python API."""
 
-import atexit
 import gc
 import io
 import logging
-import os
 import signal
 import sys
-import threading
 import traceback
 import warnings
-from importlib import import_module
-from typing import NoReturn
+from collections.abc import Mapping
+from typing import Any, NoReturn
 
 import click
 
+from toolkit.cli import auctions, batch, imports, listing, reports, solve
 from toolkit.cli.exits import Exit
 from toolkit.cli.streams import harden_streams, warn
 from toolkit.output.text import one_line, printable
@@ -25,52 +23,33 @@ from toolkit.version import __version__
 MAX_PROBLEMS = 100
 """Errors shown at once. A judgement: enough to show a pattern, and a few screens at most."""
 
-# Each command is `module:function` in this package, imported only when it is needed.
 COMMANDS = {
-    "solve": "solve:solve",
-    "check": "solve:check",
-    "export": "solve:export",
-    "evaluate": "auctions:evaluate",
-    "curve": "tender:curve",
-    "letters": "tender:letters",
-    "compare": "reports:compare",
-    "report": "reports:report",
-    "schema": "reports:schema",
-    "generate": "auctions:generate",
-    "policy": "solve:policy",
-    "batch": "batch:batch",
-    "models": "listing:models",
-    "examples": "listing:examples",
-}
-IMPORTS = {
-    "bids": "sheets:bids",
-    "orlib": "auctions:orlib",
-    "tntp": "import_networks:tntp",
-    "gmns": "import_networks:gmns",
-}
+    command.name: command
+    for command in (
+        solve.solve, solve.check, solve.export, auctions.evaluate, auctions.curve, auctions.letters,
+        reports.compare, reports.report, reports.schema, auctions.generate, solve.policy,
+        batch.batch, listing.models, listing.examples,
+    )
+}  # fmt: skip
+IMPORTS = {each.name: each for each in (imports.bids, imports.orlib, imports.tntp, imports.gmns)}
 
 
-class _LazyGroup(click.Group):
-    def __init__(self, name: str, targets: dict[str, str], help: str) -> None:
-        super().__init__(name, help=help, context_settings={"help_option_names": ["-h", "--help"]})
-        self._targets = targets
+class _Group(click.Group):
+    def __init__(self, name: str, commands: Mapping[Any, click.Command], help: str) -> None:
+        settings = {"help_option_names": ["-h", "--help"]}
+        super().__init__(name, dict(commands), help=help, context_settings=settings)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [*self._targets, *self.commands]
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self._targets:
-            return self.commands.get(cmd_name)
-        module, function = self._targets[cmd_name].split(":")
-        return getattr(import_module(f"toolkit.cli.{module}"), function)
+        """In the order of their use, where Click would sort them."""
+        return list(self.commands)
 
 
-cli = _LazyGroup(
+cli = _Group(
     "freightopt",
     COMMANDS,
     "Solve combinatorial auctions for truckload procurement, and urban freight traffic models.",
 )
-cli.add_command(_LazyGroup("import", IMPORTS, "Convert files of other formats into an instance."))
+cli.add_command(_Group("import", IMPORTS, "Convert files of other formats into an instance."))
 click.version_option(__version__, prog_name="freightopt")(cli)
 
 
@@ -122,11 +101,5 @@ def main() -> NoReturn:
     warnings.showwarning = lambda text, *_, **__: warn(str(text))
     code = run()
     signal.signal(signal.SIGINT, lambda *_: None)  # only the tidying up is left
-    if any(thread.name == "solver" for thread in threading.enumerate()):
-        # A solver that has not yet heeded the stop would hold up the exit, or crash in it.
-        atexit._run_exitfuncs()  # libraries remove their temporary files there
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(code)
     gc.freeze()
     sys.exit(code)

@@ -17,7 +17,7 @@ from toolkit.cli.shared import (
     pairs,
     plugin_flag,
 )
-from toolkit.cli.solve import EXPORT_ONLY, OPTIONS, solve
+from toolkit.cli.solve import OPTIONS, solve
 from toolkit.runtime.run import Listener
 from toolkit.studies.batch import MAX_JOBS
 
@@ -42,7 +42,7 @@ from toolkit.studies.batch import MAX_JOBS
 )
 @delivering
 @plugin_flag
-@option_flags(*OPTIONS, omit=("model", "seed", *EXPORT_ONLY))
+@option_flags(*OPTIONS, omit=("model", "seed"))
 def batch(
     progress: Listener,
     output: Path | None,

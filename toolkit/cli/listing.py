@@ -1,12 +1,13 @@
 """``models`` and ``examples``."""
 
 from pathlib import Path
+from textwrap import fill
 
 import click
 
 from formulations.rules import parameters
-from toolkit.api.solving import DOMAINS
-from toolkit.auction.catalog import sets_for
+from toolkit.api.instances import DOMAINS
+from toolkit.auction.options import sets_for
 from toolkit.cli.shared import PATH, Paths, message_flags, plugin_flag, tell
 from toolkit.files.examples import copy_examples, list_examples
 from toolkit.runtime.plugins import load
@@ -19,11 +20,21 @@ def models(plugins: Paths, quiet: bool) -> None:
     """List the models, methods, rules and uncertainty sets."""
     for kind in DOMAINS.values():
         rules, extensions = load(kind, plugins)
-        tell(f"{kind.kind.capitalize()} models (--model), with their methods (--method)")
+        tell(f"{kind.kind.capitalize()} models (--model), their methods (--method) and their flags")
         for model in kind.models_for(extensions).values():
             tell(f"  {model.name:<5} {model.summary}")
-            for method, summary in model.methods.items() if len(model.methods) > 1 else ():
-                tell(f"{'':8}{method:<20}{summary}")
+            for method in model.methods:
+                tell(f"{'':8}{method.name:<20}{method.summary}")
+                if flags := kind.own_flags(method):
+                    tell(
+                        fill(
+                            " ".join(flags),
+                            100,
+                            initial_indent=28 * " ",
+                            subsequent_indent=28 * " ",
+                            break_on_hyphens=False,
+                        )
+                    )
         tell(f"\n{kind.kind.capitalize()} rules, with their stage and [optional] attributes")
         for name, rule in rules.items():
             tell(f"  {name:<18}{_summary(rule)}")

@@ -3,16 +3,17 @@
 import warnings
 from collections.abc import Callable, Collection, Mapping
 from contextlib import ExitStack
-from dataclasses import Field, fields
+from dataclasses import Field
 from functools import partial, wraps
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 import click
 
+import toolkit
 from formulations.rules import spell
+from toolkit.api.instances import read_with_rules
 from toolkit.api.results import Result
-from toolkit.api.solving import read_with_rules
 from toolkit.cli.exits import BY_STATUS, Exit
 from toolkit.cli.streams import warn, working
 from toolkit.files.results import result_file
@@ -20,7 +21,7 @@ from toolkit.output.staging import check_target
 from toolkit.output.text import printable
 from toolkit.report.kinds import kind_of
 from toolkit.runtime.aliases import ReadInstance
-from toolkit.runtime.options import Settings, flag_of, option_types
+from toolkit.runtime.options import Settings, declared, flag_of, option_types
 from toolkit.runtime.run import Listener, Run
 
 Decorator = Callable[[Any], Any]
@@ -120,7 +121,7 @@ def option_flags(
     flags: dict[str, Decorator] = {}
     for options in classes:
         types = option_types(options)
-        for item in fields(options):
+        for item in declared(options).values():
             if item.name not in omit and (not only or item.name in only):
                 flags.setdefault(item.name, _flag(item, types[item.name], topic))
     return stack(*flags.values())
@@ -169,7 +170,7 @@ def delivering(work: Callable[..., Result]) -> Any:
 
     @wraps(work)
     def command(as_json: bool, output: Path | None, quiet: bool, **given: Any) -> int:
-        from toolkit.report.folder import save
+        from toolkit.api.results import save
 
         extras = {key: v for key in ("workbook", "figures", "page") if (v := given.pop(key))}
         if output:
@@ -209,3 +210,10 @@ def _print(result: Result, as_json: bool, quiet: bool) -> None:
 def tell(text: str) -> None:
     """Print a line of a command's outcome on stdout."""
     click.echo(printable(text))
+
+
+def make_instance(make: Callable[[], Any], output: Path, quiet: bool) -> None:
+    with working(quiet, f"making {output}"):
+        toolkit.write(auction := make(), output)
+    if not quiet:
+        tell(f"Wrote {output}: lanes {len(auction.lanes):,}, bids {len(auction.bids):,}.")

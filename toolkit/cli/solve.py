@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 import toolkit
+from toolkit.api.instances import DOMAINS
 from toolkit.api.results import Result
-from toolkit.api.solving import DOMAINS
 from toolkit.cli.shared import (
     PATH,
     GroupedCommand,
@@ -26,16 +26,19 @@ from toolkit.output.staging import check_target
 from toolkit.runtime.run import Listener
 from toolkit.traffic.options import PolicyOptions
 
-OPTIONS = [domain.options for domain in DOMAINS.values()]
-SOLVE_ONLY = ("checks", "plan_for", "whole_trucks", "routes_per_pair")
-EXPORT_ONLY = ("rounding", "window", "complementarity")
+METHODS = [method for domain in DOMAINS.values() for method in domain.methods]
+BUILDERS = [model.as_written for domain in DOMAINS.values() for model in domain.models]
+OPTIONS = [method.options for method in METHODS]
+_FOR_ONE_SOLVE = ("checks", "plan_for", "whole_trucks", "routes_per_pair")
+_NOT_FOR_POLICY = ("trucks", "departures", "anchor", *_FOR_ONE_SOLVE)
+_NOT_FOR_EXPORT = ("solver", "solver_options", "jobs", "scheduler", "backups", *_FOR_ONE_SOLVE)
 
 
 @click.command(cls=GroupedCommand)
 @click.argument("file", type=PATH)
 @delivering
 @plugin_flag
-@option_flags(*OPTIONS, omit=EXPORT_ONLY)
+@option_flags(*OPTIONS)
 def solve(progress: Listener, _: Path, file: Path, plugins: Paths, **options: Any) -> Result:
     """Solve an instance and print a summary."""
     instance = opened(file, plugins, options, progress)
@@ -46,7 +49,9 @@ def solve(progress: Listener, _: Path, file: Path, plugins: Paths, **options: An
 @click.argument("file", type=PATH)
 @delivering
 @plugin_flag
-@option_flags(PolicyOptions, omit=("trucks", "departures", "anchor", *SOLVE_ONLY, *EXPORT_ONLY))
+@option_flags(
+    *(method.options for method in DOMAINS["traffic"].methods), PolicyOptions, omit=_NOT_FOR_POLICY
+)
 def policy(progress: Listener, _: Path, file: Path, plugins: Paths, **options: Any) -> Result:
     """Rank truck bans, tolls and cordons by total cost.
 
@@ -82,9 +87,7 @@ def check(file: Path, plugins: Paths, as_json: bool, quiet: bool, **options: Any
     "--output", type=PATH, required=True, metavar="OUT", help="The .lp, .mps or .nl file to write."
 )
 @plugin_flag
-@option_flags(
-    *OPTIONS, omit=("solver", "solver_options", "jobs", "scheduler", "backups", *SOLVE_ONLY)
-)
+@option_flags(*(method.options for method in BUILDERS), *OPTIONS, omit=_NOT_FOR_EXPORT)
 @message_flags
 def export(file: Path, output: Path, plugins: Paths, quiet: bool, **options: Any) -> None:
     """Write the model for another solver, with readable names.

@@ -1,12 +1,19 @@
-"""Reads given departures from a sheet, or from an earlier result."""
+"""Reads given departures from a sheet, an earlier result, or an outside solver's answer."""
 
+import re
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
+from formulations.data import MAX_NUMBER
 from formulations.errors import InputError, Problem, refuse
-from formulations.traffic.data import VEHICLE_CLASSES, Departure, Traffic
+from formulations.traffic.data import VEHICLE_CLASSES, Departure, Traffic, VehicleClass
+from toolkit.files.account import Account
+from toolkit.files.ampl import Solution, read_bounds, read_solution
 from toolkit.files.results import read_result
 from toolkit.files.sheets import Column, Reading, read_table
-from toolkit.validation.timetable import Fault, Timetable
+from toolkit.files.unread import tell_table
+from toolkit.validation.timetable import Fault, Timetable, path_ends
 
 _WINDOW = "depart_from", "depart_until"
 _COLUMNS = (
@@ -16,30 +23,50 @@ _COLUMNS = (
     *map(Column, ("path", "from", "to", "cost", "truck_cost")),  # A result writes these as well.
 )
 
+RouteFinder = Callable[[str], tuple[int, tuple[str, ...]] | None]
+"""From a route's name in the exported model to its demand and its arcs."""
+
+_RATE = re.compile(r"(cars|trucks)\((.*),(\d{1,9})\)(#\d+)?")
+_SHIFTED_TIMES = ("clock(", "entry_time(", "backlog(")
+# Judgements. Solvers miss a bound of zero by less than the first share of the largest rate. A time
+# within the second share of an interval from its bound rests on it.
+_NOISE, _AT_THE_EDGE = 1e-5, 1e-4
+_SAME_INSTANCE = "Give the instance that the model was exported from."
+
+
+class GivenDepartures(NamedTuple):
+    departures: tuple[Departure, ...]
+    warnings: list[str]
+    choosers: tuple[VehicleClass, ...] = VEHICLE_CLASSES
+    """The classes that were selfish where these departures were found, if the file tells."""
+
 
 def read_departures(
-    path: Path, instance: Traffic, reading: Reading | None = None
-) -> tuple[tuple[Departure, ...], list[str]]:
-    """Departures checked against the instance's network and horizon, and warnings on the file."""
+    path: Path, instance: Traffic, reading: Reading, find_route: RouteFinder
+) -> GivenDepartures:
+    """They are checked against the instance's network and horizon."""
     timetable, warnings = Timetable(instance), []
+    if path.suffix.lower() == ".sol":
+        _refuse_sheet_flags(path, reading)
+        return _read_solved(path, instance, find_route)
     if path.is_dir() or path.suffix.lower() == ".json":
-        refuse_sheet_flags(path, reading)
+        _refuse_sheet_flags(path, reading)
         _add_result(timetable, path, instance)
     else:
         warnings = _add_sheet(timetable, path, reading)
     if not timetable.departures():
         remedy = "Give the numbers of vehicles in a column called cars or trucks."
         raise InputError(Problem("it holds no departures", remedy, str(path)))
-    return timetable.departures(), warnings
+    return GivenDepartures(timetable.departures(), warnings)
 
 
-def refuse_sheet_flags(path: Path, reading: Reading | None) -> None:
-    if reading and any(vars(reading).values()):
+def _refuse_sheet_flags(path: Path, reading: Reading) -> None:
+    if any(vars(reading).values()):
         message = "--encoding, --decimal, --sheet and --column are for sheets, and it is none"
         raise InputError(Problem(message, "Leave them out.", str(path)))
 
 
-def _add_sheet(timetable: Timetable, path: Path, reading: Reading | None) -> list[str]:
+def _add_sheet(timetable: Timetable, path: Path, reading: Reading) -> list[str]:
     table = read_table(path, _COLUMNS, reading)
     for row in table.rows:
         arcs = row.text("arcs", required=True).split()
@@ -54,9 +81,9 @@ def _add_sheet(timetable: Timetable, path: Path, reading: Reading | None) -> lis
                     timetable.add(arcs, wish, vehicles, rates, (since, until))
         except Fault as fault:
             row.problem(None, fault.message, fault.remedy)
-    table.note_unread(table.others)
     refuse(table.problems)
-    return table.warnings()
+    tell_table(table, account := Account())
+    return list(account.sentences)
 
 
 def _add_result(timetable: Timetable, path: Path, instance: Traffic) -> None:
@@ -77,3 +104,64 @@ def _add_result(timetable: Timetable, path: Path, instance: Traffic) -> None:
     except (LookupError, TypeError, AttributeError) as error:
         remedy = "Give the result.json of a traffic model."
         raise InputError(Problem("it holds no departures", remedy, str(path))) from error
+
+
+def _read_solved(path: Path, instance: Traffic, find_route: RouteFinder) -> GivenDepartures:
+    solution = read_solution(path)
+    try:
+        departures = _departures(solution, instance, find_route)
+    except Fault as fault:
+        raise InputError(Problem(fault.message, fault.remedy, str(path))) from fault
+    blocks = {name.partition(".excess(")[0] for name in solution.values}
+    choosers = tuple(each for each in VEHICLE_CLASSES if f"{each[:-1]}_choice" in blocks)
+    warnings = list(_warnings(path, solution, instance))
+    return GivenDepartures(departures, warnings, choosers or VEHICLE_CLASSES)
+
+
+def _departures(
+    solution: Solution, instance: Traffic, find_route: RouteFinder
+) -> tuple[Departure, ...]:
+    intervals = instance.horizon.intervals
+    found = [(m, rate) for name, rate in solution.values.items() if (m := _RATE.fullmatch(name))]
+    noise = _NOISE * max((rate for _, rate in found), default=0.0)
+    rates: dict[tuple[int, tuple[str, ...]], dict[str, list[float]]] = {}
+    for match, rate in found:
+        (vehicles, label), interval = match.group(1, 2), int(match[3])
+        if (route := find_route(label)) is None or interval >= intervals:
+            raise Fault(f"{match[0]} is no route and interval of this instance", _SAME_INSTANCE)
+        if not -noise <= rate <= MAX_NUMBER:
+            raise Fault(f"{match[0]} is {rate:g}, which is no rate", "See the solver's log.")
+        if rate > 0:
+            rates.setdefault(route, {}).setdefault(vehicles, [0.0] * intervals)[interval] = rate
+    if not rates:
+        raise Fault("it holds no departures", "Give the .sol file of an exported traffic model.")
+    for index, arcs in rates:
+        demand = instance.demands[index]
+        if path_ends(instance, arcs) != (demand.origin, demand.destination):
+            raise Fault(f'the arcs "{" ".join(arcs)}" do not serve {demand}', _SAME_INSTANCE)
+    return tuple(
+        Departure(index, arcs, **{vehicles: tuple(h) for vehicles, h in by_class.items()})
+        for (index, arcs), by_class in rates.items()
+    )
+
+
+def _warnings(path: Path, solution: Solution, instance: Traffic) -> Iterator[str]:
+    if solution.code is not None and solution.code >= 200:
+        ending = {2: "infeasible", 3: "unbounded", 4: "at a limit"}.get(solution.code // 100)
+        yield f"The solver that wrote {path.name} ended {ending or 'in failure'}."
+    model = path.with_suffix(".nl")
+    if (bounds := read_bounds(model, len(solution.values))) is None:
+        yield f"Without the exported {model.name} beside it, the windows could not be checked."
+        return
+    near = _AT_THE_EDGE * instance.horizon.interval_length
+    resting = [
+        name
+        for (name, value), (low, high) in zip(solution.values.items(), bounds, strict=True)
+        if name.startswith(_SHIFTED_TIMES) and min(value - low, high - value) < near
+    ]
+    if resting:
+        others = f" and {len(resting) - 1:,} more" if len(resting) > 1 else ""
+        yield (
+            f"The solver's answer rests on the edge of a window, at {resting[0]}{others}, so a "
+            "better one may lie beyond it. Export again with a larger --window."
+        )

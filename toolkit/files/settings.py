@@ -1,29 +1,12 @@
-"""The settings that every reader of sheets shares, and the check of an importer's arguments."""
+"""How a sheet is to be read, and the check of an importer's arguments."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from formulations.errors import InputError
-from toolkit.runtime.options import Settings, option
+from toolkit.runtime.options import Settings, SheetSettings
 from toolkit.runtime.values import Unwanted, checked, shown
-
-
-@dataclass(frozen=True, kw_only=True)
-class SheetSettings(Settings):
-    columns: Mapping[str, str] | None = option(
-        None,
-        "Read NAME from this heading or column letter; NAME= leaves it unread. Repeatable.",
-        metavar="NAME=HEADING",
-        flag="--column",
-    )
-    sheets: tuple[str, ...] | None = option(
-        None, "Read only this sheet of a workbook. Repeatable.", metavar="NAME", flag="--sheet"
-    )
-    decimal: Literal["point", "comma"] | None = option(
-        None, "The decimal mark. [default: as the numbers show]"
-    )
-    encoding: str | None = option(None, "The code page of CSV that is not Unicode.", metavar="NAME")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +24,8 @@ class Reading(SheetSettings):
     def of(cls, given: Mapping[str, Any] | Settings) -> Self:
         """From keywords, or from wider settings that hold these among others."""
         if isinstance(given, Settings):
-            given = {item.name: getattr(given, item.name) for item in fields(cls)}
+            own = {item.name: getattr(given, item.name) for item in fields(cls)}
+            given = own | {"sheets": own["sheets"] or (), "columns": own["columns"] or {}}
         return super().of(given)
 
 

@@ -8,11 +8,17 @@ import os
 import stat
 import tempfile
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
+from functools import cache
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+from numba.core.caching import FunctionCache
+
+from formulations.stopping import checkpoint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,18 +36,40 @@ def fast_kernel(function: Function) -> Function:
 def _compile(function: Function, *, fastmath: bool) -> Function:
     compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
     with suppress(AttributeError, RuntimeError, OSError):
-        _enable_caching(compiled)
+        compiled._cache = _cache_of(function)
     return cast(Function, compiled)
 
 
-def _enable_caching(compiled: Any) -> None:
+class _KernelCache(FunctionCache):
+    """Numba's cache, made stale by a change to any kernel, and done without if it fails.
+
+    A kernel's machine code includes that of the kernels that it calls, whatever their files.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        index = self._cache_file
+        index._source_stamp = index._source_stamp, _kernel_sources()
+
+    def _guard_against_spurious_io_errors(self) -> AbstractContextManager[None]:
+        return suppress(OSError)
+
+
+@cache
+def _kernel_sources() -> str:
+    """A digest of the toolkit's files that have kernels, which are those that name this module."""
+    sources = (file.read_bytes() for file in sorted(Path(__file__).parents[1].rglob("*.py")))
+    return sha256(b"".join(text for text in sources if __name__.encode() in text)).hexdigest()
+
+
+def _cache_of(function: Callable[..., Any]) -> _KernelCache:
     try:
-        compiled.enable_caching()
+        return _KernelCache(function)
     except RuntimeError:  # Numba found no folder that it can write.
         config: Any = numba.config
         chosen, config.CACHE_DIR = config.CACHE_DIR, str(_private_folder())
         try:
-            compiled.enable_caching()
+            return _KernelCache(function)
         finally:
             config.CACHE_DIR = chosen
 
@@ -55,3 +83,16 @@ def _private_folder() -> Path:
     if not stat.S_ISDIR(found.st_mode) or found.st_uid != user or found.st_mode & 0o077:
         raise PermissionError(f"{folder} is not private")
     return folder
+
+
+class _Checkpoints(event.Listener):
+    """Lets a run that stops leave the compiler between two of its passes."""
+
+    def on_start(self, _: object) -> None:
+        checkpoint()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+event.register("numba:run_pass", _Checkpoints())

@@ -4,7 +4,6 @@ A job is ``function(item, run)``. It must draw its random numbers from its item 
 value does not depend on where it ran, or beside which others.
 """
 
-import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -15,14 +14,12 @@ from typing import Any, Generic, TypeVar
 
 from toolkit.runtime.errors import SolverError
 from toolkit.runtime.options import Options
-from toolkit.runtime.run import Run
+from toolkit.runtime.run import AFTER_AN_INTERRUPT, Run
 from toolkit.runtime.workers import Cluster, Pool, Processes
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
-GRACE_SECONDS = 5.0
-"""How long jobs have to hand in their best answer, if the time limit leaves that long."""
 POLL_SECONDS = 0.02
 
 
@@ -121,7 +118,7 @@ def _drive(
 
     waiting = deque(enumerate(items))
     running: dict[Any, int] = {}
-    give_up = math.inf
+    handing_in: Run | None = None
     while running or (waiting and not run.stopped):
         capacity = 0 if run.stopped else pool.capacity(run)
         while waiting and not run.stopped and len(running) < capacity:
@@ -129,13 +126,14 @@ def _drive(
             job = partial(_work, cloudpickle.dumps((function, index, item)))
             running[pool.submit(job, run.remaining)] = index
         if run.stopped:
-            give_up = min(give_up, time.monotonic() + min(GRACE_SECONDS, run.until_cutoff))
+            handing_in = handing_in or Run(min(AFTER_AN_INTERRUPT, run.until_cutoff))
+        if run.interrupted:  # A job knows its own time limit.
             pool.interrupt()
         time.sleep(POLL_SECONDS)
         for future in [future for future in running if future.done()]:
             if outcome := _outcome(future, running.pop(future)):
                 yield outcome
-        if time.monotonic() > give_up:
+        if handing_in and handing_in.stopped:
             return
 
 

@@ -1,7 +1,7 @@
 """Settings of a run. Each field is a keyword of the Python API and a flag of the commands."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields
 from difflib import get_close_matches
 from functools import cache, partial
 from types import NoneType, UnionType
@@ -27,11 +27,13 @@ def option(
     below: float | None = None,
     metavar: str | None = None,
     flag: str | None = None,
+    needs: str = "",
 ) -> Any:
     """Declare a field of a ``Settings`` class, with its help, its topic there, and its range.
 
     Its type is ``int``, ``float``, ``bool``, ``str``, ``Path`` or a ``Literal`` (each may be
     ``| None``), ``tuple[str, ...]`` for a repeated flag, or a ``Mapping`` for ``KEY=VALUE`` pairs.
+    An option that changes the question says what it ``needs``, and a run without that is refused.
     """
     limits = {"ge": least, "gt": above, "le": most, "lt": below}
     metadata = {
@@ -39,6 +41,7 @@ def option(
         "topic": topic,
         "metavar": metavar,
         "flag": flag,
+        "needs": needs,
         "limits": {name: bound for name, bound in limits.items() if bound is not None},
     }
     if isinstance(default, dict):
@@ -53,7 +56,7 @@ class Settings:
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
         """Checked settings from keywords. ``None`` stands for the default."""
-        known = {item.name: item for item in fields(cls)}
+        known = declared(cls)
         values, problems = {}, []
         for key, value in given.items():
             if value is None:
@@ -87,7 +90,7 @@ def _checked(value: Any, hint: Any, limits: Mapping[str, float]) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Options(Settings):
-    """What both domains share. Each adds its own in a subclass."""
+    """What the methods of both domains share. Each adds its own in a subclass."""
 
     model: str = option(
         "",
@@ -160,6 +163,11 @@ def _instead_of(key: str, known: set[str]) -> str:
     return suggest(key, sorted(known)) if is_near else "Leave it out."
 
 
+def declared(settings: type[Settings]) -> dict[str, Field[Any]]:
+    """The fields that a user may set, by name."""
+    return {item.name: item for item in fields(settings) if item.metadata}
+
+
 def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
@@ -174,33 +182,36 @@ def option_types(options: type[Settings]) -> dict[str, Any]:
     }
 
 
-MAX_NUMBER = 1e15
-"""The schemas' bound on numbers. Below it, a float holds every whole number exactly."""
-
-
 SHEET_FLAGS = ("encoding", "decimal", "sheets", "columns")
 
-_sheet = partial(option, topic="Sheets (of --history, --departures or --candidates)")
+_sheet = partial(option, topic="Sheets")
 
 
 @dataclass(frozen=True, kw_only=True)
-class SheetOptions(Options):
-    sheet_option: ClassVar[str]
-    """The option of the subclass that names the file."""
+class SheetSettings(Settings):
+    """How to read a sheet, where the file leaves that open."""
 
-    encoding: str | None = _sheet(None, "The code page of CSV that is not Unicode.", metavar="NAME")
-    decimal: Literal["point", "comma"] | None = _sheet(
-        None, "The decimal mark. [default: as the numbers show]"
-    )
-    sheets: tuple[str, ...] = _sheet(
-        (), "Read this sheet of the workbook.", metavar="NAME", flag="--sheet"
-    )
-    columns: Mapping[str, str] = _sheet(
-        {},
+    columns: Mapping[str, str] | None = _sheet(
+        None,
         "Read NAME from this heading or column letter; NAME= leaves it unread. Repeatable.",
         metavar="NAME=HEADING",
         flag="--column",
     )
+    sheets: tuple[str, ...] | None = _sheet(
+        None, "Read only this sheet of a workbook. Repeatable.", metavar="NAME", flag="--sheet"
+    )
+    decimal: Literal["point", "comma"] | None = _sheet(
+        None, "The decimal mark. [default: as the numbers show]"
+    )
+    encoding: str | None = _sheet(None, "The code page of CSV that is not Unicode.", metavar="NAME")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SheetOptions(SheetSettings):
+    """For a run in which another option names a sheet."""
+
+    sheet_option: ClassVar[str]
+    """The option of the subclass that names the file."""
 
     def problems(self) -> Iterator[Problem]:
         yield from super().problems()

@@ -15,7 +15,7 @@ from formulations.auction.uncertainty import SETS, Polytope
 from formulations.auction.variants import VARIANTS, Variant
 from formulations.errors import InputError, Problem, refuse
 from formulations.rules import HOOKS, STAGES, Rule, parameters
-from toolkit.runtime.domain import Domain
+from toolkit.runtime.catalog import Domain
 
 Plugin = str | Path | type[Rule] | type[Polytope] | Variant
 """A Python file, or what one defines: the class of a rule or an uncertainty set, or a variant."""

@@ -4,7 +4,9 @@ import re
 import unicodedata
 import warnings
 from collections import Counter
-from contextlib import nullcontext
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,19 @@ LONGEST_NAME = 90
 """CBC reads names of 100 characters, and the writers add a few to those of rows."""
 
 _UNSAFE = re.compile(r"[^A-Za-z0-9_]")
+
+
+@dataclass(frozen=True)
+class Export:
+    """A Pyomo model that is ready to be written."""
+
+    model: Any
+    notes: Sequence[str] = ()
+    """Advice on solving it, in which ``{stem}`` stands for the file's name without its ending."""
+    aliases: Mapping[str, str] | None = None
+    """In ``.nl``, the text by which to name some ids."""
+    units: Callable[[Any], AbstractContextManager[Any]] | None = None
+    """In ``.nl``, the model is written in the scales that it has inside ``units(model)``."""
 
 
 class Labeler:
@@ -64,21 +79,21 @@ def export_format(path: Path) -> str:
     return path.suffix.lower()
 
 
-def write_model(model: Any, path: Path) -> list[Path]:
+def write_model(export: Export, path: Path) -> list[Path]:
     """Write a model whole or not at all. ``.nl`` comes with ``.row`` and ``.col``."""
     import pyomo.environ  # noqa: F401  (registers the writers)
     from pyomo.opt import ProblemFormat
 
-    from toolkit.solvers.program import check_fixed
+    from toolkit.solvers.compiler import check_fixed
 
-    suffix = export_format(path)
+    model, suffix = export.model, export_format(path)
     check_fixed(model)
     name = model.name
     with staged(path.parent) as scratch:
         try:
             model.name = plain(name)[:LONGEST_NAME]
             if suffix == ".nl":
-                _write_nl(model, scratch / path.name)
+                _write_nl(export, scratch / path.name)
             elif suffix == ".mps":
                 _write_mps(model, scratch / path.name)
             else:
@@ -118,11 +133,10 @@ def _write_mps(model: Any, path: Path) -> None:
         warnings.warn(note, stacklevel=1)
 
 
-def _write_nl(model: Any, path: Path) -> None:
-    """A model with ``units`` is written in the scales that it has inside ``units(model)``."""
+def _write_nl(export: Export, path: Path) -> None:
     from pyomo.repn.plugins.nl_writer import NLWriter
 
-    units = getattr(model, "units", None)
+    model, units = export.model, export.units
     with (units or nullcontext)(model), path.open("w", encoding="ascii", newline="") as file:
         written = NLWriter().write(
             model,
@@ -132,7 +146,7 @@ def _write_nl(model: Any, path: Path) -> None:
             skip_trivial_constraints=False,
             export_defined_variables=False,
         )
-    label = Labeler(longest=None, aliases=getattr(model, "aliases", None))
+    label = Labeler(longest=None, aliases=export.aliases)
     named = {".row": written.constraints + written.objectives, ".col": written.variables}
     scales = {}
     if scaling := written.scaling:

@@ -3,23 +3,27 @@
 import math
 import sys
 import threading
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import highspy
 import numpy as np
 
 from formulations.errors import InputError, Problem
+from formulations.stopping import Stopped
 from toolkit.runtime.errors import SolverError
 from toolkit.runtime.options import Options
-from toolkit.solvers.program import Found, Program
-from toolkit.solvers.request import Request
-from toolkit.solvers.watching import watched
+from toolkit.runtime.run import Run
+from toolkit.solvers.apart import Send, in_process, in_thread, serve
+from toolkit.solvers.program import BestPoint, Found, Program, Request, Vector
 
 VERSION = highspy.Highs().version()
 SMALL = 20_000
 """With fewer nonzeros, the root is solved in less time than HiGHS's first heuristic takes,
-or than its threads take to start."""
+or than its threads take to start. With more, its presolve can take minutes, during which it
+heeds no stop, so the program goes to a process of its own."""
 
 Status = highspy.HighsModelStatus
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
@@ -31,6 +35,7 @@ _FAILURES = (
     Status.kSolveError,
     Status.kPostsolveError,
 )
+_DOUBTFUL = (*_FAILURES, *INFEASIBLE)
 
 
 def load(program: Program, **settings: Any) -> Any:
@@ -49,7 +54,49 @@ def load(program: Program, **settings: Any) -> Any:
     return highs
 
 
+def quick_optimum(program: Program, seconds: float) -> Vector | None:
+    """The optimum of a small and well scaled linear program, if one is found in so many seconds."""
+    highs = load(program, presolve="off", time_limit=seconds)
+    highs.run()
+    is_solved = highs.getModelStatus() == Status.kOptimal
+    return np.array(highs.getSolution().col_value) if is_solved else None
+
+
 def minimise(program: Program, request: Request) -> Found:
+    if len(program.value) < SMALL:
+        return _minimise(program, request)
+    latest = Found()
+
+    def hear(found: Found) -> None:
+        nonlocal latest
+        latest = replace(found, x=latest.x if found.x is None else found.x)
+        request.on_progress(latest)
+
+    given = request.options
+    options = Options(seed=given.seed, solver_options=given.solver_options, verbose=given.verbose)
+    task = replace(program), options, request.gap, request.start  # the copy has no cached matrix
+    logs = options.verbose or "output_flag" in options.solver_options
+    with suppress(Stopped):
+        return in_process(Path(__file__), task, request.run, hear, verbose=logs)
+    return latest
+
+
+def _minimise_apart(
+    program: Program, options: Options, gap: float, start: Vector | None, send: Send
+) -> Found:
+    """In the process: send each new bound, and each new point once."""
+    sent = Found()
+
+    def on_progress(found: Found) -> None:
+        nonlocal sent
+        if found.x is not sent.x or found.bound != sent.bound:
+            send(replace(found, x=None) if found.x is sent.x else found)
+        sent = found
+
+    return _minimise(program, Request(options, Run(), gap, start, on_progress))
+
+
+def _minimise(program: Program, request: Request) -> Found:
     options, start = request.options, request.start
     # Presolve is behind most false verdicts, so a failure or an "infeasible" is tried without it.
     for confirming in (False, True):
@@ -64,13 +111,12 @@ def minimise(program: Program, request: Request) -> Found:
         if start is not None:
             given = np.flatnonzero(~np.isnan(start)).astype(np.int32)
             highs.setSolution(len(given), given, start[given])
-        found = Found()
-        if not _watch(highs, found, request):
-            return replace(found, bound=found.bound if found.bound < math.inf else -math.inf)
-        if highs.getModelStatus() not in (*_FAILURES, *INFEASIBLE):
+        found = _search(highs, request)
+        if request.run.stopped or highs.getModelStatus() not in _DOUBTFUL:
             break
-    _read(highs, program, found, request)
-    return found
+    if request.run.stopped and highs.getModelStatus() in _DOUBTFUL:
+        return found
+    return _read(highs, program, found, request)
 
 
 def _configure(highs: Any, options: Options) -> None:
@@ -85,52 +131,54 @@ def _configure(highs: Any, options: Options) -> None:
         highs.cbLogging.subscribe(lambda event: sys.stderr.write(event.message))
 
 
-def _watch(highs: Any, found: Found, request: Request) -> bool:
-    """Run HiGHS in a thread, so that this one hears Ctrl-C. Returns whether it finished."""
-    abandoned = threading.Event()
+def _search(highs: Any, request: Request) -> Found:
+    """Run HiGHS, and return what its callbacks told."""
+    best, halted = BestPoint(), threading.Event()
 
     def on_solution(event: Any) -> None:
-        found.x = np.array(event.data_out.mip_solution)
-        found.objective = event.data_out.objective_function_value
+        told = event.data_out
+        best.offer(Found(np.array(told.mip_solution), told.objective_function_value))
 
     def on_node(event: Any) -> None:
-        found.bound = max(found.bound, min(event.data_out.mip_dual_bound, found.objective))
+        if (bound := min(event.data_out.mip_dual_bound, best.objective)) < math.inf:
+            best.raise_bound(bound)
         on_iteration(event)
 
     def on_iteration(event: Any) -> None:
-        if request.run.stopped or abandoned.is_set():
+        if halted.is_set():
             event.interrupt()
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_node)
     highs.cbIpmInterrupt.subscribe(on_iteration)
     # A new thread also gets a new task scheduler, so `threads` may differ between solves.
-    try:
-        return watched(highs.run, request.run, lambda: request.on_progress(found))
-    finally:
-        abandoned.set()
+    with suppress(Stopped):
+        in_thread(highs.run, request.run, lambda: request.on_progress(best.found), halted.set)
+    return best.found
 
 
-def _read(highs: Any, program: Program, found: Found, request: Request) -> None:
+def _read(highs: Any, program: Program, found: Found, request: Request) -> Found:
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in _FAILURES:
         raise SolverError(f"HiGHS failed: {highs.modelStatusToString(status)}")
     if status == Status.kUnboundedOrInfeasible:  # without costs, it can only be infeasible
         any_point = Request(request.options, request.run, gap=1)
-        bare = minimise(replace(program, cost=0 * program.cost), any_point)
+        bare = _minimise(replace(program, cost=0 * program.cost), any_point)
         status = Status.kInfeasible if bare.bound == math.inf else status
         status = Status.kUnbounded if bare.x is not None else status
     if status == Status.kUnbounded:
         raise SolverError("the model is unbounded: its objective can improve without end")
     if status == Status.kInfeasible:
-        found.x, found.objective, found.bound = None, math.inf, math.inf
-        return
+        return Found(bound=math.inf)
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        found.x = np.array(highs.getSolution().col_value)
-        found.objective = info.objective_function_value
+        x = np.array(highs.getSolution().col_value)
+        found = replace(found, x=x, objective=info.objective_function_value)
     if not program.integer.any():
-        found.bound = found.objective if status == Status.kOptimal else -math.inf
-    elif info.mip_node_count >= 0 and info.mip_dual_bound < math.inf:
-        found.bound = info.mip_dual_bound
-    elif found.bound == math.inf:
-        found.bound = -math.inf
+        return replace(found, bound=found.objective if status == Status.kOptimal else -math.inf)
+    if info.mip_node_count >= 0 and info.mip_dual_bound < math.inf:
+        return replace(found, bound=info.mip_dual_bound)
+    return found
+
+
+if __name__ == "__main__":
+    serve(_minimise_apart)

@@ -5,12 +5,7 @@ to its process's standard output, is not safe in threads, and cannot be stopped 
 are being set up. In a process of its own none of that matters.
 """
 
-import atexit
 import io
-import os
-import pickle
-import subprocess
-import sys
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping
@@ -19,7 +14,6 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
-from queue import Empty, SimpleQueue
 from typing import Any, Literal
 
 import numpy as np
@@ -27,14 +21,16 @@ import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.nl_writer import NLWriter
 
-from toolkit.runtime.errors import InputError, Problem, SolverError
+from formulations.stopping import Stopped
+from toolkit.runtime.errors import InputError, Problem
 from toolkit.runtime.options import Options
-from toolkit.runtime.run import Run, Stopped
-from toolkit.solvers.request import typed_settings
+from toolkit.runtime.run import Run
+from toolkit.solvers.apart import in_process
+from toolkit.solvers.program import typed_settings
 
 Ending = Literal["solved", "infeasible", "limit", "failed"]
 
-_POLL_SECONDS = 0.1
+_PROGRAM = Path(__file__).with_name("ipopt_process.py")
 _WRITING = threading.Lock()
 """Pyomo's writer keeps state in its module, so threads take turns."""
 _ENDINGS: dict[tuple[int, str], Ending] = {
@@ -81,8 +77,9 @@ def solve_nlp(
     """
     name = backend(options.solver)[0]
     chosen = {"print_level": 5 if options.verbose else 0, "sb": "yes", **(settings or {})}
+    chosen["option_file_name"] = ""  # or Ipopt would read any ipopt.opt of the working folder
     chosen |= typed_settings(options)
-    with tempfile.TemporaryDirectory() as folder, _Process.lent(options.verbose) as process:
+    with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.nl")
         try:
             written = _write(model, path, run)
@@ -92,7 +89,7 @@ def solve_nlp(
             return NlpOutcome("limit")
         point, outcome = np.empty(0), NlpOutcome("solved")
         if written.variables:
-            point, outcome = process.solve((str(path), name, chosen), run)
+            point, outcome = _solve_file((str(path), name, chosen), run, options.verbose)
     if point is None:
         return outcome
     if not np.isfinite(point).all():
@@ -122,7 +119,8 @@ def _write(model: pyo.Block, path: Path, run: Run) -> Any:
                 export_defined_variables=False, skip_trivial_constraints=True,
             )  # fmt: skip
     except (ValueError, RuntimeError) as error:
-        raise _bad_model(str(error)) from error
+        cause = " ".join(str(error).split())[:300]
+        raise InputError(f"Ipopt cannot take this model ({cause})") from error
     if discrete := [v.name for v in written.variables if not v.is_continuous()]:
         raise InputError(f"Ipopt cannot take the integer variable {discrete[0]}")
     path.write_bytes(text.getvalue().encode("ascii"))
@@ -146,96 +144,19 @@ def _watching_rows(model: pyo.Block, run: Run) -> Iterator[None]:
         del model.component_data_objects
 
 
-class _Process:
-    """A running ``ipopt_process.py``. It serves one solve at a time, and is kept for the next."""
+def _solve_file(request: tuple[Any, ...], run: Run, verbose: bool) -> tuple[Any, NlpOutcome]:
+    """The last iterate, if there was one, and how the solve ended."""
+    point, iterations = None, 0
 
-    def __init__(self, verbose: bool) -> None:
-        program = Path(__file__).with_name("ipopt_process.py")
-        self._child: Any = subprocess.Popen(
-            [sys.executable, "-P", str(program)],
-            stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-            stderr=None if verbose else subprocess.DEVNULL,
-        )  # fmt: skip
-        self._replies: SimpleQueue[tuple[Any, ...]] = SimpleQueue()
-        self._busy = False
-        threading.Thread(target=self._listen, daemon=True).start()
+    def hear(iterate: tuple[int, Any]) -> None:
+        nonlocal point, iterations
+        iterations, point = iterate
+        run.report(f"Ipopt iteration {iterations}")
+        run.check()
 
-    @classmethod
-    @contextmanager
-    def lent(cls, verbose: bool) -> Iterator["_Process"]:
-        """An idle process or a new one. One that is left in the middle of a solve is ended."""
-        idle = [] if verbose else _IDLE.setdefault(os.getpid(), [])
-        try:
-            process = idle.pop()
-        except IndexError:
-            process = cls(verbose)
-        if process._child.poll() is not None:
-            process.end()
-            process = cls(verbose)
-        try:
-            yield process
-        finally:
-            if process._busy or verbose:
-                process.end()
-            else:
-                idle.append(process)
-
-    def solve(self, request: tuple[Any, ...], run: Run) -> tuple[Any, NlpOutcome]:
-        """The last iterate, if there was one, and how the solve ended."""
-        self._busy, point, iterations = True, None, 0
-        with suppress(OSError):  # If the process has died, the listener says so.
-            pickle.dump(request, self._child.stdin)
-            self._child.stdin.flush()
-        while not run.stopped:
-            try:
-                kind, *content = self._replies.get(timeout=_POLL_SECONDS)
-            except Empty:
-                continue
-            if kind == "iterate":
-                iterations, point = content
-                run.report(f"Ipopt iteration {iterations}")
-                continue
-            if kind != "end":
-                raise _FAULTS[kind](*content)
-            self._busy, (point, status, message) = False, content
-            endings = (end for names, end in _ENDINGS.items() if status in names)
-            return point, NlpOutcome(next(endings, "failed"), iterations, message)
+    try:
+        point, status, message = in_process(_PROGRAM, request, run, hear, verbose=verbose)
+    except Stopped:
         return point, NlpOutcome("limit", iterations)
-
-    def end(self) -> None:
-        self._child.kill()
-        self._child.wait()
-        with suppress(OSError):
-            self._child.stdin.close()
-
-    def _listen(self) -> None:
-        with self._child.stdout as stream, suppress(EOFError, pickle.UnpicklingError):
-            while True:
-                self._replies.put(pickle.load(stream))
-        self._replies.put(("error", "its process ended without an answer; --verbose shows its log"))
-
-
-_IDLE: dict[int, list[_Process]] = {}
-"""By the id of the process that started them, so that a fork does not share its parent's."""
-
-
-@atexit.register
-def _end_idle_processes() -> None:
-    for process in _IDLE.pop(os.getpid(), []):
-        process.end()
-
-
-def _bad_model(cause: str) -> InputError:
-    return InputError(f"Ipopt cannot take this model ({' '.join(cause.split())[:300]})")
-
-
-def _bad_setting(what: str) -> InputError:
-    remedy = "See https://coin-or.github.io/Ipopt/OPTIONS.html for the names and their ranges."
-    return InputError(Problem(f"--solver-option: Ipopt does not accept {what}", remedy))
-
-
-_FAULTS = {
-    "model": _bad_model,
-    "setting": _bad_setting,
-    "error": lambda cause: SolverError(f"Ipopt failed: {cause}"),
-}
+    endings = (end for names, end in _ENDINGS.items() if status in names)
+    return point, NlpOutcome(next(endings, "failed"), iterations, message)

@@ -1,24 +1,22 @@
-"""The program in which Ipopt runs. ``ipopt.py`` starts it, and it imports nothing of the toolkit.
+"""The program in which Ipopt runs. CasADi reads the ``.nl`` file and supplies sparse derivatives.
 
-It reads pickled requests from its standard input, each the arguments of ``solve``. It answers on
-its standard output with ``("iterate", number, point)`` as it goes, and then with one of
-``("end", point, status, message)``, ``("model", cause)``, ``("setting", which)`` or
-``("error", cause)``. CasADi reads the ``.nl`` file and supplies the sparse derivatives.
+It sends the number and the point of each iterate as it goes.
 """
 
-import os
-import pickle
-import signal
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 import casadi
 import numpy as np
 
-Reply = tuple[Any, ...]
-Send = Callable[[Reply], None]
+from formulations.errors import InputError, Problem
+from toolkit.runtime.errors import SolverError
+from toolkit.solvers.apart import Send, serve
+
+Reply = tuple[Any, int | str, str]
+"""The last point, Ipopt's status, and its message."""
 
 _LONG_ROW = 40
 """Longer rows are differentiated apart, which adds a pass and saves sweeps. A judgement."""
@@ -29,7 +27,8 @@ def solve(path: str, backend: str, settings: Mapping[str, Any], send: Send) -> R
     try:
         nlp.import_nl(path)
     except RuntimeError as error:
-        return "model", str(error)
+        cause = " ".join(str(error).split())[:300]
+        raise InputError(f"Ipopt cannot take this model ({cause})") from error
     return (_call_cyipopt if backend == "cyipopt" else _call_casadi)(nlp, settings, send)
 
 
@@ -87,7 +86,7 @@ class _Callbacks:
         )
         self.jacobianstructure = lambda: self._jacobian.structure
         self.hessianstructure = lambda: self.hessian.structure
-        self.intermediate = lambda _, number, *rest: send(("iterate", number, self._point))
+        self.intermediate = lambda _, number, *rest: send((number, self._point))
 
     def jacobian(self, point: Any) -> Any:
         """Ipopt asks for it at the points that it accepts, so the last of them is the iterate."""
@@ -107,9 +106,9 @@ def _call_cyipopt(nlp: Any, settings: Mapping[str, Any], send: Send) -> Reply:
                 problem.add_option(key, spelling)
                 break
         else:
-            return "setting", f"{key}={value}"
+            raise _bad_setting(f"{key}={value}")
     point, info = problem.solve(np.array(nlp.x_init))
-    return "end", point, info["status"], info["status_msg"].decode()
+    return point, info["status"], info["status_msg"].decode()
 
 
 class _Watch(casadi.Callback):
@@ -128,7 +127,7 @@ class _Watch(casadi.Callback):
 
     def eval(self, arguments: Any) -> list[int]:
         self._number += 1
-        self._send(("iterate", self._number, arguments[0].full().ravel()))
+        self._send((self._number, arguments[0].full().ravel()))
         return [0]
 
 
@@ -142,39 +141,18 @@ def _call_casadi(nlp: Any, settings: Mapping[str, Any], send: Send) -> Reply:
     except RuntimeError as error:
         cause = str(error).strip().splitlines()[-1].rpartition(".cpp:")[2].partition(" ")[2]
         if "option" in str(error).lower():
-            return "setting", f"one of the settings ({cause})"
-        return "error", cause
+            raise _bad_setting(f"one of the settings ({cause})") from error
+        raise SolverError(f"Ipopt failed: {cause}") from error
     status = solver.stats()["return_status"]
-    return "end", answer["x"].full().ravel(), status, status.replace("_", " ")
+    return answer["x"].full().ravel(), status, status.replace("_", " ")
 
 
-def main() -> None:
-    """Serve until the input closes. Whatever Ipopt prints goes to standard error."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # cyipopt would load SciPy, for an interface that is not used here, and slow the start.
-    sys.modules["scipy"] = None  # type: ignore[assignment]
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-
-    def send(reply: Reply) -> None:
-        try:
-            pickle.dump(reply, replies)
-            replies.flush()
-        except OSError:
-            os._exit(0)  # Nobody is listening any more.
-
-    while True:
-        try:
-            path, backend, settings = pickle.load(sys.stdin.buffer)
-        except EOFError:
-            return
-        try:
-            reply = solve(path, backend, settings, send)
-        except Exception as error:
-            reply = "error", f"{type(error).__name__}: {error}"
-        sys.stdout.flush()
-        send(reply)
+def _bad_setting(what: str) -> InputError:
+    remedy = "See https://coin-or.github.io/Ipopt/OPTIONS.html for the names and their ranges."
+    return InputError(Problem(f"--solver-option: Ipopt does not accept {what}", remedy))
 
 
 if __name__ == "__main__":
-    main()
+    # cyipopt would load SciPy, for an interface that is not used here, and slow the start.
+    sys.modules["scipy"] = None  # type: ignore[assignment]
+    serve(solve)

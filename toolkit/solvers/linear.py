@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from pyomo.core.base.suffix import active_import_suffix_generator
 
+from formulations.stopping import Stopped
 from toolkit.runtime.options import Options
-from toolkit.runtime.run import Run, Stopped
+from toolkit.runtime.run import Run
 from toolkit.solvers import highs, mip
-from toolkit.solvers.program import Compiled, Found, NotLinear, Program, compile_model
-from toolkit.solvers.request import Request, uses_highs
+from toolkit.solvers.compiler import Compiled, NotLinear, compile_model
+from toolkit.solvers.program import Found, Program, Request, uses_highs
 from toolkit.solvers.warm import WarmProgram
 
 DEFAULT_GAP = 1e-6
@@ -77,10 +78,9 @@ def solve_linear(
 ) -> Solution:
     """Solve to the gap, or until the run stops. ``start`` gives values for some variables."""
     gap = wanted_gap(options) if gap is None else gap
-    if run.stopped:
-        return Solution()
     try:
-        compiled = compile_model(model, run)
+        with run.stoppable():
+            compiled = compile_model(model)
     except Stopped:
         return Solution()
     except NotLinear:

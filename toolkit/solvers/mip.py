@@ -10,8 +10,7 @@ from toolkit.runtime.errors import SolverError
 from toolkit.runtime.options import Options
 from toolkit.runtime.run import Run
 from toolkit.solvers import highs
-from toolkit.solvers.program import Found, Program
-from toolkit.solvers.request import Request, uses_highs
+from toolkit.solvers.program import Found, Program, Request, uses_highs
 from toolkit.solvers.scaling import Scaling
 from toolkit.solvers.warm import NOISE, WarmProgram
 

@@ -19,10 +19,10 @@ from pyomo.opt import TerminationCondition as End
 from pyomo.opt.solver import SystemCallSolver
 
 from formulations.errors import InputError, Problem
+from formulations.stopping import Stopped
 from toolkit.runtime.errors import SolverError
-from toolkit.runtime.run import Run, Stopped
-from toolkit.solvers.program import Found, Program
-from toolkit.solvers.request import Request, typed_settings
+from toolkit.runtime.run import Run
+from toolkit.solvers.program import Found, Program, Request, typed_settings
 
 # What each family calls its relative gap and its time limit.
 _NAMES = {
@@ -69,11 +69,10 @@ def minimise(program: Program, request: Request) -> Found:
     began = run.elapsed
     try:
         model = _as_model(program, run)
-        # Pyomo takes about twice as long again to hand a model over and read the answer.
-        reserve = 2 * (run.elapsed - began)
     except Stopped:
         return Found()
-    objective, bound, infeasible = solve_model(model, request, reserve)
+    # Pyomo takes about twice as long again to hand a model over and read the answer.
+    objective, bound, infeasible = solve_model(model, request, 2 * (run.elapsed - began))
     bound = math.inf if infeasible else -math.inf if bound is None else bound
     if objective is None:
         return Found(bound=bound)
@@ -117,7 +116,7 @@ def solve_model(
     solver, name = _solver(str(options.solver)), str(options.solver).lower()
     settings: dict[str, Any] = {}
     keywords: dict[str, Any] = {"load_solutions": False, "tee": options.verbose}
-    if (seconds := run.remaining - reserve) <= 0:
+    if not (seconds := run.leaving(reserve).remaining):
         return None, None, False
     seconds = max(1, round(seconds)) if math.isfinite(seconds) else 0
     if family := next((key for key in _NAMES if key in re.split("[_:]", name)), None):

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from formulations.stopping import Stopped
 from toolkit.runtime.errors import SolverError
-from toolkit.runtime.run import Run, Stopped
+from toolkit.runtime.run import Run
 from toolkit.solvers import highs
 from toolkit.solvers.program import Columns, Program, Vector
 from toolkit.solvers.scaling import Scaling

@@ -2,25 +2,29 @@
 
 import hashlib
 import json
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import chain, islice, product
-from math import prod
+from math import inf, prod
 from pathlib import Path
 from typing import Any
 
 from formulations.errors import InputError, Problem, refuse, suggest
+from toolkit.api.instances import DOMAINS, read_with_rules
 from toolkit.api.results import Result
-from toolkit.api.solving import DOMAINS, read_with_rules, solve_in
+from toolkit.api.tasks import FileContent, task_of
 from toolkit.files.results import read_result
 from toolkit.files.text import read_bytes
 from toolkit.output.staging import check_target, write_text
-from toolkit.results import FORMAT
-from toolkit.runtime.aliases import FilePath, Instance, OptionValue
-from toolkit.runtime.executor import each_job
-from toolkit.runtime.options import Options
+from toolkit.results import FORMAT, ResultData
+from toolkit.runtime.aliases import FilePath, OptionValue
+from toolkit.runtime.catalog import Task
+from toolkit.runtime.executor import JobOutcome
+from toolkit.runtime.options import Options, declared
 from toolkit.runtime.plugins import Plugin, fingerprint
 from toolkit.runtime.run import Listener, Run
+from toolkit.runtime.study import study
 from toolkit.version import __version__
 
 _COLUMNS = ("model", "method", "seed", "status", "objective", "bound", "gap", "seconds")
@@ -31,8 +35,9 @@ MAX_JOBS = 100_000
 @dataclass(frozen=True)
 class Job:
     file: str
-    instance: Instance
     options: dict[str, Any]
+    task: Task | InputError
+    """Or the reason why these options do not go together on this file."""
     name: str
     """It holds a hash of all that the result depends on: the files' content and the options."""
 
@@ -65,13 +70,22 @@ def batch(
         planned = _plan(paths, axes, options, plugins)
         rows = {job.name: _saved_row(job, folder) for job in planned}
         waiting = list({job.name: job for job in planned if not rows[job.name]}.values())
-        for done in each_job(_solve, waiting, where, run, isolate=True):
-            job = waiting[done.index]
+        rows |= {job.name: _failed(job.task) for job in waiting if isinstance(job.task, InputError)}
+        ready = [(job, job.task) for job in waiting if isinstance(job.task, Task)]
+        _warn_once([task for _, task in ready])
+
+        def keep(done: JobOutcome[ResultData]) -> None:
+            job, _ = ready[done.index]
             if done.value is None:
-                rows[job.name] = {"status": "failed", "error": str(done.error) or repr(done.error)}
+                rows[job.name] = _failed(done.error)
             elif not (run.interrupted and done.value.status == "limit"):
                 write_text(_place(job, folder), done.value.to_json())
                 rows[job.name] = _row(job, done.value)
+
+        study(
+            _solve, [task for _, task in ready], where, run,
+            label="jobs", seconds=inf, shares_time=False, on_outcome=keep,
+        )  # fmt: skip
     table = [
         {"file": job.file}
         | dict.fromkeys(_COLUMNS)
@@ -102,7 +116,7 @@ def _plan(
     plugins: Sequence[Plugin],
 ) -> list[Job]:
     """Each file takes the options and models of its own domain, so the two can be mixed."""
-    known = {kind: {item.name for item in fields(DOMAINS[kind].options)} for kind in DOMAINS}
+    known = {kind: declared(DOMAINS[kind].options) for kind in DOMAINS}
     always = Options.of({"rules": fixed.get("rules")}).rules
     if "rules" in vary:
         vary = vary | {"rules": [(*always, *Options.of({"rules": r}).rules) for r in vary["rules"]]}
@@ -132,16 +146,27 @@ def _plan(
         if empty := [key for key, values in own.items() if not values]:
             raise InputError(Problem(f"no {empty[0]} is given for it", "Add one.", str(file)))
         content, rules = _digest(file), dict(zip(texts, opened[file][1], strict=True))
+        side_files: dict[str, FileContent] = {}
         for values in product(*own.values()):
             options = dict(zip(own, values, strict=True))
-            checked = DOMAINS[instance.kind].options.of(options)
-            if checked.rules:
-                options["rules"] = tuple(rules[text] for text in checked.rules)
-            given = {key: getattr(checked, key) for key in options if options[key] is not None}
+            given = DOMAINS[instance.kind].checked(options)
+            if given.get("rules"):
+                options["rules"] = tuple(rules[text] for text in given["rules"])
             inputs = json.dumps([content, code, given], sort_keys=True, default=_identity)
             name = f"{file.stem[:60]}-{hashlib.sha256(inputs.encode()).hexdigest()[:12]}"
-            planned.append(Job(str(file), instance, options, name))
+            try:
+                task: Task | InputError = task_of(instance, options, files=side_files)
+            except InputError as error:
+                task = error
+            planned.append(Job(str(file), options, task, name))
     return planned
+
+
+def _warn_once(tasks: list[Task]) -> None:
+    """Each job's result has its own warnings. Those that hold for all jobs are the batch's too."""
+    for warning in tasks[0].warnings if tasks else ():
+        if all(warning in task.warnings for task in tasks):
+            warnings.warn(warning, stacklevel=3)
 
 
 def _digest(path: Path) -> str:
@@ -160,10 +185,13 @@ def _plain(value: Any) -> Any:
     return value if value is None or isinstance(value, str | int | float) else str(value)
 
 
-def _solve(job: Job, run: Run) -> Result:
-    limit = job.options.get("time_limit")
-    own = run.part(run.remaining if limit is None else limit, "")
-    return solve_in(own, job.instance, job.options | {"jobs": 1})
+def _solve(task: Task, run: Run) -> ResultData:
+    limit = task.options.time_limit
+    return task.checked().solve(run.part(inf if limit is None else limit, ""))
+
+
+def _failed(error: Exception | None) -> dict[str, Any]:
+    return {"status": "failed", "error": str(error) or repr(error)}
 
 
 def _place(job: Job, folder: Path) -> Path:
@@ -177,7 +205,7 @@ def _saved_row(job: Job, folder: Path) -> dict[str, Any] | None:
         return None
 
 
-def _row(job: Job, result: Result) -> dict[str, Any]:
+def _row(job: Job, result: ResultData) -> dict[str, Any]:
     costs = {f"cost_{name}": cost for name, cost in (result.get("costs") or {}).items()}
     rest = {"ran": result.method, "result": f"jobs/{job.name}.json"}
     return {key: result.get(key) for key in _COLUMNS} | costs | rest

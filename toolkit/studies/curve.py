@@ -3,22 +3,24 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
 from formulations.errors import InputError, Problem, located, suggest
 from formulations.rules import Rule, parameters, spell
+from toolkit.api.instances import DOMAINS, added_rules, read_file, valid_instance
 from toolkit.api.results import Result
-from toolkit.api.solving import DOMAINS, read_file, solve_in, valid_instance
+from toolkit.api.tasks import study_task
 from toolkit.report.savings import assumed_spot_cost
 from toolkit.results import ResultData, new_result
 from toolkit.runtime.aliases import FilePath, Instance, OptionValue
-from toolkit.runtime.domain import added_rules
-from toolkit.runtime.executor import each_job, worker_count
+from toolkit.runtime.catalog import Task
+from toolkit.runtime.executor import JobOutcome
 from toolkit.runtime.options import Options
 from toolkit.runtime.plugins import Plugin, listed, load, warn_if_unused
 from toolkit.runtime.run import Listener, Run
+from toolkit.runtime.study import study
 from toolkit.validation.rules import RuleTypes, make_rule, split_rule, without_commas
 from toolkit.validation.validity import with_rules
 
@@ -27,8 +29,6 @@ Outcome = ResultData | Exception | None
 
 MAX_POINTS = 1000
 """A judgement: far more than a chart can tell apart."""
-PARALLEL_SECONDS = 2.0
-"""If the first point takes longer than this, the others go to workers. A judgement."""
 
 _NUMBER = r"-?\d{1,15}(?:\.\d{1,15})?"
 _RANGE = re.compile(rf"({_NUMBER})(?:-|\.\.)({_NUMBER})(?::({_NUMBER}))?")
@@ -42,14 +42,6 @@ class _Sweep:
     setting: str
     rules: dict[float, Rule]
     replaced: Rule | None
-
-
-@dataclass(frozen=True)
-class _Point:
-    instance: Instance
-    options: dict[str, Any]
-    rounds_left: int
-    """How many solves, one after another, must share the time that is left when it starts."""
 
 
 def curve(
@@ -73,19 +65,23 @@ def curve(
     valid, types = _with_types(instance, plugins)
     given: dict[str, Any] = {"model": model, "method": method, **options}
     given["rules"] = added_rules(valid, Options.of({"rules": given.get("rules")}).rules, types)
-    valid, chosen = DOMAINS[valid.kind].prepare(valid, given)
+    task = study_task(valid, given)
+    valid, chosen = task.instance, task.options
     with located(f"--vary '{vary}'"):
         sweep = _sweep(valid, vary, types)
     for value, rule in sweep.rules.items():
         with located(f"--vary, at {sweep.setting}={value}"):
             added_rules(valid, [rule], types)
     others = tuple(rule for rule in valid.rules if rule is not sweep.replaced)
-    cases = [with_rules(valid, (*others, rule)) for rule in sweep.rules.values()]
-    warn_if_unused(plugins, cases[0])
+    tasks = [
+        replace(task, instance=with_rules(valid, (*others, rule))).checked()
+        for rule in sweep.rules.values()
+    ]
+    warn_if_unused(plugins, tasks[0].instance)
     run = Run(chosen.time_limit, progress)
     with run.catching_interrupts():
-        alone = given | {"rules": None, "without": None, "jobs": 1, "scheduler": None}
-        outcomes = _solve_all(cases, alone, chosen, run)
+        jobs = study(Task.solve, tasks, chosen, run, label="value", on_outcome=_refuse_bad_input)
+    outcomes = [job.error or job.value for job in jobs]
     return Result(_result(valid, sweep, outcomes, chosen, run))
 
 
@@ -160,31 +156,9 @@ def _values(text: str) -> list[float]:
     return [float(value) if value % 1 else int(value) for value in sorted(values)]
 
 
-def _solve(point: _Point, run: Run) -> ResultData:
-    own = run.part(run.remaining / point.rounds_left, "")
-    return solve_in(own, point.instance, point.options)
-
-
-def _solve_all(
-    cases: list[Instance], given: dict[str, Any], chosen: Options, run: Run
-) -> list[Outcome]:
-    """The first point is solved here, and its time tells whether the others are worth workers."""
-    outcomes: list[Outcome] = [None] * len(cases)
-
-    def solve(numbers: range, label: str, parallel: bool) -> None:
-        workers = worker_count(chosen, parallel)
-        points = [_Point(cases[n], given, math.ceil((len(cases) - n) / workers)) for n in numbers]
-        for job in each_job(_solve, points, chosen, run, label=label, parallel=parallel):
-            if isinstance(job.error, InputError):
-                raise job.error
-            outcomes[numbers[job.index]] = job.error or job.value
-
-    if chosen.jobs or chosen.scheduler:
-        solve(range(len(cases)), "value", parallel=True)
-    else:
-        solve(range(1), "first value", parallel=False)
-        solve(range(1, len(cases)), "further value", run.elapsed > PARALLEL_SECONDS)
-    return outcomes
+def _refuse_bad_input(job: JobOutcome[Any]) -> None:
+    if isinstance(job.error, InputError):
+        raise job.error
 
 
 def _entry(value: float, outcome: Outcome) -> dict[str, Any]:

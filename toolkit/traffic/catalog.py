@@ -1,52 +1,154 @@
-"""The traffic models and methods, and what each needs from an instance."""
+"""The traffic models and their methods. Each loads its code when it runs."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from formulations.errors import Problem
-from formulations.traffic.data import VEHICLE_CLASSES, Traffic
+from formulations.traffic.data import Traffic
 from formulations.traffic.rules import Toll, TruckBan
-from toolkit.runtime.domain import Domain, Model
-from toolkit.traffic.choice_problems import choice_problems
-from toolkit.traffic.options import GAMES, TrafficOptions
-from toolkit.traffic.scale import size_problems
-from toolkit.traffic.validation import network_rule_problems, slope_problems
+from toolkit.runtime.catalog import Domain, Method, Model, Task
+from toolkit.runtime.run import Run
+from toolkit.traffic.checks import WITHOUT_IPOPT, TrafficMethod, against_packets, instance_problems
+from toolkit.traffic.games.methods import Annealing, GameMethod, Mpcc, Multistart, ProjectedGradient
+from toolkit.traffic.options import (
+    BuildOptions,
+    EquilibriumOptions,
+    FixedPointOptions,
+    IpoptOptions,
+    TrafficOptions,
+)
 
-_IPOPT = "The pyomo.dae model, solved by Ipopt."
-_MPCC = "The single-level program with complementarity constraints, solved by Ipopt."
-_SEARCH = "Multistart local search, with gradients from the adjoint of the loading."
+
+class _FlowMethod(TrafficMethod, ABC):
+    """A method of the models that have no leader."""
+
+    @abstractmethod
+    def solve(self, instance: Traffic, options: Any, run: Run) -> Any:
+        """The result."""
+
+
+class _CompiledLoading(_FlowMethod):
+    """Exact loading by the compiled engine."""
+
+    name, options, ignores = "auto", TrafficOptions, (*WITHOUT_IPOPT, "gap")
+
+    def against_packets(self, instance: Traffic) -> str | None:
+        return against_packets(instance)
+
+    def solve(self, instance: Traffic, options: TrafficOptions, run: Run) -> Any:
+        from toolkit.traffic import solving
+
+        return solving.load(instance, options, run)
+
+
+class _CompiledEquilibrium(_FlowMethod):
+    """Proximal-point and Newton steps, or a fixed point of logit choice."""
+
+    name, options, ignores = "auto", EquilibriumOptions, WITHOUT_IPOPT
+
+    def stand_in(self, given: Mapping[str, Any]) -> Method:
+        return _Ipopt() if given.get("loading") == "taylor" else self
+
+    def against_packets(self, instance: Traffic) -> str | None:
+        return against_packets(instance)
+
+    def solve(self, instance: Traffic, options: EquilibriumOptions, run: Run) -> Any:
+        from toolkit.traffic import solving
+
+        return solving.equilibrium(instance, options, run)
+
+
+class _FixedPoint(_FlowMethod):
+    """The dissertation's anchored projection method (Algorithm 4.2)."""
+
+    name, options, ignores = "fixed-point", FixedPointOptions, WITHOUT_IPOPT
+    is_general, is_strict = False, True
+
+    def solve(self, instance: Traffic, options: FixedPointOptions, run: Run) -> Any:
+        from toolkit.traffic import solving
+
+        return solving.by_fixed_point(instance, options, run)
+
+
+class _Ipopt(_FlowMethod):
+    """The pyomo.dae model, solved by Ipopt."""
+
+    name, options, ignores = "ipopt", IpoptOptions, ("scheduler",)
+
+    def solve(self, instance: Traffic, options: IpoptOptions, run: Run) -> Any:
+        from toolkit.traffic.dae import solving
+
+        return solving.solve(instance, options, run)
+
+
+class _AsWritten(_Ipopt):
+    options = BuildOptions
+
+
+class _TrafficModel(Model):
+    def problems(self, task: Task) -> Iterator[Problem]:
+        assert isinstance(task.method, TrafficMethod)
+        return instance_problems(task.instance, task.options, task.method)
+
+    def solve(self, task: Task, run: Run) -> Any:
+        assert isinstance(task.method, _FlowMethod)
+        return task.method.solve(_with_path_set(task, run), task.options, run)
+
+    def build(self, task: Task, run: Run, *, to_export: bool = False) -> Any:
+        from toolkit.traffic.dae import solving
+
+        return solving.build(_with_path_set(task, Run()), task.options, run, trim=to_export)
+
+    def solve_built(self, built: Any, task: Task, run: Run) -> Any:
+        from toolkit.traffic.dae import solving
+
+        return solving.solve_model(built, task.options, run)
+
+    def exported(self, built: Any) -> Any:
+        from toolkit.traffic.dae import standalone
+
+        return standalone.exported(built)
+
+
+class _Game(_TrafficModel):
+    def solve(self, task: Task, run: Run) -> Any:
+        from toolkit.traffic.games import solving
+
+        assert isinstance(task.method, GameMethod)
+        return solving.solve(_with_path_set(task, run), task.method, task.options, run)
+
+
+def _with_path_set(task: Task, run: Run) -> Traffic:
+    from toolkit.traffic.due.path_set import with_path_set
+
+    return with_path_set(task.instance, run, task.options.jobs)
+
 
 MODELS = (
-    Model(
+    _TrafficModel(
         "load",
         "Dynamic network loading of given departures.",
-        {"auto": "Exact loading by the compiled engine.", "ipopt": _IPOPT},
+        (_CompiledLoading(), _Ipopt()),
+        _AsWritten(),
     ),
-    Model(
+    _TrafficModel(
         "due",
         "Dynamic user equilibrium with route and departure time choice.",
-        {
-            "auto": "Proximal-point and Newton steps, or a fixed point of logit choice.",
-            "ipopt": _IPOPT,
-            "fixed-point": "The dissertation's anchored projection method (Algorithm 4.2).",
-        },
+        (_CompiledEquilibrium(), _Ipopt(), _FixedPoint()),
+        _AsWritten(),
     ),
-    Model(
+    _Game(
         "mpo",
         "Stackelberg game in which trucks are scheduled to minimise everyone's cost (Model I).",
-        {
-            "auto": _SEARCH,
-            "ipopt": _MPCC,
-            "annealing": "Simulated annealing over truck schedules (Algorithm 4.1).",
-        },
+        (Multistart(), Mpcc(), Annealing()),
+        _AsWritten(),
     ),
-    Model(
+    _Game(
         "utc",
         "Stackelberg game in which trucks are scheduled to minimise their own cost (Model II).",
-        {
-            "auto": _SEARCH,
-            "ipopt": _MPCC,
-            "projected-gradient": "Projected gradient on a quadratic penalty (Algorithm 5.1).",
-        },
+        (Multistart(), Mpcc(), ProjectedGradient()),
+        _AsWritten(),
     ),
 )
 
@@ -75,93 +177,12 @@ def describe(instance: Traffic) -> Mapping[str, object]:
     }
 
 
-def problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
-    """Why this instance cannot run with these options."""
-    from toolkit.traffic.paths.routes import stranded
-
-    instance, source = options.applied_to(instance), instance.source
-    if faulty := list(network_rule_problems(instance)):
-        yield from faulty
-        return
-    if oversized := list(size_problems(instance, options)):
-        yield from oversized
-        return
-    yield from slope_problems(instance)
-    if not any(demand.cars or demand.trucks for demand in instance.demands):
-        yield Problem("no demand has any cars or trucks", "Add some trips.", source)
-
-    for index, banned in stranded(instance):
-        demand = instance.demands[index]
-        if banned:
-            message = f"the trucks of {demand} cannot get there: a ban closes every path"
-            remedy = "Ban fewer arcs, or run it with --without truck-ban."
-        else:
-            message = f"{demand} cannot be served: the destination is unreachable"
-            remedy = "Check the direction of the arcs, and the zones that traffic may not pass."
-        yield Problem(message, remedy, source, demand.line)
-
-    for demand in instance.demands:
-        start, end = demand.window or (instance.horizon.start, instance.horizon.end)
-        trips, within = (
-            max(map(demand.trips, VEHICLE_CLASSES)),
-            "window" if demand.window else "horizon",
-        )
-        if demand.max_rate is not None and demand.max_rate * (end - start) < trips * (1 - 1e-12):
-            message = (
-                f"{demand} cannot depart within the {within} at a max-rate of {demand.max_rate:g}"
-            )
-            remedy = f"Raise it to {trips / (end - start):.6g} or more, or lengthen the {within}."
-            yield Problem(message, remedy, source, demand.line)
-
-    yield from _method_problems(instance, options)
-    yield from choice_problems(instance, options)
-    if options.model == "load" and options.trucks == "selfish":
-        yield Problem("--model load lets nobody choose", "Use --model due for selfish trucks.")
-    if instance.departures or options.departures or options.trucks == "given":
-        from toolkit.traffic.departures import departure_problems
-
-        yield from departure_problems(instance, options)
-
-
-def _method_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
-    source = instance.source
-    for rule in (rule for rule in instance.rules if rule.stage == "leader"):
-        drop = f"or leave the rule out with --without {rule.name}."
-        if options.model not in GAMES:
-            message = f'rule "{rule.name}" binds a leader, and the model {options.model} has none'
-            yield Problem(message, f"Use --model mpo or utc, {drop}", source, rule.line)
-        elif options.method not in ("auto", "ipopt"):
-            message = f'the method {options.method} cannot keep to the rule "{rule.name}"'
-            yield Problem(message, f"Use --method auto or ipopt, {drop}", source, rule.line)
-    if options.model in GAMES and (options.trucks or options.departures):
-        message = f"in {options.model} the leader chooses when the trucks depart"
-        yield Problem(message, "--trucks and --departures go with --model load or due.")
-    if options.loading == "exact" and options.scheme == "collocation":
-        remedy = "Add --loading taylor. Exact loading is linear between its grid points."
-        yield Problem("--scheme collocation is for the Taylor system", remedy)
-    if options.loading not in instance.link_model.loadings:
-        message = f"the link model {instance.link_model.name} has no {options.loading} loading"
-        yield Problem(message, "Leave out --loading.", source)
-    if options.loading == "taylor":
-        if options.method not in ("auto", "ipopt"):
-            message = f"the method {options.method} runs on exact loading only"
-            yield Problem(message, "Use --method ipopt for the Taylor system.")
-        least = instance.horizon.interval_length / 1000
-        if instant := [arc.id for arc in instance.arcs if arc.free_flow_time < least]:
-            message = (
-                f'the Taylor system divides by the delay, and arc "{instant[0]}" has next to none'
-            )
-            yield Problem(message, "Use --loading exact.", source)
-
-
 DOMAIN = Domain(
     kind="traffic",
     models=MODELS,
     default_model="due",
     rules=(TruckBan, Toll),
-    options=TrafficOptions,
     describe=describe,
-    problems=problems,
     cannot_export={
         suffix: f"{suffix} holds only linear and quadratic rows, and a traffic model is neither: "
         "exit times shift with the volumes, and the equilibrium is a complementarity system. "

@@ -4,15 +4,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from pathlib import Path
 
 import numpy as np
 
 from formulations.errors import Problem
 from formulations.traffic.choice_costs import window_shares
-from formulations.traffic.data import Horizon, Route, Traffic, VehicleClass
+from formulations.traffic.data import Departure, Horizon, Route, Traffic, VehicleClass
 from toolkit.runtime.run import Run
-from toolkit.traffic.arrays import Floats
+from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.paths.routes import closed_to_trucks, listed_paths
 
@@ -20,23 +19,8 @@ from toolkit.traffic.paths.routes import closed_to_trucks, listed_paths
 _ROUNDING = 1e-4
 
 
-def with_departures(instance: Traffic, options: TrafficOptions, run: Run | None = None) -> Traffic:
-    """The instance with the departures of ``--departures`` in place of its own, class by class."""
-    if options.departures is None:
-        return instance
-    from toolkit.files.departures import read_departures, refuse_sheet_flags
-    from toolkit.files.sheets import Reading
-    from toolkit.files.solved_departures import is_solution, read_solved
-    from toolkit.traffic.route_labels import route_finder
-
-    if is_solution(path := Path(options.departures)):
-        refuse_sheet_flags(path, Reading.of(options))
-        read, warnings = read_solved(path, instance, route_finder(instance))
-    else:
-        read, warnings = read_departures(path, instance, Reading.of(options))
-    if run:
-        for warning in warnings:
-            run.warn(warning)
+def with_departures(instance: Traffic, read: tuple[Departure, ...]) -> Traffic:
+    """The instance with these departures in place of its own, class by class."""
     merged = replace(instance, departures=read)
     cars, trucks = is_given(merged, "cars"), is_given(merged, "trucks")
     kept = (
@@ -52,7 +36,7 @@ def is_given(instance: Traffic, vehicles: VehicleClass) -> bool:
 
 def truck_behaviour(instance: Traffic, options: TrafficOptions) -> str:
     """``selfish``, ``even`` or ``given``, in the models ``load`` and ``due``."""
-    otherwise = "even" if options.model == "load" else "selfish"
+    otherwise = "selfish" if options.cars_choose else "even"
     return options.trucks or ("given" if is_given(instance, "trucks") else otherwise)
 
 
@@ -103,13 +87,12 @@ def fixed_rates(
         return rates
 
     behaviour = truck_behaviour(instance, options)
-    cars = fixed("cars", is_given(instance, "cars")) if options.model == "load" else None
+    cars = None if options.cars_choose else fixed("cars", is_given(instance, "cars"))
     return cars, None if behaviour == "selfish" else fixed("trucks", behaviour == "given")
 
 
 def departure_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
     """How the given departures that this run would keep break the demand, the caps or the rules."""
-    instance = with_departures(instance, options)
     source = str(options.departures or "") or instance.source
     listed = listed_paths(instance)
     for given in instance.departures:
@@ -118,9 +101,9 @@ def departure_problems(instance: Traffic, options: TrafficOptions) -> Iterator[P
             message = f'departures use the arcs "{" ".join(given.arcs)}", which is no listed path'
             yield Problem(message, f"Add it to the paths of {demand}.", source)
 
-    if options.model == "load" and is_given(instance, "cars"):
+    if not options.cars_choose and is_given(instance, "cars"):
         yield from _miscounts(instance, "cars", source)
-    if options.model not in ("load", "due") or truck_behaviour(instance, options) != "given":
+    if options.has_leader or truck_behaviour(instance, options) != "given":
         return
     if not is_given(instance, "trucks"):
         message = "--trucks given needs departures of trucks, and there are none"

@@ -1,15 +1,13 @@
-"""The settings of a traffic run."""
+"""The options of the traffic methods."""
 
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from formulations.traffic.data import Traffic
+from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
 from formulations.traffic.link_models import LINK_MODELS
-from toolkit.runtime.options import SheetOptions, option
-
-GAMES = ("mpo", "utc")
+from toolkit.runtime.options import Options, SheetOptions, option
 
 _traffic = partial(option, topic="Traffic")
 _ipopt = partial(option, topic="Ipopt")
@@ -21,7 +19,7 @@ _policy = partial(option, topic="Policy")
 
 
 @dataclass(frozen=True, kw_only=True)
-class TrafficOptions(SheetOptions):
+class TrafficOptions(SheetOptions, Options):
     sheet_option = "departures"
 
     trucks: Literal["selfish", "even", "given"] | None = _traffic(
@@ -48,24 +46,11 @@ class TrafficOptions(SheetOptions):
         least=0,
         metavar="THETA",
     )
-    checks: int | None = _traffic(
-        None,
-        "With dispersion, solve from this many starts to check that they reach the same "
-        "equilibrium. [default: 3]",
-        least=1,
-        metavar="N",
-    )
     steps: int | None = _traffic(
         None,
         "The time steps of the network loading in each departure interval. [default: automatic]",
         least=1,
         most=1024,
-        metavar="N",
-    )
-    max_loadings: int | None = _traffic(
-        None,
-        "Stop the search for an equilibrium after this many network loadings.",
-        least=1,
         metavar="N",
     )
     loading: Literal["exact", "taylor"] = _traffic(
@@ -75,11 +60,55 @@ class TrafficOptions(SheetOptions):
     scheme: Literal["differences", "collocation"] = _ipopt(
         "differences", "How the differential equations of the Taylor approximation are discretised."
     )
+    choosers: tuple[VehicleClass, ...] = VEHICLE_CLASSES
+    """The classes that chose the given departures, as far as their file tells. It is no option."""
+
+    @property
+    def has_leader(self) -> bool:
+        return self.model in ("mpo", "utc")
+
+    @property
+    def cars_choose(self) -> bool:
+        return self.model != "load"
+
+    def applied_to(self, instance: Traffic) -> Traffic:
+        """The instance with the link model and the dispersion of these options, if given."""
+        if self.dispersion is not None:
+            instance = replace(instance, dispersion=float(self.dispersion))
+        if self.link_model is None:
+            return instance
+        return replace(instance, link_model=LINK_MODELS[self.link_model])
+
+
+@dataclass(frozen=True, kw_only=True)
+class EquilibriumOptions(TrafficOptions):
+    max_loadings: int | None = _traffic(
+        None,
+        "Stop the search for an equilibrium after this many network loadings.",
+        least=1,
+        metavar="N",
+    )
+    checks: int | None = _traffic(
+        None,
+        "With dispersion, solve from this many starts to check that they reach the same "
+        "equilibrium. [default: 3]",
+        least=1,
+        metavar="N",
+        needs="a compiled logit equilibrium",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class IpoptOptions(TrafficOptions):
     cold: bool = _ipopt(
         False,
         "Start from an even spread of departures instead of an equilibrium. The methods annealing "
         "and projected-gradient take it too.",
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class BuildOptions(IpoptOptions):
     rounding: float | None = _ipopt(
         None,
         "The share of a loading step over which the model's kinks are smoothed. "
@@ -100,6 +129,30 @@ class TrafficOptions(SheetOptions):
         "Write the equilibrium conditions as a penalty, which any NLP solver takes, or as native "
         "complementarity constraints. [default: penalty]",
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class GameOptions(IpoptOptions, EquilibriumOptions):
+    plan_for: Literal["best-case", "replay"] = _games(
+        "best-case",
+        "Without dispersion, judge a plan by the cars' equilibrium that suits the leader best, or "
+        "by the one that cars find from scratch.",
+        needs="a leader",
+    )
+    whole_trucks: bool = _games(
+        False, "Round the schedule to whole trucks, and price it again.", needs="a leader"
+    )
+    routes_per_pair: int | None = _games(
+        None,
+        "With --whole-trucks, the most routes for each demand's trucks. [default: 2]",
+        least=1,
+        metavar="N",
+        needs="a leader",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MultistartOptions(GameOptions):
     starts: int | None = _games(
         None,
         "The number of starts of the leader's local search, by auto or ipopt. [default: for auto "
@@ -107,18 +160,10 @@ class TrafficOptions(SheetOptions):
         least=1,
         metavar="N",
     )
-    plan_for: Literal["best-case", "replay"] = _games(
-        "best-case",
-        "Without dispersion, judge a plan by the cars' equilibrium that suits the leader best, or "
-        "by the one that cars find from scratch.",
-    )
-    whole_trucks: bool = _games(False, "Round the schedule to whole trucks, and price it again.")
-    routes_per_pair: int | None = _games(
-        None,
-        "With --whole-trucks, the most routes for each demand's trucks. [default: 2]",
-        least=1,
-        metavar="N",
-    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _StepOptions(EquilibriumOptions):
     step_size: float | None = _fixed_point(
         None,
         "The step σ: the fall in departure rate per unit of cost. For projected-gradient it is the "
@@ -126,6 +171,10 @@ class TrafficOptions(SheetOptions):
         above=0,
         metavar="SIGMA",
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class FixedPointOptions(_StepOptions):
     anchor: float = _fixed_point(
         1.0,
         "The starting point has the weight C / (k + 2) in step k.",
@@ -133,6 +182,10 @@ class TrafficOptions(SheetOptions):
         most=1,
         metavar="C",
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnnealingOptions(GameOptions):
     temperature: float = _annealing(1e6, "The first temperature.", above=0, metavar="T")
     least_temperature: float = _annealing(1e3, "Stop below this temperature.", above=0, metavar="T")
     cooling: float = _annealing(
@@ -144,6 +197,10 @@ class TrafficOptions(SheetOptions):
     )
     stages: int = _annealing(10, "The greatest number of stages.", least=1, metavar="N")
     trials: int = _annealing(5, "The number of plans tried at each stage.", least=1, metavar="N")
+
+
+@dataclass(frozen=True, kw_only=True)
+class GradientOptions(GameOptions, _StepOptions):
     penalty: float | None = _gradient(
         None,
         "M in (5.7), the first weight of the penalty on the cars' gap. [default: from the costs]",
@@ -158,17 +215,11 @@ class TrafficOptions(SheetOptions):
     )
     iterations: int = _gradient(2000, "The greatest number of iterations.", least=1, metavar="N")
 
-    def applied_to(self, instance: Traffic) -> Traffic:
-        """The instance with the link model and the dispersion of these options, if given."""
-        if self.dispersion is not None:
-            instance = replace(instance, dispersion=float(self.dispersion))
-        if self.link_model is None:
-            return instance
-        return replace(instance, link_model=LINK_MODELS[self.link_model])
-
 
 @dataclass(frozen=True, kw_only=True)
-class PolicyOptions(TrafficOptions):
+class PolicyOptions(SheetOptions):
+    """What a policy study takes, beside the options of its method."""
+
     sheet_option = "candidates"
 
     ban: tuple[str, ...] = _policy(

@@ -19,10 +19,11 @@ from formulations.rules import (
 )
 from formulations.traffic.data import Demand, Traffic
 from formulations.traffic.link_models import LINK_MODELS, LinkModel
+from toolkit.runtime.catalog import Choices
 from toolkit.runtime.values import Unwanted
 from toolkit.validation import auction, traffic
 from toolkit.validation.conversion import Conversion, is_infinite, is_upper_limit, plain
-from toolkit.validation.review import MAX_FAILURES, Choices, Place, Review
+from toolkit.validation.review import MAX_FAILURES, Place, Review
 from toolkit.validation.rules import convert_setting
 from toolkit.validation.validity import AnyInstance, mark_valid, valid_form
 

@@ -1,10 +1,11 @@
 """Collects the faults of one instance. A subclass knows how to point its user to each."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from formulations.errors import Problem, suggest
+from toolkit.runtime.catalog import Choices
 from toolkit.runtime.errors import LOAD_PLUGIN, MAX_SUGGESTIONS
 
 MAX_FAILURES = 1000
@@ -12,9 +13,6 @@ MAX_FAILURES = 1000
 
 Place = tuple[str | int, ...]
 """The way from an instance to a part of it, such as ``("carriers", 0, "bids", 2)``."""
-
-Choices = Mapping[tuple[str, str], Sequence[str]]
-"""The names that may be given, by element (``.`` is the root) and attribute."""
 
 
 class Review(ABC):

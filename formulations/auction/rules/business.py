@@ -16,8 +16,8 @@ from formulations.auction.rules.contract import (
     share_problems,
 )
 from formulations.auction.rules.limits import Limit, bids_within, parts_within
-from formulations.auction.rules.prices import PriceAdjustment as PriceAdjustment
-from formulations.auction.rules.prices import WinnerFee as WinnerFee
+from formulations.auction.rules.terms import PriceAdjustment as PriceAdjustment
+from formulations.auction.rules.terms import WinnerFee as WinnerFee
 from formulations.rules import Row
 
 if TYPE_CHECKING:

@@ -50,7 +50,7 @@ TERMS = {
 @pytest.fixture(autouse=True)
 def _no_conflict_search(monkeypatch):
     """It would take most of these tests' time, and has tests of its own."""
-    monkeypatch.setattr("toolkit.auction.api.conflict", lambda *_: [])
+    monkeypatch.setattr("toolkit.auction.solving.conflict", lambda *_: [])
 
 
 def agrees(result, expected):

@@ -91,6 +91,7 @@ def test_random_auctions_agree_with_enumeration(variant, seed, rules):
 
 
 @pytest.mark.parametrize("rule", RULES, ids=str)
+@pytest.mark.slow
 def test_each_rule_holds_in_every_variant_and_can_bind(rule):
     for seed, variant in enumerate(VARIANTS[rule.stage == "assignment" :]):
         agrees(random_auction(seed, rule), variant)

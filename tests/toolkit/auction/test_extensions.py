@@ -68,6 +68,7 @@ def read_back(path):
 
 @pytest.mark.parametrize("rules", COSTS.values(), ids=COSTS)
 @pytest.mark.parametrize(("seed", "base"), list(enumerate(["b", "r2", "c1", "c2"])))
+@pytest.mark.slow
 def test_cost_terms_hold_in_every_model_and_method(rules, seed, base):
     within = ("clt", 1.0) if seed == 3 else ("budget", 1.4)
     auction = with_carbon(seed, Xor(), *rules, scenarios=3, robust=within)
@@ -108,6 +109,7 @@ def test_evaluate_and_mca_count_the_terms():
     assert entry["cost_terms"][1]["cost"] == pytest.approx(result.cost_terms[1]["cost"])
 
 
+@pytest.mark.slow
 def test_the_carbon_example_by_hand(cli, tmp_path):
     """With carbon, north costs 1,080 electric and 1,100 diesel; south costs 750 and 710."""
     words = [EXAMPLES / "two-lanes-carbon.xml", "--plugin", EXAMPLES / "carbon_price.py", "--json"]
@@ -148,6 +150,7 @@ def test_a_cost_term_turns_the_closed_form_off():
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_the_variant_holds_in_every_model_and_method(seed):
     auction = random_auction(seed, Winners(min=2), scenarios=3, robust=("budget", 1.5))
     auction, name = replace(auction, extensions=(TAKE_OR_PAY,)), "take-or-pay"

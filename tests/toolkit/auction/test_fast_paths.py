@@ -2,7 +2,7 @@
 
 import os
 import random
-import threading
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -11,18 +11,20 @@ import pytest
 import toolkit
 from formulations.auction import Auction, Bid, Carrier, Gamma, Lane, UncertaintySet
 from formulations.auction.rules import ExclusiveLanes, Winners, Xor, business
+from formulations.stopping import Stopped, checkpoint
+from toolkit.api.instances import DOMAINS
 from toolkit.api.solving import solve_in
 from toolkit.auction.case import Case
-from toolkit.auction.methods import cutting_planes, mean_volumes, robust
-from toolkit.auction.methods.two_stage import TwoStage
-from toolkit.auction.options import AuctionOptions
-from toolkit.auction.recourse import linear_program, scenario_solver
+from toolkit.auction.methods import mean_volumes, robust
+from toolkit.auction.methods.mean_volumes import TwoStage
+from toolkit.auction.options import AuctionOptions, SampledOptions
+from toolkit.auction.recourse import linear_program
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.narrowing import undominated
 from toolkit.auction.scenarios import Stream, draw
 from toolkit.runtime.plugins import load
-from toolkit.runtime.run import Run, Stopped
-from toolkit.solvers import clique, separable, structured
+from toolkit.runtime.run import Run
+from toolkit.solvers.search import clique, separable, structured
 
 REPEATS = int(os.environ.get("FREIGHTOPT_FUZZ", "1"))
 FIVE_RULES = (
@@ -80,8 +82,8 @@ def same(one, other):
 @pytest.fixture(autouse=True)
 def as_if_large(monkeypatch):
     monkeypatch.setattr(structured, "MIN_SWITCHED", 1)
-    monkeypatch.setattr(scenario_solver, "MANY_VOLUMES", 1)
-    monkeypatch.setattr(scenario_solver, "LARGE", 60)
+    monkeypatch.setattr(linear_program, "MANY_VOLUMES", 1)
+    monkeypatch.setattr(linear_program, "LARGE", 60)
     monkeypatch.setattr(mean_volumes, "MIN_LANES", 1)
     monkeypatch.setattr(clique, "COLUMNS", range(2, 500))
 
@@ -121,7 +123,7 @@ def test_sampled_volumes(seed, rules):
     exact = toolkit.solve(auction, "m", "extensive", **options)
     same(toolkit.solve(auction, "m", **options), exact)
 
-    case = Case.of(auction, AuctionOptions(model="m", **options))
+    case = Case.of(auction, SampledOptions(model="m", **options))
     stages = TwoStage(RecourseEvaluator(case), draw(auction, 12, 0, Stream.SOLVE), Run())
     if exact.objective is not None:
         jensen, halves, finer = (stages.solve(cells, 0.0, Run()).bound for cells in (1, 2, 12))
@@ -133,11 +135,11 @@ def test_sampled_volumes(seed, rules):
 @pytest.mark.parametrize("base", ["r2", "r1", "b"])
 def test_groups_cost_what_the_whole_program_does(seed, rules, base, monkeypatch):
     auction = tender(seed, rules, minimums=0.2)
-    case, sample = Case.of(auction, AuctionOptions(model="m", base=base)), draw(auction, 40, 0, 0)
+    case, sample = Case.of(auction, SampledOptions(model="m", base=base)), draw(auction, 40, 0, 0)
     accepted = tuple(k for k in range(len(auction.bids)) if k % 4)
     by_groups = RecourseEvaluator(case).evaluate(accepted, sample).cost
-    monkeypatch.setattr(scenario_solver, "MANY_VOLUMES", np.inf)
-    monkeypatch.setattr(scenario_solver, "LARGE", np.inf)
+    monkeypatch.setattr(linear_program, "MANY_VOLUMES", np.inf)
+    monkeypatch.setattr(linear_program, "LARGE", np.inf)
     assert by_groups == pytest.approx(RecourseEvaluator(case).evaluate(accepted, sample).cost)
 
 
@@ -146,9 +148,7 @@ def test_groups_serve_a_cost_term_with_no_general_solver(instances, monkeypatch)
         return replace(item, data={"co2": str(len(item.id) + (item.id == "3"))})
 
     auction = tender(1)
-    rule = load(toolkit.api.solving.AUCTIONS, [instances / "carbon_price.py"])[0]["carbon-price"](
-        price=9
-    )
+    rule = load(DOMAINS["auction"], [instances / "carbon_price.py"])[0]["carbon-price"](price=9)
     carriers = tuple(replace(c, bids=tuple(map(with_co2, c.bids))) for c in auction.carriers)
     lanes = tuple(map(with_co2, auction.lanes))
     auction = replace(auction, lanes=lanes, carriers=carriers, rules=(rule,))
@@ -165,6 +165,7 @@ def test_groups_serve_a_cost_term_with_no_general_solver(instances, monkeypatch)
 
 
 @pytest.mark.parametrize(("seed", "rules"), cases([(), (Xor(),), (Xor(), Winners(max=2))]))
+@pytest.mark.slow
 def test_dense_packages(seed, rules):
     rng = random.Random(seed)
     lanes = tuple(Lane(id=str(i), volume=1, spot_price=10, shortage_penalty=0) for i in range(40))
@@ -205,20 +206,19 @@ def test_free_bids_need_no_master_in_a_budget_set(seed):
 
 @pytest.mark.parametrize("model", ["r2", "m", "ro"])
 def test_a_stop_does_not_wait_for_a_model_to_be_built(model, monkeypatch):
-    run, released = Run(), threading.Event()
+    run = Run()
 
     def endless(*_):
         run.interrupt()
-        released.wait(60)
+        for _ in range(6000):
+            time.sleep(0.01)
+            checkpoint()
         return "it was never built"
 
     monkeypatch.setattr(linear_program, "_general", endless)
-    monkeypatch.setattr(cutting_planes, "GRACE_SECONDS", 0.1)
+    monkeypatch.setattr("toolkit.runtime.run.AFTER_AN_INTERRUPT", 0.1)
     auction = replace(tender(0, FIVE_RULES), robust=UncertaintySet("budget", 1))
-    try:
-        result = solve_in(run, auction, {"model": model})
-    finally:
-        released.set()
+    result = solve_in(run, auction, {"model": model})
     assert (result.status, result.objective, result.awards) == ("limit", None, [])
 
 
@@ -240,7 +240,7 @@ def test_an_award_that_is_not_priced_has_no_objective(monkeypatch):
         run.interrupt()
         raise Stopped
 
-    monkeypatch.setattr(scenario_solver.ScenarioSolver, "solve", out_of_time)
+    monkeypatch.setattr(linear_program.ScenarioSolver, "solve", out_of_time)
     result = toolkit.solve(tender(0, (Winners(max=3),)), "m", scenarios=50)
     assert (result.status, result.objective, bool(result.awards)) == ("limit", None, True)
     assert any("not priced" in warning for warning in result.warnings)

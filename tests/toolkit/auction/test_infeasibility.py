@@ -18,6 +18,7 @@ def with_rules(instances, tmp_path, *rules):
 
 
 @pytest.mark.parametrize("model", ["r1", "r2", "c1", "c2", "m", "ro"])
+@pytest.mark.slow
 def test_proposition_6_1_is_explained(cli, instances, tmp_path, model):
     path = with_rules(
         instances,
@@ -37,6 +38,7 @@ def test_proposition_6_1_is_explained(cli, instances, tmp_path, model):
     assert "Line 39" in cli("solve", path, "--model", model, *base).out
 
 
+@pytest.mark.slow
 def test_a_conflict_is_minimal():
     pool = [
         Xor(),

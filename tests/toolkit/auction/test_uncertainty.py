@@ -44,7 +44,7 @@ seeds = st.integers(0, 10**6)
 def check(auction, expected, model, methods, **options):
     for method in methods:
         # Explaining a conflict takes far longer than finding it, and has tests of its own.
-        with patch("toolkit.auction.api.conflict", return_value=[]):
+        with patch("toolkit.auction.solving.conflict", return_value=[]):
             result = toolkit.solve(auction, model, method, **options)
         assert result.status == ("infeasible" if expected is None else "optimal"), method
         assert result.objective == (expected and pytest.approx(expected, rel=2e-6)), method

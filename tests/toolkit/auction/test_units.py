@@ -107,6 +107,7 @@ def test_the_sampled_model(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_the_robust_model(seed):
     base, methods = random.Random(-seed).choice(BASES), ["auto", "p7", "benders", "ccg"]
     check(seed, lambda a: optimum(a, base, vertices(a)), methods, model="ro", base=base)

@@ -6,7 +6,7 @@ import pytest
 
 import toolkit
 from formulations.auction.rules import Winners
-from toolkit.solvers import gub_branching
+from toolkit.solvers.search import gub_branching
 
 
 def wide(seed):

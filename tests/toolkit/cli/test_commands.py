@@ -78,6 +78,7 @@ def test_a_time_limit_keeps_the_best_award(cli, hard, tmp_path, model, limit):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 @pytest.mark.parametrize("method", ["auto", "plain"])
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_best_award(hard, method):
     command = [sys.executable, "-m", "toolkit", "solve", hard, "--model", "c2", "--json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}

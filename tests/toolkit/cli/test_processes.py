@@ -134,6 +134,7 @@ def test_every_command_is_tried():
 
 
 @pytest.mark.parametrize("line", LINES)
+@pytest.mark.slow
 def test_a_command_runs_to_its_end(cli, start, instances, tmp_path, line):
     toolkit.save(toolkit.solve(instances / "three-lanes.xml"), tmp_path / "saved")
     assert finish(start(line))[0].strip()
@@ -146,6 +147,7 @@ def test_a_command_runs_to_its_end(cli, start, instances, tmp_path, line):
 
 @posix
 @pytest.mark.parametrize("phase", ["reading", "solving", "writing"])
+@pytest.mark.slow
 def test_termination_acts_like_ctrl_c(start, tmp_path, phase):
     (tmp_path / "phase").write_text(phase)
     child = start(f"solve {WAITING}")
@@ -162,6 +164,7 @@ def test_termination_acts_like_ctrl_c(start, tmp_path, phase):
 
 
 @posix
+@pytest.mark.slow
 def test_a_second_termination_leaves_nothing_half_written(start, tmp_path):
     (tmp_path / "phase").write_text("writing")
     child = start(f"solve {WAITING}")
@@ -173,6 +176,7 @@ def test_a_second_termination_leaves_nothing_half_written(start, tmp_path):
 
 @posix
 @pytest.mark.parametrize("number", [signal.SIGTERM, getattr(signal, "SIGKILL", None)])
+@pytest.mark.slow
 def test_workers_end_with_the_command(start, tmp_path, number):
     (tmp_path / "phase").write_text("solving")
     child = start(f"batch {WAITING} --seeds 1-2 --jobs 2")
@@ -201,6 +205,7 @@ def test_progress_shows_in_a_step_that_reports_none(start, tmp_path):
     assert start(f"solve {WAITING}").stderr.readline().endswith("s] reading three-lanes.xml\n")
 
 
+@pytest.mark.slow
 def test_the_users_modules_hide_none_of_ours(start, tmp_path):
     for name in ("queue", "random", "signal", "numpy", "json", "loky"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('the wrong module')")
@@ -219,6 +224,7 @@ def test_a_page_needs_no_writable_home(start, tmp_path):
 
 
 @pytest.mark.parametrize("line", ["models", "solve three-lanes.xml --verbose --output out"])
+@pytest.mark.slow
 def test_a_closed_pipe_loses_nothing(start, tmp_path, line):
     reader, writer = os.pipe()
     os.close(reader)
@@ -230,6 +236,7 @@ def test_a_closed_pipe_loses_nothing(start, tmp_path, line):
     os.close(writer)
 
 
+@pytest.mark.slow
 def test_no_name_drives_the_terminal(start, tmp_path):
     marks = "\u202e\u2066\u200f\x9b"
     text = (tmp_path / "three-lanes.xml").read_text("utf-8")

@@ -43,6 +43,7 @@ def test_an_unknown_layout_is_refused(tmp_path):
 @pytest.mark.parametrize(
     "name", ["scp41", "scp42", "scp51", "scp61", "scpa1", "scpb1", "scpe1", "rail516"]
 )
+@pytest.mark.slow
 def test_published_optima(cli, data, tmp_path, name):
     with (data / "orlib" / "optima.csv").open() as file:
         optima = {row["name"]: float(row["optimum"]) for row in csv.DictReader(file)}

@@ -123,6 +123,7 @@ def command(python, instances, tmp_path):
 @pytest.mark.parametrize(
     "words", ["solve a.xml --quiet --json", "compare award award", "schema auction", "--help"]
 )
+@pytest.mark.slow
 def test_printing_to_a_full_device_gives_one_sentence(command, words):
     with Path("/dev/full").open("w") as full:
         ran = command(words, stdout=full)
@@ -159,6 +160,7 @@ def test_messages_to_a_full_device_do_not_cost_the_result(command, tmp_path):
         ("letters a.xml award --output out", 1000, "out", False),
     ],
 )
+@pytest.mark.slow
 def test_a_full_disk_gives_one_sentence_and_no_litter(
     command, tmp_path, words, room, place, rescued
 ):

@@ -53,6 +53,7 @@ def importing(**options):
 
 
 @pytest.mark.parametrize("options", [{"keep": "CO2"}, {"packages": "by-lane"}])
+@pytest.mark.slow
 def test_a_tender(tmp_path, options):
     assert fuzz(TENDER, importing(**options), tmp_path, rounds=40, seed=len(str(options)))
 

@@ -35,7 +35,7 @@ def read(tmp_path):
         rows = [(row.text("town"), row.number("price")) for row in table.rows]
         if table.problems:
             raise InputError(*table.problems)
-        return rows, " ".join(table.warnings())
+        return rows, " ".join([*table.notes, *table.doubts])
 
     return call
 

@@ -7,8 +7,7 @@ import pytest
 import toolkit
 from tests.fuzzing import fuzz
 from tests.grid_search import three_intervals
-from toolkit.traffic.departures import with_departures
-from toolkit.traffic.options import TrafficOptions
+from toolkit.api.tasks import task_of
 
 COL = "clock(a,0_0)\ncars(o_d_1,0)\ncars(o_d_1,2)\ntrucks(o_d_1,1)\ntrucks(o_d_1,2)\n"
 NL = "g3 1 1 0\nr\n4 1\nb\n0 1 3\n2 0\n2 0\n2 0\n2 0\nk4\n"
@@ -102,8 +101,8 @@ def test_a_damaged_file_gives_departures_or_an_input_error(tmp_path, kind):
     }[kind]
 
     def read(folder):
-        options = TrafficOptions(departures=folder / next(iter(files)))
-        for given in with_departures(instance, options).departures:
+        task = task_of(instance, {"departures": folder / next(iter(files))})
+        for given in task.instance.departures:
             for rates in filter(None, (given.cars, given.trucks)):
                 assert len(rates) == 3 and all(0 <= rate < float("inf") for rate in rates)
 

@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 
 import toolkit
 from formulations.auction.rules import CarrierVolume
-from toolkit.auction.methods import choice
+from toolkit.auction.methods.deterministic import Deterministic
 from toolkit.solvers import highs, other
 from toolkit.solvers.program import Program
 from toolkit.solvers.scaling import Scaling
@@ -107,6 +107,7 @@ def test_other_solvers_see_scaled_models_and_prove_infeasibility(solver, three_l
     assert toolkit.solve(toolkit.build(impossible, "r1"), solver=solver).status == "infeasible"
 
 
+@pytest.mark.slow
 def test_the_log_of_appsi_highs_goes_to_stderr(instances):
     flags = "--solver", "appsi_highs", "--verbose", "--json"
     command = sys.executable, "-m", "toolkit", "solve", instances / "three-lanes.xml", *flags
@@ -129,8 +130,8 @@ def test_a_false_infeasible_from_presolve_is_not_believed(three_lanes, monkeypat
 
 @pytest.mark.parametrize("gap", [1e-6, 0.5])
 def test_a_bound_above_the_evaluated_cost_proves_nothing(three_lanes, monkeypatch, gap):
-    solve = choice.solve_deterministic
-    monkeypatch.setattr(choice, "solve_deterministic", lambda *a: replace(solve(*a), bound=170.0))
+    solve = Deterministic.plain
+    monkeypatch.setattr(Deterministic, "plain", lambda *a: replace(solve(*a), bound=170.0))
     result = toolkit.solve(three_lanes, "r1", "plain", gap=gap / 100)
     assert (result.status, result.bound) == ("limit", None)
     assert "bound" in result.warnings[0]

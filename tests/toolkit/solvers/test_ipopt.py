@@ -93,7 +93,15 @@ def test_threads_solve_side_by_side():
 
 
 def test_a_stopped_run_does_not_write_the_model(monkeypatch):
-    monkeypatch.delattr(ipopt._Process, "solve")
+    monkeypatch.delattr(ipopt, "in_process")
     m = hock_schittkowski_71()
     assert ipopt.solve_nlp(m, Options(), Run(0)).ending == "limit"
     assert m.x[1].value == 5 and m.clone().cost() == m.cost()
+
+
+@BACKENDS
+def test_an_options_file_in_the_working_folder_is_not_read(solver, tmp_path, monkeypatch):
+    (tmp_path / "ipopt.opt").write_text("linear_solver ma57\nmax_iter 1\n")
+    monkeypatch.chdir(tmp_path)
+    options = Options(solver=solver, verbose=True)  # It gets a new process, in this folder.
+    assert ipopt.solve_nlp(hock_schittkowski_71(), options, Run()).ending == "solved"

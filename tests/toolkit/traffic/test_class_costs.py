@@ -22,8 +22,7 @@ from formulations.traffic import (
 )
 from formulations.traffic.link_models import LINK_MODELS
 from tests.networks import diamond, grid, one_arc
-from toolkit.traffic.games.game import Game, Terms
-from toolkit.traffic.games.point_costs import PointCosts
+from toolkit.traffic.games.game import Game, PointCosts, Terms
 from toolkit.traffic.paths.routes import find_routes
 
 HERE, QUEUE = Path(__file__).parent, LINK_MODELS["queue"]

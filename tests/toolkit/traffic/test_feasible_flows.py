@@ -9,8 +9,8 @@ from scipy.special import xlogy
 
 from formulations.traffic.data import Demand, Horizon
 from tests.networks import diamond
-from toolkit.traffic.feasible_flows import FeasibleFlows
-from toolkit.traffic.logit import logit
+from toolkit.traffic.choice.feasible_flows import FeasibleFlows
+from toolkit.traffic.choice.logit import logit
 from toolkit.traffic.paths.routes import find_routes
 
 CAPS = st.sampled_from([None, 1.0, 1.3, 2.5])

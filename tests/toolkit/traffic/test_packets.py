@@ -24,7 +24,7 @@ def as_if_large(monkeypatch):
 
     def switch():
         monkeypatch.setattr("toolkit.traffic.paths.routes.MAX_PATHS_PER_PAIR", 1)
-        monkeypatch.setattr("toolkit.traffic.scale.PACKET_DEMANDS", 1)
+        monkeypatch.setattr("toolkit.traffic.checks.PACKET_DEMANDS", 1)
 
     return switch
 
@@ -99,7 +99,8 @@ def test_a_run_without_time_gives_its_departures_and_claims_no_gap(
     as_if_large, monkeypatch, link_model
 ):
     as_if_large()
-    monkeypatch.setattr("toolkit.traffic.assessment._GRACE", 0.0)
+    monkeypatch.setattr("toolkit.runtime.run.OVERTIME_SHARE", 0.0)
+    monkeypatch.setattr("toolkit.traffic.results.assessment._INSTANT", 0.0)
     result = toolkit.solve(grid(3, 1), link_model=link_model, time_limit=1e-9)
     assert (result.status, result.gap, result.refined) == ("limit", None, None)
     assert sum(sum(path["cars"]) for path in result.paths) == pytest.approx(1800 / 2)

@@ -9,93 +9,45 @@ import numpy as np
 from formulations.auction.data import Auction
 from formulations.errors import InputError, Problem, refuse
 from formulations.rules import Rule
-from toolkit.api.results import ResultSources
+from formulations.stopping import Stopped
 from toolkit.auction import statistics
+from toolkit.auction.analysis.tables import cost_term_entries, money
 from toolkit.auction.case import NOISE, Accepted, Case
-from toolkit.auction.catalog import DOMAIN, variant_of
-from toolkit.auction.options import TEST_SCENARIOS, AuctionOptions
+from toolkit.auction.options import TEST_SCENARIOS, AuctionOptions, SampledOptions
 from toolkit.auction.recourse.award_stage import broken_award_rules
 from toolkit.auction.recourse.closed_form import closed_form_ranges_of
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample, Stream, scenarios_of
-from toolkit.auction.tables import cost_term_entries, money
-from toolkit.files.results import labelled
 from toolkit.results import ResultData, new_result
-from toolkit.runtime.aliases import OptionValue
-from toolkit.runtime.errors import NOT_AN_AUCTION
-from toolkit.runtime.options import flag_of
-from toolkit.runtime.run import Listener, Run, Stopped
+from toolkit.runtime.run import Run
 from toolkit.solvers.linear import solver_version
 from toolkit.solvers.program import Vector
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 BINS = 40
-CHECK_SECONDS = 1.0
-"""How long after a stop an award may still be checked against the rules. It is a judgement."""
 
 
 def evaluate(
-    auction: Auction,
-    results: ResultSources,
-    model: str | None = None,
-    *,
-    progress: Listener | None = None,
-    **options: OptionValue,
+    auction: Auction, options: SampledOptions, results: Mapping[str, ResultData], run: Run
 ) -> ResultData:
-    """Evaluate awards out of sample, all on the same scenarios of volume.
-
-    ``results`` holds the awards: a result or its file, a list of them, or a mapping from labels to
-    them. Only the ``carrier`` and ``bid`` of their ``awards`` are read, and these must be bids of
-    ``auction``. ``model`` names the costs and rules under which each scenario is assigned. It is
-    the auction's own by default, or else ``m``; ``m`` and ``ro`` stand for their ``base``.
-    ``progress`` is called with lines of text while the run lasts.
-
-    The scenarios are the auction's given ones, or those of the sheet ``history``. Otherwise they
-    are ``scenarios`` draws (10,000 by default), which are independent of those that ``solve`` makes
-    from the same ``seed``. The other ``options`` are the flags of the command ``evaluate``, such as
-    ``cvar_level``, ``time_limit``, ``rules`` and ``without``.
-
-    Returns a result whose ``evaluations`` give each award's mean cost, confidence interval,
-    quantiles, CVaR and broken rules, and whose ``differences`` compare each pair of awards. If the
-    run is stopped, its status is ``limit`` and it covers the scenarios that were finished. Raises
-    ``InputError`` if a result holds no award of this auction, if the model assigns no volume, or
-    if the auction lacks data that the model needs.
-    """
-    if getattr(auction, "kind", None) != "auction":
-        raise InputError(Problem("evaluate prices awards, so it needs an auction", NOT_AN_AUCTION))
-    asked = AuctionOptions.of({"model": model or auction.model or "m", **options})
-    refuse(
-        Problem(f"{flag_of(name)} does not apply to evaluate", "Give it to solve.")
-        for name in ("backups", "rule_costs", "assess")
-        if getattr(asked, name) is not getattr(AuctionOptions, name)
+    """The result of the kind ``evaluation``, for awards by their labels."""
+    case = Case.of(auction, options)
+    awards = {label: _accepted(case, label, result) for label, result in results.items()}
+    sample = scenarios_of(
+        case.auction, options.scenarios or TEST_SCENARIOS, options.seed, Stream.TEST
     )
-    variant = variant_of(auction, asked)
-    if asked.model not in DOMAIN.models_for(auction.extensions) or not variant.form.assigns_volume:
-        message = f'the model "{asked.model}" cannot price an award by volume'
-        raise InputError(Problem(message, "Give --model b, r1, r2, c1, c2, m or ro."))
-    base = variant.name
-    auction, chosen = DOMAIN.prepare(auction, {**options, "model": "m", "base": base})
-    run = Run(chosen.time_limit, progress)
-    with run.catching_interrupts():
-        case = Case.of(auction, chosen, run)
-        awards = {label: _accepted(case, label, r) for label, r in labelled(results).items()}
-        if not awards:
-            raise InputError("evaluate needs at least one result")
-        sample = scenarios_of(
-            case.auction, chosen.scenarios or TEST_SCENARIOS, chosen.seed, Stream.TEST
-        )
-        costs, terms, assumed = _costs(case, list(awards.values()), sample, run)
-        done = costs.shape[1]
-        weights = sample.weights[:done] / (sample.weights[:done].sum() or 1)
-        entries: list[dict[str, Any]] = [
-            {"label": label}
-            | {"awards": [{"carrier": b.carrier, "bid": b.id} for b in case.bids(accepted)]}
-            | {"assumed_spot_cost": assumed[n]}
-            | _statistics(costs, n, weights, chosen.cvar_level)
-            | {"broken_rules": _broken(case, accepted, sample, costs[n], run)}
-            | cost_term_entries(case, terms[n] if done and np.isfinite(costs[n]).all() else None)
-            for n, (label, accepted) in enumerate(awards.items())
-        ]
+    costs, terms, assumed = _costs(case, list(awards.values()), sample, run)
+    done = costs.shape[1]
+    weights = sample.weights[:done] / (sample.weights[:done].sum() or 1)
+    entries: list[dict[str, Any]] = [
+        {"label": label}
+        | {"awards": [{"carrier": b.carrier, "bid": b.id} for b in case.bids(accepted)]}
+        | {"assumed_spot_cost": assumed[n]}
+        | _statistics(costs, n, weights, options.cvar_level)
+        | {"broken_rules": _broken(case, accepted, sample, costs[n], run)}
+        | cost_term_entries(case, terms[n] if done and np.isfinite(costs[n]).all() else None)
+        for n, (label, accepted) in enumerate(awards.items())
+    ]
     for entry in entries:
         if entry["assumed_spot_cost"] > NOISE * abs(entry["mean"] or np.inf):
             cost = f"{money(entry['assumed_spot_cost'])} of its mean cost"
@@ -108,7 +60,7 @@ def evaluate(
     return new_result(
         "evaluation",
         auction.name,
-        asked,
+        options,
         run,
         method="simulation",
         status="optimal" if finished else "limit",
@@ -116,11 +68,11 @@ def evaluate(
         gap=0.0 if finished else None,
         solver=solver,
         solver_version=version,
-        base=base,
+        base=options.base,
         currency=auction.currency or None,
         scenarios=done,
         source="given" if case.auction.scenarios else "drawn",
-        cvar_level=chosen.cvar_level,
+        cvar_level=options.cvar_level,
         evaluations=entries,
         differences=_differences(list(awards), costs, weights),
     )
@@ -220,7 +172,7 @@ def _broken(
     case: Case, accepted: Accepted, sample: Sample, cost: Vector, run: Run
 ) -> list[dict[str, Any]]:
     broken: list[tuple[Rule, str]] = []
-    run = run.with_grace(CHECK_SECONDS)
+    run = run.overtime()
     if run.stopped:
         run.warn("There was no time to check every award against the rules about who wins.")
     else:

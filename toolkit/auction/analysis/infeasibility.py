@@ -9,12 +9,13 @@ from formulations.auction.award import rules_model
 from formulations.auction.data import Auction
 from formulations.auction.rules import CarrierVolume, Winners
 from formulations.rules import Ids, Rule, parameters, spell
+from formulations.stopping import Stopped
 from toolkit.auction.case import Case, Incumbent, rule_entry
-from toolkit.auction.methods.choice import solve_case
+from toolkit.auction.methods.problem import WinnerDetermination
 from toolkit.auction.methods.stochastic import extensive_form
 from toolkit.auction.recourse.closed_form import carrier_ranges
 from toolkit.auction.scenarios import Sample
-from toolkit.runtime.run import Run, Stopped
+from toolkit.runtime.run import Run
 from toolkit.solvers.linear import solve_linear
 
 MEND_SECONDS = 60.0
@@ -23,7 +24,7 @@ LONGEST_LIST = 30
 """The longest list of ids in which each is tried for removal, at one solve an id."""
 
 
-def conflict(case: Case, run: Run) -> list[dict[str, Any]]:
+def conflict(problem: type[WinnerDetermination], case: Case, run: Run) -> list[dict[str, Any]]:
     """A set of rules that cannot hold together, though they could if any one were dropped."""
     auction = case.auction
     if not case.form.assigns_volume and (
@@ -36,12 +37,11 @@ def conflict(case: Case, run: Run) -> list[dict[str, Any]]:
             | {"message": message.format(i), "mend": remedy}
             for i in bare
         ]
-    method = "auto" if case.options.method in ("mca", "benders") else case.options.method
-    case = case.with_options(gap=1e9, method=method, verbose=False)  # any award will do
+    case = case.with_options(gap=1e9, verbose=False)  # any award will do
 
     def feasible(rules: list[Rule], within: Run) -> bool:
         within.check()
-        found = _any_award(case.with_rules(rules), within.part())
+        found = _any_award(problem, case.with_rules(rules), within.part())
         if found.accepted is None and not found.infeasible:
             raise Stopped
         return not found.infeasible
@@ -67,18 +67,18 @@ def conflict(case: Case, run: Run) -> list[dict[str, Any]]:
     return entries
 
 
-def _any_award(case: Case, run: Run) -> Incumbent:
+def _any_award(problem: type[WinnerDetermination], case: Case, run: Run) -> Incumbent:
     """Look for an award in the smallest model that is feasible exactly when the case is."""
     if not case.form.assigns_volume:
-        return solve_case(case, run)
+        return problem.solve(case, run)
     if not case.assignment_rules:  # every award can be assigned
         model = rules_model(case.auction)
     elif case.form.allows_surplus and carrier_ranges(case) is not None:
         # Spot and surplus absorb any volumes, so one scenario stands for all.
         model = extensive_form(case, Sample.single([0.0] * len(case.auction.lanes)), run)
     else:
-        return solve_case(case, run)
-    return Incumbent.of("", model, solve_linear(model, case.options, run))
+        return problem.solve(case, run)
+    return Incumbent.of(model, solve_linear(model, case.options, run))
 
 
 def _message(case: Case, rule: Rule, core: list[Rule]) -> str:

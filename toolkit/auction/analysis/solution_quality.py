@@ -4,23 +4,24 @@ from typing import Any
 
 import numpy as np
 
+from formulations.stopping import Stopped
 from toolkit.auction import statistics
 from toolkit.auction.case import Accepted, Case
 from toolkit.auction.methods.saa import solve_samples
 from toolkit.auction.methods.stochastic import solve_sample
-from toolkit.auction.options import TEST_SCENARIOS
+from toolkit.auction.options import TEST_SCENARIOS, SampledOptions
 from toolkit.auction.recourse.evaluator import CHUNK, RecourseEvaluator
 from toolkit.auction.scenarios import Sample, Stream, draw, scenarios_of
-from toolkit.runtime.run import Run, Stopped
+from toolkit.runtime.run import Run
 from toolkit.solvers.program import Vector
 
 EVPI_SCENARIOS = 100
 """Perfect information takes one auction a scenario, so it is estimated on at most this many."""
 
 
-def assess(case: Case, accepted: Accepted, size: int, run: Run) -> dict[str, Any]:
-    """How far to trust an award found on ``size`` scenarios. What the run cuts off is ``None``."""
-    options, auction, evaluator = case.options, case.auction, RecourseEvaluator(case)
+def assess(case: Case, options: SampledOptions, accepted: Accepted, run: Run) -> dict[str, Any]:
+    """How far to trust an award that was found on a sample. What the run cuts off is ``None``."""
+    auction, evaluator = case.auction, RecourseEvaluator(case)
     count = options.test_scenarios or TEST_SCENARIOS
     found: dict[str, Any] = {"scenarios": 0}
     found |= dict.fromkeys(("out_of_sample", "optimality_gap", "vss", "evpi"))
@@ -40,7 +41,8 @@ def assess(case: Case, accepted: Accepted, size: int, run: Run) -> dict[str, Any
         else:
             tail = statistics.cvar(cost, test.weights, options.cvar_level)
             found["out_of_sample"] = statistics.estimate(cost, test.weights) | {"cvar": tail}
-        nominal = solve_sample(neutral, Sample.single(test.mean), run.part(label="mean volumes: "))
+        part = run.part(label="mean volumes: ")
+        nominal = solve_sample(RecourseEvaluator(neutral), Sample.single(test.mean), part)
         run.check()
         if nominal.accepted is not None:
             saved = _costs(evaluator, nominal.accepted, test, run) - cost
@@ -50,7 +52,7 @@ def assess(case: Case, accepted: Accepted, size: int, run: Run) -> dict[str, Any
                 run.warn("The award for mean volumes breaks a rule in some scenarios: no VSS.")
         found["evpi"] = _perfect_information(neutral, accepted, test, run)
         if not auction.scenarios:
-            found["optimality_gap"] = _gap_bound(evaluator, accepted, size, run)
+            found["optimality_gap"] = _gap_bound(evaluator, options, accepted, run)
     except Stopped:
         run.warn("The assessment was stopped before its end.")
     return found
@@ -79,9 +81,11 @@ def _perfect_information(case: Case, accepted: Accepted, test: Sample, run: Run)
     return statistics.estimate(regret, test.weights) | {"scenarios": len(test)}
 
 
-def _gap_bound(evaluator: RecourseEvaluator, accepted: Accepted, size: int, run: Run) -> Any:
+def _gap_bound(
+    evaluator: RecourseEvaluator, options: SampledOptions, accepted: Accepted, run: Run
+) -> Any:
     """The award's excess over the optimum of fresh samples overstates its true gap, on average."""
-    case, options = evaluator.case, evaluator.case.options
+    case, size = evaluator.case, options.sample_size
     numbers = range(options.samples, options.samples + max(2, options.samples))  # not those of mca
     best = solve_samples(case, [(size, number) for number in numbers], run, "replication")
     run.check()

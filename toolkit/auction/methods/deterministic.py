@@ -2,65 +2,88 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
 import numpy as np
 
 from formulations.auction.deterministic import deterministic_model
-from toolkit.auction.case import Accepted, Case, Incumbent
-from toolkit.auction.methods.cutting_planes import with_grace
+from formulations.stopping import Stopped
+from toolkit.auction.case import Accepted, Case, Costing, Incumbent
+from toolkit.auction.methods.mean_volumes import TwoStage
+from toolkit.auction.methods.problem import Reader, WinnerDetermination, without_idle_bids
 from toolkit.auction.methods.stochastic import solve_sample
-from toolkit.auction.methods.two_stage import TwoStage
 from toolkit.auction.methods.wide_packages import has_wide_packages, solve_wide_packages
 from toolkit.auction.recourse.closed_form import closed_form_ranges
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample
-from toolkit.runtime.run import Run, Stopped
+from toolkit.runtime.run import Run
 from toolkit.solvers.linear import relative_gap, solve_linear, wanted_gap
-from toolkit.solvers.watching import in_time
+from toolkit.solvers.program import Vector
 
 
-def known_volumes(case: Case) -> Sample:
-    return Sample.single([lane.volume for lane in case.auction.lanes])
+class Deterministic(WinnerDetermination):
+    def __init__(self, case: Case, run: Run) -> None:
+        super().__init__(case, run)
+        self.volumes = Sample.single([lane.volume for lane in case.auction.lanes])
+        self.evaluator.recourse.expect(self.volumes.volumes)
 
+    def greatest_volumes(self) -> Vector:
+        return self.volumes.mean
 
-def solve_deterministic(evaluator: RecourseEvaluator, run: Run) -> Incumbent:
-    case, volumes = evaluator.case, known_volumes(evaluator.case)
-    plain = case.options.method == "plain" or not case.form.assigns_volume
-    found = Incumbent("plain" if plain else "tightened")
-    with suppress(Stopped):
-        run.check()
-        if plain:
-            evaluator.prepare(run)
-            model = in_time(lambda: deterministic_model(case.auction, case.form), run)
-            found = Incumbent.of("plain", model, solve_linear(model, case.options, run))
-        elif closed_form_ranges(case) is not None:
-            found = solve_sample(case, volumes, run, evaluator=evaluator)
-        elif has_wide_packages(case) and (wide := solve_wide_packages(case, run)):
-            found = wide
-        else:
-            found = TwoStage(evaluator, volumes, run).solve(1, wanted_gap(case.options), run)
-            found = replace(found, method=found.method or "tightened")
-    if found.costing is not None:
-        found = replace(found, objective=float(found.costing.cost[0]))
-    # Short of the optimum, the solver's assignment need not be the best one for its award.
-    if not found.infeasible and (
-        not found.costing or relative_gap(found.objective, found.bound) != 0
-    ):
-        grace = with_grace(run)
-        try:
-            found = in_time(partial(_evaluated, evaluator, found, grace), grace)
-        except Stopped:
-            found = found if found.costing else Incumbent(found.method, bound=found.bound)
-    if found.objective == np.inf:
-        return replace(found, accepted=None, objective=None, costing=None)
-    return found
+    def model(self) -> Any:
+        with self.run.stoppable():
+            return deterministic_model(self.case.auction, self.case.form)
 
+    def costing(self, model: Any, found: Incumbent, read: Reader) -> Costing:
+        return read([model.assignment], self.volumes)
 
-def _evaluated(evaluator: RecourseEvaluator, found: Incumbent, run: Run) -> Incumbent:
-    if found.accepted is None:
-        found = replace(found, accepted=_fallback(evaluator))
-    return evaluator.evaluated(found, known_volumes(evaluator.case), run)
+    def plain(self) -> Incumbent:
+        found = Incumbent("plain")
+        with suppress(Stopped):
+            self.evaluator.prepare(self.run)
+            model = self.model()
+            found = Incumbent.of(model, solve_linear(model, self.case.options, self.run), "plain")
+        return self._finished(found)
+
+    def by_structure(self) -> Incumbent:
+        case, evaluator, run = self.case, self.evaluator, self.run
+        if not case.form.assigns_volume:
+            return self.plain()
+        found = Incumbent()
+        with suppress(Stopped):
+            run.check()
+            if closed_form_ranges(case) is not None:
+                found = solve_sample(evaluator, self.volumes, run)
+            elif has_wide_packages(case) and (wide := solve_wide_packages(case, run)):
+                found = wide
+            else:
+                found = TwoStage(evaluator, self.volumes, run).solve(
+                    1, wanted_gap(case.options), run
+                )
+        return self._finished(replace(found, method=found.method or "tightened"))
+
+    def _finished(self, found: Incumbent) -> Incumbent:
+        """With the award's own best assignment, and without the bids that carry nothing."""
+        if found.costing is not None:
+            found = replace(found, objective=float(found.costing.cost[0]))
+        # Short of the optimum, the solver's assignment need not be the best one for its award.
+        is_optimal = found.costing and relative_gap(found.objective, found.bound) == 0
+        if not found.infeasible and not is_optimal:
+            try:
+                found = self._evaluated(found, self.run.overtime())
+            except Stopped:
+                found = found if found.costing else Incumbent(found.method, bound=found.bound)
+        if found.objective == np.inf:
+            return replace(found, accepted=None, objective=None, costing=None)
+        if not self.case.form.assigns_volume:
+            return found
+        return without_idle_bids(self.evaluator, found, self.volumes, self.run)
+
+    def _evaluated(self, found: Incumbent, run: Run) -> Incumbent:
+        with run.stoppable():
+            if found.accepted is None:
+                found = replace(found, accepted=_fallback(self.evaluator))
+            return self.evaluator.evaluated(found, self.volumes, run)
 
 
 def _fallback(evaluator: RecourseEvaluator) -> Accepted | None:

@@ -1,83 +1,132 @@
-"""Methods for the two-stage robust model."""
+"""Methods for the two-stage robust model.
+
+Where winning packages share nothing, each has a cost of its own, and a vertex is one row in x.
+In a budget set, each move on a package's lanes then adds to its cost, and the adversary can always
+take the Γ greatest additions. Their sum is a linear program, so its dual joins the master, as in
+Bertsimas and Sim's model. That bound is exact where each further move on a package adds less, and
+takes a whole unit of the budget. Vertices close any gap that is left.
+"""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from formulations.auction.assignment import assign, next_block
-from formulations.auction.robust import add_vertex, reduced_model, reduces, robust_model
-from formulations.auction.uncertainty import Volumes
+from formulations.auction.data import Bid
+from formulations.auction.robust import (
+    add_vertex,
+    reduced_model,
+    reduces,
+    robust_model,
+    sum_of_greatest,
+)
+from formulations.auction.stages import Award
+from formulations.auction.uncertainty import Move, Polytope, Volumes
 from formulations.errors import InputError, Problem
-from toolkit.auction.case import Accepted, Case, Costing, Incumbent
-from toolkit.auction.catalog import uncertainty_of
+from formulations.stopping import Stopped
+from toolkit.auction.case import NOISE, Accepted, BestAward, Case, Costing, Incumbent
 from toolkit.auction.methods.cutting_planes import (
     cutting_plane_loop,
-    is_proved,
     optimality_cut,
-    with_grace,
 )
-from toolkit.auction.methods.exclusive_lanes import cost_at, deviation_cost
-from toolkit.auction.methods.mean_volumes import costed_at_mean, first_award
-from toolkit.auction.methods.two_stage import TwoStage
-from toolkit.auction.recourse.closed_form import closed_form_ranges
-from toolkit.auction.recourse.evaluator import RecourseEvaluator
+from toolkit.auction.methods.mean_volumes import TwoStage, costed_at_mean, first_award
+from toolkit.auction.methods.problem import Reader, WinnerDetermination
+from toolkit.auction.options import RobustOptions
+from toolkit.auction.recourse.closed_form import Package, best_volumes, closed_form_ranges
 from toolkit.auction.recourse.linear_program import first_stage
 from toolkit.auction.recourse.worst_case import MAX_LISTED, WorstCase, greatest_volumes
 from toolkit.auction.scenarios import Sample
-from toolkit.runtime.run import Run, Stopped
+from toolkit.runtime.run import Run
 from toolkit.solvers.linear import solve_linear
 from toolkit.solvers.program import Vector
-from toolkit.solvers.watching import in_time
 
 MAX_VERTICES = 1000
 """The most vertices that P7 writes out. Each repeats the assignment, so beyond it ccg is wiser."""
 
 
-class Robust:
-    """Solves the robust model of a case by the chosen method, or builds it."""
+class Robust(WinnerDetermination):
+    unpriced = "its worst case is not proved"
 
     def __init__(self, case: Case, run: Run) -> None:
-        self.case, self.run, self.evaluator = case, run, RecourseEvaluator(case)
-        self.within = uncertainty_of(case.auction, case.options)
+        super().__init__(case, run)
+        assert isinstance(case.options, RobustOptions)
+        self.within = case.options.uncertainty(case.auction)
         self.worst_case = WorstCase(self.evaluator, self.within)
+        likely = [(lane.volume or 0) + (lane.deviation or 0) for lane in case.auction.lanes]
+        most = greatest_volumes(self.within) if self.within.moves() else np.array(likely, float)
+        self.evaluator.recourse.expect(most[:, None])
+
+    def greatest_volumes(self) -> Vector | None:
+        return None if self.within.moves() is None else greatest_volumes(self.within)
+
+    def details(self, found: Incumbent) -> dict[str, Any]:
+        case, within = self.case, self.within
+        if within.warning:
+            self.run.warn(within.warning)
+        worst = None if found.objective is None else found.costing
+        return {
+            "base": case.options.variant(case.auction).name,
+            "robust": {"set": within.name, "gamma": within.gamma},
+            "worst_case": worst and case.by_lane(worst.demand),
+        }
+
+    def costing(self, model: Any, found: Incumbent, read: Reader) -> Costing:
+        # Only the worst vertex binds, so the others' assignments need not be their best.
+        if not found.fractions:
+            with suppress(Stopped):
+                return self.worst_case.of(found.accepted or (), self.run.overtime())
+            self.run.warn(
+                "There was no time to find the worst case, so the tables show a dear one."
+            )
+        vertices = (
+            read([block], Sample.single([block.demand[lane] for lane in self.case.auction.lane]))
+            for block in model.vertex.values()
+        )
+        return max(vertices, key=lambda costing: costing.cost[0])
+
+    def by_structure(self) -> Incumbent:
+        case, totals = self.case, self.within.single_lane_totals()
+        if totals and reduces(case.auction, case.form):
+            return self._at_once("reduced", lambda: reduced_model(case.auction, case.form, totals))
+        if closed_form_ranges(case) == {}:
+            return self._in_rounds("ccg", self._generate_rows)
+        return self.ccg()
+
+    def p7(self) -> Incumbent:
+        return self._at_once("p7", self._p7)
+
+    def benders(self) -> Incumbent:
+        return self._in_rounds("benders", partial(self._generate, by_cuts=True))
+
+    def ccg(self) -> Incumbent:
+        return self._in_rounds("ccg", self._generate)
 
     def _check_convex(self) -> None:
+        self.evaluator.prepare(self.run, closed_form=False)
         remedy = "Write the rule with linear rows, or use --model m."
         self.evaluator.require_convex(
             "the worst case lies at a vertex only if cost is convex, so ro", remedy
         )
 
-    def solve(self) -> Incumbent:
-        case, method, totals = self.case, self.case.options.method, self.within.single_lane_totals()
-        if method == "auto":
-            method = "reduced" if totals and reduces(case.auction, case.form) else "ccg"
-        if self.within.moves():
-            self.evaluator.recourse.expect(greatest_volumes(self.within)[:, None])
+    def _in_rounds(self, method: str, generate: Callable[[BestAward], object]) -> Incumbent:
+        keeper = BestAward(method)
+        with suppress(Stopped):
+            self._check_convex()
+            self._first_award(keeper)
+            if not self.run.stopped and not keeper.is_settled(self.case.options):
+                generate(keeper)
+        return keeper.found
+
+    def _at_once(self, method: str, build: Callable[[], Any]) -> Incumbent:
         try:
-            self.evaluator.prepare(self.run)
-        except Stopped:
-            return Incumbent(method)
-        self._check_convex()
-        if method in ("ccg", "benders"):
-            first = self._first_award(method)
-            if first.infeasible or self.run.stopped or is_proved(case, first):
-                return first
-            with suppress(Stopped):
-                if case.options.method == "auto" and closed_form_ranges(case) == {}:
-                    return self._generate_rows(first)
-                if self.evaluator.recourse.has_time(self.run):
-                    return self._generate(method, first)[0]
-            return first
-        try:
-            model = (
-                self._p7()
-                if method == "p7"
-                else in_time(lambda: reduced_model(case.auction, case.form, totals or ()), self.run)
-            )
+            self._check_convex()
+            with self.run.stoppable():
+                model = build()
         except Stopped:
             return Incumbent(method)
         if model is None:
@@ -85,40 +134,35 @@ class Robust:
                 f"p7 lists every vertex, and this {self.within.name} set has over {MAX_VERTICES:,}"
             )
             raise InputError(Problem(message, "Use --method ccg."))
-        found = Incumbent.of(method, model, solve_linear(model, case.options, self.run))
+        found = Incumbent.of(model, solve_linear(model, self.case.options, self.run), method)
         if found.accepted is None:
             return found
         try:
-            worst = self.worst_case.of(found.accepted, with_grace(self.run))
+            worst = self.worst_case.of(found.accepted, self.run.overtime())
         except Stopped:
-            return costed_at_mean(self.evaluator, found, self._centre())
+            return costed_at_mean(self.evaluator, found, self._centre(), self.run)
         return replace(found, objective=float(worst.cost[0]), costing=worst)
 
     def _centre(self) -> Vector:
         return np.fromiter(self.worst_case.centre().values(), float)
 
-    def _first_award(self, method: str) -> Incumbent:
+    def _first_award(self, keeper: BestAward) -> None:
         """The award for the mean volumes, so that an early stop has something to show."""
-        first = Incumbent(method)
-        with suppress(Stopped):
-            stages = TwoStage(self.evaluator, Sample.single(self._centre()), self.run)
-            first = replace(first_award(stages, self.run), method=method)
-            if first.accepted is not None:
-                worst = self.worst_case.of(first.accepted, with_grace(self.run))
-                if (cost := float(worst.cost[0])) == np.inf:
-                    return Incumbent(method, bound=first.bound)
-                # Only for a budget set are the program's big-Ms known to hold in all of the set.
-                evident = self.within.moves() and first.accepted == stages.evident_award()
-                bound = cost if evident else first.bound
-                first = replace(first, objective=cost, bound=bound, costing=worst)
-        return first
+        stages = TwoStage(self.evaluator, Sample.single(self._centre()), self.run)
+        keeper.take(first := first_award(stages, self.run))
+        if first.accepted is not None:
+            worst = self.worst_case.of(first.accepted, keeper.pricing(self.run))
+            keeper.take(replace(first, objective=(cost := float(worst.cost[0])), costing=worst))
+            # Only for a budget set are the program's big-Ms known to hold in all of the set.
+            if cost < np.inf and self.within.moves() and first.accepted == stages.evident_award():
+                keeper.raise_bound(cost)
 
     def model(self) -> Any:
         """P7; or, for a large set, the master that holds the vertices that matter."""
         self._check_convex()
         if (model := self._p7()) is not None:
             return model
-        _, model = self._generate("ccg")
+        model = self._generate(BestAward("ccg"), hurried=False)
         warnings.warn(
             f"The {self.within.name} set has too many vertices to list, so the model holds the "
             f"{len(model.vertex)} that the method ccg needed. "
@@ -141,38 +185,46 @@ class Robust:
 
         return robust_model(self.case.auction, self.case.form, watched())[0]
 
-    def _generate_rows(self, first: Incumbent) -> Incumbent:
+    def _generate_rows(self, keeper: BestAward) -> None:
         """``ccg`` under exclusive lanes, where each vertex is one row in x."""
         case, run = self.case, self.run
-        master, award = robust_model(case.auction, case.form)
-        centre = cost_at(award, case, self._centre(), run)
+        with run.stoppable():
+            master, award = robust_model(case.auction, case.form)
+        centre = _cost_at(award, case, self._centre(), run)
         master.cuts.add(
-            master.worst >= centre + deviation_cost(master, award, case, self.within, run)
+            master.worst >= centre + _deviation_cost(master, award, case, self.within, run)
         )
 
         def separate(accepted: Accepted, within: Run) -> tuple[float, Costing]:
             worst = self.worst_case.of(accepted, within)
             with suppress(Stopped):
-                master.cuts.add(master.worst >= cost_at(award, case, worst.demand, run))
+                master.cuts.add(master.worst >= _cost_at(award, case, worst.demand, run))
             return float(worst.cost[0]), worst
 
-        return cutting_plane_loop(
-            "ccg", case, master, separate, run, first, exact=bool(self.within.moves())
-        )
+        cutting_plane_loop(case, master, separate, keeper, run, exact=bool(self.within.moves()))
 
-    def _generate(self, method: str, first: Incumbent | None = None) -> tuple[Incumbent, Any]:
-        """Algorithm 8.1, which adds a cut (8.12) a round; or ``ccg``, which adds the vertex."""
+    def _generate(self, keeper: BestAward, *, by_cuts: bool = False, hurried: bool = True) -> Any:
+        """Algorithm 8.1, which adds a cut (8.12) a round; or ``ccg``, which adds the vertex.
+
+        Returns the master. A ``hurried`` search adds nothing that there is no time to solve with.
+        """
         case = self.case
+
+        def is_too_late() -> bool:
+            return hurried and not self.evaluator.recourse.has_time(self.run)
+
+        if is_too_late():
+            raise Stopped
         master, award = robust_model(case.auction, case.form)
-        if method == "ccg" or master.worst.lb is None:
+        if not by_cuts or master.worst.lb is None:
             # Any point of the set bounds the master. A typical one makes a sensible first award.
             add_vertex(master, award, case.form, self.worst_case.centre(), tight=True)
 
         def separate(accepted: Accepted, run: Run) -> tuple[float, Costing]:
             worst = self.worst_case.of(accepted, run)
-            if first and not self.evaluator.recourse.has_time(self.run):
+            if is_too_late():
                 return float(worst.cost[0]), worst
-            if method == "ccg":
+            if not by_cuts:
                 add_vertex(master, award, case.form, case.by_lane(worst.demand), tight=True)
             elif worst.cost[0] == np.inf:  # no cut exists, so ask that these volumes can be served
                 block = next_block(master.vertex)
@@ -185,4 +237,65 @@ class Robust:
                 master.cuts.add(master.worst >= optimality_cut(award, point, cost, slopes))
             return float(worst.cost[0]), worst
 
-        return cutting_plane_loop(method, case, master, separate, self.run, first), master
+        with suppress(Stopped):
+            cutting_plane_loop(case, master, separate, keeper, self.run)
+        return master
+
+
+def _cost_at(award: Award, case: Case, demand: Vector, run: Run) -> Any:
+    """The cost of any award at these volumes, as a Pyomo expression."""
+    extra = np.zeros(len(case.auction.bids))
+    for k, _, cost in best_volumes(case, {}, range(len(extra)), demand[:, None]):
+        run.check()
+        extra[k] = cost[0]
+    return optimality_cut(award, 0 * extra, case.spot_price @ demand, extra)
+
+
+def _deviation_cost(master: Any, award: Award, case: Case, within: Polytope, run: Run) -> Any:
+    """A lower bound on what the worst case in a budget set adds to the cost of the means."""
+    auction, gamma = case.auction, int(within.gamma)
+    moves: dict[str, list[Move]] = {lane: [] for lane in auction.lane}
+    for move in within.moves() or ():
+        moves[move.lane].append(move)
+    if not gamma or not any(moves.values()):
+        return 0
+    # By lane, what a move adds: all at the spot price, unless a package holds the lane.
+    rise = {i.id: i.spot_price * max([0, *(m.change for m in moves[i.id])]) for i in auction.lanes}
+    added: dict[str, list[Any]] = {lane: [rise[lane]] for lane in auction.lane}
+    for part in auction.parts:
+        run.check()
+        additions = _additions(case, part, moves, gamma)
+        for lane in part.lanes:
+            added[lane].append(
+                (additions.get(lane, 0) - rise[lane]) * award.accepted[part.award_key]
+            )
+    return sum_of_greatest(master, {lane: sum(terms) for lane, terms in added.items()}, gamma)
+
+
+def _additions(case: Case, part: Bid, moves: dict[str, list[Move]], most: int) -> dict[str, float]:
+    """By lane, decreasing amounts such that n moves can add at least the sum of the first n."""
+    rows, price = case.rows(part), case.auction.adjusted_price[part.key]
+    demand = np.array([case.auction.lane[i].volume for i in part.lanes], float)
+    left = [(n, move.change) for n, i in enumerate(part.lanes) for move in moves[i]]
+
+    def costs(volumes: Any) -> Any:
+        return (
+            case.spot_price[rows] @ volumes
+            + Package(case, rows, volumes).best(part, price, None)[1]
+        )
+
+    additions: dict[str, float] = {}
+    reached = float(costs(demand[:, None])[0])
+    while left and len(additions) < most:
+        trials = np.repeat(demand[:, None], len(left), axis=1)
+        trials[[n for n, _ in left], range(len(left))] += [change for _, change in left]
+        found = costs(trials)
+        best = int(found.argmax())
+        if (addition := min([float(found[best]) - reached, *additions.values()])) <= NOISE * abs(
+            reached
+        ):
+            break
+        additions[part.lanes[left[best][0]]] = addition
+        demand, reached = trials[:, best], reached + addition
+        left = [move for move in left if move[0] != left[best][0]]
+    return additions

@@ -1,24 +1,132 @@
-"""Sample average approximation with several samples: Algorithm 7.1."""
+"""Sample average approximation: on one sample, or on several by Algorithm 7.1."""
 
 from dataclasses import replace
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
-import numpy as np
-
+from formulations.stopping import Stopped
 from toolkit.auction import statistics
-from toolkit.auction.case import Case, Incumbent
-from toolkit.auction.methods.cutting_planes import with_grace
+from toolkit.auction.case import BestAward, Case, Costing, Incumbent
 from toolkit.auction.methods.mean_volumes import costed_at_mean
-from toolkit.auction.methods.stochastic import solve_sample
+from toolkit.auction.methods.problem import Reader, WinnerDetermination, without_idle_bids
+from toolkit.auction.methods.stochastic import (
+    SampleSearch,
+    by_structure,
+    extensive,
+    extensive_form,
+    l_shaped,
+    solve_sample,
+)
+from toolkit.auction.options import MCA_TEST, SampledOptions
 from toolkit.auction.recourse.closed_form import closed_form_ranges
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.scenarios import Sample, Stream, draw, scenarios_of
 from toolkit.runtime.executor import all_jobs
-from toolkit.runtime.run import Run, Stopped
-from toolkit.solvers.linear import relative_gap, wanted_gap
+from toolkit.runtime.run import Run
+from toolkit.solvers.program import Vector
 
-MCA_SAMPLE, MCA_TEST = 10, 100
-"""N and N*, as in §7.3.2."""
+
+class SampleAverage(WinnerDetermination):
+    def __init__(self, case: Case, run: Run) -> None:
+        super().__init__(case, run)
+        assert isinstance(case.options, SampledOptions)
+        self.options = case.options
+
+    @cached_property
+    def sample(self) -> Sample:
+        size, seed = self.options.sample_size, self.options.seed
+        return scenarios_of(self.case.auction, size, seed, Stream.SOLVE)
+
+    def on(self, case: Case) -> Self:
+        other = super().on(case)
+        other.sample = self.sample
+        return other
+
+    def greatest_volumes(self) -> Vector:
+        return self.sample.volumes.max(axis=1)
+
+    def details(self, found: Incumbent) -> dict[str, Any]:
+        return {"base": self.options.variant(self.case.auction).name}
+
+    def model(self) -> Any:
+        return extensive_form(self.case, self.sample, self.run)
+
+    def costing(self, model: Any, found: Incumbent, read: Reader) -> Costing:
+        return read(list(model.scenario.values()), self.sample)
+
+    def by_structure(self) -> Incumbent:
+        return self._solved(by_structure)
+
+    def extensive(self) -> Incumbent:
+        return self._solved(extensive)
+
+    def l_shaped(self) -> Incumbent:
+        return self._solved(l_shaped)
+
+    def _solved(self, search: SampleSearch) -> Incumbent:
+        sample, risk = self.sample, self.case.risk
+        found = solve_sample(self.evaluator, sample, self.run, search)
+        found = without_idle_bids(self.evaluator, found, sample, self.run)
+        details = found.details | {"scenarios": len(sample)}
+        if found.costing and found.objective is not None:
+            cost = found.costing.cost
+            mean, tail = sample.weights @ cost, statistics.cvar(cost, sample.weights, risk.level)
+            details["risk"] = {
+                "mean": mean,
+                "cvar": tail,
+                "level": risk.level,
+                "weight": risk.weight,
+            }
+        return replace(found, details=details)
+
+    def monte_carlo(self) -> Incumbent:
+        """Algorithm 7.1: solve M samples of size N, and keep the award best on N* others."""
+        case, options, run, keeper = self.case, self.options, self.run, BestAward("mca")
+        samples = [(options.sample_size, number) for number in range(options.samples)]
+        found = solve_samples(case, samples, run.main(checks=2), "sample")
+        if any(solved.infeasible for solved in found):
+            return Incumbent("mca", infeasible=True)
+        count = options.test_scenarios or MCA_TEST
+        test, costs = scenarios_of(case.auction, count, options.seed, Stream.SELECT), {}
+        for accepted in dict.fromkeys(s.accepted for s in found if s.accepted is not None):
+            award = Incumbent(accepted=accepted)
+            try:
+                keeper.take(award := self.evaluator.evaluated(award, test, keeper.pricing(run)))
+            except Stopped:
+                if keeper.best is None:
+                    keeper.take(costed_at_mean(self.evaluator, award, test.mean, run))
+                break
+            costs[accepted] = award.objective
+            if run.stopped and keeper.best:
+                break
+        candidates = [
+            {"in_sample": solved.objective, "test": costs.get(solved.accepted or ())}
+            for solved in found
+            if solved.accepted is not None
+        ]
+        facts = {
+            "samples": options.samples,
+            "sample_size": options.sample_size,
+            "seconds": run.elapsed,
+        }
+        keeper.details = {"scenarios": len(test), "mca": facts | {"candidates": candidates}}
+        # The algorithm proves nothing itself. The bound is the exact method's, on the N* scenarios.
+        bounding = run.part(max(5.0, run.elapsed), "bounding the gap: ")
+        exact = solve_sample(RecourseEvaluator(case), test, bounding)
+        keeper.take(replace(exact, accepted=None))
+        if not run.stopped and not keeper.is_settled(options):
+            run.warn(
+                "mca has used its samples without proving its award the best on the test "
+                "scenarios. Raise --samples or --scenarios, or use --method auto."
+            )
+        return keeper.found
+
+
+def solve_samples(case: Case, samples: list[Any], run: Run, label: str) -> list[Incumbent]:
+    jobs = [(case, sample) for sample in samples]
+    slow = closed_form_ranges(case) is None and len(case.auction.bids) > 50
+    found = all_jobs(_solve_job, jobs, case.options, run, label=label, parallel=slow)
+    return [solved or Incumbent() for solved in found]
 
 
 def _solve_job(job: tuple[Case, Sample | tuple[int, int]], run: Run) -> Incumbent:
@@ -27,57 +135,4 @@ def _solve_job(job: tuple[Case, Sample | tuple[int, int]], run: Run) -> Incumben
     if not isinstance(sample, Sample):
         size, number = sample
         sample = draw(case.auction, size, case.options.seed, Stream.REPLICATE, number)
-    return solve_sample(case, sample, run)
-
-
-def solve_samples(case: Case, samples: list[Any], run: Run, label: str) -> list[Incumbent]:
-    jobs = [(case, sample) for sample in samples]
-    slow = closed_form_ranges(case) is None and len(case.auction.bids) > 50
-    found = all_jobs(_solve_job, jobs, case.options, run, label=label, parallel=slow)
-    return [solved or Incumbent("") for solved in found]
-
-
-def monte_carlo(case: Case, run: Run) -> Incumbent:
-    """Algorithm 7.1: solve M samples of size N, and keep the award that is best on N* others."""
-    options, evaluator = case.options, RecourseEvaluator(case)
-    size = options.scenarios or MCA_SAMPLE
-    samples = [(size, number) for number in range(options.samples)]
-    found = solve_samples(case, samples, run.part(0.8 * run.remaining, ""), "sample")
-    if any(solved.infeasible for solved in found):
-        return Incumbent("mca", infeasible=True)
-    test = scenarios_of(
-        case.auction, options.test_scenarios or MCA_TEST, options.seed, Stream.SELECT
-    )
-    best, costs = Incumbent("mca"), {}
-    for accepted in dict.fromkeys(s.accepted for s in found if s.accepted is not None):
-        try:
-            costing = evaluator.evaluate(accepted, test, with_grace(run))
-        except Stopped:
-            if best.accepted is None:
-                best = costed_at_mean(evaluator, Incumbent("mca", accepted), test.mean)
-            break
-        costs[accepted] = cost = statistics.objective(costing.cost, test.weights, case.risk)
-        if cost < (np.inf if best.objective is None else best.objective):
-            best = Incumbent("mca", accepted, cost, costing=costing)
-        if run.stopped and best.accepted is not None:
-            break
-    candidates = [
-        {"in_sample": solved.objective, "test": costs.get(solved.accepted or ())}
-        for solved in found
-        if solved.accepted is not None
-    ]
-    details = {"samples": options.samples, "sample_size": size, "seconds": run.elapsed}
-    # The algorithm proves nothing itself. The bound is the exact method's, on the N* scenarios.
-    exact = solve_sample(case, test, run.part(max(5.0, run.elapsed), "bounding the gap: "))
-    gap = relative_gap(best.objective, exact.bound)
-    if not run.stopped and not exact.infeasible and (gap is None or gap > wanted_gap(options)):
-        run.warn(
-            "mca has used its samples without proving its award the best on the test scenarios. "
-            "Raise --samples or --scenarios, or use --method auto."
-        )
-    return replace(
-        best,
-        bound=exact.bound,
-        infeasible=exact.infeasible,
-        details={"scenarios": len(test), "mca": details | {"candidates": candidates}},
-    )
+    return solve_sample(RecourseEvaluator(case), sample, run)

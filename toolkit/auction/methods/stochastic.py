@@ -1,8 +1,7 @@
 """Exact methods for the sample average model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,24 +10,27 @@ import pyomo.core as pyo
 
 from formulations.auction.assignment import assign
 from formulations.auction.stochastic import l_shaped_master, packing_model, sampled_model
+from formulations.stopping import Stopped
 from toolkit.auction import statistics
-from toolkit.auction.case import Accepted, Case, Costing, Incumbent
+from toolkit.auction.case import Accepted, BestAward, Case, Costing, Incumbent
 from toolkit.auction.methods.cutting_planes import (
     cutting_plane_loop,
-    is_proved,
     optimality_cut,
-    with_grace,
 )
-from toolkit.auction.methods.mean_volumes import by_conditional_means, costed_at_mean, first_award
-from toolkit.auction.methods.two_stage import TwoStage
+from toolkit.auction.methods.mean_volumes import (
+    TwoStage,
+    by_conditional_means,
+    costed_at_mean,
+    first_award,
+)
 from toolkit.auction.recourse.closed_form import Ranges, best_volumes, closed_form_ranges
 from toolkit.auction.recourse.evaluator import RecourseEvaluator
 from toolkit.auction.recourse.linear_program import first_stage
 from toolkit.auction.scenarios import Sample
-from toolkit.runtime.run import Run, Stopped
-from toolkit.solvers import structured
-from toolkit.solvers.linear import solve_linear, standing
+from toolkit.runtime.run import Run
+from toolkit.solvers.linear import solve_linear
 from toolkit.solvers.program import Vector
+from toolkit.solvers.search import structured
 
 FEW_SCENARIOS, FEW_VOLUMES = 10, 20_000
 """Up to this many scenarios, and bids × scenarios, the extensive form is quicker than cuts. The
@@ -38,52 +40,67 @@ GROUPS = 20
 and a larger master; this is a middle value, not a tuned one."""
 
 
-def solve_sample(
-    case: Case,
+SampleSearch = Callable[[RecourseEvaluator, Sample, BestAward, Run], None]
+"""Gives the keeper what it finds on a sample. It may raise ``Stopped`` at any point."""
+
+
+def by_structure(evaluator: RecourseEvaluator, sample: Sample, keeper: BestAward, run: Run) -> None:
+    """The search that suits the auction's rules and size."""
+    case = evaluator.case
+    if (ranges := closed_form_ranges(case)) is not None:
+        return _set_packing(evaluator, ranges, sample, keeper, run)
+    if not _is_small(case, sample):
+        keeper.method = "l-shaped"
+        evaluator.prepare(run)
+        if not evaluator.obstacle:
+            return l_shaped(evaluator, sample, keeper, run)
+        keeper.method = "extensive"  # which may not even be built in the time
+        first = first_award(TwoStage(evaluator, Sample.single(sample.mean), run), run)
+        keeper.take(Incumbent(accepted=first.accepted, costing=first.costing))
+    return extensive(evaluator, sample, keeper, run, tight=True)
+
+
+def extensive(
+    evaluator: RecourseEvaluator,
     sample: Sample,
+    keeper: BestAward,
     run: Run,
-    method: str = "auto",
-    evaluator: RecourseEvaluator | None = None,
+    *,
+    tight: bool = False,
+) -> None:
+    keeper.method, case = "extensive", evaluator.case
+    evaluator.prepare(run)
+    model = extensive_form(case, sample, run, tight=tight)
+    keeper.take(Incumbent.of(model, solve_linear(model, case.options, run)))
+
+
+def l_shaped(evaluator: RecourseEvaluator, sample: Sample, keeper: BestAward, run: Run) -> None:
+    keeper.method = "l-shaped"
+    evaluator.prepare(run)
+    evaluator.require_convex("the method l-shaped", "Use --method extensive.")
+    by_conditional_means(evaluator, sample, keeper, run)
+    if not keeper.is_settled(evaluator.case.options) and evaluator.recourse.has_time(run):
+        _LShaped(evaluator, sample, run).solve(keeper)
+
+
+def solve_sample(
+    evaluator: RecourseEvaluator, sample: Sample, run: Run, search: SampleSearch = by_structure
 ) -> Incumbent:
     """The award with the least objective on these scenarios.
 
     If the run stops before it is evaluated on them, the award has no objective.
     """
-    evaluator = evaluator or RecourseEvaluator(case)
     evaluator.recourse.expect(sample.volumes)
-    ranges, auto = closed_form_ranges(case), method == "auto"
-    if auto and ranges is not None:
-        method = "set-packing"
-    elif auto:
-        method = "extensive" if _is_small(case, sample) else "l-shaped"
-    found = Incumbent(method)
+    keeper = BestAward()
     with suppress(Stopped):
-        evaluator.prepare(run)
-        if auto and method == "l-shaped" and evaluator.obstacle:
-            method = "extensive"
-        if auto and ranges is not None:
-            found = _set_packing(evaluator, ranges, sample, run)
-        elif method == "l-shaped":
-            evaluator.require_convex("the method l-shaped", "Use --method extensive.")
-            found = replace(by_conditional_means(evaluator, sample, run), method=method)
-            if not (found.infeasible or is_proved(case, found)) and evaluator.recourse.has_time(
-                run
-            ):
-                found = _LShaped(evaluator, sample, run).solve(found)
-        else:
-            if not _is_small(case, sample) and auto:  # it may not even be built in the time
-                first = first_award(TwoStage(evaluator, Sample.single(sample.mean), run), run)
-                found = Incumbent(method, first.accepted, costing=first.costing)
-            model = extensive_form(case, sample, run, tight=auto)
-            solved = Incumbent.of(method, model, solve_linear(model, case.options, run))
-            keep = solved.accepted is None and not solved.infeasible
-            found = replace(found, bound=solved.bound) if keep else solved
+        search(evaluator, sample, keeper, run)
+    found = keeper.found
     if found.accepted is None or found.costing is not None:
         return found
     try:
-        return evaluator.evaluated(found, sample, with_grace(run))
+        return evaluator.evaluated(found, sample, run.overtime())
     except Stopped:
-        return costed_at_mean(evaluator, found, sample.mean)
+        return costed_at_mean(evaluator, found, sample.mean, run)
 
 
 def _is_small(case: Case, sample: Sample) -> bool:
@@ -93,17 +110,18 @@ def _is_small(case: Case, sample: Sample) -> bool:
 def extensive_form(case: Case, sample: Sample, run: Run, *, tight: bool = False) -> Any:
     def scenarios() -> Iterator[tuple[float, dict[str, float]]]:
         for n, weight in enumerate(sample.weights.tolist()):
-            run.check()
             run.report(f"building scenario {n + 1:,} of {len(sample):,}")
             yield weight, case.by_lane(sample.volumes[:, n])
 
-    return sampled_model(case.auction, case.form, scenarios(), case.risk, tight=tight)
+    with run.stoppable():
+        return sampled_model(case.auction, case.form, scenarios(), case.risk, tight=tight)
 
 
 def _set_packing(
-    evaluator: RecourseEvaluator, ranges: Ranges, sample: Sample, run: Run
-) -> Incumbent:
-    case, bids = evaluator.case, evaluator.case.auction.bids
+    evaluator: RecourseEvaluator, ranges: Ranges, sample: Sample, keeper: BestAward, run: Run
+) -> None:
+    keeper.method, case, bids = "set-packing", evaluator.case, evaluator.case.auction.bids
+    evaluator.prepare(run)
 
     def mean_costs(scenarios: Sample, run: Run) -> tuple[float, Vector]:
         """The mean cost with no award, and the mean change that each bid makes to it."""
@@ -119,14 +137,16 @@ def _set_packing(
     usable = np.isfinite(extra)
     costs = {bid.key: cost for bid, cost in zip(bids, extra.tolist(), strict=True) if cost < np.inf}
     must_win = [carrier for carrier, limits in ranges.items() if limits.must_win]
-    master, award = packing_model(case.auction, all_spot, costs, must_win, case.risk)
+    with run.stoppable():
+        master, award = packing_model(case.auction, all_spot, costs, must_win, case.risk)
     # Presolve spends minutes on the cliques of wide packages, where the root takes a second.
     wide = sum(len(bid.lanes) for bid in bids) > 3 * len(bids)
     settings = {"presolve": "off"} if wide else {}
     if not case.risk.weight:
         minimise = partial(structured.minimise, highs_defaults=settings)
         solution = solve_linear(master, case.options, run, minimise=minimise)
-        return Incumbent.of(solution.search or "set-packing", master, solution)
+        keeper.method = solution.search or keeper.method
+        return keeper.take(Incumbent.of(master, solution))
 
     def separate(accepted: Accepted, within: Run) -> tuple[float, Costing]:
         # CVaR is the greatest mean over any tail, and the mean over this award's is linear in x.
@@ -137,7 +157,7 @@ def _set_packing(
         master.cuts.add(master.cvar >= cut)
         return statistics.objective(costing.cost, sample.weights, case.risk), costing
 
-    return cutting_plane_loop("set-packing", case.preferring(**settings), master, separate, run)
+    return cutting_plane_loop(case.preferring(**settings), master, separate, keeper, run)
 
 
 class _LShaped:
@@ -149,19 +169,16 @@ class _LShaped:
         # Scenarios of like total volume have like slopes, so little is lost by adding their cuts.
         order = np.argsort(case.spot_price @ sample.volumes, kind="stable")
         self.groups = np.array_split(order, min(GROUPS, len(sample)))
-        self.master, self.award = l_shaped_master(
-            case.auction, case.form, case.by_lane(sample.mean), len(self.groups), case.risk
-        )
+        with run.stoppable():
+            self.master, self.award = l_shaped_master(
+                case.auction, case.form, case.by_lane(sample.mean), len(self.groups), case.risk
+            )
 
-    def solve(self, first: Incumbent) -> Incumbent:
-        with suppress(Stopped):
-            bounds = [b for b in (first.bound, self._cut_the_relaxation(first)) if b is not None]
-            first = replace(first, bound=max(bounds, default=None))
-        return cutting_plane_loop(
-            "l-shaped", self.case, self.master, self._separate, self.run, first
-        )
+    def solve(self, keeper: BestAward) -> None:
+        self._cut_the_relaxation(keeper)
+        cutting_plane_loop(self.case, self.master, self._separate, keeper, self.run)
 
-    def _cut_the_relaxation(self, first: Incumbent) -> float | None:
+    def _cut_the_relaxation(self, keeper: BestAward) -> None:
         """Cuts at fractional awards are cheap to find, and spare most of the integer masters."""
         master, award, bound = self.master, self.award, None
         whole = [(v, v.domain) for v in master.component_data_objects(pyo.Var) if v.is_integer()]
@@ -171,9 +188,10 @@ class _LShaped:
         try:
             while True:
                 last, bound = bound, solve_linear(master, self.case.options, self.run.part()).bound
+                keeper.raise_bound(bound)
                 if bound is None or (last is not None and bound - last <= 1e-4 * abs(bound)):
-                    return bound
-                self.run.report(f"l-shaped, on the relaxation: {standing(first.objective, bound)}")
+                    return
+                self.run.report(f"l-shaped, on the relaxation: {keeper}")
                 self._cut(np.clip(award.values(), 0, 1), self.run)
         finally:
             for variable, domain in whole:

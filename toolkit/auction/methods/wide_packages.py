@@ -14,15 +14,15 @@ from formulations.auction.rules import Xor, holds
 from toolkit.auction.case import Case, Incumbent
 from toolkit.runtime.run import Run
 from toolkit.solvers import mip
-from toolkit.solvers.gub_branching import GubBranching
+from toolkit.solvers.compiler import compile_model
 from toolkit.solvers.linear import reporting, standing, wanted_gap
-from toolkit.solvers.program import Mask, Program, Vector, compile_model
-from toolkit.solvers.request import Request, allows_own_search
+from toolkit.solvers.program import Mask, Program, Request, Vector, allows_own_search
+from toolkit.solvers.search.gub_branching import GubBranching
 from toolkit.solvers.warm import WarmProgram
 
 METHOD = "dichotomy"
 """The name by which results know GUB branching."""
-MOVES_PER_BID, SHARE_OF_TIME = 60, 0.25
+MOVES_PER_BID = 60
 """Annealing trades time for the bound against a better award. Set by trial on random auctions."""
 
 
@@ -41,7 +41,7 @@ def solve_wide_packages(case: Case, run: Run) -> Incumbent | None:
     model = deterministic_model(case.auction, case.form, tight=True)
     if any(v is not model.award.accepted for v in model.award.component_objects(pyo.Var)):
         return None
-    compiled = compile_model(model, Run())
+    compiled = compile_model(model)
     choices = compiled.columns(model.award.accepted.values())
     flows = compiled.columns(model.assignment.volume.values())
     ends = np.cumsum([len(carrier.bids) for carrier in case.auction.carriers])
@@ -52,7 +52,7 @@ def solve_wide_packages(case: Case, run: Run) -> Incumbent | None:
     )
     sets = [members[np.argsort(-penalty[members], kind="stable")] for members in sets]
     gap = wanted_gap(case.options)
-    start = _Annealing(case).best(run.part(SHARE_OF_TIME * run.remaining, ""), first=gap >= 1)
+    start = _Annealing(case).best(run.opening(), first=gap >= 1)
 
     request = Request(case.options, run, gap, on_progress=reporting(run))
     found = GubBranching(compiled.program, choices, flows, sets).minimise(start, request)
@@ -80,7 +80,7 @@ class _Annealing:
             [(bid.min_volume, bid.capacity, case.form.shortage_price(bid)) for bid in bids], float
         ).T
         self.most = self.most.clip(max=np.maximum(self.least, self.demand.max()))
-        self.rules = compile_model(rules_model(case.auction), Run()).program
+        self.rules = compile_model(rules_model(case.auction)).program
         self.lp = WarmProgram(self._program(), presolve="off")
         self.columns = np.arange(2 * len(bids), dtype=np.int32)
 
@@ -120,12 +120,12 @@ class _Annealing:
             return None if start is None else start > 0.5
         best = won = start > 0.5
         least = cost = self._cost(won)
-        moves, seconds = MOVES_PER_BID * len(won), run.remaining
+        moves = MOVES_PER_BID * len(won)
         for move in range(moves):
             if run.stopped:
                 break
             run.report(f"annealing: {standing(least, None)}")
-            done = max(move / moves, 1 - run.remaining / seconds if seconds < math.inf else 0)
+            done = max(move / moves, run.share_spent)
             trial = self._move(won)
             if rules.violation(trial.astype(float)) > 1e-9:
                 continue

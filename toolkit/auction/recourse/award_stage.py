@@ -15,9 +15,9 @@ from toolkit.auction.case import Accepted, Case
 from toolkit.auction.recourse.linear_program import first_stage
 from toolkit.runtime.options import Options
 from toolkit.runtime.run import Run
-from toolkit.solvers import structured
-from toolkit.solvers.program import Program, compile_model
-from toolkit.solvers.request import Request
+from toolkit.solvers.compiler import compile_model
+from toolkit.solvers.program import Program, Request
+from toolkit.solvers.search import structured
 
 
 class AwardStage:
@@ -47,7 +47,7 @@ class AwardStage:
         for block in () if rows else model.award.block_data_objects():
             if hasattr(block, "origin"):
                 block.rows.deactivate()
-        compiled = compile_model(model, Run())
+        compiled = compile_model(model)
         self.program: Program = compiled.program
         self.decisions = np.r_[:bids, others].astype(int)
         """Which of x, w and t have columns, by their places in ``first_stage``."""

@@ -21,13 +21,11 @@ from toolkit.auction.recourse.closed_form import (
     closed_form_ranges,
     closed_form_ranges_of,
 )
-from toolkit.auction.recourse.linear_program import GeneralRecourse, Recourse
+from toolkit.auction.recourse.linear_program import GeneralRecourse, Recourse, ScenarioSolver
 from toolkit.auction.recourse.narrowing import narrowed
-from toolkit.auction.recourse.scenario_solver import ScenarioSolver
 from toolkit.auction.scenarios import Sample
 from toolkit.runtime.run import Run
 from toolkit.solvers.program import Mask, Vector
-from toolkit.solvers.watching import in_time
 
 CHUNK = 4_000_000
 """The most volumes, lanes × scenarios, that are worked on at once: 32 MB an array, by judgement."""
@@ -87,15 +85,18 @@ class RecourseEvaluator:
             self._award_terms[accepted] = costs
         return self._award_terms[accepted]
 
-    def prepare(self, run: Run) -> None:
-        """Build now what evaluating an award will need, since there may be no time at the end."""
+    def prepare(self, run: Run, *, closed_form: bool = True) -> None:
+        """Build now what evaluating an award will need, since there may be no time at the end.
+
+        ``closed_form`` says whether one would serve, if the rules allow it.
+        """
         case = self.case
-        if case.assignment_rules and (
-            case.options.model == "ro" or closed_form_ranges(case) is None
-        ):
-            in_time(lambda: self.obstacle, run)
+        if case.assignment_rules and not (closed_form and closed_form_ranges(case) is not None):
+            with run.stoppable():
+                _ = self.obstacle
         if case.cost_rules("award"):
-            in_time(lambda: self._cost_stages, run)
+            with run.stoppable():
+                _ = self._cost_stages
 
     def evaluated(self, found: Incumbent, sample: Sample, run: Run | None = None) -> Incumbent:
         """The incumbent with its award's own objective, which is infinite if it is infeasible."""

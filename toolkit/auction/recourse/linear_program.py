@@ -4,24 +4,29 @@ It is compiled from the Pyomo block, rules and all, with the award and the volum
 are then held fixed. So it serves any rule, and their reduced costs are the slopes of the cost.
 """
 
-import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
-from formulations.auction.adversary import Column, SecondStage
 from formulations.auction.assignment import assign
 from formulations.auction.award import award_model
 from formulations.auction.data import Beta, Discrete, Uniform
+from formulations.auction.robust import Column, SecondStage
 from formulations.auction.rules import RULES, WholeLoads
 from formulations.errors import InputError, Problem
 from formulations.rows import cost_terms, rule_of
 from toolkit.auction.case import Accepted, Case
+from toolkit.runtime.options import Options
 from toolkit.runtime.run import Run
-from toolkit.solvers.program import Columns, Program, Vector, compile_model
+from toolkit.solvers import mip
+from toolkit.solvers.compiler import compile_model
+from toolkit.solvers.program import Columns, Mask, Program, Request, Vector
+from toolkit.solvers.search.presolve import for_any_values
 from toolkit.solvers.warm import WarmProgram
 
 
@@ -54,7 +59,7 @@ class Recourse:
         model.term = pyo.Var(range(len(terms)))
         model.term_is = pyo.Constraint(range(len(terms)), rule=lambda m, n: m.term[n] == terms[n])
         model.cost = pyo.Objective(expr=block.cost)
-        compiled = compile_model(model, Run())
+        compiled = compile_model(model)
         first = compiled.columns(
             [*award.accepted.values(), *award.winner.values(), *model.award.reached.values()]
         )
@@ -176,8 +181,8 @@ class GeneralRecourse:
             self.most = volumes.max(axis=1)
 
     def has_time(self, run: Run) -> bool:
-        """Whether another block like this one could be built and used. Building cannot stop."""
-        return run.remaining > 2 * self._seconds
+        """Whether another block like this one could be built and used."""
+        return run.has_time_for(2 * self._seconds)
 
     @property
     def obstacle(self) -> str:
@@ -196,9 +201,9 @@ class GeneralRecourse:
             self.most = np.where(needed > self.most, 2 * needed, self.most)
             self._found = None
         if self._found is None:
-            began = time.monotonic()
+            building = Run()
             self._found = _general(self.case, self.most)
-            self._seconds = time.monotonic() - began
+            self._seconds = building.elapsed
         return self._found
 
     def linear(self, volumes: Vector) -> Recourse:
@@ -213,18 +218,17 @@ class GeneralRecourse:
 
 def _likely_greatest_volumes(case: Case) -> Vector:
     """A guess by lane. If low, it costs a second compilation; if high, it weakens cuts."""
-    auction, model, guesses = case.auction, case.options.model, []
-    if model == "m" and auction.scenarios:
+    auction, guesses = case.auction, []
+    if auction.scenarios:
         return np.max([scenario.volumes for scenario in auction.scenarios], axis=0).astype(float)
     for lane in auction.lanes:
         match lane.distribution:
-            case Uniform(high=high) | Beta(high=high) if model == "m":
+            case Uniform(high=high) | Beta(high=high):
                 guesses.append(high)
-            case Discrete(values=values) if model == "m":
+            case Discrete(values=values):
                 guesses.append(max(values))
             case _:
-                spread = {"m": 8 * (lane.std_dev or 0), "ro": lane.deviation or 0}.get(model, 0)
-                guesses.append((lane.volume or 0) + spread)
+                guesses.append((lane.volume or 0) + 8 * (lane.std_dev or 0))
     return np.array(guesses, float)
 
 
@@ -240,3 +244,73 @@ def _general(case: Case, most: Vector) -> Recourse | str:
             except InputError:
                 return f'rule "{rule.name}" is not linear in the lanes\' volumes'
         raise
+
+
+MANY_VOLUMES = 20_000
+"""Lanes × scenarios from which the compiled method repays the second that it takes to load.
+A judgement."""
+THREADS, LARGE = 2, 5000
+"""A program of so many columns is presolved, and solved in threads. Their number is fixed, so that
+the answer is the same on every machine. A judgement."""
+
+
+class ScenarioSolver:
+    """Group by group in compiled code, and by a warm linear program where rules tie the groups."""
+
+    def __init__(self, recourse: Recourse, typical: Vector) -> None:
+        self.recourse, self._volumes_seen = recourse, 0
+        program = recourse.program
+        if len(program.cost) >= LARGE:
+            program = for_any_values(program, recourse.demand) or program
+        self._program: Program = program.fixing(recourse.demand, typical)
+        self._separates = not self._program.integer.any()
+        self._warm: dict[int, WarmProgram] = {}
+
+    @cached_property
+    def _separable(self) -> Any:
+        from toolkit.solvers.search.separable import Separable
+
+        return Separable(self._program, self.recourse.demand)
+
+    def solve(self, volumes: Vector, run: Run) -> tuple[Vector, Mask]:
+        """The columns × scenarios, and which scenarios are feasible. Raises ``Stopped``."""
+        run.check()
+        count = volumes.shape[1]
+        self._volumes_seen += volumes.size
+        x, feasible = np.zeros((len(self._program.cost), count)), np.zeros(count, bool)
+        if self._separates and count > 1 and self._volumes_seen >= MANY_VOLUMES:
+            threads = THREADS if len(x) >= LARGE else 1
+            with run.stoppable():
+                if self._separable.valid:
+                    x, feasible = self._separable.solve(volumes, threads)
+            self._separates = bool(feasible.any())
+        left = np.flatnonzero(~feasible).tolist()
+
+        def one_by_one(thread: int, scenarios: list[int]) -> None:
+            for n in scenarios:
+                run.check()
+                if (point := self._optimum(thread, volumes[:, n], run)) is not None:
+                    x[:, n], feasible[n] = point, True
+
+        if len(left) < THREADS or len(x) < LARGE:
+            one_by_one(0, left)
+        else:
+            with ThreadPoolExecutor(THREADS) as pool:
+                list(
+                    pool.map(one_by_one, range(THREADS), (left[t::THREADS] for t in range(THREADS)))
+                )
+        return x, feasible
+
+    def _optimum(self, thread: int, volumes: Vector, run: Run) -> Vector | None:
+        demand = self.recourse.demand
+        if self._program.integer.any():
+            found = mip.minimise(
+                self._program.fixing(demand, volumes), Request(Options(), run, 0.0)
+            )
+            run.check()
+            return found.x
+        if thread not in self._warm:
+            self._warm[thread] = WarmProgram(self._program)
+        lp = self._warm[thread]
+        lp.bound_columns(demand, volumes, volumes)
+        return lp.x if lp.solve(run) else None

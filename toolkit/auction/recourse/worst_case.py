@@ -7,7 +7,7 @@ from math import inf
 
 import numpy as np
 
-from formulations.auction.adversary import Column, Range, SecondStage, adversary_model, worst_demand
+from formulations.auction.robust import Column, Range, SecondStage, adversary_model, worst_demand
 from formulations.auction.uncertainty import Polytope, Volumes
 from formulations.errors import InputError, users_code
 from toolkit.auction.case import Accepted, Costing
@@ -18,7 +18,6 @@ from toolkit.runtime.options import Options
 from toolkit.runtime.run import Run
 from toolkit.solvers.linear import solve_linear
 from toolkit.solvers.program import Vector
-from toolkit.solvers.watching import in_time
 
 WIDE_PACKAGE, MAX_TRIED, MAX_LANES = 10, 20_000, 300
 """A package of this many lanes leaves the adversary's program such weak bounds on its duals that
@@ -77,14 +76,16 @@ class WorstCase:
     def _by_adversary(self, accepted: Accepted, run: Run) -> Costing:
         case, evaluator, within = self.case, self.evaluator, self.within
         most = greatest_volumes(within)
-        fixed = in_time(lambda: evaluator.recourse.linear(most[:, None]), run).fixed(case, accepted)
+        with run.stoppable():
+            fixed = evaluator.recourse.linear(most[:, None]).fixed(case, accepted)
         stage = fixed.second_stage(case, sum(evaluator.award_terms(accepted)))
 
         def at(demand: Volumes) -> Costing:
             return evaluator.evaluate(accepted, Sample.single(list(demand.values())))
 
         def solve_adversary(stage: SecondStage, ranges: dict[str, Range]) -> Costing:
-            model = in_time(lambda: adversary_model(within, stage, ranges), run)
+            with run.stoppable():
+                model = adversary_model(within, stage, ranges)
             solution = solve_linear(
                 model, Options(), run.part(label="seeking the worst case: "), gap=1e-9
             )

@@ -11,7 +11,7 @@ from formulations.auction import data
 from formulations.auction.bids import Bid, Rate
 from formulations.auction.data import Auction, Carrier, Lane, UncertaintySet
 from formulations.auction.rules import ExclusiveLanes, holds
-from formulations.data import Data
+from formulations.data import MAX_NUMBER, Data
 from formulations.errors import InputError, some
 from formulations.rules import Rule
 from toolkit.files.account import Account
@@ -20,7 +20,6 @@ from toolkit.files.bids.offers import Offer, OfferBook
 from toolkit.files.bids.plausibility import outliers
 from toolkit.files.bids.settings import TenderSettings
 from toolkit.files.text import rounded
-from toolkit.runtime.options import MAX_NUMBER
 
 _ONE_WINNER = ExclusiveLanes(label="One winner a lane")
 _FULL_PRICE = "A missing shortage-penalty is the bid's price: loads short of a minimum are paid for"

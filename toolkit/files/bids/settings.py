@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from formulations.errors import Problem
-from toolkit.files.settings import SheetSettings
-from toolkit.runtime.options import flag_of, option
+from toolkit.runtime.options import SheetSettings, flag_of, option
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from formulations.data import MAX_NUMBER
 from formulations.errors import InputError, Problem, refuse
 from formulations.rules import Rule
 from formulations.traffic.data import Arc, Arrival, Demand, Horizon, Node, Traffic
@@ -22,7 +23,6 @@ from toolkit.files.networks.settings import SOLVER_OPTIONS, NetworkSettings
 from toolkit.files.networks.trips import Trips
 from toolkit.files.settings import Reading, argument
 from toolkit.files.text import rounded
-from toolkit.runtime.options import MAX_NUMBER
 from toolkit.runtime.run import Listener
 from toolkit.runtime.values import shown
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple, get_args
 
+from formulations.data import MAX_NUMBER
 from formulations.errors import suggest
 from formulations.traffic.data import Arc, Node
 from toolkit.files.account import Account
@@ -16,7 +17,6 @@ from toolkit.files.networks.assembly import Access, Change
 from toolkit.files.networks.modes import mode_of, words
 from toolkit.files.networks.settings import Day, GmnsSettings
 from toolkit.files.sheets import Column, Row, Table
-from toolkit.runtime.options import MAX_NUMBER
 
 USES = Column("allowed_uses", vague=("allowed_use",))
 _TOLLS = (

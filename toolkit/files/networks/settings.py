@@ -6,8 +6,9 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Literal, Self
 
+from formulations.data import MAX_NUMBER
 from formulations.errors import Problem
-from toolkit.runtime.options import MAX_NUMBER, Options, Settings, option
+from toolkit.runtime.options import Options, Settings, option
 
 _DEFAULT_PERIOD = 240.0
 """Minutes: a morning peak with room on both sides, by judgement."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
+from formulations.data import MAX_NUMBER
 from formulations.errors import InputError, Problem
 from formulations.traffic.data import Arc, Node
 from toolkit.files.account import Account
@@ -23,7 +24,6 @@ from toolkit.files.networks.trip_tables import is_sheet, read_trips
 from toolkit.files.networks.trips import TripFile
 from toolkit.files.settings import Reading, argument
 from toolkit.runtime.aliases import FilePath, OptionValue
-from toolkit.runtime.options import MAX_NUMBER
 from toolkit.runtime.run import Listener
 
 _MINUTES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from formulations.data import MAX_NUMBER
 from formulations.errors import Problem
 from toolkit.files.account import Account
 from toolkit.files.networks.cells import MISSING, has_effect, verdict_on
@@ -15,7 +16,6 @@ from toolkit.files.networks.limits import MAX_LINKS, MAX_PAIRS, check_size, refu
 from toolkit.files.networks.trips import MAX_VOLUME, TripFile, Trips
 from toolkit.files.text import SHEET_SUFFIXES, marked_encoding, read_bytes, read_text
 from toolkit.files.unread import tell_unread
-from toolkit.runtime.options import MAX_NUMBER
 
 _TAG = re.compile(r"\s*<([^>]*)>(.*)")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|\+?inf(inity)?", re.I)

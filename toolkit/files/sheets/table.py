@@ -7,6 +7,7 @@ from copy import copy
 from functools import cached_property
 from typing import Any
 
+from formulations.data import MAX_NUMBER
 from formulations.errors import Problem, some
 from toolkit.files.settings import Reading
 from toolkit.files.sheets.grid import (
@@ -30,7 +31,6 @@ from toolkit.files.sheets.numbers import (
     parse,
     without_unit,
 )
-from toolkit.runtime.options import MAX_NUMBER
 
 Where = str | int
 """A column: the name of a ``Column``, or a position from 0."""
@@ -145,14 +145,6 @@ class Table:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
-
-    def note_unread(self, positions: Iterable[int]) -> None:
-        if headings := [f'"{self.heading(position)}"' for position in positions]:
-            self.note(f"Columns not read: {some(headings)}.")
-
-    def warnings(self) -> list[str]:
-        """The notes and doubts, each with its place."""
-        return [f"{self.place}: {note}" for note in (*self.notes, *self.doubts)]
 
     def _data(self, header: Header) -> list["Row"]:
         """The rows of data. The others are skipped, with a note."""

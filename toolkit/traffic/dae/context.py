@@ -11,18 +11,19 @@ import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from formulations.errors import InputError, Problem
+from formulations.stopping import Stopped
 from formulations.traffic.choice_costs import surcharges, window_shares
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
 from formulations.traffic.kinks import move_segments
 from formulations.traffic.loading import Network
-from formulations.traffic.model import LEADERS, Recipe, build_model
-from toolkit.runtime.run import Run, Stopped
-from toolkit.traffic.arrays import Floats
+from formulations.traffic.model import Recipe, build_model
+from toolkit.runtime.run import Run
+from toolkit.traffic.choice.flow_pattern import FlowPattern
 from toolkit.traffic.dae import values
 from toolkit.traffic.dae.scaling import add_scales
-from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.options import IpoptOptions
 
 # Unused slots that cost this share more than the used ones are left out. A wider margin makes a
 # larger model, and a narrower one may need another solve. A judgement.
@@ -166,20 +167,20 @@ class ModelContext:
 
 
 def model_around(
-    active: ActiveSet, options: TrafficOptions, selfish: Sequence[VehicleClass], run: Run
+    active: ActiveSet, options: IpoptOptions, selfish: Sequence[VehicleClass], run: Run
 ) -> pyo.ConcreteModel:
     """The model that the options name, on the plan's grid, with the plan as its current point.
 
     Raises ``Stopped`` when the run stops, or at once if it has too little time left.
     """
     instance, plan = active.instance, active.plan
-    if run.remaining < _SECONDS_PER_VARIABLE * plan.steps * active.variables_per_step():
+    if not run.has_time_for(_SECONDS_PER_VARIABLE * plan.steps * active.variables_per_step()):
         run.warn("Too little time was left to set up the model for Ipopt.")
         raise Stopped
     recipe = Recipe(
         tuple((plan.routes[route].id, interval) for route, interval in active.slots),
         active.intervals, active.run_out(options.loading), plan.steps,
-        tuple(selfish), options.model if options.model in LEADERS else None,
+        tuple(selfish), options.model if options.has_leader else None,
         options.loading, options.scheme,
     )  # fmt: skip
     with PauseGC():  # Nearly all that is made here lives on.

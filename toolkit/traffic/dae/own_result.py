@@ -17,14 +17,14 @@ from formulations.traffic.equilibrium import choice_name, slacks
 from toolkit.results import ResultData
 from toolkit.runtime.run import Run
 from toolkit.solvers.ipopt import backend
-from toolkit.traffic.arrays import Floats
-from toolkit.traffic.assessment import assess
+from toolkit.traffic.choice.flow_pattern import FlowPattern
 from toolkit.traffic.dae.rounds import Round
-from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.paths.routes import growing_demands
-from toolkit.traffic.results import empty_result, objective_key, traffic_result
-from toolkit.traffic.warnings import conservation
+from toolkit.traffic.results.assessment import assess
+from toolkit.traffic.results.result import empty_result, objective_key, traffic_result
+from toolkit.traffic.results.warnings import conservation
 
 
 def own_result(

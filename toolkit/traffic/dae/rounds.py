@@ -16,7 +16,7 @@ from toolkit.runtime.run import Run
 from toolkit.solvers.ipopt import NlpOutcome, solve_nlp
 from toolkit.traffic.dae import values
 from toolkit.traffic.dae.scaling import magnitude, scale_objective, scaled
-from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.options import IpoptOptions
 
 # The trust region, in loading steps by which a shifted time may leave its segment. A larger one
 # needs fewer rounds, but follows the wrong linear piece further. These values are all judgements.
@@ -74,7 +74,7 @@ def _penalised(m: pyo.Block, weight: float) -> Iterator[None]:
 
 
 def rounds(
-    m: pyo.Block, options: TrafficOptions, run: Run, gap: float, weight: float = FIRST_WEIGHT
+    m: pyo.Block, options: IpoptOptions, run: Run, gap: float, weight: float = FIRST_WEIGHT
 ) -> Generator[Round, None, None]:
     """Yield after each solve, with its answer in the model, until nothing more is to be gained."""
     chooses = bool(m.context.recipe.selfish)
@@ -143,7 +143,7 @@ class _Schedule:
 
 
 def _solve(
-    m: pyo.Block, options: TrafficOptions, run: Run, radius: float | None, barrier: float
+    m: pyo.Block, options: IpoptOptions, run: Run, radius: float | None, barrier: float
 ) -> NlpOutcome:
     context = m.context
     scale_objective(m)

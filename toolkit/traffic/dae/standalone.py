@@ -1,17 +1,27 @@
 """The model as one smooth program, which any NLP solver can take without our rounds."""
 
-import time
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import pyomo.environ as pyo
 
 from formulations.traffic.equilibrium import unpenalise
-from formulations.traffic.kinks import confine, count_kinks, move_segments, release, round_off
+from formulations.traffic.kinks import (
+    Bounds,
+    confine,
+    count_kinks,
+    move_segments,
+    release,
+    round_off,
+)
+from toolkit.runtime.run import Run
+from toolkit.solvers.export import Export
 from toolkit.traffic.dae.context import EXPORT_MARGIN
 from toolkit.traffic.dae.rounds import add_penalty
-from toolkit.traffic.options import TrafficOptions
-from toolkit.traffic.route_labels import aliases
+from toolkit.traffic.dae.scaling import typical_units
+from toolkit.traffic.options import BuildOptions
+from toolkit.traffic.paths.labels import aliases
 
 EXPORT_OPTIONS = "rounding", "window", "complementarity"
 # The default rounding, in steps. Less is closer to exact loading, and costs iterations where the
@@ -23,32 +33,47 @@ _ROUNDING, _LEADERS_ROUNDING = 0.005, 0.02
 _WINDOW_INTERVALS, _COMFORTABLE_KINKS = 3, 12_000
 
 
-def stand_alone(m: Any, options: TrafficOptions) -> None:
+@dataclass
+class Smoothing:
+    """How a built model was made to stand alone. It carries this as ``smoothing``."""
+
+    is_scaled: bool
+    window: int = 0
+    rounding: float = 0.0
+    bounds: Bounds = field(default_factory=list)
+    """Those that keep its times within the windows."""
+    seconds: float = 0.0
+    """What it took. A solve keeps this long to do it again."""
+
+
+def stand_alone(m: Any, options: BuildOptions) -> None:
     """Round the kinks in windows around the model's current point, and bound its times to them."""
-    began = time.monotonic()
+    smoothing, work = m.smoothing, Run()
     window = options.window or _WINDOW_INTERVALS * m.steps
     while (
         not options.window and window > 1 and count_kinks(m, window * m.step) > _COMFORTABLE_KINKS
     ):
         window = (window + 1) // 2
-    m.window = window
-    m.rounding = options.rounding or (_LEADERS_ROUNDING if m.context.recipe.leader else _ROUNDING)
-    round_off(m, window * m.step, m.rounding * m.step)
-    m.window_bounds = confine(m)
+    smoothing.window = window
+    smoothing.rounding = options.rounding or (
+        _LEADERS_ROUNDING if m.context.recipe.leader else _ROUNDING
+    )
+    round_off(m, window * m.step, smoothing.rounding * m.step)
+    smoothing.bounds = confine(m)
     if options.complementarity != "native":
         add_penalty(m)
-    m.rounding_seconds = time.monotonic() - began  # A solve keeps this long to do it again.
+    smoothing.seconds = work.elapsed
 
 
 def make_exact(m: Any) -> None:
     """Undo ``stand_alone``, for the rounds."""
     unpenalise(m)
-    release(m.window_bounds)
+    release(m.smoothing.bounds)
     move_segments(m, m.step)
 
 
-def exportable(m: Any) -> Any:
-    """The model for the ``.nl`` writer, with ``notes`` for the user. It is a copy if it must be."""
+def exported(m: Any) -> Export:
+    """The model for the ``.nl`` writer. It is a copy if it must be."""
     native = m.component("penalised") is None
     if native or _given_rates(m):
         m = m.clone()
@@ -58,9 +83,9 @@ def exportable(m: Any) -> Any:
         pyo.TransformationFactory("mpec.nl").apply_to(m)
     else:
         _renew_penalty(m)
-    m.aliases = aliases(m.context.instance, m.context.routes)
-    m.notes = list(_notes(m, native))
-    return m
+    names = aliases(m.context.instance, m.context.routes)
+    units = typical_units if m.smoothing.is_scaled else None
+    return Export(m, list(_notes(m, native)), names, units)
 
 
 def _given_rates(m: Any) -> list[Any]:
@@ -79,7 +104,7 @@ def _renew_penalty(m: Any) -> None:
 
 
 def _notes(m: Any, native: bool) -> Iterator[str]:
-    recipe = m.context.recipe
+    recipe, smoothing = m.context.recipe, m.smoothing
     variables = sum(not v.fixed for v in m.component_data_objects(pyo.Var) if not v.stale)
     rows = sum(1 for _ in m.component_data_objects(pyo.Constraint, active=True))
     yield (
@@ -87,15 +112,15 @@ def _notes(m: Any, native: bool) -> Iterator[str]:
         f"at {m.steps} steps per interval (--steps)."
     )
     yield (
-        f"Kinks are rounded over {m.rounding:g} of a step (--rounding), and each shifted time may "
-        f"move {m.window} steps or more from its starting value (--window)."
+        f"Kinks are rounded over {smoothing.rounding:g} of a step (--rounding), and each shifted "
+        f"time may move {smoothing.window} steps or more from its starting value (--window)."
     )
     if left_out := len(m.context.routes) * m.context.instance.horizon.intervals - len(m.slots):
         yield (
             f"To keep it small, it leaves out {left_out:,} pairs of a route and an interval that "
             f"cost over {EXPORT_MARGIN:.0%} more than those in use (--cold keeps them)."
         )
-    if getattr(m, "units", None):
+    if smoothing.is_scaled:
         yield (
             "It is large, so it is scaled: a column named NAME/64 in the .col file holds NAME "
             "divided by 64."

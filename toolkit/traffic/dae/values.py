@@ -11,7 +11,7 @@ from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic
 from formulations.traffic.equilibrium import choice_name
 from formulations.traffic.kinks import move_segments
 from formulations.traffic.loading import Network
-from toolkit.traffic.arrays import Floats
+from toolkit.traffic.loading.arrays import Floats
 
 
 def start_from(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toolkit.traffic.arrays import Floats
+from toolkit.traffic.loading.arrays import Floats
 
 # Regularises the fit: a larger ridge is stabler, and mixes less sharply. A judgement.
 _RIDGE = 1e-8

@@ -6,9 +6,9 @@ import numpy as np
 
 from formulations.traffic.data import VEHICLE_CLASSES
 from toolkit.runtime.run import Run
-from toolkit.traffic.arrays import Floats
-from toolkit.traffic.feasible_flows import FeasibleFlows
-from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.choice.feasible_flows import FeasibleFlows
+from toolkit.traffic.choice.flow_pattern import FlowPattern
+from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
 
 # A method gives up once the gap has not fallen to this share in so many loadings, nor in the later
@@ -33,7 +33,8 @@ class LoadingBudget:
 
     @property
     def is_spent(self) -> bool:
-        return self.run.remaining <= self.reserve or self.loadings >= (self.max_loadings or np.inf)
+        is_late = not self.run.has_time_for(self.reserve)
+        return is_late or self.loadings >= (self.max_loadings or np.inf)
 
 
 class Progress:

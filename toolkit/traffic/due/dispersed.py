@@ -7,21 +7,21 @@ import numpy as np
 
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic
 from toolkit.runtime.run import Run
-from toolkit.traffic.arrays import Floats, Rates
-from toolkit.traffic.assessment import (
+from toolkit.traffic.choice.flow_pattern import FlowPattern
+from toolkit.traffic.choice.logit import share_moved
+from toolkit.traffic.due.cost_operator import LoadingBudget
+from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
+from toolkit.traffic.loading.arrays import Floats, Rates
+from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.options import EquilibriumOptions
+from toolkit.traffic.paths.routes import MAX_PATHS
+from toolkit.traffic.results.assessment import (
     GRID_ERROR,
     MAX_STEPS,
     assess,
     has_time_to_refine,
     refined_steps,
 )
-from toolkit.traffic.dispersion import share_moved
-from toolkit.traffic.due.cost_operator import LoadingBudget
-from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
-from toolkit.traffic.flow_pattern import FlowPattern
-from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.options import TrafficOptions
-from toolkit.traffic.paths.routes import MAX_PATHS
 
 # The loading step is also halved while the refined grid misplaces this share of the travellers.
 # Less is more exact, and slower. A judgement.
@@ -77,7 +77,11 @@ def solve_dispersed(
 
 
 def agreement(
-    instance: Traffic, plan: FlowPattern, trucks: Floats | None, options: TrafficOptions, run: Run
+    instance: Traffic,
+    plan: FlowPattern,
+    trucks: Floats | None,
+    options: EquilibriumOptions,
+    run: Run,
 ) -> dict[str, Any]:
     """The key ``agreement`` of a result: whether random starts, without cooling, reach the plan.
 
@@ -86,7 +90,7 @@ def agreement(
     starts = options.checks or _STARTS
     if not instance.dispersion or starts == 1:
         return {}
-    checking = run.part(0.8 * run.remaining, "other starts: ")
+    checking = run.main("other starts: ", checks=2)
     loader = Loader(instance, plan.routes, plan.steps, options.jobs)
     travellers = LogitEquilibrium(loader, trucks, LoadingBudget(checking))
     random = np.random.default_rng(options.seed)

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from toolkit.traffic.arrays import Floats, Rates
+from toolkit.traffic.choice.flow_pattern import FlowPattern
 from toolkit.traffic.due import newton
 from toolkit.traffic.due.cost_operator import CostOperator, StopMethod
 from toolkit.traffic.due.proximal import proximal
-from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.loading.arrays import Floats, Rates
 
 Method = Callable[[CostOperator, Floats], None]
 """Improves on a member of Λ until the operator raises ``StopMethod``."""

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from toolkit.traffic.arrays import Floats
-from toolkit.traffic.feasible_flows import FeasibleFlows
+from toolkit.traffic.choice.feasible_flows import FeasibleFlows
+from toolkit.traffic.choice.logit import exposure
+from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.logit import exposure
 
 
 def smoothed_exposure(loader: Loader, feasible: FeasibleFlows, h: Floats, volume: Floats) -> Floats:

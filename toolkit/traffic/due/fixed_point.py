@@ -4,8 +4,8 @@ from itertools import count
 
 import numpy as np
 
-from toolkit.traffic.arrays import Floats
 from toolkit.traffic.due.cost_operator import CostOperator
+from toolkit.traffic.loading.arrays import Floats
 
 
 def fixed_point(

@@ -10,15 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from formulations.traffic.data import VEHICLE_CLASSES
-from toolkit.traffic.arrays import Floats, Rates
-from toolkit.traffic.dispersion import share_moved
+from toolkit.traffic.choice.feasible_flows import FeasibleFlows
+from toolkit.traffic.choice.flow_pattern import FlowPattern
+from toolkit.traffic.choice.logit import logit, share_moved
 from toolkit.traffic.due.anderson import Anderson
 from toolkit.traffic.due.cost_operator import LoadingBudget
 from toolkit.traffic.due.expected_volumes import resized, smoothed_exposure
-from toolkit.traffic.feasible_flows import FeasibleFlows
-from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.loading.arrays import Floats, Rates
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.logit import logit
 
 # Of four pairs tried on Nguyen-Dupuis and Sioux Falls, from (0.1, 0.3) to (1, 1), these two needed
 # about the fewest loadings. Larger values are quicker on easy cases and fail sooner on hard ones.

@@ -8,10 +8,10 @@ long as the linear model predicts well, keeps the step where the model holds.
 import numpy as np
 from scipy.linalg.blas import dger
 
-from toolkit.traffic.arrays import Floats, Ints
+from toolkit.traffic.choice.feasible_flows import FeasibleFlows
 from toolkit.traffic.due.cost_operator import CostOperator
-from toolkit.traffic.feasible_flows import FeasibleFlows
 from toolkit.traffic.loading.adjoint import Linearised
+from toolkit.traffic.loading.arrays import Floats, Ints
 
 # These values are judgements. The dense algebra takes time in the cube of the slots.
 MAX_SLOTS = 1200

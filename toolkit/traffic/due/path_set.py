@@ -10,17 +10,18 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from formulations.rules import Rule
+from formulations.stopping import Stopped
 from formulations.traffic.data import Path, Traffic
 from formulations.traffic.roads import Arcs, Roads
 from formulations.traffic.rules import charges_of, closures_of
-from toolkit.runtime.run import Run, Stopped
-from toolkit.traffic.arrays import Floats
+from toolkit.runtime.run import Run
+from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.due.cost_operator import LoadingBudget
 from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
-from toolkit.traffic.flow_pattern import FlowPattern, rates_on
+from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.paths.column_generation import price_paths
 from toolkit.traffic.paths.routes import as_routes, closed_to_trucks, find_routes, growing_demands
+from toolkit.traffic.paths.search import price_paths
 
 # Paths are sought so many times, each at an equilibrium to this gap on this grid, or until they
 # grow by less than this share. More rounds find rarer paths, which slow every loading. Judgements.
@@ -40,7 +41,7 @@ def with_path_set(
     """
     if not instance.dispersion or not (growing := growing_demands(instance)):
         return instance
-    seeking = run.part(run.remaining / 3, "seeking paths: ")
+    seeking = run.opening("seeking paths: ")
     selfish = replace(instance, departures=())
     paths, plan = [(route.demand, route.arcs) for route in find_routes(selfish).routes], None
     try:

@@ -16,12 +16,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import exprel
 
-from toolkit.traffic.arrays import Floats
+from toolkit.traffic.choice.feasible_flows import FeasibleFlows
+from toolkit.traffic.choice.logit import logit
 from toolkit.traffic.due.anderson import Anderson
 from toolkit.traffic.due.cost_operator import CostOperator
 from toolkit.traffic.due.expected_volumes import resized, smoothed_exposure
-from toolkit.traffic.feasible_flows import FeasibleFlows
-from toolkit.traffic.logit import logit
+from toolkit.traffic.loading.arrays import Floats
 
 # These values are all judgements. The floor of the prior may cause this part of the gap: a higher
 # floor brings unused slots back sooner. It shrinks with the gap.

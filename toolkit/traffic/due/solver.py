@@ -6,8 +6,14 @@ import numpy as np
 
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic
 from toolkit.runtime.run import Run
-from toolkit.traffic.arrays import Floats, Rates
-from toolkit.traffic.assessment import (
+from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
+from toolkit.traffic.due.cost_operator import CostOperator, LoadingBudget
+from toolkit.traffic.due.dispersed import solve_dispersed
+from toolkit.traffic.due.equilibrium import Method, equilibrate
+from toolkit.traffic.loading.arrays import Floats, Rates
+from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.paths.routes import Arcs, RouteSet, as_routes
+from toolkit.traffic.results.assessment import (
     GRID_ERROR,
     MAX_STEPS,
     Assessment,
@@ -15,12 +21,6 @@ from toolkit.traffic.assessment import (
     has_time_to_refine,
     refined_steps,
 )
-from toolkit.traffic.due.cost_operator import CostOperator, LoadingBudget
-from toolkit.traffic.due.dispersed import solve_dispersed
-from toolkit.traffic.due.equilibrium import Method, equilibrate
-from toolkit.traffic.flow_pattern import FlowPattern, rates_on
-from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.paths.routes import Arcs, RouteSet, as_routes
 
 # Between searches for new paths, the gap on the known ones is cut to this share, or at the end to
 # a little below the target. A smaller share spends more loadings on paths that may be replaced.

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from toolkit.runtime.run import Run
-from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.choice.flow_pattern import FlowPattern
 from toolkit.traffic.games.game import Game
 from toolkit.traffic.games.response import solve_followers
-from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.options import AnnealingOptions
 
 
-def anneal(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -> None:
+def anneal(game: Game, origin: FlowPattern, options: AnnealingOptions, run: Run) -> None:
     """Each trial scales every truck rate at random, restores (4.2), and solves the equilibrium.
 
     The dissertation returns the last plan accepted; the game keeps the best one seen.

@@ -1,4 +1,4 @@
-"""A game on fixed routes, and the best plan checked so far."""
+"""A game on fixed routes: what each side pays at a point, and the best plan checked so far."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -8,21 +8,22 @@ import numpy as np
 
 from formulations.traffic.choice_costs import surcharges
 from formulations.traffic.data import Route, Traffic
-from toolkit.traffic.arrays import Floats
-from toolkit.traffic.dispersion import choice_gap
-from toolkit.traffic.feasible_flows import TRACE, FeasibleFlows
-from toolkit.traffic.flow_pattern import FlowPattern, rates_on
+from toolkit.runtime.keeper import Keeper
+from toolkit.traffic.choice.feasible_flows import TRACE, FeasibleFlows
+from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
+from toolkit.traffic.choice.logit import choice_gap
 from toolkit.traffic.games.rules import TruckRows, leader_rules
+from toolkit.traffic.loading.adjoint import Linearised
+from toolkit.traffic.loading.arrays import Floats, Ints
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.tariffs import tariff_of
-from toolkit.traffic.results import Solver, objective_key
+from toolkit.traffic.results.result import Solver, objective_key
 
 # Plans are ranked by cost times 1 + this × gap, so that none wins by leaving the cars out of
 # equilibrium. A higher price prefers accuracy to savings. A judgement.
 GAP_PRICE = 20.0
-_NEAR_MISS = 100
-"""A search that is cut short may end this many times above its gap. A judgement: further from
-equilibrium, the cars could flatter the trucks' cost by more than the gap suggests."""
+_UNSETTLED = 1e-2
+"""At this gap, cars that have yet to settle could flatter the leader's cost by all of it."""
 _CANDIDATES = 16
 """Enough for the end of each search that ``auto`` makes by default."""
 
@@ -76,12 +77,16 @@ class Game:
         charges = surcharges(instance, "trucks", tolls=terms.model == "utc")
         self.leader_tariff = tariff_of(instance, charges, self.loader.step) if charges else None
         """Every leader counts the fines. Tolls are a cost only to one who acts for the trucks."""
-        self.best: FlowPattern | None = None
+        self.keeper = Keeper[FlowPattern](self.rank, room=_CANDIDATES)
+        """The best few plans that obey the rows."""
+        self._near_misses = Keeper[FlowPattern](self._pessimistic_cost)
         self.history: list[float] = []
         self.cut_short = False
         """Whether a search ended before it was done, as when its share of the time ran out."""
-        self.candidates: list[FlowPattern] = []
-        """The best few plans that obey the rows, the best first."""
+
+    @property
+    def best(self) -> FlowPattern | None:
+        return self.keeper.best
 
     @property
     def checks_its_rules(self) -> bool:
@@ -140,23 +145,24 @@ class Game:
         """Keep the plan as ``best`` if it obeys the rows and is the best so far."""
         if self.terms.rows and not self.terms.rows.hold(rates_on(self.terms.routes, plan)[1]):
             return False
-        self.candidates = sorted([*self.candidates, plan], key=self.rank)[:_CANDIDATES]
-        if better := self.best is None or self.rank(plan) < self.rank(self.best):
-            self.best = plan
+        self._near_misses.offer(plan)
+        if better := self.keeper.offer(plan):
             self.history.append(self.objective(plan))
         return better
 
     def relax_the_gap(self) -> None:
         """Let a plan outside the gap be the best, if it saves more than its gap could explain.
 
-        A cost can be off by about the square root of a strict gap. This is for a search that was
-        cut short, whose status promises no gap.
+        This is for a search that was cut short, whose status promises no gap.
         """
-        near = [plan for plan in self.candidates if plan.gap <= _NEAR_MISS * self.terms.gap]
-        best = min(near, key=lambda plan: self.objective(plan) * (1 + plan.gap**0.5), default=None)
-        if best and best.gap > self.terms.gap and best is not self.best:
-            self.best = best
-            self.history.append(self.objective(best))
+        near = self._near_misses.best
+        if near and near.gap > self.terms.gap and near is not self.best:
+            self.keeper.withdraw(lambda _: True)
+            self.update_incumbent(near)
+
+    def _pessimistic_cost(self, plan: FlowPattern) -> float:
+        """Near equilibrium, a cost can be off by about the square root of a strict gap."""
+        return self.objective(plan) * (1 + plan.gap**0.5 + (plan.gap / _UNSETTLED) ** 2)
 
     def take(self, endings: Iterable[Ending | None]) -> None:
         """Update the incumbent with what each search ended in. None is one that never ran."""
@@ -185,6 +191,44 @@ class Play:
     uncontrolled: FlowPattern
     method: str
     solver: Solver
+    by_ipopt: bool
+    """Whether the search is Ipopt's, by the user's choice or since no other could do it."""
     conflict: str | None = None
-    cut_short: bool = False
     details: dict[str, Any] = field(default_factory=dict)
+
+
+class PointCosts:
+    """One loading of a point.
+
+    ``counted[row, interval]`` is the cost that the leader counts, and ``cars`` is the generalised
+    cost by which the cars choose. They differ on the cars' rows by the tolls.
+    """
+
+    def __init__(self, game: Game, point: Floats) -> None:
+        self._game, self._point = game, point
+        self._loading = loading = Linearised(game.loader, game.flow(point))
+        self._car_tariff = game.loader.tariffs.get("cars")
+        self.counted = loading.cost[game.row_route]
+        self.cars = game.cars.generalised(loading.cost, game.loader.surcharges(loading.volume))
+        if game.leader_tariff:
+            charge, _ = game.loader.charges(loading.volume, game.leader_tariff)
+            self.counted[game.split :] += game.trucks.by_row(charge)
+
+    def gradient(self, leader_weights: Floats, on_cars: Floats) -> Floats:
+        """∂/∂point of Σ leader_weights·point·counted + Σ on_cars·cars, with ``on_cars`` fixed."""
+        game, weight = self._game, leader_weights * self._point
+        charged = [
+            (tariff, rows.flow(by_row))
+            for tariff, rows, by_row in (
+                (self._car_tariff, game.cars, on_cars),
+                (game.leader_tariff, game.trucks, weight[game.split :]),
+            )
+            if tariff
+        ]
+        weight[: game.split] += on_cars
+        by_flow = self._loading.gradient(game.flow(weight), charged=charged)
+        return by_flow[game.row_route] + leader_weights * self.counted
+
+    def car_jacobian(self, costs: Ints, flows: Ints) -> Floats:
+        """``Linearised.jacobian`` of the cars' generalised costs."""
+        return self._loading.jacobian(costs, flows, [self._car_tariff] * np.size(costs))

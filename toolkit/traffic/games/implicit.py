@@ -12,17 +12,16 @@ from functools import partial
 import numpy as np
 
 from toolkit.runtime.executor import all_jobs
+from toolkit.runtime.options import Options
 from toolkit.runtime.run import Run
-from toolkit.traffic.arrays import Floats
-from toolkit.traffic.dispersion import ChoiceSlope
+from toolkit.traffic.choice.flow_pattern import FlowPattern
+from toolkit.traffic.choice.logit import ChoiceSlope
 from toolkit.traffic.due.cost_operator import LoadingBudget
 from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
-from toolkit.traffic.flow_pattern import FlowPattern
-from toolkit.traffic.games.game import Ending, Game, Terms
-from toolkit.traffic.games.point_costs import PointCosts
+from toolkit.traffic.games.game import Ending, Game, PointCosts, Terms
 from toolkit.traffic.games.quasi_newton import minimise
 from toolkit.traffic.games.response import follower_equilibrium, project_onto_rules
-from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.paths.routes import MAX_PATHS
 
 # These values are judgements. A search has up to so many stages of so many gradients, and ends
@@ -92,11 +91,11 @@ class LeaderCost:
 
 
 def implicit_search(
-    game: Game, origins: Sequence[FlowPattern], options: TrafficOptions, run: Run
+    game: Game, origins: Sequence[FlowPattern], count: int | None, options: Options, run: Run
 ) -> None:
-    """Update the incumbent by searches from the origins, and then from random starts."""
+    """Update the incumbent by so many searches: from the origins, and then from random starts."""
     is_large = len(game.terms.routes) > MAX_PATHS
-    count = options.starts or (1 if is_large else _STARTS)
+    count = count or (1 if is_large else _STARTS)
     starts: list[_Start] = [(origin, None) for origin in origins[:count]]
     starts += [(origins[0], (options.seed, start)) for start in range(len(starts), count)]
     search = partial(_search, game.terms)
@@ -108,7 +107,7 @@ def implicit_search(
 
 def _search(terms: Terms, start: _Start, run: Run) -> Ending:
     origin, seed = start
-    game, descending = Game(terms), run.part(0.85 * run.remaining, "")
+    game, descending = Game(terms), run.main()
     point = game.point(origin)
     cars, trucks = point[: game.split], point[game.split :]
     if seed:
@@ -128,4 +127,6 @@ def _search(terms: Terms, start: _Start, run: Run) -> Ending:
         if abs(values[-2] - values[-1]) <= _WORTH_A_STAGE * abs(values[0] - values[-1]):
             break
     cut_short, allowed = descending.stopped, project_onto_rules(game, np.vstack((cars, trucks)))
-    return None if allowed is None else follower_equilibrium(game, allowed, run), cut_short
+    if allowed is None:
+        return None, cut_short
+    return follower_equilibrium(game, allowed, run.overtime()), cut_short

@@ -6,16 +6,17 @@ import pyomo.core as pyo
 from pyomo.core.expr import identify_variables
 
 from formulations.rows import rule_of
+from formulations.stopping import Stopped
 from formulations.traffic.equilibrium import slacks
 from toolkit.runtime.errors import SolverError
-from toolkit.runtime.run import Run, Stopped
+from toolkit.runtime.run import Run
+from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.dae.context import MARGIN, ActiveSet, model_around
 from toolkit.traffic.dae.rounds import FIRST_WEIGHT, rounds
-from toolkit.traffic.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.games.game import Game, Play
 from toolkit.traffic.games.response import follower_equilibrium
 from toolkit.traffic.games.rules import leader_rules
-from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.options import MultistartOptions
 
 # These values are judgements. A model of so few variables is worth solving from several starts.
 SMALL_SIZE, _SMALL_STARTS = 2500, 3
@@ -30,7 +31,7 @@ def is_small(game: Game, plan: FlowPattern) -> bool:
     return plan.steps * ActiveSet(game.instance, plan).variables_per_step() <= SMALL_SIZE
 
 
-def solve_mpcc(play: Play, origin: FlowPattern, options: TrafficOptions, run: Run) -> None:
+def solve_mpcc(play: Play, origin: FlowPattern, options: MultistartOptions, run: Run) -> None:
     """Solve from the origin, once for each start. A lighter first penalty moves further from it.
 
     A large model leaves out the dear slots, unless rules might send trucks there.
@@ -46,25 +47,25 @@ def solve_mpcc(play: Play, origin: FlowPattern, options: TrafficOptions, run: Ru
             if not _follow(play, m, FIRST_WEIGHT / 3**start, options, run):
                 failures.append("Ipopt lost its way to a feasible point")
         except Stopped:
-            play.cut_short = True
+            game.cut_short = True
         except SolverError as error:
             if game.best is None:
                 raise
             failures.append(str(error).rstrip("."))
         if failures and game.best is None:
             play.conflict = _NO_PLAN
-        if play.cut_short or play.conflict:
+        if game.cut_short or play.conflict:
             break
-    if len(failures) > start and options.method == "ipopt":
-        play.cut_short = True
+    if len(failures) > start and play.by_ipopt:
+        game.cut_short = True
         if game.best:
             run.warn(f"{failures[0]}. This is the best plan checked before that.")
 
 
-def _follow(play: Play, m: pyo.Block, weight: float, options: TrafficOptions, run: Run) -> bool:
+def _follow(play: Play, m: pyo.Block, weight: float, options: MultistartOptions, run: Run) -> bool:
     """Check each round's trucks against the cars' equilibrium. False if Ipopt ends infeasible."""
     game, counts, previous, infeasible = play.game, play.details["ipopt"], 0.0, False
-    solving = run.part(0.9 * run.remaining, "")  # leaves time to check the last iterate
+    solving = run.main()
     with closing(rounds(m, options, solving, game.terms.gap, weight)) as solves:
         for latest in solves:
             counts["rounds"] += 1
@@ -82,7 +83,7 @@ def _follow(play: Play, m: pyo.Block, weight: float, options: TrafficOptions, ru
             if not unsettled and alike < _WORTH_A_ROUND * value:
                 break
             previous = value
-    play.cut_short = solving.stopped
+    game.cut_short |= solving.stopped
     return not infeasible
 
 

@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from toolkit.runtime.run import Run
-from toolkit.traffic.arrays import Floats
-from toolkit.traffic.flow_pattern import FlowPattern
-from toolkit.traffic.games.game import Game
-from toolkit.traffic.games.point_costs import PointCosts
+from toolkit.traffic.choice.flow_pattern import FlowPattern
+from toolkit.traffic.games.game import Game, PointCosts
 from toolkit.traffic.games.response import follower_equilibrium
-from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.loading.arrays import Floats
+from toolkit.traffic.options import GradientOptions
 
 _CHECK_EVERY = 250
 """Each check solves an equilibrium, and rarer checks may miss a good plan. A judgement."""
@@ -41,7 +40,7 @@ def augmented(game: Game, point: Floats, least_cost: Floats, penalty: float) -> 
     return Augmented(float(value), by_point, by_least_cost.astype(float))
 
 
-def projected_gradient(game: Game, origin: FlowPattern, options: TrafficOptions, run: Run) -> None:
+def projected_gradient(game: Game, origin: FlowPattern, options: GradientOptions, run: Run) -> None:
     """z ← P[z − α·∇Θ], with M ← C·M, until z moves less than ε₁.
 
     The projection keeps h ≥ 0, which the dissertation omits. It gives no rule for α either: a given
@@ -55,7 +54,7 @@ def projected_gradient(game: Game, origin: FlowPattern, options: TrafficOptions,
     size = options.step_size or game.rate_per_cost(point, cost)
     for iteration in range(1, options.iterations + 1):
         if run.stopped:
-            return
+            break
         here = augmented(game, point, least_cost, penalty)
         run.report(f"iteration {iteration}, M {penalty:.3g}, {game.standing()}")
         for _ in range(_HALVINGS):  # Step 1
@@ -75,7 +74,7 @@ def projected_gradient(game: Game, origin: FlowPattern, options: TrafficOptions,
         size = options.step_size or 2 * size
         if iteration % _CHECK_EVERY == 0 and iteration < options.iterations:
             game.update_incumbent(follower_equilibrium(game, point, run.part()))
-    game.update_incumbent(follower_equilibrium(game, point, run.part()))
+    game.update_incumbent(follower_equilibrium(game, point, run.overtime().part()))
 
 
 def _first_penalty(game: Game, point: Floats, cost: Floats) -> float:

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toolkit.runtime.run import Run
-from toolkit.traffic.arrays import Floats
-from toolkit.traffic.feasible_flows import FeasibleFlows
+from toolkit.traffic.choice.feasible_flows import FeasibleFlows
 from toolkit.traffic.games.game import Game
+from toolkit.traffic.loading.arrays import Floats
 
 # The L-BFGS pairs kept, and the backtracks and failed line searches allowed. More of each trades
 # time for progress across kinks. Judgements.

@@ -7,13 +7,13 @@ the dense Jacobian of their costs.
 """
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import block_array, coo_array, csr_array, eye_array
 
 from toolkit.runtime.run import Run
-from toolkit.traffic.arrays import Floats, Ints
-from toolkit.traffic.games.game import Game
-from toolkit.traffic.games.point_costs import PointCosts
+from toolkit.solvers import highs
+from toolkit.solvers.program import Program
+from toolkit.traffic.games.game import Game, PointCosts
+from toolkit.traffic.loading.arrays import Floats, Ints
 
 # These values are judgements.
 MAX_SLOTS = 500
@@ -21,6 +21,8 @@ MAX_SLOTS = 500
 _SPARE_SLOTS = 12
 """Unused slots that each program watches, and that it may fill, beyond one for every three used."""
 _SMALLEST_RADIUS = 1e-9
+_SECONDS = 2.0
+"""A program that takes longer has met numerical trouble, and is given up."""
 
 
 def is_affordable(game: Game, point: Floats) -> bool:
@@ -155,18 +157,17 @@ class _Program:
             -self._rent.ravel()[self._periods] / slope,
         ]
         highest = np.where(np.arange(lowest.size) < now.size, 1.0, np.inf)
-        found = milp(
-            1e3 * objective / size,
-            constraints=LinearConstraint(matrix, low / radius, high / radius),
-            bounds=Bounds(lowest / radius, highest),
-            options={"presolve": False, "time_limit": 2},
+        bounds, sides = (lowest / radius, highest), (low / radius, high / radius)
+        program = Program.of(
+            1e3 * objective / size, bounds, matrix, sides, np.zeros(lowest.size, bool)
         )
-        if found.x is None:
+        found = highs.quick_optimum(program, _SECONDS)
+        if found is None:
             return here.point, 0.0
         target = here.point.copy()
-        moved = now + radius * found.x[: now.size]
+        moved = now + radius * found[: now.size]
         target.flat[self._slots] = np.where(moved > 1e-9 * radius, moved, 0)
-        return target, -radius * float(objective @ found.x)
+        return target, -radius * float(objective @ found)
 
 
 def _prices(game: Game, cost: Floats) -> tuple[Floats, Floats]:

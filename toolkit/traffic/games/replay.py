@@ -7,12 +7,12 @@ import numpy as np
 
 from toolkit.runtime.executor import all_jobs
 from toolkit.runtime.run import Run
-from toolkit.traffic.flow_pattern import FlowPattern, rates_on
+from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
+from toolkit.traffic.games.baselines import replayed
 from toolkit.traffic.games.game import Game, Play, Terms
 from toolkit.traffic.games.implicit import implicit_search
 from toolkit.traffic.games.response import solve_followers
-from toolkit.traffic.games.scenarios import replayed
-from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.options import GameOptions
 
 _DISPERSIONS = (0.4, 0.2)
 """Plans made for logit cars count on no particular equilibrium. These are their θ, as shares
@@ -21,7 +21,7 @@ _SETTLED = 1e-4
 """A replay counts if it meets this gap, or the one asked for."""
 
 
-def best_on_replay(play: Play, options: TrafficOptions, run: Run) -> dict[str, FlowPattern]:
+def best_on_replay(play: Play, options: GameOptions, run: Run) -> dict[str, FlowPattern]:
     """The chosen plan as ``optimised``, its replay, and a second replay as a check.
 
     The candidates are the search's best plans, the trucks' own choice without control, and plans
@@ -30,13 +30,13 @@ def best_on_replay(play: Play, options: TrafficOptions, run: Run) -> dict[str, F
     """
     game, terms = play.game, play.game.terms
     assert game.best is not None
-    candidates = list(game.candidates)
+    candidates = game.keeper.answers
     if game.checks_its_rules and game.trucks.total.size:
         own = [play.uncontrolled] * (not terms.rows)
-        candidates[1:1] = [*own, *_for_logit_cars(play, options, run.part(run.remaining / 3, ""))]
-    part = run.part(0.8 * run.remaining, "")
+        candidates[1:1] = [*own, *_for_logit_cars(play, options, run.opening())]
+    part = run.main(checks=2)
     replays = all_jobs(partial(_replay, terms), candidates, options, part, label="plan")
-    play.cut_short |= part.stopped
+    game.cut_short |= part.stopped
     pairs = [(plan, again) for plan, again in zip(candidates, replays, strict=True) if again]
     if not pairs:
         return {"optimised": game.best}
@@ -51,7 +51,7 @@ def _replay(terms: Terms, plan: FlowPattern, run: Run) -> FlowPattern:
     return replayed(Game(terms), plan, run)
 
 
-def _for_logit_cars(play: Play, options: TrafficOptions, run: Run) -> list[FlowPattern]:
+def _for_logit_cars(play: Play, options: GameOptions, run: Run) -> list[FlowPattern]:
     """Plans made for logit cars, which get an infinite gap until they are replayed."""
     game, origin, plans = play.game, play.uncontrolled, []
     mean_cost = np.average(origin.cost, weights=origin.cars + origin.trucks)
@@ -59,7 +59,7 @@ def _for_logit_cars(play: Play, options: TrafficOptions, run: Run) -> list[FlowP
         instance = replace(game.instance, dispersion=float(share * mean_cost))
         smooth = Game(replace(game.terms, instance=instance, growing=frozenset()))
         start = solve_followers(smooth, origin.trucks, None, run)
-        implicit_search(smooth, [start], replace(options, starts=1), run)
+        implicit_search(smooth, [start], 1, options, run)
         if smooth.best:
             origin = smooth.best
             plans.append(replace(origin, gap=np.inf))

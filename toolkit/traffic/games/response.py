@@ -3,11 +3,11 @@
 import numpy as np
 
 from toolkit.runtime.run import Run
-from toolkit.traffic.arrays import Floats
+from toolkit.traffic.choice.flow_pattern import FlowPattern
 from toolkit.traffic.due.solver import solve_due
-from toolkit.traffic.flow_pattern import FlowPattern
 from toolkit.traffic.games.game import Game
 from toolkit.traffic.games.refinement import is_affordable, refine
+from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.paths.routes import RouteSet
 
 # The effort for one response: more closes harder gaps, and slows every search. Judgements.

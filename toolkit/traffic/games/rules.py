@@ -5,15 +5,19 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array, hstack
 
 from formulations.traffic.data import Route, Traffic
+from toolkit.runtime.options import Options
 from toolkit.runtime.run import Run
-from toolkit.traffic.arrays import Floats
+from toolkit.solvers import highs
+from toolkit.solvers.program import Program, Request
+from toolkit.traffic.loading.arrays import Floats
 
 TOLERANCE = 1e-6
 """By how much a row may miss, as a share of its size."""
+_GAP = 1e-4
+"""The moves of whole trucks are within this share of the fewest."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ class TruckRows:
         ``None`` if the rows cannot all hold.
         """
         now = trucks.ravel() * self.free
-        moves = self.fewest_moves(now, 1 + price.ravel() / price.max())
+        moves = self.fewest_moves(now, 1 + price.ravel() / price.max(), Run())
         if moves is None:
             return None
         added, removed = moves
@@ -53,10 +57,10 @@ class TruckRows:
         self,
         now: Floats,
         adding: Floats,
+        run: Run,
         *,
         length: float = 1.0,
         whole: bool = False,
-        seconds: float = np.inf,
     ) -> Floats | None:
         """What to add to each slot, and what to remove, so that the rows hold. None if not found.
 
@@ -64,19 +68,15 @@ class TruckRows:
         removing one costs 1. With ``whole``, only whole numbers are moved.
         """
         values = self.matrix @ now
-        found = milp(
+        most = np.r_[np.where(self.free, np.inf, 0), np.floor(now) if whole else now]
+        program = Program.of(
             np.r_[adding, np.ones(now.size)],
-            integrality=int(whole),
-            constraints=LinearConstraint(
-                hstack((self.matrix, -self.matrix)),
-                length * self.low - values,
-                length * self.high - values,
-            ),
-            bounds=Bounds(
-                0, np.r_[np.where(self.free, np.inf, 0), np.floor(now) if whole else now]
-            ),
-            options={"time_limit": seconds},
+            (np.zeros(most.size), most),
+            hstack((self.matrix, -self.matrix)),
+            (length * self.low - values, length * self.high - values),
+            np.full(most.size, whole),
         )
+        found = highs.minimise(program, Request(Options(), run, _GAP))
         return None if found.x is None else found.x.reshape(2, -1)
 
 
@@ -91,14 +91,14 @@ def truck_rows(instance: Traffic, routes: Sequence[Route]) -> TruckRows | None:
 
     from formulations.traffic.leader import NeedsLoading, add_truck_plan
     from formulations.traffic.model import departures_model
-    from toolkit.solvers.program import NotLinear, compile_model
+    from toolkit.solvers.compiler import NotLinear, compile_model
 
     intervals = range(instance.horizon.intervals)
     m = departures_model(instance, routes, intervals, product((r.id for r in routes), intervals))
     m.objective = pyo.Objective(expr=0.0)
     try:
         add_truck_plan(m, instance, routes)
-        compiled = compile_model(m, Run())
+        compiled = compile_model(m)
     except (NeedsLoading, NotLinear):
         return None
     program, columns = compiled.program, compiled.columns(m.trucks.values())

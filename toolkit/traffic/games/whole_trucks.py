@@ -3,12 +3,12 @@
 import numpy as np
 
 from toolkit.runtime.run import Run
-from toolkit.traffic.arrays import Floats
-from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.choice.flow_pattern import FlowPattern
 from toolkit.traffic.games.game import Game
 from toolkit.traffic.games.response import solve_followers
 from toolkit.traffic.games.rules import TruckRows, truck_rows
-from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.loading.arrays import Floats
+from toolkit.traffic.options import GameOptions
 
 # Two routes let a pair's trucks share a bottleneck with its bypass. Where the rules call for moves,
 # opening a further route counts as this many. The search for them has so many seconds. Judgements.
@@ -17,7 +17,7 @@ _NOISE = 1e-9
 
 
 def in_whole_trucks(
-    game: Game, plan: FlowPattern, options: TrafficOptions, run: Run
+    game: Game, plan: FlowPattern, options: GameOptions, run: Run
 ) -> FlowPattern | None:
     """The plan in whole trucks, with cars that settle from scratch. None if the rules forbid it."""
     terms, trucks, most = game.terms, game.trucks, options.routes_per_pair or _ROUTES
@@ -74,10 +74,8 @@ def _within_rows(
 ) -> Floats | None:
     """The counts after the fewest moves of whole trucks that the rows need, to cheap slots."""
     adding = 1 + cost / cost.max() + _OTHER_ROUTE * ~counts.any(axis=1, keepdims=True)
-    seconds = min(_SECONDS, run.remaining / 2)
-    moves = rows.fewest_moves(
-        counts.ravel(), adding.ravel(), length=length, whole=True, seconds=seconds
-    )
+    part = run.turn(2).part(_SECONDS)
+    moves = rows.fewest_moves(counts.ravel(), adding.ravel(), part, length=length, whole=True)
     if moves is None:
         return None
     added, removed = np.round(moves).reshape(2, *counts.shape)

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from toolkit.runtime.compiled import kernel
-from toolkit.traffic.arrays import Floats, Ints
+from toolkit.traffic.loading.arrays import Floats, Ints
 from toolkit.traffic.loading.kernels import Penalty, RouteTable, exit_time
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.tariffs import Tariff, uncharge

@@ -8,7 +8,7 @@ import numpy as np
 
 from formulations.traffic.data import VehicleClass
 from toolkit.runtime.compiled import fast_kernel
-from toolkit.traffic.arrays import Floats
+from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.kernels import RouteTable
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.packet_loading import packets_of

@@ -4,7 +4,7 @@ import numpy as np
 
 from formulations.traffic.data import Traffic
 from toolkit.runtime.compiled import fast_kernel, kernel
-from toolkit.traffic.arrays import Floats, Ints
+from toolkit.traffic.loading.arrays import Floats, Ints
 
 Penalty = tuple[float, float, bool]
 """F: its weights for arriving early and late, and whether it is quadratic."""

@@ -1,4 +1,4 @@
-"""The arcs as the compiled methods see them. ``loader.LINK_MODELS`` lists the subclasses."""
+"""The arcs as the compiled methods see them, with a subclass for each link model."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from formulations.errors import InputError, Problem
 from formulations.traffic.data import Route, Traffic
 from formulations.traffic.roads import legs_of
 from toolkit.runtime.compiled import kernel
-from toolkit.traffic.arrays import Floats, Ints
+from toolkit.traffic.loading.arrays import Floats, Ints
 from toolkit.traffic.loading.propagation import OUT_OF_MEMORY, OUT_OF_ROWS, propagate, unpropagate
 
 # Implicit steps are solved to this share of an arc's count: to rounding, or on many legs less
@@ -178,3 +178,82 @@ def _bound(volume: Floats, slope: Floats, step: float) -> None:
             # Written so that a value that is not a number is replaced too.
             if not least <= volume[k, arc] < np.inf:
                 volume[k, arc] = least
+
+
+class DelayLinks(CompiledLinks):
+    queues = False
+
+    def precondition(self, residual: Floats, volume: Floats, avoidance: Floats) -> Floats:
+        return _precondition_delays(
+            residual, volume, avoidance, self.free_flow_time, self.slope, self.step
+        )
+
+
+@kernel
+def _precondition_delays(
+    residual: Floats,
+    volume: Floats,
+    avoidance: Floats,
+    free_flow_time: Floats,
+    slope: Floats,
+    step: float,
+) -> Floats:
+    """Solve e = residual + δx, forward in time.
+
+    δx is the arc's linearised loading of a change in inflow of −``avoidance``·B·e.
+    """
+    rows, arcs = residual.shape
+    correction = np.zeros((rows, arcs))
+    entered, change = np.zeros(rows), np.zeros(rows)
+    for arc in range(arcs):
+        a, b, j = free_flow_time[arc], slope[arc], 0
+        x, r, e = volume[:, arc], residual[:, arc], correction[:, arc]
+        e[0] = r[0]
+        for k in range(1, rows):
+            while j + 1 < k and (j + 1) * step + a + b * x[j + 1] < k * step:
+                j += 1
+            waited = (k - j) * step - a - b * x[j]
+            span = max(step + b * (x[j + 1] - x[j]), 1e-9 * step)
+            theta, gain = min(max(waited / span, 0.0), 1.0), b * avoidance[arc, k]
+            if j + 1 < k:
+                entered[k] = x[k] + entered[j] + theta * (entered[j + 1] - entered[j])
+                # Those who are delayed leave later; B times the outflow is at most 1.
+                busy = b * (entered[j + 1] - entered[j]) / span if waited > 0 else 0.0
+                delayed = (1 - theta) * (e[j] - r[j]) + theta * (e[j + 1] - r[j + 1])
+                left = change[j] + theta * (change[j + 1] - change[j])
+                left -= min(max(busy, 0.0), 1.0) * delayed
+                e[k] = (r[k] + change[k - 1] - left) / (1 + gain)
+            else:
+                entered[k] = entered[j] + x[k] / max(1 - theta, 1e-3)
+                e[k] = r[k] / (1 + gain * (1 - theta))
+            change[k] = change[k - 1] - gain * e[k]
+    return correction
+
+
+class QueueLinks(CompiledLinks):
+    queues = True
+
+    def precondition(self, residual: Floats, volume: Floats, avoidance: Floats) -> Floats:
+        return _precondition_queues(residual, volume, avoidance, self.slope)
+
+
+@kernel
+def _precondition_queues(
+    residual: Floats, volume: Floats, avoidance: Floats, slope: Floats
+) -> Floats:
+    """Solve e = residual + δx, forward in time.
+
+    δx is what a change in inflow of −``avoidance``·B·e does to the queue. It is carried on for as
+    long as the queue lasts.
+    """
+    rows, arcs = residual.shape
+    correction, change = np.zeros((rows, arcs)), np.zeros(arcs)
+    for k in range(rows):
+        for arc in range(arcs):
+            gain, expected = slope[arc] * avoidance[arc, k] if k else 0.0, volume[k, arc]
+            e = (residual[k, arc] + change[arc]) / (1 + gain)
+            if expected + residual[k, arc] <= 0 and expected <= 0:
+                e = 0.0
+            correction[k, arc] = e = max(e, -expected)
+            change[arc] = e - residual[k, arc]
+    return correction

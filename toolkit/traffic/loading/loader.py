@@ -30,11 +30,9 @@ import numpy as np
 
 from formulations.traffic.choice_costs import surcharges
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
-from toolkit.traffic.arrays import Floats, Ints
-from toolkit.traffic.loading.delay_model import DelayLinks
+from toolkit.traffic.loading.arrays import Floats, Ints
 from toolkit.traffic.loading.kernels import Penalty, penalty_of, price_routes, trapezoid
-from toolkit.traffic.loading.links import CompiledLinks
-from toolkit.traffic.loading.queue_model import QueueLinks
+from toolkit.traffic.loading.links import CompiledLinks, DelayLinks, QueueLinks
 from toolkit.traffic.loading.tariffs import Tariff, charge_routes, tariff_of
 
 # A thread pays for itself from about this many exit times. A judgement.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from toolkit.runtime.compiled import fast_kernel, kernel
-from toolkit.traffic.arrays import Floats, Ints
+from toolkit.traffic.loading.arrays import Floats, Ints
 from toolkit.traffic.loading.kernels import Penalty, arrival_penalty
 from toolkit.traffic.loading.tariffs import Tariff, mean_charge
 

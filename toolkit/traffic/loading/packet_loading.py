@@ -6,7 +6,7 @@ import numpy as np
 
 from toolkit.runtime.errors import SolverError
 from toolkit.runtime.run import Run
-from toolkit.traffic.arrays import Floats, Ints
+from toolkit.traffic.loading.arrays import Floats, Ints
 from toolkit.traffic.loading.links import refuse_if_too_long
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.packets import Packets, Slots, Watch

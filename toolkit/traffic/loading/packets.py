@@ -20,8 +20,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from formulations.traffic.data import Traffic
-from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.loading import packet_kernels as kernels
+from toolkit.traffic.loading.arrays import Floats, Ints
 from toolkit.traffic.loading.kernels import penalty_of, trapezoid
 from toolkit.traffic.loading.tariffs import Tariff
 

@@ -9,7 +9,7 @@ With U[a, k] and V[a, k] summed over the legs of arc a, the delay is A + B·x, w
 import numpy as np
 
 from toolkit.runtime.compiled import kernel
-from toolkit.traffic.arrays import Floats, Ints
+from toolkit.traffic.loading.arrays import Floats, Ints
 
 OUT_OF_ROWS = -1
 OUT_OF_MEMORY = -2

@@ -13,7 +13,7 @@ import numpy as np
 from formulations.traffic.data import Traffic
 from formulations.traffic.rules import Charge
 from toolkit.runtime.compiled import kernel
-from toolkit.traffic.arrays import Floats, Ints
+from toolkit.traffic.loading.arrays import Floats, Ints
 from toolkit.traffic.loading.kernels import RouteTable, exit_time
 
 Tariff = tuple[Ints, Floats, Floats]

@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 
 from formulations.traffic.data import Route, Traffic
 from toolkit.runtime.errors import SolverError
-from toolkit.traffic.arrays import Floats
+from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
 
 # The integration ends when the flows can move no more than the share _AT_REST of the vehicles, or

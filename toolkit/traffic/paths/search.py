@@ -9,7 +9,7 @@ these. A label is dropped once even empty roads would bring it too late to every
 
 import heapq
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import NamedTuple, TypeVar
 
@@ -17,11 +17,13 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from formulations.stopping import Stopped
 from formulations.traffic.choice_costs import surcharges
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
 from toolkit.runtime.compiled import kernel
-from toolkit.runtime.run import Run, Stopped
-from toolkit.traffic.arrays import Floats, Ints
+from toolkit.runtime.run import Run
+from toolkit.traffic.choice.feasible_flows import FeasibleFlows
+from toolkit.traffic.loading.arrays import Floats, Ints
 from toolkit.traffic.loading.kernels import (
     Penalty,
     arrival_penalty,
@@ -29,8 +31,9 @@ from toolkit.traffic.loading.kernels import (
     penalty_of,
     trapezoid,
 )
+from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.tariffs import Tariff, mean_charge, tariff_of
-from toolkit.traffic.paths.routes import closed_to_trucks
+from toolkit.traffic.paths.routes import Arcs, closed_to_trucks
 
 Value = TypeVar("Value")
 
@@ -252,3 +255,54 @@ def _cheapest_paths(
                     least[row, interval], best[row, interval] = cost, offset + label
                 label = next_at_node[label]
     return least, best, np.array(label_arc, np.int64), np.array(parent, np.int64)
+
+
+_NEW_PATHS_PER_GROUP = 2
+"""More new paths at a time need fewer searches, but make each loading dearer. A judgement."""
+
+
+def price_paths(
+    loader: Loader,
+    feasible: FeasibleFlows,
+    volume: Floats,
+    cheapest: Floats,
+    paid: Floats,
+    growing: Iterable[int],
+    run: Run,
+    threads: int | None = None,
+) -> tuple[Floats, list[tuple[int, Arcs]]]:
+    """``cheapest[group, interval]``, lowered by the paths worth adding, and those (demand, arcs).
+
+    It searches for the ``growing`` demands. A path is worth adding if, in some interval, it beats
+    both the routes so far and what is ``paid`` in that choice set. Raises ``Stopped`` at a limit.
+    """
+    instance = loader.instance
+    searched = np.flatnonzero(np.isin(feasible.group_demand, list(growing)))
+    if not searched.size:
+        return cheapest, []
+    cheapest = cheapest.copy()
+    paid = np.where(feasible.total > 0, np.where(feasible.cap < np.inf, np.inf, paid), -np.inf)
+
+    def bars(members: Ints) -> Floats:
+        groups = searched[members]
+        return np.minimum(cheapest[groups], paid[feasible.group_sets[groups]]) * (1 - TIE)
+
+    def harvest(members: Ints, _: Floats, tree: Tree) -> list[tuple[int, Arcs]]:
+        groups, found = searched[members], []
+        for row, demand in enumerate(feasible.group_demand[groups].tolist()):
+            better = np.flatnonzero(tree.least[row] < np.inf)
+            # Where each interval is a choice of its own, the greatest savings count.
+            rank = tree.least[row] - (
+                cheapest[groups[row]] if instance.demands[demand].window else 0
+            )
+            ranked = better[np.argsort(rank[better])][: 3 * _NEW_PATHS_PER_GROUP]
+            paths = dict.fromkeys(tuple(tree.path(row, interval)) for interval in ranked)
+            for path in list(paths)[:_NEW_PATHS_PER_GROUP]:
+                found.append((demand, tuple(instance.arcs[arc].id for arc in path)))
+        cheapest[groups] = np.minimum(cheapest[groups], tree.least)
+        return found
+
+    classes = [feasible.group_classes[group][0] for group in searched]
+    search = PathSearch(instance, feasible.group_demand[searched], classes)
+    found = search.each_tree(loader.steps, loader.links.delays(volume), bars, harvest, run, threads)
+    return cheapest, [path for paths in found for path in paths]

@@ -1,14 +1,14 @@
 """The policies that a study tries, from its options."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from formulations.errors import Problem, refuse, suggest
 from formulations.rules import Rule
 from formulations.traffic.data import Traffic
 from formulations.traffic.rules import TruckBan
-from toolkit.runtime.run import Run
-from toolkit.traffic.options import GAMES, PolicyOptions
-from toolkit.traffic.scale import too_large
+from toolkit.traffic.checks import too_large
+from toolkit.traffic.options import PolicyOptions
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,13 @@ class Candidate:
         return replace(instance, rules=(*instance.rules, *self.rules))
 
 
-def candidates_of(instance: Traffic, options: PolicyOptions, run: Run) -> list[Candidate]:
-    """Those of ``--candidates`` and ``--ban``, or else a ban on each arc."""
+def candidates_of(
+    instance: Traffic, options: PolicyOptions, named: Mapping[str, tuple[Rule, ...]]
+) -> list[Candidate]:
+    """Those that the sheet of ``--candidates`` has ``named``, and those of ``--ban``.
+
+    Without either, there is a ban on each arc.
+    """
     known = instance.arc_index
 
     def arcs_of(word: str) -> list[str]:
@@ -45,37 +50,10 @@ def candidates_of(instance: Traffic, options: PolicyOptions, run: Run) -> list[C
         for arc in ban or ("",)
         if arc not in known
     ]
-    refuse([*problems, *_option_problems(instance, options), *too_large(instance, "")])
-    named: list[Candidate] = []
-    if options.candidates:
-        from toolkit.files.candidates import read_candidates
-        from toolkit.files.sheets import Reading
-
-        read, warnings = read_candidates(options.candidates, instance, Reading.of(options))
-        named = [Candidate(rules, name) for name, rules in read.items()]
-        for warning in warnings:
-            run.warn(warning)
-    elif not bans:
-        bans = [(arc.id,) for arc in instance.arcs]
-    return named + [Candidate((TruckBan(arcs=ban),)) for ban in dict.fromkeys(bans)]
-
-
-def _option_problems(instance: Traffic, options: PolicyOptions) -> list[Problem]:
-    problems = []
-    if options.model == "load":
-        problems.append(Problem("nobody reacts to a ban in load", "Use --model due, mpo or utc."))
-    if options.model == "due" and (options.method, options.loading) != ("auto", "exact"):
-        message = "policy solves due by --method auto, on exact loading"
-        problems.append(Problem(message, "Leave out --method and --loading."))
-    if options.departures or options.trucks in ("even", "given"):
-        message = "policy needs trucks that are free to avoid a banned arc"
-        problems.append(Problem(message, "Leave out --trucks and --departures."))
-    if options.whole_trucks or options.plan_for == "replay" or options.checks:
-        message = "--whole-trucks, --plan-for and --checks are for solve, not for policy"
-        problems.append(Problem(message, "Leave them out; --restarts sets the solves per case."))
-    if options.screen and options.model in GAMES:
-        message = "--screen takes the sensitivities of selfish trucks, and here they have a leader"
-        problems.append(Problem(message, "Use --model due, or leave it out."))
     if not options.candidates and not any(demand.trucks for demand in instance.demands):
         problems.append(Problem("there are no trucks to ban", "Add some.", instance.source))
-    return problems
+    refuse([*problems, *too_large(instance, "")])
+    if not bans and not options.candidates:
+        bans = [(arc.id,) for arc in instance.arcs]
+    found = [Candidate(rules, name) for name, rules in named.items()]
+    return found + [Candidate((TruckBan(arcs=ban),)) for ban in dict.fromkeys(bans)]

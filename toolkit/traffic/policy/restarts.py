@@ -8,14 +8,16 @@ import numpy as np
 from formulations.traffic.choice_costs import bans, tolls_on
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
 from formulations.traffic.rules import Charge
+from toolkit.runtime.catalog import Method
 from toolkit.runtime.run import Run
+from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.due.solver import solve_due, target_gap
-from toolkit.traffic.flow_pattern import FlowPattern, rates_on
-from toolkit.traffic.games.api import MAX_LOADINGS, conflict_of, open_game, optimise
 from toolkit.traffic.games.game import Game
+from toolkit.traffic.games.methods import GameMethod
+from toolkit.traffic.games.solving import MAX_LOADINGS, conflict_of, open_game, optimise
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.tariffs import tariff_of
-from toolkit.traffic.options import GAMES, PolicyOptions
+from toolkit.traffic.options import EquilibriumOptions, GameOptions, MultistartOptions
 from toolkit.traffic.paths.routes import RouteSet, as_routes, find_routes
 
 MEASURES = ("cars", "trucks", "total")
@@ -28,7 +30,8 @@ class PolicyCase:
     """An instance, with its candidate among its rules. ``origin`` is the baseline's plan."""
 
     instance: Traffic
-    options: PolicyOptions
+    method: Method
+    options: EquilibriumOptions
     restarts: int
     origin: FlowPattern | None = None
 
@@ -59,7 +62,7 @@ class SolvedCase:
 def solve_case(case: PolicyCase, run: Run) -> SolvedCase:
     """The restarts of a game differ in their seed; those of ``due`` in their first departures."""
     solved, run = SolvedCase(), run.part(label="")
-    (_play if case.options.model in GAMES else _equilibrate)(case, solved, run)
+    (_play if case.options.has_leader else _equilibrate)(case, solved, run)
     solved.complete &= not run.stopped
     solved.seconds = run.elapsed
     return solved
@@ -101,11 +104,12 @@ def _equilibrate(case: PolicyCase, solved: SolvedCase, run: Run) -> None:
 
 
 def _play(case: PolicyCase, solved: SolvedCase, run: Run) -> None:
-    options = case.options
-    play = open_game(case.instance, options, run, case.origin, _routes(case))
-    terms, starts = play.game.terms, options.starts
-    if case.origin and not case.instance.dispersion:
-        starts = starts or _STARTS_WITH_A_BAN
+    method, options = case.method, case.options
+    assert isinstance(method, GameMethod) and isinstance(options, GameOptions)
+    play = open_game(case.instance, method, options, run, case.origin, _routes(case))
+    terms = play.game.terms
+    if case.origin and not case.instance.dispersion and isinstance(options, MultistartOptions):
+        options = replace(options, starts=options.starts or _STARTS_WITH_A_BAN)
     for restart, seed, part in _restarts(case, run):
         game, origin = Game(terms), case.origin
         attempt = replace(play, game=game, details={})
@@ -113,11 +117,11 @@ def _play(case: PolicyCase, solved: SolvedCase, run: Run) -> None:
             point = game.point(origin or play.uncontrolled)
             scatter = np.random.default_rng(seed).exponential(size=point.shape)
             origin = game.check(game.project(point * scatter))
-        optimise(attempt, replace(options, seed=seed, starts=starts), part, origin)
+        optimise(attempt, method, replace(options, seed=seed), part, origin)
         if attempt.conflict:
             solved.outcomes, solved.conflict = [], conflict_of(attempt)
             return
-        solved.complete &= not attempt.cut_short
+        solved.complete &= not game.cut_short
         if best := game.best:
             solved.outcomes.append(_outcome(case.instance, best, terms.gap, game.rank(best)))
 

@@ -14,15 +14,15 @@ from formulations.traffic.choice_costs import tolls_on
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from formulations.traffic.rules import Charge, closures_of
 from toolkit.runtime.run import Run
-from toolkit.traffic.arrays import Floats
-from toolkit.traffic.dispersion import ChoiceSlope, class_rows
+from toolkit.traffic.choice.logit import ChoiceSlope, class_rows
 from toolkit.traffic.due.cost_operator import LoadingBudget
 from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
 from toolkit.traffic.due.path_set import with_path_set
 from toolkit.traffic.loading.adjoint import Linearised
+from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.tariffs import tariff_of
-from toolkit.traffic.options import PolicyOptions
+from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.paths.routes import closed_to_trucks, find_routes
 from toolkit.traffic.policy.candidates import Candidate
 
@@ -32,7 +32,7 @@ _SMOOTHING, _GAP, _STEPS, _TOLERANCE = 0.2, 1e-4, 2, 1e-3
 
 
 def sensitivities(
-    instance: Traffic, candidates: Sequence[Candidate], options: PolicyOptions, run: Run
+    instance: Traffic, candidates: Sequence[Candidate], options: TrafficOptions, run: Run
 ) -> list[float] | None:
     """The first-order change in total cost under each. None if the equilibrium was not found.
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from toolkit.runtime.compiled import kernel
 from toolkit.runtime.run import Run
-from toolkit.traffic.arrays import Floats, Ints
-from toolkit.traffic.feasible_flows import FeasibleFlows
+from toolkit.traffic.choice.feasible_flows import FeasibleFlows
+from toolkit.traffic.loading.arrays import Floats, Ints
 from toolkit.traffic.loading.packets import Slots
 from toolkit.traffic.paths.search import PathSearch, Tree
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from formulations.traffic.data import VEHICLE_CLASSES
-from toolkit.traffic.arrays import Floats, Ints
-from toolkit.traffic.feasible_flows import FeasibleFlows
-from toolkit.traffic.flow_pattern import FlowPattern
+from toolkit.traffic.choice.feasible_flows import FeasibleFlows
+from toolkit.traffic.choice.flow_pattern import FlowPattern
+from toolkit.traffic.loading.arrays import Floats, Ints
 from toolkit.traffic.paths.routes import as_routes
 from toolkit.traffic.sparse.columns import Columns, columns_of
 

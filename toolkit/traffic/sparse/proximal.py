@@ -13,10 +13,10 @@ from scipy.special import exprel
 from formulations.traffic.choice_costs import surcharges
 from formulations.traffic.data import VEHICLE_CLASSES
 from toolkit.runtime.compiled import fast_kernel
-from toolkit.traffic.arrays import Floats, Ints
 from toolkit.traffic.due.anderson import Anderson
 from toolkit.traffic.due.cost_operator import LoadingBudget
 from toolkit.traffic.due.proximal import BARRIER, COOLING, HEATING, MAX_FLOOR, STEP_TOLERANCE
+from toolkit.traffic.loading.arrays import Floats, Ints
 from toolkit.traffic.loading.packets import Packets, Watch
 from toolkit.traffic.loading.tariffs import tariff_of
 from toolkit.traffic.sparse.columns import Columns

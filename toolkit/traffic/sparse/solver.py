@@ -6,17 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from formulations.stopping import Stopped
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
-from toolkit.runtime.run import Run, Stopped
-from toolkit.traffic.arrays import Floats, Ints, Rates
-from toolkit.traffic.assessment import assess
+from toolkit.runtime.run import Run
+from toolkit.traffic.choice.feasible_flows import FeasibleFlows
+from toolkit.traffic.choice.flow_pattern import FlowPattern, Searched
 from toolkit.traffic.due.cost_operator import LoadingBudget, Progress
-from toolkit.traffic.feasible_flows import FeasibleFlows
-from toolkit.traffic.flow_pattern import FlowPattern, Searched
+from toolkit.traffic.loading.arrays import Floats, Ints, Rates
 from toolkit.traffic.loading.packet_loading import EXACT, as_volumes, load_packets
 from toolkit.traffic.loading.packets import Packets
 from toolkit.traffic.paths.routes import RouteSet, closed_to_trucks
 from toolkit.traffic.paths.search import PathSearch
+from toolkit.traffic.results.assessment import assess
 from toolkit.traffic.sparse.columns import Columns, NewSlots
 from toolkit.traffic.sparse.patterns import as_pattern, first_columns, from_rates
 from toolkit.traffic.sparse.proximal import ProximalSteps, SlotCosts

@@ -25,6 +25,7 @@ def test_a_changed_cost_has_its_own_equilibrium(two_roads, tmp_path):
     assert toolkit.read_result(saved).costs == result.costs
 
 
+@pytest.mark.slow
 def test_a_changed_row_binds_or_is_infeasible(two_roads):
     m = toolkit.build(two_roads, "mpo", steps=2, window=1)
     free = toolkit.solve(m.clone())

@@ -35,6 +35,7 @@ def test_the_equilibrium_on_one_arc_has_the_closed_form(cold):
 
 
 @pytest.mark.parametrize("link_time", [1.0, 0.2])
+@pytest.mark.slow
 def test_both_routes_load_alike(link_time):
     instance = diamond(**SHORT, initial_volumes=(InitialVolume(("om", "mn", "nd"), 90.0, 8.0),))
     link = Arc("mn", "m", "n", link_time, 0.002)
@@ -97,6 +98,7 @@ def test_an_equilibrium_of_the_taylor_system(two_roads):
     assert result.refined["gap"] > 1e-3
 
 
+@pytest.mark.slow
 def test_an_export_solves_to_the_equilibrium_elsewhere(cli, instances, two_roads, tmp_path):
     path = tmp_path / "due.nl"
     assert cli("export", instances / "two-roads.xml", "--steps", 2, "--output", path).code == 0

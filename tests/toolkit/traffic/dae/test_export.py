@@ -40,6 +40,7 @@ def round_trip(instance, folder, model, **options):
 
 @pytest.mark.parametrize(("model", "key"), [("mpo", "total"), ("utc", "trucks")])
 @pytest.mark.parametrize("network", ["two roads", "merge"])
+@pytest.mark.slow
 def test_the_file_alone_yields_most_of_the_leaders_gain(two_roads, tmp_path, network, model, key):
     instance = two_roads if network == "two roads" else merge()
     solution = round_trip(instance, tmp_path, model, steps=2)
@@ -64,6 +65,7 @@ def test_a_real_solver_takes_the_file_and_the_built_model(two_roads, tmp_path):
     assert pyo.value(m.objective) < 10_000
 
 
+@pytest.mark.slow
 def test_a_large_export_is_scaled_and_reads_back_the_same(two_roads, tmp_path, monkeypatch):
     def reloaded():
         solution = round_trip(two_roads, tmp_path, "due", steps=2)
@@ -71,7 +73,7 @@ def test_a_large_export_is_scaled_and_reads_back_the_same(two_roads, tmp_path, m
 
     plain = reloaded()
     assert "/" not in (tmp_path / "model.col").read_text()
-    monkeypatch.setattr("toolkit.traffic.dae.api.COMFORTABLE_SIZE", 0)
+    monkeypatch.setattr("toolkit.traffic.dae.solving.COMFORTABLE_SIZE", 0)
     scaled = reloaded()
     names = (tmp_path / "model.col").read_text().split()
     assert all("/" in name for name in names if name.startswith("cars("))
@@ -113,6 +115,7 @@ def test_an_answer_on_the_edge_of_a_window_is_flagged(two_roads, tmp_path):
 
 
 @pytest.mark.parametrize("generated", [False, True])
+@pytest.mark.slow
 def test_routes_are_found_again_whatever_their_names(monkeypatch, tmp_path, generated):
     arcs = [Arc(f"{o}{n}", o, "d", 2.0 + n / 4, 0.01) for o in "東西" for n in (0, 1)]
     demands = Demand("東", "d", 200.0), Demand("西", "d", 50.0)

@@ -31,6 +31,7 @@ def by_ipopt(instance, model="due", **options):
 
 
 @pytest.mark.parametrize("cold", [False, True])
+@pytest.mark.slow
 def test_the_bottleneck_has_the_closed_form(bottleneck, cold):
     result = by_ipopt(bottleneck, steps=1, cold=cold)
     assert result.objective == pytest.approx(3000 * (10 + DELTA * 3000 / 50), rel=5e-3)
@@ -92,6 +93,7 @@ def test_both_routes_reach_one_equilibrium(link_model):
 
 @pytest.mark.parametrize("model", ["mpo", "utc"])
 @pytest.mark.parametrize("link_model", LINK_MODELS)
+@pytest.mark.slow
 def test_a_leader_keeps_off_the_bridge_during_its_ban(model, link_model):
     result = by_ipopt(HERE / "window-ban.xml", model, link_model=link_model)
     assert result.trucks_in_ban == pytest.approx(0, abs=1e-3)

@@ -49,6 +49,7 @@ def test_each_demand_keeps_its_own_arrival_time():
     ("name", "total", "within"),
     [("", 3.98e5, 0.02), ("-spread", 2.248e5, 0.001), ("-heavy", 5.79e6, 0.03)],
 )
+@pytest.mark.slow
 def test_nguyen_dupuis(instances, tmp_path, name, total, within):
     """The heavy case has many equilibria, whose totals lie several per cent apart."""
     instance = toolkit.read(instances / f"nguyen-dupuis{name}.xml")
@@ -166,6 +167,7 @@ def test_load_says_when_it_spreads_departures_itself():
     assert result.arcs[0]["volume"][5] == pytest.approx(5 * 12.5)
 
 
+@pytest.mark.slow
 def test_sioux_falls_at_full_demand(data):
     files = (data / "tntp" / f"SiouxFalls_{part}.tntp" for part in ("net", "trips"))
     result = toolkit.solve(toolkit.import_tntp(*files).instance, gap=1e-2)

@@ -12,9 +12,9 @@ from formulations.traffic.link_models import LINK_MODELS
 from formulations.traffic.rules import Toll, TruckBan
 from tests.grid_search import three_intervals
 from toolkit.runtime.run import Run
+from toolkit.traffic.games.baselines import informed_trucks
 from toolkit.traffic.games.game import Game, Terms
 from toolkit.traffic.games.implicit import LeaderCost
-from toolkit.traffic.games.informed import informed_trucks
 from toolkit.traffic.games.response import solve_followers
 from toolkit.traffic.games.rules import truck_rows
 from toolkit.traffic.paths.routes import find_routes

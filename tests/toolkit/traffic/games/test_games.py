@@ -11,6 +11,7 @@ from tests.grid_search import STEPS, grid_search, three_intervals
 from tests.networks import gap_of, grid
 from toolkit.api.solving import solve_in
 from toolkit.runtime.run import Run
+from toolkit.traffic.games import multistart
 from toolkit.traffic.games.game import Game, Terms
 from toolkit.traffic.games.projected_gradient import augmented
 from toolkit.traffic.paths.routes import find_routes
@@ -64,6 +65,7 @@ def test_the_schedule_can_be_given_back_to_due(cli, instances, tmp_path):
     assert again.json["costs"] == pytest.approx(toolkit.read_result(tmp_path / "result.json").costs)
 
 
+@pytest.mark.slow
 def test_the_number_of_workers_changes_nothing():
     one, two = (toolkit.solve(three_intervals(), "utc", starts=3, jobs=jobs) for jobs in (1, 2))
     assert one.paths == two.paths
@@ -174,6 +176,7 @@ def ruled(instances, tmp_path):
     return arguments
 
 
+@pytest.mark.slow
 def test_a_linear_rule_binds_alike_in_auto_and_ipopt(cli, ruled):
     arguments = [*ruled('name="truck-cap" arcs="ring" max="50"'), "--starts", 2, "--json"]
     auto, ipopt = (cli(*arguments, "--method", method).json for method in ("auto", "ipopt"))
@@ -200,6 +203,7 @@ def test_a_rule_on_arrivals_goes_to_ipopt_and_binds(cli, ruled):
 @pytest.mark.parametrize(
     "rule", ['name="truck-cap" arcs="quay" max="50"', 'name="delivery-window" latest="3"']
 )
+@pytest.mark.slow
 def test_rules_that_cannot_hold_exit_3(cli, ruled, rule):
     ran = cli(*ruled(rule))
     assert ran.code == 3 and rule.split('"')[1] in ran.out
@@ -232,3 +236,22 @@ def test_a_search_cut_short_keeps_a_near_miss_that_saves_enough(gap, cost, taken
     assert game.best is exact
     game.relax_the_gap()
     assert game.best is (near if taken else exact)
+
+
+@pytest.mark.parametrize("gap", [9e-5, 1.1e-4, 4e-4])
+def test_a_game_that_is_stopped_just_short_of_its_gap_keeps_its_gain(instances, monkeypatch, gap):
+    """The moment of the stop is fixed: the cars of the search's plan have settled only so far."""
+    roads, check = toolkit.read(instances / "two-roads.xml"), Game.update_incumbent
+    finished = toolkit.solve(roads, "mpo", steps=2, starts=1)
+
+    def stopped_early(game, origin, options, run):
+        monkeypatch.setattr(Game, "update_incumbent", lambda g, p: check(g, replace(p, gap=gap)))
+        search(game, origin, options, run)
+        monkeypatch.setattr(Game, "update_incumbent", check)
+        run.interrupt()
+
+    search = multistart.multistart
+    monkeypatch.setattr(multistart, "multistart", stopped_early)
+    result = toolkit.solve(roads, "mpo", steps=2, starts=1)
+    assert result.status == "limit"
+    assert result.gains["planned"] == pytest.approx(finished.gains["planned"], rel=0.1)

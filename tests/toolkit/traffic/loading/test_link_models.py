@@ -7,7 +7,7 @@ import pytest
 import toolkit
 from formulations.traffic.link_models import DelayModel
 from tests.grid_search import three_intervals
-from toolkit.traffic.loading.delay_model import DelayLinks
+from toolkit.traffic.loading.links import DelayLinks
 from toolkit.traffic.loading.loader import LINK_MODELS
 
 

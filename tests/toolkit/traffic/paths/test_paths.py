@@ -13,10 +13,10 @@ from formulations.traffic.data import Arc, Arrival, Node, Path
 from formulations.traffic.rules import Toll, TruckBan
 from tests.networks import diamond, grid, one_arc
 from toolkit.runtime.run import Run
-from toolkit.traffic.feasible_flows import FeasibleFlows
+from toolkit.traffic.choice.feasible_flows import FeasibleFlows
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.paths.column_generation import price_paths
 from toolkit.traffic.paths.routes import find_routes
+from toolkit.traffic.paths.search import price_paths
 
 
 def test_nguyen_dupuis_has_its_25_paths(instances):

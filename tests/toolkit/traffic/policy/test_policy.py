@@ -6,7 +6,7 @@ import toolkit
 from formulations.traffic.data import Arc, Arrival, Demand, Horizon
 from formulations.traffic.rules import TruckBan
 from tests.networks import one_arc
-from toolkit.traffic.policy import study
+from toolkit.traffic.policy import ranking
 from toolkit.traffic.policy.restarts import solve_case
 
 
@@ -55,7 +55,7 @@ def test_a_difference_within_the_restarts_is_not_called_real(monkeypatch):
         solved.outcomes[-1] = replace(last, costs={key: 2 * c for key, c in last.costs.items()})
         return solved
 
-    monkeypatch.setattr(study, "solve_case", scattered)
+    monkeypatch.setattr(ranking, "solve_case", scattered)
     (ban,) = toolkit.policy(short_cut(), "due", steps=2, ban="lane", jobs=1).bans
     assert ban["change"]["total"] < 0 and (ban["verdict"], ban["braess"]) == ("within noise", False)
 
@@ -115,7 +115,7 @@ def test_a_case_that_fell_short_has_no_change_and_no_rank(monkeypatch, fault):
             return solve_case(case, run.part(0))
         return solve_case(replace(case, options=replace(case.options, max_loadings=1)), run)
 
-    monkeypatch.setattr(study, "solve_case", falling_short)
+    monkeypatch.setattr(ranking, "solve_case", falling_short)
     result = toolkit.policy(short_cut(), "due", steps=2, jobs=1)
     assert result.status == "limit" and result.bans[-1]["arcs"] == ["lane"]
     assert_not_solved(result.bans[-1])

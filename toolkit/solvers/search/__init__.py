@@ -1,0 +1,1 @@
+"""Searches of our own, each for programs of a structure that it finds in the matrix."""

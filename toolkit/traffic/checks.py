@@ -1,0 +1,258 @@
+"""Why a traffic instance cannot run, by any method or by one, and which loading its size needs."""
+
+import math
+from collections.abc import Iterator
+from numbers import Real
+from typing import Any, ClassVar
+
+from formulations.errors import Problem, suggest
+from formulations.rules import Rule, blaming, rule_problem
+from formulations.traffic.data import VEHICLE_CLASSES, Traffic
+from formulations.traffic.link_models import QueueModel
+from formulations.traffic.rules import Charge, Closure, NetworkRule
+from toolkit.runtime.catalog import Method
+from toolkit.traffic.options import EquilibriumOptions, TrafficOptions
+
+WITHOUT_IPOPT = ("solver", "solver_options", "scheme", "verbose", "scheduler")
+"""The options that a method ignores if it runs no solver, and makes no independent solves."""
+MAX_HORIZONS = 500
+"""A demand that needs more horizons than this to get through has its units wrong. A judgement."""
+_LEAST_DISPERSION = 1e-9
+"""As a share of an interval. Below it, costs over θ lose all their digits or overflow."""
+_STRICT = "or --dispersion 0 for the strict equilibrium."
+
+
+class TrafficMethod(Method):
+    is_general: ClassVar[bool] = True
+    """Whether it also takes the Taylor system, and a leader's rules."""
+    is_strict: ClassVar[bool] = False
+    """Whether it is only for the equilibrium without dispersion."""
+
+    def against_packets(self, instance: Traffic) -> str | None:
+        """What keeps it from loading by packets, whatever the size. It completes "packets need"."""
+        return "--model due or load, and --method auto"
+
+    def obstacles(self, instance: Traffic, options: Any) -> Iterator[Problem]:
+        who = f"the method {self.name}"
+        if self.is_strict and instance.dispersion:
+            message = f"{who} is for the strict equilibrium, without dispersion"
+            yield Problem(message, f"Use --method auto, {_STRICT}")
+        if isinstance(options, EquilibriumOptions) and options.checks and not instance.dispersion:
+            message = (
+                "--checks compares the starts of a compiled logit equilibrium, and there is none"
+            )
+            yield Problem(message, "Leave it out, or use --dispersion with --method auto.")
+        if self.is_general:
+            return
+        if options.loading == "taylor":
+            yield Problem(
+                f"{who} runs on exact loading only", "Use --method ipopt for the Taylor system."
+            )
+        for rule in (
+            rule for rule in instance.rules if rule.stage == "leader" and options.has_leader
+        ):
+            remedy = (
+                f"Use --method auto or ipopt, or leave the rule out with --without {rule.name}."
+            )
+            yield Problem(
+                f'{who} cannot keep to the rule "{rule.name}"', remedy, instance.source, rule.line
+            )
+
+    def unused(self, instance: Traffic, options: TrafficOptions) -> Iterator[tuple[str, str]]:
+        if options.loading == "exact":
+            yield "scheme", "on exact loading"
+
+
+def instance_problems(
+    instance: Traffic, options: TrafficOptions, method: TrafficMethod
+) -> Iterator[Problem]:
+    """Why this instance cannot run with these options, by any method."""
+    from toolkit.traffic.paths.routes import stranded
+
+    source = instance.source
+    if faulty := list(_network_rule_problems(instance)):
+        yield from faulty
+        return
+    if oversized := list(size_problems(instance, method.against_packets(instance))):
+        yield from oversized
+        return
+    yield from _slope_problems(instance)
+    if not any(demand.cars or demand.trucks for demand in instance.demands):
+        yield Problem("no demand has any cars or trucks", "Add some trips.", source)
+
+    for index, banned in stranded(instance):
+        demand = instance.demands[index]
+        if banned:
+            message = f"the trucks of {demand} cannot get there: a ban closes every path"
+            remedy = "Ban fewer arcs, or run it with --without truck-ban."
+        else:
+            message = f"{demand} cannot be served: the destination is unreachable"
+            remedy = "Check the direction of the arcs, and the zones that traffic may not pass."
+        yield Problem(message, remedy, source, demand.line)
+
+    for demand in instance.demands:
+        start, end = demand.window or (instance.horizon.start, instance.horizon.end)
+        trips, within = (
+            max(map(demand.trips, VEHICLE_CLASSES)),
+            "window" if demand.window else "horizon",
+        )
+        if demand.max_rate is not None and demand.max_rate * (end - start) < trips * (1 - 1e-12):
+            message = (
+                f"{demand} cannot depart within the {within} at a max-rate of {demand.max_rate:g}"
+            )
+            remedy = f"Raise it to {trips / (end - start):.6g} or more, or lengthen the {within}."
+            yield Problem(message, remedy, source, demand.line)
+
+    yield from _option_problems(instance, options)
+    if instance.departures or options.departures or options.trucks == "given":
+        from toolkit.traffic.departures import departure_problems
+
+        yield from departure_problems(instance, options)
+
+
+def _option_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Problem]:
+    source = instance.source
+    if 0 < instance.dispersion < _LEAST_DISPERSION * instance.horizon.interval_length:
+        message = f"the dispersion {instance.dispersion:g} is too small to compute with"
+        yield Problem(message, f"Use a larger one, {_STRICT}")
+    for rule in (
+        rule for rule in instance.rules if rule.stage == "leader" and not options.has_leader
+    ):
+        message = f'rule "{rule.name}" binds a leader, and the model {options.model} has none'
+        remedy = f"Use --model mpo or utc, or leave the rule out with --without {rule.name}."
+        yield Problem(message, remedy, source, rule.line)
+    if not options.cars_choose and options.trucks == "selfish":
+        yield Problem("--model load lets nobody choose", "Use --model due for selfish trucks.")
+    if options.has_leader and (options.trucks or options.departures):
+        message = f"in {options.model} the leader chooses when the trucks depart"
+        yield Problem(message, "--trucks and --departures go with --model load or due.")
+    if options.loading == "exact" and options.scheme == "collocation":
+        remedy = "Add --loading taylor. Exact loading is linear between its grid points."
+        yield Problem("--scheme collocation is for the Taylor system", remedy)
+    if options.loading not in instance.link_model.loadings:
+        message = f"the link model {instance.link_model.name} has no {options.loading} loading"
+        yield Problem(message, "Leave out --loading.", source)
+    if options.loading == "taylor":
+        least = instance.horizon.interval_length / 1000
+        if instant := [arc.id for arc in instance.arcs if arc.free_flow_time < least]:
+            message = (
+                f'the Taylor system divides by the delay, and arc "{instant[0]}" has next to none'
+            )
+            yield Problem(message, "Use --loading exact.", source)
+
+
+def _network_rule_problems(instance: Traffic) -> Iterator[Problem]:
+    """A rule that names no real arc would close nothing."""
+    for rule in (rule for rule in instance.rules if rule.stage == "network"):
+        yield from (rule_problem(instance, rule, *fault) for fault in _faults(rule, instance))
+
+
+def _faults(rule: Rule, instance: Traffic) -> Iterator[tuple[str, str]]:
+    if not isinstance(rule, NetworkRule):
+        yield "it is not a NetworkRule", "Derive it from formulations.traffic.NetworkRule."
+        return
+    with blaming(instance, rule, "name its arcs"):
+        returned = rule.closed_arcs(instance)
+        arcs = list(returned)
+        closures, charges = list(rule.closures(instance)), list(rule.charges(instance))
+    if isinstance(returned, str) or not all(isinstance(arc, str) for arc in arcs):
+        yield "its closed_arcs does not return a list of ids", "Return [arc.id, ...]."
+        return
+    for hook, kind, items in (("closures", Closure, closures), ("charges", Charge, charges)):
+        if not all(isinstance(item, kind) and _is_sound(item) for item in items):
+            remedy = "Each names an arc by its id, and ends after it starts."
+            if kind is Charge:
+                remedy += ' It charges "cars" or "trucks" an amount of 0 or more.'
+            yield f"its {hook} does not return a list of sound {kind.__name__}s", remedy
+            return
+    for verb, named in (
+        ("closes", arcs + [c.arc for c in closures]),
+        ("tolls", [c.arc for c in charges]),
+    ):
+        for arc in (arc for arc in named if arc not in instance.arc_index):
+            yield f'it {verb} "{arc}", which is no arc', suggest(arc, instance.arc_index)
+
+
+def _is_sound(item: Any) -> bool:
+    amount, vehicles = getattr(item, "amount", 0), getattr(item, "vehicles", "trucks")
+    if not all(isinstance(number, Real) for number in (item.start, item.end, amount)):
+        return False
+    is_priced = vehicles in VEHICLE_CLASSES and 0 <= amount < math.inf
+    return bool(isinstance(item.arc, str) and item.start < item.end and is_priced)
+
+
+def _slope_problems(instance: Traffic) -> Iterator[Problem]:
+    """The capacity of a pair's narrowest cut bounds the time that its trips need."""
+    patience = MAX_HORIZONS * (instance.horizon.end - instance.horizon.start)
+    narrowest = min(map(instance.link_model.capacity, instance.arcs))
+    for demand in instance.demands:
+        load = instance.equivalents(demand.cars, demand.trucks)
+        if load <= narrowest * patience:
+            continue
+        import networkx
+
+        graph = networkx.DiGraph()
+        for arc in instance.arcs:
+            rate = min(instance.link_model.capacity(arc), 1e6 * load / patience)  # kept finite
+            parallel = graph.get_edge_data(arc.tail, arc.head, {"capacity": 0})["capacity"]
+            graph.add_edge(arc.tail, arc.head, capacity=parallel + rate)
+        rate, (near, _) = networkx.minimum_cut(graph, demand.origin, demand.destination)
+        if 0 < rate < load / patience:
+            cut = [arc.id for arc in instance.arcs if arc.tail in near and arc.head not in near]
+            message = (
+                f"{demand} would take {load / rate:.3g} time units to get through, because at most "
+                f"{rate:.3g} per time unit can pass arc {', '.join(cut[:5])}"
+            )
+            remedy = "A slope is 1 / capacity, in the time unit of the horizon."
+            yield Problem(message, remedy, instance.source, demand.line)
+            return
+
+
+PACKET_DEMANDS = 200
+"""From so many demands on, packets are used where they can be. On fewer, counts by leg are quick
+enough, and allow Newton steps. A judgement."""
+MAX_BY_LEGS, MAX_BY_PACKETS, MAX_IN_WINDOWS = 4_000_000, 24_000_000, 4_000_000
+"""Demands × intervals: in all, and within windows. They are set to keep within about 8 GB, judging
+by the memory that Anaheim and Chicago Sketch take."""
+
+
+def against_packets(instance: Traffic) -> str | None:
+    """What keeps this instance from packets, whatever its size. It completes "packets need"."""
+    needs = {
+        "--link-model queue": isinstance(instance.link_model, QueueModel),
+        "no dispersion": not instance.dispersion,
+        "no listed paths": not instance.paths,
+        "no initial volumes": not instance.initial_volumes,
+        "no max-rate": not any(demand.max_rate for demand in instance.demands),
+    }
+    return next((need for need, is_met in needs.items() if not is_met), None)
+
+
+def uses_packets(instance: Traffic) -> bool:
+    return len(instance.demands) >= PACKET_DEMANDS and not against_packets(instance)
+
+
+def size_problems(instance: Traffic, packets_need: str | None) -> Iterator[Problem]:
+    is_small = len(instance.demands) < PACKET_DEMANDS
+    yield from too_large(instance, packets_need or ("" if is_small else None))
+    spans = (window[1] - window[0] for demand in instance.demands if (window := demand.window))
+    if (size := round(sum(spans) / instance.horizon.interval_length)) > MAX_IN_WINDOWS:
+        fault = (
+            f"the demands' windows cover {size:,} intervals, and the limit is {MAX_IN_WINDOWS:,}"
+        )
+        yield Problem(fault, "Use fewer intervals.", instance.source)
+
+
+def too_large(instance: Traffic, packets_need: str | None) -> Iterator[Problem]:
+    """``packets_need`` is None if the run takes them, and else what they would need."""
+    demands, intervals = len(instance.demands), instance.horizon.intervals
+    most = MAX_BY_PACKETS if packets_need is None else MAX_BY_LEGS
+    if demands * intervals > most:
+        fault = (
+            f"{demands:,} demands in {intervals:,} intervals make {demands * intervals:,} "
+            f"combinations, and the limit for this run is {most:,}"
+        )
+        remedy = "Use fewer intervals or zones."
+        if packets_need and demands >= PACKET_DEMANDS:
+            remedy += f" Loading by packets takes {MAX_BY_PACKETS:,}, but needs {packets_need}."
+        yield Problem(fault, remedy, instance.source)

@@ -1,0 +1,1 @@
+"""What travellers may choose, and how: strictly, or by the logit rule."""

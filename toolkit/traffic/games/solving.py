@@ -1,0 +1,201 @@
+"""Solves ``mpo`` and ``utc`` by any method, and sets the answer beside its alternatives."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from formulations.errors import InputError, Problem
+from formulations.traffic.data import Traffic
+from toolkit.results import ResultData
+from toolkit.runtime.run import Run
+from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
+from toolkit.traffic.departures import is_given
+from toolkit.traffic.due.dispersed import agreement
+from toolkit.traffic.due.solver import solve_due, target_gap
+from toolkit.traffic.games.baselines import (
+    INFORMED,
+    RIVALS,
+    comparison,
+    gains,
+    informed_trucks,
+    replayed,
+)
+from toolkit.traffic.games.game import Game, Play, Terms
+from toolkit.traffic.games.methods import GameMethod, Mpcc
+from toolkit.traffic.games.replay import best_on_replay
+from toolkit.traffic.games.response import follower_equilibrium, project_onto_rules
+from toolkit.traffic.games.rules import leader_rules, truck_rows
+from toolkit.traffic.games.whole_trucks import in_whole_trucks
+from toolkit.traffic.options import GameOptions
+from toolkit.traffic.paths.routes import RouteSet, find_routes
+from toolkit.traffic.results.assessment import reporting_seconds
+from toolkit.traffic.results.result import NUMBA, empty_result, traffic_result
+
+MAX_LOADINGS = 30_000
+"""For the equilibrium without control. After so many, the search must start."""
+_REPLAY_TOLERANCE = 0.01
+"""A replay that costs this share more than the plan is worth a warning."""
+
+
+def solve(instance: Traffic, method: GameMethod, options: GameOptions, run: Run) -> ResultData:
+    play = open_game(instance, method, options, run.opening("no control: "))
+    if is_given(instance, "trucks"):
+        run.warn(f"The trucks' given departures are not used: in {options.model} they are chosen.")
+    game, origin = play.game, None
+    if options.whole_trucks and not game.checks_its_rules:
+        message = "--whole-trucks keeps only to rules that are linear in the trucks' departures"
+        raise InputError(Problem(message, "Leave it out, or the rule with --without."))
+    used = int(np.count_nonzero([play.uncontrolled.cars, play.uncontrolled.trucks]))
+    reporting = reporting_seconds(instance, len(game.terms.routes), used)
+    whole_run, run = run, run.leaving(reporting, needed=True)
+    from_rivals = method.improves_on_rivals and not play.by_ipopt
+    name, scenario = RIVALS[options.model]
+    rival = scenario(game, play.uncontrolled, run.opening(f"{name}: "))
+    plans = {"no control": play.uncontrolled, name: rival}
+    if instance.dispersion and game.trucks.total.size:
+        part = run.opening(f"{INFORMED}: ")
+        if informed := informed_trucks(game, play.uncontrolled, part):
+            plans[INFORMED], origin = informed, informed if from_rivals else None
+        else:
+            run.warn("Informed trucks found no equilibrium, so the gain is not split by its cause.")
+    if from_rivals and not leader_rules(instance):
+        for plan in plans.values() if instance.dispersion else (rival,):
+            game.update_incumbent(plan)
+    if options.plan_for == "replay":
+        searching = run.turn(2, warns=True)
+    else:
+        searching = run.main(checks=1 + options.whole_trucks, warns=True)
+    optimise(play, method, options, searching, origin)
+    game.cut_short |= searching.stopped
+    if game.best is None:
+        if not play.conflict:
+            run.warn("The run stopped before any plan was found that keeps to the rules.")
+        return empty_result(
+            instance, options, whole_run, play.method, play.solver, conflict_of(play)
+        )
+
+    if game.cut_short:
+        game.relax_the_gap()
+    answer = _replay_and_round(play, plans, options, run)
+    if game.cut_short:
+        run.warn("The search was cut short. This is the best plan checked by then.")
+    play.details |= agreement(instance, answer, answer.trucks, options, run)
+    return traffic_result(
+        instance, options, whole_run, replace(answer, history=()), method=play.method,
+        selfish=("cars",), target=game.terms.gap,
+        status="limit" if game.cut_short else None, solver=play.solver,
+        comparison=comparison(game, plans), gains=gains(game, plans),
+        search={"history": game.history}, **play.details,
+    )  # fmt: skip
+
+
+def _replay_and_round(
+    play: Play, plans: dict[str, FlowPattern], options: GameOptions, run: Run
+) -> FlowPattern:
+    """Add the best plan to ``plans``, with its replay and its whole trucks. Gives the answer."""
+    game = play.game
+    assert game.best is not None
+    replaying = run.turn(1 + options.whole_trucks, "replay: ")
+    if options.plan_for == "replay":
+        plans |= best_on_replay(play, options, replaying)
+        game.cut_short |= replaying.stopped
+        answer = plans.get("replayed", game.best)
+    else:
+        replay = None if run.stopped else replayed(game, game.best, replaying)
+        if replay and game.checks_its_rules:
+            game.update_incumbent(replay)
+        plans["optimised"] = answer = game.best
+        if replay:
+            plans["replayed"] = replay
+            _warn_of_other_equilibria(game, answer, replay, run)
+    if options.whole_trucks:
+        whole = in_whole_trucks(game, answer, options, run.part(label="whole trucks: ", warns=True))
+        if whole:
+            plans["whole trucks"] = answer = whole
+        game.cut_short |= whole is None
+    return answer
+
+
+def conflict_of(play: Play) -> list[Mapping[str, str]]:
+    names = ", ".join(leader_rules(play.game.instance))
+    return [{"rule": names, "message": play.conflict}] if play.conflict else []
+
+
+def open_game(
+    instance: Traffic,
+    method: GameMethod,
+    options: GameOptions,
+    run: Run,
+    origin: FlowPattern | None = None,
+    found: RouteSet | None = None,
+) -> Play:
+    """Solve the equilibrium without control, which also fixes the routes and the loading step."""
+    found = found or find_routes(instance)
+    gap = target_gap(options.gap, found, tight=True)
+    solver, steps = NUMBA, options.steps
+    start = rates_on(found.routes, origin) if origin else None
+    linear = not leader_rules(instance) or truck_rows(instance, found.routes) is not None
+    if by_ipopt := method.by_ipopt or options.loading == "taylor" or not linear:
+        from toolkit.solvers.ipopt import backend
+        from toolkit.traffic.dae.solving import starting_plan
+
+        method, solver = Mpcc(), backend(options.solver)
+        whole = bool(leader_rules(instance)) or options.cold or options.loading == "taylor"
+        rough, _ = starting_plan(instance, replace(options, cold=False), run, whole=whole)
+        steps, start = rough.steps, (rough.cars, rough.trucks)
+        found = RouteSet(rough.routes, found.growing)
+    uncontrolled = solve_due(
+        instance, run, found, start=start, gap=gap, steps=steps,
+        max_loadings=options.max_loadings or MAX_LOADINGS, threads=options.jobs,
+    )  # fmt: skip
+    routes = uncontrolled.routes
+    rows = truck_rows(instance, routes) if leader_rules(instance) else None
+    if leader_rules(instance) and rows is None and not by_ipopt:
+        # The rules were linear on the first routes, and are not on the generated ones.
+        return open_game(instance, Mpcc(), options, run)
+    terms = Terms(instance, routes, uncontrolled.steps, options.model, gap, found.growing, rows)
+    return Play(Game(terms), uncontrolled, method.name, solver, by_ipopt)
+
+
+def optimise(
+    play: Play,
+    method: GameMethod,
+    options: GameOptions,
+    run: Run,
+    origin: FlowPattern | None = None,
+) -> None:
+    """Search from ``origin``, or from no control. The game keeps the best plan."""
+    game, method = play.game, Mpcc() if play.by_ipopt else method
+    ruled = bool(leader_rules(game.instance))
+    cold = options.cold and not method.improves_on_rivals
+    point = game.point(origin or play.uncontrolled)
+    if cold:
+        point = game.project(0 * point)
+    allowed = project_onto_rules(game, point)
+    if allowed is None:
+        play.conflict = "no truck plan meets the demand and these rules together"
+        return
+    if cold and not method.needs_settled_cars:
+        start = game.check(allowed)
+    else:
+        start = follower_equilibrium(game, allowed, run.opening("first plan: "))
+        if game.checks_its_rules:
+            game.update_incumbent(start)
+    if cold and not ruled:
+        game.update_incumbent(play.uncontrolled)
+    if not game.trucks.total.size:
+        run.warn("There are no trucks, so the leader has nothing to decide.")
+        game.update_incumbent(start)
+        play.method = play.uncontrolled.method
+    else:
+        method.search(play, [start, play.uncontrolled] if origin else [start], options, run)
+
+
+def _warn_of_other_equilibria(game: Game, best: FlowPattern, replay: FlowPattern, run: Run) -> None:
+    excess = game.objective(replay) / (game.objective(best) or 1.0) - 1
+    if excess > _REPLAY_TOLERANCE and replay.gap <= max(game.terms.gap, 1e-4):
+        run.warn(
+            "Against this schedule the cars have more than one equilibrium, and the plan counts on "
+            f"the one that suits the leader. Replayed from scratch, it costs {excess:.1%} more."
+        )

@@ -1,0 +1,145 @@
+"""Warnings about answers that are right for the model but may mislead."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from formulations.errors import some
+from formulations.traffic.data import Traffic, VehicleClass
+from formulations.traffic.rules import Toll, TruckBan
+from toolkit.runtime.run import Run
+from toolkit.traffic.choice.flow_pattern import FlowPattern
+from toolkit.traffic.loading.arrays import Floats
+from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.loading.packet_loading import point_queues
+from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.results.arcs import ArcResults
+from toolkit.traffic.results.assessment import Assessment
+
+# From these sizes on, a warning is worth the reader's attention. Judgements.
+_NOTABLE_SHARE, _COARSE_GAP, _NOTABLE_LOSS = 0.01, 0.01, 1e-4
+_NOTABLE_TRUCKS, _NOTABLE_INFLATION = 0.005, 1.1
+
+
+def equilibrium_warnings(
+    final: Assessment,
+    finer: Assessment | None,
+    plan: FlowPattern,
+    selfish: Sequence[VehicleClass],
+    target: float,
+) -> Iterator[str]:
+    if target < final.gap < np.inf:
+        yield (
+            f"The gap is {final.gap:.2e}, above the {target:g} asked for. These are the best "
+            "departures found, and an equilibrium only to that gap."
+        )
+    chosen = plan.cars * ("cars" in selfish) + plan.trucks * ("trucks" in selfish)
+    demands = final.loader.instance.demands
+    chosen[[demands[route.demand].window is not None for route in plan.routes]] = 0.0
+    yield from _bunching(final.loader, chosen, final.volume)
+    if final.gap <= max(target, 0.01):
+        yield from _at_horizon_ends(final.loader, chosen)
+    if finer and max(_COARSE_GAP, 2 * final.gap) < finer.gap < np.inf:
+        yield (
+            f"On a finer loading grid the gap is {finer.gap:.1e}, so the answer depends on the "
+            f"grid. Try --steps {2 * plan.steps}, or more intervals."
+        )
+
+
+def skipped_checks(final: Assessment, finer: Assessment | None) -> Iterator[str]:
+    if final.gap == np.inf:
+        yield "Time ran out before the whole network was searched, so the gap is unknown."
+    if finer is None:
+        yield "There was no time to check the answer on a finer loading grid."
+    elif finer.gap == np.inf:
+        yield "There was no time to find the gap on a finer loading grid."
+
+
+def road_warnings(final: Assessment, arcs: ArcResults, options: TrafficOptions) -> Iterator[str]:
+    instance, links = final.loader.instance, final.loader.links
+    if arcs.in_ban.sum() >= _NOTABLE_TRUCKS:
+        yield (
+            f"{arcs.in_ban.sum():,.2f} trucks enter an arc during its ban, most of them "
+            f"{instance.arcs[int(arcs.in_ban.argmax())]}. If only a few of an interval's "
+            "departures are caught, more intervals make them fewer. Otherwise their departures are "
+            "fixed, or they have no way round that costs less than the ban's fine."
+        )
+    yield from _rules_out_of_time(instance, len(final.volume) * links.step)
+    # An instance that names its unit is taken for real roads, and a flag for a considered choice.
+    if instance.time_unit and not links.queues and options.link_model is None:
+        entering = np.diff(instance.equivalents(arcs.entered["cars"], arcs.entered["trucks"]))
+        waits = links.step * point_queues(links.slope[:, None] * entering / links.step)
+        with_queues = np.vdot(entering, links.free_flow_time[:, None] + waits)
+        delay = links.step * links.delays(final.volume, entering.shape[1] + 1)[:, 1:]
+        if np.vdot(entering, delay) > _NOTABLE_INFLATION * with_queues > 0:
+            yield (
+                "The delay model counts moving vehicles as congestion, which inflates the times: "
+                f"they are {np.vdot(entering, delay) / with_queues - 1:.0%} longer than point "
+                "queues would give for the same inflows. For real roads, use --link-model queue."
+            )
+
+
+def _rules_out_of_time(instance: Traffic, duration: float) -> Iterator[str]:
+    """Timed rules that meet no vehicle, as when hours are given in place of minutes."""
+    horizon = instance.horizon
+    empty = max(horizon.start + duration, horizon.end)
+    timed = (rule for rule in instance.rules if isinstance(rule, Toll | TruckBan))
+    if idle := [r for r in timed if r.period[1] <= horizon.start or r.period[0] >= empty]:
+        yield (
+            f"Vehicles are on the road only from {horizon.start:g} to about {empty:.0f}, in the "
+            f"horizon's unit, so these rules have no effect: {some(idle, 3)}."
+        )
+
+
+def _bunching(loader: Loader, chosen: Floats, volume: Floats) -> Iterator[str]:
+    """Travellers who would pay less if they were delayed, since F′ ≤ −1 where they arrive."""
+    arrival = loader.instance.arrival
+    if loader.instance.dispersion or (arrival.penalty == "linear" and arrival.early < 1):
+        return
+    earliness = loader.desired[:, None] - loader.first_arrivals(volume)
+    if arrival.penalty == "linear":
+        steep, cause = earliness > 0, "for all who arrive early"
+    else:
+        steep = 2 * arrival.early * earliness > 1
+        cause = f"for those who are over {0.5 / max(arrival.early, 1e-300):g} early"
+    if chosen[steep].sum() > _NOTABLE_SHARE * chosen.sum():
+        yield (
+            "The arrival penalty makes departures bunch: it falls faster than time passes "
+            f"{cause}, so delay lowers their cost. Expect bursts, and more than one equilibrium. "
+            "A linear penalty with an early slope below 1 avoids this."
+        )
+
+
+def _at_horizon_ends(loader: Loader, chosen: Floats) -> Iterator[str]:
+    """Demands that depart in the first or last interval, and might go beyond it if they could."""
+    instance, horizon = loader.instance, loader.instance.horizon
+    demand_of_route = [route.demand for route in loader.routes]
+    trips = np.bincount(demand_of_route, chosen.sum(axis=1))
+    ends = (("start", 0, horizon.start, "earlier"), ("end", -1, horizon.end, "later"))
+    for end, interval, time, direction in ends:
+        there = np.bincount(demand_of_route, chosen[:, interval])
+        # Notable beside what an even spread would put in one interval.
+        pressed = np.flatnonzero(there > 0.1 * trips / horizon.intervals)
+        if pressed.size:
+            others = f" and {pressed.size - 1:,} more" if pressed.size > 1 else ""
+            yield (
+                f"Departures press against the {end} of the horizon ({time:g}) for "
+                f"{instance.demands[pressed[0]]}{others}. They might leave {direction} if they "
+                f"could; move the {end} {direction}."
+            )
+
+
+def conservation(
+    instance: Traffic, plan: FlowPattern, volume: Floats, run: Run
+) -> dict[str, float]:
+    """The conservation error of a Taylor loading, for its result. A notable one is a warning."""
+    flow = instance.equivalents(plan.cars, plan.trucks)
+    departed = float(instance.horizon.interval_length * flow.sum() + volume[0].sum())
+    lost = float(volume[-1].sum())
+    if abs(lost) > _NOTABLE_LOSS * departed:
+        run.warn(
+            f"The Taylor system does not conserve vehicles: of {departed:,.0f} car equivalents, "
+            f"a balance of {lost:,.1f} is on the network for good. The refined figures are for "
+            "the same departures under exact loading."
+        )
+    return {"departed": departed, "lost": lost}
