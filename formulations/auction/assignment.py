@@ -30,6 +30,7 @@ HEADROOM = 10
 """A model that is not tight keeps US up to this many times the useful volume, so that it keeps the
 file's numbers and has room for a user's changes. Much more would let a solver's tolerance on x
 carry loads. The number is a judgement."""
+Bounds = dict[Key, float]
 
 
 def numbered_blocks() -> pyo.Block:
@@ -83,7 +84,7 @@ def assign(
         + penalty
     )
     checkpoint()
-    useful = useful_volumes(auction, form, parts, most_demand)
+    useful = _useful_volumes(auction, form, parts, most_demand)
 
     def most(part: Bid) -> float:
         if (volume := min(part.capacity, (1 if tight else HEADROOM) * useful[part.key])) < inf:
@@ -106,17 +107,14 @@ def assign(
         add_rules(block, rules, auction, lambda own: replace(view, block=own))
         block.cost.expr = block.cost.expr + sum(cost_terms(block))
         if form.allows_surplus:
-            allow_for_rules(useful, view)
+            _allow_for_rules(useful, view)
             view.update_bounds()
     for part in parts:
         checkpoint()
         block.max_volume[part.key] = y[part.key] <= most(part) * x[part.award_key]  # (6.7)
 
 
-Bounds = dict[Key, float]
-
-
-def useful_volumes(
+def _useful_volumes(
     auction: Auction, form: Form, parts: Sequence[Bid], most_demand: Mapping[str, float]
 ) -> Bounds:
     """The most that each part could usefully carry under the built-in rules, whatever its US."""
@@ -135,7 +133,7 @@ def useful_volumes(
     return useful
 
 
-def allow_for_rules(useful: Bounds, model: Assignment) -> None:
+def _allow_for_rules(useful: Bounds, model: Assignment) -> None:
     """Raise the bounds to what the rules in the block need: plug-ins' rows, and whole numbers."""
     auction, block = model.auction, model.assignment
     key_of = pyo.ComponentMap((y, key) for key, y in block.volume.items())

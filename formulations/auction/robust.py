@@ -14,6 +14,8 @@ from formulations.auction.forms import Form
 from formulations.auction.stages import Award
 from formulations.auction.uncertainty import Move, Polytope, Volumes
 
+Range = tuple[float, float]
+
 
 def robust_model(
     auction: Auction, form: Form, vertices: Iterable[Mapping[str, float]] = ()
@@ -92,9 +94,6 @@ def reduced_model(auction: Auction, form: Form, totals: Iterable[float]) -> pyo.
                 others = model.all_idle - idle_penalty(parts)
                 block.no_worse = pyo.Constraint(expr=model.worst >= block.cost + others)  # (8.23)
     return model
-
-
-Range = tuple[float, float]
 
 
 @dataclass(frozen=True)

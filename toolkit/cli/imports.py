@@ -31,6 +31,8 @@ from toolkit.files.networks.settings import GmnsSettings, NetworkSettings, TntpS
 from toolkit.files.settings import Reading
 from toolkit.output.staging import check_target
 
+_TOPIC = "Importing networks"
+
 
 @contextmanager
 def _warnings_last(quiet: bool) -> Iterator[None]:
@@ -87,9 +89,6 @@ def bids(
                 )
         if not quiet:
             tell(account)
-
-
-_TOPIC = "Importing networks"
 
 
 def _setting_flags(settings: type[NetworkSettings]) -> Decorator:

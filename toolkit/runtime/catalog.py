@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 
 from formulations.errors import InputError, Problem, refuse, suggest
 from formulations.rules import Rule
-from toolkit.runtime.options import Options, declared, flag_of
+from toolkit.runtime.options import SHEET_FLAGS, Options, declared, flag_of
 from toolkit.runtime.run import Run
 
 Choices = Mapping[tuple[str, str], Sequence[str]]
@@ -158,9 +158,13 @@ class Domain:
         return make_dataclass("AllOptions", [], bases=tuple(last), frozen=True, kw_only=True)
 
     def own_flags(self, method: Method) -> list[str]:
-        """The flags that a method takes, without those that all methods of the domain take."""
+        """A method's flags, without those that all in the domain take, or that read a sheet."""
         own = [name for name in method.takes if any(name not in m.takes for m in self.methods)]
-        return [declared(method.options)[name].metadata["flag"] or flag_of(name) for name in own]
+        return [
+            declared(method.options)[name].metadata["flag"] or flag_of(name)
+            for name in own
+            if name not in SHEET_FLAGS
+        ]
 
     def checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The options that were given, each as its declared type."""

@@ -17,6 +17,7 @@ from toolkit.runtime.run import Run
 Vector = NDArray[np.float64]
 Columns = NDArray[np.int32]
 Mask = NDArray[np.bool_]
+AnyOptions = TypeVar("AnyOptions", bound=Options)
 
 
 @dataclass(frozen=True)
@@ -103,9 +104,6 @@ class BestPoint(Keeper[Found]):
     @property
     def found(self) -> Found:
         return replace(self.best or Found(), bound=self.bound)
-
-
-AnyOptions = TypeVar("AnyOptions", bound=Options)
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,12 @@ MAX_HORIZONS = 500
 _LEAST_DISPERSION = 1e-9
 """As a share of an interval. Below it, costs over θ lose all their digits or overflow."""
 _STRICT = "or --dispersion 0 for the strict equilibrium."
+PACKET_DEMANDS = 200
+"""From so many demands on, packets are used where they can be. On fewer, counts by leg are quick
+enough, and allow Newton steps. A judgement."""
+MAX_BY_LEGS, MAX_BY_PACKETS, MAX_IN_WINDOWS = 4_000_000, 24_000_000, 4_000_000
+"""Demands × intervals: in all, and within windows. They are set to keep within about 8 GB, judging
+by the memory that Anaheim and Chicago Sketch take."""
 
 
 class TrafficMethod(Method):
@@ -73,7 +79,7 @@ def instance_problems(
     if faulty := list(_network_rule_problems(instance)):
         yield from faulty
         return
-    if oversized := list(size_problems(instance, method.against_packets(instance))):
+    if oversized := list(_size_problems(instance, method.against_packets(instance))):
         yield from oversized
         return
     yield from _slope_problems(instance)
@@ -208,14 +214,6 @@ def _slope_problems(instance: Traffic) -> Iterator[Problem]:
             return
 
 
-PACKET_DEMANDS = 200
-"""From so many demands on, packets are used where they can be. On fewer, counts by leg are quick
-enough, and allow Newton steps. A judgement."""
-MAX_BY_LEGS, MAX_BY_PACKETS, MAX_IN_WINDOWS = 4_000_000, 24_000_000, 4_000_000
-"""Demands × intervals: in all, and within windows. They are set to keep within about 8 GB, judging
-by the memory that Anaheim and Chicago Sketch take."""
-
-
 def against_packets(instance: Traffic) -> str | None:
     """What keeps this instance from packets, whatever its size. It completes "packets need"."""
     needs = {
@@ -232,7 +230,7 @@ def uses_packets(instance: Traffic) -> bool:
     return len(instance.demands) >= PACKET_DEMANDS and not against_packets(instance)
 
 
-def size_problems(instance: Traffic, packets_need: str | None) -> Iterator[Problem]:
+def _size_problems(instance: Traffic, packets_need: str | None) -> Iterator[Problem]:
     is_small = len(instance.demands) < PACKET_DEMANDS
     yield from too_large(instance, packets_need or ("" if is_small else None))
     spans = (window[1] - window[0] for demand in instance.demands if (window := demand.window))

@@ -19,6 +19,18 @@ from toolkit.solvers.search import structured
 from toolkit.solvers.search.conditional_means import by_cells, cell_means
 from toolkit.solvers.search.presolve import reduced
 
+FIRST_GAP = 0.02
+"""The first award need only be sensible. It gets 2 s, or a second for each 2,000 bids if more."""
+REFINEMENTS = (4, 1e-3), (12, 2e-4)
+"""For each round: the number of cells for each lane, and the least gap worth reaching on them."""
+SHARE_OF_GAP = 0.7
+"""The share of the wanted gap to which a round is solved. The rest covers the cells' error."""
+MIN_LANES, MAX_COLUMNS = 50, 2_000_000
+"""With fewer lanes, cuts close the gap sooner than cells. With more columns, memory runs short."""
+QUICK_SECONDS, TRIAL_SCENARIOS = 5.0, 20
+"""The first award is evaluated at once if a trial on so many scenarios says that it is this quick.
+Otherwise the time is kept for evaluating a better one. These constants are all judgements."""
+
 
 class TwoStage:
     """The award stage and one assignment, solved at the mean volumes or at conditional means.
@@ -104,19 +116,6 @@ class TwoStage:
         )
         costing = costing_of(case, accepted, mean, given, self.evaluator.award_terms(accepted))
         return replace(best, accepted=accepted, costing=costing)
-
-
-FIRST_GAP = 0.02
-"""The first award need only be sensible. It gets 2 s, or a second for each 2,000 bids if more."""
-REFINEMENTS = (4, 1e-3), (12, 2e-4)
-"""For each round: the number of cells for each lane, and the least gap worth reaching on them."""
-SHARE_OF_GAP = 0.7
-"""The share of the wanted gap to which a round is solved. The rest covers the cells' error."""
-MIN_LANES, MAX_COLUMNS = 50, 2_000_000
-"""With fewer lanes, cuts close the gap sooner than cells. With more columns, memory runs short."""
-QUICK_SECONDS, TRIAL_SCENARIOS = 5.0, 20
-"""The first award is evaluated at once if a trial on so many scenarios says that it is this quick.
-Otherwise the time is kept for evaluating a better one. These constants are all judgements."""
 
 
 def first_award(stages: TwoStage, run: Run) -> Incumbent:

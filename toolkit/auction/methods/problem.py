@@ -22,6 +22,8 @@ from toolkit.solvers.program import Vector
 
 Reader = Callable[[Sequence[Any], Sample], Costing]
 """The costing that a solved model's assignment blocks hold, one for each scenario of a sample."""
+TIDYING_SECONDS = 5.0
+"""The most that choosing the bids to drop may take, since it saves no money. It is a judgement."""
 
 
 class WinnerDetermination(ABC):
@@ -82,10 +84,6 @@ class WinnerDetermination(ABC):
     @abstractmethod
     def costing(self, model: Any, found: Incumbent, read: Reader) -> Costing:
         """The costing of the award that such a model holds, once it is solved."""
-
-
-TIDYING_SECONDS = 5.0
-"""The most that choosing the bids to drop may take, since it saves no money. It is a judgement."""
 
 
 def without_idle_bids(

@@ -29,6 +29,13 @@ from toolkit.solvers.program import Columns, Mask, Program, Request, Vector
 from toolkit.solvers.search.presolve import for_any_values
 from toolkit.solvers.warm import WarmProgram
 
+MANY_VOLUMES = 20_000
+"""Lanes × scenarios from which the compiled method repays the second that it takes to load.
+A judgement."""
+THREADS, LARGE = 2, 5000
+"""A program of so many columns is presolved, and solved in threads. Their number is fixed, so that
+the answer is the same on every machine. A judgement."""
+
 
 @dataclass(frozen=True)
 class Recourse:
@@ -244,14 +251,6 @@ def _general(case: Case, most: Vector) -> Recourse | str:
             except InputError:
                 return f'rule "{rule.name}" is not linear in the lanes\' volumes'
         raise
-
-
-MANY_VOLUMES = 20_000
-"""Lanes × scenarios from which the compiled method repays the second that it takes to load.
-A judgement."""
-THREADS, LARGE = 2, 5000
-"""A program of so many columns is presolved, and solved in threads. Their number is fixed, so that
-the answer is the same on every machine. A judgement."""
 
 
 class ScenarioSolver:

@@ -83,9 +83,6 @@ def import_bids(
     del keywords["files"]
     if isinstance(keep, Mapping):
         keywords["keep"] = map("=".join, argument("--keep", keep, Mapping[str, str]).items())
-    # With these two as None, no message would offer --column or --sheet.
-    keywords["columns"] = {} if columns is None else columns
-    keywords["sheets"] = () if sheets is None else sheets
     account = Account(keywords)
     auction, told = import_tender(files, TenderSettings.of(keywords), account)
     account.issue_warnings()

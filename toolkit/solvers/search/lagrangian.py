@@ -27,6 +27,14 @@ from toolkit.solvers.search.presolve import implied_high, reduced, switches
 
 MOMENTUM, MEMORY = 0.8, 0.95
 """How much of the last direction, and of its last size, each step keeps."""
+ROOT_STEPS, NODE_STEPS = np.geomspace(0.03, 1e-4, 400), np.geomspace(0.007, 2e-4, 100)
+"""Each step's share of a typical price. More steps give better bounds and fewer nodes a second.
+They were chosen by trial on tenders of 2,000 lanes."""
+ROUNDING_INTERVAL, DIVING_INTERVAL = 5, 50
+"""Every so many nodes, a better solution is sought by rounding, and by diving. A judgement."""
+MAX_ERROR, MAX_FAILURES, MAX_NODES = 1e-3, 10, 10_000
+"""The search gives up, for a general solver to take over, if the bound of a solution misses its
+cost by more than this share, if so many roundings find no solution, or after so many nodes."""
 
 
 class _Columns(NamedTuple):
@@ -248,16 +256,6 @@ def _add_up(
             for j in paying[ends[k] : ends[k + 1]]:
                 for entry in range(columns.start[j], columns.start[j + 1]):
                     activity[columns.row[entry]] += columns.value[entry] * columns.width[j]
-
-
-ROOT_STEPS, NODE_STEPS = np.geomspace(0.03, 1e-4, 400), np.geomspace(0.007, 2e-4, 100)
-"""Each step's share of a typical price. More steps give better bounds and fewer nodes a second.
-They were chosen by trial on tenders of 2,000 lanes."""
-ROUNDING_INTERVAL, DIVING_INTERVAL = 5, 50
-"""Every so many nodes, a better solution is sought by rounding, and by diving. A judgement."""
-MAX_ERROR, MAX_FAILURES, MAX_NODES = 1e-3, 10, 10_000
-"""The search gives up, for a general solver to take over, if the bound of a solution misses its
-cost by more than this share, if so many roundings find no solution, or after so many nodes."""
 
 
 @dataclass(order=True, slots=True)

@@ -19,6 +19,9 @@ from toolkit.traffic.loading.loader import Loader
 
 # GMRES keeps so many directions, and begins afresh so often. More solve harder cases. Judgements.
 _GMRES_MEMORY, _GMRES_ROUNDS = 80, 2
+# A slot with less than e to this power of the best slot's weight gets no travellers. That is 1.5e-8
+# of its flow, and exact zeros save time. A judgement.
+_CUTOFF = -18.0
 
 
 def share_moved(feasible: FeasibleFlows, h: Floats, other: Floats) -> float:
@@ -114,11 +117,6 @@ def choice_keys(
     excess = feasible.gap(feasible.from_rates(plan.cars, plan.trucks), cost)
     choice = {"paths": len(plan.routes), "path_set": path_set_id(plan.routes), "excess": excess}
     return {"dispersion": loader.instance.dispersion, "choice": choice}
-
-
-# A slot with less than e to this power of the best slot's weight gets no travellers. That is 1.5e-8
-# of its flow, and exact zeros save time. A judgement.
-_CUTOFF = -18.0
 
 
 def logit(feasible: FeasibleFlows, log_prior: Floats, cost: Floats, temperature: float) -> Floats:

@@ -23,16 +23,20 @@ from toolkit.traffic.loading.loader import Loader
 INFORMED = "informed trucks"
 _TIE = 1e-3
 """Costs within this share of the least count as equal to a planner who ignores the cars."""
+# The steps end once trucks pay no more than this share above their cheapest choice, or after so
+# many, each solved to this gap. A step is at first so many times sharper than the cars' choice, and
+# is sharpened or softened by these factors as it succeeds or fails. Judgements.
+_TRUCKS_GAP, _STEPS, _STEP_GAP, _SHARPNESS, _SHARPER, _SOFTER = 1e-3, 80, 2e-3, 2.0, 1.3, 0.5
 
 
-def even_spread(game: Game, uncontrolled: FlowPattern, run: Run) -> FlowPattern:
+def _even_spread(game: Game, uncontrolled: FlowPattern, run: Run) -> FlowPattern:
     """Scenario 2 of §4.3: the trucks' rate is the same on every path and at every time."""
     routes = game.terms.routes
     trucks = even_rates(game.instance, routes, "trucks")
     return solve_followers(game, trucks, rates_on(routes, uncontrolled)[0], run)
 
 
-def ignoring_the_cars(game: Game, uncontrolled: FlowPattern, run: Run) -> FlowPattern:
+def _ignoring_the_cars(game: Game, uncontrolled: FlowPattern, run: Run) -> FlowPattern:
     """Case 1 of §5.3: trucks take what is cheapest in the cars' own equilibrium, without trucks.
 
     Every slot that cars use is then cheapest. The trucks share these out as the cars do, which is
@@ -54,7 +58,7 @@ def ignoring_the_cars(game: Game, uncontrolled: FlowPattern, run: Run) -> FlowPa
     return solve_followers(game, trucks.rates(rates)[1], cars, run)
 
 
-RIVALS = {"mpo": ("even spread", even_spread), "utc": ("ignoring the cars", ignoring_the_cars)}
+RIVALS = {"mpo": ("even spread", _even_spread), "utc": ("ignoring the cars", _ignoring_the_cars)}
 
 
 def replayed(game: Game, plan: FlowPattern, run: Run) -> FlowPattern:
@@ -81,12 +85,6 @@ def gains(game: Game, plans: dict[str, FlowPattern]) -> dict[str, float | None]:
         "information": informed,
         "anticipation": None if replay is None or informed is None else replay - informed,
     }
-
-
-# The steps end once trucks pay no more than this share above their cheapest choice, or after so
-# many, each solved to this gap. A step is at first so many times sharper than the cars' choice, and
-# is sharpened or softened by these factors as it succeeds or fails. Judgements.
-_TRUCKS_GAP, _STEPS, _STEP_GAP, _SHARPNESS, _SHARPER, _SOFTER = 1e-3, 80, 2e-3, 2.0, 1.3, 0.5
 
 
 class _MixedEquilibrium(LogitEquilibrium):

@@ -63,7 +63,7 @@ def _search(terms: Terms, origin: FlowPattern, setting: Setting, run: Run) -> En
     point, (weight, sharpness) = game.point(origin), setting
     weights = _leader_share(game, point) * np.geomspace(weight, _LAST_WEIGHT, _STAGES)
     part = run.turn(2)
-    point = descend(game, point, weights.tolist(), sharpness, _LOADINGS_PER_STAGE, part)
+    point = _descend(game, point, weights.tolist(), sharpness, _LOADINGS_PER_STAGE, part)
     allowed = project_onto_rules(game, game.tidy(point))
     if allowed is None:
         return None, game.cut_short
@@ -117,7 +117,7 @@ class _Lagrangian:
         self._anchor, self._shift = self._rival, self._excess
 
 
-def descend(
+def _descend(
     game: Game, point: Floats, weights: Sequence[float], sharpness: float, loadings: int, run: Run
 ) -> Floats:
     """Spend ``loadings`` at each weight. The greater ``sharpness``, the less the smoothing."""

@@ -39,6 +39,8 @@ Value = TypeVar("Value")
 
 TIE = 1e-9
 _POLL_SECONDS = 0.02
+_NEW_PATHS_PER_GROUP = 2
+"""More new paths at a time need fewer searches, but make each loading dearer. A judgement."""
 
 
 class Tree(NamedTuple):
@@ -255,10 +257,6 @@ def _cheapest_paths(
                     least[row, interval], best[row, interval] = cost, offset + label
                 label = next_at_node[label]
     return least, best, np.array(label_arc, np.int64), np.array(parent, np.int64)
-
-
-_NEW_PATHS_PER_GROUP = 2
-"""More new paths at a time need fewer searches, but make each loading dearer. A judgement."""
 
 
 def price_paths(

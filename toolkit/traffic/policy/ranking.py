@@ -31,6 +31,9 @@ _RESTARTS, _AGREEMENT = 3, 1e-4
 _STOPPED = "the run stopped first"
 _NOTABLE_TRUCKS = 0.5
 """So many more trucks in a timed ban than in the baseline are worth a word. A judgement."""
+Row = dict[str, Any]
+_ROUNDING = 1e-6
+_FIGURES = ("costs", "change", "noise", "gap", "rank", "refined_change", "toll_revenue")
 
 
 def policy(task: Task, asked: PolicyOptions, candidates: list[Candidate], run: Run) -> ResultData:
@@ -192,7 +195,7 @@ class _Ranking:
             missed = "the baseline missed its gap"
             return unsolved("limit", missed if self._base.complete else _STOPPED)
         if not _may_change(candidate, baseline):
-            return unaffected(baseline)
+            return _unaffected(baseline)
         if case and case.conflict:
             return unsolved("infeasible", case.conflict[0]["message"])
         if not case or not case.complete or not (outcome := self._best(candidate)):
@@ -200,7 +203,7 @@ class _Ranking:
         if not outcome.converged:
             return unsolved("limit", f"its gap is {outcome.plan.gap:.1e}, which misses the target")
         noises = noise(self._base, baseline), noise(case, outcome)
-        row = compared(baseline, outcome, noises, self._refined_total, candidate.only_bans)
+        row = _compared(baseline, outcome, noises, self._refined_total, candidate.only_bans)
         if outcome.trucks_in_ban >= baseline.trucks_in_ban + _NOTABLE_TRUCKS:
             breach = f"{outcome.trucks_in_ban:,.1f} trucks enter an arc during its ban"
             self._run.warn(f'Under "{candidate.name}", {breach}. Its costs rest on that.')
@@ -222,12 +225,6 @@ def _may_change(candidate: Candidate, baseline: RestartOutcome) -> bool:
     return not candidate.only_bans or not baseline.truck_arcs.isdisjoint(candidate.arcs)
 
 
-Row = dict[str, Any]
-
-_ROUNDING = 1e-6
-_FIGURES = ("costs", "change", "noise", "gap", "rank", "refined_change", "toll_revenue")
-
-
 def noise(case: SolvedCase, chosen: RestartOutcome) -> dict[str, float]:
     """The range of each cost over the restarts, plus what the gap leaves open of that cost."""
     outcomes = [chosen, *(outcome for outcome in case.outcomes if outcome.converged)]
@@ -246,12 +243,12 @@ def _solved(outcome: RestartOutcome, **figures: Any) -> Row:
     return unsolved("converged", None) | own | figures
 
 
-def unaffected(baseline: RestartOutcome) -> Row:
+def _unaffected(baseline: RestartOutcome) -> Row:
     nothing, reason = dict.fromkeys(MEASURES, 0.0), "no truck goes there even without a ban"
     return _solved(baseline, change=nothing, noise=nothing, verdict="no effect", reason=reason)
 
 
-def compared(
+def _compared(
     baseline: RestartOutcome,
     outcome: RestartOutcome,
     noises: Sequence[dict[str, float]],
