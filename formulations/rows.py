@@ -14,11 +14,16 @@ _USE_COST_TERM = "Return the cost from a method cost_term(self, instance, model)
 
 
 def add_rules(
-    parent: pyo.Block, rules: Iterable[Rule], instance: Any, view: Callable[[pyo.Block], Any]
+    parent: pyo.Block,
+    rules: Iterable[Rule],
+    instance: Any,
+    view: Callable[[pyo.Block], Any],
+    *,
+    linear: bool = True,
 ) -> None:
     """Give each rule a block under ``parent``, named after it, with its ``rows`` and ``cost_term``.
 
-    ``view(block)`` makes what the rule sees as ``model``.
+    ``view(block)`` makes what the rule sees as ``model``. A cost term may have to be ``linear``.
     """
     for rule in rules:
         checkpoint()
@@ -29,8 +34,20 @@ def add_rules(
             _add_rows(block, rule.rows(instance, model))
         with blaming(instance, rule, "make its cost term"):
             if rule.defines("cost_term"):
-                block.cost_term = pyo.Expression(expr=_linear(rule.cost_term(instance, model)))
+                term = _checked_cost(rule.cost_term(instance, model), linear)
+                block.cost_term = pyo.Expression(expr=term)
             _refuse_stray_costs(block)
+
+
+def extend(model: pyo.Block, instance: Any) -> None:
+    """Let each rule of the stage ``model`` change the model, in their order."""
+    for rule in (rule for rule in instance.rules if rule.stage == "model"):
+        with blaming(instance, rule, "extend the model"):
+            if rule.extend(instance, model) is not None:
+                remedy = "Add components to the model that it is given, and yield no rows."
+                raise InputError(
+                    Problem("its extend returns something, which nothing reads", remedy)
+                )
 
 
 def cost_terms(parent: pyo.Block) -> list[Any]:
@@ -55,14 +72,14 @@ def _free_name(parent: pyo.Block, stem: str) -> str:
     return name
 
 
-def _linear(term: Any) -> Any:
+def _checked_cost(term: Any, linear: bool) -> Any:
     if isinstance(term, Real) and not isinstance(term, bool):
         return term
     if not hasattr(term, "is_numeric_type") or not term.is_numeric_type():
         raise TypeError(
             f"cost_term must return a number or an expression, not {type(term).__name__}"
         )
-    if term.polynomial_degree() not in (0, 1):
+    if linear and term.polynomial_degree() not in (0, 1):
         raise InputError("its cost_term is not linear")
     return term
 

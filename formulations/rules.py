@@ -9,16 +9,18 @@ from formulations.data import Parameter as Parameter
 from formulations.data import read_fields
 from formulations.errors import InputError, Problem, suggest, users_code
 
-Stage = Literal["award", "assignment", "network", "leader"]
+Stage = Literal["award", "assignment", "network", "leader", "equilibrium", "model"]
 STAGES: dict[str, tuple[Stage, ...]] = {
-    "auction": ("award", "assignment"),
-    "traffic": ("network", "leader"),
+    "auction": ("award", "assignment", "model"),
+    "traffic": ("network", "leader", "equilibrium", "model"),
 }
 HOOKS: dict[Stage, tuple[str, ...]] = {
     "award": ("rows", "cost_term", "adjust"),
     "assignment": ("rows", "cost_term", "adjust", "volume_ranges", "award_threshold"),
     "network": ("closed_arcs", "closures", "charges"),
-    "leader": ("rows",),
+    "leader": ("rows", "cost_term"),
+    "equilibrium": ("rows",),
+    "model": ("extend",),
 }
 """The methods by which a rule of each stage can act on a model."""
 
@@ -87,8 +89,15 @@ class Rule(_Record):
 
     @hook
     def cost_term(self, instance: Any, model: Any) -> Any:
-        """A linear expression that joins the objective at the rule's stage."""
+        """An expression that joins the objective at the rule's stage. An auction's is linear."""
         return 0
+
+    @hook
+    def extend(self, instance: Any, model: Any) -> None:
+        """At the stage ``model``, change the whole Pyomo model as you like.
+
+        A traffic model is not yet discretised. An auction has all its scenarios or vertices.
+        """
 
     def defines(self, name: str) -> bool:
         """Whether the rule has its own version of a method in ``HOOKS``."""

@@ -57,6 +57,8 @@ def build(
 
 @collector_paused()
 def _build(instance: Instance, given: Mapping[str, Any], *, to_export: bool = False) -> Any:
+    from toolkit.api.built import BuiltModel
+
     domain = DOMAINS[instance.kind]
     model = domain.model_for(instance, domain.checked(given).get("model"))
     task = _told(task_of(instance, given, model.as_written, "a built model"))
@@ -65,7 +67,7 @@ def _build(instance: Instance, given: Mapping[str, Any], *, to_export: bool = Fa
     for name in idle:
         warnings.warn(f"{flag_of(name)} has no effect on the model as it is written.", stacklevel=1)
     built = model.build(task, Run(task.options.time_limit), to_export=to_export)
-    built.freightopt = task
+    built.__class__, built.freightopt = BuiltModel, task
     return built
 
 
@@ -77,7 +79,7 @@ def solve(
     progress: Listener | None = None,
     **options: OptionValue,
 ) -> Result:
-    """Solve an instance, its file, or a Pyomo model from ``build``.
+    """Solve an instance, its file, or a Pyomo model that is or holds one from ``build``.
 
     ``model`` is by default the instance's own, and ``method`` is ``auto``. The ``options`` are the
     flags of ``freightopt solve``, with underscores. ``progress`` is called with a line of text as
@@ -93,8 +95,14 @@ def solve(
 
 def solve_in(run: Run, instance: object, given: Mapping[str, Any]) -> ResultData:
     """``solve``, inside a run that the caller keeps."""
-    if (origin := getattr(instance, "freightopt", None)) is None:
+    if not hasattr(instance, "component_objects"):
         return task_of(valid_instance(instance), given).checked().solve(run)
+    if not (blocks := _blocks_in(instance)):
+        remedy = "Give a model from toolkit.build, or one that holds such a model as a block."
+        raise InputError(Problem("this Pyomo model holds no auction and no traffic model", remedy))
+    origin = blocks[0].freightopt
+    if len(blocks) > 1:
+        run.warn(f"The model holds {len(blocks)} of ours. The tables describe {blocks[0].name}.")
     domain = DOMAINS[origin.instance.kind]
     changes = domain.checked(given)
     for key in changes.keys() & {"model", "method", "base", "scenarios", "rules", "without"}:
@@ -105,7 +113,13 @@ def solve_in(run: Run, instance: object, given: Mapping[str, Any]) -> ResultData
         run.warn(warning)
     own = {name: value for name, value in changes.items() if name in origin.method.takes}
     options = replace(origin.options, **own)
-    return origin.model.solve_built(instance, replace(origin, options=options), run)
+    return origin.model.solve_built(instance, blocks, replace(origin, options=options), run)
+
+
+def _blocks_in(model: object) -> list[Any]:
+    from toolkit.api.built import our_blocks
+
+    return our_blocks(model)
 
 
 def export(
@@ -125,16 +139,17 @@ def export(
     from toolkit.solvers.export import Export, export_format, write_model
 
     suffix, given = export_format(Path(path)), {"model": model, **options}
-    origin = getattr(instance, "freightopt", None)
+    blocks = []
     if hasattr(instance, "component_objects"):
         refuse(Problem(_FIXED.format(key)) for key in given if given[key] is not None)
-        if origin is None:
+        if not (blocks := _blocks_in(instance)):
             return write_model(Export(instance), Path(path))
-    source = origin.instance if origin else valid_instance(instance)
+    source = blocks[0].freightopt.instance if blocks else valid_instance(instance)
     if reason := DOMAINS[source.kind].cannot_export.get(suffix):
         raise InputError(reason)
-    built: Any = instance if origin else _build(source, given, to_export=True)
-    exported = built.freightopt.model.exported(built)
+    built: Any = instance if blocks else _build(source, given, to_export=True)
+    blocks = blocks or [built]
+    exported = blocks[0].freightopt.model.exported(built, blocks)
     written = write_model(exported, Path(path))
     for line in exported.notes:
         if notes:

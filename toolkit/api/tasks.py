@@ -14,7 +14,7 @@ from toolkit.auction.options import SampledOptions
 from toolkit.runtime.aliases import Instance
 from toolkit.runtime.catalog import Method, Task
 from toolkit.runtime.options import SHEET_FLAGS, Options, SheetOptions
-from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.options import unused_extensions, with_options
 from toolkit.validation.validity import with_rules
 
 FileContent = tuple[dict[str, Any], dict[str, Any], list[str]]
@@ -36,11 +36,20 @@ def task_of(
     domain = DOMAINS[instance.kind]
     given = domain.checked(given)
     model = domain.model_for(instance, given.get("model"))
-    method = method or model.method(given.get("method", "")).stand_in(given)
+    instance, told = _with_the_runs_rules(instance, given), []
+    if isinstance(instance, Traffic):
+        instance = with_options(instance, given)
+        told += unused_extensions(instance)
+    if method is None:
+        asked = model.method(given.get("method", ""))
+        method, reason = asked.hand_over(instance, given) or (asked, "")
+        if reason:
+            use = f"the method {method.name} here, since {reason}"
+            told += [f"The method {method.name} ran in place of {asked.name}, since {reason}."] * (
+                method.name != asked.name
+            )
     task = domain.task(instance, given, model, method, use)
-    task = replace(task, instance=_with_the_runs_rules(instance, task.options))
-    if isinstance(task.options, TrafficOptions):
-        task = replace(task, instance=task.options.applied_to(task.instance))
+    task = replace(task, warnings=(*told, *task.warnings))
     return _with_side_file(task, {} if files is None else files)
 
 
@@ -51,13 +60,13 @@ def study_task(instance: Instance, given: Mapping[str, Any]) -> Task:
     return replace(task, options=replace(task.options, scheduler=scheduler))
 
 
-def _with_the_runs_rules(instance: Instance, options: Options) -> Instance:
+def _with_the_runs_rules(instance: Instance, given: Mapping[str, Any]) -> Instance:
     own = {rule.name: type(rule) for rule in instance.rules}
-    if options.without:
-        instance = with_rules(instance, _without(instance.rules, options.without))
-    if options.rules:
+    if without := given.get("without"):
+        instance = with_rules(instance, _without(instance.rules, without))
+    if rules := given.get("rules"):
         types = {rule.name: rule for rule in DOMAINS[instance.kind].rules} | own
-        added = added_rules(instance, options.rules, types)
+        added = added_rules(instance, rules, types)
         instance = with_rules(instance, (*instance.rules, *added))
     refuse(contract_problems(instance))
     return instance

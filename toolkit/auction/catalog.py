@@ -1,7 +1,7 @@
 """The auction models, their methods, and what each needs from an instance."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from math import inf
 from numbers import Real
@@ -195,12 +195,12 @@ class _AuctionModel(Model):
 
         return built.build(self.problem(), task, run)
 
-    def solve_built(self, model: Any, task: Task, run: Run) -> Any:
+    def solve_built(self, model: Any, blocks: Sequence[Any], task: Task, run: Run) -> Any:
         from toolkit.auction import built
 
         return built.solve(self.problem(), model, task, run)
 
-    def exported(self, model: Any) -> Any:
+    def exported(self, model: Any, blocks: Sequence[Any]) -> Any:
         from toolkit.auction import built
 
         return built.exported(model)
@@ -349,6 +349,7 @@ DOMAIN = Domain(
     default_model="r1",
     rules=RULES,
     describe=describe,
+    options_of=lambda _: {"model": "r1"},
     plugin_models=_variant_models,
     choices=_choices,
 )

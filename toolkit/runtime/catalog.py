@@ -38,9 +38,12 @@ class Method:
     def takes(self) -> list[str]:
         return [name for name in declared(self.options) if name not in self.ignores]
 
-    def stand_in(self, given: Mapping[str, Any]) -> "Method":
-        """The method that does the work under these options."""
-        return self
+    def hand_over(self, instance: Any, given: Mapping[str, Any]) -> "tuple[Method, str] | None":
+        """Another method that must do the work under these options, and the reason, if any.
+
+        The reason completes "since", and the user is told of it. It is empty if that goes without saying.
+        """
+        return None
 
     def obstacles(self, instance: Any, options: Any) -> Iterator[Problem]:
         """Why it does not apply to this instance."""
@@ -81,12 +84,15 @@ class Model(ABC):
         """The Pyomo model. Nobody will change one that is built ``to_export``."""
 
     @abstractmethod
-    def solve_built(self, built: Any, task: "Task", run: Run) -> Any:
-        """The result of a Pyomo model from ``build``, which its user may have changed."""
+    def solve_built(self, built: Any, blocks: Sequence[Any], task: "Task", run: Run) -> Any:
+        """The result of a Pyomo model that holds these blocks of ours, or is the only one.
+
+        The user may have changed anything. The result's tables describe the first block.
+        """
 
     @abstractmethod
-    def exported(self, built: Any) -> Any:
-        """The ``solvers.export.Export`` of a Pyomo model from ``build``."""
+    def exported(self, built: Any, blocks: Sequence[Any]) -> Any:
+        """The ``solvers.export.Export`` of such a model."""
 
 
 @dataclass(frozen=True)
@@ -124,6 +130,8 @@ class Domain:
     rules: tuple[type[Rule], ...]
     describe: Callable[[Any], Mapping[str, object]]
     """Facts about an instance, for ``check``."""
+    options_of: Callable[[Any], Mapping[str, Any]]
+    """The model and other options that describe a block which its user has assembled."""
     cannot_export: Mapping[str, str] = field(default_factory=dict)
     """File endings that cannot hold these models, each with the reason."""
     plugin_models: Callable[[Iterable[Any]], Iterable[Model]] = lambda _: ()
@@ -211,7 +219,7 @@ class Domain:
         methods = [other.name for other in model.methods if name in other.takes]
         models = [m.name for m in self.models if any(name in each.takes for each in m.methods)]
         if methods and use:
-            return use, "It is for solving an instance."
+            return use, "Leave it out."
         if methods:
             return f"the method {method.name}", f"Use it with --method {' or '.join(methods)}."
         if models:

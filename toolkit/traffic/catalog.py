@@ -1,7 +1,7 @@
 """The traffic models and their methods. Each loads its code when it runs."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from formulations.errors import Problem
@@ -47,8 +47,8 @@ class _CompiledEquilibrium(_FlowMethod):
 
     name, options, ignores = "auto", EquilibriumOptions, WITHOUT_IPOPT
 
-    def stand_in(self, given: Mapping[str, Any]) -> Method:
-        return _Ipopt() if given.get("loading") == "taylor" else self
+    def hand_over(self, instance: Traffic, given: Mapping[str, Any]) -> tuple[Method, str] | None:
+        return (_Ipopt(), "") if given.get("loading") == "taylor" else None
 
     def against_packets(self, instance: Traffic) -> str | None:
         return against_packets(instance)
@@ -100,12 +100,12 @@ class _TrafficModel(Model):
 
         return solving.build(_with_path_set(task, Run()), task.options, run, trim=to_export)
 
-    def solve_built(self, built: Any, task: Task, run: Run) -> Any:
+    def solve_built(self, built: Any, blocks: Sequence[Any], task: Task, run: Run) -> Any:
         from toolkit.traffic.dae import solving
 
         return solving.solve_model(built, task.options, run)
 
-    def exported(self, built: Any) -> Any:
+    def exported(self, built: Any, blocks: Sequence[Any]) -> Any:
         from toolkit.traffic.dae import standalone
 
         return standalone.exported(built)
@@ -183,6 +183,7 @@ DOMAIN = Domain(
     default_model="due",
     rules=(TruckBan, Toll),
     describe=describe,
+    options_of=lambda _: {"model": "due"},
     cannot_export={
         suffix: f"{suffix} holds only linear and quadratic rows, and a traffic model is neither: "
         "exit times shift with the volumes, and the equilibrium is a complementarity system. "

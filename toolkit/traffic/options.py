@@ -1,9 +1,10 @@
 """The options of the traffic methods."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
 from formulations.traffic.link_models import LINK_MODELS
@@ -70,14 +71,6 @@ class TrafficOptions(SheetOptions, Options):
     @property
     def cars_choose(self) -> bool:
         return self.model != "load"
-
-    def applied_to(self, instance: Traffic) -> Traffic:
-        """The instance with the link model and the dispersion of these options, if given."""
-        if self.dispersion is not None:
-            instance = replace(instance, dispersion=float(self.dispersion))
-        if self.link_model is None:
-            return instance
-        return replace(instance, link_model=LINK_MODELS[self.link_model])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -243,3 +236,16 @@ class PolicyOptions(SheetOptions):
         least=1,
         metavar="N",
     )
+
+
+def with_options(instance: Traffic, given: Mapping[str, Any]) -> Traffic:
+    """The instance with the link model and the dispersion that were given, if any."""
+    if "dispersion" in given:
+        instance = replace(instance, dispersion=given["dispersion"])
+    if "link_model" in given:
+        instance = replace(instance, link_model=LINK_MODELS[given["link_model"]])
+    return instance
+
+
+def unused_extensions(instance: Traffic) -> Iterator[str]:
+    yield from ()
