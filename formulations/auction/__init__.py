@@ -1,7 +1,9 @@
 """Winner determination in truckload auctions: chapters 6 to 8 of the dissertation.
 
-The names here are public. They are all that an instance or a plug-in needs.
+The names here are public. They are all that an instance, a plug-in or a model of your own needs.
 """
+
+from typing import TYPE_CHECKING
 
 from formulations.auction.bids import Bid, Rate
 from formulations.auction.data import (
@@ -33,6 +35,19 @@ from formulations.auction.rules.contract import (
 from formulations.auction.uncertainty import Polytope
 from formulations.auction.variants import Variant
 
+if TYPE_CHECKING:
+    from formulations.auction.blocks import add_assignment, add_award
+else:
+
+    def __getattr__(name: str) -> object:
+        """The builders load Pyomo, which is slow, so they are imported on first use."""
+        if name not in ("add_assignment", "add_award"):
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from formulations.auction.blocks import add_assignment, add_award
+
+        return add_award if name == "add_award" else add_assignment
+
+
 __all__ = [
     "Auction",
     "AuctionRule",
@@ -62,5 +77,7 @@ __all__ = [
     "Uniform",
     "Variant",
     "VolumeRange",
+    "add_assignment",
+    "add_award",
     "between",
 ]

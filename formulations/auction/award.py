@@ -12,23 +12,30 @@ from formulations.rows import add_rules, cost_terms
 from formulations.rules import Rule
 
 
-def award_model(
-    auction: Auction, name: str, rules: Sequence[Rule] | None = None
-) -> tuple[pyo.ConcreteModel, Award]:
-    """A model whose block ``award`` holds x, the rules of its stage, and their ``cost``.
+def award_stage(parent: pyo.Block, auction: Auction, rules: Sequence[Rule] | None = None) -> Award:
+    """Give ``parent`` the block ``award``, with x, the rules of its stage, and their ``cost``.
 
-    ``rules`` may narrow it to some of the auction's rules.
+    ``rules`` may narrow it to some of the auction's rules. Each assignment of this award will join
+    the list ``parent.assignments``.
     """
     rules = auction.rules_of("award") if rules is None else rules
-    model = pyo.ConcreteModel(name)
-    model.award = block = pyo.Block()
+    parent.award = block = pyo.Block(concrete=True)
+    parent.assignments = []
     block.bids = pyo.Set(initialize=list(auction.bid), dimen=2)
     block.accepted = pyo.Var(block.bids, domain=pyo.Binary)  # (6.3)
     block.cost = pyo.Expression()
-    award = Award(auction, block, block, holds(rules, Xor))
+    block.view = award = Award(auction, block, block, holds(rules, Xor))
     add_rules(block, rules, auction, lambda own: replace(award, block=own))
     block.cost.expr = sum(cost_terms(block))
-    return model, award
+    return award
+
+
+def award_model(
+    auction: Auction, name: str, rules: Sequence[Rule] | None = None
+) -> tuple[pyo.ConcreteModel, Award]:
+    """A new model that holds the award stage."""
+    model = pyo.ConcreteModel(name)
+    return model, award_stage(model, auction, rules)
 
 
 def rules_model(auction: Auction, rules: Sequence[Rule] | None = None) -> pyo.ConcreteModel:

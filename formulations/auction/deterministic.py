@@ -21,7 +21,7 @@ def deterministic_model(
     model, award = award_model(auction, "winner determination")
     model.assignment = pyo.Block()
     demand = demand or {lane.id: lane.volume for lane in auction.lanes}
-    assign(model.assignment, award, form, demand, tight=tight)
+    assign(model.assignment, award, form, demand, weight=1.0, tight=tight)
     model.cost = pyo.Objective(expr=model.award.cost + model.assignment.cost)
     return model
 

@@ -36,7 +36,8 @@ def robust_model(
 
 def _least_cost(auction: Auction) -> float | None:
     """A floor that keeps the first master bounded: 0, or none if a cost may be negative."""
-    if any(rule.defines("cost_term") for rule in auction.rules_of("assignment")):
+    has_terms = any(rule.defines("cost_term") for rule in auction.rules_of("assignment"))
+    if has_terms or auction.rules_of("model"):
         return None
     return None if any(price < 0 for price in auction.adjusted_price.values()) else 0.0
 
@@ -52,7 +53,6 @@ def add_vertex(
     block = next_block(model.vertex)
     assign(block, award, form, demand, tight=tight)  # (8.24)-(8.27)
     block.no_worse = pyo.Constraint(expr=model.worst >= block.cost)  # (8.23)
-    block.demand = demand
 
 
 def sum_of_greatest(model: pyo.ConcreteModel, terms: Mapping[str, Any], gamma: int) -> Any:

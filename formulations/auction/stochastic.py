@@ -33,8 +33,8 @@ def sampled_model(
     model.scenario = numbered_blocks()
     p = {}
     for n, (probability, demand) in enumerate(scenarios, start=1):
-        p[n] = probability
-        assign(next_block(model.scenario), award, form, demand, tight=tight)  # (7.11)-(7.18)
+        p[n], block = probability, next_block(model.scenario)
+        assign(block, award, form, demand, weight=probability, tight=tight)  # (7.11)-(7.18)
     cost = sum(p[n] * model.scenario[n].cost for n in p)  # (7.10)
     if risk.weight:
         # CVaR as a minimum over the value at risk, after Rockafellar and Uryasev.

@@ -32,12 +32,15 @@ class BuiltModel(pyo.ConcreteModel):
 def our_blocks(model: Any) -> list[Any]:
     """The active blocks of ours in a model, each with its task as ``freightopt``.
 
-    A block that its user assembled from the public builders gets its task here.
+    A block that its user assembled from the public builders gets its task here, and a new one
+    each time, since it may have grown.
     """
     blocks = []
     for block in model.block_data_objects(active=True):
-        if isinstance(vars(block).get("instance"), Instance) and not _task(block):
-            block.freightopt = _adopted(block)
+        if isinstance(vars(block).get("instance"), Instance) and (
+            not _task(block) or vars(block).get("is_assembled")
+        ):
+            block.freightopt, block.is_assembled = _adopted(block), True
         blocks += [block] if _task(block) else []
     if len({_task(block).instance.kind for block in blocks}) > 1:
         remedy = "Export it, and give it to a solver of mixed-integer nonlinear programs."

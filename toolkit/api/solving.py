@@ -10,7 +10,7 @@ from formulations.auction.data import Auction
 from formulations.errors import InputError, Problem, refuse
 from toolkit.api.instances import DOMAINS, collector_paused, valid_instance
 from toolkit.api.results import Result, ResultSources
-from toolkit.api.tasks import task_of
+from toolkit.api.tasks import task_of, with_solution
 from toolkit.auction.catalog import STOCHASTIC, Simulation
 from toolkit.files.results import labelled
 from toolkit.results import ResultData
@@ -112,8 +112,8 @@ def solve_in(run: Run, instance: object, given: Mapping[str, Any]) -> ResultData
     for warning in task.warnings:
         run.warn(warning)
     own = {name: value for name, value in changes.items() if name in origin.method.takes}
-    options = replace(origin.options, **own)
-    return origin.model.solve_built(instance, blocks, replace(origin, options=options), run)
+    task = with_solution(replace(origin, options=replace(origin.options, **own)))
+    return origin.model.solve_built(instance, blocks, task, run)
 
 
 def _blocks_in(model: object) -> list[Any]:

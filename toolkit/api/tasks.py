@@ -82,7 +82,19 @@ def _without(rules: tuple[Rule, ...], names: tuple[str, ...]) -> tuple[Rule, ...
     return tuple(rule for rule in rules if rule.name not in names and rule.label not in names)
 
 
+def with_solution(task: Task) -> Task:
+    """The task with the content of its ``--solution``, if it has one."""
+    if not (path := getattr(task.options, "solution", None)):
+        return task
+    from toolkit.files.solutions import read_answer
+
+    values, objective = read_answer(path)
+    options = replace(task.options, solution_values=values, solution_objective=objective)
+    return replace(task, options=options)
+
+
 def _with_side_file(task: Task, files: dict[str, FileContent]) -> Task:
+    task = with_solution(task)
     options: Any = task.options
     if not isinstance(options, SheetOptions) or not (
         path := getattr(options, options.sheet_option)
@@ -110,12 +122,14 @@ def _history(path: Path, auction: Auction, options: SheetOptions) -> FileContent
     return {"scenarios": scenarios}, {}, warnings
 
 
-def _departures(path: Path, instance: Traffic, options: SheetOptions) -> FileContent:
+def _departures(path: Path, instance: Traffic, options: Any) -> FileContent:
     from toolkit.files.departures import read_departures
     from toolkit.files.sheets import Reading
-    from toolkit.traffic.departures import with_departures
+    from toolkit.traffic.departures import departure_problems, with_departures
     from toolkit.traffic.paths.labels import route_finder
 
     given = read_departures(path, instance, Reading.of(options), route_finder(instance))
-    departures = with_departures(instance, given.departures).departures
-    return {"departures": departures}, {"choosers": given.choosers}, given.warnings
+    instance = with_departures(instance, given.departures)
+    if given.unfinished and any(departure_problems(instance, options)):
+        refuse([given.unfinished])
+    return {"departures": instance.departures}, {"choosers": given.choosers}, given.warnings

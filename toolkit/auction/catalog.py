@@ -1,7 +1,8 @@
 """The auction models, their methods, and what each needs from an instance."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from math import inf
 from numbers import Real
@@ -11,7 +12,7 @@ from formulations.auction.data import Auction, Bid, Gamma, Lane, Normal
 from formulations.auction.rules import RULES
 from formulations.auction.variants import VARIANTS, Variant
 from formulations.errors import InputError, Problem, users_code
-from formulations.rules import contract_problems, parameter_problems, rule_problem
+from formulations.rules import Rule, contract_problems, parameter_problems, rule_problem
 from toolkit.auction.options import (
     AuctionOptions,
     MonteCarloOptions,
@@ -36,6 +37,15 @@ class AuctionMethod(Method):
 
     def search(self, problem: Any) -> "Incumbent":
         return problem.auto()
+
+    def hand_over(self, auction: Auction, given: Mapping[str, Any]) -> tuple[Method, str] | None:
+        """Only the model as it is written can serve a rule that changes the whole of it."""
+        model = DOMAIN.model_for(auction, given.get("model"))
+        shape = {name: given[name] for name in ("base",) if name in given and name in self.takes}
+        rules = _model_rules(auction, self.options(model=model.name, **shape))
+        if not rules or self.name == model.as_written.name:
+            return None
+        return model.as_written, f'the rule "{rules[0].name}" changes the whole model'
 
     def unused(self, auction: Auction, options: Any) -> Iterator[tuple[str, str]]:
         if not options.rule_costs:
@@ -86,6 +96,11 @@ class _MonteCarlo(AuctionMethod):
 
     def search(self, problem: "SampleAverage") -> "Incumbent":
         return problem.monte_carlo()
+
+    def hand_over(self, auction: Auction, given: Mapping[str, Any]) -> tuple[Method, str] | None:
+        if given.get("solution"):
+            return _Extensive(), "--solution needs a bound on the scenarios that were exported"
+        return super().hand_over(auction, given)
 
     def unused(self, auction: Auction, options: SampledOptions) -> Iterator[tuple[str, str]]:
         if auction.scenarios or options.history:
@@ -140,12 +155,26 @@ class Simulation(Method):
     name, options = "simulation", SampledOptions
     ignores = (
         "method", "gap", "solver", "solver_options", "jobs", "scheduler", "verbose", "rule_costs",
-        "backups", "samples", "test_scenarios", "assess", "cvar_weight",
+        "backups", "samples", "test_scenarios", "assess", "cvar_weight", "solution",
     )  # fmt: skip
+
+    def obstacles(self, auction: Auction, options: SampledOptions) -> Iterator[Problem]:
+        return _scenario_problems(auction, options, "evaluate")
 
     def unused(self, auction: Auction, options: SampledOptions) -> Iterator[tuple[str, str]]:
         if auction.scenarios or options.history:
             yield "scenarios", "here: the given scenarios are used"
+
+
+def _model_rules(auction: Auction, options: AuctionOptions) -> list[Rule]:
+    return options.variant(auction).applied_to(auction).rules_of("model")
+
+
+def _scenario_problems(auction: Auction, options: AuctionOptions, use: str) -> Iterator[Problem]:
+    """The rules that cannot hold where each scenario is assigned on its own."""
+    for rule in _model_rules(auction, options):
+        message = f"it changes the whole model, and {use} assigns each scenario on its own"
+        yield rule_problem(auction, rule, message, f"To do without it, add --without {rule.name}.")
 
 
 class _AuctionModel(Model):
@@ -168,6 +197,8 @@ class _AuctionModel(Model):
         if options.backups is not None and not variant.form.assigns_volume:
             message = f"--backups routes loads, and model {model} assigns none"
             yield Problem(message, "Choose another model.")
+        if isinstance(options, SampledOptions) and options.assess:
+            yield from _scenario_problems(auction, options, "--assess")
         auction, form = variant.applied_to(auction), variant.form
         yield from contract_problems(auction)  # the variant's rules too
         for rule in variant.rules:
@@ -187,6 +218,13 @@ class _AuctionModel(Model):
     def solve(self, task: Task, run: Run) -> Any:
         from toolkit.auction import solving
 
+        # A study may add a rule after the method is chosen.
+        if handed := task.method.hand_over(task.instance, vars(task.options)):
+            method, reason = handed
+            run.warn(
+                f"The method {method.name} ran in place of {task.method.name}, since {reason}."
+            )
+            task = replace(task, method=method, options=method.options(**vars(task.options)))
         assert isinstance(task.method, AuctionMethod)
         return solving.solve(self.problem(), task.method.search, task, run)
 
@@ -198,7 +236,7 @@ class _AuctionModel(Model):
     def solve_built(self, model: Any, blocks: Sequence[Any], task: Task, run: Run) -> Any:
         from toolkit.auction import built
 
-        return built.solve(self.problem(), model, task, run)
+        return built.solve(self.problem(), model, blocks[0], task, run)
 
     def exported(self, model: Any, blocks: Sequence[Any]) -> Any:
         from toolkit.auction import built
@@ -343,13 +381,23 @@ def describe(auction: Auction) -> dict[str, object]:
     return {name: fact for name, fact in facts.items() if fact}
 
 
+def _options_of(block: Any) -> dict[str, Any]:
+    """An award with several assignments is reported as ``m`` is."""
+    if "variant" not in vars(block):
+        message = f"the block {block.name} has an auction as its instance, but no award"
+        raise InputError(Problem(message, "Call add_award on it, or rename that attribute."))
+    if len(block.assignments) > 1:
+        return {"model": STOCHASTIC.name, "base": block.variant.name}
+    return {"model": block.variant.name}
+
+
 DOMAIN = Domain(
     kind="auction",
     models=(*_variant_models(VARIANTS), STOCHASTIC, ROBUST),
     default_model="r1",
     rules=RULES,
     describe=describe,
-    options_of=lambda _: {"model": "r1"},
+    options_of=_options_of,
     plugin_models=_variant_models,
     choices=_choices,
 )

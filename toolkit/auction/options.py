@@ -1,7 +1,7 @@
 """The options of the auction methods, and the variant and the uncertainty set that they name."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
@@ -33,6 +33,17 @@ class AuctionOptions(Options):
         least=0,
         metavar="N",
     )
+    solution: Path | None = option(
+        None,
+        "Check and report another solver's answer to the exported model, from this file. Give the "
+        "same model and options as to export.",
+        metavar="FILE",
+        topic="Auctions",
+    )
+    solution_values: Mapping[str, tuple[float, int | None]] = field(default_factory=dict)
+    """What that file holds: by the name of each variable, its value and its line."""
+    solution_objective: float | None = None
+    """The objective that the file states, if any."""
 
     def variant(self, auction: Auction) -> Variant:
         """The deterministic variant that the model is, or stands on."""

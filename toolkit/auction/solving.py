@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from toolkit.auction import outside
 from toolkit.auction.analysis.infeasibility import conflict
 from toolkit.auction.analysis.result import result_of
 from toolkit.auction.analysis.solution_quality import assess
@@ -27,7 +28,10 @@ def solve(
     case, solve_case = Case.of(task.instance, options), partial(problem.solve, search=search)
     is_assessed = isinstance(options, SampledOptions) and options.assess
     solving = run.turn(2 if options.rule_costs or is_assessed else 1, warns=True)
-    found = solve_case(case, solving)
+    if options.solution is None:
+        found = solve_case(case, solving)
+    else:
+        found = outside.of_instance(problem, case, solving, solve_case)
     seconds, details = solving.elapsed, found.details | problem(case, run).details(found)
     if found.infeasible:
         details["conflict"] = conflict(problem, case, run)

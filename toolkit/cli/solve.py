@@ -31,7 +31,8 @@ BUILDERS = [model.as_written for domain in DOMAINS.values() for model in domain.
 OPTIONS = [method.options for method in METHODS]
 _FOR_ONE_SOLVE = ("checks", "plan_for", "whole_trucks", "routes_per_pair")
 _NOT_FOR_POLICY = ("trucks", "departures", "anchor", *_FOR_ONE_SOLVE)
-_NOT_FOR_EXPORT = ("solver", "solver_options", "jobs", "scheduler", "backups", *_FOR_ONE_SOLVE)
+_FOR_A_RESULT = ("backups", "solution", *_FOR_ONE_SOLVE)
+_NOT_FOR_EXPORT = ("solver", "solver_options", "jobs", "scheduler", *_FOR_A_RESULT)
 
 
 @click.command(cls=GroupedCommand)

@@ -26,18 +26,41 @@ class Solution:
     code: int | None
 
 
+def ending(code: int | None) -> str:
+    """How a solver that did not finish ended, such as "at a limit". Empty if it did finish."""
+    if code is None or code < 200:
+        return ""
+    return {2: "infeasible", 3: "unbounded", 4: "at a limit"}.get(code // 100, "in failure")
+
+
+def unfinished(path: Path, code: int | None) -> Problem | None:
+    """The real fault of an answer that cannot be used, if its solver did not finish."""
+    if not (how := ending(code)):
+        return None
+    message = f"the solver did not finish: it ended {how} (code {code}), with no usable answer"
+    remedy = "Raise its limit" if (code or 0) // 100 == 4 else "See its log"
+    return Problem(message, f"{remedy}, and solve again.", str(path))
+
+
+def is_binary(content: bytes) -> bool:
+    return content[4:10] == b"binary"
+
+
 def read_solution(path: Path) -> Solution:
     """The values by the names in the ``.col`` file of the same stem."""
     content = read_bytes(path)
     try:
-        binary = content[4:10] == b"binary"
-        values, code = _parse_binary(content) if binary else _parse_text(read_text(path))
+        values, code = (
+            _parse_binary(content) if is_binary(content) else _parse_text(read_text(path))
+        )
     except (ValueError, LookupError, struct.error) as error:
         message = "it is not a whole .sol file of an AMPL-interface solver"
         raise InputError(Problem(message, "Run the solver with -AMPL.", str(path))) from error
     if not values or not all(map(math.isfinite, values)):
         message = "the solver gave no values, or some that are not numbers"
-        raise InputError(Problem(message, "See the solver's log.", str(path)))
+        raise InputError(
+            unfinished(path, code) or Problem(message, "See the solver's log.", str(path))
+        )
     columns = path.with_suffix(".col")
     if not columns.is_file():
         message = f"its variables are named in {columns.name}, which is not beside it"

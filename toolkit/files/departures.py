@@ -9,7 +9,7 @@ from formulations.data import MAX_NUMBER
 from formulations.errors import InputError, Problem, refuse
 from formulations.traffic.data import VEHICLE_CLASSES, Departure, Traffic, VehicleClass
 from toolkit.files.account import Account
-from toolkit.files.ampl import Solution, read_bounds, read_solution
+from toolkit.files.ampl import Solution, ending, read_bounds, read_solution, unfinished
 from toolkit.files.results import read_result
 from toolkit.files.sheets import Column, Reading, read_table
 from toolkit.files.unread import tell_table
@@ -39,6 +39,8 @@ class GivenDepartures(NamedTuple):
     warnings: list[str]
     choosers: tuple[VehicleClass, ...] = VEHICLE_CLASSES
     """The classes that were selfish where these departures were found, if the file tells."""
+    unfinished: Problem | None = None
+    """What to say if these departures cannot be used, where their solver did not finish."""
 
 
 def read_departures(
@@ -108,14 +110,15 @@ def _add_result(timetable: Timetable, path: Path, instance: Traffic) -> None:
 
 def _read_solved(path: Path, instance: Traffic, find_route: RouteFinder) -> GivenDepartures:
     solution = read_solution(path)
+    cause = unfinished(path, solution.code)
     try:
         departures = _departures(solution, instance, find_route)
     except Fault as fault:
-        raise InputError(Problem(fault.message, fault.remedy, str(path))) from fault
+        raise InputError(cause or Problem(fault.message, fault.remedy, str(path))) from fault
     blocks = {name.partition(".excess(")[0] for name in solution.values}
     choosers = tuple(each for each in VEHICLE_CLASSES if f"{each[:-1]}_choice" in blocks)
     warnings = list(_warnings(path, solution, instance))
-    return GivenDepartures(departures, warnings, choosers or VEHICLE_CLASSES)
+    return GivenDepartures(departures, warnings, choosers or VEHICLE_CLASSES, cause)
 
 
 def _departures(
@@ -146,9 +149,8 @@ def _departures(
 
 
 def _warnings(path: Path, solution: Solution, instance: Traffic) -> Iterator[str]:
-    if solution.code is not None and solution.code >= 200:
-        ending = {2: "infeasible", 3: "unbounded", 4: "at a limit"}.get(solution.code // 100)
-        yield f"The solver that wrote {path.name} ended {ending or 'in failure'}."
+    if how := ending(solution.code):
+        yield f"The solver that wrote {path.name} did not finish: it ended {how}."
     model = path.with_suffix(".nl")
     if (bounds := read_bounds(model, len(solution.values))) is None:
         yield f"Without the exported {model.name} beside it, the windows could not be checked."

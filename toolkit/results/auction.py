@@ -241,7 +241,8 @@ class AuctionResult(RunResult):
     and otherwise ``limit``."""
     objective: Number | None
     """The cost that was minimised, with any price adjustments. Under ``m`` it is the mean, mixed
-    with the CVaR if that has a weight, and under ``ro`` it is the worst case."""
+    with the CVaR if that has a weight, and under ``ro`` it is the worst case. Where you or a rule
+    changed the model's objective, it is the value of that."""
     gap: Number | None
     """(objective − bound) / objective."""
     bound: Number | None
@@ -275,6 +276,9 @@ class AuctionResult(RunResult):
     """Under ``b``, the lanes on which more is assigned than exists."""
     rule_costs: list[RuleCost] | None = None
     """With ``--rule-costs``, what each rule costs."""
+    solution: str | None = None
+    """With ``--solution``, the file that the award comes from. ``method`` and ``solver`` then found
+    only the bound."""
     base: str | None = None
     """Under ``m`` and ``ro``, the deterministic variant on which the model is built."""
     rounds: int | None = None

@@ -15,10 +15,10 @@ from pyomo.core.expr import (
 )
 from pyomo.repn.standard_repn import generate_standard_repn
 
-from formulations.errors import InputError, Problem
+from formulations.errors import InputError, Problem, some
 from formulations.rows import rule_of
 from formulations.stopping import checkpoint
-from toolkit.solvers.program import Program
+from toolkit.solvers.program import Program, Vector
 
 _NUMBERS = (int, float)
 
@@ -46,6 +46,11 @@ class Compiled:
     def columns(self, variables: Any) -> NDArray[np.int32]:
         return np.array([self.position[id(variable)] for variable in variables], np.int32)
 
+    def load(self, x: Vector) -> None:
+        """Put a point of the program into the model's variables."""
+        for variable, value in zip(self.variables, x.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+
 
 def compile_model(model: Any) -> Compiled:
     """Every variable gets a column, used or not."""
@@ -55,7 +60,10 @@ def compile_model(model: Any) -> Compiled:
         raise NotLinear(Problem(f"HiGHS cannot take components of type {names}", remedy))
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
-        raise InputError(f"the model has {len(objectives)} active objectives, and needs one")
+        message = f"the model has {len(objectives)} active objectives, and needs one"
+        names = some(goal.name for goal in objectives)
+        remedy = f"Deactivate all but one of {names}. Yours may add up the others' expr."
+        raise InputError(Problem(message, remedy if objectives else "Add a pyo.Objective."))
     variables = [v for part in model.component_objects(pyo.Var) for v in part.values()]
     position = {id(variable): n for n, variable in enumerate(variables)}
 

@@ -31,6 +31,8 @@ class Export:
     """In ``.nl``, the text by which to name some ids."""
     units: Callable[[Any], AbstractContextManager[Any]] | None = None
     """In ``.nl``, the model is written in the scales that it has inside ``units(model)``."""
+    named_first: Sequence[Any] = ()
+    """Variables that are named in this order, so that their names do not depend on the format."""
 
 
 class Labeler:
@@ -39,12 +41,18 @@ class Labeler:
     Where two ids have the same plain spelling, the later name ends in ``#2``, ``#3`` and so on.
     """
 
-    def __init__(self, longest: int | None = LONGEST_NAME, aliases: Any = None) -> None:
-        """``aliases`` maps an id to the text by which to name it."""
+    def __init__(
+        self, longest: int | None = LONGEST_NAME, aliases: Any = None, first: Sequence[Any] = ()
+    ) -> None:
+        """``aliases`` maps an id to the text by which to name it. ``first`` are named at once."""
         self._longest, self._aliases = longest, aliases or {}
         self._uses: Counter[str] = Counter()
+        self._first = {id(component): self._new_name(component) for component in first}
 
     def __call__(self, component: Any) -> str:
+        return self._first.get(id(component)) or self._new_name(component)
+
+    def _new_name(self, component: Any) -> str:
         name = self._path(component)[: self._longest]
         self._uses[name.lower()] += 1
         uses = self._uses[name.lower()]
@@ -95,9 +103,9 @@ def write_model(export: Export, path: Path) -> list[Path]:
             if suffix == ".nl":
                 _write_nl(export, scratch / path.name)
             elif suffix == ".mps":
-                _write_mps(model, scratch / path.name)
+                _write_mps(model, scratch / path.name, Labeler(first=export.named_first))
             else:
-                options = {"labeler": Labeler()}
+                options = {"labeler": Labeler(first=export.named_first)}
                 model.write(str(scratch / path.name), ProblemFormat.cpxlp, io_options=options)
         except (ValueError, RuntimeError) as error:
             message = f"{suffix} cannot hold this model ({' '.join(str(error).split())})"
@@ -107,7 +115,7 @@ def write_model(export: Export, path: Path) -> list[Path]:
         return sorted(path.with_name(file.name) for file in scratch.iterdir())
 
 
-def _write_mps(model: Any, path: Path) -> None:
+def _write_mps(model: Any, path: Path, labeler: Labeler) -> None:
     """Always as a minimum, because GLPK rejects the section OBJSENSE and CBC ignores it."""
     from pyomo.core import Objective, maximize, minimize
     from pyomo.core.base.var import VarData
@@ -118,7 +126,7 @@ def _write_mps(model: Any, path: Path) -> None:
     try:
         for goal, expression in turned:
             goal.expr, goal.sense = -expression, minimize
-        options = {"labeler": Labeler(), "skip_objective_sense": True}
+        options = {"labeler": labeler, "skip_objective_sense": True}
         model.write(str(path), ProblemFormat.mps, io_options=options)
     except KeyError as error:
         if not isinstance(variable := error.args[0], VarData):
@@ -146,7 +154,7 @@ def _write_nl(export: Export, path: Path) -> None:
             skip_trivial_constraints=False,
             export_defined_variables=False,
         )
-    label = Labeler(longest=None, aliases=export.aliases)
+    label = Labeler(longest=None, aliases=export.aliases, first=export.named_first)
     named = {".row": written.constraints + written.objectives, ".col": written.variables}
     scales = {}
     if scaling := written.scaling:

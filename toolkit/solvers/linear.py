@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from pyomo.core.base.suffix import active_import_suffix_generator
+from pyomo.repn.standard_repn import generate_standard_repn
 
 from formulations.stopping import Stopped
+from toolkit.runtime.errors import SolverError
 from toolkit.runtime.options import Options
 from toolkit.runtime.run import Run
 from toolkit.solvers import highs, mip
@@ -102,10 +105,38 @@ def solve_linear(
     bound = sense * found.bound if math.isfinite(found.bound) else None
     if found.x is None:
         return Solution(None, bound, infeasible=found.bound == math.inf)
-    for variable, value in zip(compiled.variables, found.x.tolist(), strict=True):
-        variable.set_value(value, skip_validation=True)
+    compiled.load(found.x)
     _fill_suffixes(model, compiled, run)
     return Solution(sense * found.objective, bound, search=found.search)
+
+
+def break_tie(model: Any, wish: Any, held: Iterable[Any], run: Run) -> bool:
+    """Move a solved model to the least ``wish`` among its points of the same objective.
+
+    The variables ``held`` keep their values. Returns False, and changes nothing, if the run stops
+    first or the model is not linear.
+    """
+    with suppress(Stopped, NotLinear, SolverError):
+        with run.stoppable():
+            compiled = compile_model(model)
+        p, x = compiled.program, np.array([v.value or 0 for v in compiled.variables], float)
+        terms, cost = generate_standard_repn(wish, quadratic=False), np.zeros(len(x))
+        cost[compiled.columns(terms.linear_vars)] = terms.linear_coefs
+        used, kept = np.flatnonzero(p.cost).astype(np.int32), compiled.columns(held)
+        tied = replace(
+            p.fixing(kept, x[kept]),
+            cost=cost,
+            offset=0.0,
+            row_low=np.append(p.row_low, p.cost @ x),
+            row_high=np.append(p.row_high, p.cost @ x),
+            start=np.append(p.start, len(p.index) + len(used)).astype(np.int32),
+            index=np.append(p.index, used),
+            value=np.append(p.value, p.cost[used]),
+        )
+        if (found := mip.minimise(tied, Request(Options(), run, 0.0))).x is not None:
+            compiled.load(found.x)
+            return True
+    return False
 
 
 def _fill_suffixes(model: Any, compiled: Compiled, run: Run) -> None:

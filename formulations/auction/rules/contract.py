@@ -54,8 +54,9 @@ class Threshold:
 class AuctionRule(Rule):
     """The base class of an auction's side constraints and cost terms.
 
-    Its ``stage`` is ``"award"`` (who wins) or ``"assignment"`` (who carries what). An assignment
-    rule is repeated in every scenario.
+    Its ``stage`` is ``"award"`` (who wins), ``"assignment"`` (who carries what) or ``"model"``. An
+    assignment rule is repeated in every scenario. A rule of the stage ``model`` defines ``extend``,
+    and sees all the scenarios at once.
     """
 
     @hook

@@ -57,6 +57,14 @@ def test_a_failed_solve_and_a_time_at_its_bound_are_warned_of(tmp_path):
     assert "at a limit" in failed and "edge of a window, at clock(a,0_0)" in edge
 
 
+@pytest.mark.parametrize("last", [3, -3, "nan"])
+@pytest.mark.parametrize(("code", "how"), [(400, "at a limit"), (500, "in failure")])
+def test_an_unfinished_solver_is_blamed_for_its_departures(tmp_path, last, code, how):
+    with pytest.raises(toolkit.InputError, match=f"the solver did not finish: it ended {how}") as e:
+        load(tmp_path, text((*VALUES[:4], last), ending=f"objno 0 {code}"))
+    assert len(e.value.problems) == 1
+
+
 @pytest.mark.parametrize(
     ("sol", "col", "said"),
     [

@@ -69,7 +69,7 @@ def conflict(problem: type[WinnerDetermination], case: Case, run: Run) -> list[d
 
 def _any_award(problem: type[WinnerDetermination], case: Case, run: Run) -> Incumbent:
     """Look for an award in the smallest model that is feasible exactly when the case is."""
-    if not case.form.assigns_volume:
+    if not case.form.assigns_volume or case.auction.rules_of("model"):
         return problem.solve(case, run)
     if not case.assignment_rules:  # every award can be assigned
         model = rules_model(case.auction)

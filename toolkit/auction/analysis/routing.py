@@ -25,6 +25,10 @@ def routing(case: Case, tables: Entry, run: Run) -> Entry:
         return {}
     if count is None and not refusals:
         return {}
+    for rule in auction.rules_of("model") if count else ():
+        run.warn(
+            f"The backups are not checked against the rule {rule}, which is about the whole model."
+        )
     try:
         barred = _barred(case, run.overtime()) if count else set()
     except Stopped:

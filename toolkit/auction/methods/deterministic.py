@@ -8,9 +8,9 @@ import numpy as np
 
 from formulations.auction.deterministic import deterministic_model
 from formulations.stopping import Stopped
-from toolkit.auction.case import Accepted, Case, Costing, Incumbent
+from toolkit.auction.case import Accepted, Case, Incumbent
 from toolkit.auction.methods.mean_volumes import TwoStage
-from toolkit.auction.methods.problem import Reader, WinnerDetermination, without_idle_bids
+from toolkit.auction.methods.problem import WinnerDetermination, without_idle_bids
 from toolkit.auction.methods.stochastic import solve_sample
 from toolkit.auction.methods.wide_packages import has_wide_packages, solve_wide_packages
 from toolkit.auction.recourse.closed_form import closed_form_ranges
@@ -22,6 +22,8 @@ from toolkit.solvers.program import Vector
 
 
 class Deterministic(WinnerDetermination):
+    written_method = "plain"
+
     def __init__(self, case: Case, run: Run) -> None:
         super().__init__(case, run)
         self.volumes = Sample.single([lane.volume for lane in case.auction.lanes])
@@ -30,12 +32,9 @@ class Deterministic(WinnerDetermination):
     def greatest_volumes(self) -> Vector:
         return self.volumes.mean
 
-    def model(self) -> Any:
+    def formulation(self) -> Any:
         with self.run.stoppable():
             return deterministic_model(self.case.auction, self.case.form)
-
-    def costing(self, model: Any, found: Incumbent, read: Reader) -> Costing:
-        return read([model.assignment], self.volumes)
 
     def plain(self) -> Incumbent:
         found = Incumbent("plain")

@@ -27,7 +27,8 @@ from formulations.auction.robust import (
 )
 from formulations.auction.stages import Award
 from formulations.auction.uncertainty import Move, Polytope, Volumes
-from formulations.errors import InputError, Problem
+from formulations.errors import InputError, Problem, refuse
+from formulations.rules import rule_problem
 from formulations.stopping import Stopped
 from toolkit.auction.case import NOISE, Accepted, BestAward, Case, Costing, Incumbent
 from toolkit.auction.methods.cutting_planes import (
@@ -35,7 +36,7 @@ from toolkit.auction.methods.cutting_planes import (
     optimality_cut,
 )
 from toolkit.auction.methods.mean_volumes import TwoStage, costed_at_mean, first_award
-from toolkit.auction.methods.problem import Reader, WinnerDetermination
+from toolkit.auction.methods.problem import WinnerDetermination, assignments_of
 from toolkit.auction.options import RobustOptions
 from toolkit.auction.recourse.closed_form import Package, best_volumes, closed_form_ranges
 from toolkit.auction.recourse.linear_program import first_stage
@@ -51,6 +52,7 @@ MAX_VERTICES = 1000
 
 class Robust(WinnerDetermination):
     unpriced = "its worst case is not proved"
+    written_method = "p7"
 
     def __init__(self, case: Case, run: Run) -> None:
         super().__init__(case, run)
@@ -75,19 +77,17 @@ class Robust(WinnerDetermination):
             "worst_case": worst and case.by_lane(worst.demand),
         }
 
-    def costing(self, model: Any, found: Incumbent, read: Reader) -> Costing:
-        # Only the worst vertex binds, so the others' assignments need not be their best.
-        if not found.fractions:
+    def costed(self, ours: Any, found: Incumbent) -> Incumbent:
+        """At the model's worst vertex; or at the set's, if the model holds only some of them."""
+        if lacks_vertices(ours) and not found.fractions:
             with suppress(Stopped):
-                return self.worst_case.of(found.accepted or (), self.run.overtime())
+                worst = self.worst_case.of(found.accepted or (), self.run.overtime())
+                return replace(found, costing=worst)
             self.run.warn(
                 "There was no time to find the worst case, so the tables show a dear one."
             )
-        vertices = (
-            read([block], Sample.single([block.demand[lane] for lane in self.case.auction.lane]))
-            for block in model.vertex.values()
-        )
-        return max(vertices, key=lambda costing: costing.cost[0])
+        vertices = (self.costing(ours, found, [block]) for block in assignments_of(ours))
+        return replace(found, costing=max(vertices, key=lambda costing: costing.cost[0]))
 
     def by_structure(self) -> Incumbent:
         case, totals = self.case, self.within.single_lane_totals()
@@ -157,12 +157,20 @@ class Robust(WinnerDetermination):
             if cost < np.inf and self.within.moves() and first.accepted == stages.evident_award():
                 keeper.raise_bound(cost)
 
-    def model(self) -> Any:
+    def formulation(self) -> Any:
         """P7; or, for a large set, the master that holds the vertices that matter."""
         self._check_convex()
-        if (model := self._p7()) is not None:
-            return model
+        with self.run.stoppable():
+            if (model := self._p7()) is not None:
+                return model
+        message = (
+            f"it needs every vertex, and this {self.within.name} set has over {MAX_VERTICES:,}"
+        )
+        remedy = "Lower --gamma, use --model m, or write it as a rule of the stage assignment."
+        auction = self.case.auction
+        refuse(rule_problem(auction, rule, message, remedy) for rule in auction.rules_of("model"))
         model = self._generate(BestAward("ccg"), hurried=False)
+        model.lacks_vertices = True
         warnings.warn(
             f"The {self.within.name} set has too many vertices to list, so the model holds the "
             f"{len(model.vertex)} that the method ccg needed. "
@@ -240,6 +248,11 @@ class Robust(WinnerDetermination):
         with suppress(Stopped):
             cutting_plane_loop(case, master, separate, keeper, self.run)
         return master
+
+
+def lacks_vertices(model: Any) -> bool:
+    """Whether a model stands for a set that was too large to list."""
+    return getattr(model, "lacks_vertices", False)
 
 
 def _cost_at(award: Award, case: Case, demand: Vector, run: Run) -> Any:

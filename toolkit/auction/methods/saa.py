@@ -2,13 +2,19 @@
 
 from dataclasses import replace
 from functools import cached_property
+from math import isclose
 from typing import Any, Self
 
 from formulations.stopping import Stopped
 from toolkit.auction import statistics
-from toolkit.auction.case import BestAward, Case, Costing, Incumbent
+from toolkit.auction.case import BestAward, Case, Incumbent
 from toolkit.auction.methods.mean_volumes import costed_at_mean
-from toolkit.auction.methods.problem import Reader, WinnerDetermination, without_idle_bids
+from toolkit.auction.methods.problem import (
+    WinnerDetermination,
+    assignments_of,
+    weights_of,
+    without_idle_bids,
+)
 from toolkit.auction.methods.stochastic import (
     SampleSearch,
     by_structure,
@@ -27,6 +33,8 @@ from toolkit.solvers.program import Vector
 
 
 class SampleAverage(WinnerDetermination):
+    written_method = "extensive"
+
     def __init__(self, case: Case, run: Run) -> None:
         super().__init__(case, run)
         assert isinstance(case.options, SampledOptions)
@@ -48,11 +56,17 @@ class SampleAverage(WinnerDetermination):
     def details(self, found: Incumbent) -> dict[str, Any]:
         return {"base": self.options.variant(self.case.auction).name}
 
-    def model(self) -> Any:
+    def formulation(self) -> Any:
         return extensive_form(self.case, self.sample, self.run)
 
-    def costing(self, model: Any, found: Incumbent, read: Reader) -> Costing:
-        return read(list(model.scenario.values()), self.sample)
+    def costed(self, ours: Any, found: Incumbent) -> Incumbent:
+        blocks = assignments_of(ours)
+        if not isclose(total := sum(block.weight or 0 for block in blocks), 1):
+            self.run.warn(
+                f"The weights of the assignments add up to {total:g}. The tables show their "
+                "means, with the weights scaled to add up to 1."
+            )
+        return self._with_risk(super().costed(ours, found), weights_of(blocks))
 
     def by_structure(self) -> Incumbent:
         return self._solved(by_structure)
@@ -64,13 +78,15 @@ class SampleAverage(WinnerDetermination):
         return self._solved(l_shaped)
 
     def _solved(self, search: SampleSearch) -> Incumbent:
-        sample, risk = self.sample, self.case.risk
-        found = solve_sample(self.evaluator, sample, self.run, search)
-        found = without_idle_bids(self.evaluator, found, sample, self.run)
-        details = found.details | {"scenarios": len(sample)}
+        found = solve_sample(self.evaluator, self.sample, self.run, search)
+        found = without_idle_bids(self.evaluator, found, self.sample, self.run)
+        return self._with_risk(found, self.sample.weights)
+
+    def _with_risk(self, found: Incumbent, weights: Vector) -> Incumbent:
+        details, risk = found.details | {"scenarios": len(weights)}, self.case.risk
         if found.costing and found.objective is not None:
             cost = found.costing.cost
-            mean, tail = sample.weights @ cost, statistics.cvar(cost, sample.weights, risk.level)
+            mean, tail = weights @ cost, statistics.cvar(cost, weights, risk.level)
             details["risk"] = {
                 "mean": mean,
                 "cvar": tail,

@@ -53,6 +53,10 @@ def section(result: ResultData) -> Section:
         found.verdict += " Any one of the changes below ends this conflict."
     else:
         found.facts["Bound"] = number(result.bound)
+    if result.get("solution"):
+        found.facts["Solution"] = f"{result.solution}, which meets every rule"
+        if result.status == "limit":  # in place of the sentence on a run that stopped
+            found.warnings[0] = "The solution is not proved to be the best."
     if solved:
         found.tiles = list(_tiles(result))
         found.listings = [*_award_listings(result), *_costs(result), _assessment(result)]
@@ -103,7 +107,8 @@ def _saving_tile(saving: Saving) -> Tile:
 
 
 def _tiles(result: ResultData) -> Iterator[Tile]:
-    note = "best found in the time" if result.status == "limit" else "at the bids' own prices"
+    was_cut_short = result.status == "limit" and not result.get("solution")
+    note = "best found in the time" if was_cut_short else "at the bids' own prices"
     if result.get("scenarios") and basis(result) == "scenarios":
         note = f"mean of {counted(result.scenarios, 'scenario')}"
     if (robust := result.get("robust")) and basis(result) == "worst case":
