@@ -88,9 +88,7 @@ def with_solution(task: Task) -> Task:
         return task
     from toolkit.files.solutions import read_answer
 
-    values, objective = read_answer(path)
-    options = replace(task.options, solution_values=values, solution_objective=objective)
-    return replace(task, options=options)
+    return replace(task, options=replace(task.options, answer=read_answer(path)))
 
 
 def _with_side_file(task: Task, files: dict[str, FileContent]) -> Task:

@@ -1,7 +1,7 @@
 """The options of the auction methods, and the variant and the uncertainty set that they name."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
@@ -40,10 +40,8 @@ class AuctionOptions(Options):
         metavar="FILE",
         topic="Auctions",
     )
-    solution_values: Mapping[str, tuple[float, int | None]] = field(default_factory=dict)
-    """What that file holds: by the name of each variable, its value and its line."""
-    solution_objective: float | None = None
-    """The objective that the file states, if any."""
+    answer: tuple[Mapping[str, tuple[float, int | None]], float | None] = ({}, None)
+    """That file's content: each value by name with its line, and the objective if it states one."""
 
     def variant(self, auction: Auction) -> Variant:
         """The deterministic variant that the model is, or stands on."""

@@ -114,7 +114,7 @@ def _checked(problem: WinnerDetermination, model: Any, ours: Any) -> Incumbent:
     x = np.where(p.integer & (np.abs(given - given.round()) <= TOLERANCE), given.round(), given)
     faults = list(_faults(compiled, x, lines, _authors(model)))[:MOST_FAULTS]
     # An MPS file holds the negative of an objective that is maximised.
-    stated, objective = options.solution_objective, p.cost @ x + p.offset
+    stated, objective = options.answer[1], p.cost @ x + p.offset
     slack = ROUNDING * (np.abs(p.cost) @ np.abs(x) + abs(p.offset)) + 1e-8
     if stated is not None and abs(abs(stated) - abs(objective)) > slack:
         found_here = f"its values give {compiled.sense * objective:.8g} here"
@@ -130,7 +130,7 @@ def _values(
     compiled: Compiled, model: Any, options: AuctionOptions
 ) -> tuple[Vector, dict[int, int | None]]:
     """By column, the file's values and their lines. A variable that it leaves out is 0."""
-    given, variables, p = options.solution_values, variables_of(model), compiled.program
+    given, variables, p = options.answer[0], variables_of(model), compiled.program
     for longest in (LONGEST_NAME, None):  # a .col file has the names in full
         named = dict(
             zip(map(Labeler(longest), variables), compiled.columns(variables).tolist(), strict=True)

@@ -56,6 +56,8 @@ def read_answer(path: Path) -> tuple[Values, float | None]:
     if re.search(r"(?m)^Options *$", text):
         return _from_ampl(path), None
     reader = _Reader(path)
+    if not text.strip():
+        reader.fail("it is empty", "See the solver's log for why it wrote no solution.", None)
     if text.lstrip().startswith("<"):
         reader.read_xml(text.lstrip())
     else:

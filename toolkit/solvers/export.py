@@ -96,10 +96,11 @@ def write_model(export: Export, path: Path) -> list[Path]:
 
     model, suffix = export.model, export_format(path)
     check_fixed(model)
-    name = model.name
+    name, is_whole = model.name, model.parent_block() is None  # a block's name cannot be set
     with staged(path.parent) as scratch:
         try:
-            model.name = plain(name)[:LONGEST_NAME]
+            if is_whole:
+                model.name = plain(name)[:LONGEST_NAME]
             if suffix == ".nl":
                 _write_nl(export, scratch / path.name)
             elif suffix == ".mps":
@@ -111,7 +112,8 @@ def write_model(export: Export, path: Path) -> list[Path]:
             message = f"{suffix} cannot hold this model ({' '.join(str(error).split())})"
             raise InputError(message) from error
         finally:
-            model.name = name
+            if is_whole:
+                model.name = name
         return sorted(path.with_name(file.name) for file in scratch.iterdir())
 
 

@@ -3,6 +3,7 @@
 import pickle
 from dataclasses import replace
 
+import cloudpickle
 import highspy
 import pyomo.environ as pyo
 import pytest
@@ -28,10 +29,12 @@ def assembled(auction, variant, demand=None):
     return model
 
 
-def test_a_model_may_hold_a_built_one(three_lanes):
+def test_a_model_may_hold_a_built_one(three_lanes, tmp_path):
     model = pyo.ConcreteModel()
     model.wdp = toolkit.build(three_lanes, "r2")
     assert toolkit.solve(model).objective == pytest.approx(122.5)
+    assert toolkit.solve(cloudpickle.loads(cloudpickle.dumps(model))).objective == 122.5
+    assert toolkit.export(model.wdp, tmp_path / "a.lp") == [tmp_path / "a.lp"]
 
 
 def test_several_of_ours_at_any_depth_with_an_objective_of_the_users(tmp_path):

@@ -173,7 +173,7 @@ def test_an_award_is_priced_at_vertices_that_the_export_left_out(tmp_path, monke
         ("# Columns 9\n" + ONE_BID, "a.sol:1: it announces 9 values, and has 4"),
         ("<CPLEXSolution>\n<variables>", "a.sol:2: its XML is broken"),
         ("s mip 20 30 o 129.5\ni 1 0\nj 1 1\n", "no values by name"),
-        ("", "no values by name"),
+        ("", "it is empty"),
     ],
     ids=range(15),
 )

@@ -26,6 +26,7 @@ from toolkit.auction.recourse.linear_program import first_stage
 from toolkit.auction.recourse.narrowing import narrowed, undominated
 from toolkit.auction.scenarios import Sample
 from toolkit.runtime.run import Run
+from toolkit.solvers.compiler import check_fixed
 from toolkit.solvers.linear import Solution, break_tie, solve_linear
 from toolkit.solvers.mip import credible_bound
 from toolkit.solvers.program import Vector
@@ -108,6 +109,7 @@ class WinnerDetermination(ABC):
             model = self.model()
         except Stopped:
             return Incumbent(self.written_method)
+        check_fixed(model)
         solution = solve_linear(model, self.case.options, self.run)
         if solution.objective is not None:
             self._drop_idle_bids(model)
