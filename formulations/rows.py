@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Any
 
 import pyomo.core as pyo
+from pyomo.common.collections import ComponentSet
 
 from formulations.errors import InputError, Problem
 from formulations.rules import Rule, blaming
@@ -41,13 +42,19 @@ def add_rules(
 
 def extend(model: pyo.Block, instance: Any) -> None:
     """Let each rule of the stage ``model`` change the model, in their order."""
+    added = ComponentSet()
     for rule in (rule for rule in instance.rules if rule.stage == "model"):
+        before = list(model.component_objects(descend_into=False))
         with blaming(instance, rule, "extend the model"):
             if rule.extend(instance, model) is not None:
                 remedy = "Add components to the model that it is given, and yield no rows."
                 raise InputError(
                     Problem("its extend returns something, which nothing reads", remedy)
                 )
+            for lost in (part for part in before if part.parent_block() is None and part in added):
+                remedy = "Give each rule's components names of their own."
+                raise InputError(Problem(f"it replaces another rule's {lost.local_name}", remedy))
+        added |= ComponentSet(model.component_objects(descend_into=False)) - ComponentSet(before)
 
 
 def cost_terms(parent: pyo.Block) -> list[Any]:

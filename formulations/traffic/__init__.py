@@ -1,7 +1,9 @@
 """Urban freight traffic: chapters 3 to 5 of the dissertation.
 
-The names here are public. They are all that an instance or a network rule needs.
+The names here are public. Those that need Pyomo load on first use.
 """
+
+from typing import TYPE_CHECKING
 
 from formulations.traffic.data import (
     Arc,
@@ -15,13 +17,25 @@ from formulations.traffic.data import (
     Route,
     Traffic,
 )
-from formulations.traffic.rules import Charge, Closure, NetworkRule, Toll, TruckBan
+from formulations.traffic.link_models import DelayModel
+from formulations.traffic.penalties import ArrivalPenalty
+from formulations.traffic.rules import ArcLimit, Charge, Closure, NetworkRule, Toll, TruckBan
+
+if TYPE_CHECKING:
+    from formulations.dae import TimeShift
+    from formulations.traffic.costs import add_costs
+    from formulations.traffic.equilibrium import add_equilibrium
+    from formulations.traffic.leader import add_leader
+    from formulations.traffic.loading import add_departures, add_loading
 
 __all__ = [
     "Arc",
+    "ArcLimit",
     "Arrival",
+    "ArrivalPenalty",
     "Charge",
     "Closure",
+    "DelayModel",
     "Demand",
     "Departure",
     "Horizon",
@@ -30,7 +44,23 @@ __all__ = [
     "Node",
     "Path",
     "Route",
+    "TimeShift",
     "Toll",
     "Traffic",
     "TruckBan",
+    "add_costs",
+    "add_departures",
+    "add_equilibrium",
+    "add_leader",
+    "add_loading",
 ]
+
+if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'formulations.traffic' has no attribute {name!r}")
+        from formulations import dae
+        from formulations.traffic import model
+
+        return getattr(dae if name == "TimeShift" else model, name)

@@ -29,8 +29,8 @@ def ban_fine(instance: Traffic) -> float:
     for toll in tolls_on(instance, "trucks"):
         costs[toll.arc] += toll.amount / instance.value_of_time("trucks")
     detour = sum(nlargest(ceil(2 * sqrt(len(costs))), costs.values()))
-    power = 2 if arrival.penalty == "quadratic" else 1
-    penalty = max(arrival.early * span**power, arrival.late * (span + detour) ** power)
+    early, late = instance.penalty.early, instance.penalty.late
+    penalty = max(early(arrival, span), late(arrival, span + detour))
     return span + detour + penalty + _FINE_IN_DISPERSIONS * instance.dispersion
 
 

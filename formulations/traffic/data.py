@@ -21,6 +21,7 @@ from formulations.data import (
 from formulations.notebook import Listing, Summarised, rule_listing
 from formulations.rules import Rule
 from formulations.traffic.link_models import DelayModel, LinkModel
+from formulations.traffic.penalties import ArrivalPenalty, penalties_for
 
 VehicleClass = Literal["cars", "trucks"]
 VEHICLE_CLASSES: tuple[VehicleClass, ...] = ("cars", "trucks")
@@ -45,11 +46,12 @@ class Horizon:
 class Arrival:
     """The desired arrival time T_A and the penalty F for missing it by s.
 
-    F(s) is ``early`` or ``late`` times |s| (linear) or s² (quadratic).
+    F(s) is ``early`` or ``late`` times |s| (linear) or s² (quadratic). ``penalty`` may also
+    name an ``ArrivalPenalty`` among the instance's ``extensions``.
     """
 
     time: Number
-    penalty: Literal["quadratic", "linear"]
+    penalty: Id
     early: NotNegative
     late: NotNegative
 
@@ -201,6 +203,13 @@ class Traffic(Summarised):
     truck_value_of_time: Positive = field(default=1.0, kw_only=True)
     dispersion: NotNegative = field(default=0.0, kw_only=True)
     crs: str = field(default="", kw_only=True)
+    extensions: tuple[Any, ...] = field(default=(), kw_only=True, compare=False, repr=False)
+    """The classes of link models and arrival penalties that plug-ins add."""
+
+    @property
+    def penalty(self) -> ArrivalPenalty:
+        """The F that ``arrival`` names."""
+        return penalties_for(self.extensions)[self.arrival.penalty]()
 
     def ids(self, kind: str) -> tuple[str, ...]:
         """The ids that a rule may name: of arcs, nodes or listed paths."""

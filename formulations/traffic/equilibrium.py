@@ -1,25 +1,23 @@
 """Dynamic user equilibrium as the complementarity system (5.2)."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import pyomo.core as pyo
-from pyomo.core.expr import InequalityExpression
 from pyomo.mpec import Complementarity, complements
 
-from formulations.errors import InputError, Problem
 from formulations.traffic.choice_costs import window_shares
 from formulations.traffic.costs import surcharge
-from formulations.traffic.data import Route, Traffic, VehicleClass
+from formulations.traffic.data import VehicleClass
+from formulations.traffic.side_constraints import add_side_constraints, shadow_charges
 
 
-def add_choice(
-    m: pyo.Block, instance: Traffic, routes: Sequence[Route], vehicles: VehicleClass
-) -> pyo.Block:
+def add_choice(m: pyo.Block, vehicles: VehicleClass) -> pyo.Block:
     """The block ``car_choice`` or ``truck_choice``: the class's departures must lie in Λ.
 
-    A demand with a window departs only in its ``periods``, and in each by a fixed share.
+    A demand with a window departs only in its ``periods``, and in each by a fixed share. Its number
+    of ``trips`` is a fixed variable.
     """
+    instance, routes = m.network.instance, m.network.routes
     b = pyo.Block(concrete=True)
     m.add_component(choice_name(vehicles), b)
     rate, demands = m.component(vehicles), instance.demands
@@ -38,6 +36,9 @@ def add_choice(
         if part
     }
     demand_of = {route: demand for demand, ids in serving.items() for route in ids}
+    b.trips = pyo.Var(b.demands, doc="Q")
+    for demand in b.demands:
+        b.trips[demand].fix(demands[demand].trips(vehicles))
     b.timing = pyo.Set(initialize=[d for d in serving if d not in windows], doc="choose their time")
     b.periods = pyo.Set(initialize=list(share), dimen=2)
     b.share = pyo.Param(b.periods, initialize=share)
@@ -67,12 +68,12 @@ def add_choice(
     @b.Constraint(b.timing)
     def demand_met(b: Any, demand: int) -> Any:  # (4.2) for trucks, and Λ₀ for cars
         trips = sum(b.trips_on[route] for route in serving[demand])
-        return trips == demands[demand].trips(vehicles)
+        return trips == b.trips[demand]
 
     @b.Constraint(b.periods)
     def window_met(b: Any, demand: int, interval: int) -> Any:
         trips = instance.horizon.interval_length * b.total_rate[demand, interval]
-        return trips == b.share[demand, interval] * demands[demand].trips(vehicles)
+        return trips == b.share[demand, interval] * b.trips[demand]
 
     @b.Constraint(b.capped, m.intervals)
     def rate_cap(b: Any, demand: int, interval: int) -> Any:
@@ -81,17 +82,28 @@ def add_choice(
     return b
 
 
-def add_equilibrium(
-    m: pyo.Block, instance: Traffic, routes: Sequence[Route], vehicles: VehicleClass
-) -> None:
-    """The class chooses selfishly: nobody departs at more than the least cost μ of the demand.
+def add_equilibrium(m: pyo.Block, *classes: VehicleClass) -> None:
+    """Let ``"cars"``, ``"trucks"`` or both choose selfishly, in a model that has its costs.
+
+    Each class gets the block ``car_choice`` or ``truck_choice``. The instance's rules of the stage
+    ``equilibrium`` hold too.
+    """
+    is_limited = any(rule.stage == "equilibrium" for rule in m.network.instance.rules)
+    if classes and is_limited and not hasattr(m, "side_constraints"):
+        add_side_constraints(m)
+    for vehicles in classes:
+        _add_selfish_choice(m, vehicles)
+
+
+def _add_selfish_choice(m: pyo.Block, vehicles: VehicleClass) -> None:
+    """Nobody departs at more than the least cost μ of the demand.
 
     An interval whose rate is at its cap may cost less than μ, by its ``rent``. A demand with a
-    window has a μ for each interval. Tolls and fines count as cost here. With dispersion, the
-    logit rule replaces that condition, and μ is the log-sum of the costs.
+    window has a μ for each interval. Tolls, fines and shadow prices count as cost here. With
+    dispersion, the logit rule replaces that condition, and μ is the log-sum of the costs.
     """
-    b = add_choice(m, instance, routes, vehicles)
-    rate, demand_of = m.component(vehicles), {route.id: route.demand for route in routes}
+    instance, b, shadow = m.network.instance, add_choice(m, vehicles), shadow_charges(m, vehicles)
+    rate, demand_of = m.component(vehicles), {route.id: route.demand for route in m.network.routes}
     b.least_cost = pyo.Var(b.timing, doc="μ")
     b.least_cost_in = pyo.Var(b.periods, doc="μ of one interval of a window")
     b.excess = pyo.Var(b.slots, bounds=(0, None), doc="Ψ − μ")
@@ -102,8 +114,9 @@ def add_equilibrium(
         demand = demand_of[route]
         rent = b.rent[demand, interval] if demand in b.capped else 0
         least = b.least_cost[demand] if demand in b.timing else b.least_cost_in[demand, interval]
-        cost = m.cost[route, interval] + surcharge(m, vehicles, (route, interval))
-        return b.excess[route, interval] == cost + rent - least
+        slot = route, interval
+        cost = m.cost[slot] + surcharge(m, vehicles, slot) + shadow.get(slot, 0.0)
+        return b.excess[slot] == cost + rent - least
 
     def only_the_cheapest(b: Any, route: str, interval: int) -> Any:  # (5.2)
         return complements(rate[route, interval] >= 0, b.excess[route, interval] >= 0)
@@ -114,8 +127,8 @@ def add_equilibrium(
 
     def logit_choice(b: Any, route: str, interval: int) -> Any:
         demand = demand_of[route]
-        whole = instance.demands[demand].trips(vehicles) / instance.horizon.interval_length
-        whole *= 1.0 if demand in b.timing else b.share[demand, interval]
+        whole = b.trips[demand] / instance.horizon.interval_length
+        whole = whole * (1.0 if demand in b.timing else b.share[demand, interval])
         share = pyo.exp(-b.excess[route, interval] / instance.dispersion)
         return rate[route, interval] == whole * share
 
@@ -132,61 +145,3 @@ def add_equilibrium(
 
 def choice_name(vehicles: VehicleClass) -> str:
     return f"{vehicles[:-1]}_choice"
-
-
-def penalise(m: pyo.Block, length: float) -> None:
-    """Rewrite the model for an NLP solver, which cannot take complementarity as it stands.
-
-    Each condition keeps its two inequalities. Their products, times the interval ``length``, sum
-    to ``penalised.violation``: the numerator of the gap. The objective gains ``penalised.term``,
-    which is that sum at the mutable ``penalised.weight``. The penalty is exact once the weight is
-    large enough. The conditions stay where they are, as empty blocks that a writer passes over.
-    """
-    objectives = list(m.component_data_objects(pyo.Objective, active=True))
-    if len(objectives) > 1:
-        raise InputError("the model has several active objectives; deactivate all but one")
-    conditions = list(m.component_data_objects(Complementarity, active=True))
-    pairs = list(map(slacks, conditions))
-    m.penalised = b = pyo.Block(concrete=True)
-    b.conditions, b.hidden = conditions, list(m.component_objects(Complementarity))
-    for component in b.hidden:
-        component.parent_block().reclassify_component_type(component, pyo.Block)
-    b.sign = pyo.ConstraintList()
-    for slack in (slack for pair in pairs for slack in pair):
-        if not (slack.is_variable_type() and slack.lb is not None and slack.lb >= 0):
-            b.sign.add(slack >= 0)
-    b.weight = pyo.Param(initialize=1.0, mutable=True)
-    b.violation = pyo.Expression(expr=length * sum(one * other for one, other in pairs))
-    b.term = pyo.Expression(expr=b.weight * b.violation)
-    if not objectives:
-        b.objective = pyo.Objective(expr=0.0)
-    objective = objectives[0] if objectives else b.objective
-    b.aim = pyo.Expression(expr=int(objective.sense) * objective.expr)
-    plain = objective.expr
-    objective.expr = plain + int(objective.sense) * b.term
-    b.change = objective, plain, objective.expr
-
-
-def unpenalise(m: pyo.Block) -> None:
-    """Undo ``penalise``, if it was done. An objective that was changed since keeps the change."""
-    if (b := m.component("penalised")) is None:
-        return
-    objective, plain, penalised = b.change
-    b.term.expr = 0.0
-    if objective.expr is penalised:
-        objective.expr = plain
-    for component in b.hidden:
-        if (parent := component.parent_block()) is not None:
-            parent.reclassify_component_type(component, Complementarity)
-    m.del_component(b)
-
-
-def slacks(condition: Any) -> list[Any]:
-    """The two expressions of a complementarity condition: both are at least 0, and one is 0."""
-    # Pyomo has no public way to read the two sides, so pyproject.toml bounds its version.
-    sides = condition._args
-    if not all(isinstance(side, InequalityExpression) for side in sides):
-        remedy = "Write it as complements(a >= 0, b >= 0)."
-        raise InputError(Problem(f"{condition.name} must pair two inequalities", remedy))
-    ends = (side.args for side in sides)
-    return [high if isinstance(low, int | float) and low == 0 else high - low for low, high in ends]

@@ -1,20 +1,16 @@
 """The leader of the two Stackelberg games: its objective, and the rules on its truck plan."""
 
-from collections.abc import Sequence
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import pyomo.core as pyo
-from pyomo.core.expr.numvalue import NumericValue
 
+from formulations.dae import IntervalMean, TimeShift
 from formulations.errors import InputError, Problem
 from formulations.rows import add_rules
 from formulations.rules import Rule, blaming
-from formulations.traffic.data import Route, Traffic
+from formulations.traffic.data import Route, VehicleClass
 from formulations.traffic.equilibrium import add_choice
-from formulations.traffic.grid import mean_over
-
-Expression: TypeAlias = NumericValue | float
-"""A Pyomo expression in the model's variables, or a number where it depends on none."""
+from formulations.traffic.side_constraints import Expression, entries, entry_count
 
 
 class NeedsLoading(BaseException):
@@ -30,14 +26,15 @@ class Leader:
     ``routes`` lists the routes that are open to trucks, and ``intervals`` the numbers of the
     departure intervals, from 0. ``trucks[route.id, interval]`` is the Pyomo variable for the
     trucks' departure rate. ``block`` is the rule's own Pyomo block, for any further variables.
-    A rule that calls ``cost`` or ``arrival_time`` depends on the traffic, and so needs Ipopt.
+    A rule that looks at more than the trucks' departures depends on the traffic, and so needs
+    Ipopt. So does one with a ``cost_term``, which is in money and need not be linear.
     """
 
     block: pyo.Block
 
-    def __init__(self, m: pyo.Block, instance: Traffic, routes: Sequence[Route]) -> None:
-        self._m, self._horizon, self.trucks = m, instance.horizon, m.trucks
-        self.routes = [route for route in routes if route.id in m.truck_choice.routes]
+    def __init__(self, m: pyo.Block) -> None:
+        self._m, self._horizon, self.trucks = m, m.network.instance.horizon, m.trucks
+        self.routes = [route for route in m.network.routes if route.id in m.truck_choice.routes]
         self.intervals = list(m.intervals)
 
     def departure_time(self, interval: int) -> float:
@@ -62,7 +59,37 @@ class Leader:
         """
         m = self._loaded()
         stem = " ".join(route.arcs if arc is None else route.arcs[: route.arcs.index(arc)])
-        return mean_over(m, interval, lambda t: m.clock[stem, t] if stem else t)
+        if not stem:
+            return sum(m.network.span(interval)) / 2
+        if m.component("mean_clock") is None:
+            m.mean_clock = IntervalMean(
+                pyo.Any, wrt=m.t, over=lambda m, stem, interval: m.network.span(interval),
+                integrand=lambda m, stem, interval, t: m.clock[stem, t],
+            )  # fmt: skip
+        return m.mean_clock[stem, interval]
+
+    def entries(
+        self, arc: str, vehicles: VehicleClass, start: float | None = None, end: float | None = None
+    ) -> Expression:
+        """How many ``"cars"`` or ``"trucks"`` enter the arc of this id, from start until end."""
+        count = entry_count(self._m, arc, vehicles, start, end)
+        is_planned = vehicles == "trucks" and start is None and end is None
+        return entries(self._m if is_planned else self._loaded(), count)
+
+    def volume(self, arc: str, time: float) -> Expression:
+        """The volume x on the arc of this id at a time, in car equivalents.
+
+        To limit it at all times, write a rule of the stage ``model``.
+        """
+        m = self._loaded()
+        if entry_count(m, arc, "cars", None, None).arc not in m.arcs or time < m.t.first():
+            return 0.0
+        if m.component("volume_at") is None:
+            m.volume_at = TimeShift(
+                pyo.Any, wrt=m.t, at=lambda m, arc, time: time,
+                state=lambda m, arc, time, s: m.volume[arc, s],
+            )  # fmt: skip
+        return m.volume_at[arc, time]
 
     def _with(self, block: pyo.Block) -> Self:
         self.block = block
@@ -74,21 +101,25 @@ class Leader:
         return self._m
 
 
-def add_truck_plan(m: pyo.Block, instance: Traffic, routes: Sequence[Route]) -> None:
-    """The leader may choose any truck departures that meet (4.2) and the rules."""
-    add_choice(m, instance, routes, "trucks")
+def add_leader(m: pyo.Block) -> None:
+    """Let a leader choose any truck departures that meet (4.2) and the rules of its stage.
+
+    It adds the blocks ``truck_choice`` and ``rules``, and no objective.
+    """
+    add_choice(m, "trucks")
     m.rules = pyo.Block(concrete=True)
-    for rule in (rule for rule in instance.rules if rule.stage == "leader"):
-        _add_rule(m, instance, routes, rule)
+    for rule in (rule for rule in m.network.instance.rules if rule.stage == "leader"):
+        _add_rule(m, rule)
 
 
-def _add_rule(m: pyo.Block, instance: Traffic, routes: Sequence[Route], rule: Rule) -> None:
+def _add_rule(m: pyo.Block, rule: Rule) -> None:
     """The methods read only a rule's rows, so its other changes become rows or are refused."""
+    instance = m.network.instance
     variables = [*m.trucks.values(), *getattr(m, "cost", {}).values()]
     for variable in (variable for variable in variables if not variable.fixed):
         variable.value = None
-    before, view = list(map(_state, variables)), Leader(m, instance, routes)
-    add_rules(m.rules, [rule], instance, view._with)
+    before, view = list(map(_state, variables)), Leader(m)
+    add_rules(m.rules, [rule], instance, view._with, linear=False)
     with blaming(instance, rule, "bound its variables"):
         for name, value in vars(view).items():
             if hasattr(value, "is_expression_type") and name not in ("_m", "block", "trucks"):

@@ -1,35 +1,58 @@
 """Network loading in continuous time (§3.2): exact, or by the dissertation's Taylor system.
 
-Each function adds to a model that has the time set ``t`` and ``departure_rate[route, t]`` in car
-equivalents. Both loadings are linear in the flows once the volumes are known, so cars and trucks
+Both loadings are linear in the flows once the volumes are known, so cars and trucks
 share one set of states, and so do routes that end alike. A *leg* is an arc together with the arcs
 that follow it; it is named by their ids, as in ``"4 13"``.
 """
 
+import math
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, product
+from typing import Any, Literal, Self
 
 import pyomo.core as pyo
-from pyomo.dae import DerivativeVar
+from pyomo.dae import ContinuousSet, DerivativeVar
 
+from formulations.dae import TimeShift
+from formulations.dae.deferred import Skip
+from formulations.stopping import checkpoint
 from formulations.traffic.data import Route, Traffic
-from formulations.traffic.roads import legs_of
-from formulations.traffic.time_shift import TimeShift
-
-Skip = pyo.Constraint.Skip
+from formulations.traffic.roads import all_routes, legs_of
 
 
 class Network:
-    """How the legs of some routes fit together. ``legs`` lists each before those it leads to."""
+    """The data that the equations look up. A model carries it as ``network``.
 
-    def __init__(self, instance: Traffic, routes: Sequence[Route]) -> None:
+    ``legs`` lists each leg before those that it leads to. ``ends`` are the ends of the intervals,
+    from the first in which anyone departs to the last of the ``run_out``.
+    """
+
+    def __init__(
+        self,
+        instance: Traffic,
+        routes: Sequence[Route],
+        slots: Sequence[tuple[str, int]] = (),
+        run_out: int = 0,
+    ) -> None:
+        self.instance, self.routes, horizon = instance, tuple(routes), instance.horizon
+        used = [interval for _, interval in slots] or [0]
+        self.intervals = range(0 if instance.initial_volumes else min(used), max(used) + 1)
+        ticks = range(self.intervals.start, self.intervals.stop + run_out + 1)
+        self.ends = [horizon.start + tick * horizon.interval_length for tick in ticks]
+        self.stems = {route.id: list(accumulate(route.arcs, "{} {}".format)) for route in routes}
+        self.whole_stem = {route: stems[-1] for route, stems in self.stems.items()}
+        self.intervals_of: dict[str, set[int]] = defaultdict(set)
+        for route, interval in slots:
+            for stem in self.stems[route]:
+                self.intervals_of[stem].add(interval)
         self.link_model, legs = instance.link_model, legs_of(instance, routes)
         self.initial = {" ".join(arcs): legs[arcs] for arcs in sorted(legs, key=len, reverse=True)}
         self.legs = list(self.initial)
         self.arc_of = {leg: leg.partition(" ")[0] for leg in self.legs}
-        used = set(self.arc_of.values())
-        self.arcs = {arc.id: arc for arc in instance.arcs if arc.id in used}
+        travelled = set(self.arc_of.values())
+        self.arcs = {arc.id: arc for arc in instance.arcs if arc.id in travelled}
         self.legs_on: dict[str, list[str]] = defaultdict(list)
         self.feeders: dict[str, list[str]] = defaultdict(list)
         self.starters: dict[str, list[str]] = defaultdict(list)
@@ -43,6 +66,29 @@ class Network:
         for route in routes:
             self.starters[" ".join(route.arcs)].append(route.id)
 
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def span(self, interval: int) -> tuple[float, float]:
+        place = interval - self.intervals.start
+        return self.ends[place], self.ends[place + 1]
+
+    def interval_at(self, t: float) -> int:
+        """An interval holds its end but not its start."""
+        return self.intervals.start + bisect_left(self.ends, t) - 1
+
+    def departs(self, stem: str, t: float) -> bool:
+        """Whether anyone may depart on the stem at t."""
+        interval, used = self.interval_at(t), self.intervals_of[stem]
+        is_end = t == self.ends[interval + 1 - self.intervals.start]
+        return interval in used or (is_end and interval + 1 in used)
+
+    def entered(self, m: pyo.Block, arc: str, t: float) -> Any:
+        return sum(m.entered[leg, t] for leg in self.legs_on[arc])
+
+    def left(self, m: pyo.Block, arc: str, t: float) -> Any:
+        return sum(m.left[leg, t] for leg in self.legs_on[arc])
+
     def delay(self, arc: str, volume: Any) -> Any:
         return self.link_model.delay(self.arcs[arc], volume)
 
@@ -55,7 +101,56 @@ class Network:
         return 1 + self.link_model.marginal_delay(self.arcs[arc]) * growth
 
 
-def add_exact_loading(m: pyo.Block, network: Network) -> None:
+def add_departures(
+    m: pyo.Block,
+    instance: Traffic,
+    routes: Sequence[Route] | None = None,
+    *,
+    slots: Iterable[tuple[str, int]] | None = None,
+    run_out: int | None = None,
+) -> None:
+    """Start a traffic model on a block: the time ``t``, and the rates ``cars`` and ``trucks``.
+
+    Each rate [route, interval] is fixed at 0 until you set it or its class chooses. ``routes`` are
+    by default the listed paths, or else all simple ones. A *slot* is a route's id and an interval,
+    and vehicles depart only in ``slots``, by default all. Time runs on for ``run_out`` intervals
+    after the last, by default three times the longest trip on empty roads.
+    """
+    horizon, routes = instance.horizon, all_routes(instance) if routes is None else routes
+    every = product((route.id for route in routes), range(horizon.intervals))
+    if run_out is None:
+        longest = max(Network(instance, routes).least_time(route.arcs) for route in routes)
+        run_out = math.ceil(3 * longest / horizon.interval_length) + 2
+    m.instance = instance
+    m.routes = pyo.Set(initialize=[route.id for route in routes])
+    m.slots = pyo.Set(initialize=list(every if slots is None else slots), dimen=2)
+    m.network = network = Network(instance, routes, list(m.slots), run_out)
+    m.intervals = pyo.Set(initialize=network.intervals)
+    m.t = ContinuousSet(initialize=network.ends)
+    m.cars = pyo.Var(m.routes, m.intervals, bounds=(0, None), doc="hᵡ")
+    m.trucks = pyo.Var(m.routes, m.intervals, bounds=(0, None), doc="hᵑ")
+    m.cars.fix(0.0)
+    m.trucks.fix(0.0)
+
+
+def add_loading(m: pyo.Block, loading: Literal["exact", "taylor"] = "exact") -> None:
+    """Add ``volume[arc, t]``, and the equations by which the departures cause it."""
+    network: Network = m.network
+    m.arcs = pyo.Set(initialize=list(network.arcs))
+    m.legs = pyo.Set(initialize=network.legs)
+
+    @m.Expression(m.routes, m.t)
+    def departure_rate(m: Any, route: str, t: float) -> Any:
+        """h(t), in car equivalents: constant on each interval, and 0 after the last."""
+        if (interval := network.interval_at(t)) not in network.intervals:
+            return 0.0
+        return network.instance.equivalents(m.cars[route, interval], m.trucks[route, interval])
+
+    {"exact": _add_exact_loading, "taylor": _add_taylor_loading}[loading](m, network)
+    checkpoint()
+
+
+def _add_exact_loading(m: pyo.Block, network: Network) -> None:
     """Cumulative counts: what has left an arc by τ(t) is what had entered it by t."""
     t0 = m.t.first()
     m.departed = pyo.Var(m.routes, m.t, doc="has departed on the route by t")
@@ -68,7 +163,7 @@ def add_exact_loading(m: pyo.Block, network: Network) -> None:
     def entry_time(m: Any, arc: str, t: float) -> Any:
         if arc not in network.exits_matter:
             return Skip
-        return m.entry_time[arc, t] if t > t0 else t0 - m.step
+        return m.entry_time[arc, t] if t > t0 else -math.inf
 
     m.left = TimeShift(
         m.legs, m.t, doc="V(t) = U(τ⁻¹(t)): flow propagation, integrated",
@@ -90,21 +185,17 @@ def add_exact_loading(m: pyo.Block, network: Network) -> None:
     @m.Constraint(m.legs, m.t)
     def conservation(m: Any, leg: str, t: float) -> Any:  # (3.2), integrated
         departed = sum(m.departed[route, t] for route in network.starters[leg])
-        passed_on = sum(m.left[feeder, t] for feeder in network.feeders[leg] if t > t0)
+        passed_on = sum(m.left[feeder, t] for feeder in network.feeders[leg])
         return m.entered[leg, t] == network.initial[leg] + departed + passed_on
 
-    network.link_model.add_rows(
-        m, network.arcs,
-        entered=lambda arc, t: sum(m.entered[leg, t] for leg in network.legs_on[arc]),
-        left=lambda arc, t: sum(m.left[leg, t] for leg in network.legs_on[arc] if t > t0),
-    )  # fmt: skip
+    network.link_model.add_rows(m)
 
     @m.Constraint(m.arcs, m.t)
     def first_in_first_out(m: Any, arc: str, t: float) -> Any:  # Theorem 3.4: τ has an inverse
         return m.exit_time[arc, t] == t if t > t0 and arc in network.exits_matter else Skip
 
 
-def add_taylor_loading(m: pyo.Block, network: Network) -> None:
+def _add_taylor_loading(m: pyo.Block, network: Network) -> None:
     """(3.2)–(3.3): the exit flow at t + D is replaced by its second-order series about t."""
     t0 = m.t.first()
     m.on_leg = pyo.Var(m.legs, m.t, doc="x of one leg")

@@ -1,6 +1,6 @@
 """The road network as a graph: which places connect, and by which paths."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 from formulations.traffic.data import Demand, Route, Traffic
+from formulations.traffic.rules import NetworkRule
 
 Arcs = tuple[str, ...]
 
@@ -131,3 +132,58 @@ def legs_of(instance: Traffic, routes: Iterable[Route]) -> dict[Arcs, float]:
     for volume in instance.initial_volumes:
         legs[volume.arcs] += instance.equivalents(volume.cars, volume.trucks)
     return legs
+
+
+def closed_to_trucks(instance: Traffic) -> frozenset[str]:
+    """The arcs that the rules bar trucks from."""
+    rules = (rule for rule in instance.rules if isinstance(rule, NetworkRule))
+    return frozenset(arc for rule in rules for arc in rule.closed_arcs(instance))
+
+
+def as_routes(instance: Traffic, paths: Iterable[tuple[int, Arcs]]) -> tuple[Route, ...]:
+    """Turn (demand, arcs) pairs into routes: without repeats, grouped by demand, and named.
+
+    A listed path keeps its id; another is called ``origin-destination/n``. Where a pair has
+    several demands, ``@`` and the desired arrival time follow, and any window.
+    """
+    closed = closed_to_trucks(instance)
+    given_ids = {path.arcs: path.id for path in instance.paths}
+    demands_of_pair = Counter(map(pair_of, instance.demands))
+    count: Counter[int] = Counter()
+    taken: set[str] = set()
+    routes = []
+    for index, arcs in sorted(dict.fromkeys(paths), key=lambda path: path[0]):
+        demand = instance.demands[index]
+        count[index] += 1
+        name = given_ids.get(arcs, f"{demand.origin}-{demand.destination}/{count[index]}")
+        if demands_of_pair[pair_of(demand)] > 1:
+            name += f"@{instance.desired_arrival(demand):g}"
+            name += "[{:g},{:g}]".format(*demand.window) if demand.window else ""
+        while name in taken:
+            name += "'"
+        taken.add(name)
+        routes.append(Route(name, index, arcs, closed.isdisjoint(arcs)))
+    return tuple(routes)
+
+
+def listed_paths(instance: Traffic) -> dict[tuple[str, str], list[Arcs]]:
+    """The user's paths by origin and destination."""
+    listed: dict[tuple[str, str], list[Arcs]] = {}
+    for path in instance.paths:
+        first, last = (instance.arcs[instance.arc_index[path.arcs[i]]] for i in (0, -1))
+        listed.setdefault((first.tail, last.head), []).append(path.arcs)
+    return listed
+
+
+def pair_of(demand: Demand) -> tuple[str, str]:
+    return demand.origin, demand.destination
+
+
+def all_routes(instance: Traffic) -> tuple[Route, ...]:
+    """For each demand, the paths that are listed for its pair, or else every simple path."""
+    listed, roads = listed_paths(instance), Roads(instance)
+    pairs = enumerate(map(pair_of, instance.demands))
+    paths = (
+        (n, arcs) for n, pair in pairs for arcs in listed.get(pair) or roads.simple_paths(*pair)
+    )
+    return as_routes(instance, paths)

@@ -1,10 +1,10 @@
-"""Rules that close arcs to trucks or put a price on them. They hold in every traffic model."""
+"""Rules that close arcs to trucks, put a price on them, or limit their traffic."""
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
-from formulations.rules import Ids, Rule, Signed, hook
+from formulations.rules import Ids, Row, Rule, Signed, hook
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
 
 
@@ -50,7 +50,7 @@ class NetworkRule(Rule):
         return ()
 
 
-class _ArcRule(NetworkRule):
+class _ArcRule(Rule):
     """A rule for some arcs, that holds from ``start`` until ``end``. Either may be left open."""
 
     arcs: Annotated[tuple[str, ...], Ids("arc")]
@@ -71,7 +71,7 @@ class _ArcRule(NetworkRule):
             yield f"end ({end:g}) is not after start ({start:g})"
 
 
-class TruckBan(_ArcRule):
+class TruckBan(_ArcRule, NetworkRule):
     """Trucks may not enter these arcs, at all (§5.3) or from start until end.
 
     A ban for all time that leaves some trucks without a path is an input error. A ban with a
@@ -92,7 +92,7 @@ class TruckBan(_ArcRule):
         return [Closure(arc, *self.period) for arc in dict.fromkeys(self.arcs) if self.timed]
 
 
-class Toll(_ArcRule):
+class Toll(_ArcRule, NetworkRule):
     """Vehicles pay this amount to enter each of these arcs, always or from start until end.
 
     A toll sways choices and is reported as revenue. It is no part of the total cost. Tolls on one
@@ -113,6 +113,28 @@ class Toll(_ArcRule):
             for vehicles in VEHICLE_CLASSES
             if vehicles in self.vehicles or "all" in self.vehicles
         ]
+
+
+class ArcLimit(_ArcRule):
+    """At most so many vehicles enter each of these arcs, in all or from start until end.
+
+    Travellers keep to it because each entry costs a shadow price, which the result reports. Like a
+    toll, that price is no part of the total cost.
+    """
+
+    name = "arc-limit"
+    stage = "equilibrium"
+
+    max: float
+    """The most entries on each arc. A truck counts as one vehicle."""
+    vehicles: tuple[Literal["all", "cars", "trucks"], ...] = ("all",)
+    """The vehicles that count, and pay."""
+
+    def rows(self, instance: Traffic, model: Any) -> Iterator[Row]:
+        classes = [each for each in VEHICLE_CLASSES if {each, "all"} & set(self.vehicles)]
+        for arc in dict.fromkeys(self.arcs):
+            count = sum(model.entries(arc, each, self.start, self.end) for each in classes)
+            yield arc, count <= self.max
 
 
 def closures_of(instance: Traffic) -> tuple[Closure, ...]:

@@ -65,6 +65,7 @@ def read_file(path: FilePath, plugins: Iterable[Plugin]) -> tuple[ReadInstance, 
     document = Document(Path(path))
     domain = DOMAINS[document.kind]
     document.rule_types, extensions = load(domain, plugins)
+    document.extensions = extensions
     instance = _xml(domain.kind).from_xml(document)
     if extensions:
         instance = replace(instance, extensions=extensions)

@@ -45,18 +45,29 @@ def _told(task: Task) -> Task:
 
 
 def build(
-    instance: Instance | FilePath, model: str | None = None, **options: OptionValue
+    instance: Instance | FilePath,
+    model: str | None = None,
+    *,
+    discretise: bool = True,
+    **options: OptionValue,
 ) -> PyomoModel:
     """Build the model of an instance or its file, as an ordinary Pyomo ``ConcreteModel``.
 
     ``model`` and ``options`` are those of ``solve``. Change what is returned as you like, and then
-    pass it to ``solve`` or ``export``. Raises ``InputError`` as ``check`` does.
+    pass it to ``solve`` or ``export``. With ``discretise=False``, a traffic model is in continuous
+    time, where you can add states. Raises ``InputError`` as ``check`` does.
     """
-    return _build(valid_instance(instance), {"model": model, **options})
+    return _build(valid_instance(instance), {"model": model, **options}, discretise=discretise)
 
 
 @collector_paused()
-def _build(instance: Instance, given: Mapping[str, Any], *, to_export: bool = False) -> Any:
+def _build(
+    instance: Instance,
+    given: Mapping[str, Any],
+    *,
+    to_export: bool = False,
+    discretise: bool = True,
+) -> Any:
     from toolkit.api.built import BuiltModel
 
     domain = DOMAINS[instance.kind]
@@ -66,6 +77,10 @@ def _build(instance: Instance, given: Mapping[str, Any], *, to_export: bool = Fa
     idle += ["method"] * (task.options.method not in (model.methods[0].name, task.method.name))
     for name in idle:
         warnings.warn(f"{flag_of(name)} has no effect on the model as it is written.", stacklevel=1)
+    if hasattr(task.options, "discretise"):
+        task = replace(task, options=replace(task.options, discretise=discretise))
+    elif not discretise:
+        warnings.warn("discretise has no effect on an auction, which has no time.", stacklevel=1)
     built = model.build(task, Run(task.options.time_limit), to_export=to_export)
     built.__class__, built.freightopt = BuiltModel, task
     return built

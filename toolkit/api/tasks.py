@@ -36,7 +36,7 @@ def task_of(
     domain = DOMAINS[instance.kind]
     given = domain.checked(given)
     model = domain.model_for(instance, given.get("model"))
-    instance, told = _with_the_runs_rules(instance, given), []
+    instance, told = _with_the_runs_rules(instance, given), list[str]()
     if isinstance(instance, Traffic):
         instance = with_options(instance, given)
         told += unused_extensions(instance)

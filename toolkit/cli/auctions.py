@@ -82,7 +82,7 @@ def generate(output: Path, quiet: bool, **settings: Any) -> None:
 )  # fmt: skip
 @delivering
 @plugin_flag
-@option_flags(*OPTIONS, omit=("rule_costs", "assess", "backups"))
+@option_flags(*OPTIONS, omit=("rule_costs", "assess", "backups", "solution"))
 def curve(progress: Listener, _: Path, file: Path, vary: tuple[str, ...], **options: Any) -> Result:
     """Show the cost at each value of a rule's attribute.
 

@@ -130,7 +130,7 @@ class Arrival(Record):
     time: Number | None
     """The desired arrival time of demands that have none of their own."""
     penalty: str
-    """``linear`` or ``quadratic``."""
+    """``linear``, ``quadratic``, or the name of a plug-in's."""
     early: Number
     """The penalty's coefficient for arriving early."""
     late: Number
@@ -147,6 +147,16 @@ class Refined(ClassCosts):
 class Reloaded(ClassCosts):
     gap: Number | None
     """The gap on the unchanged instance."""
+
+
+class ShadowPrice(Record):
+    rule: str
+    """The rule's label, or else its name."""
+    key: str
+    """The key of its row, such as the arc of an ``arc-limit``."""
+    price: Number
+    """The money that each vehicle pays for an entry that the row counts. It is 0 unless the row
+    binds, and negative for a lower limit."""
 
 
 class Iterate(Record):
@@ -226,7 +236,8 @@ class TrafficResult(RunResult):
     the leader's rules, and otherwise ``limit``. A finished ``load`` is ``optimal`` at any gap,
     because it has nothing to search for."""
     objective: Number | None
-    """The trucks' cost under ``utc``, and the total cost under every other model."""
+    """The trucks' cost under ``utc``, and the total cost under every other model, with any
+    ``cost_terms``."""
     gap: Number | None
     """How far the ``selfish`` classes are from a dynamic user equilibrium. It is the share of
     their cost that they would save by each making the cheapest choice; with dispersion, it is the
@@ -265,7 +276,7 @@ class SolvedTraffic(TrafficResult):
     nodes: list[Node]
     """The nodes that the instance declares."""
     link_model: str | None = None
-    """``delay`` or ``queue``."""
+    """``delay``, ``queue``, or the name of the user's own."""
     value_of_time: ByClass | None = None
     """Money per unit of time."""
     dispersion: Number | None = None
@@ -281,10 +292,14 @@ class SolvedTraffic(TrafficResult):
     trucks_in_ban: Number | None = None
     """The trucks that enter an arc during its timed ban, counted at each such arc."""
     reloaded: Reloaded | None = None
-    """For a model from ``toolkit.build``, whose costs and gap are the model's own: the same
-    departures loaded on the unchanged instance."""
+    """Where the costs and the gap are a Pyomo model's own: the same departures in the compiled
+    engine, with shadow prices as tolls. It is absent under a user's own delay or penalty."""
     model_objective: Number | None = None
-    """For a model from ``toolkit.build``, the value of its active Pyomo objective."""
+    """In such a result, the value of the model's active Pyomo objective."""
+    shadow_prices: list[ShadowPrice] | None = None
+    """The multipliers of the rules of the stage ``equilibrium``. They are no part of ``costs``."""
+    cost_terms: Number | None = None
+    """The sum of the cost terms of the leader's rules."""
     comparison: list[Plan] | None = None
     """In a game, the costs of the leader's plan and of its alternatives."""
     gains: Gains | None = None

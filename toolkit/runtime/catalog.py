@@ -41,7 +41,7 @@ class Method:
     def hand_over(self, instance: Any, given: Mapping[str, Any]) -> "tuple[Method, str] | None":
         """Another method that must do the work under these options, and the reason, if any.
 
-        The reason completes "since", and the user is told of it. It is empty if that goes without saying.
+        The user is told the reason, which follows "since". It is empty where it is obvious.
         """
         return None
 

@@ -1,4 +1,4 @@
-"""Loads what users define in their own files: rules, variants and uncertainty sets."""
+"""Loads what users define in their own files: rules, variants, sets, link models, penalties."""
 
 import hashlib
 import inspect
@@ -15,10 +15,19 @@ from formulations.auction.uncertainty import SETS, Polytope
 from formulations.auction.variants import VARIANTS, Variant
 from formulations.errors import InputError, Problem, refuse
 from formulations.rules import HOOKS, STAGES, Rule, parameters
+from formulations.traffic.link_models import LINK_MODELS, LinkModel
+from formulations.traffic.penalties import PENALTIES, ArrivalPenalty
 from toolkit.runtime.catalog import Domain
 
-Plugin = str | Path | type[Rule] | type[Polytope] | Variant
-"""A Python file, or what one defines: the class of a rule or an uncertainty set, or a variant."""
+Plugin = str | Path | type[Rule] | type[Polytope] | type[LinkModel] | type[ArrivalPenalty] | Variant
+"""A Python file, or what one defines: a variant, or a class of one of the ``_KINDS``."""
+_KINDS: dict[type, str] = {
+    Rule: "rule",
+    Polytope: "set",
+    LinkModel: "link model",
+    ArrivalPenalty: "penalty",
+}
+_DOMAINS = {"model": "auction", "set": "auction", "link model": "traffic", "penalty": "traffic"}
 
 
 def listed(plugins: Plugin | Iterable[Plugin]) -> list[Plugin]:
@@ -28,12 +37,14 @@ def listed(plugins: Plugin | Iterable[Plugin]) -> list[Plugin]:
 def load(
     domain: Domain, plugins: Iterable[Plugin]
 ) -> tuple[dict[str, type[Rule]], tuple[Any, ...]]:
-    """The rules that a file may name, built-in ones included; and the variants and sets added."""
+    """The rules that a file may name, built-in ones included; and all else that is added."""
     rules = {rule.name: rule for rule in domain.rules}
     known: dict[str, dict[str, Any]] = {
         "rule": rules,
         "model": {model.name: model for model in domain.models},
         "set": {kind.name: kind for kind in SETS},
+        "link model": dict(LINK_MODELS),
+        "penalty": {kind.name: kind for kind in PENALTIES},
     }
     extensions = []
     for plugin in plugins:
@@ -42,7 +53,11 @@ def load(
             kind, faults = _kind_and_faults(part)
             title = getattr(part, "__name__", None) or part.name
             refuse(Problem(f"{title}: {fault}", file=file) for fault in faults)
-            if (part.stage if kind == "rule" else "award") not in STAGES[domain.kind]:
+            if not (
+                part.stage in STAGES[domain.kind]
+                if kind == "rule"
+                else _DOMAINS[kind] == domain.kind
+            ):
                 continue
             if known[kind].setdefault(part.name, part) is not part:
                 message = f'there is already a {kind} named "{part.name}"'
@@ -64,11 +79,14 @@ def warn_if_unused(plugins: Iterable[Plugin], instance: Any) -> None:
 def _kind_and_faults(part: Any) -> tuple[str, Iterable[str]]:
     if isinstance(part, Variant):
         return "model", _variant_faults(part)
-    if not isinstance(part, type) or not issubclass(part, Rule | Polytope):
-        raise InputError(f"a plug-in is a file, a rule's or a set's class, or a Variant: {part!r}")
-    kind = "rule" if issubclass(part, Rule) else "set"
+    if not isinstance(part, type) or not issubclass(part, tuple(_KINDS)):
+        kinds = ", ".join(base.__name__ for base in _KINDS)
+        raise InputError(f"a plug-in is a file, a Variant, or a subclass of {kinds}: {part!r}")
+    kind = next(name for base, name in _KINDS.items() if issubclass(part, base))
     if not isinstance(getattr(part, "name", None), str):
         return kind, [f'it has no name. Set name = "my-{kind}" in the class']
+    if issubclass(part, LinkModel | ArrivalPenalty):
+        return kind, [f"it has no method {name}" for name in sorted(part.__abstractmethods__)]
     return kind, _rule_faults(part) if issubclass(part, Rule) else _overrides(part, ("vertices",))
 
 
@@ -115,13 +133,12 @@ def parts_of(plugin: Plugin) -> list[Any]:
         part
         for part in _classes(module)
         # A class without a name that others extend is a base class, not a forgotten name.
-        if issubclass(part, Rule | Polytope)
-        and (hasattr(part, "name") or not part.__subclasses__())
+        if issubclass(part, tuple(_KINDS)) and (hasattr(part, "name") or not part.__subclasses__())
     ]
     parts += [v for v in vars(module).values() if isinstance(v, Variant) and v not in VARIANTS]
     if not parts:
         remedy = (
-            "Define a Variant, or subclass AuctionRule or Polytope. See docs/how-to/extending.md."
+            "Define a Variant, or subclass one such as AuctionRule. See docs/how-to/extending.md."
         )
         raise InputError(
             Problem("this plug-in defines no rule, set or variant", remedy, str(plugin))
@@ -142,7 +159,7 @@ def _warn_of_dead_methods(module: ModuleType, code: CodeType) -> None:
         inner = waiting.pop()
         called.update(inner.co_names if inner.co_flags & inspect.CO_OPTIMIZED else ())
         waiting += [constant for constant in inner.co_consts if isinstance(constant, CodeType)]
-    for kind in (kind for kind in _classes(module) if issubclass(kind, Rule | Polytope | Form)):
+    for kind in (kind for kind in _classes(module) if issubclass(kind, (*_KINDS, Form))):
         for name, value in vars(kind).items():
             known = name in called or any(hasattr(base, name) for base in kind.__bases__)
             if inspect.isfunction(value) and not known and not name.startswith("_"):

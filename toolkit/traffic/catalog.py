@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from formulations.errors import Problem
 from formulations.traffic.data import Traffic
-from formulations.traffic.rules import Toll, TruckBan
+from formulations.traffic.penalties import penalties_for
+from formulations.traffic.rules import ArcLimit, Toll, TruckBan
 from toolkit.runtime.catalog import Domain, Method, Model, Task
 from toolkit.runtime.run import Run
 from toolkit.traffic.checks import WITHOUT_IPOPT, TrafficMethod, against_packets, instance_problems
@@ -18,6 +20,7 @@ from toolkit.traffic.options import (
     IpoptOptions,
     TrafficOptions,
 )
+from toolkit.traffic.reach import stand_in
 
 
 class _FlowMethod(TrafficMethod, ABC):
@@ -48,7 +51,8 @@ class _CompiledEquilibrium(_FlowMethod):
     name, options, ignores = "auto", EquilibriumOptions, WITHOUT_IPOPT
 
     def hand_over(self, instance: Traffic, given: Mapping[str, Any]) -> tuple[Method, str] | None:
-        return (_Ipopt(), "") if given.get("loading") == "taylor" else None
+        by_taylor = (_Ipopt(), "") if given.get("loading") == "taylor" else None
+        return super().hand_over(instance, given) or by_taylor
 
     def against_packets(self, instance: Traffic) -> str | None:
         return against_packets(instance)
@@ -77,9 +81,10 @@ class _Ipopt(_FlowMethod):
     name, options, ignores = "ipopt", IpoptOptions, ("scheduler",)
 
     def solve(self, instance: Traffic, options: IpoptOptions, run: Run) -> Any:
-        from toolkit.traffic.dae import solving
+        from toolkit.traffic.dae import solving, whole_model
 
-        return solving.solve(instance, options, run)
+        route = whole_model if options.scheme == "collocation" else solving
+        return route.solve(instance, options, run)
 
 
 class _AsWritten(_Ipopt):
@@ -92,37 +97,45 @@ class _TrafficModel(Model):
         return instance_problems(task.instance, task.options, task.method)
 
     def solve(self, task: Task, run: Run) -> Any:
-        assert isinstance(task.method, _FlowMethod)
-        return task.method.solve(_with_path_set(task, run), task.options, run)
+        instance, method = _with_path_set(task, run), task.method
+        if isinstance(method, _FlowMethod):
+            return method.solve(instance, task.options, run)
+        if isinstance(method, GameMethod):
+            from toolkit.traffic.games import solving
+
+            return solving.solve(instance, method, task.options, run)
+        from toolkit.traffic.dae import whole_model
+
+        return whole_model.solve(instance, task.options, run)
 
     def build(self, task: Task, run: Run, *, to_export: bool = False) -> Any:
-        from toolkit.traffic.dae import solving
+        from toolkit.traffic.dae import whole_model
 
-        return solving.build(_with_path_set(task, Run()), task.options, run, trim=to_export)
+        return whole_model.build(_with_path_set(task, Run()), task.options, run, trim=to_export)
 
     def solve_built(self, built: Any, blocks: Sequence[Any], task: Task, run: Run) -> Any:
-        from toolkit.traffic.dae import solving
+        from toolkit.traffic.dae import whole_model
 
-        return solving.solve_model(built, task.options, run)
+        return whole_model.solve_built(built, blocks, task.options, run)
 
     def exported(self, built: Any, blocks: Sequence[Any]) -> Any:
-        from toolkit.traffic.dae import standalone
+        from toolkit.traffic.dae import whole_model
 
-        return standalone.exported(built)
+        return whole_model.export(built, blocks)
 
 
-class _Game(_TrafficModel):
-    def solve(self, task: Task, run: Run) -> Any:
-        from toolkit.traffic.games import solving
+def _options_of(block: Any) -> Mapping[str, Any]:
+    from toolkit.traffic.dae import whole_model
 
-        assert isinstance(task.method, GameMethod)
-        return solving.solve(_with_path_set(task, run), task.method, task.options, run)
+    return whole_model.options_of(block)
 
 
 def _with_path_set(task: Task, run: Run) -> Traffic:
     from toolkit.traffic.due.path_set import with_path_set
 
-    return with_path_set(task.instance, run, task.options.jobs)
+    like = stand_in(task.instance)
+    listed = with_path_set(like, run, task.options.jobs)
+    return task.instance if listed is like else replace(task.instance, paths=listed.paths)
 
 
 MODELS = (
@@ -138,13 +151,13 @@ MODELS = (
         (_CompiledEquilibrium(), _Ipopt(), _FixedPoint()),
         _AsWritten(),
     ),
-    _Game(
+    _TrafficModel(
         "mpo",
         "Stackelberg game in which trucks are scheduled to minimise everyone's cost (Model I).",
         (Multistart(), Mpcc(), Annealing()),
         _AsWritten(),
     ),
-    _Game(
+    _TrafficModel(
         "utc",
         "Stackelberg game in which trucks are scheduled to minimise their own cost (Model II).",
         (Multistart(), Mpcc(), ProjectedGradient()),
@@ -181,9 +194,10 @@ DOMAIN = Domain(
     kind="traffic",
     models=MODELS,
     default_model="due",
-    rules=(TruckBan, Toll),
+    rules=(TruckBan, Toll, ArcLimit),
     describe=describe,
-    options_of=lambda _: {"model": "due"},
+    options_of=_options_of,
+    choices=lambda extensions: {("arrival", "penalty"): list(penalties_for(extensions))},
     cannot_export={
         suffix: f"{suffix} holds only linear and quadratic rows, and a traffic model is neither: "
         "exit times shift with the volumes, and the equilibrium is a complementarity system. "

@@ -1,7 +1,8 @@
 """Why a traffic instance cannot run, by any method or by one, and which loading its size needs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import partial
 from numbers import Real
 from typing import Any, ClassVar
 
@@ -11,9 +12,10 @@ from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from formulations.traffic.link_models import QueueModel
 from formulations.traffic.rules import Charge, Closure, NetworkRule
 from toolkit.runtime.catalog import Method
-from toolkit.traffic.options import EquilibriumOptions, TrafficOptions
+from toolkit.traffic.options import EquilibriumOptions, IpoptOptions, TrafficOptions
+from toolkit.traffic.reach import has_own_delay, has_own_penalty, needs_the_whole_model
 
-WITHOUT_IPOPT = ("solver", "solver_options", "scheme", "verbose", "scheduler")
+WITHOUT_IPOPT = ("solver", "solver_options", "scheme", "run_out", "verbose", "scheduler")
 """The options that a method ignores if it runs no solver, and makes no independent solves."""
 MAX_HORIZONS = 500
 """A demand that needs more horizons than this to get through has its units wrong. A judgement."""
@@ -30,7 +32,7 @@ by the memory that Anaheim and Chicago Sketch take."""
 
 class TrafficMethod(Method):
     is_general: ClassVar[bool] = True
-    """Whether it also takes the Taylor system, and a leader's rules."""
+    """Whether it also takes the Taylor system, and whatever else needs Ipopt."""
     is_strict: ClassVar[bool] = False
     """Whether it is only for the equilibrium without dispersion."""
 
@@ -50,6 +52,8 @@ class TrafficMethod(Method):
             yield Problem(message, "Leave it out, or use --dispersion with --method auto.")
         if self.is_general:
             return
+        if reason := needs_the_whole_model(instance, vars(options)):
+            yield Problem(f"{who} cannot run, since {reason}", "Use --method auto or ipopt.")
         if options.loading == "taylor":
             yield Problem(
                 f"{who} runs on exact loading only", "Use --method ipopt for the Taylor system."
@@ -64,9 +68,26 @@ class TrafficMethod(Method):
                 f'{who} cannot keep to the rule "{rule.name}"', remedy, instance.source, rule.line
             )
 
-    def unused(self, instance: Traffic, options: TrafficOptions) -> Iterator[tuple[str, str]]:
-        if options.loading == "exact":
-            yield "scheme", "on exact loading"
+    def hand_over(self, instance: Traffic, given: Mapping[str, Any]) -> tuple[Method, str] | None:
+        reason = self.is_general and needs_the_whole_model(instance, given)
+        return (WholeModel(), reason) if reason else None
+
+
+class WholeModel(TrafficMethod):
+    """The pyomo.dae model with all its slots, solved by Ipopt and judged by its own rows."""
+
+    name, options, ignores = "ipopt", IpoptOptions, ("scheduler",)
+
+    def obstacles(self, instance: Traffic, options: Any) -> Iterator[Problem]:
+        from toolkit.traffic.paths.routes import growing_demands
+
+        if not instance.dispersion and growing_demands(instance):
+            message = (
+                f"Ipopt must run, since {needs_the_whole_model(instance, vars(options))}, and it "
+                "cannot generate the paths of a network as large as this"
+            )
+            remedy = "List the <paths> in the file, or give a --dispersion, which fixes a set."
+            yield Problem(message, remedy, instance.source)
 
 
 def instance_problems(
@@ -81,6 +102,9 @@ def instance_problems(
         return
     if oversized := list(_size_problems(instance, method.against_packets(instance))):
         yield from oversized
+        return
+    if faulty := list(_function_problems(instance)):
+        yield from faulty
         return
     yield from _slope_problems(instance)
     if not any(demand.cars or demand.trucks for demand in instance.demands):
@@ -132,9 +156,11 @@ def _option_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Pro
     if options.has_leader and (options.trucks or options.departures):
         message = f"in {options.model} the leader chooses when the trucks depart"
         yield Problem(message, "--trucks and --departures go with --model load or due.")
-    if options.loading == "exact" and options.scheme == "collocation":
-        remedy = "Add --loading taylor. Exact loading is linear between its grid points."
-        yield Problem("--scheme collocation is for the Taylor system", remedy)
+    for rule in instance.rules:
+        if rule.stage == "equilibrium" and not options.cars_choose:
+            message = f'rule "{rule.name}" limits an equilibrium, and in load nobody chooses'
+            remedy = f"Use --model due, or leave the rule out with --without {rule.name}."
+            yield Problem(message, remedy, source, rule.line)
     if options.loading not in instance.link_model.loadings:
         message = f"the link model {instance.link_model.name} has no {options.loading} loading"
         yield Problem(message, "Leave out --loading.", source)
@@ -145,6 +171,35 @@ def _option_problems(instance: Traffic, options: TrafficOptions) -> Iterator[Pro
                 f'the Taylor system divides by the delay, and arc "{instant[0]}" has next to none'
             )
             yield Problem(message, "Use --loading exact.", source)
+
+
+def _function_problems(instance: Traffic) -> Iterator[Problem]:
+    """A user's delay and penalty must take a number and a Pyomo expression alike."""
+    functions: dict[str, Any] = {}
+    if has_own_delay(instance):
+        delay = partial(instance.link_model.delay, instance.arcs[0])
+        functions[f"{type(instance.link_model).__name__}.delay"] = delay
+    for side in ("early", "late") if has_own_penalty(instance) else ():
+        name = f"{type(instance.penalty).__name__}.{side}"
+        functions[name] = partial(getattr(instance.penalty, side), instance.arrival)
+    for name, function in functions.items():
+        import pyomo.core as pyo
+
+        try:
+            float(function(0.0) + function(1.0))
+            (variable := pyo.Var(initialize=1.0)).construct()
+            function(variable)
+        except Exception as error:
+            cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}"
+            remedy = (
+                "Use arithmetic and Pyomo's functions, such as pyo.exp, with no if, min or max."
+            )
+            yield Problem(f"{name} failed on a number or a Pyomo variable ({cause})", remedy)
+    if has_own_penalty(instance) and not math.isclose(
+        *(side(instance.arrival, 0.0) for side in (instance.penalty.early, instance.penalty.late)),
+        abs_tol=1e-12,
+    ):
+        yield Problem(f"the penalty {instance.arrival.penalty} jumps at the desired arrival time")
 
 
 def _network_rule_problems(instance: Traffic) -> Iterator[Problem]:
@@ -217,7 +272,7 @@ def _slope_problems(instance: Traffic) -> Iterator[Problem]:
 def against_packets(instance: Traffic) -> str | None:
     """What keeps this instance from packets, whatever its size. It completes "packets need"."""
     needs = {
-        "--link-model queue": isinstance(instance.link_model, QueueModel),
+        "--link-model queue": type(instance.link_model) is QueueModel,
         "no dispersion": not instance.dispersion,
         "no listed paths": not instance.paths,
         "no initial volumes": not instance.initial_volumes,

@@ -10,10 +10,10 @@ import numpy as np
 from formulations.errors import Problem
 from formulations.traffic.choice_costs import window_shares
 from formulations.traffic.data import Departure, Horizon, Route, Traffic, VehicleClass
+from formulations.traffic.roads import closed_to_trucks, listed_paths
 from toolkit.runtime.run import Run
 from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.options import TrafficOptions
-from toolkit.traffic.paths.routes import closed_to_trucks, listed_paths
 
 # Given departures may miss their demand or cap by this share, which allows for rounding.
 _ROUNDING = 1e-4

@@ -6,8 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
+from formulations.errors import InputError
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
-from formulations.traffic.link_models import LINK_MODELS
+from formulations.traffic.link_models import LinkModel, link_models_for
 from toolkit.runtime.options import Options, SheetOptions, option
 
 _traffic = partial(option, topic="Traffic")
@@ -35,10 +36,11 @@ class TrafficOptions(SheetOptions, Options):
         metavar="FILE",
         topic="Traffic",
     )
-    link_model: Literal["delay", "queue"] | None = _traffic(
+    link_model: str | None = _traffic(
         None,
-        "The link delay model, in which every vehicle on an arc delays the next; or point queues, "
-        "which form only beyond an arc's capacity. [default: the file's, else delay]",
+        "delay, in which every vehicle on an arc delays the next; queue, for point queues that "
+        "form only beyond an arc's capacity; or a plug-in's. [default: the file's, else delay]",
+        metavar="NAME",
     )
     dispersion: float | None = _traffic(
         None,
@@ -59,7 +61,9 @@ class TrafficOptions(SheetOptions, Options):
         "Load the network exactly, or by the Taylor approximation (3.3), which loses vehicles.",
     )
     scheme: Literal["differences", "collocation"] = _ipopt(
-        "differences", "How the differential equations of the Taylor approximation are discretised."
+        "differences",
+        "How the pyomo.dae model is discretised: by backward differences, or by Radau collocation "
+        "with three points in each step.",
     )
     choosers: tuple[VehicleClass, ...] = VEHICLE_CLASSES
     """The classes that chose the given departures, as far as their file tells. It is no option."""
@@ -98,6 +102,13 @@ class IpoptOptions(TrafficOptions):
         "Start from an even spread of departures instead of an equilibrium. The methods annealing "
         "and projected-gradient take it too.",
     )
+    run_out: int | None = _ipopt(
+        None,
+        "The intervals for which the pyomo.dae model's time runs on after the last departure. "
+        "[default: enough for all to arrive]",
+        least=1,
+        metavar="N",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,6 +133,8 @@ class BuildOptions(IpoptOptions):
         "Write the equilibrium conditions as a penalty, which any NLP solver takes, or as native "
         "complementarity constraints. [default: penalty]",
     )
+    discretise: bool = True
+    """A keyword of ``build`` alone."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -243,9 +256,16 @@ def with_options(instance: Traffic, given: Mapping[str, Any]) -> Traffic:
     if "dispersion" in given:
         instance = replace(instance, dispersion=given["dispersion"])
     if "link_model" in given:
-        instance = replace(instance, link_model=LINK_MODELS[given["link_model"]])
+        if (name := given["link_model"]) not in (known := link_models_for(instance.extensions)):
+            raise InputError(f"--link-model must be one of: {', '.join(known)}, not {name!r}")
+        instance = replace(instance, link_model=known[name])
     return instance
 
 
 def unused_extensions(instance: Traffic) -> Iterator[str]:
-    yield from ()
+    """A warning for each plug-in's link model or penalty that the run does not name."""
+    for kind in instance.extensions:
+        if kind not in (type(instance.link_model), type(instance.penalty)):
+            is_link = issubclass(kind, LinkModel)
+            how = f"--link-model {kind.name}" if is_link else f'<arrival penalty="{kind.name}">'
+            yield f"The plug-in's {kind.__name__} is not used. {how} would use it."

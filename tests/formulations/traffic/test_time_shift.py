@@ -3,8 +3,8 @@ import pyomo.environ as pyo
 import pytest
 from pyomo.dae import ContinuousSet, DerivativeVar
 
-from formulations.traffic.kinks import confine, move_segments, release, round_off, trust_region
-from formulations.traffic.time_shift import TimeShift
+from formulations.dae.kinks import confine, move_segments, release, round_off, trust_region
+from formulations.traffic import TimeShift
 
 
 @pytest.fixture

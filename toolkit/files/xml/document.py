@@ -37,6 +37,7 @@ class Document(Review):
         self.root = _parse(path)
         self.kind: str = self.root.tag
         self.rule_types: Mapping[str, type[Rule]] = {}
+        self.extensions: tuple[Any, ...] = ()
         self._refused: set[tuple[Element, str | None]] = set()
         self._children: dict[tuple[Element, str], list[Element]] = {}
         if self.kind not in STAGES:

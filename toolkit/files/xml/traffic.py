@@ -9,14 +9,16 @@ from xml.sax.saxutils import quoteattr
 
 from lxml import etree
 
+from formulations.errors import suggest
 from formulations.rules import spell
 from formulations.traffic import data
 from formulations.traffic.data import VEHICLE_CLASSES, Demand, Departure, Horizon, Path, Traffic
-from formulations.traffic.link_models import LINK_MODELS
+from formulations.traffic.link_models import link_models_for
 from toolkit.files.xml.document import Document, T
 from toolkit.files.xml.elements import add, add_rules, group, layout, new_root
 from toolkit.files.xml.validation import Element
 from toolkit.output.text import xml_safe
+from toolkit.runtime.errors import LOAD_PLUGIN
 from toolkit.validation.timetable import Fault, Timetable
 from toolkit.validation.traffic import check, recording
 
@@ -31,6 +33,10 @@ def from_xml(document: Document) -> Traffic:
         next(root.iterfind(tag), root.makeelement(tag))
         for tag in ("horizon", "arrival", "choice", "cars", "trucks", "nodes", "arcs")
     )
+    link_models = link_models_for(document.extensions)
+    if (link_model := text(arcs, "model") or "delay") not in link_models:
+        remedy = f"{suggest(link_model, link_models)} {LOAD_PLUGIN}"
+        document.problem(arcs, f'there is no link model "{link_model}"', remedy)
     instance = Traffic(
         horizon=read(Horizon, horizon),
         arrival=read(data.Arrival, arrival),
@@ -43,7 +49,7 @@ def from_xml(document: Document) -> Traffic:
         rules=document.rules(),
         name=text(root, "name"),
         model=text(root, "model"),
-        link_model=LINK_MODELS.get(text(arcs, "model"), LINK_MODELS["delay"]),
+        link_model=link_models.get(link_model, link_models["delay"]),
         time_unit=text(horizon, "unit"),
         source=document.source,
         car_value_of_time=number(cars, "value-of-time", 1.0),

@@ -112,6 +112,8 @@ def _tiles(result: ResultData) -> Iterator[Tile]:
     costs, trips = result.costs, _trips(result)
     yield from _gain_tiles(result)
     yield Tile("Total cost", costs["total"], "travel time and early or late arrival")
+    if (terms := result.get("cost_terms")) is not None:
+        yield Tile("Costs of rules", terms, "which the leader minimises too")
     for key, count in trips.items():
         yield Tile(f"Cost to {key}", costs[key], f"{compact(costs[key] / count)} a trip")
     if time := ratio(sum(demand["travel_time"] for demand in result.demands), sum(trips.values())):
@@ -189,6 +191,12 @@ def _gain_tiles(result: ResultData) -> Iterator[Tile]:
 def _listings(result: ResultData) -> Iterator[Listing]:
     plans, aim, paths = result.get("comparison") or [], _aim_of(result), _busiest(result)
     yield Listing("Rules", [{"rule": rule} for rule in result.rules], {"Rule": "rule"}, brief=0)
+    yield Listing(
+        "Shadow prices",
+        result.get("shadow_prices") or [],
+        {"Rule": "rule", "Row": "key", "Price a vehicle": "price"},
+        caption="Charged as tolls, these prices would keep travellers to the limits.",
+    )
     yield Listing(
         "Cost by class",
         plans,

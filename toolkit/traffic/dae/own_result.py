@@ -1,7 +1,7 @@
 """The result of a built model, judged by its own rows, which its user may have changed."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,118 +10,224 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.mpec import Complementarity
 
-from formulations.traffic.choice_costs import window_shares
+from formulations.dae.complementarity import slacks
+from formulations.rows import cost_terms
 from formulations.traffic.costs import surcharge
-from formulations.traffic.data import VEHICLE_CLASSES, VehicleClass
-from formulations.traffic.equilibrium import choice_name, slacks
+from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
+from formulations.traffic.equilibrium import choice_name
+from formulations.traffic.rules import Charge, NetworkRule
+from formulations.traffic.side_constraints import shadow_charges
 from toolkit.results import ResultData
 from toolkit.runtime.run import Run
 from toolkit.solvers.ipopt import backend
 from toolkit.traffic.choice.flow_pattern import FlowPattern
+from toolkit.traffic.dae.context import (
+    Assembly,
+    has_leader,
+    loading_of,
+    points_per_interval,
+    rates_of,
+    selfish_in,
+    volumes_of,
+)
 from toolkit.traffic.dae.rounds import Round
+from toolkit.traffic.dae.values import delays_at
 from toolkit.traffic.loading.arrays import Floats
+from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.options import TrafficOptions
-from toolkit.traffic.paths.routes import growing_demands
-from toolkit.traffic.results.assessment import assess
-from toolkit.traffic.results.result import empty_result, objective_key, traffic_result
+from toolkit.traffic.reach import has_own_delay, has_own_penalty, stand_in
+from toolkit.traffic.results.result import OwnFigures, empty_result, traffic_result
 from toolkit.traffic.results.warnings import conservation
+
+_NEGLIGIBLE = 1e-6
+"""As a share of a demand's trips, of a typical number of vehicles, or of a step."""
 
 
 def own_result(
-    m: Any, options: TrafficOptions, run: Run, solves: Sequence[Round], target: float
+    whole: Assembly, options: TrafficOptions, run: Run, solves: Sequence[Round], target: float
 ) -> ResultData:
-    """Costs, volumes, gap and status are the model's. ``reloaded`` checks them on the instance."""
-    context, solver = m.context, backend(options.solver)
-    instance, chose = context.instance, context.recipe.selfish
+    """Trips, costs, volumes, gap and status are the model's. The tables are of its first block."""
+    m, solver = whole.blocks[0], backend(options.solver)
     if solves and solves[-1].infeasible:
         message = "Ipopt found no point that meets all the rows, near the model's current point."
         conflict = [{"rule": "model", "message": message}]
-        return empty_result(instance, options, run, "ipopt", solver, conflict)
+        return empty_result(m.context.instance, options, run, "ipopt", solver, conflict)
 
-    plan = FlowPattern(context.routes, m.steps, *context.rates(m))
-    selfish, volume = chose or VEHICLE_CLASSES, context.volumes(m)
-    details: dict[str, Any] = {}
-    exact = assess(instance, plan, selfish, growing_demands(instance), run=run)
-    if options.loading == "taylor":
+    plan = FlowPattern(m.context.routes, points_per_interval(m), *rates_of(m))
+    instance, volume = _with_its_trips(m.context.instance, plan), volumes_of(m, plan.steps)
+    details: dict[str, Any] = {"steps": m.steps, "loading": loading_of(m)}
+    if loading_of(m) == "taylor":
         details["conservation"] = conservation(instance, plan, volume, run)
+    if hasattr(m, "side_constraints"):
+        details["shadow_prices"] = _shadow_prices(m)
+    own = OwnFigures(_ModelLoader(m, instance, plan.steps), _for_the_engine(m, instance))
     result = traffic_result(
-        instance, options, run, plan, method="ipopt", selfish=selfish,
-        target=math.inf if chose else None, solver=solver, volume=volume, loading=options.loading,
+        instance, options, run, plan, method="ipopt", selfish=selfish_in(m) or VEHICLE_CLASSES,
+        target=math.inf if whole.chooses else None, solver=solver, volume=volume, own=own,
         ipopt={"rounds": len(solves), "iterations": sum(solve.iterations for solve in solves)},
-        reloaded={**exact.class_costs, "gap": exact.gap}, **details,
+        **details,
     ).to_dict()  # fmt: skip
-    _reprice(result, m, plan)
-    result["objective"] = result["costs"][objective_key(options.model)]
-    aims = m.component_data_objects(pyo.Objective, active=True)
-    result["model_objective"] = next(map(pyo.value, aims), None)
+    if terms := cost_terms(m.rules) if has_leader(m) else []:
+        result["cost_terms"] = sum(map(pyo.value, terms))
+        result["objective"] += result["cost_terms"]
+    aims = whole.root.component_data_objects(pyo.Objective, active=True)
+    result["model_objective"] = next(map(pyo.value, sorted(aims, key=lambda a: a.is_fixed())), None)
 
-    gap, status = _gap(m), "converged" if chose else "optimal"
-    if chose:
+    gap = _gap(whole)
+    if whole.chooses:
         result["gap"], result["target_gap"] = gap, target
+    doubts = [doubt for block in whole.blocks for doubt in _doubts(block)]
     if not (solves and solves[-1].settled):
-        status = "limit"
-        run.warn("Ipopt stopped before the time shifts had settled.")
+        doubts.insert(0, "Ipopt stopped before the time shifts had settled.")
     elif gap > target:
-        status = "limit"
-        run.warn(f"The model's own gap is {gap:.2e}, above the {target:g} asked for.")
+        doubts.insert(0, f"The model's own gap is {gap:.2e}, above the {target:g} asked for.")
+    for doubt in doubts:
+        run.warn(doubt)
+    is_a_search = whole.chooses or any(map(has_leader, whole.blocks))
+    status = "limit" if doubts else "converged" if is_a_search else "optimal"
     return ResultData(result | {"status": status, "warnings": run.warnings})
 
 
-def _gap(m: Any) -> float:
+class _ModelLoader(Loader):
+    """Answers with the block's own figures, whatever volumes it is shown."""
+
+    def __init__(self, m: Any, instance: Traffic, steps: int) -> None:
+        super().__init__(stand_in(instance), m.context.routes, steps)
+        self.instance, self._m = instance, m
+        if has_own_delay(instance):
+            self.links.delays = self._delays  # type: ignore[method-assign]
+
+    def price(self, volume: Floats) -> Floats:
+        return self._table(self._m.cost.__getitem__, super().price(volume))
+
+    def surcharges(self, volume: Floats) -> dict[VehicleClass, Floats]:
+        def paid(vehicles: VehicleClass, shadow: Any, slot: tuple[str, int]) -> Any:
+            return surcharge(self._m, vehicles, slot) + shadow.get(slot, 0.0)
+
+        shape = len(self.routes), self.instance.horizon.intervals
+        return {
+            each: self._table(partial(paid, each, shadow_charges(self._m, each)), np.zeros(shape))
+            for each in VEHICLE_CLASSES
+        }
+
+    def travel_times(self, volume: Floats) -> Floats:
+        m = self._m
+        weights = {i: m.mean_delay.weights(*m.network.span(i)).items() for i in m.intervals}
+
+        def mean(slot: tuple[str, int]) -> float:
+            stem = m.network.whole_stem[slot[0]]
+            return sum(share * (m.clock[stem, t].value - t) for t, share in weights[slot[1]])
+
+        return self._table(mean, super().travel_times(volume))
+
+    def _table(self, entry: Callable[[tuple[str, int]], Any], table: Floats) -> Floats:
+        """The table, with the model's value in each slot that it has."""
+        row = {route.id: n for n, route in enumerate(self.routes)}
+        for slot in self._m.slots:
+            table[row[slot[0]], slot[1]] = pyo.value(entry(slot))
+        return table
+
+    def _delays(self, volume: Floats, points: int | None = None) -> Floats:
+        x = volume[np.minimum(np.arange(points or len(volume) + 1), len(volume) - 1)]
+        delays = map(partial(delays_at, self.instance), self.instance.arcs, x.T)
+        return np.array(list(delays)) / self.step
+
+
+def _with_its_trips(instance: Traffic, plan: FlowPattern) -> Traffic:
+    """The instance with the trips that these departures make, where those are not its own."""
+    demands, length = list(instance.demands), instance.horizon.interval_length
+    for vehicles in VEHICLE_CLASSES:
+        by_route = length * plan.rates(vehicles).sum(axis=1)
+        made = np.bincount([route.demand for route in plan.routes], by_route, len(demands))
+        for n, trips in enumerate(made.tolist()):
+            if not math.isclose(trips, demands[n].trips(vehicles), rel_tol=_NEGLIGIBLE):
+                change: dict[str, Any] = {vehicles: trips}
+                demands[n] = replace(demands[n], **change)
+    return replace(instance, demands=tuple(demands))
+
+
+def _shadow_prices(m: Any) -> list[dict[str, Any]]:
+    """One for each row, in money. That of a lower limit is negative."""
+    rows: dict[tuple[int, Any], dict[str, Any]] = {}
+    for each in m.side_constraints.multipliers:
+        rule, key = each.block.origin, each.key
+        key = " ".join(map(str, key)) if isinstance(key, tuple) else str(key)
+        row = rows.setdefault(
+            (id(each.block), key), {"rule": rule.label or rule.name, "key": key, "price": 0.0}
+        )
+        row["price"] += each.sign * each.price.value * m.context.instance.value_of_time("cars")
+    return list(rows.values())
+
+
+class _ShadowTolls(NetworkRule):
+    name = "shadow-prices"
+
+    tolls: tuple[Charge, ...]
+
+    def charges(self, instance: Traffic) -> Sequence[Charge]:
+        return self.tolls
+
+
+def _for_the_engine(m: Any, instance: Traffic) -> Traffic | None:
+    """The instance on which the engine checks the departures, with shadow prices as tolls."""
+    if has_own_delay(instance) or has_own_penalty(instance):
+        return None
+    money = instance.value_of_time("cars")
+    tolls = tuple(
+        count._replace(amount=each.sign * count.amount * each.price.value * money)
+        for each in getattr(m.component("side_constraints"), "multipliers", ())
+        for count in each.counts
+    )
+    return (
+        replace(instance, rules=(*instance.rules, _ShadowTolls(tolls=tolls))) if tolls else instance
+    )
+
+
+def _doubts(m: Any) -> Iterator[str]:
+    """What keeps a solution of the rows from being a loading."""
+    if loading_of(m) == "taylor":
+        return
+    network, last = m.network, m.t.last()
+    for stem, t in m.arc_delay:
+        earlier, _, arc = stem.rpartition(" ")
+        is_late = earlier and m.clock[earlier, t].value > last
+        if is_late and m.volume[arc, last].value > _NEGLIGIBLE * m.context.vehicles:
+            intervals = len(network.ends) - 1 - len(m.intervals)
+            yield (
+                f"The model's time ends at {last:g}, before some vehicles reach arc {arc}. "
+                f"Give more than --run-out {intervals}."
+            )
+            break
+    for arc in network.arcs if has_own_delay(network.instance) else ():
+        volume = np.array([m.volume[arc, t].value for t in m.t])
+        exits = np.array(list(m.t)) + delays_at(network.instance, network.arcs[arc], volume)
+        if np.diff(exits).min() < -_NEGLIGIBLE * m.step:
+            yield (
+                f"Under this delay function some vehicles overtake others on arc {arc}, and the "
+                "loading holds only if the first in is the first out."
+            )
+
+
+def _gap(whole: Assembly) -> float:
     """The products of the model's active conditions, over what its selfish classes pay."""
-    instance, classes = m.context.instance, m.context.recipe.selfish or VEHICLE_CLASSES
-    trucks, excess = m.component(choice_name("trucks")), 0.0
-    for condition in m.component_data_objects(Complementarity, active=True):
+    instance, excess = whole.blocks[0].context.instance, 0.0
+    for condition in whole.root.component_data_objects(Complementarity, active=True):
         one, other = slacks(condition)
-        value = instance.value_of_time("trucks" if condition.parent_block() is trucks else "cars")
-        excess += value * abs(pyo.value(one * other))
-    paid = sum(pyo.value(m.class_cost[vehicles] + m.charges_paid[vehicles]) for vehicles in classes)
-    return instance.horizon.interval_length * excess / max(abs(paid), 1e-300) + _misplaced(m)
+        of_trucks = condition.parent_block().local_name == choice_name("trucks")
+        excess += instance.value_of_time("trucks" if of_trucks else "cars") * abs(
+            pyo.value(one * other)
+        )
+    paid = sum(
+        pyo.value(m.class_cost[vehicles] + m.charges_paid[vehicles])
+        for m in whole.blocks
+        for vehicles in selfish_in(m) or VEHICLE_CLASSES
+    )
+    return whole.length * excess / max(abs(paid), 1e-300) + max(map(_misplaced, whole.blocks))
 
 
 def _misplaced(m: Any) -> float:
     """Under dispersion, the share of the selfish who are not where the logit rows put them."""
-    choices = (m.component(choice_name(vehicles)) for vehicles in m.context.recipe.selfish)
+    choices = (m.component(choice_name(vehicles)) for vehicles in selfish_in(m))
     rows = (row for b in choices for row in getattr(b, "logit_choice", {}).values() if row.active)
     sides = np.array([list(map(pyo.value, row.expr.args)) for row in rows]).reshape(-1, 2)
     return float(np.abs(np.diff(sides)).sum() / max(sides.sum(), 1e-300))
-
-
-def _reprice(result: dict[str, Any], m: Any, plan: FlowPattern) -> None:
-    """Put the model's ``cost`` in place of the instance's, wherever the result holds one."""
-    instance, length = m.context.instance, m.context.instance.horizon.interval_length
-
-    def table(entry: Callable[[tuple[str, int]], Any]) -> Floats:
-        return np.array([[pyo.value(entry((r.id, i))) for i in m.intervals] for r in plan.routes])
-
-    cost, paid, charged = table(m.cost.__getitem__), {}, {}
-    for vehicles in VEHICLE_CLASSES:
-        value = instance.value_of_time(vehicles)
-        paid[vehicles] = value * length * (plan.rates(vehicles) * cost).sum(axis=1)
-        charged[vehicles] = value * (cost + table(partial(surcharge, m, vehicles)))
-        by_demand = np.bincount(
-            [r.demand for r in plan.routes], paid[vehicles], len(instance.demands)
-        )
-        for index, demand in enumerate(result["demands"]):
-            demand["costs"][vehicles] = by_demand[index]
-            if demand["least_cost"][vehicles] is not None:
-                demand["least_cost"][vehicles] = _least(m, charged[vehicles], index, vehicles)
-    result["costs"] = replace(plan, cost=cost).class_costs(instance)
-    rows = {route.id: row for row, route in enumerate(plan.routes)}
-    for path in result["paths"]:
-        row = rows[path["id"]]
-        path["cost"] = charged["cars"][row]
-        if "truck_cost" in path:
-            path["truck_cost"] = charged["trucks"][row]
-        if trips := length * (plan.cars[row] + plan.trucks[row]).sum():
-            path["mean_cost"] = (paid["cars"][row] + paid["trucks"][row]) / trips
-
-
-def _least(m: Any, cost: Floats, demand: int, vehicles: VehicleClass) -> float:
-    """The least that one trip could cost, or the mean of that over the demand's window."""
-    instance = m.context.instance
-    rows = [
-        r.demand == demand and (vehicles == "cars" or r.open_to_trucks) for r in m.context.routes
-    ]
-    cheapest, window = cost[rows].min(axis=0), instance.demands[demand].window
-    return float(cheapest @ window_shares(instance.horizon, window) if window else cheapest.min())

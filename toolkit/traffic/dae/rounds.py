@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import pyomo.core as pyo
+from pyomo.mpec import Complementarity
 
-from formulations.traffic.equilibrium import penalise, unpenalise
-from formulations.traffic.kinks import move_segments, trust_region
-from formulations.traffic.loading import Network
+from formulations.dae.complementarity import penalise, unpenalise
+from formulations.dae.kinks import move_segments, trust_region
 from toolkit.runtime.errors import SolverError
 from toolkit.runtime.run import Run
 from toolkit.solvers.ipopt import NlpOutcome, solve_nlp
 from toolkit.traffic.dae import values
+from toolkit.traffic.dae.context import Assembly, loading_of
 from toolkit.traffic.dae.scaling import magnitude, scale_objective, scaled
 from toolkit.traffic.options import IpoptOptions
 
@@ -41,14 +42,15 @@ class Round:
     infeasible: bool = False
 
 
-def add_penalty(m: pyo.Block, weight: float = FIRST_WEIGHT) -> None:
+def add_penalty(whole: Assembly, weight: float = FIRST_WEIGHT) -> None:
     """Penalise the model, at ``weight`` times the size of its objective beside everyone's cost."""
-    instance = m.context.instance
-    penalise(m, instance.horizon.interval_length)
+    m = whole.root
+    penalise(m, whole.length)
     size = magnitude(m, m.penalised.aim)
-    m.penalised.weight = weight * size / magnitude(m, sum(m.class_time.values())) if size else 1.0
-    if not size and instance.link_model.has_ties and not instance.dispersion:
-        m.penalised.term.expr += _TIE_BREAK * _roughness(m)
+    m.penalised.weight = weight * size / magnitude(m, whole.everyones_time) if size else 1.0
+    for block in () if size else whole.blocks:
+        if block.context.instance.link_model.has_ties and not block.context.instance.dispersion:
+            m.penalised.term.expr += _TIE_BREAK * _roughness(block)
 
 
 def _roughness(m: pyo.Block) -> Any:
@@ -64,39 +66,39 @@ def _roughness(m: pyo.Block) -> Any:
 
 
 @contextmanager
-def _penalised(m: pyo.Block, weight: float) -> Iterator[None]:
-    add_penalty(m, weight)
+def _penalised(whole: Assembly, weight: float) -> Iterator[None]:
+    add_penalty(whole, weight)
     try:
-        with scaled(m):
+        with scaled(whole.root):
             yield
     finally:
-        unpenalise(m)
+        unpenalise(whole.root)
 
 
 def rounds(
-    m: pyo.Block, options: IpoptOptions, run: Run, gap: float, weight: float = FIRST_WEIGHT
+    whole: Assembly, options: IpoptOptions, run: Run, gap: float, weight: float = FIRST_WEIGHT
 ) -> Generator[Round, None, None]:
     """Yield after each solve, with its answer in the model, until nothing more is to be gained."""
-    chooses = bool(m.context.recipe.selfish)
-    if chooses and (options.cold or options.loading == "taylor"):
-        with _loading_only(m), scaled(m):
+    m, chooses = whole.root, whole.chooses
+    if chooses and (options.cold or "taylor" in map(loading_of, whole.blocks)):
+        with _loading_only(whole), scaled(m):
             for number in range(MAX_ROUNDS):
-                _solve(m, options, run.part(label=f"loading, round {number + 1}: "), None, 1e-4)
-                if _move(m) <= _SETTLED or run.stopped:
+                _solve(whole, options, run.part(label=f"loading, round {number + 1}: "), None, 1e-4)
+                if _move(whole) <= _SETTLED or run.stopped:
                     break
-    with _penalised(m, weight):
-        schedule, failures = _Schedule(m, gap, cold=options.cold), 0
+    with _penalised(whole, weight):
+        schedule, failures = _Schedule(whole, gap, cold=options.cold), 0
         for number in range(MAX_ROUNDS):
             if run.stopped:
                 return
             before, part = values.snapshot(m), run.part(label=f"round {number + 1}: ")
             outcome = _solve(
-                m, options, part, schedule.radius if chooses else None, schedule.barrier
+                whole, options, part, schedule.radius if chooses else None, schedule.barrier
             )
             if outcome.ending == "failed" and (failures := failures + 1) > 2:
                 values.restore(before)
                 raise SolverError(f"Ipopt failed: {outcome.message}")
-            violation = _move(m)
+            violation = _move(whole)
             if outcome.ending == "infeasible":
                 schedule.radius *= 4
                 if schedule.radius > _WIDEST_RADIUS or (violation == 0 and number) or not chooses:
@@ -112,66 +114,67 @@ def rounds(
 class _Schedule:
     """The trust region's radius, Ipopt's first barrier, and the penalty, from round to round."""
 
-    def __init__(self, m: pyo.Block, gap: float, *, cold: bool) -> None:
-        self._m, self._gap = m, gap
-        self._heaviest = _HEAVIEST_WEIGHT * m.penalised.weight.value
+    def __init__(self, whole: Assembly, gap: float, *, cold: bool) -> None:
+        self._whole, self._gap = whole, gap
+        self._heaviest = _HEAVIEST_WEIGHT * whole.root.penalised.weight.value
         self._best, self._restarts = math.inf, list(_RESTART_BARRIERS)
-        self.radius: float = m.steps if cold else _RADIUS
+        self.radius: float = whole.points if cold else _RADIUS
         self.barrier = 0.1 if cold else 0.01
 
     def goes_on(self, violation: float) -> bool:
         """Adapt to a round that Ipopt has solved, and say whether another is worth while."""
-        b, settled = self._m.penalised, violation <= _SETTLED
+        b, settled = self._whole.root.penalised, violation <= _SETTLED
         merit, aims = pyo.value(b.aim + b.term), not b.aim.is_fixed()
         stalled, self._best = merit > self._best - 1e-4 * abs(merit), min(self._best, merit)
-        gap_is_open = pyo.value(b.violation) > self._gap * _everyones_cost(self._m) / 2
+        everyones_time = max(abs(pyo.value(self._whole.everyones_time)), 1e-300)
+        gap_is_open = pyo.value(b.violation) > self._gap * everyones_time / 2
         if violation < 0.9 * self.radius:
             self.barrier = max(min(self.barrier / 10, 1e-4), 1e-6)
         if gap_is_open and aims and b.weight.value < self._heaviest:
             b.weight, self._best = 3 * b.weight.value, math.inf
         elif gap_is_open and not aims and (settled or stalled) and self._restarts:
             self.radius, self.barrier, self._best = _RADIUS, self._restarts.pop(0), math.inf
-            if pyo.value(b.violation) < _TIE_BREAK * _everyones_cost(self._m):
+            if pyo.value(b.violation) < _TIE_BREAK * everyones_time:
                 b.term.expr = b.weight * b.violation  # So small a gap may be the tie-break's doing.
         elif settled:
             return False
         elif stalled:
             self.radius = min(self.radius, violation) / 8
         elif violation >= 0.9 * self.radius:
-            self.radius = min(2 * self.radius, self._m.steps)
+            self.radius = min(2 * self.radius, self._whole.points)
         return True
 
 
 def _solve(
-    m: pyo.Block, options: IpoptOptions, run: Run, radius: float | None, barrier: float
+    whole: Assembly, options: IpoptOptions, run: Run, radius: float | None, barrier: float
 ) -> NlpOutcome:
-    context = m.context
-    scale_objective(m)
+    m = whole.root
+    scale_objective(m, whole.vehicles * whole.length)
     push = min(barrier, 1e-2)
     warm = {"mu_init": barrier, "bound_push": push, "bound_frac": push}
-    with nullcontext() if radius is None else trust_region(m, radius * context.step):
+    with nullcontext() if radius is None else trust_region(m, radius * whole.step):
         return solve_nlp(m, options, run, _SETTINGS | warm | {"bound_mult_init_method": "mu-based"})
 
 
-def _move(m: pyo.Block) -> float:
-    context = m.context
-    if not context.instance.link_model.counts_exits:
-        values.invert_exit_times(m, Network(context.instance, context.active.routes))
-    return move_segments(m, m.step)
+def _move(whole: Assembly) -> float:
+    for m in whole.blocks:
+        if not m.context.instance.link_model.counts_exits:
+            values.invert_exit_times(m)
+    return move_segments(whole.root, whole.step)
 
 
-def _loading_only(m: pyo.Block) -> ExitStack:
+def _loading_only(whole: Assembly) -> ExitStack:
     """Fix the departures and keep only the loading and the costs, until the stack is closed."""
-    undo = ExitStack()
-    for rate in (rate for rate in (*m.cars.values(), *m.trucks.values()) if not rate.fixed):
-        rate.fix()
-        undo.callback(rate.unfix)
-    kinds = pyo.Block, pyo.Objective
-    for part in list(m.component_data_objects(kinds, active=True, descend_into=False)):
-        part.deactivate()
-        undo.callback(part.activate)
+    undo, ours = ExitStack(), {id(rows) for m in whole.blocks for rows in m.declared}
+    for m in whole.blocks:
+        for rate in (rate for rate in (*m.cars.values(), *m.trucks.values()) if not rate.fixed):
+            rate.fix()
+            undo.callback(rate.unfix)
+    kinds = pyo.Constraint, pyo.Objective, Complementarity
+    for part in list(whole.root.component_data_objects(kinds, active=True)):
+        rows = part.parent_component()
+        is_written = rows.local_name.endswith(("_disc_eq", "_capacity"))
+        if not (part.parent_block() in whole.blocks and (is_written or id(rows) in ours)):
+            part.deactivate()
+            undo.callback(part.activate)
     return undo
-
-
-def _everyones_cost(m: pyo.Block) -> float:
-    return max(abs(sum(map(pyo.value, m.class_time.values()))), 1e-300)

@@ -13,25 +13,31 @@ from pyomo.core.expr.calculus.diff_with_pyomo import DifferentiationException
 # The variables and rows of each dimension: the powers of vehicles and of time.
 _DIMENSIONS = {
     (1, 0): "departed entered volume on_leg conservation occupancy demand_met "
-    "trips_on subtotal window_met discharged",
+    "trips_on subtotal window_met discharged trips counted counting room_left",
     (1, -1): "cars trucks departing departure rate_cap outflow d_on_leg arc_dynamics propagation "
-    "discharge logit_choice",
+    "discharge logit_choice room",
     (1, -2): "outflow_slope d_outflow outflow_change",
     (1, -3): "d_outflow_slope",
     (0, 1): "entry_time first_in_first_out clock travel cost effective_delay least_cost excess "
-    "excess_cost rent least_cost_in backlog spare_capacity queue_only_at_capacity",
+    "excess_cost rent least_cost_in backlog spare_capacity queue_only_at_capacity price",
 }
 
 
 def add_scales(m: pyo.Block, vehicles: float, time: float) -> None:
     """Measure the model in a typical number of ``vehicles`` and a typical ``time``."""
-    m.scaling_factor = pyo.Suffix(direction=pyo.Suffix.LOCAL)
+    given = ComponentMap(_suffix(m).items())
     for component in m.component_objects((pyo.Var, pyo.Constraint)):
         name = component.local_name.removesuffix("_disc_eq")
         for (of_vehicles, of_time), names in _DIMENSIONS.items():
-            if name in names.split():
+            if name in names.split() and component not in given:
                 scale = 1 / (vehicles**of_vehicles * time**of_time)
                 m.scaling_factor.set_value(component, scale, expand=False)
+
+
+def _suffix(m: pyo.Block) -> Any:
+    if m.component("scaling_factor") is None:
+        m.scaling_factor = pyo.Suffix(direction=pyo.Suffix.LOCAL)
+    return m.scaling_factor
 
 
 @contextmanager
@@ -41,7 +47,12 @@ def scaled(m: pyo.Block) -> Iterator[None]:
     Such a row is measured by its largest term whose variable has a scale. A variable without one
     gets the size at which its own term would be as large.
     """
-    scales, given = m.scaling_factor, ComponentMap(m.scaling_factor.items())
+    scales = _suffix(m)
+    given, direction = ComponentMap(scales.items()), scales.direction
+    for inner in m.component_objects(pyo.Suffix):
+        for entry, scale in inner.items() if inner.local_name == scales.local_name else ():
+            if entry not in scales:
+                scales.set_value(entry, scale, expand=False)
     rows = m.component_data_objects(pyo.Constraint, active=True)
     waiting = [(row, slopes(row.body)) for row in rows if not _size(m, row)]
     while waiting:
@@ -56,24 +67,23 @@ def scaled(m: pyo.Block) -> Iterator[None]:
     try:
         yield
     finally:
-        scales.direction = pyo.Suffix.LOCAL
+        scales.direction = direction
         scales.clear_all_values()
         for component, scale in given.items():
             scales.set_value(component, scale, expand=False)
 
 
-def scale_objective(m: pyo.Block) -> None:
-    """Measure a penalised objective in the penalty on a typical slot."""
+def scale_objective(m: pyo.Block, typical: float) -> None:
+    """Measure a penalised objective in the penalty on a ``typical`` slot's vehicles × time."""
     if (b := m.component("penalised")) is not None and b.active:
-        unit = m.context.vehicles * m.context.instance.horizon.interval_length * b.weight.value
-        m.scaling_factor[b.change[0]] = 1 / unit
+        m.scaling_factor[b.change[0]] = 1 / (typical * b.weight.value)
 
 
 @contextmanager
-def typical_units(m: pyo.Block) -> Iterator[None]:
+def typical_units(m: pyo.Block, typical: float) -> Iterator[None]:
     """All the scales, for a file. Without them, a plain Ipopt stalls on a large model."""
     with scaled(m):
-        scale_objective(m)
+        scale_objective(m, typical)
         yield
 
 
@@ -81,7 +91,10 @@ def magnitude(m: pyo.Block, expression: Any) -> float:
     """How large an expression's terms are at the current point, leaving out any constant."""
     terms = slopes(expression)
     here = sum(slope * abs(variable.value or 0) for variable, slope in terms)
-    return here or sum(slope * (_size(m, variable) or 1.0) for variable, slope in terms)
+    if here or not terms:
+        return here
+    with scaled(m):
+        return sum(slope * (_size(m, variable) or 1.0) for variable, slope in terms)
 
 
 def slopes(expression: Any) -> list[tuple[Any, float]]:

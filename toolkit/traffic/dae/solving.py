@@ -1,4 +1,4 @@
-"""Builds, exports and solves the ``pyomo.dae`` model; ``load`` and ``due`` by that route."""
+"""``load`` and ``due`` by Ipopt, on a model that keeps to the slots which may be used."""
 
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
@@ -10,61 +10,33 @@ import pyomo.core as pyo
 from formulations.stopping import Stopped
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
 from toolkit.results import ResultData, Status
-from toolkit.runtime.errors import InputError
 from toolkit.runtime.keeper import Keeper
 from toolkit.runtime.run import Run
 from toolkit.solvers.ipopt import backend
 from toolkit.traffic.choice.flow_pattern import FlowPattern
-from toolkit.traffic.dae.context import (
-    COMFORTABLE_SIZE,
-    EXPORT_MARGIN,
+from toolkit.traffic.dae.active_set import (
     MARGIN,
     MAX_TO_BUILD,
     MAX_TO_LOAD,
     MAX_TO_SOLVE,
     ActiveSet,
-    model_around,
 )
-from toolkit.traffic.dae.own_result import own_result
+from toolkit.traffic.dae.context import Assembly, rates_of, selfish_in, volumes_of
 from toolkit.traffic.dae.rounds import rounds
-from toolkit.traffic.dae.standalone import EXPORT_OPTIONS, Smoothing, make_exact, stand_alone
+from toolkit.traffic.dae.transcription import model_around
 from toolkit.traffic.departures import even_rates, fixed_rates
 from toolkit.traffic.due.solver import solve_due, target_gap
 from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.options import BuildOptions, IpoptOptions
+from toolkit.traffic.options import IpoptOptions
 from toolkit.traffic.paths.routes import RouteSet, find_routes
+from toolkit.traffic.reach import stand_in
 from toolkit.traffic.results.assessment import assess
 from toolkit.traffic.results.result import traffic_result
 from toolkit.traffic.results.warnings import conservation
 
 # A closer starting equilibrium costs loadings and saves Ipopt rounds. Judgements.
 _STARTING_GAP, _STARTING_LOADINGS = 1e-3, 4000
-_MAX_EXPORT_STEPS = 4
-"""The default grid of a built model: a finer one needs far wider windows. A judgement."""
-
-
-def build(
-    instance: Traffic, options: BuildOptions, run: Run, *, trim: bool = False
-) -> pyo.ConcreteModel:
-    """The model, smooth around a compiled equilibrium (or an even spread), which is its start.
-
-    With ``trim``, a large one leaves out the slots that are far too dear there to be used.
-    """
-    plan, selfish = starting_plan(
-        instance, options, run, whole=True,
-        most=MAX_TO_BUILD, finest=_MAX_EXPORT_STEPS,
-    )  # fmt: skip
-    active = ActiveSet(instance, plan)
-    is_large = plan.steps * active.variables_per_step() > COMFORTABLE_SIZE
-    is_ruled = any(rule.stage == "leader" for rule in instance.rules)
-    is_warm = bool(selfish) and options.loading == "exact" and not options.cold
-    if trim and is_large and is_warm and not is_ruled:
-        active = ActiveSet(instance, plan, EXPORT_MARGIN)
-    m = model_around(active, replace(options, cold=False), selfish, Run())
-    m.smoothing = Smoothing(is_scaled=is_large and options.complementarity != "native")
-    stand_alone(m, options)
-    return m
 
 
 def starting_plan(
@@ -81,6 +53,7 @@ def starting_plan(
     The model would be ``whole``, or else keep to the slots near use. ``most`` limits its size,
     and ``finest`` its steps, unless the options give them.
     """
+    instance = stand_in(instance)
     found, game = find_routes(instance), options.has_leader
     cars, trucks = (None, None) if game else fixed_rates(instance, found.routes, options, run)
     selfish = VEHICLE_CLASSES[: 0 if cars is not None else 1 if game or trucks is not None else 2]
@@ -92,11 +65,10 @@ def starting_plan(
     def equilibrium(start: FlowPattern, steps: int) -> FlowPattern:
         if not selfish or options.cold:
             return replace(start, steps=steps)
-        return solve_due(
-            instance, run.opening("starting point: "),
-            RouteSet(start.routes, found.growing), trucks=None if trucks is None else start.trucks,
-            start=None if start is plan else (start.cars, start.trucks), steps=steps,
-            gap=_STARTING_GAP, max_loadings=_STARTING_LOADINGS,
+        return rough_equilibrium(
+            instance, run, RouteSet(start.routes, found.growing), steps,
+            None if trucks is None else start.trucks,
+            None if start is plan else (start.cars, start.trucks),
         )  # fmt: skip
 
     rough = _priced(instance, equilibrium(plan, options.steps or 2))
@@ -104,6 +76,20 @@ def starting_plan(
     steps = options.steps or min(ActiveSet(instance, rough, margin).affordable_steps(), finest)
     ActiveSet(instance, replace(rough, steps=steps), margin).refuse_if_over(most)
     return rough if steps == rough.steps else _priced(instance, equilibrium(rough, steps)), selfish
+
+
+def rough_equilibrium(
+    instance: Traffic,
+    run: Run,
+    routes: RouteSet,
+    steps: int,
+    trucks: Floats | None,
+    start: tuple[Floats, Floats] | None = None,
+) -> FlowPattern:
+    return solve_due(
+        instance, run.opening("starting point: "), routes, trucks=trucks, start=start, steps=steps,
+        gap=_STARTING_GAP, max_loadings=_STARTING_LOADINGS,
+    )  # fmt: skip
 
 
 def _priced(instance: Traffic, plan: FlowPattern) -> FlowPattern:
@@ -149,36 +135,17 @@ def solve(instance: Traffic, options: IpoptOptions, run: Run) -> ResultData:
     return _result(instance, options, run, answer, selfish)
 
 
-def solve_model(model: Any, options: BuildOptions, run: Run) -> ResultData:
-    """Solve a model from ``build``, as its user left it. The answer stays in its variables."""
-    instance = model.freightopt.instance
-    own = {"link_model": instance.link_model.name, "dispersion": instance.dispersion}
-    built = vars(model.freightopt.options) | own | {"steps": model.steps}
-    for key in (*own, "steps", "loading", "scheme", "departures", "trucks", *EXPORT_OPTIONS):
-        if getattr(options, key) not in (None, built[key]):
-            raise InputError(f"{key} is fixed once a model is built; give it to build instead")
-    target = target_gap(options.gap, find_routes(instance), tight=True)
-    make_exact(model)
-    try:
-        solving = run.leaving(model.smoothing.seconds)
-        solves = list(rounds(model, options, solving, target))
-        return own_result(model, options, run, solves, target)
-    finally:
-        stand_alone(model, options)
-
-
 def _improve(m: pyo.Block, answer: _Answer, options: IpoptOptions, run: Run) -> None:
     """Run the rounds. On exact loading, keep the least gap and stop on the target."""
-    context = m.context
-    instance, selfish, target = context.instance, context.recipe.selfish, answer.target
+    instance, selfish, target = m.context.instance, selfish_in(m), answer.target
     own_volumes = options.loading == "taylor" or not selfish
-    with closing(rounds(m, options, run, target)) as solves:
+    with closing(rounds(Assembly(m), options, run, target)) as solves:
         for latest in solves:
             answer.rounds += 1
             answer.iterations += latest.iterations
-            cars, trucks = context.rates(m)
+            cars, trucks = rates_of(m)
             plan = replace(answer.plan, cars=cars, trucks=trucks, history=())
-            volume = context.volumes(m) if own_volumes else None
+            volume = volumes_of(m, plan.steps) if own_volumes else None
             checked = assess(instance, plan, selfish or VEHICLE_CLASSES, (), volume=volume)
             run.report(f"round {answer.rounds}: gap {checked.gap:.1e}")
             answer.keeper.withdraw(lambda _: own_volumes)

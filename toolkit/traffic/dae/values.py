@@ -1,88 +1,138 @@
 """Sets the variables of the Pyomo model from arrays."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
+from formulations.dae.kinks import move_segments
 from formulations.traffic.costs import surcharge
-from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic
+from formulations.traffic.data import VEHICLE_CLASSES, Arc, Route, Traffic
 from formulations.traffic.equilibrium import choice_name
-from formulations.traffic.kinks import move_segments
 from formulations.traffic.loading import Network
+from toolkit.traffic.dae.context import points_per_interval, selfish_in
 from toolkit.traffic.loading.arrays import Floats
+from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.reach import has_own_delay, stand_in
+
+Series = dict[str, Floats]
+_DEFINITIONS = "effective_delay", "subtotal", "counting"
+"""The rows that set one variable equal to an expression in those before it."""
+_SWEEPS = 40
+"""The most passes by which starting volumes are brought to the model's own grid and delays."""
 
 
-def start_from(
-    m: pyo.Block,
-    instance: Traffic,
-    routes: Sequence[Route],
-    rates: tuple[Floats, Floats],
-    volume: Floats,
-    step: float,
-) -> None:
-    """Set every variable from the rates of cars and trucks and from ``volume[k, arc]``.
+def set_rates(m: Any, cars: Floats, trucks: Floats, *, free_only: bool = False) -> None:
+    """Set the rates from arrays over the routes of the block's context."""
+    for vehicles, rates in zip(VEHICLE_CLASSES, (cars, trucks), strict=True):
+        row = {route.id: n for n, route in enumerate(m.context.routes)}
+        for (route, interval), rate in m.component(vehicles).items():
+            if not (free_only and rate.fixed):
+                rate.set_value(float(rates[row[route], interval]), skip_validation=True)
 
-    If the volumes are the exact loading of those rates on the model's grid, the point is feasible.
+
+@contextmanager
+def visiting(m: Any, cars: Floats, trucks: Floats) -> Iterator[None]:
+    """Put the model at these rates inside a ``with`` block, and then back where it was."""
+    former = snapshot(m)
+    set_rates(m, cars, trucks)
+    start_states(m, loaded=True)
+    try:
+        yield
+    finally:
+        restore(former)
+        move_segments(m, m.step)
+
+
+def start_states(m: Any, *, loaded: bool) -> None:
+    """Set our free variables from the rates, on roads that are ``loaded`` by them or still empty.
+
+    Under exact loading and backward differences, the loaded point is feasible.
     """
-    for vehicles, rate in zip(VEHICLE_CLASSES, rates, strict=True):
-        for route, row in zip(routes, rate, strict=True):
-            _assign(m.component(vehicles), route.id, m.intervals, row[list(m.intervals)])
-    network, times = Network(instance, routes), np.array(list(m.t))
-    grid = instance.horizon.start + step * np.arange(len(volume))
+    network, times = m.network, np.array(list(m.t))
+    instance, routes = network.instance, network.routes
+    rates = np.zeros((2, len(routes), instance.horizon.intervals))
+    for rate, vehicles in zip(rates, (m.cars, m.trucks), strict=True):
+        rate[:, list(m.intervals)] = [[v.value or 0 for v in vehicles[r.id, :]] for r in routes]
+    flow, volume = instance.equivalents(*np.maximum(rates, 0)), np.zeros((2, len(instance.arcs)))
+    if loaded:
+        volume = Loader(stand_in(instance), routes, points_per_interval(m)).volumes(flow)
+    grid = instance.horizon.start + m.step * np.arange(len(volume))
     x = {arc: np.interp(times, grid, volume[:, instance.arc_index[arc]]) for arc in m.arcs}
+
+    flow = flow[:, list(m.intervals)]
+    totals = np.c_[np.zeros(len(routes)), flow.cumsum(axis=1)] * instance.horizon.interval_length
+    opens = network.ends[: len(m.intervals) + 1]
+    departed = {r.id: np.interp(times, opens, row) for r, row in zip(routes, totals, strict=True)}
+    for _ in range(_SWEEPS if loaded and network.link_model.counts_exits else 0):
+        _, entered, left = _counts(network, times, x, departed)
+        then = {a: sum(entered[leg] - left[leg] for leg in network.legs_on[a]) for a in x}
+        if all(np.allclose(then[arc], x[arc], atol=1e-6 * m.context.vehicles) for arc in x):
+            break
+        x = then
     for arc in m.arcs:
         _assign(m.volume, arc, m.t, x[arc])
-
-    flow = instance.equivalents(*rates)[:, list(m.intervals)]
-    totals = np.c_[np.zeros(len(routes)), flow.cumsum(axis=1)] * instance.horizon.interval_length
-    opens = m.grid[:: m.steps][: len(m.intervals) + 1]
-    departed = {r.id: np.interp(times, opens, row) for r, row in zip(routes, totals, strict=True)}
     _start_loading(m, network, times, x, departed)
 
     clock = {"": times}
     for stem in m.stems:
         earlier, _, arc = stem.rpartition(" ")
-        clock[stem] = clock[earlier] + network.delay(arc, np.interp(clock[earlier], times, x[arc]))
+        clock[stem] = clock[earlier] + np.interp(
+            clock[earlier], times, _delays(network, arc, x[arc])
+        )
         _assign(m.clock, stem, m.t, clock[stem])
-    move_segments(m, step)
-    for index, row in m.effective_delay.items():
-        m.cost[index].set_value(pyo.value(row.expr.args[1]))
-    for vehicles in VEHICLE_CLASSES:
-        choice = m.component(choice_name(vehicles))
-        for route, row in getattr(choice, "subtotal", {}).items():
-            choice.trips_on[route].set_value(pyo.value(row.expr.args[1]))
-        if hasattr(choice, "excess"):
-            _start_prices(m, vehicles, choice, routes, instance.dispersion)
+    for variable in (v for v in m.component_data_objects(pyo.Var) if v.value is None):
+        low, high = variable.bounds  # Rows may hold it, which the lines below evaluate.
+        variable.set_value(low if low is not None and low > 0 else min(high or 0.0, 0.0), True)
+    move_segments(m, m.step)
+    for rows in m.component_objects(pyo.Constraint):
+        for row in rows.values() if rows.local_name in _DEFINITIONS else ():
+            variable, definition = row.expr.args[:2]
+            if getattr(variable, "is_variable_type", bool)() and not variable.fixed:
+                variable.set_value(pyo.value(definition), skip_validation=True)
+    for vehicles in selfish_in(m):
+        _start_prices(m, vehicles, m.component(choice_name(vehicles)), routes, instance.dispersion)
 
 
-def _start_loading(
-    m: pyo.Block, network: Network, times: Floats, x: dict[str, Floats], departed: dict[str, Floats]
-) -> None:
-    """Set the states of either loading from the counts that first-in-first-out implies."""
+def _delays(network: Network, arc: str, volume: Floats) -> Floats:
+    return delays_at(network.instance, network.arcs[arc], volume)
+
+
+def _counts(
+    network: Network, times: Floats, x: Series, departed: Series
+) -> tuple[Series, Series, Series]:
+    """τ⁻¹ by arc, and then U and V by leg, as first-in-first-out implies under these volumes."""
     padded = np.r_[2 * times[0] - times[1], times]
     entry = {arc: _entry_times(network, arc, times, x[arc]) for arc in x}
-    entered: dict[str, Floats] = {}
-    left: dict[str, Floats] = {}
+    entered: Series = {}
+    left: Series = {}
     for leg in network.legs:
         entered[leg] = np.full(times.size, network.initial[leg])
         entered[leg] += sum(departed[route] for route in network.starters[leg])
         entered[leg] += sum(left[feeder] for feeder in network.feeders[leg])
         left[leg] = np.interp(entry[network.arc_of[leg]], padded, np.r_[0.0, entered[leg]])
+    return entry, entered, left
 
+
+def _start_loading(m: Any, network: Network, times: Floats, x: Series, departed: Series) -> None:
+    """Set the states of either loading."""
+    entry, entered, left = _counts(network, times, x, departed)
     on_leg = {leg: entered[leg] - left[leg] for leg in entered}
     at_rest = dict.fromkeys(entered, 0 * times)
 
-    def slopes(states: dict[str, Floats]) -> dict[str, Floats]:
+    def slopes(states: Series) -> Series:
         return {key: np.r_[0.0, np.diff(state) / np.diff(times)] for key, state in states.items()}
 
     passed = {
         arc: sum(entered[leg] for leg in network.legs_on[arc]) - x[arc]
         for arc in getattr(m, "bottlenecks", ())
     }
+    spacing = np.diff(times, prepend=2 * times[0] - times[1])
     backlog = {
-        arc: network.arcs[arc].slope * (x[arc] + m.step * rate) - m.step
+        arc: network.arcs[arc].slope * (x[arc] + spacing * rate) - spacing
         for arc, rate in slopes(passed).items()
     }
     series = {
@@ -94,21 +144,21 @@ def _start_loading(
     }  # fmt: skip
     for name, states in series.items():
         for key, state in states.items() if hasattr(m, name) else ():
-            first = int(m.component(name)[key, m.t.first()].fixed)  # Initial conditions stay.
-            _assign(m.component(name), key, list(m.t)[first:], state[first:])
+            _assign(m.component(name), key, m.t, state)
 
 
 def _entry_times(network: Network, arc: str, times: Floats, volume: Floats) -> Floats:
     """τ⁻¹ at these times."""
-    exits = np.maximum.accumulate(np.r_[times[0], times + network.delay(arc, volume)])
+    exits = np.maximum.accumulate(np.r_[times[0], times + _delays(network, arc, volume)])
     return np.interp(times, exits, np.r_[2 * times[0] - times[1], times])
 
 
-def invert_exit_times(m: pyo.Block, network: Network) -> None:
+def invert_exit_times(m: Any) -> None:
     """Set τ⁻¹ afresh from the volumes. It jumps where τ is flat, which a solver cannot follow."""
+    network, times = m.network, list(m.t)
     for arc in network.exits_matter:
-        volume = np.array([m.volume[arc, t].value for t in m.grid])
-        _assign(m.entry_time, arc, m.grid, _entry_times(network, arc, np.array(m.grid), volume))
+        volume = np.array([m.volume[arc, t].value for t in times])
+        _assign(m.entry_time, arc, times, _entry_times(network, arc, np.array(times), volume))
 
 
 def _start_prices(
@@ -126,7 +176,7 @@ def _start_prices(
         cost = m.cost[slot].value + pyo.value(surcharge(m, vehicles, slot))
         cheapest[period] = least_of([cheapest[period], cost])
     for period in choice.periods:
-        choice.least_cost_in[period].set_value(float(cheapest[period]))
+        _set(choice.least_cost_in[period], float(cheapest[period]))
     for demand in choice.timing:
         cost = cheapest[demand, list(m.intervals)]
         least = least_of(cost)
@@ -136,14 +186,19 @@ def _start_prices(
             rate = np.array([pyo.value(choice.total_rate[demand, i]) for i in m.intervals])
             least = cost[rate > 1e-6 * rate.max()].max()
             _assign(choice.rent, demand, m.intervals, np.maximum(least - cost, 0))
-        choice.least_cost[demand].set_value(float(least))
+        _set(choice.least_cost[demand], float(least))
     for slot, row in choice.excess_cost.items():
-        choice.excess[slot].set_value(pyo.value(row.expr.args[1]), skip_validation=True)
+        _set(choice.excess[slot], pyo.value(row.expr.args[1]))
 
 
 def _assign(variable: pyo.Var, key: Any, points: Iterable[Any], values: Floats) -> None:
     for point, value in zip(points, values.tolist(), strict=True):
-        variable[key, point].set_value(value, skip_validation=True)
+        _set(variable[key, point], value)
+
+
+def _set(variable: Any, value: float) -> None:
+    if not variable.fixed:
+        variable.set_value(value, skip_validation=True)
 
 
 def snapshot(m: pyo.Block) -> list[tuple[Any, float | None]]:
@@ -153,3 +208,9 @@ def snapshot(m: pyo.Block) -> list[tuple[Any, float | None]]:
 def restore(former: list[tuple[Any, float | None]]) -> None:
     for variable, value in former:
         variable.set_value(value, skip_validation=True)
+
+
+def delays_at(instance: Traffic, arc: Arc, volume: Floats) -> Floats:
+    """D(x) for an array of volumes. A user's function need only take one at a time."""
+    delay = partial(instance.link_model.delay, arc)
+    return np.array(list(map(delay, volume.tolist()))) if has_own_delay(instance) else delay(volume)

@@ -12,7 +12,7 @@ from dataclasses import replace
 from formulations.rules import Rule
 from formulations.stopping import Stopped
 from formulations.traffic.data import Path, Traffic
-from formulations.traffic.roads import Arcs, Roads
+from formulations.traffic.roads import Arcs, Roads, as_routes, closed_to_trucks
 from formulations.traffic.rules import charges_of, closures_of
 from toolkit.runtime.run import Run
 from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
@@ -20,7 +20,7 @@ from toolkit.traffic.due.cost_operator import LoadingBudget
 from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
 from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.paths.routes import as_routes, closed_to_trucks, find_routes, growing_demands
+from toolkit.traffic.paths.routes import find_routes, growing_demands
 from toolkit.traffic.paths.search import price_paths
 
 # Paths are sought so many times, each at an equilibrium to this gap on this grid, or until they

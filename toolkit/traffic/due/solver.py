@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic
+from formulations.traffic.roads import as_routes
 from toolkit.runtime.run import Run
 from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.due.cost_operator import CostOperator, LoadingBudget
@@ -12,7 +13,7 @@ from toolkit.traffic.due.dispersed import solve_dispersed
 from toolkit.traffic.due.equilibrium import Method, equilibrate
 from toolkit.traffic.loading.arrays import Floats, Rates
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.paths.routes import Arcs, RouteSet, as_routes
+from toolkit.traffic.paths.routes import Arcs, RouteSet
 from toolkit.traffic.results.assessment import (
     GRID_ERROR,
     MAX_STEPS,

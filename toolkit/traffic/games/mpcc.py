@@ -5,14 +5,17 @@ from contextlib import closing
 import pyomo.core as pyo
 from pyomo.core.expr import identify_variables
 
+from formulations.dae.complementarity import slacks
 from formulations.rows import rule_of
 from formulations.stopping import Stopped
-from formulations.traffic.equilibrium import slacks
 from toolkit.runtime.errors import SolverError
 from toolkit.runtime.run import Run
 from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
-from toolkit.traffic.dae.context import MARGIN, ActiveSet, model_around
+from toolkit.traffic.dae.active_set import MARGIN, ActiveSet
+from toolkit.traffic.dae.context import Assembly, rates_of
 from toolkit.traffic.dae.rounds import FIRST_WEIGHT, rounds
+from toolkit.traffic.dae.transcription import model_around
+from toolkit.traffic.dae.values import visiting
 from toolkit.traffic.games.game import Game, Play
 from toolkit.traffic.games.response import follower_equilibrium
 from toolkit.traffic.games.rules import leader_rules
@@ -66,13 +69,13 @@ def _follow(play: Play, m: pyo.Block, weight: float, options: MultistartOptions,
     """Check each round's trucks against the cars' equilibrium. False if Ipopt ends infeasible."""
     game, counts, previous, infeasible = play.game, play.details["ipopt"], 0.0, False
     solving = run.main()
-    with closing(rounds(m, options, solving, game.terms.gap, weight)) as solves:
+    with closing(rounds(Assembly(m), options, solving, game.terms.gap, weight)) as solves:
         for latest in solves:
             counts["rounds"] += 1
             counts["iterations"] += latest.iterations
             if (infeasible := latest.infeasible) or (run.stopped and game.best):
                 break
-            found = FlowPattern(game.terms.routes, game.terms.steps, *m.context.rates(m))
+            found = FlowPattern(game.terms.routes, game.terms.steps, *rates_of(m))
             plan = follower_equilibrium(game, game.project(game.point(found)), run.part())
             if not _obeys_rules(m, plan):
                 continue
@@ -93,7 +96,7 @@ def _obeys_rules(m: pyo.Block, plan: FlowPattern) -> bool:
     pairs = [slacks(condition) for condition in m.penalised.conditions if rule_of(condition)]
     if not rows and not pairs:
         return True
-    with m.context.visiting(m, *rates_on(m.context.routes, plan)):
+    with visiting(m, *rates_on(m.context.routes, plan)):
         sides = (sorted(map(pyo.value, pair)) for pair in pairs)
         paired = all(abs(low) <= _RULE_TOLERANCE * max(1.0, high) for low, high in sides)
         return paired and all(-row.slack() <= _RULE_TOLERANCE * _size(row) for row in rows)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 from scipy.sparse import csr_array, hstack
@@ -89,15 +88,15 @@ def truck_rows(instance: Traffic, routes: Sequence[Route]) -> TruckRows | None:
     """The rules' rows if they are linear in the trucks' departures alone, and else ``None``."""
     import pyomo.core as pyo
 
-    from formulations.traffic.leader import NeedsLoading, add_truck_plan
-    from formulations.traffic.model import departures_model
+    from formulations.traffic.leader import NeedsLoading, add_leader
+    from formulations.traffic.loading import add_departures
     from toolkit.solvers.compiler import NotLinear, compile_model
 
-    intervals = range(instance.horizon.intervals)
-    m = departures_model(instance, routes, intervals, product((r.id for r in routes), intervals))
+    m = pyo.ConcreteModel()
+    add_departures(m, instance, routes, run_out=0)
     m.objective = pyo.Objective(expr=0.0)
     try:
-        add_truck_plan(m, instance, routes)
+        add_leader(m)
         compiled = compile_model(m)
     except (NeedsLoading, NotLinear):
         return None

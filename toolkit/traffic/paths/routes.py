@@ -1,14 +1,19 @@
 """The routes of each demand: listed by the user, enumerated, or a first few to be added to."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from formulations.traffic.data import Demand, Route, Traffic
-from formulations.traffic.roads import Arcs, Roads
-from formulations.traffic.rules import NetworkRule
+from formulations.traffic.data import Route, Traffic
+from formulations.traffic.roads import (
+    Arcs,
+    Roads,
+    as_routes,
+    closed_to_trucks,
+    listed_paths,
+    pair_of,
+)
 
 # Up to so many paths are all listed, which spares the search but slows each loading. A judgement.
 MAX_PATHS_PER_PAIR, MAX_PATHS = 50, 500
@@ -22,12 +27,6 @@ class RouteSet:
     growing: frozenset[int]
 
 
-def closed_to_trucks(instance: Traffic) -> frozenset[str]:
-    """The arcs that the rules bar trucks from."""
-    rules = (rule for rule in instance.rules if isinstance(rule, NetworkRule))
-    return frozenset(arc for rule in rules for arc in rule.closed_arcs(instance))
-
-
 def find_routes(instance: Traffic) -> RouteSet:
     """A pair's listed paths if it has any; else every simple path if the network is small.
 
@@ -35,7 +34,9 @@ def find_routes(instance: Traffic) -> RouteSet:
     adds others as they become worth taking. Paths with given departures are always included.
     """
     known, growing = _known_paths(instance)
-    paths = [(i, arcs) for i, d in enumerate(instance.demands) for arcs in known.get(_pair(d), [])]
+    paths = [
+        (i, arcs) for i, d in enumerate(instance.demands) for arcs in known.get(pair_of(d), [])
+    ]
     if growing:
         closed = closed_to_trucks(instance)
         cars, trucks = Roads(instance), Roads(instance, closed)
@@ -55,44 +56,9 @@ def growing_demands(instance: Traffic) -> frozenset[int]:
 
 def _known_paths(instance: Traffic) -> tuple[dict[tuple[str, str], list[Arcs]], frozenset[int]]:
     listed = listed_paths(instance)
-    free = [i for i, demand in enumerate(instance.demands) if _pair(demand) not in listed]
-    everything = _all_paths(instance, {_pair(instance.demands[i]) for i in free})
+    free = [i for i, demand in enumerate(instance.demands) if pair_of(demand) not in listed]
+    everything = _all_paths(instance, {pair_of(instance.demands[i]) for i in free})
     return listed | (everything or {}), frozenset(free if everything is None else ())
-
-
-def as_routes(instance: Traffic, paths: Iterable[tuple[int, Arcs]]) -> tuple[Route, ...]:
-    """Turn (demand, arcs) pairs into routes: without repeats, grouped by demand, and named.
-
-    A listed path keeps its id; another is called ``origin-destination/n``. Where a pair has
-    several demands, ``@`` and the desired arrival time follow, and any window.
-    """
-    closed = closed_to_trucks(instance)
-    given_ids = {path.arcs: path.id for path in instance.paths}
-    demands_of_pair = Counter(map(_pair, instance.demands))
-    count: Counter[int] = Counter()
-    taken: set[str] = set()
-    routes = []
-    for index, arcs in sorted(dict.fromkeys(paths), key=lambda path: path[0]):
-        demand = instance.demands[index]
-        count[index] += 1
-        name = given_ids.get(arcs, f"{demand.origin}-{demand.destination}/{count[index]}")
-        if demands_of_pair[_pair(demand)] > 1:
-            name += f"@{instance.desired_arrival(demand):g}"
-            name += "[{:g},{:g}]".format(*demand.window) if demand.window else ""
-        while name in taken:
-            name += "'"
-        taken.add(name)
-        routes.append(Route(name, index, arcs, closed.isdisjoint(arcs)))
-    return tuple(routes)
-
-
-def listed_paths(instance: Traffic) -> dict[tuple[str, str], list[Arcs]]:
-    """The user's paths by origin and destination."""
-    listed: dict[tuple[str, str], list[Arcs]] = {}
-    for path in instance.paths:
-        first, last = (instance.arcs[instance.arc_index[path.arcs[i]]] for i in (0, -1))
-        listed.setdefault((first.tail, last.head), []).append(path.arcs)
-    return listed
 
 
 def stranded(instance: Traffic) -> Iterator[tuple[int, bool]]:
@@ -105,7 +71,7 @@ def stranded(instance: Traffic) -> Iterator[tuple[int, bool]]:
         if by_car[index] == math.inf:
             yield index, False
         elif closed and demand.trucks > 0:
-            paths = listed.get(_pair(demand))
+            paths = listed.get(pair_of(demand))
             if not (any(map(closed.isdisjoint, paths)) if paths else by_truck[index] < math.inf):
                 yield index, True
 
@@ -124,7 +90,3 @@ def _all_paths(
         if len(found[pair]) > MAX_PATHS_PER_PAIR or sum(map(len, found.values())) > MAX_PATHS:
             return None
     return found
-
-
-def _pair(demand: Demand) -> tuple[str, str]:
-    return demand.origin, demand.destination

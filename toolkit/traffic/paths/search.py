@@ -20,6 +20,7 @@ from scipy.sparse.csgraph import dijkstra
 from formulations.stopping import Stopped
 from formulations.traffic.choice_costs import surcharges
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
+from formulations.traffic.roads import closed_to_trucks
 from toolkit.runtime.compiled import kernel
 from toolkit.runtime.run import Run
 from toolkit.traffic.choice.feasible_flows import FeasibleFlows
@@ -33,7 +34,7 @@ from toolkit.traffic.loading.kernels import (
 )
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.tariffs import Tariff, mean_charge, tariff_of
-from toolkit.traffic.paths.routes import Arcs, closed_to_trucks
+from toolkit.traffic.paths.routes import Arcs
 
 Value = TypeVar("Value")
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from formulations.traffic.choice_costs import bans, tolls_on
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
+from formulations.traffic.roads import as_routes
 from formulations.traffic.rules import Charge
 from toolkit.runtime.catalog import Method
 from toolkit.runtime.run import Run
@@ -18,7 +19,7 @@ from toolkit.traffic.games.solving import MAX_LOADINGS, conflict_of, open_game, 
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.tariffs import tariff_of
 from toolkit.traffic.options import EquilibriumOptions, GameOptions, MultistartOptions
-from toolkit.traffic.paths.routes import RouteSet, as_routes, find_routes
+from toolkit.traffic.paths.routes import RouteSet, find_routes
 
 MEASURES = ("cars", "trucks", "total")
 # A search under a ban begins at the best plan without it, so it gets fewer starts. A judgement.

@@ -12,6 +12,7 @@ import numpy as np
 
 from formulations.traffic.choice_costs import tolls_on
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
+from formulations.traffic.roads import closed_to_trucks
 from formulations.traffic.rules import Charge, closures_of
 from toolkit.runtime.run import Run
 from toolkit.traffic.choice.logit import ChoiceSlope, class_rows
@@ -23,7 +24,7 @@ from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.tariffs import tariff_of
 from toolkit.traffic.options import TrafficOptions
-from toolkit.traffic.paths.routes import closed_to_trucks, find_routes
+from toolkit.traffic.paths.routes import find_routes
 from toolkit.traffic.policy.candidates import Candidate
 
 # A strict equilibrium has no derivative, so it is smoothed with a θ of this share of the mean cost

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from importlib.metadata import version
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from toolkit.runtime.run import Run
 from toolkit.traffic.choice.flow_pattern import FlowPattern
 from toolkit.traffic.choice.logit import choice_keys
 from toolkit.traffic.loading.arrays import Floats
+from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.paths.routes import growing_demands
 from toolkit.traffic.results.arcs import ArcResults, short
@@ -31,6 +32,15 @@ Solver = tuple[str, str | None]
 NUMBA: Solver = "numba", version("numba")
 MAX_COSTS_LISTED = 5_000_000
 """With more paths × intervals, a result leaves out their costs, two thirds of its size."""
+
+
+class OwnFigures(NamedTuple):
+    """The figures of a Pyomo model, which stand in a result in place of the engine's."""
+
+    loader: Loader
+    """It answers with the model's costs and times."""
+    checked_on: Traffic | None
+    """The instance on which the engine loads the same departures as a check, if it can."""
 
 
 def objective_key(model: str) -> str:
@@ -50,6 +60,7 @@ def traffic_result(
     status: Status | None = None,
     solver: Solver = NUMBA,
     volume: Floats | None = None,
+    own: OwnFigures | None = None,
     **details: Any,
 ) -> ResultData:
     """The result of a plan, with its gap over the ``selfish`` classes.
@@ -60,7 +71,14 @@ def traffic_result(
     """
     growing = growing_demands(instance)
     run.report("checking the answer")
-    final = assess(instance, plan, selfish, growing, threads=options.jobs, volume=volume, run=run)
+    final = assess(
+        instance, plan, selfish, () if own else growing, threads=options.jobs, volume=volume,
+        run=run, loader=own.loader if own else None,
+    )  # fmt: skip
+    checked_on, coarse = own.checked_on if own else instance, final
+    if own and checked_on:
+        coarse = assess(checked_on, plan, selfish, growing, run=run)
+        details["reloaded"] = {**coarse.class_costs, "gap": coarse.gap}
     arcs = ArcResults(final, plan)
     travel_time = final.loader.travel_times(final.volume)
     tables = {
@@ -72,18 +90,19 @@ def traffic_result(
     finer = None
     used = int(np.count_nonzero(plan.cars))
     checking = run.leaving(reporting_seconds(instance, len(plan.routes), used))
-    if has_time_to_refine(final, checking):
+    if checked_on and has_time_to_refine(coarse, checking):
         run.report("checking the answer on a finer grid")
         steps = refined_steps(plan.steps)
         with suppress(Stopped):
-            finer = assess(instance, plan, selfish, growing, steps, options.jobs, run=checking)
+            finer = assess(checked_on, plan, selfish, growing, steps, options.jobs, run=checking)
     if target is None:
         status = status or "optimal"
     else:
         status = status or ("converged" if final.gap <= target else "limit")
-        for warning in equilibrium_warnings(final, finer, plan, selfish, target):
+        for warning in equilibrium_warnings(coarse, finer, plan, selfish, target):
             run.warn(warning)
-    for warning in (*skipped_checks(final, finer), *road_warnings(final, arcs, options)):
+    skipped = skipped_checks(coarse, finer) if checked_on else ()
+    for warning in (*skipped, *road_warnings(final, arcs, options)):
         run.warn(warning)
 
     objective = final.class_costs[objective_key(options.model)]

@@ -6,13 +6,14 @@ import numpy as np
 
 from formulations.errors import some
 from formulations.traffic.data import Traffic, VehicleClass
-from formulations.traffic.rules import Toll, TruckBan
+from formulations.traffic.rules import ArcLimit, Toll, TruckBan
 from toolkit.runtime.run import Run
 from toolkit.traffic.choice.flow_pattern import FlowPattern
 from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.packet_loading import point_queues
 from toolkit.traffic.options import TrafficOptions
+from toolkit.traffic.reach import has_own_delay, has_own_penalty
 from toolkit.traffic.results.arcs import ArcResults
 from toolkit.traffic.results.assessment import Assessment
 
@@ -66,7 +67,8 @@ def road_warnings(final: Assessment, arcs: ArcResults, options: TrafficOptions) 
         )
     yield from _rules_out_of_time(instance, len(final.volume) * links.step)
     # An instance that names its unit is taken for real roads, and a flag for a considered choice.
-    if instance.time_unit and not links.queues and options.link_model is None:
+    is_default = options.link_model is None and not has_own_delay(instance)
+    if instance.time_unit and not links.queues and is_default:
         entering = np.diff(instance.equivalents(arcs.entered["cars"], arcs.entered["trucks"]))
         waits = links.step * point_queues(links.slope[:, None] * entering / links.step)
         with_queues = np.vdot(entering, links.free_flow_time[:, None] + waits)
@@ -83,7 +85,7 @@ def _rules_out_of_time(instance: Traffic, duration: float) -> Iterator[str]:
     """Timed rules that meet no vehicle, as when hours are given in place of minutes."""
     horizon = instance.horizon
     empty = max(horizon.start + duration, horizon.end)
-    timed = (rule for rule in instance.rules if isinstance(rule, Toll | TruckBan))
+    timed = (rule for rule in instance.rules if isinstance(rule, Toll | TruckBan | ArcLimit))
     if idle := [r for r in timed if r.period[1] <= horizon.start or r.period[0] >= empty]:
         yield (
             f"Vehicles are on the road only from {horizon.start:g} to about {empty:.0f}, in the "
@@ -94,6 +96,8 @@ def _rules_out_of_time(instance: Traffic, duration: float) -> Iterator[str]:
 def _bunching(loader: Loader, chosen: Floats, volume: Floats) -> Iterator[str]:
     """Travellers who would pay less if they were delayed, since F′ ≤ −1 where they arrive."""
     arrival = loader.instance.arrival
+    if has_own_penalty(loader.instance):
+        return
     if loader.instance.dispersion or (arrival.penalty == "linear" and arrival.early < 1):
         return
     earliness = loader.desired[:, None] - loader.first_arrivals(volume)

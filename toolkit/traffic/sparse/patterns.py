@@ -3,10 +3,10 @@
 import numpy as np
 
 from formulations.traffic.data import VEHICLE_CLASSES
+from formulations.traffic.roads import as_routes
 from toolkit.traffic.choice.feasible_flows import FeasibleFlows
 from toolkit.traffic.choice.flow_pattern import FlowPattern
 from toolkit.traffic.loading.arrays import Floats, Ints
-from toolkit.traffic.paths.routes import as_routes
 from toolkit.traffic.sparse.columns import Columns, columns_of
 
 # The first departures are spread over at most this share of the horizon, and this share of them

@@ -8,6 +8,7 @@ import numpy as np
 
 from formulations.stopping import Stopped
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
+from formulations.traffic.roads import closed_to_trucks
 from toolkit.runtime.run import Run
 from toolkit.traffic.choice.feasible_flows import FeasibleFlows
 from toolkit.traffic.choice.flow_pattern import FlowPattern, Searched
@@ -15,7 +16,7 @@ from toolkit.traffic.due.cost_operator import LoadingBudget, Progress
 from toolkit.traffic.loading.arrays import Floats, Ints, Rates
 from toolkit.traffic.loading.packet_loading import EXACT, as_volumes, load_packets
 from toolkit.traffic.loading.packets import Packets
-from toolkit.traffic.paths.routes import RouteSet, closed_to_trucks
+from toolkit.traffic.paths.routes import RouteSet
 from toolkit.traffic.paths.search import PathSearch
 from toolkit.traffic.results.assessment import assess
 from toolkit.traffic.sparse.columns import Columns, NewSlots
