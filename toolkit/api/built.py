@@ -1,6 +1,8 @@
 """Pyomo models that come from ``build``, or that hold blocks of ours."""
 
+import io
 import pickle
+import weakref
 from contextvars import ContextVar
 from typing import Any
 
@@ -15,6 +17,13 @@ from toolkit.runtime.catalog import Task
 _is_pickling: ContextVar[bool] = ContextVar("is_pickling", default=False)
 
 
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, item: Any) -> Any:
+        """In ``pyomo.dae``, a state holds weak references to its derivatives."""
+        is_weak = isinstance(item, weakref.ref)
+        return (weakref.ref, (item(),)) if is_weak else super().reducer_override(item)
+
+
 class BuiltModel(pyo.ConcreteModel):
     """A ``ConcreteModel`` that the standard library can pickle, although its rules are closures."""
 
@@ -24,7 +33,8 @@ class BuiltModel(pyo.ConcreteModel):
             return super().__reduce_ex__(protocol)
         token = _is_pickling.set(True)
         try:
-            return pickle.loads, (cloudpickle.dumps(self),)
+            _Pickler(data := io.BytesIO()).dump(self)
+            return pickle.loads, (data.getvalue(),)
         finally:
             _is_pickling.reset(token)
 

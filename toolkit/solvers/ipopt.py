@@ -19,7 +19,7 @@ from typing import Any, Literal
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.repn.plugins.nl_writer import NLWriter
+from pyomo.repn.plugins import nl_writer
 
 from formulations.stopping import Stopped
 from toolkit.runtime.errors import InputError, Problem
@@ -31,6 +31,7 @@ from toolkit.solvers.program import typed_settings
 Ending = Literal["solved", "infeasible", "limit", "failed"]
 
 _PROGRAM = Path(__file__).with_name("ipopt_process.py")
+_ROW_TOLERANCE = 1e-6
 _WRITING = threading.Lock()
 """Pyomo's writer keeps state in its module, so threads take turns."""
 _ENDINGS: dict[tuple[int, str], Ending] = {
@@ -113,8 +114,8 @@ def _write(model: pyo.Block, path: Path, run: Run) -> Any:
             return super().write(text)
 
     try:
-        with _WRITING, _watching_rows(model, run):
-            written = NLWriter().write(
+        with _WRITING, _watching_rows(model, run), _lenient_presolve():
+            written = nl_writer.NLWriter().write(
                 model, text := Watched(), linear_presolve=True, scale_model=True,
                 export_defined_variables=False, skip_trivial_constraints=True,
             )  # fmt: skip
@@ -125,6 +126,20 @@ def _write(model: pyo.Block, path: Path, run: Run) -> Any:
         raise InputError(f"Ipopt cannot take the integer variable {discrete[0]}")
     path.write_bytes(text.getvalue().encode("ascii"))
     return written
+
+
+@contextmanager
+def _lenient_presolve() -> Iterator[None]:
+    """Values that are fixed at an earlier answer meet their rows only as closely as Ipopt did."""
+    strict, nl_writer.TOL = nl_writer.TOL, _ROW_TOLERANCE
+    try:
+        yield
+    except KeyError as error:  # The writer fails as it words its finding.
+        if error.args != (None,):
+            raise
+        raise InfeasibleConstraintException("the fixed variables break a row") from error
+    finally:
+        nl_writer.TOL = strict
 
 
 @contextmanager

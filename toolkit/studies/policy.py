@@ -14,6 +14,7 @@ from toolkit.runtime.catalog import Task
 from toolkit.runtime.options import Options, declared
 from toolkit.runtime.run import Listener, Run
 from toolkit.traffic.options import PolicyOptions
+from toolkit.traffic.reach import needs_the_whole_model
 
 
 def policy(
@@ -61,6 +62,9 @@ def _given_problems(given: dict[str, Any]) -> Iterator[Problem]:
 def _model_problems(task: Task, asked: PolicyOptions) -> Iterator[Problem]:
     if not task.options.cars_choose:
         yield Problem("nobody reacts to a ban in load", "Use --model due, mpo or utc.")
+    elif reason := needs_the_whole_model(task.instance, vars(task.options)):
+        message = f"policy needs the compiled engine, which cannot run, since {reason}"
+        yield Problem(message, "Solve each candidate with solve --rule, and compare the results.")
     elif not task.options.has_leader and task.method is not task.model.methods[0]:
         message = "policy solves due by --method auto, on exact loading"
         yield Problem(message, "Leave out --method and --loading.")

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from formulations.errors import InputError, Problem
 from toolkit.results import ResultData, new_result
 from toolkit.runtime.catalog import Task
 from toolkit.runtime.run import Run
@@ -24,7 +23,6 @@ from toolkit.traffic.policy.restarts import (
     solve_case,
 )
 from toolkit.traffic.policy.screening import sensitivities
-from toolkit.traffic.reach import needs_the_whole_model
 from toolkit.traffic.results.assessment import refined_steps
 from toolkit.traffic.results.result import NUMBA, objective_key
 
@@ -66,11 +64,6 @@ class _Ranking:
         self, task: Task, asked: PolicyOptions, candidates: list[Candidate], run: Run
     ) -> None:
         instance, options = task.instance, task.options
-        if reason := needs_the_whole_model(instance, vars(options)):
-            message = f"a policy study needs the compiled engine, which cannot run since {reason}"
-            raise InputError(
-                Problem(message, "Solve each candidate with solve --rule, and compare.")
-            )
         self._method, self._asked = task.method, asked
         self._network, self._candidates = instance, candidates
         self._options, self._run = options, run

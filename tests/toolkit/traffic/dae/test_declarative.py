@@ -71,10 +71,10 @@ def test_given_trucks_stay_as_they_are(two_roads):
 
 
 def test_the_taylor_system_by_three_methods(two_roads):
-    def load(**options):
-        return toolkit.solve(two_roads, "load", loading="taylor", steps=2, **options)
+    def load(steps=2, **options):
+        return toolkit.solve(two_roads, "load", loading="taylor", steps=steps, **options)
 
-    integrated = load()
+    integrated = load(steps=16)
     differences, collocation = load(method="ipopt"), load(method="ipopt", scheme="collocation")
     errors = [
         abs(table(r, "cost") - table(integrated, "cost")).max() for r in (collocation, differences)
@@ -118,7 +118,7 @@ def test_an_export_solves_to_the_equilibrium_elsewhere(cli, instances, two_roads
     ("arguments", "reason"),
     [
         (["export", "--output", "model.lp"], "Export it as .nl"),
-        (["solve", "--method", "ipopt", "--scheme", "collocation"], "--loading taylor"),
+        (["solve", "--method", "fixed-point", "--rule", "arc-limit arcs=ring max=9"], "limits"),
         (["solve", "--method", "fixed-point", "--loading", "taylor"], "exact loading only"),
         (["solve", "--method", "ipopt", "--solver", "highs"], "need Ipopt"),
         (["solve", "--method", "ipopt", "--solver-option", "speed=9"], "speed=9"),
