@@ -43,6 +43,7 @@ nav:
       - Import bid sheets: how-to/sheets.md
       - Import a road network: how-to/networks.md
       - Add constraints and costs: how-to/extending.md
+      - Extend a traffic model: how-to/extending-traffic.md
       - Export to other solvers: how-to/exporting.md
       - Rank bans and tolls: how-to/policies.md
       - Run a study: how-to/studies.md

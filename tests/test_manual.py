@@ -91,10 +91,13 @@ def test_the_readme_lists_every_page():
     assert [page for page in PAGES if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
 
 
-@pytest.mark.parametrize("name", ["lane_cap", "carbon_price", "take_or_pay", "shifting_volume"])
-def test_the_manual_shows_the_example_plugins_as_they_are(instances, name):
-    page = (DOCS / "how-to" / "extending.md").read_text("utf-8")
-    assert (instances / f"{name}.py").read_text("utf-8") in page
+@pytest.mark.parametrize("page", ["extending.md", "extending-traffic.md"])
+def test_the_manual_shows_the_example_plugins_as_they_are(instances, page):
+    blocks = BLOCK.findall((DOCS / "how-to" / page).read_text("utf-8"))
+    shown = {instances / extra.split('"')[1]: body for _, extra, body in blocks if "title" in extra}
+    examples = [file for file in shown if file.exists()]
+    assert len(examples) >= 4
+    assert [file for file in examples if file.read_text("utf-8") != shown[file]] == []
 
 
 RULES = [

@@ -72,6 +72,37 @@ def export() -> None:
             figure("  its gain / that of solve", f"{share:.2f}", "≥ 0.8", share >= 0.8)
 
 
+def schemes() -> None:
+    """Each scheme's error in the total of ``due``, against the engine on a very fine grid."""
+    grids = (
+        ("differences", 1),
+        ("differences", 4),
+        ("differences", 8),
+        ("collocation", 1),
+        ("collocation", 2),
+    )
+    cases = [(TWO_ROADS, link, theta, grids) for link in ("delay", "queue") for theta in (1, 0)]
+    for file, link_model, dispersion, own_grids in (*cases, (SPREAD, "delay", 0, grids[1::2])):
+        flags = "--link-model", link_model, "--dispersion", dispersion
+        exact = solve(file, *flags, "--steps", 256, "--gap", 1e-7).result["objective"]
+        for scheme, steps in own_grids:
+            grid = *flags, "--scheme", scheme, "--steps", steps
+            ran = solve(file, *grid, "--method", "ipopt", "--time-limit", 120)
+            with tempfile.TemporaryDirectory() as folder:
+                freightopt(
+                    "export", file, *grid, "--output", path := Path(folder, "m.nl"), "--quiet"
+                )
+                variables, size = (
+                    len(path.with_suffix(".col").read_text().split()),
+                    path.stat().st_size,
+                )
+            figure(
+                f"{file.name}, {link_model}, θ = {dispersion}, {scheme} on {steps}",
+                f"{ran.result['status']}, error {abs(ran.result['objective'] / exact - 1):.1e} in "
+                f"{ran.result['seconds']:.1f} s; {variables:,} variables, {size / 2**20:.2f} MiB",
+            )
+
+
 def ipopt_limit() -> None:
     for model, limit in (("due", 5), ("mpo", 5), ("mpo", 15)):
         ran = solve(SPREAD, "--model", model, "--method", "ipopt", "--time-limit", limit)
@@ -160,4 +191,4 @@ def sioux_falls() -> None:
 
 
 if __name__ == "__main__":
-    main(grid, ipopt, export, ipopt_limit, mpo, utc, equal_time, arc_12, sioux_falls)
+    main(grid, ipopt, export, schemes, ipopt_limit, mpo, utc, equal_time, arc_12, sioux_falls)

@@ -62,7 +62,7 @@ def test_kernels_run_where_no_file_may_be_large_enough_to_keep_them(tmp_path):
     (tmp_path / "program.py").write_text(PROGRAM.format(scratch=str(tmp_path)))
     for _ in range(2):  # The second run meets whatever the first has left.
         printed = subprocess.check_output(
-            [sys.executable, tmp_path / "program.py"],
+            [sys.executable, "-B", tmp_path / "program.py"],  # Python would cut its own files.
             env={"PYTHONPATH": str(Path(__file__).parents[2])},
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)),
         )

@@ -81,7 +81,8 @@ def test_every_method_uses_each_option_or_speaks_of_it(files, domain):
     instance, samples = toolkit.read(files[domain.kind]), {int: 2, float: 0.5, bool: True}
     for model in domain.models:
         for method in model.methods:
-            for name, hint in option_types(domain.options).items():
+            for name in declared(domain.options):
+                hint = option_types(domain.options)[name]
                 if name in method.takes or hint not in samples:
                     continue
                 given = {"model": model.name, "method": method.name, name: samples[hint]}

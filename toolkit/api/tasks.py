@@ -53,9 +53,11 @@ def task_of(
     return _with_side_file(task, {} if files is None else files)
 
 
-def study_task(instance: Instance, given: Mapping[str, Any]) -> Task:
+def study_task(
+    instance: Instance, given: Mapping[str, Any], files: dict[str, FileContent] | None = None
+) -> Task:
     """The checked task of a study, whose cases can go to a scheduler whatever their method."""
-    task = task_of(instance, {**given, "scheduler": None}).checked()
+    task = task_of(instance, {**given, "scheduler": None}, files=files).checked()
     scheduler = Options.of({"scheduler": given.get("scheduler")}).scheduler
     return replace(task, options=replace(task.options, scheduler=scheduler))
 

@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from math import inf
 from numbers import Real
@@ -218,13 +217,6 @@ class _AuctionModel(Model):
     def solve(self, task: Task, run: Run) -> Any:
         from toolkit.auction import solving
 
-        # A study may add a rule after the method is chosen.
-        if handed := task.method.hand_over(task.instance, vars(task.options)):
-            method, reason = handed
-            run.warn(
-                f"The method {method.name} ran in place of {task.method.name}, since {reason}."
-            )
-            task = replace(task, method=method, options=method.options(**vars(task.options)))
         assert isinstance(task.method, AuctionMethod)
         return solving.solve(self.problem(), task.method.search, task, run)
 

@@ -20,7 +20,7 @@ from formulations.traffic.penalties import PENALTIES, ArrivalPenalty
 from toolkit.runtime.catalog import Domain
 
 Plugin = str | Path | type[Rule] | type[Polytope] | type[LinkModel] | type[ArrivalPenalty] | Variant
-"""A Python file, or what one defines: a variant, or a class of one of the ``_KINDS``."""
+"""A Python file, or what one defines: a variant, or the class of a rule, a set or a function."""
 _KINDS: dict[type, str] = {
     Rule: "rule",
     Polytope: "set",

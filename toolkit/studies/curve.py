@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -11,7 +11,7 @@ from formulations.errors import InputError, Problem, located, suggest
 from formulations.rules import Rule, parameters, spell
 from toolkit.api.instances import DOMAINS, added_rules, read_file, valid_instance
 from toolkit.api.results import Result
-from toolkit.api.tasks import study_task
+from toolkit.api.tasks import FileContent, study_task
 from toolkit.report.savings import assumed_spot_cost
 from toolkit.results import ResultData, new_result
 from toolkit.runtime.aliases import FilePath, Instance, OptionValue
@@ -65,7 +65,8 @@ def curve(
     valid, types = _with_types(instance, plugins)
     given: dict[str, Any] = {"model": model, "method": method, **options}
     given["rules"] = added_rules(valid, Options.of({"rules": given.get("rules")}).rules, types)
-    task = study_task(valid, given)
+    files: dict[str, FileContent] = {}
+    task = study_task(valid, given, files)
     valid, chosen = task.instance, task.options
     with located(f"--vary '{vary}'"):
         sweep = _sweep(valid, vary, types)
@@ -73,8 +74,9 @@ def curve(
         with located(f"--vary, at {sweep.setting}={value}"):
             added_rules(valid, [rule], types)
     others = tuple(rule for rule in valid.rules if rule is not sweep.replaced)
+    given |= {"rules": None, "without": None}  # The varied rule may call for another method.
     tasks = [
-        replace(task, instance=with_rules(valid, (*others, rule))).checked()
+        study_task(with_rules(valid, (*others, rule)), given, files)
         for rule in sweep.rules.values()
     ]
     warn_if_unused(plugins, tasks[0].instance)

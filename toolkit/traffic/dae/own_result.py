@@ -57,7 +57,7 @@ def own_result(
     instance, volume = _with_its_trips(m.context.instance, plan), volumes_of(m, plan.steps)
     details: dict[str, Any] = {"steps": m.steps, "loading": loading_of(m)}
     if loading_of(m) == "taylor":
-        details["conservation"] = conservation(instance, plan, volume, run)
+        details["conservation"] = conservation(stand_in(instance), plan, volume, run)
     if hasattr(m, "side_constraints"):
         details["shadow_prices"] = _shadow_prices(m)
     own = OwnFigures(_ModelLoader(m, instance, plan.steps), _for_the_engine(m, instance))
@@ -172,7 +172,7 @@ def _for_the_engine(m: Any, instance: Traffic) -> Traffic | None:
     """The instance on which the engine checks the departures, with shadow prices as tolls."""
     if has_own_delay(instance) or has_own_penalty(instance):
         return None
-    money = instance.value_of_time("cars")
+    instance, money = stand_in(instance), instance.value_of_time("cars")
     tolls = tuple(
         count._replace(amount=each.sign * count.amount * each.price.value * money)
         for each in getattr(m.component("side_constraints"), "multipliers", ())

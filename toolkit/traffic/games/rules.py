@@ -101,11 +101,14 @@ def truck_rows(instance: Traffic, routes: Sequence[Route]) -> TruckRows | None:
     except (NeedsLoading, NotLinear):
         return None
     program, columns = compiled.program, compiled.columns(m.trucks.values())
-    matrix = program.matrix[:, columns]
-    if matrix.nnz < program.matrix.nnz:  # A row holds a variable of the rule's own.
-        return None
+    matrix, trips = program.matrix[:, columns], compiled.columns(m.truck_choice.trips.values())
+    if matrix.nnz + program.matrix[:, trips].nnz < program.matrix.nnz:
+        return None  # A row holds a variable of the rule's own.
+    given = program.matrix[:, trips] @ program.low[trips]
     size = abs(matrix).max(axis=1).toarray().ravel()
     size[size == 0] = 1.0
     matrix.data /= np.repeat(size, np.diff(matrix.indptr))
     free = (program.high[columns] > 0).astype(float)
-    return TruckRows(matrix, program.row_low / size, program.row_high / size, free)
+    return TruckRows(
+        matrix, (program.row_low - given) / size, (program.row_high - given) / size, free
+    )

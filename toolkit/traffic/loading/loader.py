@@ -35,7 +35,7 @@ from toolkit.traffic.loading.arrays import Floats, Ints
 from toolkit.traffic.loading.kernels import Penalty, penalty_of, price_routes, trapezoid
 from toolkit.traffic.loading.links import CompiledLinks, DelayLinks, QueueLinks
 from toolkit.traffic.loading.tariffs import Tariff, charge_routes, tariff_of
-from toolkit.traffic.reach import beyond_the_engine, has_own_delay, has_own_penalty
+from toolkit.traffic.reach import beyond_the_engine
 
 # A thread pays for itself from about this many exit times. A judgement.
 _WORK_PER_THREAD = 500_000
@@ -54,8 +54,8 @@ class Loader:
         self, instance: Traffic, routes: Sequence[Route], steps: int, threads: int | None = 1
     ) -> None:
         self.instance, self.routes, self.steps = instance, tuple(routes), steps
-        if has_own_delay(instance) or has_own_penalty(instance):
-            raise InputError(f"the compiled engine cannot run, since {beyond_the_engine(instance)}")
+        if reason := beyond_the_engine(instance):
+            raise InputError(f"the compiled engine cannot run, since {reason}")
         self.links = LINK_MODELS[instance.link_model.name](instance, routes, steps)
         self.volumes, self.step, self.threads = self.links.volumes, self.links.step, threads
         self.weights, self.penalty = trapezoid(steps), penalty_of(instance)

@@ -22,7 +22,8 @@ from formulations.traffic import (
 
 
 def flows(result):
-    return np.array([np.add(path["cars"], path["trucks"]) for path in result.paths])
+    """In car equivalents, since cars and trucks can swap places in a strict equilibrium."""
+    return np.array([np.add(path["cars"], np.multiply(2, path["trucks"])) for path in result.paths])
 
 
 def with_cars(instance, cars):
@@ -61,9 +62,12 @@ def short(two_roads):
 @pytest.mark.parametrize("period", [{}, {"start": 9.0, "end": 14.0}])
 @pytest.mark.parametrize("arc", ["bridge", "quay"])
 def test_a_shadow_price_as_a_toll_gives_the_same_flows(two_roads, arc, period, dispersion):
-    """Under the file's quadratic penalty, the strict equilibrium is not unique."""
-    arrival = replace(two_roads.arrival, penalty="linear", early=0.3, late=1.5)
-    instance = replace(two_roads, arrival=arrival, dispersion=dispersion, car_value_of_time=2.0)
+    instance = replace(
+        two_roads,
+        dispersion=dispersion,
+        car_value_of_time=2.0,
+        truck_value_of_time=2.0 + dispersion,
+    )
     most = 150.0 if period else 400.0 if arc == "bridge" else 1500.0
     limited = toolkit.solve(instance, rules=[ArcLimit(arcs=(arc,), max=most, **period)], steps=2)
     assert limited.status == "converged" and limited.reloaded["gap"] < 1e-5
@@ -74,8 +78,18 @@ def test_a_shadow_price_as_a_toll_gives_the_same_flows(two_roads, arc, period, d
         return
     toll = Toll(arcs=(arc,), amount=price, **period)
     tolled = toolkit.solve(instance, rules=[toll], steps=2, gap=1e-9)
-    assert price > 0.1 and tolled.toll_revenue["total"] == pytest.approx(price * most, rel=1e-3)
-    assert flows(tolled) == pytest.approx(flows(limited), abs=0.1)
+    assert price > 0.1 and flows(tolled) == pytest.approx(flows(limited), abs=0.01)
+    if dispersion:
+        assert tolled.toll_revenue["total"] == pytest.approx(price * most, rel=1e-4)
+
+
+def test_a_curve_over_a_limit_goes_to_ipopt(two_roads):
+    curve = toolkit.curve(two_roads, "arc-limit arcs=bridge max=300,400", steps=1)
+    for point in curve.points:
+        alone = toolkit.solve(
+            two_roads, rules=[f"arc-limit arcs=bridge max={point['value']}"], steps=1
+        )
+        assert point["objective"] == pytest.approx(alone.objective)
 
 
 def test_a_limit_in_a_file_a_game_and_a_report(cli, instances, tmp_path):
