@@ -86,7 +86,11 @@ def _kind_and_faults(part: Any) -> tuple[str, Iterable[str]]:
     if not isinstance(getattr(part, "name", None), str):
         return kind, [f'it has no name. Set name = "my-{kind}" in the class']
     if issubclass(part, LinkModel | ArrivalPenalty):
-        return kind, [f"it has no method {name}" for name in sorted(part.__abstractmethods__)]
+        faults = [f"it has no method {name}" for name in sorted(part.__abstractmethods__)]
+        needs = [p for p in inspect.signature(part).parameters.values() if p.default is p.empty]
+        return kind, faults + [
+            f"a file cannot set its {p.name}, so give that a default" for p in needs
+        ]
     return kind, _rule_faults(part) if issubclass(part, Rule) else _overrides(part, ("vertices",))
 
 

@@ -83,7 +83,7 @@ class _Ipopt(_FlowMethod):
     def solve(self, instance: Traffic, options: IpoptOptions, run: Run) -> Any:
         from toolkit.traffic.dae import solving, whole_model
 
-        route = whole_model if options.scheme == "collocation" else solving
+        route = whole_model if options.scheme == "collocation" or options.run_out else solving
         return route.solve(instance, options, run)
 
 

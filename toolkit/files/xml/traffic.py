@@ -9,7 +9,7 @@ from xml.sax.saxutils import quoteattr
 
 from lxml import etree
 
-from formulations.errors import suggest
+from formulations.errors import InputError, Problem, suggest
 from formulations.rules import spell
 from formulations.traffic import data
 from formulations.traffic.data import VEHICLE_CLASSES, Demand, Departure, Horizon, Path, Traffic
@@ -112,6 +112,11 @@ def to_xml(instance: Traffic) -> Element:
         for node in instance.nodes:
             add(nodes, "node", node, through=None if node.through else False)
     link_model = instance.link_model.name
+    if vars(instance.link_model) and instance.link_model != link_models_for(
+        instance.extensions
+    ).get(link_model):
+        message = f"a file names its link model, and cannot hold the settings of this {link_model}"
+        raise InputError(Problem(message, "Make them constants of a class in a plug-in."))
     arcs = add(root, "arcs", model=None if link_model == "delay" else link_model)
     for arc in instance.arcs:
         add(arcs, "arc", arc)

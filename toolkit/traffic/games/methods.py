@@ -76,6 +76,8 @@ class Multistart(GameMethod):
             self._finish_by_ipopt(play, options, run)
         if "ipopt" not in play.details and (options.solver or options.solver_options):
             run.warn("--solver and --solver-option had no effect, since Ipopt did not run.")
+        if "ipopt" not in play.details and options.run_out:
+            run.warn("--run-out had no effect, since Ipopt did not run.")
 
     def _finish_by_ipopt(self, play: "Play", options: MultistartOptions, run: Run) -> None:
         game, best = play.game, play.game.best

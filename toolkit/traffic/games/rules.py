@@ -94,6 +94,7 @@ def truck_rows(instance: Traffic, routes: Sequence[Route]) -> TruckRows | None:
 
     m = pyo.ConcreteModel()
     add_departures(m, instance, routes, run_out=0)
+    m.del_component(m.t)
     m.objective = pyo.Objective(expr=0.0)
     try:
         add_leader(m)
