@@ -176,7 +176,7 @@ class EditGuard:
             if part.is_indexed() and list(part.index_set().subsets())[-1] is self._time:
                 for index, entry in part.items():
                     if part.ctype is pyo.Var:
-                        state = entry.fixed, entry.lower, entry.upper
+                        state: tuple[Any, ...] = entry.fixed, entry.lower, entry.upper
                     else:  # A whole constraint that is deactivated stays so at new points.
                         state = entry.expr, entry.active or not part.active
                     states[part.local_name, index if type(index) is tuple else (index,)] = state

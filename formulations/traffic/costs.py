@@ -64,7 +64,9 @@ def add_costs(m: pyo.Block) -> None:
     def effective_delay(m: Any, route: str, interval: int) -> Any:
         return m.cost[route, interval] == m.mean_delay[route, interval]
 
-    payers = {vehicles: surcharges(instance, vehicles) for vehicles in VEHICLE_CLASSES}
+    payers: dict[str, list[Charge]] = {
+        vehicles: surcharges(instance, vehicles) for vehicles in VEHICLE_CLASSES
+    }
     add_charges(m, "surcharge", {**payers, "fines": surcharges(instance, "trucks", tolls=False)})
     _add_totals(m)
     EditGuard(m.t)

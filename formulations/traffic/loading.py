@@ -44,8 +44,8 @@ class Network:
         self.stems = {route.id: list(accumulate(route.arcs, "{} {}".format)) for route in routes}
         self.whole_stem = {route: stems[-1] for route, stems in self.stems.items()}
         self.intervals_of: dict[str, set[int]] = defaultdict(set)
-        for route, interval in slots:
-            for stem in self.stems[route]:
+        for route_id, interval in slots:
+            for stem in self.stems[route_id]:
                 self.intervals_of[stem].add(interval)
         self.link_model, legs = instance.link_model, legs_of(instance, routes)
         self.initial = {" ".join(arcs): legs[arcs] for arcs in sorted(legs, key=len, reverse=True)}

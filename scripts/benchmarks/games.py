@@ -82,9 +82,12 @@ def schemes() -> None:
         ("collocation", 2),
     )
     cases = [(TWO_ROADS, link, theta, grids) for link in ("delay", "queue") for theta in (1, 0)]
-    for file, link_model, dispersion, own_grids in (*cases, (SPREAD, "delay", 0, grids[1::2])):
+    for file, link_model, dispersion, own_grids in (
+        *cases,
+        (SPREAD, "delay", 0, (("differences", 2), ("collocation", 1))),
+    ):
         flags = "--link-model", link_model, "--dispersion", dispersion
-        exact = solve(file, *flags, "--steps", 256, "--gap", 1e-7).result["objective"]
+        exact = solve(file, *flags, "--steps", 128, "--gap", 1e-7).result["objective"]
         for scheme, steps in own_grids:
             grid = *flags, "--scheme", scheme, "--steps", steps
             ran = solve(file, *grid, "--method", "ipopt", "--time-limit", 120)

@@ -36,6 +36,7 @@ from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.reach import has_own_delay, has_own_penalty, stand_in
+from toolkit.traffic.results.assessment import assess
 from toolkit.traffic.results.result import OwnFigures, empty_result, traffic_result
 from toolkit.traffic.results.warnings import conservation
 
@@ -44,7 +45,12 @@ _NEGLIGIBLE = 1e-6
 
 
 def own_result(
-    whole: Assembly, options: TrafficOptions, run: Run, solves: Sequence[Round], target: float
+    whole: Assembly,
+    options: TrafficOptions,
+    run: Run,
+    solves: Sequence[Round],
+    target: float,
+    least_gap: float = 0.0,
 ) -> ResultData:
     """Trips, costs, volumes, gap and status are the model's. The tables are of its first block."""
     m, solver = whole.blocks[0], backend(options.solver)
@@ -73,7 +79,7 @@ def own_result(
     aims = whole.root.component_data_objects(pyo.Objective, active=True)
     result["model_objective"] = next(map(pyo.value, sorted(aims, key=lambda a: a.is_fixed())), None)
 
-    gap = _gap(whole)
+    gap = max(_gap(whole), least_gap)
     if whole.chooses:
         result["gap"], result["target_gap"] = gap, target
     doubts = [doubt for block in whole.blocks for doubt in _doubts(block)]
@@ -86,6 +92,19 @@ def own_result(
     is_a_search = whole.chooses or any(map(has_leader, whole.blocks))
     status = "limit" if doubts else "converged" if is_a_search else "optimal"
     return ResultData(result | {"status": status, "warnings": run.warnings})
+
+
+def gap_beyond_its_slots(m: Any) -> float:
+    """The gap that is due to the slots which the block leaves out, at the engine's prices."""
+    instance, steps = m.context.instance, points_per_interval(m)
+    plan, loader = (
+        FlowPattern(m.context.routes, steps, *rates_of(m)),
+        _ModelLoader(m, instance, steps),
+    )
+    everywhere = assess(
+        instance, plan, selfish_in(m), (), volume=volumes_of(m, steps), loader=loader
+    )
+    return everywhere.gap - _gap(Assembly(m))
 
 
 class _ModelLoader(Loader):

@@ -37,6 +37,8 @@ from toolkit.traffic.results.warnings import conservation
 
 # A closer starting equilibrium costs loadings and saves Ipopt rounds. Judgements.
 _STARTING_GAP, _STARTING_LOADINGS = 1e-3, 4000
+_LIKE_COLLOCATION = 8
+"""The engine is about as accurate on so many steps as collocation is on one."""
 
 
 def starting_plan(
@@ -75,6 +77,9 @@ def starting_plan(
     margin = None if whole else MARGIN
     steps = options.steps or min(ActiveSet(instance, rough, margin).affordable_steps(), finest)
     ActiveSet(instance, replace(rough, steps=steps), margin).refuse_if_over(most)
+    if options.scheme == "collocation" and options.loading == "exact":
+        fine = _priced(instance, equilibrium(rough, max(_LIKE_COLLOCATION, steps)))
+        return replace(fine, steps=steps), selfish
     return rough if steps == rough.steps else _priced(instance, equilibrium(rough, steps)), selfish
 
 

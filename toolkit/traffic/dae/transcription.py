@@ -18,7 +18,7 @@ from formulations.traffic.model import traffic_model
 from toolkit.runtime.run import Run
 from toolkit.traffic.dae import values
 from toolkit.traffic.dae.active_set import ActiveSet
-from toolkit.traffic.dae.context import ModelContext, loading_of
+from toolkit.traffic.dae.context import ModelContext
 from toolkit.traffic.dae.scaling import add_scales
 from toolkit.traffic.options import IpoptOptions
 
@@ -53,8 +53,7 @@ def model_around(
     active: ActiveSet, options: IpoptOptions, selfish: Sequence[VehicleClass], run: Run
 ) -> Any:
     """The same on a grid. Raises ``Stopped`` when the run stops, or has too little time left."""
-    steps = active.plan.steps
-    if not run.has_time_for(_SECONDS_PER_VARIABLE * steps * active.variables_per_step()):
+    if not run.has_time_for(_SECONDS_PER_VARIABLE * size_of(active, options)):
         run.warn("Too little time was left to set up the model for Ipopt.")
         raise Stopped
     with PauseGC(), run.stoppable():  # Nearly all that is made here lives on.
@@ -99,12 +98,22 @@ def transcribe(root: Any, blocks: Sequence[Any], options: IpoptOptions, *, loade
         add_scales(m, m.context.vehicles, length)
 
 
+def _elements(options: IpoptOptions, affordable: int) -> int:
+    """The finite elements in each interval, of a model that can afford so many differences."""
+    if options.scheme == "collocation" and options.loading == "exact":
+        affordable = max(affordable // (COLLOCATION_POINTS + 1), 1)
+    return options.steps or affordable
+
+
+def size_of(active: ActiveSet, options: IpoptOptions) -> int:
+    """About how many variables the model has on its grid."""
+    points = COLLOCATION_POINTS if options.scheme == "collocation" else 1
+    return points * _elements(options, active.plan.steps) * active.variables_per_step()
+
+
 def _discretise(root: Any, m: Any, options: IpoptOptions) -> None:
     """Let ``pyomo.dae`` replace the derivatives, on as many finite elements in each interval."""
-    collocates, steps = options.scheme == "collocation", m.context.steps
-    if collocates and loading_of(m) == "exact":
-        steps = max(steps // (COLLOCATION_POINTS + 1), 1)
-    steps = options.steps or steps
+    steps = _elements(options, m.context.steps)
     # We add the elements' ends, because pyomo.dae would round them to six decimals.
     for start, end in pairwise(m.network.ends):
         for tick in range(1, steps):
@@ -112,7 +121,7 @@ def _discretise(root: Any, m: Any, options: IpoptOptions) -> None:
     m.t._fe = list(m.t)
     m.t.set_changed(True)
     name, scheme = "dae.finite_difference", dict[str, Any](scheme="BACKWARD")
-    if collocates:
+    if options.scheme == "collocation":
         name, scheme = "dae.collocation", {"scheme": "LAGRANGE-RADAU", "ncp": COLLOCATION_POINTS}
     pyo.TransformationFactory(name).apply_to(root, wrt=m.t, nfe=len(m.t) - 1, **scheme)
 

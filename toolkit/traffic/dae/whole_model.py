@@ -16,6 +16,7 @@ from toolkit.traffic.dae import values
 from toolkit.traffic.dae.active_set import (
     COMFORTABLE_SIZE,
     EXPORT_MARGIN,
+    MARGIN,
     MAX_TO_BUILD,
     MAX_TO_LOAD,
     MAX_TO_SOLVE,
@@ -29,7 +30,7 @@ from toolkit.traffic.dae.context import (
     rates_of,
     selfish_in,
 )
-from toolkit.traffic.dae.own_result import own_result
+from toolkit.traffic.dae.own_result import gap_beyond_its_slots, own_result
 from toolkit.traffic.dae.rounds import rounds
 from toolkit.traffic.dae.solving import rough_equilibrium, starting_plan
 from toolkit.traffic.dae.standalone import (
@@ -44,6 +45,7 @@ from toolkit.traffic.dae.transcription import (
     is_discretised,
     model_around,
     open_to_users,
+    size_of,
     transcribe,
 )
 from toolkit.traffic.due.solver import target_gap
@@ -68,10 +70,8 @@ def build(instance: Traffic, options: BuildOptions, run: Run, *, trim: bool = Fa
     active = ActiveSet(instance, plan)
     if not options.discretise:
         return declare(active, options, selfish)
-    is_large = plan.steps * active.variables_per_step() > COMFORTABLE_SIZE
-    is_ruled = any(rule.stage == "leader" for rule in instance.rules) or beyond_the_engine(instance)
-    is_warm = bool(selfish) and options.loading == "exact" and not options.cold
-    if trim and is_large and is_warm and not is_ruled:
+    is_large = size_of(active, options) > COMFORTABLE_SIZE
+    if trim and is_large and selfish and _starts_near_its_answer(instance, options):
         active = ActiveSet(instance, plan, EXPORT_MARGIN)
     m = model_around(active, replace(options, cold=False), selfish, Run())
     m.smoothing = Smoothing(is_scaled=is_large)
@@ -79,16 +79,34 @@ def build(instance: Traffic, options: BuildOptions, run: Run, *, trim: bool = Fa
     return m
 
 
+def _starts_near_its_answer(instance: Traffic, options: IpoptOptions) -> bool:
+    is_ruled = any(rule.stage == "leader" for rule in instance.rules) or beyond_the_engine(instance)
+    return options.cars_choose and options.loading == "exact" and not (options.cold or is_ruled)
+
+
 def solve(instance: Traffic, options: IpoptOptions, run: Run) -> ResultData:
-    """Solve an instance that the compiled engine cannot check."""
+    """Solve an instance whose gap only the model can measure.
+
+    A large one leaves out the dear slots if it may, and takes them back if one proves cheap.
+    """
     solver, most = backend(options.solver), MAX_TO_SOLVE if options.cars_choose else MAX_TO_LOAD
-    plan, selfish = starting_plan(instance, options, run, whole=True, most=most)
-    try:
-        m = model_around(ActiveSet(instance, plan), options, selfish, run)
-    except Stopped:
+    may_trim, target = _starts_near_its_answer(instance, options), _target(instance, options)
+    plan, selfish = starting_plan(instance, options, run, whole=not may_trim, most=most)
+    is_large = size_of(ActiveSet(instance, plan), options) > COMFORTABLE_SIZE / 2
+    answer = None
+    for margin in (MARGIN, EXPORT_MARGIN, None) if may_trim and is_large else (None,):
+        try:
+            whole = Assembly(model_around(ActiveSet(instance, plan, margin), options, selfish, run))
+        except Stopped:
+            break
+        solves = list(rounds(whole, options, run.main(), target))
+        answer = whole, solves, gap_beyond_its_slots(whole.root) if margin and selfish else 0.0
+        if answer[2] <= target or run.stopped:
+            break
+    if answer is None:
         run.warn("The run stopped before Ipopt had started.")
         return empty_result(instance, options, run, "ipopt", solver)
-    return _solved(Assembly(m), options, run, run.main())
+    return own_result(answer[0], options, run, answer[1], target, least_gap=answer[2])
 
 
 def solve_built(root: Any, blocks: Sequence[Any], options: BuildOptions, run: Run) -> ResultData:
@@ -108,8 +126,10 @@ def solve_built(root: Any, blocks: Sequence[Any], options: BuildOptions, run: Ru
     whole = _assembly(root, blocks, options, run)
     make_exact(whole)
     try:
-        return _solved(
-            whole, options, run, run.leaving(getattr(m, "smoothing", Smoothing(False)).seconds)
+        solving = run.leaving(m.smoothing.seconds if hasattr(m, "smoothing") else 0.0)
+        target = _target(instance, options)
+        return own_result(
+            whole, options, run, list(rounds(whole, options, solving, target)), target
         )
     finally:
         stand_alone(whole, options)
@@ -120,9 +140,8 @@ def export(root: Any, blocks: Sequence[Any]) -> Export:
     return exported(_assembly(root, blocks, options, Run()), options)
 
 
-def _solved(whole: Assembly, options: IpoptOptions, run: Run, solving: Run) -> ResultData:
-    target = target_gap(options.gap, find_routes(whole.blocks[0].context.instance), tight=True)
-    return own_result(whole, options, run, list(rounds(whole, options, solving, target)), target)
+def _target(instance: Traffic, options: IpoptOptions) -> float:
+    return target_gap(options.gap, find_routes(instance), tight=True)
 
 
 def _assembly(root: Any, blocks: Sequence[Any], options: BuildOptions, run: Run) -> Assembly:
