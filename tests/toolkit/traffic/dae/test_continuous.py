@@ -10,6 +10,9 @@ from pyomo.dae import ContinuousSet, DerivativeVar, Integral
 import toolkit
 from formulations import traffic
 from formulations.traffic import Arc, Arrival, Demand, Horizon, TimeShift, Traffic
+from toolkit.runtime.options import Options
+from toolkit.runtime.run import Run
+from toolkit.solvers.ipopt import solve_nlp
 
 SCHEMES = "differences", "collocation"
 
@@ -203,3 +206,13 @@ def test_a_time_shift_in_any_model():
     m.nothing = pyo.Objective(expr=0)
     pyo.SolverFactory("highs").solve(m)
     assert m.x[2].value == pytest.approx(-0.5)
+
+
+def test_the_transformations_alone_give_a_program_for_any_solver(two_roads):
+    m = toolkit.build(two_roads, discretise=False, steps=1)
+    pyo.TransformationFactory("dae.finite_difference").apply_to(m, nfe=len(m.t) - 1)
+    pyo.TransformationFactory("freightopt.smooth").apply_to(m, rounding=0.01)
+    pyo.TransformationFactory("freightopt.penalty").apply_to(m, weight=0.01)
+    assert solve_nlp(m, Options(), Run(), {"max_iter": 500}).ending == "solved"
+    expected = toolkit.solve(two_roads, steps=1).objective
+    assert sum(map(pyo.value, m.class_cost.values())) == pytest.approx(expected, rel=1e-2)
