@@ -1,4 +1,4 @@
-"""Components that wait for the grid, and a guard against edits that the grid would miss."""
+"""Components that wait for the grid."""
 
 import math
 from collections import defaultdict
@@ -12,7 +12,7 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.core.base.expression import IndexedExpression
 from pyomo.dae import ContinuousSet
 
-from formulations.errors import InputError, Problem
+from formulations.errors import InputError
 from formulations.stopping import checkpoint
 
 Skip = pyo.Expression.Skip
@@ -76,7 +76,7 @@ class Deferred(IndexedExpression):
 
     def entries(self) -> list[tuple[tuple[Any, ...], Any]]:
         """Each index as a tuple, with the expression that is to be written for it."""
-        return [(k if type(k) is tuple else (k,), e) for k, e in self._written.items()]
+        return [(as_tuple(index), entry) for index, entry in self._written.items()]
 
     def exists(self, index: tuple[Any, ...]) -> bool:
         raise NotImplementedError
@@ -140,51 +140,5 @@ class IntervalMean(Deferred):
         return {t: weight / (end - start) for t, weight in weights.items()}
 
 
-class EditGuard:
-    """Makes a ``ContinuousSet`` refuse new points that would miss a user's edit from now on.
-
-    ``pyomo.dae`` makes the entries of new points from a component's rule. An edit that was made
-    entry by entry, at all the points so far, would then hold at those points alone. The guard
-    takes the place of the set's ``add``, because ``DerivativeVar`` accepts no subclass.
-    """
-
-    def __init__(self, time: ContinuousSet) -> None:
-        self._time = time
-        self._states: dict[tuple[str, Any], Any] | None = self._present_states()
-        time.add = self
-
-    def __call__(self, *values: float) -> int:
-        if self._states is not None:
-            now, edited = self._present_states(), defaultdict[Any, list[bool]](list)
-            for (name, index), state in self._states.items():
-                if (name, index) in now and index[-1] != self._time.first():
-                    edited[name, index[:-1]].append(not _is_same(state, now[name, index]))
-            for (name, _), changes in edited.items():
-                if len(changes) > 1 and all(changes):
-                    message = f"{name} was edited point by point, and new points would miss that"
-                    remedy = (
-                        f"Discretise first and then edit it, or state the change as a Constraint "
-                        f"over {self._time.local_name} with a rule."
-                    )
-                    raise InputError(Problem(message, remedy))
-            self._states = None
-        return ContinuousSet.add(self._time, *values)
-
-    def _present_states(self) -> dict[tuple[str, Any], Any]:
-        kinds, states = (pyo.Var, pyo.Expression, pyo.Constraint), {}
-        for part in self._time.parent_block().component_objects(kinds, descend_into=False):
-            if part.is_indexed() and list(part.index_set().subsets())[-1] is self._time:
-                for index, entry in part.items():
-                    if part.ctype is pyo.Var:
-                        state: tuple[Any, ...] = entry.fixed, entry.lower, entry.upper
-                    else:  # A whole constraint that is deactivated stays so at new points.
-                        state = entry.expr, entry.active or not part.active
-                    states[part.local_name, index if type(index) is tuple else (index,)] = state
-        return states
-
-
-def _is_same(one: tuple[Any, ...], other: tuple[Any, ...]) -> bool:
-    pairs = zip(one, other, strict=True)
-    return all(
-        a is b or (type(a) in (int, float) and type(a) is type(b) and a == b) for a, b in pairs
-    )
+def as_tuple(index: Any) -> tuple[Any, ...]:
+    return index if type(index) is tuple else (index,)

@@ -11,12 +11,13 @@ from typing import Any
 import pyomo.core as pyo
 
 from formulations.dae import IntervalMean, Kink, TimeShift
-from formulations.dae.deferred import EditGuard, Skip
+from formulations.dae.deferred import Skip
+from formulations.dae.guard import EditGuard
 from formulations.dae.kinks import StepFunction, StepMean
 from formulations.stopping import checkpoint
 from formulations.traffic.choice_costs import surcharges
 from formulations.traffic.data import VEHICLE_CLASSES, VehicleClass
-from formulations.traffic.loading import Network
+from formulations.traffic.loading import Network, network_of
 from formulations.traffic.penalties import QuadraticPenalty
 from formulations.traffic.rules import Charge
 
@@ -26,7 +27,7 @@ def add_costs(m: pyo.Block) -> None:
 
     ``clock[stem, t]`` follows whoever departs at t along the route.
     """
-    network: Network = m.network
+    network = network_of(m, "volume", "add_loading")
     instance, whole = network.instance, network.whole_stem
     arrival, penalty = instance.arrival, instance.penalty
     desired = {r.id: instance.desired_arrival(instance.demands[r.demand]) for r in network.routes}

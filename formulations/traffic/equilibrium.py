@@ -5,9 +5,11 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo.mpec import Complementarity, complements
 
+from formulations.errors import InputError
 from formulations.traffic.choice_costs import window_shares
 from formulations.traffic.costs import surcharge
-from formulations.traffic.data import VehicleClass
+from formulations.traffic.data import VEHICLE_CLASSES, VehicleClass
+from formulations.traffic.loading import network_of
 from formulations.traffic.side_constraints import add_side_constraints, shadow_charges
 
 
@@ -17,7 +19,11 @@ def add_choice(m: pyo.Block, vehicles: VehicleClass) -> pyo.Block:
     A demand with a window departs only in its ``periods``, and in each by a fixed share. Its number
     of ``trips`` is a fixed variable.
     """
-    instance, routes = m.network.instance, m.network.routes
+    instance, routes = network_of(m, "cars", "add_departures").instance, m.network.routes
+    if vehicles not in VEHICLE_CLASSES:
+        raise InputError(f'the classes are "cars" and "trucks", not {vehicles!r}')
+    if m.component(choice_name(vehicles)) is not None:
+        raise InputError(f"the {vehicles} of {m.name} already choose, or have a leader")
     b = pyo.Block(concrete=True)
     m.add_component(choice_name(vehicles), b)
     rate, demands = m.component(vehicles), instance.demands
@@ -88,7 +94,9 @@ def add_equilibrium(m: pyo.Block, *classes: VehicleClass) -> None:
     Each class gets the block ``car_choice`` or ``truck_choice``. The instance's rules of the stage
     ``equilibrium`` hold too.
     """
-    is_limited = any(rule.stage == "equilibrium" for rule in m.network.instance.rules)
+    is_limited = any(
+        rule.stage == "equilibrium" for rule in network_of(m, "cost", "add_costs").instance.rules
+    )
     if classes and is_limited and not hasattr(m, "side_constraints"):
         add_side_constraints(m)
     for vehicles in classes:

@@ -9,6 +9,8 @@ import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
 from itertools import accumulate, product
 from typing import Any, Literal, Self
 
@@ -17,6 +19,7 @@ from pyomo.dae import ContinuousSet, DerivativeVar
 
 from formulations.dae import TimeShift
 from formulations.dae.deferred import Skip
+from formulations.errors import InputError, Problem
 from formulations.stopping import checkpoint
 from formulations.traffic.data import Route, Traffic
 from formulations.traffic.roads import all_routes, legs_of
@@ -90,7 +93,16 @@ class Network:
         return sum(m.left[leg, t] for leg in self.legs_on[arc])
 
     def delay(self, arc: str, volume: Any) -> Any:
+        if not self._takes_any_volume:  # An empty arc's volume is 0 only to a solver's tolerance.
+            volume = (volume**2 + 1e-6) ** 0.5
         return self.link_model.delay(self.arcs[arc], volume)
+
+    @cached_property
+    def _takes_any_volume(self) -> bool:
+        with suppress(ValueError):
+            delays = (self.link_model.delay(arc, -1.0) for arc in self.arcs.values())
+            return not any(isinstance(delay, complex) for delay in delays)
+        return False
 
     def least_time(self, arcs: Sequence[str]) -> float:
         """The time along these arcs when they are empty."""
@@ -99,6 +111,13 @@ class Network:
     def stretch(self, arc: str, growth: Any) -> Any:
         """τ′ = 1 + D′·ẋ."""
         return 1 + self.link_model.marginal_delay(self.arcs[arc]) * growth
+
+
+def network_of(m: pyo.Block, part: str, builder: str) -> Network:
+    """The network of a block that must already have the ``part`` which this builder adds."""
+    if not hasattr(m, "network") or m.component(part) is None:
+        raise InputError(Problem(f"the block {m.name} has no {part} yet", f"Call {builder} first."))
+    return m.network
 
 
 def add_departures(
@@ -135,7 +154,7 @@ def add_departures(
 
 def add_loading(m: pyo.Block, loading: Literal["exact", "taylor"] = "exact") -> None:
     """Add ``volume[arc, t]``, and the equations by which the departures cause it."""
-    network: Network = m.network
+    network = network_of(m, "t", "add_departures")
     m.arcs = pyo.Set(initialize=list(network.arcs))
     m.legs = pyo.Set(initialize=network.legs)
 

@@ -156,7 +156,9 @@ class ShadowPrice(Record):
     """The key of its row, such as the arc of an ``arc-limit``."""
     price: Number
     """The money that each vehicle pays for an entry that the row counts. It is 0 unless the row
-    binds, and negative for a lower limit."""
+    binds, and negative for a lower limit. Where several prices would serve, it is the least."""
+    settings: str | None = None
+    """The rule with its parameters."""
 
 
 class Iterate(Record):

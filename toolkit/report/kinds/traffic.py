@@ -194,7 +194,7 @@ def _listings(result: ResultData) -> Iterator[Listing]:
     yield Listing(
         "Shadow prices",
         result.get("shadow_prices") or [],
-        {"Rule": "rule", "Row": "key", "Price a vehicle": "price"},
+        {"Rule": "settings", "Row": "key", "Price a vehicle": "price"},
         caption="Charged as tolls, these prices would keep travellers to the limits.",
     )
     yield Listing(

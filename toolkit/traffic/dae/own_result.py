@@ -37,7 +37,7 @@ from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.reach import has_own_delay, has_own_penalty, stand_in
 from toolkit.traffic.results.assessment import assess
-from toolkit.traffic.results.result import OwnFigures, empty_result, traffic_result
+from toolkit.traffic.results.result import OwnFigures, empty_result, objective_key, traffic_result
 from toolkit.traffic.results.warnings import conservation
 
 _NEGLIGIBLE = 1e-6
@@ -50,10 +50,17 @@ def own_result(
     run: Run,
     solves: Sequence[Round],
     target: float,
+    *,
     least_gap: float = 0.0,
+    may_be_infeasible: bool = True,
 ) -> ResultData:
     """Trips, costs, volumes, gap and status are the model's. The tables are of its first block."""
     m, solver = whole.blocks[0], backend(options.solver)
+    if solves and solves[-1].infeasible and not may_be_infeasible:
+        run.warn(
+            "Ipopt lost its way to a feasible point. Try other --steps, or the other --scheme."
+        )
+        return empty_result(m.context.instance, options, run, "ipopt", solver)
     if solves and solves[-1].infeasible:
         message = "Ipopt found no point that meets all the rows, near the model's current point."
         conflict = [{"rule": "model", "message": message}]
@@ -73,6 +80,12 @@ def own_result(
         ipopt={"rounds": len(solves), "iterations": sum(solve.iterations for solve in solves)},
         **details,
     ).to_dict()  # fmt: skip
+    costs = {each: pyo.value(m.class_cost[each]) for each in VEHICLE_CLASSES}
+    result["costs"] = {**costs, "total": sum(costs.values())}
+    result["objective"] = result["costs"][objective_key(options.model)]
+    for each in (each for each in VEHICLE_CLASSES if not plan.rates(each).any()):
+        if any(demand.trips(each) for demand in m.context.instance.demands):
+            run.warn(f"The instance has {each}, and none of them departs in this model.")
     if terms := cost_terms(m.rules) if has_leader(m) else []:
         result["cost_terms"] = sum(map(pyo.value, terms))
         result["objective"] += result["cost_terms"]
@@ -172,7 +185,8 @@ def _shadow_prices(m: Any) -> list[dict[str, Any]]:
         rule, key = each.block.origin, each.key
         key = " ".join(map(str, key)) if isinstance(key, tuple) else str(key)
         row = rows.setdefault(
-            (id(each.block), key), {"rule": rule.label or rule.name, "key": key, "price": 0.0}
+            (id(each.block), key),
+            {"rule": rule.label or rule.name, "key": key, "price": 0.0, "settings": str(rule)},
         )
         row["price"] += each.sign * each.price.value * m.context.instance.value_of_time("cars")
     return list(rows.values())

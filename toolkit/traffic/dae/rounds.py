@@ -30,6 +30,9 @@ FIRST_WEIGHT, _HEAVIEST_WEIGHT = 3.0, 1e4
 _TIE_BREAK = 1e-5
 """Of equilibria that tie, an interior point would return one that zigzags. This weight prefers the
 smoothest. It must outweigh Ipopt's last barrier and leave the gap closed. A judgement."""
+_LEAST_PRICES = 1e-4
+"""Where many shadow prices would serve, an interior point returns a huge one. This weight prefers
+the least, and is too light to open the gap. A judgement."""
 _SETTINGS = {"tol": 1e-8, "max_iter": 100, "mumps_pivot_order": 5, "honor_original_bounds": "yes"}
 
 
@@ -48,9 +51,18 @@ def add_penalty(whole: Assembly, weight: float = FIRST_WEIGHT) -> None:
     penalise(m, whole.length)
     size = magnitude(m, m.penalised.aim)
     m.penalised.weight = weight * size / magnitude(m, whole.everyones_time) if size else 1.0
+    m.penalised.term.expr += m.penalised.weight * _LEAST_PRICES * sum(map(_prices, whole.blocks))
+    m.penalised.untied = [m.penalised.term.expr]
     for block in () if size else whole.blocks:
         if block.context.instance.link_model.has_ties and not block.context.instance.dispersion:
             m.penalised.term.expr += _TIE_BREAK * _roughness(block)
+
+
+def _prices(m: pyo.Block) -> Any:
+    """The size of the shadow prices, in the units of a cost."""
+    length = m.context.instance.horizon.interval_length
+    prices = [each.price for each in getattr(m.component("side_constraints"), "multipliers", ())]
+    return m.context.vehicles * sum(p if p.has_lb() else p**2 / length for p in prices)
 
 
 def _roughness(m: pyo.Block) -> Any:
@@ -88,6 +100,7 @@ def rounds(
                     break
     with _penalised(whole, weight):
         schedule, failures = _Schedule(whole, gap, cold=options.cold), 0
+        start: list[Any] | None = values.snapshot(m)
         for number in range(MAX_ROUNDS):
             if run.stopped:
                 return
@@ -101,9 +114,15 @@ def rounds(
             violation = _move(whole)
             if outcome.ending == "infeasible":
                 schedule.radius *= 4
-                if schedule.radius > _WIDEST_RADIUS or (violation == 0 and number) or not chooses:
-                    yield Round(outcome.iterations, infeasible=True)
-                    return
+                is_stuck = violation == 0 and number and outcome.iterations
+                if schedule.radius > _WIDEST_RADIUS or is_stuck or not chooses:
+                    if start is None:
+                        yield Round(outcome.iterations, infeasible=True)
+                        return
+                    values.restore(start)  # The states may be stale, as after a change of rates.
+                    for block in whole.blocks:
+                        values.start_states(block, loaded=True)
+                    schedule, start = _Schedule(whole, gap, cold=True), None
                 continue
             solved = outcome.ending == "solved"
             yield Round(outcome.iterations, settled=solved and violation <= _SETTLED)
@@ -135,7 +154,7 @@ class _Schedule:
         elif gap_is_open and not aims and (settled or stalled) and self._restarts:
             self.radius, self.barrier, self._best = _RADIUS, self._restarts.pop(0), math.inf
             if pyo.value(b.violation) < _TIE_BREAK * everyones_time:
-                b.term.expr = b.weight * b.violation  # So small a gap may be the tie-break's doing.
+                (b.term.expr,) = b.untied  # So small a gap may be the tie-break's doing.
         elif settled:
             return False
         elif stalled:

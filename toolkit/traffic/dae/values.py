@@ -213,4 +213,8 @@ def restore(former: list[tuple[Any, float | None]]) -> None:
 def delays_at(instance: Traffic, arc: Arc, volume: Floats) -> Floats:
     """D(x) for an array of volumes. A user's function need only take one at a time."""
     delay = partial(instance.link_model.delay, arc)
-    return np.array(list(map(delay, volume.tolist()))) if has_own_delay(instance) else delay(volume)
+    return (
+        np.array(list(map(delay, np.maximum(volume, 0).tolist())))
+        if has_own_delay(instance)
+        else delay(volume)
+    )

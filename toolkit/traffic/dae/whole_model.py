@@ -106,7 +106,15 @@ def solve(instance: Traffic, options: IpoptOptions, run: Run) -> ResultData:
     if answer is None:
         run.warn("The run stopped before Ipopt had started.")
         return empty_result(instance, options, run, "ipopt", solver)
-    return own_result(answer[0], options, run, answer[1], target, least_gap=answer[2])
+    return own_result(
+        answer[0],
+        options,
+        run,
+        answer[1],
+        target,
+        least_gap=answer[2],
+        may_be_infeasible=any(rule.stage != "network" for rule in instance.rules),
+    )
 
 
 def solve_built(root: Any, blocks: Sequence[Any], options: BuildOptions, run: Run) -> ResultData:

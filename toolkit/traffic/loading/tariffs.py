@@ -26,7 +26,9 @@ _SHORTEST_SPAN = 1e-6
 def tariff_of(instance: Traffic, charges: Iterable[Charge], step: float) -> Tariff:
     """The sum of these charges on each arc."""
     changes: dict[int, dict[float, float]] = defaultdict(lambda: {0.0: 0.0, np.inf: 0.0})
+    floor = 0.0  # Against rounding. Only a shadow price can be negative.
     for charge in charges:
+        floor += min(charge.amount, 0.0)
         for time, sign in ((charge.start, 1), (charge.end, -1)):
             at = max(time - instance.horizon.start, 0.0) / step
             by_time = changes[instance.arc_index[charge.arc]]
@@ -36,7 +38,7 @@ def tariff_of(instance: Traffic, charges: Iterable[Charge], step: float) -> Tari
         counts[arc + 1] = len(by_time)
         times += sorted(by_time)
         levels += accumulate(by_time[time] for time in sorted(by_time))
-    return counts.cumsum(), np.array(times, float), np.maximum(np.array(levels, float), 0.0)
+    return counts.cumsum(), np.array(times, float), np.maximum(np.array(levels, float), floor)
 
 
 @kernel

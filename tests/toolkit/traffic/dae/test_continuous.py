@@ -137,6 +137,10 @@ def test_edits_that_would_be_missed_are_refused(two_roads):
         m.volume["bridge", t].setub(100)
     with pytest.raises(toolkit.InputError, match="volume was edited point by point"):
         toolkit.solve(m)
+    m = toolkit.build(two_roads, discretise=False)
+    m.caps = pyo.Constraint(list(m.t), rule=lambda m, t: m.volume["quay", t] <= 380)
+    with pytest.raises(toolkit.InputError, match="caps was written point by point"):
+        toolkit.solve(m)
     m = toolkit.build(two_roads, steps=1)
     m.del_component("penalty")
     m.penalty = pyo.Expression(m.routes, m.t, initialize=0.0)
@@ -153,6 +157,16 @@ def test_fixed_variables_hold(two_roads):
     assert second.objective == pytest.approx(first.objective, rel=1e-4)
     m.trucks["depot-port/1", 0].fix(50)
     assert toolkit.solve(m).status == "infeasible"
+
+
+def test_changed_rates_are_loaded(two_roads):
+    m = toolkit.build(two_roads, "load", steps=1, run_out=40)
+    for rate in m.cars.values():
+        rate.fix(8 * rate.value)
+    heavy = replace(two_roads, demands=(replace(two_roads.demands[0], cars=9600.0),))
+    result = toolkit.solve(m)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(toolkit.solve(heavy, "load", steps=1).objective)
 
 
 def test_the_result_has_the_models_trips(two_roads):
@@ -182,6 +196,8 @@ def test_a_model_pickles_clones_and_nests(two_roads, discretise):
 
 def test_a_model_from_the_builders(two_roads, tmp_path):
     m = pyo.ConcreteModel()
+    with pytest.raises(toolkit.InputError, match="add_departures first"):
+        traffic.add_loading(m)
     traffic.add_departures(m, two_roads)
     traffic.add_loading(m)
     traffic.add_costs(m)

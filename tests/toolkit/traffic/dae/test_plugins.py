@@ -71,7 +71,7 @@ def test_a_shadow_price_as_a_toll_gives_the_same_flows(two_roads, arc, period, d
     most = 150.0 if period else 400.0 if arc == "bridge" else 1500.0
     limited = toolkit.solve(instance, rules=[ArcLimit(arcs=(arc,), max=most, **period)], steps=2)
     assert limited.status == "converged" and limited.reloaded["gap"] < 1e-5
-    ((rule, key, price),) = (entry.values() for entry in limited.shadow_prices)
+    ((rule, key, price, _),) = (entry.values() for entry in limited.shadow_prices)
     assert (rule, key) == ("arc-limit", arc) and limited.toll_revenue["total"] == 0
     if most > 1400:
         assert price == pytest.approx(0, abs=1e-5)
@@ -108,6 +108,40 @@ def test_a_limit_in_a_file_a_game_and_a_report(cli, instances, tmp_path):
     ]:
         ran = cli(*arguments, *rule)
         assert ran.code == 2 and reason in ran.err
+
+
+@pytest.mark.parametrize("limit", ["quay max=1400", "bridge max=0 vehicles=trucks"])
+def test_a_limit_that_costs_nobody_anything_has_no_price(two_roads, limit):
+    result = toolkit.solve(two_roads, rules=[f"arc-limit arcs={limit}"], steps=1)
+    assert result.status == "converged" and result.shadow_prices[0]["price"] < 1e-3
+
+
+class BusyBridge(Rule):
+    name = "busy-bridge"
+    stage = "equilibrium"
+    exactly: bool
+
+    def rows(self, instance, model):
+        cars = model.entries("bridge", "cars")
+        yield "cars", cars == 1000 if self.exactly else cars >= 1000
+
+
+@pytest.mark.parametrize("exactly", [False, True])
+def test_a_lower_limit_pays_travellers(two_roads, exactly):
+    result = toolkit.solve(two_roads, rules=[BusyBridge(exactly=exactly)], steps=1)
+    assert result.status == "converged" and result.arcs[0]["cars"] == pytest.approx(1000)
+    assert result.shadow_prices[0]["price"] < 0 and result.reloaded["gap"] < 1e-5
+
+
+def test_a_delay_with_a_fractional_power(two_roads):
+    class Bpr(DelayModel):
+        def delay(self, arc, x):
+            return arc.free_flow_time * (1 + 0.15 * (x / 300) ** 2.5)
+
+    result = toolkit.solve(replace(two_roads, link_model=Bpr()), steps=1, dispersion=1.0)
+    quay = result.arcs[2]
+    assert result.status == "converged"
+    assert quay["peak_delay"] == pytest.approx(2 * (1 + 0.15 * (quay["peak_volume"] / 300) ** 2.5))
 
 
 def test_a_limit_that_nobody_can_keep_is_infeasible(two_roads):
