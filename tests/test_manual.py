@@ -115,6 +115,7 @@ BUILDS = {
         for options in (
             *({"model": "mpo"}, {"link_model": "queue"}, {"dispersion": 1}),
             {"model": "load", "loading": "taylor"},
+            {"rules": ["arc-limit arcs=bridge max=400"]},
         )
     ],
 }

@@ -73,7 +73,7 @@ def test_a_large_export_is_scaled_and_reads_back_the_same(two_roads, tmp_path, m
 
     plain = reloaded()
     assert "/" not in (tmp_path / "model.col").read_text()
-    monkeypatch.setattr("toolkit.traffic.dae.solving.COMFORTABLE_SIZE", 0)
+    monkeypatch.setattr("toolkit.traffic.dae.whole_model.COMFORTABLE_SIZE", 0)
     scaled = reloaded()
     names = (tmp_path / "model.col").read_text().split()
     assert all("/" in name for name in names if name.startswith("cars("))
