@@ -6,6 +6,8 @@ from textwrap import fill
 import click
 
 from formulations.rules import parameters
+from formulations.traffic.link_models import link_models_for
+from formulations.traffic.penalties import penalties_for
 from toolkit.api.instances import DOMAINS
 from toolkit.auction.options import sets_for
 from toolkit.cli.shared import PATH, Paths, message_flags, plugin_flag, tell
@@ -41,6 +43,9 @@ def models(plugins: Paths, quiet: bool) -> None:
             names = [p.attribute if p.required else f"[{p.attribute}]" for p in parameters(rule)]
             tell(f"{'':20}{rule.stage}{': ' if names else ''}{' '.join(names)}")
         tell("")
+    added = load(DOMAINS["traffic"], plugins)[1]
+    tell(f"Link models (--link-model): {', '.join(link_models_for(added))}")
+    tell(f"Arrival penalties: {', '.join(penalties_for(added))}\n")
     tell("Uncertainty sets (--robust-set)")
     for name, kind_of_set in sets_for(load(DOMAINS["auction"], plugins)[1]).items():
         tell(f"  {name:<18}{_summary(kind_of_set)}")

@@ -237,6 +237,7 @@ def test_a_plugin_names_a_delay_and_a_penalty(cli, instances, tmp_path):
     text = text.replace("<arcs>", '<arcs model="convex">').replace("quadratic", "missed-shift")
     (file := tmp_path / "own.xml").write_text(text)
     plugin = "--plugin", instances / "convex_delay.py"
+    assert "delay, queue, convex" in cli("models", *plugin).out
     assert 'no link model "convex"' in cli("solve", file).err
     ran = cli("solve", file, *plugin, "--steps", "1")
     assert ran.code == 0 and "convex is not compiled" in ran.out + ran.err
