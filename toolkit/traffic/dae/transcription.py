@@ -1,6 +1,7 @@
 """From a starting plan to the model in continuous time, and from that to a model on a grid."""
 
 import math
+import threading
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
@@ -26,6 +27,8 @@ COLLOCATION_POINTS = 3  # More points trade size for accuracy. A judgement.
 _SECONDS_PER_VARIABLE = 2e-4
 """Building, writing and differentiating take longer than this even on a quick machine."""
 _SCHEMES = "BACKWARD Difference", "LAGRANGE-RADAU"
+_DISCRETISING = threading.Lock()
+"""``pyomo.dae`` swaps the handlers of a global logger as it works, so threads take turns."""
 
 
 def declare(active: ActiveSet, options: IpoptOptions, selfish: Sequence[VehicleClass]) -> Any:
@@ -123,7 +126,8 @@ def _discretise(root: Any, m: Any, options: IpoptOptions) -> None:
     name, scheme = "dae.finite_difference", dict[str, Any](scheme="BACKWARD")
     if options.scheme == "collocation":
         name, scheme = "dae.collocation", {"scheme": "LAGRANGE-RADAU", "ncp": COLLOCATION_POINTS}
-    pyo.TransformationFactory(name).apply_to(root, wrt=m.t, nfe=len(m.t) - 1, **scheme)
+    with _DISCRETISING:
+        pyo.TransformationFactory(name).apply_to(root, wrt=m.t, nfe=len(m.t) - 1, **scheme)
 
 
 def _faults(root: Any, blocks: Sequence[Any]) -> Iterator[Problem]:
