@@ -6,9 +6,9 @@ from typing import Any
 
 import pyomo.core as pyo
 from pyomo.common.collections import ComponentMap
-from pyomo.core.expr import identify_variables
 from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 from pyomo.core.expr.calculus.diff_with_pyomo import DifferentiationException
+from pyomo.core.expr.visitor import IdentifyVariableVisitor
 
 # The variables and rows of each dimension: the powers of vehicles and of time.
 _DIMENSIONS = {
@@ -97,9 +97,14 @@ def magnitude(m: pyo.Block, expression: Any) -> float:
         return sum(slope * (_size(m, variable) or 1.0) for variable, slope in terms)
 
 
+def variables_in(expression: Any, *, include_fixed: bool = True) -> list[Any]:
+    """Pyomo's ``identify_variables`` shares one visitor, which threads would spoil."""
+    return list(IdentifyVariableVisitor(include_fixed=include_fixed).walk_expression(expression))
+
+
 def slopes(expression: Any) -> list[tuple[Any, float]]:
     """The variables that an expression now depends on, each with the size of its derivative."""
-    variables = list(identify_variables(expression, include_fixed=False))
+    variables = variables_in(expression, include_fixed=False)
     unset = [variable for variable in variables if variable.value is None]
     for variable in unset:
         variable.set_value(1.0, skip_validation=True)

@@ -3,7 +3,6 @@
 from contextlib import closing
 
 import pyomo.core as pyo
-from pyomo.core.expr import identify_variables
 
 from formulations.dae.complementarity import slacks
 from formulations.rows import rule_of
@@ -14,6 +13,7 @@ from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
 from toolkit.traffic.dae.active_set import MARGIN, ActiveSet
 from toolkit.traffic.dae.context import Assembly, rates_of
 from toolkit.traffic.dae.rounds import FIRST_WEIGHT, rounds
+from toolkit.traffic.dae.scaling import variables_in
 from toolkit.traffic.dae.transcription import model_around
 from toolkit.traffic.dae.values import visiting
 from toolkit.traffic.games.game import Game, Play
@@ -104,5 +104,5 @@ def _obeys_rules(m: pyo.Block, plan: FlowPattern) -> bool:
 
 def _size(row: pyo.Constraint) -> float:
     """The largest number in the row, and at least 1."""
-    numbers = [row.lb, row.ub, *(v.value for v in identify_variables(row.body))]
+    numbers = [row.lb, row.ub, *(v.value for v in variables_in(row.body))]
     return max(1.0, *(abs(number or 0) for number in numbers))
