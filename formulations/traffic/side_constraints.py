@@ -128,11 +128,15 @@ def _priced(b: pyo.Block, counts: dict[Charge, Any], length: float) -> Iterator[
     b.price_only_when_full = Complementarity(range(len(pairs)), rule=lambda _, n: pairs[n])
 
 
+def multipliers_of(m: pyo.Block) -> list[Multiplier]:
+    return m.side_constraints.multipliers if hasattr(m, "side_constraints") else []
+
+
 def shadow_charges(m: pyo.Block, vehicles: VehicleClass) -> dict[tuple[str, int], Expression]:
     """What a traveller of this class pays in shadow prices, by slot and in its own time units."""
     instance, charges = m.network.instance, dict[tuple[str, int], Any]()
     unit = instance.value_of_time("cars") / instance.value_of_time(vehicles)
-    for each in m.side_constraints.multipliers if hasattr(m, "side_constraints") else ():
+    for each in multipliers_of(m):
         for count in (count for count in each.counts if count.vehicles == vehicles):
             for slot, share in shares(m, count._replace(amount=1.0)).items():
                 paid = each.sign * count.amount * unit * each.price * share

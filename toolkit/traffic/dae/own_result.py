@@ -16,7 +16,7 @@ from formulations.traffic.costs import surcharge
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
 from formulations.traffic.equilibrium import choice_name
 from formulations.traffic.rules import Charge, NetworkRule
-from formulations.traffic.side_constraints import shadow_charges
+from formulations.traffic.side_constraints import multipliers_of, shadow_charges
 from toolkit.results import ResultData
 from toolkit.runtime.run import Run
 from toolkit.solvers.ipopt import backend
@@ -181,7 +181,7 @@ def _with_its_trips(instance: Traffic, plan: FlowPattern) -> Traffic:
 def _shadow_prices(m: Any) -> list[dict[str, Any]]:
     """One for each row, in money. That of a lower limit is negative."""
     rows: dict[tuple[int, Any], dict[str, Any]] = {}
-    for each in m.side_constraints.multipliers:
+    for each in multipliers_of(m):
         rule, key = each.block.origin, each.key
         key = " ".join(map(str, key)) if isinstance(key, tuple) else str(key)
         row = rows.setdefault(
@@ -208,7 +208,7 @@ def _for_the_engine(m: Any, instance: Traffic) -> Traffic | None:
     instance, money = stand_in(instance), instance.value_of_time("cars")
     tolls = tuple(
         count._replace(amount=each.sign * count.amount * each.price.value * money)
-        for each in getattr(m.component("side_constraints"), "multipliers", ())
+        for each in multipliers_of(m)
         for count in each.counts
     )
     return (

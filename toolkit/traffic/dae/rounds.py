@@ -11,6 +11,7 @@ from pyomo.mpec import Complementarity
 
 from formulations.dae.complementarity import penalise, unpenalise
 from formulations.dae.kinks import move_segments, trust_region
+from formulations.traffic.side_constraints import multipliers_of
 from toolkit.runtime.errors import SolverError
 from toolkit.runtime.run import Run
 from toolkit.solvers.ipopt import NlpOutcome, solve_nlp
@@ -61,7 +62,7 @@ def add_penalty(whole: Assembly, weight: float = FIRST_WEIGHT) -> None:
 def _prices(m: pyo.Block) -> Any:
     """The size of the shadow prices, in the units of a cost."""
     length = m.context.instance.horizon.interval_length
-    prices = [each.price for each in getattr(m.component("side_constraints"), "multipliers", ())]
+    prices = [each.price for each in multipliers_of(m)]
     return m.context.vehicles * sum(p if p.has_lb() else p**2 / length for p in prices)
 
 

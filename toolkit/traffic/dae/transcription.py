@@ -16,6 +16,7 @@ from formulations.rows import extend
 from formulations.stopping import Stopped, checkpoint
 from formulations.traffic.data import VehicleClass
 from formulations.traffic.model import traffic_model
+from formulations.traffic.side_constraints import multipliers_of
 from toolkit.runtime.run import Run
 from toolkit.traffic.dae import values
 from toolkit.traffic.dae.active_set import ActiveSet
@@ -144,9 +145,7 @@ def _faults(root: Any, blocks: Sequence[Any]) -> Iterator[Problem]:
             message = f"{component.local_name} was replaced or deleted, and rows still hold the old"
             yield Problem(message, "Change its entries with set_value, or fix them.")
     for m in blocks:
-        priced = [
-            each.block for each in getattr(m.component("side_constraints"), "multipliers", ())
-        ]
+        priced = [each.block for each in multipliers_of(m)]
         ruled = m.rules.component_objects(pyo.Block) if hasattr(m, "rules") else ()
         for block in (*priced, *(b for b in ruled if hasattr(b, "cost_term"))):
             if not block.active:

@@ -27,8 +27,8 @@ _SWEEPS = 40
 
 def set_rates(m: Any, cars: Floats, trucks: Floats, *, free_only: bool = False) -> None:
     """Set the rates from arrays over the routes of the block's context."""
+    row = {route.id: n for n, route in enumerate(m.context.routes)}
     for vehicles, rates in zip(VEHICLE_CLASSES, (cars, trucks), strict=True):
-        row = {route.id: n for n, route in enumerate(m.context.routes)}
         for (route, interval), rate in m.component(vehicles).items():
             if not (free_only and rate.fixed):
                 rate.set_value(float(rates[row[route], interval]), skip_validation=True)

@@ -93,27 +93,22 @@ def solve(instance: Traffic, options: IpoptOptions, run: Run) -> ResultData:
     may_trim, target = _starts_near_its_answer(instance, options), _target(instance, options)
     plan, selfish = starting_plan(instance, options, run, whole=not may_trim, most=most)
     is_large = size_of(ActiveSet(instance, plan), options) > COMFORTABLE_SIZE / 2
-    answer = None
+    whole = None
     for margin in (MARGIN, EXPORT_MARGIN, None) if may_trim and is_large else (None,):
         try:
             whole = Assembly(model_around(ActiveSet(instance, plan, margin), options, selfish, run))
         except Stopped:
             break
         solves = list(rounds(whole, options, run.main(), target))
-        answer = whole, solves, gap_beyond_its_slots(whole.root) if margin and selfish else 0.0
-        if answer[2] <= target or run.stopped:
+        least_gap = gap_beyond_its_slots(whole.root) if margin and selfish else 0.0
+        if least_gap <= target or run.stopped:
             break
-    if answer is None:
+    if whole is None:
         run.warn("The run stopped before Ipopt had started.")
         return empty_result(instance, options, run, "ipopt", solver)
+    is_ruled = any(rule.stage != "network" for rule in instance.rules)
     return own_result(
-        answer[0],
-        options,
-        run,
-        answer[1],
-        target,
-        least_gap=answer[2],
-        may_be_infeasible=any(rule.stage != "network" for rule in instance.rules),
+        whole, options, run, solves, target, least_gap=least_gap, may_be_infeasible=is_ruled
     )
 
 
