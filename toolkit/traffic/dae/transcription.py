@@ -12,7 +12,7 @@ from pyomo.dae import DerivativeVar, Integral
 
 from formulations.dae.deferred import write_out
 from formulations.errors import InputError, Problem
-from formulations.rows import extend
+from formulations.rows import cost_terms, extend
 from formulations.stopping import Stopped, checkpoint
 from formulations.traffic.data import VehicleClass
 from formulations.traffic.model import traffic_model
@@ -20,7 +20,7 @@ from formulations.traffic.side_constraints import multipliers_of
 from toolkit.runtime.run import Run
 from toolkit.traffic.dae import values
 from toolkit.traffic.dae.active_set import ActiveSet
-from toolkit.traffic.dae.context import ModelContext
+from toolkit.traffic.dae.context import ModelContext, has_leader
 from toolkit.traffic.dae.scaling import add_scales
 from toolkit.traffic.options import IpoptOptions
 
@@ -87,6 +87,8 @@ def transcribe(root: Any, blocks: Sequence[Any], options: IpoptOptions, *, loade
                 "LAGRANGE-RADAU collocation, which are the defaults."
             )
             raise InputError(Problem(message, remedy))
+        m.grid = list(m.t.get_finite_elements())
+        m.steps = math.ceil((len(m.grid) - 1) / (len(m.network.ends) - 1))
     for integral in list(root.component_objects(Integral)):  # It was made on the finished grid.
         integral.parent_block().reclassify_component_type(integral, pyo.Expression)
     write_out(root)
@@ -94,8 +96,6 @@ def transcribe(root: Any, blocks: Sequence[Any], options: IpoptOptions, *, loade
         raise InputError(fault)
     for m in fresh:
         intervals, length = len(m.network.ends) - 1, m.context.instance.horizon.interval_length
-        m.grid = list(m.t.get_finite_elements())
-        m.steps = math.ceil((len(m.grid) - 1) / intervals)
         m.step = length / math.ceil((len(m.t) - 1) / intervals)
         values.start_states(m, loaded=loaded)
         checkpoint()
@@ -151,6 +151,13 @@ def _faults(root: Any, blocks: Sequence[Any]) -> Iterator[Problem]:
             if not block.active:
                 message = f"{block.name} is deactivated, and the costs still hold its terms"
                 yield Problem(message, f'Build the model with without=["{block.origin.name}"].')
+        terms = cost_terms(m.rules) if has_leader(m) and hasattr(m, "is_assembled") else []
+        used = _components_in_use(root) if terms else set()
+        for term in (term for term in terms if id(term) not in used):
+            message = (
+                f'nothing counts the cost term of the rule "{term.parent_block().origin.name}"'
+            )
+            yield Problem(message, f"Add {term.name} to your objective, or leave the rule out.")
 
 
 def _components_in_use(root: Any) -> set[int]:

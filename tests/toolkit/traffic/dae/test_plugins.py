@@ -5,10 +5,12 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 from scipy.optimize import brentq
 
 import toolkit
+from formulations import traffic
 from formulations.rules import Rule
 from formulations.traffic import (
     ArcLimit,
@@ -165,6 +167,21 @@ def test_a_leaders_cost_term_acts_as_its_toll_would(short):
     assert charged.objective == pytest.approx(
         tolled.objective + tolled.toll_revenue["total"], rel=1e-4
     )
+
+
+def test_an_assembled_model_must_count_a_cost_term(short):
+    m = pyo.ConcreteModel()
+    traffic.add_departures(m, replace(short, rules=(TrucksOnTheBridge(),)))
+    traffic.add_loading(m)
+    traffic.add_costs(m)
+    traffic.add_equilibrium(m, "cars")
+    traffic.add_leader(m)
+    m.aim = pyo.Objective(expr=m.class_cost["trucks"])
+    with pytest.raises(toolkit.InputError, match=r"Add rules\.bridge_wear\.cost_term"):
+        toolkit.solve(m, steps=1)
+    m.aim.expr += m.rules.bridge_wear.cost_term
+    built = toolkit.solve(short, "utc", rules=[TrucksOnTheBridge()], steps=1)
+    assert toolkit.solve(m, steps=1).model_objective == pytest.approx(built.objective, rel=1e-4)
 
 
 class QuietQuay(Rule):
