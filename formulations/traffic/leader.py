@@ -72,7 +72,7 @@ class Leader:
         self, arc: str, vehicles: VehicleClass, start: float | None = None, end: float | None = None
     ) -> Expression:
         """How many ``"cars"`` or ``"trucks"`` enter the arc of this id, from start until end."""
-        count = entry_count(self._m, arc, vehicles, start, end)
+        count = entry_count(self._m.network.instance, arc, vehicles, start, end)
         is_planned = vehicles == "trucks" and start is None and end is None
         return entries(self._m if is_planned else self._loaded(), count)
 
@@ -82,7 +82,8 @@ class Leader:
         To limit it at all times, write a rule of the stage ``model``.
         """
         m = self._loaded()
-        if entry_count(m, arc, "cars", None, None).arc not in m.arcs or time < m.t.first():
+        if arc not in m.arcs or time < m.t.first():
+            entry_count(m.network.instance, arc, "cars", None, None)  # It refuses an unknown arc.
             return 0.0
         if m.component("volume_at") is None:
             m.volume_at = TimeShift(

@@ -5,9 +5,9 @@ pays that price, times the row's coefficient, on making an entry that the row co
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Self, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import pyomo.core as pyo
 from pyomo.core.expr.numvalue import NumericValue
@@ -16,9 +16,9 @@ from pyomo.repn import generate_standard_repn
 
 from formulations.errors import InputError, Problem, suggest
 from formulations.rows import add_rules
-from formulations.rules import blaming
+from formulations.rules import Rule, blaming
 from formulations.traffic.costs import add_charges
-from formulations.traffic.data import VEHICLE_CLASSES, VehicleClass
+from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
 from formulations.traffic.rules import Charge
 
 Expression: TypeAlias = NumericValue | float
@@ -26,10 +26,10 @@ Expression: TypeAlias = NumericValue | float
 
 
 def entry_count(
-    m: pyo.Block, arc: str, vehicles: str, start: float | None, end: float | None
+    instance: Traffic, arc: str, vehicles: str, start: float | None, end: float | None
 ) -> Charge:
     """The entries to count, as the toll of 1 that they would pay. Raises ``InputError``."""
-    if arc not in (arcs := m.network.instance.arc_index):
+    if arc not in (arcs := instance.arc_index):
         raise InputError(Problem(f'entries: there is no arc "{arc}"', suggest(str(arc), arcs)))
     if vehicles not in VEHICLE_CLASSES:
         raise InputError(f'entries: the vehicles are "cars" or "trucks", not {vehicles!r}')
@@ -61,22 +61,57 @@ class Entries:
 
     block: pyo.Block
 
-    def __init__(self, m: pyo.Block) -> None:
-        self._m, self._counts = m, dict[Charge, Any]()
+    def __init__(self, instance: Traffic, counted: pyo.VarList) -> None:
+        self._instance, self._counted, self._counts = instance, counted, dict[Charge, Any]()
 
     def entries(
         self, arc: str, vehicles: VehicleClass, start: float | None = None, end: float | None = None
     ) -> Expression:
         """How many ``"cars"`` or ``"trucks"`` enter the arc of this id, from start until end."""
-        b = self._m.side_constraints
-        if (count := entry_count(self._m, arc, vehicles, start, end)) not in self._counts:
-            self._counts[count] = variable = b.counted.add()
-            b.counting.add(variable == entries(self._m, count))
+        if (count := entry_count(self._instance, arc, vehicles, start, end)) not in self._counts:
+            self._counts[count] = self._counted.add()
         return self._counts[count]
 
     def _with(self, block: pyo.Block) -> Self:
         self.block = block
         return self
+
+
+class EntryRow(NamedTuple):
+    """``low ≤ Σ entries ≤ high``. Each of the ``counts`` has its coefficient as the amount."""
+
+    rule: Rule
+    key: Any
+    counts: tuple[Charge, ...]
+    low: float
+    high: float
+
+
+def rows_on_entries(instance: Traffic, rules: Iterable[Rule]) -> Iterator[EntryRow]:
+    """The rules' rows as plain numbers, with no model of the traffic."""
+    b = pyo.ConcreteModel()
+    b.counted = pyo.VarList()
+    view = Entries(instance, b.counted)
+    for rule in rules:
+        yield from _add_rows(b, rule, view)
+
+
+def _add_rows(b: pyo.Block, rule: Rule, view: Entries) -> list[EntryRow]:
+    add_rules(b, [rule], view._instance, view._with)
+    count_of, rows = {id(variable): count for count, variable in view._counts.items()}, []
+    with blaming(view._instance, rule, "price its rows"):
+        for key, row in view.block.rows.items():
+            terms = generate_standard_repn(row.body, quadratic=False)
+            if not terms.is_linear() or any(id(v) not in count_of for v in terms.linear_vars):
+                raise InputError(f"row {key!r} is not linear in model.entries alone")
+            parts = zip(terms.linear_vars, terms.linear_coefs, strict=True)
+            counts = tuple(count_of[id(v)]._replace(amount=factor) for v, factor in parts)
+            low, high = (
+                -math.inf if row.lb is None else row.lb,
+                math.inf if row.ub is None else row.ub,
+            )
+            rows.append(EntryRow(rule, key, counts, low - terms.constant, high - terms.constant))
+    return rows
 
 
 @dataclass(frozen=True)
@@ -97,24 +132,19 @@ def add_side_constraints(m: pyo.Block) -> None:
     instance = m.network.instance
     m.side_constraints = b = pyo.Block(concrete=True)
     b.counted, b.counting, b.multipliers = pyo.VarList(), pyo.ConstraintList(), []
-    view = Entries(m)
+    view = Entries(instance, b.counted)
     for rule in (rule for rule in instance.rules if rule.stage == "equilibrium"):
-        add_rules(b, [rule], instance, view._with)
-        with blaming(instance, rule, "price its rows"):
-            b.multipliers += _priced(view.block, view._counts, instance.horizon.interval_length)
+        rows = _add_rows(b, rule, view)
+        b.multipliers += _priced(view.block, rows, instance.horizon.interval_length)
+    for count, variable in view._counts.items():
+        b.counting.add(variable == entries(m, count))
 
 
-def _priced(b: pyo.Block, counts: dict[Charge, Any], length: float) -> Iterator[Multiplier]:
+def _priced(b: pyo.Block, rows: list[EntryRow], length: float) -> Iterator[Multiplier]:
     """Put 0 ≤ price ⊥ room ≥ 0 in place of each inequality."""
-    count_of = {id(variable): count for count, variable in counts.items()}
     b.price, b.room, b.room_left, pairs = pyo.VarList(), pyo.VarList(), pyo.ConstraintList(), []
-    for key, row in b.rows.items():
-        terms = generate_standard_repn(row.body, quadratic=False)
-        if not terms.is_linear() or any(id(v) not in count_of for v in terms.linear_vars):
-            raise InputError(f"row {key!r} is not linear in model.entries alone")
-        parts = zip(terms.linear_vars, terms.linear_coefs, strict=True)
-        counted = tuple(count_of[id(v)]._replace(amount=factor) for v, factor in parts)
-        if row.equality:
+    for _, key, counted, _, _ in rows:
+        if (row := b.rows[key]).equality:
             yield Multiplier(b, key, b.price.add(), 1, counted)
             continue
         row.deactivate()

@@ -54,10 +54,13 @@ def task_of(
 
 
 def study_task(
-    instance: Instance, given: Mapping[str, Any], files: dict[str, FileContent] | None = None
+    instance: Instance,
+    given: Mapping[str, Any],
+    files: dict[str, FileContent] | None = None,
+    method: Method | None = None,
 ) -> Task:
     """The checked task of a study, whose cases can go to a scheduler whatever their method."""
-    task = task_of(instance, {**given, "scheduler": None}, files=files).checked()
+    task = task_of(instance, {**given, "scheduler": None}, method, files=files).checked()
     scheduler = Options.of({"scheduler": given.get("scheduler")}).scheduler
     return replace(task, options=replace(task.options, scheduler=scheduler))
 
@@ -132,4 +135,5 @@ def _departures(path: Path, instance: Traffic, options: Any) -> FileContent:
     instance = with_departures(instance, given.departures)
     if given.unfinished and any(departure_problems(instance, options)):
         refuse([given.unfinished])
-    return {"departures": instance.departures}, {"choosers": given.choosers}, given.warnings
+    facts = {"choosers": given.choosers, "has_compact_departures": given.are_compact}
+    return {"departures": instance.departures}, facts, given.warnings

@@ -1,7 +1,9 @@
 """Reads given departures from a sheet, an earlier result, or an outside solver's answer."""
 
 import re
+from array import array
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +15,8 @@ from toolkit.files.ampl import Solution, ending, read_bounds, read_solution, unf
 from toolkit.files.results import read_result
 from toolkit.files.sheets import Column, Reading, read_table
 from toolkit.files.unread import tell_table
+from toolkit.results import ResultData, path_arrays
+from toolkit.results.path_rates import Arrays, rates_in
 from toolkit.validation.timetable import Fault, Timetable, path_ends
 
 _WINDOW = "depart_from", "depart_until"
@@ -41,6 +45,7 @@ class GivenDepartures(NamedTuple):
     """The classes that were selfish where these departures were found, if the file tells."""
     unfinished: Problem | None = None
     """What to say if these departures cannot be used, where their solver did not finish."""
+    are_compact: bool = False
 
 
 def read_departures(
@@ -53,7 +58,8 @@ def read_departures(
         return _read_solved(path, instance, find_route)
     if path.is_dir() or path.suffix.lower() == ".json":
         _refuse_sheet_flags(path, reading)
-        _add_result(timetable, path, instance)
+        if all_paths := _add_result(timetable, path, instance):
+            return GivenDepartures(all_paths, [], are_compact=True)
     else:
         warnings = _add_sheet(timetable, path, reading)
     if not timetable.departures():
@@ -88,11 +94,14 @@ def _add_sheet(timetable: Timetable, path: Path, reading: Reading) -> list[str]:
     return list(account.sentences)
 
 
-def _add_result(timetable: Timetable, path: Path, instance: Traffic) -> None:
+def _add_result(timetable: Timetable, path: Path, instance: Traffic) -> tuple[Departure, ...]:
+    """A compact result's departures are returned instead."""
     result = read_result(path)
     try:
         if any(result["horizon"][key] != value for key, value in vars(instance.horizon).items()):
             raise Fault("its horizon is not the instance's", "Use the departures.csv beside it.")
+        if arrays := path_arrays(result):
+            return tuple(_all_paths(timetable, result, arrays, instance))
         for route in result["paths"]:
             demand = result["demands"][route["demand"]]
             wish, (since, until) = demand["arrival_time"], map(demand.get, _WINDOW)
@@ -106,6 +115,28 @@ def _add_result(timetable: Timetable, path: Path, instance: Traffic) -> None:
     except (LookupError, TypeError, AttributeError) as error:
         remedy = "Give the result.json of a traffic model."
         raise InputError(Problem("it holds no departures", remedy, str(path))) from error
+    return ()
+
+
+def _all_paths(
+    timetable: Timetable, result: ResultData, arrays: Arrays, instance: Traffic
+) -> Iterator[Departure]:
+    """Their rates are arrays of single floats, which take an eighth of the room of tuples."""
+    ids = [result["arcs"][place]["id"] for place in arrays["arcs"].tolist()]
+    ends, rates = (
+        arrays["length"].cumsum().tolist(),
+        [rates_in(arrays, each) for each in VEHICLE_CLASSES],
+    )
+    for row, (first, end) in enumerate(pairwise([0, *ends])):
+        arcs, demand = tuple(ids[first:end]), result["demands"][arrays["demand"][row]]
+        cars, trucks = (
+            array("f", h[row].tobytes()) if arrays[f"{each}_peak"][row] else None
+            for each, h in zip(VEHICLE_CLASSES, rates, strict=True)
+        )
+        if cars or trucks:
+            window = demand["depart_from"], demand["depart_until"]
+            index = timetable.demand(*path_ends(instance, arcs), demand["arrival_time"], window)
+            yield Departure(index, arcs, cars, trucks)  # type: ignore[arg-type]
 
 
 def _read_solved(path: Path, instance: Traffic, find_route: RouteFinder) -> GivenDepartures:

@@ -8,7 +8,7 @@ from typing import Any
 
 from formulations.errors import InputError, Problem, refuse
 from toolkit.files.text import read_text
-from toolkit.results import FORMAT, ResultData
+from toolkit.results import FORMAT, PATHS_FILE, ResultData, with_path_arrays
 from toolkit.runtime.aliases import FilePath
 
 RESULT_SIZE_LIMIT = 2048 * 2**20
@@ -42,7 +42,7 @@ def read_result(path: FilePath) -> ResultData:
     if document.get("format", FORMAT) not in range(1, FORMAT + 1):
         message = f"the result has format {document['format']!r}, and this release reads {FORMAT}"
         raise InputError(Problem(message, "Upgrade freightopt.", str(path)))
-    return document
+    return with_path_arrays(document, path.with_name(PATHS_FILE))
 
 
 def _parse(text: str) -> Any:

@@ -1,6 +1,7 @@
 """Saves a result in a folder, with its tables, and keeps what else is there."""
 
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 from formulations.errors import InputError
@@ -11,7 +12,7 @@ from toolkit.report.kinds import kind_of
 from toolkit.report.tables import header
 from toolkit.report.traffic_tables import arcs_geojson, has_geometry
 from toolkit.report.workbook import write_results_workbook
-from toolkit.results import ResultData
+from toolkit.results import PATHS_FILE, ResultData, path_arrays
 
 _MAP = "arcs.geojson"
 
@@ -33,6 +34,8 @@ def write_folder(
             write_csv(scratch / f"{name}.csv", table, header(name))
         if has_geometry(result):
             (scratch / _MAP).write_text(arcs_geojson(result), encoding="utf-8")
+        if "all_paths" in result:
+            _write_paths(result, scratch / PATHS_FILE)
         if workbook:
             write_results_workbook({folder.resolve().name: result}, scratch / "result.xlsx")
         if figures:
@@ -43,7 +46,7 @@ def write_folder(
         outgoing.update(dict.fromkeys(set(earlier or ()).difference(written)))
         for file in written:
             ours = earlier is not None and (
-                file.suffix not in (".csv", ".geojson") or file in earlier
+                file.suffix not in (".csv", ".geojson", ".npz") or file in earlier
             )
             if file.is_file() and not ours:
                 outgoing[file] = unused_name(file, ".bak")
@@ -58,12 +61,26 @@ def write_folder(
     return written
 
 
+def _write_paths(result: ResultData, file: Path) -> None:
+    from toolkit.results.path_rates import write
+
+    with suppress(InputError):
+        if arrays := path_arrays(result):
+            return write(file, arrays)
+    message = f"This result has parted from its {PATHS_FILE}, so only its busiest paths are saved."
+    warnings.warn(message, stacklevel=5)
+
+
 def _tables_of(result: ResultData | None, folder: Path) -> list[Path] | None:
     """The CSV files and map that were saved with a result, unless it is absent or damaged."""
     if result is None:
         return None
     try:
         tables = [folder / f"{name}.csv" for name in kind_of(result).tables(result)]
-        return tables + [folder / _MAP] * has_geometry(result)
+        return (
+            tables
+            + [folder / _MAP] * has_geometry(result)
+            + [folder / PATHS_FILE] * ("all_paths" in result)
+        )
     except (InputError, LookupError, AttributeError, TypeError):
         return None

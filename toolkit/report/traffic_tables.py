@@ -51,7 +51,8 @@ def tables(result: ResultData) -> dict[str, Table | SeriesTable]:
         "arc_flows": SeriesTable(partial(_arc_flows, result)),
         "zone_times": list(_zone_times(result)),
     }
-    return {name: rows for name, rows in found.items() if rows}
+    partial_tables = ("departures", "truck_schedule") if "all_paths" in result else ()
+    return {name: rows for name, rows in found.items() if rows and name not in partial_tables}
 
 
 def _without(entry: Entry, *keys: str) -> dict[str, Any]:

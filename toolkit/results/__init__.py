@@ -10,13 +10,14 @@ import re
 from collections.abc import Iterator, Mapping
 from itertools import repeat
 from operator import add
+from pathlib import Path
 from typing import Any, Literal, NoReturn
 
 from toolkit.runtime.options import Options
 from toolkit.runtime.run import Run
 from toolkit.version import __version__
 
-FORMAT = 1
+FORMAT, PATHS_FILE = 1, "paths.npz"
 KINDS = ("auction", "traffic", "evaluation", "policy", "comparison", "batch", "curve")
 
 Status = Literal["optimal", "converged", "limit", "infeasible"]
@@ -81,6 +82,8 @@ class ResultData(Mapping[str, Any]):
 
     def __init__(self, document: Mapping[str, Any]) -> None:
         self._document = _freeze(document)
+        self._beside = getattr(document, "_beside", None)
+        """The arrays of a compact traffic result's paths, or the file that should hold them."""
 
     def __getitem__(self, key: str) -> Any:
         return self._document[key]
@@ -114,6 +117,20 @@ class ResultData(Mapping[str, Any]):
     def to_dict(self) -> dict[str, Any]:
         """A copy in ordinary dictionaries and lists, which may be changed."""
         return json.loads(self.to_json())
+
+
+def with_path_arrays(result: ResultData, arrays: Mapping[str, Any] | Path | None) -> ResultData:
+    result._beside = arrays if "all_paths" in result else None
+    return result
+
+
+def path_arrays(result: ResultData) -> Mapping[str, Any] | None:
+    """Those of a compact result, unless it has parted from them. Raises ``InputError`` for a file."""
+    if isinstance(result._beside, Path):
+        from toolkit.results.path_rates import read
+
+        return read(result._beside, result["all_paths"]["checksum"])
+    return result._beside
 
 
 def has_answer(result: Mapping[str, Any]) -> bool:

@@ -156,7 +156,7 @@ class ShadowPrice(Record):
     """The key of its row, such as the arc of an ``arc-limit``."""
     price: Number
     """The money that each vehicle pays for an entry that the row counts. It is 0 unless the row
-    binds, and negative for a lower limit. Where several prices would serve, it is the least."""
+    binds, and negative for a lower limit. Where several would serve, Ipopt gives the least."""
     settings: str | None = None
     """The rule with its parameters."""
 
@@ -206,6 +206,17 @@ class Choice(Record):
     by always making the cheapest choice."""
 
 
+class AllPaths(Record):
+    count: int
+    """The number of paths."""
+    checksum: str
+    """What ties ``paths.npz`` to this result."""
+    cars: list[Number]
+    """The departure rate of all cars in each interval."""
+    trucks: list[Number]
+    """The departure rate of all trucks."""
+
+
 class Agreement(Record):
     starts: int
     """The number of starts, counting the first."""
@@ -251,7 +262,7 @@ class TrafficResult(RunResult):
     demands: list[Demand]
     """Every demand, in the order of the instance."""
     paths: list[Path]
-    """Every path, except generated ones that nobody takes."""
+    """Every path, except generated ones that nobody takes. With ``all_paths``, the busiest."""
     arcs: list[Arc]
     """Every arc."""
 
@@ -277,6 +288,14 @@ class SolvedTraffic(TrafficResult):
     """The progress of the search for an equilibrium. It is empty in a game."""
     nodes: list[Node]
     """The nodes that the instance declares."""
+    gap_bound: Number | None = None
+    """Where the search could not try every detour, what the gap is proved not to exceed. The
+    status is ``converged`` only if this meets the target too."""
+    instant_gap: Number | None = None
+    """In a strict equilibrium, the gap against the best instant of departure on the known paths,
+    and not the best interval. The difference is what shorter intervals could change."""
+    all_paths: AllPaths | None = None
+    """In a compact result, a summary of the paths in ``paths.npz``."""
     link_model: str | None = None
     """``delay``, ``queue``, or the name of the user's own."""
     value_of_time: ByClass | None = None
@@ -319,6 +338,10 @@ class SolvedTraffic(TrafficResult):
         horizon = self.horizon
         if not 0 < horizon.intervals < 10**7 or horizon.end <= horizon.start:
             yield 'its "horizon" is empty'
+        if self.all_paths and {len(self.all_paths.cars), len(self.all_paths.trucks)} != {
+            horizon.intervals
+        }:
+            yield '"all_paths" needs one rate for each interval'
         for path in self.paths:
             lists = path.cars, path.trucks, path.cost, path.truck_cost
             if any(values is not None and len(values) != horizon.intervals for values in lists):

@@ -33,8 +33,16 @@ def fast_kernel(function: Function) -> Function:
     return _compile(function, fastmath=True)
 
 
-def _compile(function: Function, *, fastmath: bool) -> Function:
-    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+def bare_kernel(function: Function) -> Function:
+    """A fast kernel that makes no array, and so need not count references to those that it gets.
+
+    That counting can take longer than a short loop does.
+    """
+    return _compile(function, fastmath=True, forceinline=True, _nrt=False)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     with suppress(AttributeError, RuntimeError, OSError):
         compiled._cache = _cache_of(function)
     return cast(Function, compiled)

@@ -13,6 +13,7 @@ from toolkit.runtime.aliases import FilePath, Instance, OptionValue
 from toolkit.runtime.catalog import Task
 from toolkit.runtime.options import Options, declared
 from toolkit.runtime.run import Listener, Run
+from toolkit.traffic.checks import TrafficMethod
 from toolkit.traffic.options import PolicyOptions
 from toolkit.traffic.reach import needs_the_whole_model
 
@@ -41,7 +42,12 @@ def policy(
     asked = PolicyOptions.of({name: options.pop(name, None) for name in declared(PolicyOptions)})
     given = DOMAINS[traffic.kind].checked({"model": model, "method": method, **options})
     refuse(_given_problems(given))
-    task = study_task(traffic, given)
+    # Ipopt would take over for a small network's limits, which the engine must keep to here.
+    own = DOMAINS[traffic.kind].model_for(traffic, model).method(method or "")
+    is_engines = (
+        isinstance(own, TrafficMethod) and own.uses_trees and given.get("loading") != "taylor"
+    )
+    task = study_task(traffic, given, method=own if is_engines else None)
     refuse(_model_problems(task, asked))
     for warning in task.warnings:
         run.warn(warning)

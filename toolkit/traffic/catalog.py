@@ -11,7 +11,12 @@ from formulations.traffic.penalties import penalties_for
 from formulations.traffic.rules import ArcLimit, Toll, TruckBan
 from toolkit.runtime.catalog import Domain, Method, Model, Task
 from toolkit.runtime.run import Run
-from toolkit.traffic.checks import WITHOUT_IPOPT, TrafficMethod, against_packets, instance_problems
+from toolkit.traffic.checks import (
+    WITHOUT_IPOPT,
+    TrafficMethod,
+    instance_problems,
+    leaving_cores_to_trees,
+)
 from toolkit.traffic.games.methods import Annealing, GameMethod, Mpcc, Multistart, ProjectedGradient
 from toolkit.traffic.options import (
     BuildOptions,
@@ -20,7 +25,7 @@ from toolkit.traffic.options import (
     IpoptOptions,
     TrafficOptions,
 )
-from toolkit.traffic.reach import stand_in
+from toolkit.traffic.reach import beyond_the_engine, stand_in
 
 
 class _FlowMethod(TrafficMethod, ABC):
@@ -35,9 +40,7 @@ class _CompiledLoading(_FlowMethod):
     """Exact loading by the compiled engine."""
 
     name, options, ignores = "auto", TrafficOptions, (*WITHOUT_IPOPT, "gap")
-
-    def against_packets(self, instance: Traffic) -> str | None:
-        return against_packets(instance)
+    uses_trees = True
 
     def solve(self, instance: Traffic, options: TrafficOptions, run: Run) -> Any:
         from toolkit.traffic import solving
@@ -49,13 +52,11 @@ class _CompiledEquilibrium(_FlowMethod):
     """Proximal-point and Newton steps, or a fixed point of logit choice."""
 
     name, options, ignores = "auto", EquilibriumOptions, WITHOUT_IPOPT
+    uses_trees = True
 
     def hand_over(self, instance: Traffic, given: Mapping[str, Any]) -> tuple[Method, str] | None:
         by_taylor = (_Ipopt(), "") if given.get("loading") == "taylor" else None
         return super().hand_over(instance, given) or by_taylor
-
-    def against_packets(self, instance: Traffic) -> str | None:
-        return against_packets(instance)
 
     def solve(self, instance: Traffic, options: EquilibriumOptions, run: Run) -> Any:
         from toolkit.traffic import solving
@@ -97,6 +98,10 @@ class _TrafficModel(Model):
         return instance_problems(task.instance, task.options, task.method)
 
     def solve(self, task: Task, run: Run) -> Any:
+        with leaving_cores_to_trees(task.instance):
+            return self._solve(task, run)
+
+    def _solve(self, task: Task, run: Run) -> Any:
         instance, method = _with_path_set(task, run), task.method
         if isinstance(method, _FlowMethod):
             return method.solve(instance, task.options, run)
@@ -133,7 +138,7 @@ def _options_of(block: Any) -> Mapping[str, Any]:
 def _with_path_set(task: Task, run: Run) -> Traffic:
     from toolkit.traffic.due.path_set import with_path_set
 
-    like = stand_in(task.instance)
+    like = stand_in(task.instance) if beyond_the_engine(task.instance) else task.instance
     listed = with_path_set(like, run, task.options.jobs)
     return task.instance if listed is like else replace(task.instance, paths=listed.paths)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from numbers import Real
 from typing import Any, ClassVar
@@ -9,11 +10,10 @@ from typing import Any, ClassVar
 from formulations.errors import Problem, suggest
 from formulations.rules import Rule, blaming, rule_problem
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
-from formulations.traffic.link_models import QueueModel
 from formulations.traffic.rules import Charge, Closure, NetworkRule
 from toolkit.runtime.catalog import Method
 from toolkit.traffic.options import EquilibriumOptions, IpoptOptions, TrafficOptions
-from toolkit.traffic.reach import has_own_delay, has_own_penalty, needs_the_whole_model
+from toolkit.traffic.reach import has_own_delay, has_own_penalty, limit_of, needs_the_whole_model
 
 WITHOUT_IPOPT = ("solver", "solver_options", "scheme", "run_out", "verbose", "scheduler")
 """The options that a method ignores if it runs no solver, and makes no independent solves."""
@@ -22,10 +22,10 @@ MAX_HORIZONS = 500
 _LEAST_DISPERSION = 1e-9
 """As a share of an interval. Below it, costs over θ lose all their digits or overflow."""
 _STRICT = "or --dispersion 0 for the strict equilibrium."
-PACKET_DEMANDS = 200
-"""From so many demands on, packets are used where they can be. On fewer, counts by leg are quick
-enough, and allow Newton steps. A judgement."""
-MAX_BY_LEGS, MAX_BY_PACKETS, MAX_IN_WINDOWS = 4_000_000, 24_000_000, 4_000_000
+TREE_DEMANDS = 200
+"""From so many demands on, route trees load the network. On fewer, counts by leg are quick enough,
+and allow Newton steps. A judgement."""
+MAX_BY_LEGS, MAX_BY_TREES, MAX_IN_WINDOWS = 4_000_000, 24_000_000, 4_000_000
 """Demands × intervals: in all, and within windows. They are set to keep within about 8 GB, judging
 by the memory that Anaheim and Chicago Sketch take."""
 
@@ -35,10 +35,11 @@ class TrafficMethod(Method):
     """Whether it also takes the Taylor system, and whatever else needs Ipopt."""
     is_strict: ClassVar[bool] = False
     """Whether it is only for the equilibrium without dispersion."""
+    uses_trees: ClassVar[bool] = False
+    """Whether it loads a large network on route trees."""
 
-    def against_packets(self, instance: Traffic) -> str | None:
-        """What keeps it from loading by packets, whatever the size. It completes "packets need"."""
-        return "--model due or load, and --method auto"
+    def on_trees(self, instance: Traffic) -> bool:
+        return self.uses_trees and suits_trees(instance)
 
     def obstacles(self, instance: Traffic, options: Any) -> Iterator[Problem]:
         who = f"the method {self.name}"
@@ -52,7 +53,7 @@ class TrafficMethod(Method):
             yield Problem(message, "Leave it out, or use --dispersion with --method auto.")
         if self.is_general:
             return
-        if reason := needs_the_whole_model(instance, vars(options)):
+        if reason := needs_the_whole_model(instance, vars(options)) or limit_of(instance):
             yield Problem(f"{who} cannot run, since {reason}", "Use --method auto or ipopt.")
         if options.loading == "taylor":
             yield Problem(
@@ -70,7 +71,18 @@ class TrafficMethod(Method):
 
     def hand_over(self, instance: Traffic, given: Mapping[str, Any]) -> tuple[Method, str] | None:
         reason = self.is_general and needs_the_whole_model(instance, given)
+        if self.is_general and not reason and limit_of(instance):
+            reason = "" if self._keeps_limits(instance, given) else limit_of(instance)
         return (WholeModel(), reason) if reason else None
+
+    def _keeps_limits(self, instance: Traffic, given: Mapping[str, Any]) -> bool:
+        """Ipopt finds the least prices, and proves a conflict. It serves where it can do all."""
+        from toolkit.traffic.paths.routes import growing_demands
+
+        if not self.on_trees(instance) or given.get("loading") == "taylor":
+            return False
+        is_asked = given.get("whole_trucks") or given.get("checks")
+        return bool(is_asked or len(instance.demands) >= TREE_DEMANDS or growing_demands(instance))
 
 
 class WholeModel(TrafficMethod):
@@ -82,8 +94,9 @@ class WholeModel(TrafficMethod):
         from toolkit.traffic.paths.routes import growing_demands
 
         if not instance.dispersion and growing_demands(instance):
+            reason = needs_the_whole_model(instance, vars(options)) or limit_of(instance)
             message = (
-                f"Ipopt must run, since {needs_the_whole_model(instance, vars(options))}, and it "
+                f"Ipopt must run, since {reason}, and it "
                 "cannot generate the paths of a network as large as this"
             )
             remedy = "List the <paths> in the file, or give a --dispersion, which fixes a set."
@@ -100,7 +113,7 @@ def instance_problems(
     if faulty := list(_network_rule_problems(instance)):
         yield from faulty
         return
-    if oversized := list(_size_problems(instance, method.against_packets(instance))):
+    if oversized := list(_size_problems(instance, method)):
         yield from oversized
         return
     if faulty := list(_function_problems(instance)):
@@ -269,43 +282,44 @@ def _slope_problems(instance: Traffic) -> Iterator[Problem]:
             return
 
 
-def against_packets(instance: Traffic) -> str | None:
-    """What keeps this instance from packets, whatever its size. It completes "packets need"."""
-    needs = {
-        "--link-model queue": type(instance.link_model) is QueueModel,
-        "no dispersion": not instance.dispersion,
-        "no listed paths": not instance.paths,
-        "no initial volumes": not instance.initial_volumes,
-        "no max-rate": not any(demand.max_rate for demand in instance.demands),
-    }
-    return next((need for need, is_met in needs.items() if not is_met), None)
+def suits_trees(instance: Traffic) -> bool:
+    """They also serve the limits on a small network's equilibrium, where Ipopt does not."""
+    return (
+        bool(len(instance.demands) >= TREE_DEMANDS or limit_of(instance))
+        and not instance.initial_volumes
+    )
 
 
-def uses_packets(instance: Traffic) -> bool:
-    return len(instance.demands) >= PACKET_DEMANDS and not against_packets(instance)
+def is_compact(instance: Traffic, options: TrafficOptions) -> bool:
+    """Whether a result lists only its busiest paths, and keeps them all in a file beside it."""
+    is_dense = instance.dispersion or options.has_leader or options.has_compact_departures
+    return bool(is_dense) and len(instance.demands) * instance.horizon.intervals > MAX_BY_LEGS
 
 
-def _size_problems(instance: Traffic, packets_need: str | None) -> Iterator[Problem]:
-    is_small = len(instance.demands) < PACKET_DEMANDS
-    yield from too_large(instance, packets_need or ("" if is_small else None))
+def leaving_cores_to_trees(instance: Traffic) -> AbstractContextManager[object]:
+    """BLAS's threads spin between its short calls, and would take the cores from the passes."""
+    if not suits_trees(instance):
+        return nullcontext()
+    import scipy.linalg  # noqa: F401  It must be loaded before it can be limited.
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1, "blas")
+
+
+def _size_problems(instance: Traffic, method: TrafficMethod) -> Iterator[Problem]:
+    demands, intervals = len(instance.demands), instance.horizon.intervals
+    if demands * intervals > (most := MAX_BY_TREES if method.on_trees(instance) else MAX_BY_LEGS):
+        fault = (
+            f"{demands:,} demands in {intervals:,} intervals make {demands * intervals:,} "
+            f"combinations, and the limit for this run is {most:,}"
+        )
+        remedy = "Use fewer intervals or zones."
+        if most < MAX_BY_TREES and demands >= TREE_DEMANDS:
+            remedy += f" Without initial volumes, --method auto takes {MAX_BY_TREES:,}."
+        yield Problem(fault, remedy, instance.source)
     spans = (window[1] - window[0] for demand in instance.demands if (window := demand.window))
     if (size := round(sum(spans) / instance.horizon.interval_length)) > MAX_IN_WINDOWS:
         fault = (
             f"the demands' windows cover {size:,} intervals, and the limit is {MAX_IN_WINDOWS:,}"
         )
         yield Problem(fault, "Use fewer intervals.", instance.source)
-
-
-def too_large(instance: Traffic, packets_need: str | None) -> Iterator[Problem]:
-    """``packets_need`` is None if the run takes them, and else what they would need."""
-    demands, intervals = len(instance.demands), instance.horizon.intervals
-    most = MAX_BY_PACKETS if packets_need is None else MAX_BY_LEGS
-    if demands * intervals > most:
-        fault = (
-            f"{demands:,} demands in {intervals:,} intervals make {demands * intervals:,} "
-            f"combinations, and the limit for this run is {most:,}"
-        )
-        remedy = "Use fewer intervals or zones."
-        if packets_need and demands >= PACKET_DEMANDS:
-            remedy += f" Loading by packets takes {MAX_BY_PACKETS:,}, but needs {packets_need}."
-        yield Problem(fault, remedy, instance.source)

@@ -1,18 +1,25 @@
 """Departures that nobody chooses: those that the user gives, and an even spread."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache, partial
 
 import numpy as np
 
 from formulations.errors import Problem
 from formulations.traffic.choice_costs import window_shares
-from formulations.traffic.data import Departure, Horizon, Route, Traffic, VehicleClass
+from formulations.traffic.data import (
+    VEHICLE_CLASSES,
+    Departure,
+    Horizon,
+    Route,
+    Traffic,
+    VehicleClass,
+)
 from formulations.traffic.roads import closed_to_trucks, listed_paths
 from toolkit.runtime.run import Run
+from toolkit.traffic.choice.feasible_flows import FeasibleFlows
 from toolkit.traffic.loading.arrays import Floats
+from toolkit.traffic.loading.routes import Routes
 from toolkit.traffic.options import TrafficOptions
 
 # Given departures may miss their demand or cap by this share, which allows for rounding.
@@ -40,31 +47,22 @@ def truck_behaviour(instance: Traffic, options: TrafficOptions) -> str:
     return options.trucks or ("given" if is_given(instance, "trucks") else otherwise)
 
 
-def given_rates(instance: Traffic, routes: Sequence[Route], vehicles: VehicleClass) -> Floats:
+def given_rates(instance: Traffic, routes: Routes, vehicles: VehicleClass) -> Floats:
     """The instance's departure rates [route, interval] of one class."""
-    row = {(route.demand, route.arcs): index for index, route in enumerate(routes)}
     rates = np.zeros((len(routes), instance.horizon.intervals))
-    for given in instance.departures:
-        if any(listed := given.rates(vehicles) or ()):
-            rates[row[given.demand, given.arcs]] += listed
+    if listed := [given for given in instance.departures if any(given.rates(vehicles) or ())]:
+        rows = Routes.along(instance, [(given.demand, given.arcs) for given in listed]).places_in(
+            routes
+        )
+        for row, given in zip(rows.tolist(), listed, strict=True):
+            rates[row] += given.rates(vehicles)
     return rates
 
 
 def even_rates(instance: Traffic, routes: Sequence[Route], vehicles: VehicleClass) -> Floats:
     """One class spread evenly over its routes and the horizon or window: [route, interval]."""
-    usable = [vehicles == "cars" or route.open_to_trucks for route in routes]
-    count = Counter(route.demand for route, is_open in zip(routes, usable, strict=True) if is_open)
-    trips = [
-        instance.demands[route.demand].trips(vehicles) / count[route.demand] if is_open else 0.0
-        for route, is_open in zip(routes, usable, strict=True)
-    ]
-    horizon = instance.horizon
-    rates = np.outer(trips, np.full(horizon.intervals, 1 / (horizon.end - horizon.start)))
-    profile = cache(partial(_window_profile, horizon))
-    for row, route in enumerate(routes):
-        if window := instance.demands[route.demand].window:
-            rates[row] = trips[row] * profile(window)
-    return rates
+    feasible = FeasibleFlows(instance, routes, [vehicles])
+    return feasible.rates(feasible.even())[VEHICLE_CLASSES.index(vehicles)]
 
 
 def _window_profile(horizon: Horizon, window: tuple[float, float]) -> Floats:
@@ -73,7 +71,7 @@ def _window_profile(horizon: Horizon, window: tuple[float, float]) -> Floats:
 
 
 def fixed_rates(
-    instance: Traffic, routes: Sequence[Route], options: TrafficOptions, run: Run
+    instance: Traffic, routes: Routes, options: TrafficOptions, run: Run
 ) -> tuple[Floats | None, Floats | None]:
     """The rates of cars and of trucks in ``load`` or ``due``; None for a class that chooses."""
 

@@ -67,6 +67,8 @@ class TrafficOptions(SheetOptions, Options):
     )
     choosers: tuple[VehicleClass, ...] = VEHICLE_CLASSES
     """The classes that chose the given departures, as far as their file tells. It is no option."""
+    has_compact_departures: bool = False
+    """Whether they come from the file beside a compact result. It is no option either."""
 
     @property
     def has_leader(self) -> bool:

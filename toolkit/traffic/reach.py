@@ -29,6 +29,12 @@ def needs_the_whole_model(instance: Traffic, given: Mapping[str, Any]) -> str:
     return beyond_the_engine(instance) or "collocation needs the pyomo.dae model" * collocates
 
 
+def limit_of(instance: Traffic) -> str:
+    """The first rule that limits the equilibrium, in words that follow "since", or nothing."""
+    limits = (rule.name for rule in instance.rules if rule.stage == "equilibrium")
+    return next((f'the rule "{name}" limits the equilibrium' for name in limits), "")
+
+
 def _reasons(instance: Traffic) -> Iterator[str]:
     if has_own_delay(instance):
         yield f"the link model {instance.link_model.name} is not compiled"
@@ -42,13 +48,12 @@ def _reasons(instance: Traffic) -> Iterator[str]:
 def _change_by(rule: Rule) -> str | None:
     if rule.stage == "leader" and rule.defines("cost_term"):
         return "adds to the leader's objective"
-    changes = {"equilibrium": "limits the equilibrium", "model": "changes the Pyomo model"}
-    return changes.get(rule.stage)
+    return "changes the Pyomo model" if rule.stage == "model" else None
 
 
 def stand_in(instance: Traffic) -> Traffic:
-    """A like instance for the engine. It gives starting points and paths, and never an answer."""
-    if not beyond_the_engine(instance):
+    """A like instance without limits, for the engine. It gives Ipopt its start, and no answer."""
+    if not beyond_the_engine(instance) and not limit_of(instance):
         return instance
     arrival, penalty = instance.arrival, instance.penalty
     if has_own_penalty(instance):  # A built-in form that agrees with it at one typical time.
@@ -61,5 +66,7 @@ def stand_in(instance: Traffic) -> Traffic:
         instance,
         arrival=arrival,
         link_model=LINK_MODELS["delay" if instance.link_model.counts_exits else "queue"],
-        rules=tuple(rule for rule in instance.rules if not _change_by(rule)),
+        rules=tuple(
+            rule for rule in instance.rules if not _change_by(rule) and rule.stage != "equilibrium"
+        ),
     )

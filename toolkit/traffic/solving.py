@@ -1,36 +1,33 @@
 """Solves ``load`` and ``due`` by the compiled engine."""
 
-from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
 
-from formulations.errors import refuse
 from formulations.stopping import Stopped
 from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from toolkit.results import ResultData
 from toolkit.runtime.run import Run
-from toolkit.traffic.checks import too_large, uses_packets
+from toolkit.traffic.checks import is_compact, suits_trees
 from toolkit.traffic.choice.flow_pattern import FlowPattern
 from toolkit.traffic.departures import fixed_rates, given_rates, is_given
-from toolkit.traffic.due.dispersed import agreement
-from toolkit.traffic.due.equilibrium import Method
+from toolkit.traffic.due.agreement import agreement
+from toolkit.traffic.due.assessment import reporting_seconds
 from toolkit.traffic.due.fixed_point import fixed_point
-from toolkit.traffic.due.solver import first_steps, solve_due, target_gap
+from toolkit.traffic.due.solver import solve_due, target_gap
+from toolkit.traffic.due.strict_equilibrium import Method
 from toolkit.traffic.options import EquilibriumOptions, FixedPointOptions, TrafficOptions
 from toolkit.traffic.paths.routes import find_routes
-from toolkit.traffic.results.assessment import reporting_seconds
 from toolkit.traffic.results.result import NUMBA, empty_result, traffic_result
 from toolkit.traffic.results.warnings import conservation
-from toolkit.traffic.sparse.solver import solve_by_packets
 
 
 def load(instance: Traffic, options: TrafficOptions, run: Run) -> ResultData:
     found = find_routes(instance)
     cars, trucks = fixed_rates(instance, found.routes, options, run)
     assert cars is not None and trucks is not None
-    steps = options.steps or (first_steps(found) if found.growing else 16)
-    by_packets = uses_packets(instance) and bool(found.growing)
-    plan = FlowPattern(found.routes, steps, cars, trucks, by_packets=by_packets)
+    by_trees = suits_trees(instance) and options.loading == "exact"
+    steps = options.steps or (2 if found.growing or by_trees else 16)
+    plan = FlowPattern(found.routes, steps, cars, trucks, by_trees=by_trees)
     if options.loading == "taylor":
         return _load_by_taylor(instance, options, run, plan)
     try:
@@ -39,7 +36,7 @@ def load(instance: Traffic, options: TrafficOptions, run: Run) -> ResultData:
             options,
             run,
             plan,
-            method="packets" if by_packets else "compiled",
+            method="packets" if by_trees else "compiled",
             selfish=options.choosers,
             target=None,
         )
@@ -76,20 +73,20 @@ def equilibrium(
     found = find_routes(instance)
     _, trucks = fixed_rates(instance, found.routes, options, run)
     target = target_gap(options.gap, found, tight=bool(instance.dispersion))
-    given = partial(given_rates, instance, found.routes)
-    start = (given("cars"), given("trucks")) if is_given(instance, "cars") else None
-    solver: Callable[..., FlowPattern] = partial(solve_due, trucks=trucks, method=method)
-    routes = 2 * len(found.routes)  # About as many again are generated.
-    used = routes * instance.horizon.intervals
-    if trucks is not None:
-        refuse(too_large(instance, "selfish trucks"))
-    elif not method and uses_packets(instance) and found.growing:
-        solver, used = solve_by_packets, 3 * routes
-    solving = run.leaving(reporting_seconds(instance, routes, used), needed=True)
-    plan = solver(
-        instance, solving, found, start=start, gap=target, steps=options.steps,
-        max_loadings=options.max_loadings, threads=options.jobs,
+    start, by_trees = None, not method and suits_trees(instance)
+    if is_given(instance, "cars"):
+        rates = (given_rates(instance, found.routes, each) for each in VEHICLE_CLASSES)
+        start = FlowPattern(found.routes, 1, *rates)  # type: ignore[arg-type]
+    routes = len(found.routes) * (2 if found.growing else 1)  # About as many again are generated.
+    used = routes * (3 if by_trees and not instance.dispersion else instance.horizon.intervals)
+    solving = run.leaving(
+        reporting_seconds(instance, routes, used * (not is_compact(instance, options))), needed=True
+    )
+    plan = solve_due(
+        instance, solving, found, trucks=trucks, start=start, gap=target, steps=options.steps,
+        max_loadings=options.max_loadings, method=method, threads=options.jobs, by_trees=by_trees,
     )  # fmt: skip
+    del start
     return traffic_result(
         instance, options, run, plan,
         method=options.method if method else plan.method,

@@ -74,7 +74,7 @@ class Timetable:
         if len(rates) != intervals:
             message = f"it has {len(rates)} rates of {vehicles} for {intervals} intervals"
             raise Fault(message, "Give one rate per interval.")
-        demand = self._demand(*path_ends(self._instance, arcs), arrival_time, window)
+        demand = self.demand(*path_ends(self._instance, arcs), arrival_time, window)
         by_class = self._rates.setdefault((demand, tuple(arcs)), {})
         before = by_class.get(vehicles, [0.0] * intervals)
         by_class[vehicles] = [a + b for a, b in zip(before, rates, strict=True)]
@@ -85,7 +85,7 @@ class Timetable:
             for (demand, arcs), by_class in self._rates.items()
         )
 
-    def _demand(
+    def demand(
         self, origin: str, destination: str, arrival_time: float | None, window: tuple[Any, Any]
     ) -> int:
         instance, pair = self._instance, f'from "{origin}" to "{destination}"'

@@ -13,7 +13,7 @@ from toolkit.report.measures import Entry, congestion, ratio
 from toolkit.report.traffic_tables import CLASSES, arc_row, demand_row, path_row
 from toolkit.report.traffic_tables import tables as tables
 from toolkit.report.wording import compact, number
-from toolkit.results import ResultData
+from toolkit.results import PATHS_FILE, ResultData
 
 MAX_PANELS = 9
 MAX_ROWS = 5000
@@ -46,6 +46,10 @@ def section(result: ResultData) -> Section:
     if result.target_gap is None and result.status != "limit":
         found.facts["Status"] = "loaded"
     found.facts["Gap"] += f" ({' and '.join(result.selfish)}, {result.steps} steps per interval)"
+    if bound := result.get("gap_bound"):
+        found.facts["Gap"] += f"; not proved, and at most {number(bound)}"
+    if (instant := result.get("instant_gap")) is not None:
+        found.facts["Against the best instant"] = f"gap {number(instant)}"
     found.facts["Refined"] = (
         f"gap {number(finer['gap'])}, total cost {number(finer['total'])} ({finer['steps']} steps)"
         if finer
@@ -213,7 +217,7 @@ def _listings(result: ResultData) -> Iterator[Listing]:
     means = {"Travel time": "mean_travel_time", "Mean cost": "mean_cost"}
     times = {"First leaves": "first_departure", "Last leaves": "last_departure"}
     yield Listing(
-        _title("Paths, the busiest first", paths),
+        _title("Paths, the busiest first", paths, result.get("all_paths")),
         paths[:MAX_ROWS],
         {"Path": "path", "Arcs": "arcs", **_VEHICLES, **times, "Mean cost": "mean_cost"},
         means | _ENDS,
@@ -261,7 +265,9 @@ def _listings(result: ResultData) -> Iterator[Listing]:
     )
 
 
-def _title(title: str, entries: Sequence[Entry]) -> str:
+def _title(title: str, entries: Sequence[Entry], everything: Entry | None = None) -> str:
+    if everything:
+        return f"{title} ({len(entries):,} of {everything['count']:,}; {PATHS_FILE} has all)"
     cut = f" ({MAX_ROWS:,} of {len(entries):,}; the CSV tables have all)"
     return title + cut * (len(entries) > MAX_ROWS)
 
@@ -295,7 +301,8 @@ def charts(result: ResultData) -> Iterator[Chart]:
         if any(by_trucks["trucks"]) and by_trucks not in shown:
             shown[-1] = by_trucks
         title = "Departure rate and effective cost, by path"
-        caption = f"{len(shown)} busy paths of {len(used):,} in use. " * (len(shown) < len(used))
+        count = result.all_paths["count"] if "all_paths" in result else len(used)
+        caption = f"{len(shown)} busy paths of {count:,} in use. " * (len(shown) < count)
         when = "more often when their cost is low" if result.get("dispersion") else _STRICTLY
         caption += f"Those who are free to choose leave {when}."
         draw = partial(traffic.departures, paths=shown, horizon=result.horizon)
@@ -308,7 +315,11 @@ def charts(result: ResultData) -> Iterator[Chart]:
         height = 2.6 if len(result.arcs) < 6 else 4.4 if len(result.arcs) < 40 else 7
         yield Chart("network", "Congestion on the network", caption, draw, height, wide=True)
     if used:
-        draw = partial(traffic.profile, paths=used, horizon=result.horizon)
+        draw = partial(
+            traffic.profile,
+            paths=[result.all_paths] if "all_paths" in result else used,
+            horizon=result.horizon,
+        )
         yield Chart("profile", "All departures", "Vehicles per unit of time.", draw, 3)
     if history := [entry for entry in result.history if entry["gap"] is not None]:
         draw = partial(traffic.convergence, history=history, target=result.target_gap)

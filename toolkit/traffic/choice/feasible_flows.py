@@ -1,6 +1,6 @@
 """The set Λ of departures open to selfish travellers: its projection, and the equilibrium gap."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,10 @@ from scipy.sparse import csr_array
 from formulations.traffic.choice_costs import surcharges, window_shares
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
 from toolkit.runtime.compiled import fast_kernel
-from toolkit.traffic.loading.arrays import Floats, Ints
+from toolkit.traffic.loading.arrays import Floats, Ints, ranges, starts
+from toolkit.traffic.loading.choosing import Groups
+from toolkit.traffic.loading.routes import Routes
+from toolkit.traffic.reach import limit_of
 
 TRACE = 1e-3
 """Rates below this share of a typical one are dropped: sparser, but less exact. A judgement."""
@@ -40,69 +43,79 @@ class FeasibleFlows:
         *,
         apart: bool = False,
     ) -> None:
-        self.instance, self.routes = instance, tuple(routes)
-        self.length = instance.horizon.interval_length
-        serving: list[list[int]] = [[] for _ in instance.demands]
-        for index, route in enumerate(routes):
-            serving[route.demand].append(index)
+        self.instance, self.routes = instance, Routes.of(instance, routes)
+        self.length, network = instance.horizon.interval_length, self.routes.network
+        demand, is_open = self.routes.demand, self.routes.open_to_trucks
+        route_start = np.searchsorted(demand, np.arange(network.origin.size + 1))
+        trips = network.trips * np.array([[each in classes] for each in VEHICLE_CLASSES])
+        is_alone = np.isfinite(network.max_rate) | apart | _are_charged(instance, classes)
+        is_alone[demand[~is_open]] = True
+        trucks_alone = trips[1] * is_alone
+        by_group = np.stack(([trips[0], trips[1] - trucks_alone], [0 * trips[0], trucks_alone]), 2)
+        self.group_demand, second = np.nonzero(by_group.any(axis=0))
+        trips = by_group[:, self.group_demand, second]
 
-        are_alike = not apart and not any(surcharges(instance, vehicles) for vehicles in classes)
-        groups: list[tuple[int, list[VehicleClass], list[int]]] = []
-        for index, demand in enumerate(instance.demands):
-            present = [vehicles for vehicles in classes if demand.trips(vehicles) > 0]
-            open_to = {
-                "cars": serving[index],
-                "trucks": [route for route in serving[index] if routes[route].open_to_trucks],
-            }
-            is_shared = are_alike and open_to["cars"] == open_to["trucks"] and not demand.max_rate
-            if len(present) == 2 and is_shared:
-                groups.append((index, present, serving[index]))
-            else:
-                groups += [(index, [vehicles], open_to[vehicles]) for vehicles in present]
+        size = np.diff(route_start)[self.group_demand]
+        group = np.repeat(np.arange(size.size), size)
+        route = ranges(route_start[self.group_demand], size)
+        usable = is_open[route] | (second[group] == 0)
+        self.row_group, self.row_route = group[usable], route[usable]
+        self.group_start = np.searchsorted(self.row_group, np.arange(size.size + 1))
 
-        self.group_demand = np.array([index for index, _, _ in groups], int)
-        self.group_classes = [members for _, members, _ in groups]
-        self.group_start = np.cumsum([0, *(len(rows) for _, _, rows in groups)])
-        self.row_route = np.array([route for _, _, rows in groups for route in rows], int)
-        self.row_group = np.repeat(np.arange(len(groups)), np.diff(self.group_start))
-
-        trips = np.zeros((2, len(groups)))
-        for group, (index, members, _) in enumerate(groups):
-            demand = instance.demands[index]
-            trips[:, group] = [demand.trips(each) * (each in members) for each in VEHICLE_CLASSES]
         equivalents = instance.equivalents(*trips)
-        self.class_share = trips / equivalents
+        self.class_share = np.ascontiguousarray(trips / equivalents)
         self.money = np.array(list(map(instance.value_of_time, VEHICLE_CLASSES))) @ self.class_share
-        self.group_sets, self.set_group, share = choice_sets(instance, self.group_demand)
-        self.row_sets = self.group_sets[self.row_group]
+        self.window = network.window[self.group_demand]
+        self.group_sets, self.set_group, share = _choice_sets(self.routes, self.window)
         self.total = share * equivalents[self.set_group] / self.length
+        self.group_total = equivalents / self.length
         self.divisor = np.where(self.total > 0, self.total, 1.0)
         """The totals, but 1 for those that are 0."""
-        demands = (instance.demands[index] for index in self.group_demand)
-        caps = np.array([(not each.window and each.max_rate) or np.inf for each in demands], float)
+        caps = np.where(self.window < 0, network.max_rate[self.group_demand], np.inf)
         self.cap = (caps / self.class_share.sum(axis=0))[self.set_group]
         self.capped = [
             (group, slice(*self.group_start[group : group + 2]))
             for group in np.flatnonzero(self.cap < self.total)
         ]
+        self._weights = 1.0, instance.car_equivalents
         self._shape = self.row_route.size, instance.horizon.intervals
-        self._order: Ints | None = None
-        self._set_start = self.group_start * instance.horizon.intervals
-        if self.total.size > len(groups):
-            self._order = np.argsort(self.row_sets, axis=None, kind="stable")
-            sizes = np.bincount(self.row_sets.ravel(), minlength=self.total.size)
-            self._set_start = np.r_[0, sizes.cumsum()]
-        rows = self.row_route.size
-        self._to_routes = csr_array(
-            (np.ones(rows), (self.row_route, np.arange(rows))), shape=(len(routes), rows)
-        )
         self._rows_are_routes = np.array_equal(self.row_route, np.arange(len(routes)))
+        self.groups = Groups(
+            np.searchsorted(self.group_demand, np.arange(network.origin.size + 1)),
+            self.group_start, self.row_route, self.group_sets, self.total,
+            np.minimum(self.cap, 1e300), self.class_share,
+        )  # fmt: skip
 
     @cached_property
-    def desired(self) -> Floats:
-        """T_A − t₀ of each group."""
-        wishes = np.array(list(map(self.instance.desired_arrival, self.instance.demands)), float)
-        return wishes[self.group_demand] - self.instance.horizon.start
+    def row_sets(self) -> Ints:
+        return self.group_sets[self.row_group]
+
+    @cached_property
+    def _order(self) -> Ints | None:
+        """The slots in the order of their sets, if windows make that differ from their own."""
+        has_windows = self.total.size > self.money.size
+        return np.argsort(self.row_sets, axis=None, kind="stable") if has_windows else None
+
+    @cached_property
+    def _set_start(self) -> Ints:
+        slots = np.bincount(self.row_sets.ravel(), minlength=self.total.size)
+        return starts(slots * (self._shape[1] // self.row_sets.shape[1]))
+
+    @cached_property
+    def _to_routes(self) -> csr_array:
+        rows = self.row_route.size
+        return csr_array(
+            (np.ones(rows), (self.row_route, np.arange(rows))), (len(self.routes), rows)
+        )
+
+    @cached_property
+    def span(self) -> Ints:
+        """By route, the first interval that its demand may use, and the one after the last."""
+        span, network = np.tile([0, self._shape[1]], (len(self.routes), 1)), self.routes.network
+        for place, window in enumerate(network.windows):
+            used = np.flatnonzero(window_shares(self.instance.horizon, window))
+            span[network.window[self.routes.demand] == place] = used[0], used[-1] + 1
+        return span
 
     def flow(self, h: Floats) -> Floats:
         """The car equivalents [route, interval] that ``h`` puts on the network."""
@@ -114,14 +127,22 @@ class FeasibleFlows:
 
     def rates(self, h: Floats) -> tuple[Floats, Floats]:
         """The departure rates [route, interval] of cars and of trucks."""
-        cars, trucks = (self._to_routes @ (h * s[self.row_group, None]) for s in self.class_share)
+        shape = len(self.routes), h.shape[1]
+        cars, trucks = (
+            self.flow(h * share[self.row_group, None]) if share.any() else np.zeros(shape)
+            for share in self.class_share
+        )
         return cars, trucks
 
     def from_rates(self, cars: Floats, trucks: Floats) -> Floats:
         """The rows that hold these rates. Project them if they may not meet demand."""
-        has_cars, has_trucks = (self.class_share > 0)[:, self.row_group, None]
-        rows = self.row_route
-        return self.instance.equivalents(has_cars * cars[rows], has_trucks * trucks[rows])
+        h = np.zeros(self._shape)
+        for share, weight, rates in zip(
+            self.class_share, self._weights, (cars, trucks), strict=True
+        ):
+            if share.any():
+                h += weight * (share > 0)[self.row_group, None] * self.by_row(rates)
+        return h
 
     def generalised(self, cost: Floats, surcharges: Mapping[VehicleClass, Floats]) -> Floats:
         """G[row, interval], by which each row's travellers choose, from Ψ and their surcharges."""
@@ -144,17 +165,10 @@ class FeasibleFlows:
         rate = self.total / np.maximum(np.diff(self._set_start), 1)
         return np.broadcast_to(rate[self.row_sets], self._shape).copy()
 
-    def share_out(self, rule: Callable[[Floats, Ints, Floats], Floats], score: Floats) -> Floats:
-        """``rule(scores, start of each set, totals)``, with the slots listed set by set."""
-        if self._order is None:
-            return rule(score.ravel(), self._set_start, self.total).reshape(score.shape)
-        h = np.empty(score.shape)
-        h.ravel()[self._order] = rule(score.ravel()[self._order], self._set_start, self.total)
-        return h
-
     def project(self, point: Floats) -> Floats:
         """The member of Λ nearest to ``point``: (4.3)–(4.5)."""
-        h = self.share_out(_project, point)
+        order, h = slice(None) if self._order is None else self._order, np.empty(point.shape)
+        h.ravel()[order] = _project(point.ravel()[order], self._set_start, self.total)
         for group, rows in self.capped:
             h[rows] = _project_group(point[rows], self.total[group], self.cap[group])
         return h
@@ -186,37 +200,52 @@ class FeasibleFlows:
     def least(self, cheapest: Floats) -> Floats:
         """The least cost in each choice set, from the least [group, interval]."""
         least = cheapest.min(axis=1)[self.set_group]
-        if self._order is not None:
+        if least.size > len(cheapest):
             is_further = self.group_sets >= len(cheapest)
             least[self.group_sets[is_further]] = cheapest[is_further]
         return least
 
-    def gap(self, h: Floats, cost: Floats, cheapest: Floats | None = None) -> float:
-        """Σ h·(G − least G) / Σ h·G in money, from the costs by row.
-
-        Under a cap, the least is the mean cost of filling the cheapest intervals up to the cap.
-        Pass ``cheapest`` when the network has cheaper paths than the routes.
-        """
-        if not h.size:
-            return 0.0
-        paid, lowest = _paid_and_cheapest(h, cost, self.group_start)
-        lowest = lowest if cheapest is None else cheapest
-        least = np.bincount(self.set_group, self.total * self.least(lowest))
+    def least_paid(self, cheapest: Floats) -> Floats:
+        """Each group's Σ h·G at its least costs. Under a cap it fills the cheapest intervals."""
+        least = np.bincount(
+            self.set_group, self.total * self.least(cheapest), len(cheapest)
+        ).astype(float)
         for group, _ in self.capped:
-            least[group] = _least_under_cap(lowest[group], self.total[group], self.cap[group])
+            least[group] = _least_under_cap(cheapest[group], self.total[group], self.cap[group])
+        return least
+
+    def excess(self, paid: Floats, least: Floats) -> float:
+        """Σ h·(G − least G) / Σ h·G in money, from those sums by group."""
         spent = float(self.money @ paid)
         return max(0.0, float(self.money @ (paid - least)) / spent) if spent > 0 else 0.0
 
+    def share_moved(self, moved: Floats) -> float:
+        """The share of the vehicles that must change their slot, from each group's Σ |h − other|."""
+        vehicles = self.class_share.sum(axis=0)
+        return float(vehicles @ moved / (2 * vehicles @ self.group_total or 1))
 
-def choice_sets(instance: Traffic, group_demand: Ints) -> tuple[Ints, Ints, Floats]:
+    def gap(self, h: Floats, cost: Floats) -> float:
+        """The ``excess`` of these departures, from the costs by row."""
+        if not h.size:
+            return 0.0
+        paid, cheapest = self.paid_and_cheapest(h, cost)
+        return self.excess(paid, self.least_paid(cheapest))
+
+    def paid_and_cheapest(self, h: Floats, cost: Floats) -> tuple[Floats, Floats]:
+        return _paid_and_cheapest(h, cost, self.group_start)
+
+
+def _are_charged(instance: Traffic, classes: Sequence[VehicleClass]) -> bool:
+    return bool(limit_of(instance)) or any(surcharges(instance, vehicles) for vehicles in classes)
+
+
+def _choice_sets(routes: Routes, window: Ints) -> tuple[Ints, Ints, Floats]:
     """The set of each [group, interval]; each set's group; and its share of that group's trips."""
-    groups = np.arange(group_demand.size)
-    windows = [instance.demands[index].window for index in group_demand]
-    if not any(windows):
-        return groups[:, None], groups, np.ones(groups.size)
-    horizon = instance.horizon
-    profiles = {window: window_shares(horizon, window) for window in set(windows) if window}
-    shares = np.array([profiles[each] if each else [0.0] * horizon.intervals for each in windows])
+    groups, horizon = np.arange(window.size), routes.instance.horizon
+    if (window < 0).all():
+        return groups[:, None].copy(), groups, np.ones(groups.size)
+    profiles = [window_shares(horizon, each) for each in routes.network.windows]
+    shares = np.array([*profiles, [0.0] * horizon.intervals])[window]
     sets = np.repeat(groups[:, None], horizon.intervals, axis=1)
     further = np.nonzero(shares)
     sets[further] = groups.size + np.arange(further[0].size)

@@ -8,7 +8,7 @@ from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from formulations.traffic.loading import Network
 from toolkit.traffic.choice.flow_pattern import FlowPattern
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.reach import beyond_the_engine, stand_in
+from toolkit.traffic.reach import stand_in
 
 # Unused slots that cost this share more than the used ones are left out. A wider margin makes a
 # larger model, and a narrower one may need another solve. A judgement.
@@ -39,8 +39,10 @@ class ActiveSet:
             demand = np.array([route.demand for route in plan.routes])
             flow = plan.cars + plan.trucks
             trips = np.maximum(np.bincount(demand, flow.sum(axis=1)), 1e-300)[demand, None]
-            paid = np.bincount(demand, (flow * plan.cost).sum(axis=1))[demand, None] / trips
-            wanted = (plan.cost <= (1 + margin) * paid) | (flow > DUST * trips)
+            loader = Loader(stand_in(instance), plan.routes, plan.steps)
+            cost = loader.costs(instance.equivalents(plan.cars, plan.trucks))
+            paid = np.bincount(demand, (flow * cost).sum(axis=1))[demand, None] / trips
+            wanted = (cost <= (1 + margin) * paid) | (flow > DUST * trips)
         for row, route in enumerate(plan.routes if margin is not None else ()):
             if window := instance.demands[route.demand].window:
                 wanted[row] = np.array(window_shares(instance.horizon, window)) > 0
@@ -62,7 +64,7 @@ class ActiveSet:
         rows, intervals = np.transpose(self.slots)
         trip = loader.travel_times(volume)[rows, intervals]
         arrival = (intervals + 1 - self.intervals.stop + trip / length).max()
-        spare = 3.0 if loading == "taylor" else 1.3 if beyond_the_engine(instance) else 0.3
+        spare = 3.0 if loading == "taylor" else 1.3 if stand_in(instance) is not instance else 0.3
         return int(arrival + spare * trip.max() / length) + 2
 
     def variables_per_step(self) -> int:

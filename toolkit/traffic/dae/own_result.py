@@ -32,12 +32,18 @@ from toolkit.traffic.dae.context import (
 )
 from toolkit.traffic.dae.rounds import Round
 from toolkit.traffic.dae.values import delays_at
+from toolkit.traffic.due.assessment import assess
 from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.reach import has_own_delay, has_own_penalty, stand_in
-from toolkit.traffic.results.assessment import assess
-from toolkit.traffic.results.result import OwnFigures, empty_result, objective_key, traffic_result
+from toolkit.traffic.results.result import (
+    OwnFigures,
+    empty_result,
+    objective_key,
+    shadow_price,
+    traffic_result,
+)
 from toolkit.traffic.results.warnings import conservation
 
 _NEGLIGIBLE = 1e-6
@@ -115,7 +121,7 @@ def gap_beyond_its_slots(m: Any) -> float:
         _ModelLoader(m, instance, steps),
     )
     everywhere = assess(
-        instance, plan, selfish_in(m), (), volume=volumes_of(m, steps), loader=loader
+        stand_in(instance), plan, selfish_in(m), (), volume=volumes_of(m, steps), loader=loader
     )
     return everywhere.gap - _gap(Assembly(m))
 
@@ -123,16 +129,18 @@ def gap_beyond_its_slots(m: Any) -> float:
 class _ModelLoader(Loader):
     """Answers with the block's own figures, whatever volumes it is shown."""
 
+    has_own_costs = True
+
     def __init__(self, m: Any, instance: Traffic, steps: int) -> None:
         super().__init__(stand_in(instance), m.context.routes, steps)
         self.instance, self._m = instance, m
-        if has_own_delay(instance):
-            self.links.delays = self._delays  # type: ignore[method-assign]
 
     def price(self, volume: Floats) -> Floats:
         return self._table(self._m.cost.__getitem__, super().price(volume))
 
-    def surcharges(self, volume: Floats) -> dict[VehicleClass, Floats]:
+    def surcharges(
+        self, volume: Floats, amount: Floats | None = None
+    ) -> dict[VehicleClass, Floats]:
         def paid(vehicles: VehicleClass, shadow: Any, slot: tuple[str, int]) -> Any:
             return surcharge(self._m, vehicles, slot) + shadow.get(slot, 0.0)
 
@@ -159,10 +167,12 @@ class _ModelLoader(Loader):
             table[row[slot[0]], slot[1]] = pyo.value(entry(slot))
         return table
 
-    def _delays(self, volume: Floats, points: int | None = None) -> Floats:
+    def waits(self, volume: Floats, points: int | None = None) -> Floats:
+        if not has_own_delay(self.instance):
+            return super().waits(volume, points)
         x = volume[np.minimum(np.arange(points or len(volume) + 1), len(volume) - 1)]
         delays = map(partial(delays_at, self.instance), self.instance.arcs, x.T)
-        return np.array(list(delays)) / self.step
+        return np.array(list(delays)) / self.step - self.free_flow[:, None]
 
 
 def _with_its_trips(instance: Traffic, plan: FlowPattern) -> Traffic:
@@ -182,11 +192,8 @@ def _shadow_prices(m: Any) -> list[dict[str, Any]]:
     """One for each row, in money. That of a lower limit is negative."""
     rows: dict[tuple[int, Any], dict[str, Any]] = {}
     for each in multipliers_of(m):
-        rule, key = each.block.origin, each.key
-        key = " ".join(map(str, key)) if isinstance(key, tuple) else str(key)
         row = rows.setdefault(
-            (id(each.block), key),
-            {"rule": rule.label or rule.name, "key": key, "price": 0.0, "settings": str(rule)},
+            (id(each.block), each.key), shadow_price(each.block.origin, each.key, 0.0)
         )
         row["price"] += each.sign * each.price.value * m.context.instance.value_of_time("cars")
     return list(rows.values())

@@ -25,13 +25,13 @@ from toolkit.traffic.dae.context import Assembly, rates_of, selfish_in, volumes_
 from toolkit.traffic.dae.rounds import rounds
 from toolkit.traffic.dae.transcription import model_around
 from toolkit.traffic.departures import even_rates, fixed_rates
+from toolkit.traffic.due.assessment import assess
 from toolkit.traffic.due.solver import solve_due, target_gap
 from toolkit.traffic.loading.arrays import Floats
-from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.loading.routes import Routes
 from toolkit.traffic.options import IpoptOptions
 from toolkit.traffic.paths.routes import RouteSet, find_routes
 from toolkit.traffic.reach import stand_in
-from toolkit.traffic.results.assessment import assess
 from toolkit.traffic.results.result import traffic_result
 from toolkit.traffic.results.warnings import conservation
 
@@ -68,19 +68,19 @@ def starting_plan(
         if not selfish or options.cold:
             return replace(start, steps=steps)
         return rough_equilibrium(
-            instance, run, RouteSet(start.routes, found.growing), steps,
+            instance, run, RouteSet(Routes.of(instance, start.routes), found.growing), steps,
             None if trucks is None else start.trucks,
-            None if start is plan else (start.cars, start.trucks),
+            None if start is plan else start,
         )  # fmt: skip
 
-    rough = _priced(instance, equilibrium(plan, options.steps or 2))
+    rough = equilibrium(plan, options.steps or 2)
     margin = None if whole else MARGIN
     steps = options.steps or min(ActiveSet(instance, rough, margin).affordable_steps(), finest)
     ActiveSet(instance, replace(rough, steps=steps), margin).refuse_if_over(most)
     if options.scheme == "collocation" and options.loading == "exact":
-        fine = _priced(instance, equilibrium(rough, max(_LIKE_COLLOCATION, steps)))
+        fine = equilibrium(rough, max(_LIKE_COLLOCATION, steps))
         return replace(fine, steps=steps), selfish
-    return rough if steps == rough.steps else _priced(instance, equilibrium(rough, steps)), selfish
+    return rough if steps == rough.steps else equilibrium(rough, steps), selfish
 
 
 def rough_equilibrium(
@@ -89,17 +89,12 @@ def rough_equilibrium(
     routes: RouteSet,
     steps: int,
     trucks: Floats | None,
-    start: tuple[Floats, Floats] | None = None,
+    start: FlowPattern | None = None,
 ) -> FlowPattern:
     return solve_due(
         instance, run.opening("starting point: "), routes, trucks=trucks, start=start, steps=steps,
         gap=_STARTING_GAP, max_loadings=_STARTING_LOADINGS,
     )  # fmt: skip
-
-
-def _priced(instance: Traffic, plan: FlowPattern) -> FlowPattern:
-    flow = instance.equivalents(plan.cars, plan.trucks)
-    return replace(plan, cost=Loader(instance, plan.routes, plan.steps).costs(flow))
 
 
 @dataclass
@@ -155,7 +150,7 @@ def _improve(m: pyo.Block, answer: _Answer, options: IpoptOptions, run: Run) -> 
             run.report(f"round {answer.rounds}: gap {checked.gap:.1e}")
             answer.keeper.withdraw(lambda _: own_volumes)
             is_sound = own_volumes or not latest.infeasible
-            if is_sound and answer.keeper.offer(replace(plan, cost=checked.cost, gap=checked.gap)):
+            if is_sound and answer.keeper.offer(replace(plan, gap=checked.gap)):
                 answer.volume, answer.settled = volume, latest.settled or not own_volumes
             if not own_volumes and checked.gap <= target:
                 return

@@ -49,6 +49,7 @@ from toolkit.traffic.dae.transcription import (
     transcribe,
 )
 from toolkit.traffic.due.solver import target_gap
+from toolkit.traffic.loading.routes import Routes
 from toolkit.traffic.options import BuildOptions, IpoptOptions
 from toolkit.traffic.paths.routes import RouteSet, find_routes
 from toolkit.traffic.reach import beyond_the_engine, stand_in
@@ -80,7 +81,9 @@ def build(instance: Traffic, options: BuildOptions, run: Run, *, trim: bool = Fa
 
 
 def _starts_near_its_answer(instance: Traffic, options: IpoptOptions) -> bool:
-    is_ruled = any(rule.stage == "leader" for rule in instance.rules) or beyond_the_engine(instance)
+    is_ruled = any(rule.stage != "network" for rule in instance.rules) or beyond_the_engine(
+        instance
+    )
     return options.cars_choose and options.loading == "exact" and not (options.cold or is_ruled)
 
 
@@ -182,6 +185,8 @@ def _adopt(m: Any, run: Run) -> None:
     free = [rate for rate in (*m.cars.values(), *m.trucks.values()) if not rate.fixed]
     if free and not any(rate.value for rate in free):
         trucks = rates_of(m)[1] if all(rate.fixed for rate in m.trucks.values()) else None
-        plan = rough_equilibrium(stand_in(instance), run, RouteSet(routes, frozenset()), 2, trucks)
+        plan = rough_equilibrium(
+            stand_in(instance), run, RouteSet(Routes.of(instance, routes), frozenset()), 2, trucks
+        )
         values.set_rates(m, plan.cars, plan.trucks, free_only=True)
     open_to_users(m)

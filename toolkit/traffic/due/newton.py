@@ -10,8 +10,10 @@ from scipy.linalg.blas import dger
 
 from toolkit.traffic.choice.feasible_flows import FeasibleFlows
 from toolkit.traffic.due.cost_operator import CostOperator
+from toolkit.traffic.due.in_play import InPlay
 from toolkit.traffic.loading.adjoint import Linearised
 from toolkit.traffic.loading.arrays import Floats, Ints
+from toolkit.traffic.loading.loader import Loader
 
 # These values are judgements. The dense algebra takes time in the cube of the slots.
 MAX_SLOTS = 1200
@@ -22,9 +24,11 @@ _FULL = 0.99
 _RENT_DAMPING = 1e-9
 
 
-def suits(operator: CostOperator, h: Floats) -> bool:
-    """Whether few enough slots are in use for dense algebra."""
-    return bool(np.count_nonzero(operator.feasible.tidy(h)) <= 0.8 * MAX_SLOTS)
+def suits(loader: Loader, play: InPlay) -> bool:
+    """Whether the loading has a Jacobian, and few enough slots are in use for dense algebra."""
+    if loader.by_trees or loader.charges.limited.size:
+        return False
+    return bool(np.count_nonzero(play.feasible.tidy(play.dense())) <= 0.8 * MAX_SLOTS)
 
 
 def newton(operator: CostOperator, h: Floats) -> None:
@@ -123,9 +127,8 @@ def _jacobian(operator: CostOperator, h: Floats, slots: Ints) -> Floats:
     linear, parts = Linearised(operator.loader, operator.flow(h)), []
     for part in np.array_split(np.arange(slots.size), 1 + slots.size // 50):
         operator.check_limits()
-        classes = (feasible.group_classes[group] for group in feasible.row_group[rows[part]])
-        tariffs = [operator.loader.tariffs.get(members[0]) for members in classes]
-        parts.append(linear.jacobian(on_routes[part], on_routes, tariffs))
+        of_trucks = feasible.class_share[0, feasible.row_group[rows[part]]] == 0
+        parts.append(linear.jacobian(on_routes[part], on_routes, of_trucks))
     return np.vstack(parts)
 
 

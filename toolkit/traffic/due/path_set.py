@@ -6,28 +6,34 @@ afterwards offers the same choice.
 """
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
+
+import numpy as np
 
 from formulations.rules import Rule
 from formulations.stopping import Stopped
 from formulations.traffic.data import Path, Traffic
-from formulations.traffic.roads import Arcs, Roads, as_routes, closed_to_trucks
+from formulations.traffic.roads import Arcs, Roads, closed_to_trucks
 from formulations.traffic.rules import charges_of, closures_of
 from toolkit.runtime.run import Run
-from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
-from toolkit.traffic.due.cost_operator import LoadingBudget
+from toolkit.traffic.checks import suits_trees
+from toolkit.traffic.choice.budget import LoadingBudget
+from toolkit.traffic.choice.flow_pattern import Expected
 from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
-from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.loading.routes import Routes
+from toolkit.traffic.loading.sweep import PAID
 from toolkit.traffic.paths.routes import find_routes, growing_demands
-from toolkit.traffic.paths.search import price_paths
+from toolkit.traffic.paths.search import search_paths
 
-# Paths are sought so many times, each at an equilibrium to this gap on this grid, or until they
+# Paths are sought so many times, each at an equilibrium to this error on this grid, or until they
 # grow by less than this share. More rounds find rarer paths, which slow every loading. Judgements.
-_ROUNDS, _GAP, _STEPS, _GROWTH = 6, 0.01, 2, 0.02
-
-Paths = list[tuple[int, Arcs]]
+_ROUNDS, _ERROR, _STEPS, _GROWTH = 6, 0.03, 2, 0.02
+# On trees the first rounds have so many times the dispersion, since a few paths jam. Each has only
+# so many loadings, and a quick search in about the last number of intervals. Judgements.
+HOTTER, LOADINGS, SEARCHED = (8, 4, 2, 1, 1), 20, 15
 
 
 def with_path_set(
@@ -43,65 +49,76 @@ def with_path_set(
         return instance
     seeking = run.opening("seeking paths: ")
     selfish = replace(instance, departures=())
-    paths, plan = [(route.demand, route.arcs) for route in find_routes(selfish).routes], None
+    routes, expected, by_trees = find_routes(selfish).routes, None, suits_trees(instance)
     try:
-        for _ in range(_ROUNDS):
-            travellers = _travellers(selfish, paths, seeking, threads)
-            start = rates_on(travellers.loader.routes, plan) if plan else None
-            iterate = travellers.cool(travellers.volumes_of(start), _GAP)
-            plan, volume = travellers.pattern(iterate), travellers.load(iterate.h)
-            paths += (found := _cheaper(travellers, volume, growing, threads))
-            if len(found) < _GROWTH * len(paths):
+        for turn, hotter in enumerate(HOTTER if by_trees else (1,) * _ROUNDS):
+            travellers = _travellers(selfish, routes, seeking, threads)
+            expected = expected or travellers.start(None)
+            if by_trees:
+                expected = travellers.solve(expected, _ERROR, hotter * instance.dispersion).expected
+            else:
+                expected = travellers.cool(expected, _ERROR).expected
+            known, routes = (
+                len(routes),
+                routes.joined(_cheaper(travellers, expected, growing, turn)),
+            )
+            if hotter == 1 and len(routes) - known < _GROWTH * len(routes):
                 break
-        assert plan is not None
-        for rules in cases:
-            case = replace(selfish, rules=(*selfish.rules, *rules))
-            paths += _detours(case, plan, volume, growing, seeking)
+        assert expected is not None
+        ruled = [replace(selfish, rules=(*selfish.rules, *rules)) for rules in cases]
+        found = [_detours(case, routes, expected, growing, seeking, threads) for case in ruled]
+        routes = routes.joined(*found)
     except Stopped:
         run.warn("Time ran out while paths were sought, so travellers choose among fewer of them.")
-    paths += [(given.demand, given.arcs) for given in instance.departures]
-    return _listing(instance, [path for path in paths if path[0] in growing])
+    paths = chain(routes.paths(), ((given.demand, given.arcs) for given in instance.departures))
+    return _listing(instance, (path for path in paths if path[0] in growing))
 
 
-def _travellers(instance: Traffic, paths: Paths, run: Run, threads: int | None) -> LogitEquilibrium:
-    loader = Loader(instance, as_routes(instance, paths), _STEPS, threads)
-    return LogitEquilibrium(loader, None, LoadingBudget(run))
+def _travellers(
+    instance: Traffic, routes: Routes, run: Run, threads: int | None
+) -> LogitEquilibrium:
+    loader = Loader(instance, routes, _STEPS, threads, by_trees=suits_trees(instance))
+    return LogitEquilibrium(loader, None, LoadingBudget(run, LOADINGS if loader.by_trees else None))
 
 
 def _cheaper(
-    travellers: LogitEquilibrium, volume: Floats, demands: Collection[int], threads: int | None
-) -> Paths:
+    travellers: LogitEquilibrium, expected: Expected, demands: Collection[int], turn: int
+) -> Routes:
     """Paths that in some interval beat the known ones, and the mean cost of their travellers."""
-    loader, feasible, run = travellers.loader, travellers.feasible, travellers.budget.run
-    cost = feasible.generalised(loader.price(volume), loader.surcharges(volume))
-    paid = feasible.sums(travellers.choose(cost, travellers.dispersion) * cost) / feasible.divisor
-    cheapest = feasible.cheapest(cost)
-    return price_paths(loader, feasible, volume, cheapest, paid, demands, run, threads)[1]
+    loader, feasible = travellers.loader, travellers.feasible
+    tally, cheapest, _ = travellers.tally(expected := travellers.priced(expected))
+    in_use = int(np.diff(feasible.span).min())
+    every = max(in_use // SEARCHED, 1) if loader.by_trees else 1
+    return search_paths(
+        loader, feasible, expected, cheapest, tally[:, PAID] / feasible.group_total, demands,
+        travellers.budget.run, greedy=loader.by_trees, intervals=slice(3 * turn % every, None, every),
+    ).routes  # fmt: skip
 
 
 def _detours(
-    case: Traffic, plan: FlowPattern, volume: Floats, growing: Collection[int], run: Run
-) -> Paths:
-    """For the demands whose paths meet the case's rules: the ways round, under these volumes."""
+    case: Traffic, routes: Routes, expected: Expected, growing: Collection[int], run: Run,
+    threads: int | None,
+) -> Routes:  # fmt: skip
+    """For the demands whose paths meet the case's rules: the ways round, under these waits."""
     run.check()
-    closed = closed_to_trucks(case)
+    closed, routes = closed_to_trucks(case), Routes.of(case, routes)
     arcs = (
         closed | {each.arc for each in closures_of(case)} | {each.arc for each in charges_of(case)}
     )
-    touched = {r.demand for r in plan.routes if r.demand in growing and arcs.intersection(r.arcs)}
-    if not touched:
-        return []
-    served = {route.demand for route in plan.routes if closed.isdisjoint(route.arcs)}
-    cut = [i for i, demand in enumerate(case.demands) if demand.trucks and i not in served]
-    roads = Roads(case, closed)
-    if not all(index in growing and roads.connects(case.demands[index]) for index in cut):
-        return []  # The case strands some trucks, so it will not be solved.
-    found = [(index, roads.quickest(case.demands[index])) for index in cut]
-    known = [(route.demand, route.arcs) for route in plan.routes]
-    return found + _cheaper(_travellers(case, known + found, run, 1), volume, touched, 1)
+    is_touched = routes.sums(np.array([arc.id in arcs for arc in case.arcs], np.int32)) > 0
+    touched = set(routes.demand[is_touched].tolist()).intersection(growing)
+    cut = np.setdiff1d(
+        np.flatnonzero(routes.network.trips[1]), routes.demand[routes.open_to_trucks]
+    )
+    roads, cut_off = Roads(case, closed), [(n, case.demands[n]) for n in cut.tolist()]
+    if not touched or not all(n in growing and roads.connects(demand) for n, demand in cut_off):
+        return routes  # Where the case strands some trucks, it will not be solved.
+    if cut_off:
+        routes = routes.joined(Routes.along(case, [(n, roads.quickest(d)) for n, d in cut_off]))
+    return routes.joined(_cheaper(_travellers(case, routes, run, threads), expected, touched, 0))
 
 
-def _listing(instance: Traffic, paths: Paths) -> Traffic:
+def _listing(instance: Traffic, paths: Iterable[tuple[int, Arcs]]) -> Traffic:
     count: Counter[str] = Counter()
     listed: dict[Arcs, Path] = {}
     for index, arcs in paths:

@@ -1,108 +1,128 @@
-"""An entropic proximal-point method that iterates on expected arc volumes.
+"""Entropic proximal-point steps towards the strict equilibrium.
 
 Costs depend on earlier departures far more than on later ones, so explicit methods circle round an
 equilibrium instead of nearing it. Implicit steps do not. Each step here finds departures
 
-    h ∝ prior · exp(−G(x) / κ),  where x is the loading of that same h,
+    h ∝ prior · exp(−G(h) / κ),
 
-and each step's flows are the prior of the next. The unknown of a step is x, which has far fewer
-entries than h. It is found by Anderson mixing, with the link model's preconditioner. The
-temperature κ falls after every step that converges, and rises after one that does not.
+as a fixed point of ``Travellers``, and each step's flows are the prior of the next. From an even
+spread, the first steps therefore pass through logit equilibria of ever smaller dispersion. The
+temperature κ falls after a step that converges with ease, and rises after one that does not.
 """
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import exprel
 
-from toolkit.traffic.choice.feasible_flows import FeasibleFlows
-from toolkit.traffic.choice.logit import logit
-from toolkit.traffic.due.anderson import Anderson
-from toolkit.traffic.due.cost_operator import CostOperator
-from toolkit.traffic.due.expected_volumes import resized, smoothed_exposure
-from toolkit.traffic.loading.arrays import Floats
+from toolkit.traffic.choice.budget import LoadingBudget
+from toolkit.traffic.choice.flow_pattern import Expected
+from toolkit.traffic.choice.travellers import Mixing, Travellers
+from toolkit.traffic.due.in_play import InPlay
+from toolkit.traffic.loading.arrays import NO_TABLE
+from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.loading.sweep import PAID, RIVALS, Wanted
 
 # These values are all judgements. The floor of the prior may cause this part of the gap: a higher
 # floor brings unused slots back sooner. It shrinks with the gap.
-BARRIER, MAX_FLOOR = 0.7, 0.02
+BARRIER, _MAX_FLOOR = 0.7, 0.02
 # Faster cooling takes fewer steps, but more of them fail to converge.
-COOLING, HEATING = 0.75, 1.5
-# A step has converged when the error in its predicted costs is this share of its predicted gap.
-# Stricter steps, and more loadings for each, are slower and surer.
-STEP_TOLERANCE, _CHECK_EVERY, _BUDGET, _BUDGET_GROWTH = 0.3, 5, 80, 1.1
-# Anderson mixing converges sooner with more memory, which costs time, and is stabler if damped.
-_MEMORY, _RELAXATION = 40, 0.1
-# Travellers who avoid an arc at one time use it at another, so only this part of it counts.
-_AVOIDANCE = 0.3
+COOLING, _HEATING = 0.75, 1.5
 
 
-class _Step(NamedTuple):
-    h: Floats
-    predicted_cost: Floats
-    expected: Floats
+class Effort(NamedTuple):
+    """A step has converged when the error in its costs is the share ``tolerance`` of their excess.
 
-
-def proximal(operator: CostOperator, h: Floats) -> Iterator[Floats]:
-    """Yield ``h``, and then the departures after each step. Their gap is in ``operator.gap``."""
-    cost = operator.costs(h)
-    temperature = operator.gap * np.vdot(h, cost) / h.sum()
-    step, rows, loadings = _Step(h, cost, operator.volume), len(operator.volume), float(_BUDGET)
-    yield h
-    while True:
-        log_prior = _log_prior(operator.feasible, step, temperature)
-        expected = resized(step.expected, int(1.05 * rows) + 4 * operator.loader.steps)
-        if solved := _implicit_step(operator, log_prior, expected, temperature, int(loadings)):
-            step, rows = solved, len(operator.volume)
-            temperature = max(COOLING * temperature, 1e-12 * operator.loader.step)
-            yield step.h
-        else:
-            rows = max(rows, min(len(operator.volume), 2 * rows))
-            temperature *= HEATING
-            loadings *= _BUDGET_GROWTH
-
-
-def _log_prior(feasible: FeasibleFlows, step: _Step, temperature: float) -> Floats:
-    """log(share + ε). The floor ε lets a choice come back into use, and acts as a barrier.
-
-    Repeated steps leave a share ε / (exp(s) − 1) on a choice that costs s·κ more than the best,
-    which adds κ·ε·s / (exp(s) − 1) to the mean excess cost. Each set's ε is set so that these
-    terms add up to a fixed part of the present excess, and so vanish with it.
+    It may take so many ``passes`` at first. If it needs less than the share ``easy`` of them, the
+    next is cooler. If it needs them all, it is still taken within the share ``tolerated``.
     """
-    h, cost, sets = step.h, step.predicted_cost, feasible.row_sets
-    excess = cost - feasible.least(feasible.cheapest(cost))[sets]
-    rivals = np.maximum(feasible.sums(1 / exprel(np.minimum(excess / temperature, 50))), 1.0)
-    mean_excess = feasible.gap(h, cost) * np.vdot(h, cost) / h.sum()
-    floor = np.clip(BARRIER * mean_excess / temperature / rivals, 1e-9, MAX_FLOOR)
-    return np.log(h / feasible.divisor[sets] + floor[sets])
+
+    mixing: Mixing
+    tolerance: float
+    passes: float
+    easy: float
+    tolerated: float
+    least: int
 
 
-def _implicit_step(
-    operator: CostOperator, log_prior: Floats, expected: Floats, temperature: float, loadings: int
-) -> _Step | None:
-    """Solve for the volumes x of one step. None if that takes more than so many ``loadings``."""
-    loader, feasible = operator.loader, operator.feasible
-    mixer = Anderson(expected.size, _MEMORY)
-    marginal_delay = loader.instance.link_model.marginal_delay(loader.links)
-    for count in range(1, loadings + 1):
-        predicted_cost = operator.price(expected)
-        h = logit(feasible, log_prior, predicted_cost, temperature)
-        if count % _CHECK_EVERY:
-            operator.load(h)
-        elif _converged(operator, h, predicted_cost):
-            return _Step(h, predicted_cost, expected)
-        if count == 1:
-            avoidance = _AVOIDANCE / temperature * smoothed_exposure(loader, feasible, h, expected)
-        residual = resized(operator.volume, len(expected)) - expected
-        correction = loader.links.precondition(residual, expected, avoidance)
-        expected = mixer.mix(expected + _RELAXATION * correction, residual * marginal_delay)
-        loader.links.bound(expected)
-    return None
+BY_COUNTS = Effort(Mixing(40, 1e-8, 0.1, 0.3), 0.3, 80, 1.0, 0.3, 5)
+BY_TREES = Effort(Mixing(60, 1e-6, 0.15, 0.02), 1.0, 30, 0.8, 2.0, 2)
 
 
-def _converged(operator: CostOperator, h: Floats, predicted_cost: Floats) -> bool:
-    cost = operator.costs(h)
-    error = cost - predicted_cost
-    error -= operator.feasible.mean(h, error)
-    predicted_gap = operator.feasible.gap(h, predicted_cost)
-    return bool(np.vdot(h, np.abs(error)) <= STEP_TOLERANCE * predicted_gap * np.vdot(h, cost))
+@dataclass
+class Pace:
+    """What one step hands on to the next, even when the routes change."""
+
+    expected: Expected
+    temperature: float = 0.0
+    patience: float = 1.0
+    """The factor on the passes that a step may take."""
+
+
+class Proximal(Travellers):
+    """Travellers whose prior is the departures in ``play``."""
+
+    def __init__(self, loader: Loader, play: InPlay, budget: LoadingBudget) -> None:
+        super().__init__(loader, play.feasible, (NO_TABLE, play.trucks), budget)
+        self.effort = BY_TREES if loader.by_trees else BY_COUNTS
+        self.hold(play)
+
+    def hold(self, play: InPlay) -> None:
+        """Make them depart as in ``play``, whatever the costs."""
+        self.play = play
+        self.choose_by(play.span, sharpness=0.0, floor=0.0, at=play.at, prior=play.h)
+
+    def keep(self, expected: Expected) -> None:
+        """Hold what they choose under these waits."""
+        self.look(expected, Wanted(h=(h := np.empty(self.play.h.size))))
+        self.hold(self.play.with_rates(h))
+
+    def measure(self, expected: Expected) -> tuple[float, float]:
+        """The gap over the slots in play under these waits, and the mean excess cost."""
+        tally, cheapest, _ = self.tally(expected)
+        feasible, paid = self.play.feasible, tally[:, PAID]
+        gap = feasible.excess(paid, feasible.least_paid(cheapest))
+        return gap, max(gap * paid.sum() / feasible.total.sum(), 1e-12 * self.loader.step)
+
+    def step(self, pace: Pace) -> bool:
+        """Try one step. True if it is taken."""
+        gap, excess = self.measure(pace.expected)
+        effort, temperature = self.effort, pace.temperature
+        passes, tolerance = int(pace.patience * effort.passes), excess / temperature
+        self.choose_by(sharpness=1 / temperature, floor=_MAX_FLOOR)
+        self.choose_by(floor=self._floor(pace.expected, excess / temperature))
+        self.strictness = tolerance / max(gap, 1e-12)
+        expected = (
+            self.survey(pace.expected).expected if self._needs_survey(pace) else pace.expected
+        )
+        found = self.settle(
+            expected, effort.tolerance * tolerance, passes, effort.mixing, effort.least
+        )
+        if found.error > effort.tolerated * tolerance:
+            pace.temperature *= _HEATING
+            pace.patience *= 1.1
+            self.forget()
+            self.hold(self.play)
+            return False
+        if found.passes <= effort.easy * passes:
+            pace.temperature = max(COOLING * temperature, 1e-12 * self.loader.step)
+        elif found.passes == passes:
+            pace.temperature /= COOLING
+        pace.expected = found.expected
+        self.keep(found.expected)
+        return True
+
+    def _needs_survey(self, pace: Pace) -> bool:
+        return not self.loader.by_trees or pace.expected.wait.shape != self.cells.shape
+
+    def _floor(self, expected: Expected, excess: float) -> np.ndarray:
+        """The floor ε lets a choice come back into use, and acts as a barrier.
+
+        Repeated steps leave a share ε / (exp(s) − 1) on a choice that costs s·κ more than the best,
+        which adds κ·ε·s / (exp(s) − 1) to the mean excess cost. Each group's ε is set so that these
+        terms add up to a fixed part of the present ``excess``, given in κ, and so vanish with it.
+        """
+        feasible = self.play.feasible
+        self.look(expected, Wanted(tally=(tally := np.zeros((feasible.money.size, 4)))))
+        rivals = tally[:, RIVALS] / np.bincount(feasible.set_group, feasible.total > 0)
+        return np.clip(BARRIER * excess / np.maximum(rivals, 1.0), 1e-9, _MAX_FLOOR)

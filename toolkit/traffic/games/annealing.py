@@ -29,8 +29,7 @@ def anneal(game: Game, origin: FlowPattern, options: AnnealingOptions, run: Run)
             rates = point[game.split :] * random.uniform(0, 2, point[game.split :].shape)  # Step 2
             scale = trucks.total / trucks.sums(rates).clip(1e-300)
             rates = trucks.project(rates * scale[trucks.row_sets])
-            cars = game.cars.rates(point[: game.split])[0]
-            trial = solve_followers(game, trucks.rates(rates)[1], cars, run.part())
+            trial = solve_followers(game, trucks.rates(rates)[1], current, run.part())
             game.update_incumbent(trial)
             saving = game.objective(current) - game.objective(trial)
             if saving > 0 or math.exp(saving / temperature) > random.random():  # Step 3

@@ -1,22 +1,24 @@
 """A game on fixed routes: what each side pays at a point, and the best plan checked so far."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from formulations.traffic.choice_costs import surcharges
-from formulations.traffic.data import Route, Traffic
+from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic
 from toolkit.runtime.keeper import Keeper
 from toolkit.traffic.choice.feasible_flows import TRACE, FeasibleFlows
-from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
-from toolkit.traffic.choice.logit import choice_gap
+from toolkit.traffic.choice.flow_pattern import FlowPattern, moved, rates_on
+from toolkit.traffic.due.assessment import assess
 from toolkit.traffic.games.rules import TruckRows, leader_rules
 from toolkit.traffic.loading.adjoint import Linearised
-from toolkit.traffic.loading.arrays import Floats, Ints
+from toolkit.traffic.loading.arrays import NO_TABLE, Floats, Ints
+from toolkit.traffic.loading.limits import NO_ROWS, EntryRows
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.loading.tariffs import tariff_of
+from toolkit.traffic.loading.routes import Routes
+from toolkit.traffic.loading.unsweep import Worth
 from toolkit.traffic.results.result import Solver, objective_key
 
 # Plans are ranked by cost times 1 + this × gap, so that none wins by leaving the cars out of
@@ -26,6 +28,8 @@ _UNSETTLED = 1e-2
 """At this gap, cars that have yet to settle could flatter the leader's cost by all of it."""
 _CANDIDATES = 16
 """Enough for the end of each search that ``auto`` makes by default."""
+_ENTRY_TOLERANCE = 1e-4
+"""By how much a row on entries may be missed, as a share of its size."""
 
 Ending = tuple[FlowPattern | None, bool]
 """The plan that one search ends in, and whether it was cut short."""
@@ -39,12 +43,19 @@ class Terms:
     """
 
     instance: Traffic
-    routes: tuple[Route, ...]
+    routes: Routes
     steps: int
     model: str
     gap: float
     growing: frozenset[int] = frozenset()
     rows: TruckRows | None = None
+    entries: EntryRows = NO_ROWS
+    """The leader's rules are ``rows`` on the schedule, or else these rows on arc entries."""
+    by_trees: bool = False
+    threads: int | None = 1
+
+    def for_workers(self, are_several: bool) -> "Terms":
+        return replace(self, threads=1) if are_several else self
 
 
 class Game:
@@ -56,33 +67,44 @@ class Game:
 
     def __init__(self, terms: Terms) -> None:
         self.terms, self.instance = terms, terms.instance
-        self.loader = Loader(terms.instance, terms.routes, terms.steps)
+        self.loader = self._loader_of(terms.routes)
         self.cars = FeasibleFlows(terms.instance, terms.routes, ["cars"])
         self.trucks = FeasibleFlows(terms.instance, terms.routes, ["trucks"])
         self.split = self.cars.row_route.size
         self.row_route = np.r_[self.cars.row_route, self.trucks.row_route]
         self.total = np.r_[self.cars.total, self.trucks.total]
-        shape = self.row_route.size, terms.instance.horizon.intervals
-        self.row_sets = np.empty(shape, int)
-        """The choice set of each slot. The trucks' sets are numbered after the cars'."""
-        self.row_sets[: self.split] = self.cars.row_sets
-        self.row_sets[self.split :] = self.cars.total.size + self.trucks.row_sets
-        instance = terms.instance
+        instance, charges = terms.instance, self.loader.charges
         car_value = instance.value_of_time("cars") / instance.value_of_time("trucks")
-        self.leader_weights = np.r_[
-            np.full(self.split, car_value * (terms.model == "mpo")),
-            np.full(self.trucks.row_route.size, 1 / terms.instance.car_equivalents),
-        ][:, None]
-        """The weight in the leader's objective of each row's cost per car equivalent."""
-        charges = surcharges(instance, "trucks", tolls=terms.model == "utc")
-        self.leader_tariff = tariff_of(instance, charges, self.loader.step) if charges else None
-        """Every leader counts the fines. Tolls are a cost only to one who acts for the trucks."""
-        self.keeper = Keeper[FlowPattern](self.rank, room=_CANDIDATES)
+        tolls = charges.toll / charges.value_of_time * charges.vehicles * (terms.model == "utc")
+        self.worth = Worth((car_value * (terms.model == "mpo"), 1.0), charges.fine + tolls)
+        """The leader's objective, in the trucks' time. Every leader counts the fines. Tolls are a
+        cost only to one who acts for the trucks."""
+        weights = self.worth.money[0], 1 / instance.car_equivalents
+        self.leader_weights = np.repeat(weights, (self.split, self.trucks.row_route.size))[:, None]
+        """The weight in that objective of each row's cost per car equivalent."""
+        self.keeper = Keeper[FlowPattern](
+            self.rank, room=1 if terms.by_trees and instance.dispersion else _CANDIDATES
+        )
         """The best few plans that obey the rows."""
         self._near_misses = Keeper[FlowPattern](self._pessimistic_cost)
         self.history: list[float] = []
         self.cut_short = False
         """Whether a search ended before it was done, as when its share of the time ran out."""
+
+    @cached_property
+    def row_sets(self) -> Ints:
+        """The choice set of each slot. The trucks' sets are numbered after the cars'."""
+        sets = np.empty((self.row_route.size, self.loader.shape[1]), int)
+        sets[: self.split], sets[self.split :] = self.cars.row_sets, self.trucks.row_sets
+        sets[self.split :] += self.cars.total.size
+        return sets
+
+    def _loader_of(self, routes: Sequence[Route]) -> Loader:
+        terms = self.terms
+        return Loader(
+            terms.instance, routes, terms.steps, terms.threads, by_trees=terms.by_trees,
+            counted=terms.entries.counts,
+        )  # fmt: skip
 
     @property
     def best(self) -> FlowPattern | None:
@@ -91,7 +113,7 @@ class Game:
     @property
     def checks_its_rules(self) -> bool:
         """Whether ``update_incumbent`` can tell if a plan keeps to the leader's rules."""
-        return bool(self.terms.rows) or not leader_rules(self.instance)
+        return bool(self.terms.rows or self.terms.entries.names) or not leader_rules(self.instance)
 
     def flow(self, point: Floats) -> Floats:
         """The sum [route, interval] of a point's rows."""
@@ -106,7 +128,17 @@ class Game:
         """The plan as a point. Departures on other routes than the game's are moved onto these."""
         rates = rates_on(self.terms.routes, plan)
         point = np.vstack((self.cars.from_rates(*rates), self.trucks.from_rates(*rates)))
-        return self.tidy(point) if plan.routes != self.terms.routes else point
+        is_moved = rates[0] is not plan.cars or not self._is_open_to(rates[1])
+        return self.tidy(point) if is_moved else point
+
+    def schedule(self, plan: FlowPattern) -> Floats:
+        """The trucks' rows of that point."""
+        rates = moved(plan.trucks, Routes.of(self.instance, plan.routes), self.terms.routes)
+        h = self.trucks.from_rates(rates, rates)
+        return h if rates is plan.trucks and self._is_open_to(rates) else self.trucks.project(h)
+
+    def _is_open_to(self, trucks: Floats) -> bool:
+        return not trucks[~self.terms.routes.open_to_trucks].any()
 
     def tidy(self, point: Floats) -> Floats:
         """The nearest point without the traces that iterative methods leave in unused slots."""
@@ -116,26 +148,18 @@ class Game:
 
     def check(self, point: Floats) -> FlowPattern:
         """Load a point that meets the demands, and measure the cars' gap over the game's routes."""
-        cars, volume = point[: self.split], self.loader.volumes(self.flow(point))
-        cost = self.loader.price(volume)
-        generalised = self.cars.generalised(cost, self.loader.surcharges(volume))
-        return FlowPattern(
-            self.terms.routes, self.terms.steps,
-            self.cars.rates(cars)[0], self.trucks.rates(point[self.split :])[1],
-            cost, choice_gap(self.cars, cars, generalised),
-        )  # fmt: skip
+        rates = self.cars.rates(point[: self.split])[0], self.trucks.rates(point[self.split :])[1]
+        plan = FlowPattern(
+            self.terms.routes, self.terms.steps, *rates, by_trees=self.terms.by_trees
+        )
+        return plan.with_assessment(assess(self.instance, plan, ["cars"], (), loader=self.loader))
 
     def objective(self, plan: FlowPattern) -> float:
         """(4.1) or (5.1) in money, with the surcharges that the leader counts."""
-        instance = self.instance
-        cost = plan.class_costs(instance)[objective_key(self.terms.model)]
-        if self.leader_tariff is None:
-            return cost
-        is_own = plan.routes == self.terms.routes
-        loader = self.loader if is_own else Loader(instance, plan.routes, self.terms.steps)
-        volume = loader.volumes(instance.equivalents(plan.cars, plan.trucks))
-        _, paid = loader.charges(volume, self.leader_tariff, plan.trucks)
-        return cost + instance.value_of_time("trucks") * float(paid.sum())
+        found, fine = plan.assessed[0], self.loader.charges.fine.max(initial=0.0)
+        fines = self.instance.value_of_time("trucks") * float(fine) * found.trucks_in_ban
+        tolls = found.tolls["trucks"] * (self.terms.model == "utc")
+        return found.costs[objective_key(self.terms.model)] + fines + tolls
 
     def rank(self, plan: FlowPattern) -> tuple[bool, float]:
         """Lower is better. Any plan within the gap beats any plan outside it."""
@@ -145,10 +169,20 @@ class Game:
         """Keep the plan as ``best`` if it obeys the rows and is the best so far."""
         if self.terms.rows and not self.terms.rows.hold(rates_on(self.terms.routes, plan)[1]):
             return False
+        if not self.obeys_entry_rows(plan):
+            return False
         self._near_misses.offer(plan)
         if better := self.keeper.offer(plan):
             self.history.append(self.objective(plan))
         return better
+
+    def obeys_entry_rows(self, plan: FlowPattern) -> bool:
+        if not self.terms.entries.names:
+            return True
+        loader = self._loader_of(plan.routes)
+        scene = loader.under(plan.assessed[0].loaded.wait)._replace(given=(plan.cars, plan.trucks))
+        entries = loader.length * loader.forest.sweep(scene).entered[loader.charges.others]
+        return self.terms.entries.miss(entries) <= _ENTRY_TOLERANCE
 
     def relax_the_gap(self) -> None:
         """Let a plan outside the gap be the best, if it saves more than its gap could explain.
@@ -177,10 +211,15 @@ class Game:
             return "no plan yet"
         return f"best {self.objective(self.best):,.1f} at gap {self.best.gap:.1e}"
 
-    def rate_per_cost(self, point: Floats, cost: Floats) -> float:
+    def mean_cost(self, plan: FlowPattern) -> float:
+        """That of a trip, in time units."""
+        time = sum(plan.costs[each] / self.instance.value_of_time(each) for each in VEHICLE_CLASSES)
+        return float(time / self.terms.routes.network.trips.sum())
+
+    def rate_per_cost(self, point: Floats) -> float:
         """A typical departure rate over a typical cost: the unit of a step along a gradient."""
         flow = self.flow(point)
-        return float(np.vdot(flow, flow) / np.vdot(flow, cost))
+        return float(np.vdot(flow, flow) / np.vdot(flow, self.loader.costs(flow)))
 
 
 @dataclass
@@ -207,28 +246,24 @@ class PointCosts:
     def __init__(self, game: Game, point: Floats) -> None:
         self._game, self._point = game, point
         self._loading = loading = Linearised(game.loader, game.flow(point))
-        self._car_tariff = game.loader.tariffs.get("cars")
-        self.counted = loading.cost[game.row_route]
-        self.cars = game.cars.generalised(loading.cost, game.loader.surcharges(loading.volume))
-        if game.leader_tariff:
-            charge, _ = game.loader.charges(loading.volume, game.leader_tariff)
+        self.counted, volume = loading.cost[game.row_route], loading.volume
+        self.cars = game.cars.generalised(loading.cost, game.loader.surcharges(volume))
+        for charge in game.loader.surcharges(volume, game.worth.entries).values():
             self.counted[game.split :] += game.trucks.by_row(charge)
 
     def gradient(self, leader_weights: Floats, on_cars: Floats) -> Floats:
         """∂/∂point of Σ leader_weights·point·counted + Σ on_cars·cars, with ``on_cars`` fixed."""
-        game, weight = self._game, leader_weights * self._point
-        charged = [
-            (tariff, rows.flow(by_row))
-            for tariff, rows, by_row in (
-                (self._car_tariff, game.cars, on_cars),
-                (game.leader_tariff, game.trucks, weight[game.split :]),
-            )
-            if tariff
-        ]
-        weight[: game.split] += on_cars
-        by_flow = self._loading.gradient(game.flow(weight), charged=charged)
-        return by_flow[game.row_route] + leader_weights * self.counted
+        game, loading, weight = self._game, self._loading, leader_weights * self._point
+        tolls = game.loader.empty.amount * (game.loader.charges.vehicles == 0)
+        cars, trucks = (
+            game.cars.flow(weight[: game.split] + on_cars),
+            game.trucks.flow(weight[game.split :]),
+        )
+        by_wait = loading.by_wait((cars, trucks), game.worth.entries)
+        if tolls.any():
+            by_wait += loading.by_wait((game.cars.flow(on_cars), NO_TABLE), tolls, money=0.0)
+        return loading.by_flow(by_wait)[game.row_route] + leader_weights * self.counted
 
     def car_jacobian(self, costs: Ints, flows: Ints) -> Floats:
         """``Linearised.jacobian`` of the cars' generalised costs."""
-        return self._loading.jacobian(costs, flows, [self._car_tariff] * np.size(costs))
+        return self._loading.jacobian(costs, flows)

@@ -1,9 +1,6 @@
 """``auto`` under dispersion: descent on the trucks alone, through the cars' logit response.
 
-The cars' departures h solve h = L(G(h, trucks)), where L is the logit rule, so the leader's cost J
-is a function of the trucks. By the implicit function theorem its gradient is that of J + y·G at
-fixed h, where y solves the linear adjoint equation y = L′·∂(J + y·G)/∂h. GMRES finds y, at one
-pass of the loading's adjoint for each iteration.
+The leader's cost is then a function of the trucks, whose gradient the equilibrium's adjoint gives.
 """
 
 from collections.abc import Sequence
@@ -11,26 +8,32 @@ from functools import partial
 
 import numpy as np
 
-from toolkit.runtime.executor import all_jobs
+from toolkit.runtime.executor import all_jobs, worker_count
 from toolkit.runtime.options import Options
 from toolkit.runtime.run import Run
+from toolkit.traffic.choice.adjoint import Adjoint
+from toolkit.traffic.choice.budget import LoadingBudget
 from toolkit.traffic.choice.flow_pattern import FlowPattern
-from toolkit.traffic.choice.logit import ChoiceSlope
-from toolkit.traffic.due.cost_operator import LoadingBudget
 from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
-from toolkit.traffic.games.game import Ending, Game, PointCosts, Terms
+from toolkit.traffic.games.game import Ending, Game, Terms
+from toolkit.traffic.games.mirror_descent import mirror_descent
 from toolkit.traffic.games.quasi_newton import minimise
-from toolkit.traffic.games.response import follower_equilibrium, project_onto_rules
-from toolkit.traffic.loading.arrays import Floats
+from toolkit.traffic.games.response import solve_followers, within_rules
+from toolkit.traffic.loading.arrays import NO_TABLE, Floats
+from toolkit.traffic.loading.sweep import Wanted
+from toolkit.traffic.loading.unsweep import Worth
 from toolkit.traffic.paths.routes import MAX_PATHS
 
 # These values are judgements. A search has up to so many stages of so many gradients, and ends
 # after a stage that saves less than this share of what all have saved. More trades time for gain.
-_STAGES, _LARGE_STAGES, _GRADIENTS, _WORTH_A_STAGE = 8, 3, 15, 0.005
+_STAGES, _GRADIENTS, _WORTH_A_STAGE = 8, 15, 0.005
 _STARTS = 3
-# How closely the cars and the adjoint are solved in the search. Looser is quicker, until the error
-# misleads the line search. A trial at which the cars stay above the last gap is turned down.
-_GAP, _ADJOINT_TOLERANCE, _UNSETTLED = 1e-5, 1e-2, 1e-3
+# How closely the cars and the adjoint are solved in the search, by counts and on trees. Looser is
+# quicker, until the error misleads the line search. A trial at which the cars stay above the last
+# error is turned down.
+_ERRORS, _TREE_ERRORS, _UNSETTLED = (2e-5, 1e-2), (1e-3, 5e-2), 3e-3
+_INSIDE = 2e-3
+"""The search aims so far inside a row on entries, as a share of its size, so as to end within it."""
 
 _Start = tuple[FlowPattern, tuple[int, int] | None]
 """A plan, and the seed with which to scatter its trucks, if any."""
@@ -42,52 +45,71 @@ class LeaderCost:
     Each call starts from the answers of the last. Linear rules enter as an augmented Lagrangian.
     """
 
-    def __init__(
-        self, game: Game, point: Floats, run: Run, gap: float, tolerance: float = _ADJOINT_TOLERANCE
-    ) -> None:
-        self._game, self._gap, self._tolerance = game, gap, tolerance
-        trucks = game.trucks.rates(point[game.split :])[1]
-        self._cars = LogitEquilibrium(game.loader, trucks, LoadingBudget(run.part()))
-        self._expected = game.loader.volumes(game.flow(point))
-        self.unit = game.rate_per_cost(point, game.loader.price(self._expected))
-        self._adjoint = np.zeros_like(point[: game.split])
-        self._shift = np.zeros(game.terms.rows.low.size if game.terms.rows else 0)
+    def __init__(self, game: Game, origin: FlowPattern, run: Run, errors: Sequence[float]) -> None:
+        self._game, self._error, rows = game, errors[0], game.terms.rows
+        self._cars = LogitEquilibrium(game.loader, origin.trucks, LoadingBudget(run.part()))
+        self._adjoint, self.expected = Adjoint(self._cars, errors[1]), self._cars.start(origin)
+        self.mean_cost = game.mean_cost(origin)
+        self.unit = (
+            game.trucks.total.mean() / self.mean_cost
+            if game.terms.by_trees
+            else game.rate_per_cost(game.point(origin))
+        )
+        self._shift = np.zeros(rows.low.size if rows else 0)
+        self._prices = self._pull = np.zeros(game.terms.entries.low.size)
+        self._excess, self._stiffness, self.miss = self._shift, 1 + 0 * self._prices, 0.0
+        """``miss`` is the share by which the last schedule missed a row on entries."""
 
     def __call__(self, trucks: Floats) -> tuple[float, Floats]:
-        game, split = self._game, self._game.split
-        self._cars.trucks = rates = game.trucks.rates(trucks)[1]
-        iterate = self._cars.solve(self._expected, self._gap)
-        if iterate.gap > max(self._gap, _UNSETTLED):
-            return np.inf, np.zeros_like(trucks)
-        self._expected, point = iterate.expected, np.vstack((iterate.h, trucks))
-        costs = PointCosts(game, point)
-        value = float(np.vdot(game.leader_weights * point, costs.counted))
-        gradient = costs.gradient(game.leader_weights, self._response(costs, iterate.h))[split:]
+        value = self.value(trucks)
+        return value, self.gradient() if value < np.inf else 0 * trucks
+
+    def value(self, trucks: Floats) -> float:
+        """It is infinite if the cars do not settle."""
+        game, cars, worth = self._game, self._cars, self._game.worth
+        cars.scene = cars.scene._replace(given=(NO_TABLE, NO_TABLE))  # A city's are large.
+        cars.scene = cars.scene._replace(given=(NO_TABLE, rates := game.trucks.rates(trucks)[1]))
+        found = cars.solve(self.expected, self._error)
+        if found.error > max(self._error, _UNSETTLED):
+            return np.inf
+        self.expected, swept = found.expected, cars.look(found.expected, Wanted())
+        self._entries = game.loader.length * swept.entered[game.loader.charges.others]
+        self._own = float(swept.spent @ worth.money + swept.entered @ worth.entries)
         if rows := game.terms.rows:
-            excess = self._excess(trucks)
-            value += float(excess @ excess) / self.unit / 2
-            pull = (rows.matrix.T @ excess).reshape(rates.shape) / self.unit
-            gradient += game.trucks.by_row(pull) / game.instance.car_equivalents
-        return value, gradient
+            self._values = rows.matrix @ rates.ravel()
+        return self._augmented()
 
-    def update_multipliers(self, trucks: Floats) -> None:
-        self._shift = self._excess(trucks)
+    def _augmented(self) -> float:
+        rows, on_entries = self._game.terms.rows, self._game.terms.entries
+        if rows:
+            self._excess = rows.excess(self._values + self._shift)
+        self.miss, values = on_entries.miss(self._entries), on_entries.matrix @ self._entries
+        inside = on_entries.narrowed(_INSIDE * on_entries.size(self._entries))
+        self._pull = self._stiffness * inside.excess(values + self._prices / self._stiffness)
+        penalty = (
+            (self._pull**2 - self._prices**2) @ (1 / self._stiffness) / self._game.loader.length
+        )
+        return self._own + float(self._excess @ self._excess / self.unit + penalty) / 2
 
-    def _excess(self, trucks: Floats) -> Floats:
-        if not (rows := self._game.terms.rows):
-            return self._shift
-        return rows.excess(rows.matrix @ self._game.trucks.rates(trucks)[1].ravel() + self._shift)
+    def gradient(self) -> Floats:
+        """At the schedule of the last finite ``value``."""
+        game, entries = self._game, self._game.worth.entries.copy()
+        entries[game.loader.charges.others] += self._pull @ game.terms.entries.matrix
+        by_truck = np.zeros(game.loader.shape)
+        self._adjoint.slopes(self.expected, Worth(game.worth.money, entries), by_truck)
+        if rows := game.terms.rows:
+            by_truck += (rows.matrix.T @ self._excess).reshape(by_truck.shape) / self.unit
+        by_truck /= game.instance.car_equivalents
+        return game.trucks.by_row(by_truck)
 
-    def _response(self, costs: PointCosts, cars: Floats) -> Floats:
-        game, split = self._game, self._game.split
-        if split:
-            nobody = np.zeros_like(game.leader_weights)
-            self._adjoint = ChoiceSlope(game.cars, cars).adjoint(
-                costs.gradient(game.leader_weights, 0 * cars)[:split],
-                lambda weight: costs.gradient(nobody, weight)[:split],
-                self._adjoint, self._tolerance, self._cars.budget.run,
-            )  # fmt: skip
-        return self._adjoint
+    def update_multipliers(self, temperature: float) -> float:
+        """The same schedule's value afterwards. A price of ``temperature`` should move most trucks."""
+        self._shift, self._prices = self._excess, self._pull
+        on_entries = self._game.terms.entries
+        self._stiffness = temperature / (
+            on_entries.matrix**2 @ np.maximum(self._entries, 1.0) + 1e-300
+        )
+        return self._augmented()
 
 
 def implicit_search(
@@ -96,11 +118,16 @@ def implicit_search(
     """Update the incumbent by so many searches: from the origins, and then from random starts."""
     is_large = len(game.terms.routes) > MAX_PATHS
     count = count or (1 if is_large else _STARTS)
+    origins = origins[::-1] if game.terms.by_trees else origins  # Mirror descent likes a spread.
     starts: list[_Start] = [(origin, None) for origin in origins[:count]]
     starts += [(origins[0], (options.seed, start)) for start in range(len(starts), count)]
-    search = partial(_search, game.terms)
-    game.take(endings := all_jobs(search, starts, options, run, label="search", parallel=is_large))
-    if all(ending == (None, False) for ending in endings):
+    parallel = is_large and not game.terms.by_trees
+    terms = game.terms.for_workers(count > 1 and worker_count(options, parallel) > 1)
+    endings = all_jobs(
+        partial(_search, terms), starts, options, run, label="search", parallel=parallel
+    )
+    game.take(endings)
+    if all(ending == (None, False) for ending in endings) and not game.terms.entries.names:
         game.cut_short = True
         run.warn("The cars did not settle, so no search could begin. Raise the dispersion.")
 
@@ -108,25 +135,26 @@ def implicit_search(
 def _search(terms: Terms, start: _Start, run: Run) -> Ending:
     origin, seed = start
     game, descending = Game(terms), run.main()
-    point = game.point(origin)
-    cars, trucks = point[: game.split], point[game.split :]
+    trucks = game.schedule(origin)
     if seed:
         spread = np.random.default_rng(seed).exponential(size=trucks.shape) * game.trucks.even()
         trucks = game.trucks.project((trucks + spread) / 2)
-    cost = LeaderCost(game, point, descending, _GAP)
-    values = [cost(trucks)[0]]
+    cost = LeaderCost(game, origin, descending, _TREE_ERRORS if terms.by_trees else _ERRORS)
+    values = [cost.value(trucks)]
     if values[0] == np.inf:
         return None, descending.stopped
-    size = cost.unit * trucks.sum() / point.sum()
-    for _ in range(_LARGE_STAGES if len(terms.routes) > MAX_PATHS else _STAGES):
+    if terms.by_trees:
+        trucks = mirror_descent(cost, game.trucks, trucks, descending)
+    size = cost.unit * trucks.sum() / game.total.sum()
+    for _ in range(0 if terms.by_trees else _STAGES):
         if descending.stopped:
             break
         trucks = minimise(cost, game.trucks, trucks, size, _GRADIENTS, descending)
-        cost.update_multipliers(trucks)
-        values.append(cost(trucks)[0])
+        cost.value(trucks)
+        values.append(cost.update_multipliers(1.0))
         if abs(values[-2] - values[-1]) <= _WORTH_A_STAGE * abs(values[0] - values[-1]):
             break
-    cut_short, allowed = descending.stopped, project_onto_rules(game, np.vstack((cars, trucks)))
-    if allowed is None:
-        return None, cut_short
-    return follower_equilibrium(game, allowed, run.overtime()), cut_short
+    cut_short, guess = descending.stopped, origin.guessing(cost.expected, terms.steps)
+    rates = within_rules(game, game.trucks.rates(trucks)[1], guess)
+    del cost, trucks
+    return None if rates is None else solve_followers(game, rates, guess, run.overtime()), cut_short

@@ -52,6 +52,7 @@ class Multistart(GameMethod):
     """Multistart local search, with gradients from the adjoint of the loading."""
 
     name, options, improves_on_rivals = "auto", MultistartOptions, True
+    uses_trees = True
 
     def unused(self, instance: Traffic, options: Any) -> Iterator[tuple[str, str]]:
         """The Taylor system goes to Ipopt, and a leader's rule may. That is found out later."""
@@ -62,14 +63,22 @@ class Multistart(GameMethod):
     def search(
         self, play: "Play", starts: list["FlowPattern"], options: MultistartOptions, run: Run
     ) -> None:
+        from toolkit.traffic.choice.flow_pattern import rates_on
         from toolkit.traffic.games.implicit import implicit_search
         from toolkit.traffic.games.multistart import multistart
+        from toolkit.traffic.games.replay import for_logit_cars
+        from toolkit.traffic.games.response import solve_followers
 
         if options.cold:
             run.warn(f"--cold has no effect {_STARTS_WARM}.")
         if play.game.instance.dispersion:
             play.method = "implicit-gradient"
             implicit_search(play.game, starts, options.starts, options, run)
+        elif play.game.terms.by_trees:
+            play.method, game = "implicit-gradient", play.game
+            for plan in for_logit_cars(play, options, run.turn(2)):
+                trucks = rates_on(game.terms.routes, plan)[1]
+                game.update_incumbent(solve_followers(game, trucks, plan, run))
         else:
             play.method = "adjoint-search"
             multistart(play.game, starts[0], options, run)

@@ -36,7 +36,7 @@ Setting = tuple[float, float]
 
 def multistart(game: Game, origin: FlowPattern, options: MultistartOptions, run: Run) -> None:
     """Update the incumbent with the plan that each search ends in. The seed alone decides them."""
-    terms, random = game.terms, np.random.default_rng(options.seed)
+    terms, random = game.terms.for_workers(True), np.random.default_rng(options.seed)
     count = options.starts or (_LARGE_STARTS if terms.growing else _STARTS)
     first_wave = count - count // 3
     parallel = origin.cars.size * terms.steps >= _WORTH_A_PROCESS
@@ -88,7 +88,7 @@ class _Lagrangian:
 
     def __init__(self, game: Game, point: Floats, sharpness: float) -> None:
         self._game, self.weight = game, 1.0
-        self.unit = game.rate_per_cost(point, game.loader.costs(game.flow(point)))
+        self.unit = game.rate_per_cost(point)
         self._radius = sharpness * self.unit
         self._anchor = self._rival = point[: game.split]
         rows = game.terms.rows

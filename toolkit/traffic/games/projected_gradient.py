@@ -48,10 +48,10 @@ def projected_gradient(game: Game, origin: FlowPattern, options: GradientOptions
     equilibria, so now and then the cars' equilibrium against their trucks updates the incumbent.
     """
     point = game.point(origin)  # Step 0
-    cost = game.check(point).cost
+    cost = game.loader.costs(game.flow(point))
     least_cost = game.cars.least(game.cars.cheapest(PointCosts(game, point).cars))
     penalty = options.penalty or _first_penalty(game, point, cost[game.row_route])
-    size = options.step_size or game.rate_per_cost(point, cost)
+    size = options.step_size or game.rate_per_cost(point)
     for iteration in range(1, options.iterations + 1):
         if run.stopped:
             break

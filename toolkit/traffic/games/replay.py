@@ -33,28 +33,32 @@ def best_on_replay(play: Play, options: GameOptions, run: Run) -> dict[str, Flow
     candidates = game.keeper.answers
     if game.checks_its_rules and game.trucks.total.size:
         own = [play.uncontrolled] * (not terms.rows)
-        candidates[1:1] = [*own, *_for_logit_cars(play, options, run.opening())]
+        candidates[1:1] = [*own, *for_logit_cars(play, options, run.opening())]
     part = run.main(checks=2)
-    replays = all_jobs(partial(_replay, terms), candidates, options, part, label="plan")
+    replays = all_jobs(
+        partial(_replay, terms.for_workers(True)), candidates, options, part, label="plan"
+    )
     game.cut_short |= part.stopped
     pairs = [(plan, again) for plan, again in zip(candidates, replays, strict=True) if again]
     if not pairs:
         return {"optimised": game.best}
     settled = max(terms.gap, _SETTLED)
     plan, again = min(pairs, key=lambda pair: (pair[1].gap > settled, game.rank(pair[1])[1]))
-    cars, trucks = rates_on(terms.routes, play.uncontrolled)[0], rates_on(terms.routes, plan)[1]
+    trucks = rates_on(terms.routes, plan)[1]
     plans = {"optimised": min(plan, again, key=game.rank), "replayed": again}
-    return plans | {"replayed from no control": solve_followers(game, trucks, cars, run)}
+    return plans | {
+        "replayed from no control": solve_followers(game, trucks, play.uncontrolled, run)
+    }
 
 
 def _replay(terms: Terms, plan: FlowPattern, run: Run) -> FlowPattern:
     return replayed(Game(terms), plan, run)
 
 
-def _for_logit_cars(play: Play, options: GameOptions, run: Run) -> list[FlowPattern]:
+def for_logit_cars(play: Play, options: GameOptions, run: Run) -> list[FlowPattern]:
     """Plans made for logit cars, which get an infinite gap until they are replayed."""
     game, origin, plans = play.game, play.uncontrolled, []
-    mean_cost = np.average(origin.cost, weights=origin.cars + origin.trucks)
+    mean_cost = game.mean_cost(origin)
     for share in _DISPERSIONS:
         instance = replace(game.instance, dispersion=float(share * mean_cost))
         smooth = Game(replace(game.terms, instance=instance, growing=frozenset()))

@@ -14,15 +14,15 @@ from toolkit.traffic.paths.routes import RouteSet
 _LOADINGS, _POLISHING_STEPS = 3000, 25
 
 
-def solve_followers(game: Game, trucks: Floats, cars: Floats | None, run: Run) -> FlowPattern:
-    """Where the equilibrium solver takes the cars from these rates, or from an even spread."""
+def solve_followers(game: Game, trucks: Floats, start: FlowPattern | None, run: Run) -> FlowPattern:
+    """Where the equilibrium solver takes the cars from a plan's, or from an even spread."""
     terms = game.terms
     plan = solve_due(
-        terms.instance, run, RouteSet(terms.routes, terms.growing), trucks=trucks,
-        start=None if cars is None else (cars, trucks), gap=terms.gap, steps=terms.steps,
-        max_loadings=_LOADINGS, threads=1,
+        terms.instance, run, RouteSet(terms.routes, terms.growing), trucks=trucks, start=start,
+        gap=terms.gap, steps=terms.steps, max_loadings=_LOADINGS, threads=terms.threads,
+        by_trees=terms.by_trees,
     )  # fmt: skip
-    polished = _polish(game, game.point(plan), run)
+    polished = _polish(game, game.point(plan), run) if _has_jacobian(game) else None
     return polished if polished and polished.gap < plan.gap else plan
 
 
@@ -35,23 +35,36 @@ def follower_equilibrium(game: Game, point: Floats, run: Run) -> FlowPattern:
     if polished and (polished.gap <= game.terms.gap or run.stopped):
         return polished
     start = polished or game.check(point)
-    drifted = solve_followers(game, start.trucks, start.cars, run)
+    drifted = solve_followers(game, start.trucks, start, run)
     return min(drifted, polished or drifted, key=game.rank)
 
 
 def project_onto_rules(game: Game, point: Floats) -> Floats | None:
     """The point, with as few trucks moved as the leader's rules need. ``None`` if they conflict."""
-    rows, plan = game.terms.rows, game.check(point)
-    if rows is None:
+    if game.terms.rows is None:
         return point
-    trucks = rows.nearest(plan.trucks, plan.cost)
-    if trucks is None:
+    plan = game.check(point)
+    if (trucks := within_rules(game, plan.trucks, plan)) is None:
         return None
     return np.vstack((point[: game.split], game.trucks.from_rates(plan.cars, trucks)))
 
 
+def within_rules(game: Game, trucks: Floats, like: FlowPattern) -> Floats | None:
+    """The same for the trucks' rates, which are moved to where ``like`` has low costs."""
+    if (rows := game.terms.rows) is None:
+        return trucks
+    return rows.nearest(
+        trucks, game.loader.price(game.loader.volumes_at(like.assessed[0].loaded.wait))
+    )
+
+
+def _has_jacobian(game: Game) -> bool:
+    terms = game.terms
+    return not (terms.growing or terms.by_trees or game.instance.dispersion)
+
+
 def _polish(game: Game, point: Floats, run: Run) -> FlowPattern | None:
-    if game.terms.growing or game.instance.dispersion:
+    if not _has_jacobian(game):
         return None
     point = np.vstack((game.tidy(point)[: game.split], point[game.split :]))
     if not is_affordable(game, point):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
+from formulations.errors import InputError, Problem
 from formulations.traffic.data import Route, Traffic
 from toolkit.runtime.options import Options
 from toolkit.runtime.run import Run
@@ -15,6 +16,8 @@ from toolkit.traffic.loading.arrays import Floats
 
 TOLERANCE = 1e-6
 """By how much a row may miss, as a share of its size."""
+MAX_SLOTS = 2_000_000
+"""Routes × intervals. Pyomo takes about a gigabyte for the variables of so many."""
 _GAP = 1e-4
 """The moves of whole trucks are within this share of the fewest."""
 
@@ -86,6 +89,11 @@ def leader_rules(instance: Traffic) -> list[str]:
 
 def truck_rows(instance: Traffic, routes: Sequence[Route]) -> TruckRows | None:
     """The rules' rows if they are linear in the trucks' departures alone, and else ``None``."""
+    if (size := len(routes) * instance.horizon.intervals) > MAX_SLOTS:
+        message = (
+            f"a rule on the leader's departures would see {size:,}, and the limit is {MAX_SLOTS:,}"
+        )
+        raise InputError(Problem(message, "State it by model.entries alone.", instance.source))
     import pyomo.core as pyo
 
     from formulations.traffic.leader import NeedsLoading, add_leader

@@ -1,6 +1,7 @@
 """Solves ``mpo`` and ``utc`` by any method, and sets the answer beside its alternatives."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +10,11 @@ from formulations.errors import InputError, Problem
 from formulations.traffic.data import Traffic
 from toolkit.results import ResultData
 from toolkit.runtime.run import Run
-from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
+from toolkit.traffic.checks import is_compact
+from toolkit.traffic.choice.flow_pattern import FlowPattern
 from toolkit.traffic.departures import is_given
-from toolkit.traffic.due.dispersed import agreement
+from toolkit.traffic.due.agreement import agreement
+from toolkit.traffic.due.assessment import reporting_seconds
 from toolkit.traffic.due.solver import solve_due, target_gap
 from toolkit.traffic.games.baselines import (
     INFORMED,
@@ -27,9 +30,10 @@ from toolkit.traffic.games.replay import best_on_replay
 from toolkit.traffic.games.response import follower_equilibrium, project_onto_rules
 from toolkit.traffic.games.rules import leader_rules, truck_rows
 from toolkit.traffic.games.whole_trucks import in_whole_trucks
+from toolkit.traffic.loading.limits import NO_ROWS, entry_rows
+from toolkit.traffic.loading.routes import Routes
 from toolkit.traffic.options import GameOptions
 from toolkit.traffic.paths.routes import RouteSet, find_routes
-from toolkit.traffic.results.assessment import reporting_seconds
 from toolkit.traffic.results.result import NUMBA, empty_result, traffic_result
 
 MAX_LOADINGS = 30_000
@@ -46,22 +50,31 @@ def solve(instance: Traffic, method: GameMethod, options: GameOptions, run: Run)
     if options.whole_trucks and not game.checks_its_rules:
         message = "--whole-trucks keeps only to rules that are linear in the trucks' departures"
         raise InputError(Problem(message, "Leave it out, or the rule with --without."))
-    used = int(np.count_nonzero([play.uncontrolled.cars, play.uncontrolled.trucks]))
-    reporting = reporting_seconds(instance, len(game.terms.routes), used)
+    used = int(
+        np.count_nonzero(play.uncontrolled.cars) + np.count_nonzero(play.uncontrolled.trucks)
+    )
+    reporting = reporting_seconds(
+        instance, len(game.terms.routes), used * (not is_compact(instance, options))
+    )
     whole_run, run = run, run.leaving(reporting, needed=True)
     from_rivals = method.improves_on_rivals and not play.by_ipopt
     name, scenario = RIVALS[options.model]
-    rival = scenario(game, play.uncontrolled, run.opening(f"{name}: "))
-    plans = {"no control": play.uncontrolled, name: rival}
+    plans: dict[str, FlowPattern] = {}
+
+    def compare_with(name: str, plan: FlowPattern, may_win: bool) -> None:
+        if may_win and from_rivals and not leader_rules(instance):
+            game.update_incumbent(plan)
+        plans[name] = plan.without_rates()
+
+    compare_with("no control", play.uncontrolled, bool(instance.dispersion))
+    compare_with(name, scenario(game, play.uncontrolled, run.opening(f"{name}: ")), True)
     if instance.dispersion and game.trucks.total.size:
-        part = run.opening(f"{INFORMED}: ")
-        if informed := informed_trucks(game, play.uncontrolled, part):
-            plans[INFORMED], origin = informed, informed if from_rivals else None
+        if informed := informed_trucks(game, play.uncontrolled, run.opening(f"{INFORMED}: ")):
+            compare_with(INFORMED, informed, True)
+            origin = informed if from_rivals and not game.terms.by_trees else None
+            del informed  # A city's is large.
         else:
             run.warn("Informed trucks found no equilibrium, so the gain is not split by its cause.")
-    if from_rivals and not leader_rules(instance):
-        for plan in plans.values() if instance.dispersion else (rival,):
-            game.update_incumbent(plan)
     if options.plan_for == "replay":
         searching = run.turn(2, warns=True)
     else:
@@ -134,8 +147,15 @@ def open_game(
     found = found or find_routes(instance)
     gap = target_gap(options.gap, found, tight=True)
     solver, steps = NUMBA, options.steps
-    start = rates_on(found.routes, origin) if origin else None
-    linear = not leader_rules(instance) or truck_rows(instance, found.routes) is not None
+    start, by_trees, entries = (
+        origin,
+        method.on_trees(instance) and options.loading == "exact",
+        NO_ROWS,
+    )
+    with suppress(InputError):  # It is raised for a rule that looks at more than entries.
+        entries = entry_rows(instance, "leader") if by_trees else entries
+    is_listed = bool(leader_rules(instance)) and not entries.names
+    linear = not is_listed or truck_rows(instance, found.routes) is not None
     if by_ipopt := method.by_ipopt or options.loading == "taylor" or not linear:
         from toolkit.solvers.ipopt import backend
         from toolkit.traffic.dae.solving import starting_plan
@@ -143,18 +163,29 @@ def open_game(
         method, solver = Mpcc(), backend(options.solver)
         whole = bool(leader_rules(instance)) or options.cold or options.loading == "taylor"
         rough, _ = starting_plan(instance, replace(options, cold=False), run, whole=whole)
-        steps, start = rough.steps, (rough.cars, rough.trucks)
-        found = RouteSet(rough.routes, found.growing)
+        steps, start, by_trees = rough.steps, rough, False
+        found = RouteSet(Routes.of(instance, rough.routes), found.growing)
     uncontrolled = solve_due(
         instance, run, found, start=start, gap=gap, steps=steps,
-        max_loadings=options.max_loadings or MAX_LOADINGS, threads=options.jobs,
+        max_loadings=options.max_loadings or MAX_LOADINGS, threads=options.jobs, by_trees=by_trees,
     )  # fmt: skip
-    routes = uncontrolled.routes
-    rows = truck_rows(instance, routes) if leader_rules(instance) else None
-    if leader_rules(instance) and rows is None and not by_ipopt:
+    routes = Routes.of(instance, uncontrolled.routes)
+    rows = truck_rows(instance, routes) if is_listed else None
+    if is_listed and rows is None and not by_ipopt:
         # The rules were linear on the first routes, and are not on the generated ones.
         return open_game(instance, Mpcc(), options, run)
-    terms = Terms(instance, routes, uncontrolled.steps, options.model, gap, found.growing, rows)
+    terms = Terms(
+        instance,
+        routes,
+        uncontrolled.steps,
+        options.model,
+        gap,
+        found.growing,
+        rows,
+        entries,
+        by_trees,
+        options.jobs,
+    )
     return Play(Game(terms), uncontrolled, method.name, solver, by_ipopt)
 
 
@@ -169,19 +200,20 @@ def optimise(
     game, method = play.game, Mpcc() if play.by_ipopt else method
     ruled = bool(leader_rules(game.instance))
     cold = options.cold and not method.improves_on_rivals
-    point = game.point(origin or play.uncontrolled)
-    if cold:
-        point = game.project(0 * point)
-    allowed = project_onto_rules(game, point)
-    if allowed is None:
-        play.conflict = "no truck plan meets the demand and these rules together"
-        return
-    if cold and not method.needs_settled_cars:
-        start = game.check(allowed)
+    if game.terms.by_trees and not (origin or cold or game.terms.rows):
+        game.update_incumbent(start := play.uncontrolled)
     else:
-        start = follower_equilibrium(game, allowed, run.opening("first plan: "))
-        if game.checks_its_rules:
-            game.update_incumbent(start)
+        point = game.point(origin or play.uncontrolled)
+        allowed = project_onto_rules(game, game.project(0 * point) if cold else point)
+        if allowed is None:
+            play.conflict = "no truck plan meets the demand and these rules together"
+            return
+        if cold and not method.needs_settled_cars:
+            start = game.check(allowed)
+        else:
+            start = follower_equilibrium(game, allowed, run.opening("first plan: "))
+            if game.checks_its_rules:
+                game.update_incumbent(start)
     if cold and not ruled:
         game.update_incumbent(play.uncontrolled)
     if not game.trucks.total.size:

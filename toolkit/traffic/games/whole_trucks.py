@@ -21,11 +21,13 @@ def in_whole_trucks(
 ) -> FlowPattern | None:
     """The plan in whole trucks, with cars that settle from scratch. None if the rules forbid it."""
     terms, trucks, most = game.terms, game.trucks, options.routes_per_pair or _ROUTES
-    h = _on_few_routes(game, game.point(plan)[game.split :], most)
+    h = _on_few_routes(game, game.schedule(plan), most)
     counts = _rounded(game, trucks.rates(h)[1] * trucks.length)
     rows = terms.rows or (truck_rows(terms.instance, terms.routes) if trucks.capped else None)
     if rows and not rows.hold(counts / trucks.length):
-        repaired = _within_rows(rows, counts, trucks.length, game.check(game.point(plan)).cost, run)
+        repaired = _within_rows(
+            rows, counts, trucks.length, game.loader.price(plan.assessed[0].volume), run
+        )
         if repaired is None:
             run.warn(
                 "No schedule in whole trucks was found that keeps exactly to the demands, the "
@@ -38,10 +40,16 @@ def in_whole_trucks(
             f"{parts:,} of the demands are not a whole number of trucks. The last departure of "
             "each holds the fraction."
         )
-    routes = np.bincount([route.demand for route in terms.routes], counts.any(axis=1))
+    routes = np.bincount(terms.routes.demand, counts.any(axis=1))
     if routes.max() > most:
         run.warn(f"Windows or rules keep a pair's trucks on {routes.max():g} routes, not {most}.")
-    return solve_followers(game, counts / trucks.length, None, run)
+    whole_plan = solve_followers(game, counts / trucks.length, None, run)
+    if game.obeys_entry_rows(whole_plan):
+        return whole_plan
+    run.warn(
+        "In whole trucks the plan misses a rule on entries. This plan has fractions of trucks."
+    )
+    return None
 
 
 def _on_few_routes(game: Game, h: Floats, most: int) -> Floats:
@@ -59,9 +67,9 @@ def _on_few_routes(game: Game, h: Floats, most: int) -> Floats:
 
 def _rounded(game: Game, counts: Floats) -> Floats:
     """Round each demand's running total, in the order of time, so that it is never far behind."""
-    whole, demand_of = np.zeros_like(counts), np.array([r.demand for r in game.terms.routes])
+    whole, start = np.zeros_like(counts), game.loader.forest.trees.route_start
     for index in game.trucks.group_demand:
-        rows, trips = np.flatnonzero(demand_of == index), game.instance.demands[index].trucks
+        rows, trips = slice(start[index], start[index + 1]), game.instance.demands[index].trucks
         in_time = counts[rows].T
         so_far = np.minimum(np.round(in_time.cumsum()), trips)
         so_far[np.flatnonzero(in_time > _NOISE * trips)[-1] :] = trips

@@ -1,6 +1,6 @@
-"""How many vehicles of one class have entered each arc, once the delays are known.
+"""How many vehicles of one class have entered each arc, once the waits are known.
 
-The loading is linear in the departures while the delays stay fixed. So the counts of cars and of
+The loading is linear in the departures while the waits stay fixed. So the counts of cars and of
 trucks add up to those of the loading itself.
 """
 
@@ -8,19 +8,20 @@ import numpy as np
 
 from formulations.traffic.data import VehicleClass
 from toolkit.runtime.compiled import fast_kernel
-from toolkit.traffic.loading.arrays import Floats
-from toolkit.traffic.loading.kernels import RouteTable
+from toolkit.traffic.loading.arrays import NO_TABLE, Floats, Ints
+from toolkit.traffic.loading.forest import Cells
+from toolkit.traffic.loading.links import inflows
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.loading.packet_loading import packets_of
+from toolkit.traffic.loading.sweep import INFLOW
 
 
 class Entries:
     """Cumulative counts [arc, k] at the first ``points`` grid points, under these volumes."""
 
-    def __init__(self, loader: Loader, volume: Floats, points: int, *, by_packets: bool) -> None:
-        self._by_packets = by_packets
+    def __init__(self, loader: Loader, volume: Floats, points: int) -> None:
         self._loader, self._grid = loader, np.arange(-1.0, points)
-        self.delay = loader.links.delays(volume, points)
+        self._wait = loader.waits(volume, points)
+        self.delay = self._wait + loader.free_flow[:, None]
         exits = np.c_[np.zeros(len(self.delay)), self._grid[1:] + self.delay]
         # When whoever leaves at each grid point had entered: before 0 for the initial volume.
         self._entry = np.array([np.interp(self._grid[1:], row, self._grid) for row in exits])
@@ -28,13 +29,17 @@ class Entries:
 
     def of_trips(self, rates: Floats) -> Floats:
         """The entries of those who depart at these rates [route, interval]."""
-        loader = self._loader
-        if not rates.any():
-            return np.zeros_like(self.delay)
-        if self._by_packets:
-            packets, mass = packets_of(loader, rates)
-            return np.maximum(packets.inflows(mass, self.delay), 0.0).cumsum(axis=1)
-        return _pass_on(loader.step * rates, loader.route_table, self._entry, loader.steps)
+        loader, routes = self._loader, self._loader.routes
+        if not loader.by_trees:
+            return _pass_on(
+                loader.step * rates, routes.start, routes.arcs, self._entry, loader.steps
+            )
+        cells = Cells(self._wait.shape)
+        scene = loader.empty._replace(
+            watch=cells.watch, wait=cells.take(self._wait), given=(rates, NO_TABLE)
+        )
+        inflow = inflows(cells.watch.start, loader.forest.sweep(scene, INFLOW).bends)
+        return loader.length * np.maximum(cells.spread(inflow), 0.0).cumsum(axis=1)
 
     def of_initial_volumes(self, vehicles: VehicleClass) -> Floats:
         instance, entered = self._loader.instance, np.zeros_like(self.delay)
@@ -55,8 +60,9 @@ class Entries:
 
 
 @fast_kernel
-def _pass_on(per_step: Floats, routes: RouteTable, entry: Floats, steps: int) -> Floats:
-    route_start, route_arcs, _, _ = routes
+def _pass_on(
+    per_step: Floats, route_start: Ints, route_arcs: Ints, entry: Floats, steps: int
+) -> Floats:
     entered, count = np.zeros(entry.shape), np.zeros(entry.shape[1] + 1)
     for route in range(len(per_step)):
         first = points = entry.shape[1]

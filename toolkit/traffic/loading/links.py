@@ -1,259 +1,193 @@
-"""The arcs as the compiled methods see them, with a subclass for each link model."""
+"""The compiled link models. Each is a map from one arc's inflow over time to its waits.
 
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from functools import cached_property
-from typing import ClassVar, NamedTuple
+A *wait* is the delay beyond free flow, B·x, in steps. *Work* is the steps that the arc needs to
+discharge one step's inflow, so 1 is its capacity. Both are vectors over the cells of a ``Watch``,
+in which an arc's cells begin at its ``start``. The *gain* of a cell is the work that one more step
+of expected wait turns away.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from formulations.errors import InputError, Problem
-from formulations.traffic.data import Route, Traffic
-from formulations.traffic.roads import legs_of
-from toolkit.runtime.compiled import kernel
+from toolkit.runtime.compiled import fast_kernel
 from toolkit.traffic.loading.arrays import Floats, Ints
-from toolkit.traffic.loading.propagation import OUT_OF_MEMORY, OUT_OF_ROWS, propagate, unpropagate
-
-# Implicit steps are solved to this share of an arc's count: to rounding, or on many legs less
-# closely, for speed. The threshold and the looser tolerance are judgements.
-_TOLERANCE, _MANY_LEGS, _LARGE_TOLERANCE = 1e-13, 2000, 1e-9
-_MAX_BYTES = 2**30
-_LONG_RUN_OUT = 10  # Horizons to clear, beyond which the units are in doubt. A judgement.
-_BLOCK = 32  # Rows at a time: few enough to stay in the cache, by judgement.
+from toolkit.traffic.loading.propagation import share_left_within_step
+from toolkit.traffic.loading.trees import within
 
 
-class Legs(NamedTuple):
-    """Legs are numbered so that each precedes the one it leads to.
+class Links(NamedTuple):
+    """A link model. Its kernels all start with the arguments ``start`` and ``free_flow``."""
 
-    ``first[route]`` is where a route starts. After a last leg, ``next`` gives one more column,
-    which counts the arrivals. ``initial`` holds U[·, 0].
-    """
-
-    first: Ints
-    arc: Ints
-    next: Ints
-    initial: Floats
-
-
-class CompiledLinks(ABC):
-    """The arcs under fixed routes."""
-
-    queues: ClassVar[bool]
+    queues: bool
     """Whether x counts only the queue, or all that is on the arc."""
-
-    def __init__(self, instance: Traffic, routes: Sequence[Route], steps: int) -> None:
-        self.instance, self.steps = instance, steps
-        self.step = instance.horizon.interval_length / steps
-        self.free_flow_time = np.array([arc.free_flow_time for arc in instance.arcs], float)
-        self.slope = np.array([arc.slope for arc in instance.arcs], float)
-        self._routes = routes
-
-    @cached_property
-    def legs(self) -> Legs:
-        index, present = self.instance.arc_index, legs_of(self.instance, self._routes)
-        legs = sorted(present, key=lambda leg: (-len(leg), index[leg[0]]))
-        number = {leg: place for place, leg in enumerate([*legs, ()])}
-        return Legs(
-            np.array([number[route.arcs] for route in self._routes]),
-            np.array([index[leg[0]] for leg in legs]),
-            np.array([number[leg[1:]] for leg in legs]),
-            np.array([*map(present.get, legs), 0.0]),
-        )
-
-    @cached_property
-    def _table(self) -> tuple[Ints, Ints, Ints, Floats]:
-        """The legs as ``propagate`` takes them."""
-        legs = self.legs
-        indices = legs.first, np.append(legs.arc, self.slope.size), legs.next
-        first, arc, onward = (index.astype(np.uint32) for index in indices)
-        return first, arc, onward, legs.initial
-
-    @cached_property
-    def _arrays(self) -> dict[str, Floats]:
-        """The room for ``propagate``, which is kept and grows as needed."""
-        arcs, rows = self.slope.size, 2 * self.instance.horizon.intervals * self.steps
-        return {
-            "entered": np.empty((8 * self.steps, self.legs.initial.size)),
-            "count": np.empty((rows, arcs + 1)),
-            "volume": np.empty((rows, arcs)),
-        }
-
-    def volumes(self, flow: Floats) -> Floats:
-        """x[k, arc], from t₀ to the first grid point at which the network is empty for good."""
-        flow = np.ascontiguousarray(flow, float)
-        used = np.flatnonzero(flow.any(axis=0)) * self.steps
-        first = int(used[0]) if used.size and not self.instance.initial_volumes else 0
-        busy = first, int(used[-1]) + self.steps if used.size else 0
-        tolerance = _TOLERANCE if self.legs.arc.size <= _MANY_LEGS else _LARGE_TOLERANCE
-        arrays = self._arrays
-        while True:
-            rows = propagate(
-                flow, busy, self._table, self.free_flow_time, self.slope, self.step, self.steps,
-                tolerance, self.queues, arrays["entered"], arrays["count"], arrays["volume"],
-            )  # fmt: skip
-            if rows not in (OUT_OF_ROWS, OUT_OF_MEMORY):
-                return arrays["volume"][:rows].copy()
-            for name in ("count", "volume") if rows == OUT_OF_ROWS else ("entered",):
-                length, width = arrays[name].shape
-                if name == "entered" and arrays[name].nbytes > _MAX_BYTES:
-                    raise InputError(self._too_many_counts(length, width))
-                refuse_if_too_long(self.instance, length, self.slope.size, self.step)
-                arrays[name] = np.empty((length * 3 // 2, width))
-
-    def counts(self, flow: Floats) -> tuple[Floats, Floats]:
-        """U[k, leg] and x[k, arc] at every grid point."""
-        rows, arrays = len(self.volumes(flow)), self._arrays
-        ring, arrays["entered"] = arrays["entered"], np.zeros((rows + 2, self.legs.initial.size))
-        volume = self.volumes(flow)
-        entered, arrays["entered"] = arrays["entered"][:rows], ring
-        return entered, volume
-
-    def delays(self, volume: Floats, points: int | None = None) -> Floats:
-        """D[arc, k] in steps. The last volumes hold for one more point, or up to ``points``."""
-        delay = np.empty((volume.shape[1], points or len(volume) + 1))
-        _fill_delays(volume, self.free_flow_time / self.step, self.slope / self.step, delay)
-        return delay
-
-    def adjoint(self, by_delay: Floats, delay: Floats, entered: Floats, first: int) -> Floats:
-        """From ∂/∂delay[k, arc], which is overwritten, to ∂/∂flow from interval ``first`` on."""
-        by_rate = unpropagate(
-            by_delay, delay, entered, self.legs.arc, self.legs.next,
-            self.free_flow_time / self.step, self.slope / self.step, self.steps, first,
-            self.instance.horizon.intervals, self.queues,
-        )  # fmt: skip
-        return self.step * by_rate.T[self.legs.first]
-
-    @abstractmethod
-    def precondition(self, residual: Floats, volume: Floats, avoidance: Floats) -> Floats:
-        """The change in expected volumes that would remove ``residual``, taking each arc alone.
-
-        ``residual`` is the latest loading less the expected ``volume``. ``avoidance[arc, k]`` is
-        the inflow that one more unit of expected delay turns away.
-        """
-
-    def bound(self, volume: Floats) -> None:
-        """Raise volumes in place to what is possible: never negative, and first in, first out."""
-        _bound(volume, self.slope, self.step)
-
-    def _too_many_counts(self, steps: int, legs: int) -> Problem:
-        message = (
-            f"the loading needs {legs:,} counts for each of over {steps:,} steps that an arc takes "
-            f"to cross, and the limit is {_MAX_BYTES // 8:,} in all"
-        )
-        remedy = _remedy(self.instance, steps * self.step)
-        return Problem(message, remedy, self.instance.source)
+    busy: float
+    """The work from which an arc may soon have a wait. Less makes each pass dearer, and leaves
+    fewer waits to be found late."""
+    cause: Callable[[Ints, Floats, Floats], Floats]
+    """The waits that some work causes."""
+    foresee: Callable[[Ints, Floats, Floats, Floats, Floats, Floats], Floats]
+    """From the expected waits, the work and its waits, and the gain: the waits at which each arc
+    would settle if it were alone. It is the preconditioner of an equilibrium."""
+    pull_back: Callable[[Ints, Floats, Floats, Floats, Floats, Floats], tuple[Floats, Floats]]
+    """From some work and its waits, a gain and a vector r: the slopes y in the waits and z in the
+    work, where z is the adjoint of ``cause`` at y, and y + gain·z = r."""
 
 
-def refuse_if_too_long(instance: Traffic, points: int, arcs: int, step: float) -> None:
-    """Refuse a loading whose volumes would not fit in memory."""
-    if 8 * points * arcs > _MAX_BYTES:
-        message = (
-            f"the traffic takes over {points:,} loading steps of {step:g} to clear, "
-            f"which is too many to hold for {arcs:,} arcs"
-        )
-        raise InputError(Problem(message, _remedy(instance, points * step), instance.source))
+@fast_kernel
+def inflows(start: Ints, bends: Floats) -> Floats:
+    """What enters in the step before each cell, from the changes in that which a sweep gives."""
+    inflow = np.zeros(bends.size)
+    for arc in range(start.size - 1):
+        for k in range(start[arc] + 1, start[arc + 1]):
+            inflow[k] = inflow[k - 1] + bends[k - 1]
+    return inflow
 
 
-def _remedy(instance: Traffic, duration: float) -> str:
-    if duration > _LONG_RUN_OUT * (instance.horizon.end - instance.horizon.start):
-        return "Check that the horizon, free-flow times and slopes share one time unit."
-    return "Use fewer --steps or intervals. A large network takes less with --link-model queue."
+@fast_kernel
+def keep_order(start: Ints, wait: Floats) -> None:
+    """Raise waits to what is possible: never negative, and first in, first out."""
+    for arc in range(start.size - 1):
+        last = 0.0
+        for k in range(start[arc], start[arc + 1]):
+            wait[k] = last = max(last - 1, max(wait[k], 0.0))
 
 
-@kernel
-def _fill_delays(volume: Floats, free_flow_time: Floats, slope: Floats, delay: Floats) -> None:
-    """``delay[arc, k]`` from ``volume[k, arc]``."""
-    rows, points = len(volume), delay.shape[1]
-    for block in range(0, points, _BLOCK):
-        for arc in range(slope.size):
-            for k in range(block, min(block + _BLOCK, points)):
-                delay[arc, k] = free_flow_time[arc] + slope[arc] * volume[min(k, rows - 1), arc]
+@fast_kernel
+def misfit(
+    start: Ints, free_flow: Floats, service: Floats, wait: Floats, inflow: Floats, caused: Floats
+) -> float:
+    """How far the caused waits are from the expected ones, summed over all who enter.
 
-
-@kernel
-def _bound(volume: Floats, slope: Floats, step: float) -> None:
-    for k in range(len(volume)):
-        for arc in range(slope.size):
-            least = max(volume[k - 1, arc] - step / slope[arc], 0.0) if k else 0.0
-            # Written so that a value that is not a number is replaced too.
-            if not least <= volume[k, arc] < np.inf:
-                volume[k, arc] = least
-
-
-class DelayLinks(CompiledLinks):
-    queues = False
-
-    def precondition(self, residual: Floats, volume: Floats, avoidance: Floats) -> Floats:
-        return _precondition_delays(
-            residual, volume, avoidance, self.free_flow_time, self.slope, self.step
-        )
-
-
-@kernel
-def _precondition_delays(
-    residual: Floats,
-    volume: Floats,
-    avoidance: Floats,
-    free_flow_time: Floats,
-    slope: Floats,
-    step: float,
-) -> Floats:
-    """Solve e = residual + δx, forward in time.
-
-    δx is the arc's linearised loading of a change in inflow of −``avoidance``·B·e.
+    A wait that is wrongly expected keeps travellers away, so it counts for the flow that it implies.
     """
-    rows, arcs = residual.shape
-    correction = np.zeros((rows, arcs))
-    entered, change = np.zeros(rows), np.zeros(rows)
-    for arc in range(arcs):
-        a, b, j = free_flow_time[arc], slope[arc], 0
-        x, r, e = volume[:, arc], residual[:, arc], correction[:, arc]
-        e[0] = r[0]
-        for k in range(1, rows):
-            while j + 1 < k and (j + 1) * step + a + b * x[j + 1] < k * step:
-                j += 1
-            waited = (k - j) * step - a - b * x[j]
-            span = max(step + b * (x[j + 1] - x[j]), 1e-9 * step)
-            theta, gain = min(max(waited / span, 0.0), 1.0), b * avoidance[arc, k]
+    total = 0.0
+    for arc in range(start.size - 1):
+        for k in within(start[arc], start[arc + 1]):
+            implied = wait[k] / (service[arc] * (wait[k] + free_flow[arc]) + 1e-300)
+            total += abs(caused[k] - wait[k]) * max(inflow[k], implied)
+    return total
+
+
+@fast_kernel
+def _cause_queues(start: Ints, free_flow: Floats, work: Floats) -> Floats:
+    wait = np.zeros(work.size)
+    for arc in range(start.size - 1):
+        queue = 0.0
+        for k in range(start[arc] + 1, start[arc + 1]):
+            wait[k] = queue = max(queue + (work[k] - 1), 0.0)
+    return wait
+
+
+@fast_kernel
+def _foresee_queues(
+    start: Ints, free_flow: Floats, expected: Floats, work: Floats, caused: Floats, gain: Floats
+) -> Floats:
+    wait = caused.copy()
+    for arc in range(start.size - 1):
+        for k in range(start[arc] + 1, start[arc + 1]):
+            kept = 1 / (1 + gain[k])
+            wait[k] = max(kept * wait[k - 1] + kept * (work[k] - 1 + gain[k] * expected[k]), 0.0)
+    return wait
+
+
+@fast_kernel
+def _pull_back_queues(
+    start: Ints, free_flow: Floats, work: Floats, wait: Floats, gain: Floats, r: Floats
+) -> tuple[Floats, Floats]:
+    y, z = r.copy(), np.zeros(r.size)
+    for arc in range(start.size - 1):
+        later = 0.0
+        for k in range(start[arc + 1] - 1, start[arc], -1):
+            z[k] = later = (r[k] + later) / (1 + gain[k]) if wait[k] > 0 else 0.0
+            y[k] -= gain[k] * later
+    return y, z
+
+
+@fast_kernel
+def _leaving(wait: Floats, free_flow: float, j: int, k: int) -> tuple[int, float, float]:
+    """Whoever leaves at k entered after the grid point j, which is sought from the given one on.
+
+    Also how long after the exit from j that is, and the time between the exits from j and j + 1.
+    """
+    while j + 1 < k and j + 1 + free_flow + wait[j + 1] < k:
+        j += 1
+    return j, max(k - j - free_flow - wait[j], 0.0), max(1 + wait[j + 1] - wait[j], 1e-9)
+
+
+@fast_kernel
+def _cause_delays(start: Ints, free_flow: Floats, work: Floats) -> Floats:
+    wait, entered = np.zeros(work.size), np.zeros(work.size)
+    for arc in range(start.size - 1):
+        j = start[arc]
+        for k in range(start[arc] + 1, start[arc + 1]):
+            inflow = max(work[k], 0.0)
+            entered[k] = entered[k - 1] + inflow
+            j, since, span = _leaving(wait, free_flow[arc], j, k)
+            share = since / span
+            if since and j + 1 == k:
+                share = share_left_within_step(since, free_flow[arc], inflow, 0.0, False)
+            wait[k] = max(entered[k] - entered[j] - share * (entered[j + 1] - entered[j]), 0.0)
+    return wait
+
+
+@fast_kernel
+def _foresee_delays(
+    start: Ints, free_flow: Floats, expected: Floats, work: Floats, caused: Floats, gain: Floats
+) -> Floats:
+    """The change e solves e = caused − expected + δ, where δ is due to the work −gain·e."""
+    wait, entered, change = caused.copy(), np.zeros(work.size), np.zeros(work.size)
+    for arc in range(start.size - 1):
+        j = start[arc]
+        for k in range(start[arc] + 1, start[arc + 1]):
+            j, since, span = _leaving(expected, free_flow[arc], j, k)
+            share, residual = min(since / span, 1.0), caused[k] - expected[k]
             if j + 1 < k:
-                entered[k] = x[k] + entered[j] + theta * (entered[j + 1] - entered[j])
-                # Those who are delayed leave later; B times the outflow is at most 1.
-                busy = b * (entered[j + 1] - entered[j]) / span if waited > 0 else 0.0
-                delayed = (1 - theta) * (e[j] - r[j]) + theta * (e[j + 1] - r[j + 1])
-                left = change[j] + theta * (change[j + 1] - change[j])
-                left -= min(max(busy, 0.0), 1.0) * delayed
-                e[k] = (r[k] + change[k - 1] - left) / (1 + gain)
+                entered[k] = expected[k] + entered[j] + share * (entered[j + 1] - entered[j])
+                # Those who are delayed leave later, and the outflow's work is at most 1.
+                busy = min(max(entered[j + 1] - entered[j], 0.0) / span, 1.0) if since else 0.0
+                delayed = (1 - share) * (wait[j] - caused[j]) + share * (
+                    wait[j + 1] - caused[j + 1]
+                )
+                left = change[j] + share * (change[j + 1] - change[j]) - busy * delayed
+                e = (residual + change[k - 1] - left) / (1 + gain[k])
             else:
-                entered[k] = entered[j] + x[k] / max(1 - theta, 1e-3)
-                e[k] = r[k] / (1 + gain * (1 - theta))
-            change[k] = change[k - 1] - gain * e[k]
-    return correction
+                entered[k] = entered[j] + expected[k] / max(1 - share, 1e-3)
+                e = residual / (1 + gain[k] * (1 - share))
+            wait[k], change[k] = expected[k] + e, change[k - 1] - gain[k] * e
+    return wait
 
 
-class QueueLinks(CompiledLinks):
-    queues = True
+@fast_kernel
+def _pull_back_delays(
+    start: Ints, free_flow: Floats, work: Floats, wait: Floats, gain: Floats, r: Floats
+) -> tuple[Floats, Floats]:
+    y, z, segment = r.copy(), np.zeros(r.size), np.zeros(r.size, np.int64)
+    by_wait, by_entered = np.zeros(r.size), np.zeros(r.size)
+    for arc in range(start.size - 1):
+        j, later = start[arc], 0.0
+        for k in range(start[arc] + 1, start[arc + 1]):
+            segment[k] = j = _leaving(wait, free_flow[arc], j, k)[0]
+        for k in range(start[arc + 1] - 1, start[arc], -1):
+            j, since, span = _leaving(wait, free_flow[arc], segment[k], k)
+            share, busy = min(since / span, 1.0), work[j + 1] / span if since else 0.0
+            own = share * (j + 1 == k)
+            stays, echo = 1 - own, 1 / max(1 - busy * own, 1e-9)
+            later += by_entered[k]
+            z[k] = later = (later + stays * echo * (r[k] + by_wait[k])) / (
+                1 + stays * echo * gain[k]
+            )
+            y[k] -= gain[k] * later
+            total = echo * (y[k] + by_wait[k])
+            by_entered[j] -= (1 - share) * total
+            by_entered[j + 1] -= share * total
+            by_wait[j] += (1 - share) * busy * total
+            by_wait[j + 1] += share * busy * total
+    return y, z
 
-    def precondition(self, residual: Floats, volume: Floats, avoidance: Floats) -> Floats:
-        return _precondition_queues(residual, volume, avoidance, self.slope)
 
-
-@kernel
-def _precondition_queues(
-    residual: Floats, volume: Floats, avoidance: Floats, slope: Floats
-) -> Floats:
-    """Solve e = residual + δx, forward in time.
-
-    δx is what a change in inflow of −``avoidance``·B·e does to the queue. It is carried on for as
-    long as the queue lasts.
-    """
-    rows, arcs = residual.shape
-    correction, change = np.zeros((rows, arcs)), np.zeros(arcs)
-    for k in range(rows):
-        for arc in range(arcs):
-            gain, expected = slope[arc] * avoidance[arc, k] if k else 0.0, volume[k, arc]
-            e = (residual[k, arc] + change[arc]) / (1 + gain)
-            if expected + residual[k, arc] <= 0 and expected <= 0:
-                e = 0.0
-            correction[k, arc] = e = max(e, -expected)
-            change[arc] = e - residual[k, arc]
-    return correction
+LINKS = {
+    "delay": Links(False, 1e-12, _cause_delays, _foresee_delays, _pull_back_delays),
+    "queue": Links(True, 0.9, _cause_queues, _foresee_queues, _pull_back_queues),
+}

@@ -1,130 +1,150 @@
-"""Exact network loading: from departure rates to arc volumes and route costs.
+"""Fixed routes on a fixed loading grid: their trees, their counts by leg, and their costs.
 
 Each departure interval is cut into ``steps`` loading steps of length Δ, and t[k] = t₀ + k·Δ.
-A *leg* is an arc together with the arcs that follow it, so routes that end alike share legs.
-Cars and trucks share one set of counts, in car equivalents. For leg l on arc a:
+Whoever enters arc a at t[k] leaves it at τ[a, k] = t[k] + A + B·x[a, k], and τ is linear between
+grid points. A vehicle that departs at t[k] arrives at T = τ_m(… τ_1(t[k])), and pays
+Ψ = T − t[k] + F(T − T_A). The cost of a route and interval is the trapezoidal mean of Ψ.
 
-    U[l, k] = initial volume of l + departures up to t[k] on routes that start with l
-              + Σ V[m, k] over the legs m that lead to l              (has entered by t[k])
-    V[l, k] = (1 − θ)·U[l, j] + θ·U[l, j + 1]                         (has left by t[k])
-    τ[a, k] = t[k] + D(x[a, k])                                       (exit time)
-
-The link model finds the volume x from the counts, and the delay D from x. The grid segment j and
-the share 0 < θ ≤ 1 solve (1 − θ)·τ[a, j] + θ·τ[a, j + 1] = t[k]. In words: U and τ are linear
-between grid points, and what has left by τ(t) is what had entered by t. The convention
-U[l, −1] = 0, τ[a, −1] = t₀ lets initial volumes leave evenly until τ[a, 0]. On an arc quicker than
-Δ, j can be k − 1; the equations are then implicit and are solved as such, so short arcs do not
-limit the step. Loading goes on until the network is empty.
-
-A vehicle that departs at t[k] arrives at T = τ_m(… τ_1(t[k])), with each τ interpolated linearly,
-and pays Ψ = T − t[k] + F(T − T_A). The cost of a route and interval is the trapezoidal mean of Ψ
-over the interval's ``steps + 1`` grid points.
+Costs always come from the route trees. The volumes x come from the trees' packets, or on a small
+network from counts by leg. The two agree as the grid is refined.
 """
 
-import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
+from copy import copy
+from functools import cached_property
 
 import numpy as np
 
 from formulations.errors import InputError
-from formulations.traffic.choice_costs import surcharges
 from formulations.traffic.data import VEHICLE_CLASSES, Route, Traffic, VehicleClass
-from toolkit.traffic.loading.arrays import Floats, Ints
-from toolkit.traffic.loading.kernels import Penalty, penalty_of, price_routes, trapezoid
-from toolkit.traffic.loading.links import CompiledLinks, DelayLinks, QueueLinks
-from toolkit.traffic.loading.tariffs import Tariff, charge_routes, tariff_of
+from formulations.traffic.rules import Charge
+from toolkit.traffic.loading.arrays import NO_TABLE, NO_VECTOR, Floats, Rates
+from toolkit.traffic.loading.choosing import Choice, Groups
+from toolkit.traffic.loading.counts import Counts
+from toolkit.traffic.loading.forest import Cells, Forest
+from toolkit.traffic.loading.links import LINKS
+from toolkit.traffic.loading.routes import Routes
+from toolkit.traffic.loading.sweep import Scene, Wanted
+from toolkit.traffic.loading.tariffs import Charges
+from toolkit.traffic.loading.trees import Grid, Watch
 from toolkit.traffic.reach import beyond_the_engine
-
-# A thread pays for itself from about this many exit times. A judgement.
-_WORK_PER_THREAD = 500_000
-_NO_PENALTY = 0.0, 0.0, False
-LINK_MODELS: dict[str, type[CompiledLinks]] = {"delay": DelayLinks, "queue": QueueLinks}
 
 
 class Loader:
-    """Loads departures on fixed routes. It reuses its arrays, so give each thread its own.
+    """It reuses its arrays, so give each thread its own. ``threads`` is as in ``Forest``.
 
-    Large networks are priced on up to ``threads`` threads, or on all cores if that is None.
-    ``flow[route, interval]`` is a departure rate in car equivalents.
+    ``flow[route, interval]`` is a departure rate in car equivalents. The entries that the
+    ``counted`` charges would catch are counted too.
     """
 
+    has_own_costs = False
+    """Whether a subclass gives other prices and surcharges than the trees would."""
+
     def __init__(
-        self, instance: Traffic, routes: Sequence[Route], steps: int, threads: int | None = 1
+        self,
+        instance: Traffic,
+        routes: Sequence[Route],
+        steps: int,
+        threads: int | None = 1,
+        *,
+        by_trees: bool = False,
+        counted: Sequence[Charge] = (),
     ) -> None:
-        self.instance, self.routes, self.steps = instance, tuple(routes), steps
         if reason := beyond_the_engine(instance):
             raise InputError(f"the compiled engine cannot run, since {reason}")
-        self.links = LINK_MODELS[instance.link_model.name](instance, routes, steps)
-        self.volumes, self.step, self.threads = self.links.volumes, self.links.step, threads
-        self.weights, self.penalty = trapezoid(steps), penalty_of(instance)
-        self.tariffs = {
-            vehicles: tariff_of(instance, charges, self.step)
-            for vehicles in VEHICLE_CLASSES
-            if (charges := surcharges(instance, vehicles))
-        }
-        """The surcharges, in time units, of each class that has any."""
+        self.instance, self.routes = instance, Routes.of(instance, routes)
+        self.steps, self.threads, self.by_trees = steps, threads, by_trees
+        self.length = instance.horizon.interval_length
+        self.step = step = self.length / steps
+        self.links, self.forest = (
+            LINKS[instance.link_model.name],
+            Forest(self.routes, steps, threads),
+        )
+        self.free_flow, self.service = self.forest.trees.free_flow, self.routes.network.slope / step
+        """In steps: A, and the time that an arc takes to discharge one car equivalent."""
+        self.charges = Charges(instance, step, counted)
+        self.shape = len(self.routes), instance.horizon.intervals
 
-        arcs = [[instance.arc_index[arc] for arc in route.arcs] for route in routes]
-        lengths = list(map(len, arcs))
-        self._order = np.array(sorted(range(len(arcs)), key=arcs.__getitem__))
-        neighbours = pairwise(arcs[route] for route in self._order)
-        self._shared = np.array([0, *(_shared_start(*pair) for pair in neighbours)])
-        work = (sum(lengths) - self._shared.sum()) * instance.horizon.intervals * steps
-        self._threads = max(1, min(threads or os.cpu_count() or 1, work // _WORK_PER_THREAD))
-        wishes = np.array([instance.desired_arrival(demand) for demand in instance.demands], float)
-        self.desired = wishes[[route.demand for route in routes]] - instance.horizon.start
-        starts = np.cumsum([0, *lengths])
-        self.route_table = starts, np.concatenate(arcs), max(lengths), self.desired
+        arrival, bent = instance.arrival, float(instance.arrival.penalty == "quadratic")
+        early, late = (weight * step ** (1 + bent) for weight in (arrival.early, arrival.late))
+        numbers, table = np.empty(0, np.int64), np.empty((0, 2), np.int64)
+        nobody = np.zeros(len(instance.demands) + 1, np.int64)
+        self.empty = Scene(
+            Grid(steps, self.shape[1], step, early, late, 1 - bent, bent),
+            np.tile([0, self.shape[1]], (self.shape[0], 1)), Watch(numbers, numbers), NO_VECTOR,
+            self.charges.tariff, self.charges.amount(NO_VECTOR), (NO_TABLE, NO_TABLE),
+            (1.0, float(instance.car_equivalents)),
+            Groups(nobody, numbers, numbers, table, NO_VECTOR, NO_VECTOR, NO_TABLE),
+            Choice(NO_VECTOR, NO_VECTOR, table, NO_VECTOR), False,
+        )  # fmt: skip
+        """A scene in which nobody travels, from which others are made."""
+
+    def with_routes(self, routes: Routes) -> "Loader":
+        other = copy(self)
+        vars(other).pop("counts", None)
+        other.routes, other.forest = routes, Forest(routes, self.steps, self.threads)
+        other.shape = len(routes), self.shape[1]
+        other.empty = self.empty._replace(span=np.tile([0, self.shape[1]], (len(routes), 1)))
+        return other
+
+    @cached_property
+    def counts(self) -> Counts:
+        return Counts(self.routes, self.steps, self.links.queues)
+
+    def volumes(self, flow: Floats) -> Floats:
+        """x[k, arc] by counts, until the network is empty for good."""
+        return self.counts.volumes(flow)
+
+    def waits(self, volume: Floats, points: int | None = None) -> Floats:
+        """B·x [arc, k] in steps. The last volumes hold for one more point, or up to ``points``."""
+        wait = np.empty((volume.shape[1], points or len(volume) + 1))
+        np.multiply(volume[: wait.shape[1]].T, self.service[:, None], out=wait[:, : len(volume)])
+        wait[:, len(volume) :] = (volume[-1] * self.service)[:, None]
+        return wait
+
+    def volumes_at(self, wait: Floats) -> Floats:
+        """The x[k, arc] that these waits stand for. It is 0 on an arc without a slope."""
+        return wait.T / np.where(self.service > 0, self.service, 1.0)
+
+    def under(self, wait: Floats, scene: Scene | None = None) -> Scene:
+        """The scene under these waits [arc, k], with a watch that is enough for pricing."""
+        cells = Cells.around(wait != 0, 1) if self.by_trees else Cells(wait.shape)
+        return (scene or self.empty)._replace(watch=cells.watch, wait=cells.take(wait))
 
     def price(self, volume: Floats) -> Floats:
         """Ψ[route, interval] under these volumes."""
-        return self._mean(volume, self.penalty, self.weights)
-
-    def surcharges(self, volume: Floats) -> dict[VehicleClass, Floats]:
-        """G − Ψ [route, interval] under these volumes, for each class that has a tariff."""
-        return {each: self.charges(volume, tariff)[0] for each, tariff in self.tariffs.items()}
-
-    def charges(
-        self, volume: Floats, tariff: Tariff, rates: Floats | None = None
-    ) -> tuple[Floats, Floats]:
-        """A tariff's mean charge [route, interval], and what these ``rates`` pay on each arc."""
-        horizon, delay = self.instance.horizon, self.links.delays(volume)
-        charge = np.zeros((len(self.routes), horizon.intervals))
-        flow = np.zeros_like(charge) if rates is None else np.ascontiguousarray(rates, float)
-        paid = charge_routes(delay, self.route_table, tariff, self.steps, flow, charge)
-        return charge, horizon.interval_length * paid
+        return self._costs(self.under(self.waits(volume)))
 
     def travel_times(self, volume: Floats) -> Floats:
         """The mean delay D[route, interval]: the cost without the arrival penalty."""
-        return self._mean(volume, _NO_PENALTY, self.weights)
+        scene = self.under(self.waits(volume))
+        return self._costs(scene._replace(grid=scene.grid._replace(early=0.0, late=0.0)))
 
-    def first_arrivals(self, volume: Floats) -> Floats:
-        """When those who depart first in each [route, interval] arrive, counted from t₀."""
-        departures = self.step * self.steps * np.arange(self.instance.horizon.intervals)
-        return departures + self._mean(volume, _NO_PENALTY, np.r_[1.0, np.zeros(self.steps)])
+    def surcharges(
+        self, volume: Floats, amount: Floats | None = None
+    ) -> dict[VehicleClass, Floats]:
+        """G − Ψ [route, interval] of each class that is charged, by default its tolls and fines."""
+        amount = self.empty.amount if amount is None else amount
+        if not amount.any():
+            return {}
+        cars, trucks = tables = self.tables(
+            *(amount[self.charges.vehicles == n].any() for n in (0, 1))
+        )
+        scene = self.under(self.waits(volume))._replace(amount=amount)
+        self.forest.sweep(scene, wanted=Wanted(charges=(cars, trucks)))
+        return {each: t for each, t in zip(VEHICLE_CLASSES, tables, strict=True) if t.size}
 
     def costs(self, flow: Floats) -> Floats:
         """Ψ[route, interval] that these departures cause."""
         return self.price(self.volumes(flow))
 
-    def _mean(self, volume: Floats, penalty: Penalty, weights: Floats) -> Floats:
-        cost = np.empty((len(self.routes), self.instance.horizon.intervals))
-        delay = self.links.delays(volume)
+    def tables(self, cars: object = True, trucks: object = True) -> Rates:
+        """Zeros [route, interval] for the classes that are wanted."""
+        return (
+            np.zeros(self.shape) if cars else NO_TABLE,
+            np.zeros(self.shape) if trucks else NO_TABLE,
+        )
 
-        def fill(order: Ints, shared: Ints) -> None:
-            price_routes(delay, order, shared, self.route_table, penalty, self.step, weights, cost)
-
-        if self._threads == 1:
-            fill(self._order, self._shared)
-        else:
-            parts = (np.array_split(part, self._threads) for part in (self._order, self._shared))
-            with ThreadPoolExecutor(self._threads) as pool:
-                list(pool.map(fill, *parts))
+    def _costs(self, scene: Scene) -> Floats:
+        self.forest.sweep(scene, wanted=Wanted(cost := np.zeros(self.shape)))
         return cost
-
-
-def _shared_start(one: list[int], other: list[int]) -> int:
-    differences = (i for i, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
-    return next(differences, min(len(one), len(other)))

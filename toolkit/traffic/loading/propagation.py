@@ -1,4 +1,4 @@
-"""The pass forward in time, and its adjoint. ``loader.py`` states the equations.
+"""The pass forward in time, and its adjoint. ``counts.py`` states the equations.
 
 With U[a, k] and V[a, k] summed over the legs of arc a, the delay is A + B·x, where
 
@@ -20,7 +20,7 @@ _ROUNDING, _EMPTY, _PASS_TOLERANCE = 1e-15, 1e-13, 1e-13
 
 
 @kernel
-def _share_left_within_step(
+def share_left_within_step(
     wait: float, free_flow_time: float, queue: float, backlog: float, queues: bool
 ) -> float:
     """θ when the vehicle that leaves now entered during this very step.
@@ -65,7 +65,7 @@ def _locate(
             wait[arc] = time - earlier
             inflow = max(count[j, arc] - count[max(j - 1, first), arc], 0.0)
             backlog = b * volume[j, arc] - step
-            share[arc] = _share_left_within_step(wait[arc], a, b * inflow, backlog, queues)
+            share[arc] = share_left_within_step(wait[arc], a, b * inflow, backlog, queues)
         segment[arc] = j
 
 
@@ -96,7 +96,7 @@ def _settle_quick_arcs(
                 inflow = max(arc_now[arc] - arc_before[arc], 0.0)
                 a, b = free_flow_time[arc], slope[arc]
                 backlog = b * volume_before[arc] - step
-                theta = _share_left_within_step(wait[arc], a, b * inflow, backlog, queues)
+                theta = share_left_within_step(wait[arc], a, b * inflow, backlog, queues)
                 if abs(theta - share[arc]) * inflow > tolerance * arc_now[arc]:
                     share[arc], settled = theta, False
         if settled:

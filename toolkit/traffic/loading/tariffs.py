@@ -1,121 +1,69 @@
-"""Tolls and fines as step functions of the time of entry, and their means over an interval.
+"""Tolls, timed bans and counted entries as one list of charges."""
 
-Those who depart between two grid points enter an arc evenly between the entry times of those
-points. Their mean charge is exact, and so it is continuous in the delays where the charge jumps.
-"""
-
-from collections import defaultdict
-from collections.abc import Iterable
-from itertools import accumulate
+from collections.abc import Sequence
 
 import numpy as np
 
-from formulations.traffic.data import Traffic
-from formulations.traffic.rules import Charge
-from toolkit.runtime.compiled import kernel
-from toolkit.traffic.loading.arrays import Floats, Ints
-from toolkit.traffic.loading.kernels import RouteTable, exit_time
+from formulations.traffic.choice_costs import ban_fine, bans
+from formulations.traffic.data import VEHICLE_CLASSES, Traffic
+from formulations.traffic.rules import Charge, charges_of
+from toolkit.traffic.loading.arrays import Floats
+from toolkit.traffic.loading.limits import EntryRows, entry_rows
+from toolkit.traffic.loading.trees import Tariff
 
-Tariff = tuple[Ints, Floats, Floats]
-"""Where each arc starts in two lists: the times, in steps, at which its charge changes, and the
-charge from then on. An arc's first time is 0 and its last is infinite. A free arc has none."""
-
-_SHORTEST_SPAN = 1e-6
+_EVER = 1e30
 
 
-def tariff_of(instance: Traffic, charges: Iterable[Charge], step: float) -> Tariff:
-    """The sum of these charges on each arc."""
-    changes: dict[int, dict[float, float]] = defaultdict(lambda: {0.0: 0.0, np.inf: 0.0})
-    floor = 0.0  # Against rounding. Only a shadow price can be negative.
-    for charge in charges:
-        floor += min(charge.amount, 0.0)
-        for time, sign in ((charge.start, 1), (charge.end, -1)):
-            at = max(time - instance.horizon.start, 0.0) / step
-            by_time = changes[instance.arc_index[charge.arc]]
-            by_time[at] = by_time.get(at, 0.0) + sign * charge.amount
-    counts, times, levels = np.zeros(len(instance.arcs) + 1, np.int64), [], list[float]()
-    for arc, by_time in sorted(changes.items()):
-        counts[arc + 1] = len(by_time)
-        times += sorted(by_time)
-        levels += accumulate(by_time[time] for time in sorted(by_time))
-    return counts.cumsum(), np.array(times, float), np.maximum(np.array(levels, float), floor)
+class Charges:
+    """Each vector here has an entry for each charge, in the order of the ``tariff``.
 
+    A ``toll`` is in money, and ``is_ban`` is 1 or 0. The ``fine`` for a ban is in time units. The
+    entries that the ``limits`` on the equilibrium count are charges too, as are the ``others``.
+    """
 
-@kernel
-def mean_charge(tariff: Tariff, arc: int, first: float, last: float) -> tuple[float, float, float]:
-    """The mean charge of entering a charged arc between two times, and its slope in each."""
-    start, times, levels = tariff
-    last = max(last, first + _SHORTEST_SPAN)
-    piece, beyond = start[arc], start[arc + 1] - 1
-    while beyond - piece > 1:
-        middle = (piece + beyond) // 2
-        piece, beyond = (middle, beyond) if times[middle] <= first else (piece, middle)
-    opening = levels[piece]
-    if last <= times[piece + 1]:
-        return opening, 0.0, 0.0
-    total, since = 0.0, first
-    while times[piece + 1] < last:
-        total += levels[piece] * (times[piece + 1] - since)
-        piece += 1
-        since = times[piece]
-    span = last - first
-    mean = (total + levels[piece] * (last - since)) / span
-    return mean, (mean - opening) / span, (levels[piece] - mean) / span
+    def __init__(self, instance: Traffic, step: float, others: Sequence[Charge] = ()) -> None:
+        self.limits: EntryRows = entry_rows(instance, "equilibrium")
+        tolls = [toll for toll in charges_of(instance) if toll.amount]
+        kinds = tolls, bans(instance, 1.0), self.limits.counts, others
+        listed = [charge for kind in kinds for charge in kind]
+        arc = np.array([instance.arc_index[charge.arc] for charge in listed], np.int64)
+        order = np.argsort(arc, kind="stable")
+        tolled, banned, self.limited, self.others = np.split(
+            np.argsort(order), np.cumsum(list(map(len, kinds[:-1])))
+        )
+        """The places of each kind, in the order in which they were given."""
+        times = np.array([(charge.start, charge.end) for charge in listed], float).reshape(-1, 2)
+        begin, end = ((times[order] - instance.horizon.start) / step).clip(-_EVER, _EVER).T.copy()
+        vehicles = np.array([VEHICLE_CLASSES.index(each.vehicles) for each in listed], np.int64)
+        self.arc, self.vehicles = arc[order], vehicles[order]
+        start = np.searchsorted(self.arc, np.arange(len(instance.arcs) + 1))
+        self.tariff = Tariff(start, self.vehicles, begin, end)
 
+        values = np.array(list(map(instance.value_of_time, VEHICLE_CLASSES)), float)
+        self.value_of_time, self.car_time = values[self.vehicles], values[0] / values[self.vehicles]
+        self.toll, self.is_ban = np.zeros((2, arc.size))
+        self.toll[tolled], self.is_ban[banned] = [toll.amount for toll in tolls], 1.0
+        self.fine = self.is_ban * (ban_fine(instance) if banned.size else 0.0)
+        self._usual = self.toll / self.value_of_time + self.fine
 
-@kernel
-def charge_routes(
-    delay: Floats, routes: RouteTable, tariff: Tariff, steps: int, flow: Floats, charge: Floats
-) -> Floats:
-    """Add each slot's mean charge to ``charge[route, interval]``. Gives Σ flow·charge by arc."""
-    route_start, route_arcs, _, _ = routes
-    start, by_arc = tariff[0], np.zeros(len(delay))
-    clock = np.zeros(charge.shape[1] * steps + 1)
-    for route in range(len(charge)):
-        first, end = route_start[route], route_start[route + 1]
-        while end > first and start[route_arcs[end - 1]] == start[route_arcs[end - 1] + 1]:
-            end -= 1
-        for k in range(clock.size if end > first else 0):
-            clock[k] = k
-        for arc in route_arcs[first:end]:
-            if start[arc] < start[arc + 1]:
-                for k in range(clock.size - 1):
-                    part = mean_charge(tariff, arc, clock[k], clock[k + 1])[0] / steps
-                    charge[route, k // steps] += part
-                    by_arc[arc] += part * flow[route, k // steps]
-            arc_delay = delay[arc]
-            for k in range(clock.size):
-                clock[k] = exit_time(arc_delay, clock[k])
-    return by_arc
+    def amount(self, prices: Floats) -> Floats:
+        """What travellers pay, in their own time. The limits' ``prices`` are in that of cars."""
+        return self._usual + self.car_time * self.by_charge(prices) if prices.size else self._usual
 
+    def off_limits(self, entered: Floats, prices: Floats, paid: float) -> float:
+        """The share by which a limit is missed, or that of all ``paid`` which prices spare room."""
+        if not prices.size:
+            return 0.0
+        limits, values = self.limits, self.by_limit(entered)
+        room = np.where(prices > 0, limits.high, np.where(prices < 0, limits.low, values)) - values
+        return max(
+            limits.miss(entered[self.limited]), float(np.abs(prices * room).sum() / (paid or 1))
+        )
 
-@kernel
-def uncharge(
-    weight: Floats, delay: Floats, routes: RouteTable, tariff: Tariff, steps: int, by_delay: Floats
-) -> int:
-    """Add ∂(Σ weight·charge)/∂delay[k, arc] to ``by_delay``. Gives the last k that it reaches."""
-    route_start, route_arcs, longest, _ = routes
-    start, top = tariff[0], 0
-    clock, by_clock = np.zeros((longest + 1, steps + 1)), np.zeros(steps + 1)
-    for route in range(weight.shape[0]):
-        arcs = route_arcs[route_start[route] : route_start[route + 1]]
-        for interval in range(weight.shape[1]):
-            if weight[route, interval] == 0:
-                continue
-            for s in range(steps + 1):
-                clock[0, s], by_clock[s] = interval * steps + s, 0.0
-                for i in range(arcs.size):
-                    clock[i + 1, s] = exit_time(delay[arcs[i]], clock[i, s])
-            for i in range(arcs.size - 1, -1, -1):
-                arc = arcs[i]
-                for s in range(steps + 1):
-                    k = int(min(clock[i, s], delay.shape[1] - 2))
-                    by_delay[k, arc] += by_clock[s] * (k + 1 - clock[i, s])
-                    by_delay[k + 1, arc] += by_clock[s] * (clock[i, s] - k)
-                    by_clock[s] *= 1 + delay[arc, k + 1] - delay[arc, k]
-                    top = max(top, k + 1)
-                for s in range(steps if start[arc] < start[arc + 1] else 0):
-                    _, by_first, by_last = mean_charge(tariff, arc, clock[i, s], clock[i, s + 1])
-                    by_clock[s] += weight[route, interval] / steps * by_first
-                    by_clock[s + 1] += weight[route, interval] / steps * by_last
-    return top
+    def by_charge(self, by_limit: Floats) -> Floats:
+        values = np.zeros(self.arc.size)
+        values[self.limited] = by_limit @ self.limits.matrix
+        return values
+
+    def by_limit(self, by_charge: Floats) -> Floats:
+        return self.limits.matrix @ by_charge[self.limited]

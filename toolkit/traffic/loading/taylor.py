@@ -26,7 +26,7 @@ def integrate(
     stop: Callable[[], bool] | None = None,
 ) -> tuple[Floats, float] | None:
     """x[k, arc] under ``flow``, and the least exit flow of any leg. None if ``stop`` cuts in."""
-    links = Loader(instance, routes, steps).links
+    links = Loader(instance, routes, steps).counts
     link_model, horizon = instance.link_model, instance.horizon
     count, length = links.legs.arc.size, horizon.interval_length
 

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from formulations.traffic.data import Route, Traffic
+from formulations.traffic.data import Traffic
 from formulations.traffic.roads import (
     Arcs,
     Roads,
-    as_routes,
     closed_to_trucks,
     listed_paths,
     pair_of,
 )
+from toolkit.traffic.loading.routes import Routes
 
 # Up to so many paths are all listed, which spares the search but slows each loading. A judgement.
 MAX_PATHS_PER_PAIR, MAX_PATHS = 50, 500
@@ -23,7 +23,7 @@ MAX_PATHS_PER_PAIR, MAX_PATHS = 50, 500
 class RouteSet:
     """Routes, grouped by demand. ``growing`` holds the demands whose paths are not all here."""
 
-    routes: tuple[Route, ...]
+    routes: Routes
     growing: frozenset[int]
 
 
@@ -46,7 +46,7 @@ def find_routes(instance: Traffic) -> RouteSet:
             if demand.trucks > 0 and closed:
                 paths.append((index, trucks.quickest(demand)))
     paths += [(given.demand, given.arcs) for given in instance.departures]
-    return RouteSet(as_routes(instance, paths), growing)
+    return RouteSet(Routes.along(instance, paths).joined(), growing)
 
 
 def growing_demands(instance: Traffic) -> frozenset[int]:

@@ -7,7 +7,6 @@ from formulations.errors import Problem, refuse, suggest
 from formulations.rules import Rule
 from formulations.traffic.data import Traffic
 from formulations.traffic.rules import TruckBan
-from toolkit.traffic.checks import too_large
 from toolkit.traffic.options import PolicyOptions
 
 
@@ -52,7 +51,7 @@ def candidates_of(
     ]
     if not options.candidates and not any(demand.trucks for demand in instance.demands):
         problems.append(Problem("there are no trucks to ban", "Add some.", instance.source))
-    refuse([*problems, *too_large(instance, "")])
+    refuse(problems)
     if not bans and not options.candidates:
         bans = [(arc.id,) for arc in instance.arcs]
     found = [Candidate(rules, name) for name, rules in named.items()]

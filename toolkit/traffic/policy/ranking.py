@@ -1,6 +1,6 @@
 """Ranks bans and tolls by their effect on cost: the search of §5.3, with a measure of its noise."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -8,10 +8,10 @@ from toolkit.results import ResultData, new_result
 from toolkit.runtime.catalog import Task
 from toolkit.runtime.run import Run
 from toolkit.runtime.study import study
-from toolkit.traffic.choice.logit import path_set_id
+from toolkit.traffic.checks import leaving_cores_to_trees
 from toolkit.traffic.departures import is_given
 from toolkit.traffic.due.path_set import with_path_set
-from toolkit.traffic.loading.loader import Loader
+from toolkit.traffic.loading.routes import Routes
 from toolkit.traffic.options import PolicyOptions
 from toolkit.traffic.paths.routes import stranded
 from toolkit.traffic.policy.candidates import Candidate
@@ -23,12 +23,12 @@ from toolkit.traffic.policy.restarts import (
     solve_case,
 )
 from toolkit.traffic.policy.screening import sensitivities
-from toolkit.traffic.results.assessment import refined_steps
-from toolkit.traffic.results.result import NUMBA, objective_key
+from toolkit.traffic.results.result import NUMBA, choice_keys, objective_key
 
 _RESTARTS, _AGREEMENT = 3, 1e-4
 """The solves of each case, and the share of the total within which they count as agreeing."""
 _STOPPED = "the run stopped first"
+_UNPROVED = "its gap is not proved, since there are too many detours to try"
 _NOTABLE_TRUCKS = 0.5
 """So many more trucks in a timed ban than in the baseline are worth a word. A judgement."""
 Row = dict[str, Any]
@@ -43,8 +43,9 @@ def policy(task: Task, asked: PolicyOptions, candidates: list[Candidate], run: R
             "The trucks' given departures are not used: in a policy study they are free to react, "
             "so the baseline is not that of solve."
         )
-    ranking = _Ranking(task, asked, candidates, run)
-    ranking.try_candidates()
+    with leaving_cores_to_trees(task.instance):
+        ranking = _Ranking(task, asked, candidates, run)
+        ranking.try_candidates()
     return ranking.result()
 
 
@@ -162,10 +163,9 @@ class _Ranking:
             run.warn(f"{unfinished} of the {len(rows)} candidates were not solved.")
         complete = sound and not unfinished
         status: Any = "infeasible" if self._base.conflict else "converged" if complete else "limit"
-        choice = {}
-        if baseline and instance.dispersion:
-            routes = baseline.plan.routes
-            choice = {"choice": {"paths": len(routes), "path_set": path_set_id(routes)}}
+        choice = (
+            choice_keys(instance, Routes.of(instance, baseline.plan.routes)) if baseline else {}
+        )
         return new_result(
             "policy", instance.name, self._options, run,
             method=self._options.method, status=status,
@@ -173,7 +173,7 @@ class _Ranking:
             gap=baseline.plan.gap if baseline else None,
             solver=NUMBA[0], solver_version=NUMBA[1],
             restarts=self._restarts, steps=baseline and baseline.plan.steps,
-            dispersion=instance.dispersion, **choice,
+            **{"dispersion": instance.dispersion} | choice,
             baseline=baseline and {
                 "costs": baseline.costs, "gap": baseline.plan.gap,
                 "noise": noise(self._base, baseline), "toll_revenue": baseline.toll_revenue,
@@ -203,21 +203,14 @@ class _Ranking:
         if not outcome.converged:
             return unsolved("limit", f"its gap is {outcome.plan.gap:.1e}, which misses the target")
         noises = noise(self._base, baseline), noise(case, outcome)
-        row = _compared(baseline, outcome, noises, self._refined_total, candidate.only_bans)
+        row = _compared(baseline, outcome, noises, candidate.only_bans)
+        if not (baseline.is_proved and outcome.is_proved):
+            row |= {"status": "limit", "reason": _UNPROVED}
         if outcome.trucks_in_ban >= baseline.trucks_in_ban + _NOTABLE_TRUCKS:
             breach = f"{outcome.trucks_in_ban:,.1f} trucks enter an arc during its ban"
             self._run.warn(f'Under "{candidate.name}", {breach}. Its costs rest on that.')
             row["reason"] = "; ".join(filter(None, (breach, row["reason"])))
         return row
-
-    def _refined_total(self, outcome: RestartOutcome) -> float | None:
-        """The total cost of the same departures on a much finer grid, if there is time."""
-        if self._run.stopped:
-            return None
-        instance, plan = self._instance, outcome.plan
-        loader = Loader(instance, plan.routes, refined_steps(plan.steps), self._options.jobs)
-        cost = loader.costs(instance.equivalents(plan.cars, plan.trucks))
-        return replace(plan, cost=cost).class_costs(instance)["total"]
 
 
 def _may_change(candidate: Candidate, baseline: RestartOutcome) -> bool:
@@ -252,7 +245,6 @@ def _compared(
     baseline: RestartOutcome,
     outcome: RestartOutcome,
     noises: Sequence[dict[str, float]],
-    refined_total: Callable[[RestartOutcome], float | None],
     is_ban: bool,
 ) -> Row:
     """A saving must exceed the noise, and still be one when both are loaded on a finer grid."""
@@ -263,7 +255,7 @@ def _compared(
         return row
     if change["total"] > 0:
         return row | {"verdict": "worse"}
-    before, after = refined_total(baseline), refined_total(outcome)
+    before, after = baseline.refined_total, outcome.refined_total
     if before is not None and after is not None:
         row["refined_change"] = after - before
         if after >= before:

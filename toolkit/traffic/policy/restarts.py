@@ -5,19 +5,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from formulations.traffic.choice_costs import bans, tolls_on
-from formulations.traffic.data import VEHICLE_CLASSES, Traffic, VehicleClass
-from formulations.traffic.roads import as_routes
-from formulations.traffic.rules import Charge
+from formulations.traffic.data import Traffic
 from toolkit.runtime.catalog import Method
 from toolkit.runtime.run import Run
-from toolkit.traffic.choice.flow_pattern import FlowPattern, rates_on
+from toolkit.traffic.checks import suits_trees
+from toolkit.traffic.choice.budget import LoadingBudget
+from toolkit.traffic.choice.flow_pattern import FlowPattern
+from toolkit.traffic.due.assessment import refined
+from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
 from toolkit.traffic.due.solver import solve_due, target_gap
 from toolkit.traffic.games.game import Game
 from toolkit.traffic.games.methods import GameMethod
 from toolkit.traffic.games.solving import MAX_LOADINGS, conflict_of, open_game, optimise
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.loading.tariffs import tariff_of
+from toolkit.traffic.loading.routes import Routes
 from toolkit.traffic.options import EquilibriumOptions, GameOptions, MultistartOptions
 from toolkit.traffic.paths.routes import RouteSet, find_routes
 
@@ -44,10 +45,14 @@ class RestartOutcome:
     plan: FlowPattern
     costs: dict[str, float]
     converged: bool
+    is_proved: bool
+    """Whether no path that the search left untried could open the gap."""
     rank: tuple[bool, float]
     truck_arcs: frozenset[str]
     toll_revenue: float
     trucks_in_ban: float
+    refined_total: float | None = None
+    """The total cost on a much finer grid, where a verdict may rest on it."""
 
 
 @dataclass
@@ -83,25 +88,47 @@ def _routes(case: PolicyCase) -> RouteSet:
     found = find_routes(case.instance)
     if not (found.growing and case.origin):
         return found
-    paths = ((route.demand, route.arcs) for route in (*found.routes, *case.origin.routes))
-    return RouteSet(as_routes(case.instance, paths), found.growing)
+    return RouteSet(
+        found.routes.joined(Routes.of(case.instance, case.origin.routes)), found.growing
+    )
 
 
 def _equilibrate(case: PolicyCase, solved: SolvedCase, run: Run) -> None:
     options, found = case.options, _routes(case)
     gap, steps = target_gap(options.gap, found, tight=True), options.steps
-    start = rates_on(found.routes, case.origin) if case.origin else None
+    start, by_trees = case.origin, suits_trees(case.instance)
     for restart, seed, part in _restarts(case, run):
         if restart:
             first = solved.outcomes[0].plan
-            found, steps = RouteSet(first.routes, found.growing), first.steps
-            scatter = np.random.default_rng(seed).exponential(size=first.cars.shape)
-            start = scatter * first.cars.mean(), scatter * first.trucks.mean()
+            found, steps = (
+                RouteSet(Routes.of(case.instance, first.routes), found.growing),
+                first.steps,
+            )
+            start = _scattered(case, found.routes, first, np.random.default_rng(seed))
         plan = solve_due(
             case.instance, part, found, start=start, gap=gap, steps=steps,
-            max_loadings=options.max_loadings or MAX_LOADINGS, threads=options.jobs,
+            max_loadings=options.max_loadings or MAX_LOADINGS, threads=options.jobs, by_trees=by_trees,
         )  # fmt: skip
-        solved.outcomes.append(_outcome(case.instance, plan, gap, (plan.gap > gap, restart)))
+        outcome = _outcome(case, plan, gap, (plan.gap > gap, restart), part)
+        # Logit travellers start from the waits alone, and a city's rates are large.
+        is_slim = case.instance.dispersion or (case.origin and restart)
+        solved.outcomes.append(replace(outcome, plan=plan.without_rates()) if is_slim else outcome)
+        del plan, outcome
+
+
+def _scattered(
+    case: PolicyCase, routes: Routes, first: FlowPattern, random: np.random.Generator
+) -> FlowPattern:
+    if case.instance.dispersion:
+        loader = Loader(
+            case.instance, routes, first.steps, case.options.jobs, by_trees=first.by_trees
+        )
+        travellers = LogitEquilibrium(loader, None, LoadingBudget(Run()))
+        return first.guessing(travellers.scattered(random), first.steps)
+    scatter = random.exponential(size=first.cars.shape)
+    return FlowPattern(
+        routes, first.steps, scatter * first.cars.mean(), scatter * first.trucks.mean()
+    )
 
 
 def _play(case: PolicyCase, solved: SolvedCase, run: Run) -> None:
@@ -115,39 +142,36 @@ def _play(case: PolicyCase, solved: SolvedCase, run: Run) -> None:
         game, origin = Game(terms), case.origin
         attempt = replace(play, game=game, details={})
         if restart and case.instance.dispersion:  # That search draws nothing at random itself.
-            point = game.point(origin or play.uncontrolled)
-            scatter = np.random.default_rng(seed).exponential(size=point.shape)
-            origin = game.check(game.project(point * scatter))
+            trucks = game.schedule(origin := origin or play.uncontrolled)
+            trucks = game.trucks.project(
+                trucks * np.random.default_rng(seed).exponential(size=trucks.shape)
+            )
+            origin = replace(origin, trucks=game.trucks.rates(trucks)[1])
         optimise(attempt, method, replace(options, seed=seed), part, origin)
         if attempt.conflict:
             solved.outcomes, solved.conflict = [], conflict_of(attempt)
             return
         solved.complete &= not game.cut_short
         if best := game.best:
-            solved.outcomes.append(_outcome(case.instance, best, terms.gap, game.rank(best)))
+            solved.outcomes.append(_outcome(case, best, terms.gap, game.rank(best), part))
 
 
 def _outcome(
-    instance: Traffic, plan: FlowPattern, gap: float, rank: tuple[bool, float]
+    case: PolicyCase, plan: FlowPattern, gap: float, rank: tuple[bool, float], run: Run
 ) -> RestartOutcome:
-    used = plan.trucks.sum(axis=1) > 1e-9 * plan.trucks.sum()
-    arcs = frozenset(arc for index in np.flatnonzero(used) for arc in plan.routes[index].arcs)
-    revenue = _collected(instance, plan, {v: tolls_on(instance, v) for v in VEHICLE_CLASSES})
-    in_ban = _collected(instance, plan, {"trucks": bans(instance, 1.0)})
-    costs = plan.class_costs(instance)
-    return RestartOutcome(plan, costs, plan.gap <= gap, rank, arcs, revenue, in_ban)
-
-
-def _collected(
-    instance: Traffic, plan: FlowPattern, tolls: Mapping[VehicleClass, list[Charge]]
-) -> float:
-    if not any(tolls.values()):
-        return 0.0
-    loader = Loader(instance, plan.routes, plan.steps)
-    volume = loader.volumes(instance.equivalents(plan.cars, plan.trucks))
-    paid = (
-        loader.charges(volume, tariff_of(instance, charges, loader.step), plan.rates(each))[1]
-        for each, charges in tolls.items()
-        if charges
+    routes, found, trucks = (
+        Routes.of(case.instance, plan.routes),
+        plan.assessed[0],
+        plan.trucks.sum(axis=1),
     )
-    return float(sum(by_arc.sum() for by_arc in paid))
+    used = np.unique(routes.take(np.flatnonzero(trucks > 1e-9 * trucks.sum())).arcs)
+    may_save = not case.origin or found.costs["total"] < case.origin.costs["total"]
+    is_first = case.options.has_leader or not rank[1] or not case.instance.dispersion
+    is_used = plan.gap <= gap and (may_save or case.options.has_leader) and is_first
+    fine = plan.assessed[1] if len(plan.assessed) > 1 else None
+    if is_used and not fine and not run.stopped:
+        fine = refined(case.instance, plan, found, (), case.options.jobs, run)
+    return RestartOutcome(
+        plan, found.costs, plan.gap <= gap, found.gap_bound <= gap, rank, frozenset(case.instance.arcs[n].id for n in used),
+        found.tolls["total"], found.trucks_in_ban, fine.costs["total"] if fine else None,
+    )  # fmt: skip

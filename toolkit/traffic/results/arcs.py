@@ -4,14 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from formulations.traffic.choice_costs import bans, tolls_on
 from formulations.traffic.data import VEHICLE_CLASSES, VehicleClass
-from formulations.traffic.rules import Charge
-from toolkit.traffic.choice.flow_pattern import FlowPattern
+from toolkit.traffic.choice.flow_pattern import Assessment, FlowPattern
 from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.entries import Entries
-from toolkit.traffic.loading.tariffs import tariff_of
-from toolkit.traffic.results.assessment import Assessment
+from toolkit.traffic.loading.loader import Loader
 
 _SHORT_DIGITS = 7
 # Fewer vehicles than this are rounding, not traffic.
@@ -21,41 +18,32 @@ _NOBODY = 1e-9
 class ArcResults:
     """Series run through the horizon and on until all have left.
 
-    ``entered[class]`` counts the trips that have entered [arc, k]. ``revenue[class]`` and
-    ``in_ban`` are totals by arc.
+    ``entered[class]`` counts the trips that have entered [arc, k]. ``revenue`` and ``in_ban``
+    are totals by arc.
     """
 
-    def __init__(self, final: Assessment, plan: FlowPattern) -> None:
-        self._final, self._plan, self._instance = final, plan, final.loader.instance
-        periods = max(self._instance.horizon.intervals, -(-(len(final.volume) - 1) // plan.steps))
-        self._entries = Entries(
-            final.loader, final.volume, periods * plan.steps + 1, by_packets=plan.by_packets
-        )
+    def __init__(self, loader: Loader, final: Assessment, plan: FlowPattern) -> None:
+        self._loader, self._final, self._plan, charges = loader, final, plan, loader.charges
+        periods = max(loader.shape[1], -(-(len(final.volume) - 1) // plan.steps))
+        self._entries = Entries(loader, final.volume, periods * plan.steps + 1)
         self.entered = {each: self._entries.of_trips(plan.rates(each)) for each in VEHICLE_CLASSES}
-        self.revenue = {
-            each: self._collected(tolls_on(self._instance, each), each) for each in VEHICLE_CLASSES
-        }
-        in_ban = self._collected(bans(self._instance, 1.0), "trucks")
+        self.revenue, in_ban = (
+            np.bincount(charges.arc, amount * final.entered, loader.service.size).astype(float)
+            for amount in (charges.toll, charges.is_ban)
+        )
         self.in_ban = np.where(in_ban > _NOBODY, in_ban, 0.0)
-
-    def totals(self) -> dict[str, Any]:
-        revenue = {each: float(by_arc.sum()) for each, by_arc in self.revenue.items()}
-        return {
-            "toll_revenue": {**revenue, "total": sum(revenue.values())},
-            "trucks_in_ban": float(self.in_ban.sum()),
-        }
 
     def rows(self, *, by_class: bool) -> list[dict[str, Any]]:
         """Without ``by_class``, only the total volume is given, as the Taylor system has it."""
-        final, instance, steps = self._final, self._instance, self._plan.steps
+        final, instance, steps = self._final, self._loader.instance, self._plan.steps
         entries, points = self._entries, self._entries.delay.shape[1]
         x = np.maximum(final.volume[np.minimum(np.arange(points), len(final.volume) - 1)].T, 0.0)
         cars, trucks = (
             entries.on_arcs(self.entered[each] + entries.of_initial_volumes(each))
             for each in VEHICLE_CLASSES
         )
-        states = {"volume": x}
-        if final.loader.links.queues:
+        states = {"volume": instance.equivalents(cars, trucks) if self._loader.by_trees else x}
+        if self._loader.links.queues:
             states = {"volume": instance.equivalents(cars, trucks), "queue": x}
         if by_class:
             states |= {"car_volume": cars, "truck_volume": trucks}
@@ -68,7 +56,7 @@ class ArcResults:
         totals = {each: self._trips(each) for each in VEHICLE_CLASSES} | {
             "peak_volume": states["volume"].max(axis=1),
             "peak_delay": list(map(instance.link_model.delay, instance.arcs, x.max(axis=1))),
-            "toll_revenue": sum(self.revenue.values()),
+            "toll_revenue": self.revenue,
             "trucks_in_ban": self.in_ban,
         }
         columns: dict[str, Any] = totals | series
@@ -87,25 +75,17 @@ class ArcResults:
         ]
 
     def _trips(self, vehicles: VehicleClass) -> Any:
-        route_start, route_arcs, _, _ = self._final.loader.route_table
-        per_arc = np.repeat(self._plan.rates(vehicles).sum(axis=1), np.diff(route_start))
-        trips = np.bincount(route_arcs, per_arc, len(self._instance.arcs))
-        return self._instance.horizon.interval_length * trips
+        routes, by_route = self._loader.routes, self._plan.rates(vehicles).sum(axis=1)
+        per_arc = np.repeat(self._loader.length * by_route, np.diff(routes.start))
+        return np.bincount(routes.arcs, per_arc, self._loader.service.size)
 
     def _travel_times(self) -> Floats:
         """The mean delay of those who enter in each interval, or of anyone who would."""
-        delay, step = self._entries.delay, self._final.loader.step
+        delay, step = self._entries.delay, self._loader.step
         shape = len(delay), -1, self._plan.steps
         times = (step * (delay[:, 1:] + delay[:, :-1]) / 2).reshape(shape)
         entering = np.diff(self.entered["cars"] + self.entered["trucks"]).reshape(shape)
         return np.average(times, axis=2, weights=np.maximum(entering, _NOBODY))
-
-    def _collected(self, charges: list[Charge], vehicles: VehicleClass) -> Floats:
-        if not charges:
-            return np.zeros(len(self._instance.arcs))
-        loader = self._final.loader
-        tariff = tariff_of(self._instance, charges, loader.step)
-        return loader.charges(self._final.volume, tariff, self._plan.rates(vehicles))[1]
 
 
 def short(values: Floats) -> Floats:

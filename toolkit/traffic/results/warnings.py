@@ -1,6 +1,7 @@
 """Warnings about answers that are right for the model but may mislead."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -8,14 +9,14 @@ from formulations.errors import some
 from formulations.traffic.data import Traffic, VehicleClass
 from formulations.traffic.rules import ArcLimit, Toll, TruckBan
 from toolkit.runtime.run import Run
-from toolkit.traffic.choice.flow_pattern import FlowPattern
+from toolkit.traffic.choice.flow_pattern import Assessment, FlowPattern
 from toolkit.traffic.loading.arrays import Floats
+from toolkit.traffic.loading.forest import Cells
+from toolkit.traffic.loading.links import LINKS
 from toolkit.traffic.loading.loader import Loader
-from toolkit.traffic.loading.packet_loading import point_queues
 from toolkit.traffic.options import TrafficOptions
 from toolkit.traffic.reach import has_own_delay, has_own_penalty
 from toolkit.traffic.results.arcs import ArcResults
-from toolkit.traffic.results.assessment import Assessment
 
 # From these sizes on, a warning is worth the reader's attention. Judgements.
 _NOTABLE_SHARE, _COARSE_GAP, _NOTABLE_LOSS = 0.01, 0.01, 1e-4
@@ -23,6 +24,7 @@ _NOTABLE_TRUCKS, _NOTABLE_INFLATION = 0.005, 1.1
 
 
 def equilibrium_warnings(
+    loader: Loader,
     final: Assessment,
     finer: Assessment | None,
     plan: FlowPattern,
@@ -34,12 +36,18 @@ def equilibrium_warnings(
             f"The gap is {final.gap:.2e}, above the {target:g} asked for. These are the best "
             "departures found, and an equilibrium only to that gap."
         )
-    chosen = plan.cars * ("cars" in selfish) + plan.trucks * ("trucks" in selfish)
-    demands = final.loader.instance.demands
-    chosen[[demands[route.demand].window is not None for route in plan.routes]] = 0.0
-    yield from _bunching(final.loader, chosen, final.volume)
+    if final.gap <= target < final.gap_bound:
+        yield (
+            f"The gap is not proved: it is {final.gap:.1e} over the paths that were tried, and at "
+            f"most {final.gap_bound:.1e} over all. A detour can pay here, by losing time before a "
+            "toll or ban ends or an early arrival, and there are too many to try. With a "
+            "--dispersion, travellers choose within a fixed set of paths."
+        )
+    is_free = (loader.routes.network.window < 0)[loader.routes.demand]
+    chosen = [plan.rates(each) for each in selfish]
+    yield from _bunching(loader, chosen, is_free, final.volume)
     if final.gap <= max(target, 0.01):
-        yield from _at_horizon_ends(final.loader, chosen)
+        yield from _at_horizon_ends(loader, chosen, is_free)
     if finer and max(_COARSE_GAP, 2 * final.gap) < finer.gap < np.inf:
         yield (
             f"On a finer loading grid the gap is {finer.gap:.1e}, so the answer depends on the "
@@ -56,8 +64,10 @@ def skipped_checks(final: Assessment, finer: Assessment | None) -> Iterator[str]
         yield "There was no time to find the gap on a finer loading grid."
 
 
-def road_warnings(final: Assessment, arcs: ArcResults, options: TrafficOptions) -> Iterator[str]:
-    instance, links = final.loader.instance, final.loader.links
+def road_warnings(
+    loader: Loader, final: Assessment, arcs: ArcResults, options: TrafficOptions
+) -> Iterator[str]:
+    instance = loader.instance
     if arcs.in_ban.sum() >= _NOTABLE_TRUCKS:
         yield (
             f"{arcs.in_ban.sum():,.2f} trucks enter an arc during its ban, most of them "
@@ -65,14 +75,17 @@ def road_warnings(final: Assessment, arcs: ArcResults, options: TrafficOptions) 
             "departures are caught, more intervals make them fewer. Otherwise their departures are "
             "fixed, or they have no way round that costs less than the ban's fine."
         )
-    yield from _rules_out_of_time(instance, len(final.volume) * links.step)
+    yield from _rules_out_of_time(instance, len(final.volume) * loader.step)
     # An instance that names its unit is taken for real roads, and a flag for a considered choice.
     is_default = options.link_model is None and not has_own_delay(instance)
-    if instance.time_unit and not links.queues and is_default:
+    if instance.time_unit and not loader.links.queues and is_default:
         entering = np.diff(instance.equivalents(arcs.entered["cars"], arcs.entered["trucks"]))
-        waits = links.step * point_queues(links.slope[:, None] * entering / links.step)
-        with_queues = np.vdot(entering, links.free_flow_time[:, None] + waits)
-        delay = links.step * links.delays(final.volume, entering.shape[1] + 1)[:, 1:]
+        work, cells = entering * loader.service[:, None], Cells(entering.shape)
+        waits = cells.spread(
+            LINKS["queue"].cause(cells.watch.start, loader.free_flow, work.ravel())
+        )
+        with_queues = np.vdot(entering, loader.free_flow[:, None] + waits)
+        delay = loader.free_flow[:, None] + loader.waits(final.volume, entering.shape[1] + 1)[:, 1:]
         if np.vdot(entering, delay) > _NOTABLE_INFLATION * with_queues > 0:
             yield (
                 "The delay model counts moving vehicles as congestion, which inflates the times: "
@@ -93,14 +106,16 @@ def _rules_out_of_time(instance: Traffic, duration: float) -> Iterator[str]:
         )
 
 
-def _bunching(loader: Loader, chosen: Floats, volume: Floats) -> Iterator[str]:
+def _bunching(loader: Loader, rates: list[Floats], is_free: Any, volume: Floats) -> Iterator[str]:
     """Travellers who would pay less if they were delayed, since F′ ≤ −1 where they arrive."""
     arrival = loader.instance.arrival
     if has_own_penalty(loader.instance):
         return
     if loader.instance.dispersion or (arrival.penalty == "linear" and arrival.early < 1):
         return
-    earliness = loader.desired[:, None] - loader.first_arrivals(volume)
+    routes, departs = loader.routes, loader.length * np.arange(loader.shape[1])
+    earliness = routes.network.desired[routes.demand, None] - departs - loader.travel_times(volume)
+    chosen = sum(rates, np.zeros(loader.shape)) * is_free[:, None]
     if arrival.penalty == "linear":
         steep, cause = earliness > 0, "for all who arrive early"
     else:
@@ -114,14 +129,21 @@ def _bunching(loader: Loader, chosen: Floats, volume: Floats) -> Iterator[str]:
         )
 
 
-def _at_horizon_ends(loader: Loader, chosen: Floats) -> Iterator[str]:
+def _at_horizon_ends(loader: Loader, rates: list[Floats], is_free: Any) -> Iterator[str]:
     """Demands that depart in the first or last interval, and might go beyond it if they could."""
     instance, horizon = loader.instance, loader.instance.horizon
-    demand_of_route = [route.demand for route in loader.routes]
-    trips = np.bincount(demand_of_route, chosen.sum(axis=1))
-    ends = (("start", 0, horizon.start, "earlier"), ("end", -1, horizon.end, "later"))
+
+    def by_demand(intervals: slice) -> Any:
+        chosen = sum(each[:, intervals].sum(axis=1) for each in rates)
+        return np.bincount(loader.routes.demand, chosen * is_free)
+
+    trips = by_demand(slice(None))
+    ends = (
+        ("start", slice(1), horizon.start, "earlier"),
+        ("end", slice(-1, None), horizon.end, "later"),
+    )
     for end, interval, time, direction in ends:
-        there = np.bincount(demand_of_route, chosen[:, interval])
+        there = by_demand(interval)
         # Notable beside what an even spread would put in one interval.
         pressed = np.flatnonzero(there > 0.1 * trips / horizon.intervals)
         if pressed.size:

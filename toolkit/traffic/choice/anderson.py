@@ -4,16 +4,13 @@ import numpy as np
 
 from toolkit.traffic.loading.arrays import Floats
 
-# Regularises the fit: a larger ridge is stabler, and mixes less sharply. A judgement.
-_RIDGE = 1e-8
-
 
 class Anderson:
     """Combines the last ``memory`` images so that their residuals come nearest to cancelling."""
 
-    def __init__(self, size: int, memory: int, ridge: float = _RIDGE) -> None:
+    def __init__(self, size: int, memory: int, ridge: float = 0.0) -> None:
         self._image_changes, self._residual_changes = np.empty((2, memory, size))
-        self._gram = np.empty((memory, memory))
+        self._gram, self.shape = np.empty((memory, memory)), (memory, size)
         self._products = np.zeros(memory)
         self._last: tuple[Floats, Floats] | None = None
         self._count, self._ridge = 0, ridge

@@ -1,1 +1,0 @@
-"""The equilibrium of a large network with point queues, on only the slots in or near use."""
