@@ -38,11 +38,21 @@ def bare_kernel(function: Function) -> Function:
 
     That counting can take longer than a short loop does.
     """
-    return _compile(function, fastmath=True, forceinline=True, _nrt=False)
+    return _compile(function, fastmath=True, _nrt=False)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A bare kernel that only other kernels call. It is part of their code, and cached with them."""
+    options = {"fastmath": True, "forceinline": True, "_nrt": False, "no_cpython_wrapper": True}
+    return cast(
+        Function, numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    )
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
+        function
+    )
     with suppress(AttributeError, RuntimeError, OSError):
         compiled._cache = _cache_of(function)
     return cast(Function, compiled)

@@ -29,7 +29,9 @@ EXACT = 1e-7
 # A watch reaches so many intervals beyond the busy times, and is renewed when it is this many times
 # too large. Relaxing never brings a wait quite to 0, so the last number of steps counts as none.
 _MARGIN, _LOOSE, _NO_WAIT = 3, 1.3, 1e-4
-_SURVEYS, _PASSES = 40, 20
+# A loading makes up to so many surveys, with so many passes after each. Unless it is to be exact, it
+# trusts the watch of a survey that had less than the last error.
+_SURVEYS, _PASSES, _NEAR = 40, 20, 1.0
 
 
 class Mixing(NamedTuple):
@@ -141,7 +143,10 @@ class Travellers:
             guess, error, _ = self.survey(guess)
             if error <= tolerance:
                 return guess._replace(wait=self._caused)
-            guess = self.settle(guess, tolerance / 2, _PASSES, _LOADING, stops=False).expected
+            is_near = error < _NEAR
+            guess, error, _ = self.settle(guess, tolerance / 2, _PASSES, _LOADING, stops=False)
+            if is_near and error <= tolerance and tolerance > EXACT:
+                return guess
         raise SolverError("the waits do not settle on this loading grid. Try more --steps")
 
     def survey(self, expected: Expected) -> Settled:

@@ -21,7 +21,7 @@ _SECONDS_PER_NUMBER = 1e-6
 """About what it takes to put a number in a result and save it, as measured on a grid city."""
 _INSTANT = 0.1
 """A loading of fewer seconds is made even when no time is left."""
-_ROUGH = 1e-4
+_ROUGH = 5e-4
 """The error in a mean trip, in intervals, to which a refined grid is loaded."""
 
 

@@ -18,7 +18,7 @@ from toolkit.traffic.loading.sweep import MOVED, Wanted
 
 # Of the pairs tried on Nguyen-Dupuis, Sioux Falls and Anaheim, this relaxation and avoidance needed
 # about the fewest loadings. Larger values are quicker on easy cases and fail sooner on hard ones.
-MIXING = Mixing(40, 1e-8, 0.6, 0.6)
+MIXING, ON_TREES = Mixing(40, 1e-8, 0.6, 0.6), Mixing(40, 1e-6, 0.25, 0.15)
 # The rest are judgements. Far from the equilibrium, the watch goes out of date in fewer passes.
 # More patience solves harder cases and prolongs hopeless ones.
 _PASSES, _FAR_PASSES, _PATIENCE = 40, 8, 100
@@ -76,6 +76,7 @@ class LogitEquilibrium(Travellers):
         if dispersion is not None:
             self.choose_by(sharpness=1 / theta)
         best, milestone, advanced = Settled(expected, np.inf), np.inf, budget.loadings
+        mixing = ON_TREES if self.loader.by_trees else MIXING
         self.forget()
         while True:
             latest = self.survey(expected)
@@ -90,7 +91,7 @@ class LogitEquilibrium(Travellers):
             if best.error <= tolerance or budget.loadings - advanced > _PATIENCE or budget.is_spent:
                 return best
             passes = _FAR_PASSES if latest.error > 1 and self.loader.by_trees else _PASSES
-            expected = self.settle(latest.expected, 0.8 * tolerance, passes, MIXING).expected
+            expected = self.settle(latest.expected, 0.8 * tolerance, passes, mixing).expected
 
     def cool(self, expected: Expected, tolerance: float) -> Settled:
         """``solve``, and where that fails, continuation from a larger dispersion."""
@@ -120,11 +121,11 @@ class LogitEquilibrium(Travellers):
         self.choose_by(sharpness=1 / self.dispersion)
         return best
 
-    def equilibrium(self, start: FlowPattern | None, gap: float) -> FlowPattern:
+    def equilibrium(self, start: Expected, gap: float) -> FlowPattern:
         """The error only estimates the gap, so it is tightened until the gap itself is met."""
         loader, budget, tolerance = self.loader, self.budget, gap
         budget.methods.append("logit")
-        found = self.cool(self.start(start), tolerance)
+        found = self.cool(start, tolerance)
         while True:
             plan = self.pattern(found.expected)
             if plan.gap <= gap or found.error > tolerance or budget.is_spent:

@@ -8,32 +8,37 @@ afterwards offers the same choice.
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
 from formulations.rules import Rule
 from formulations.stopping import Stopped
 from formulations.traffic.data import Path, Traffic
-from formulations.traffic.roads import Arcs, Roads, closed_to_trucks
+from formulations.traffic.roads import Arcs, Roads, closed_to_trucks, pair_of
 from formulations.traffic.rules import charges_of, closures_of
 from toolkit.runtime.run import Run
 from toolkit.traffic.checks import suits_trees
 from toolkit.traffic.choice.budget import LoadingBudget
 from toolkit.traffic.choice.flow_pattern import Expected
-from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
+from toolkit.traffic.due.logit_equilibrium import ON_TREES, LogitEquilibrium
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.routes import Routes
 from toolkit.traffic.loading.sweep import PAID
-from toolkit.traffic.paths.routes import find_routes, growing_demands
+from toolkit.traffic.paths.routes import (
+    PATH_SET_STEPS,
+    PathSet,
+    RouteSet,
+    find_routes,
+    growing_demands,
+)
 from toolkit.traffic.paths.search import search_paths
 
-# Paths are sought so many times, each at an equilibrium to this error on this grid, or until they
+# Paths are sought so many times, each at an equilibrium to this error, or until they
 # grow by less than this share. More rounds find rarer paths, which slow every loading. Judgements.
-_ROUNDS, _ERROR, _STEPS, _GROWTH = 6, 0.03, 2, 0.02
+_ROUNDS, _ERROR, _GROWTH = 6, 0.03, 0.02
 # On trees the first rounds have so many times the dispersion, since a few paths jam. Each has only
 # so many loadings, and a quick search in about the last number of intervals. Judgements.
-HOTTER, LOADINGS, SEARCHED = (8, 4, 2, 1, 1), 20, 15
+HOTTER, LOADINGS, SEARCHED = (8, 4, 2, 1, 1), 12, 15
 
 
 def with_path_set(
@@ -55,7 +60,9 @@ def with_path_set(
             travellers = _travellers(selfish, routes, seeking, threads)
             expected = expected or travellers.start(None)
             if by_trees:
-                expected = travellers.solve(expected, _ERROR, hotter * instance.dispersion).expected
+                travellers.choose_by(sharpness=1 / (hotter * instance.dispersion))
+                expected = travellers.survey(expected).expected
+                expected = travellers.settle(expected, _ERROR, LOADINGS, ON_TREES).expected
             else:
                 expected = travellers.cool(expected, _ERROR).expected
             known, routes = (
@@ -70,15 +77,26 @@ def with_path_set(
         routes = routes.joined(*found)
     except Stopped:
         run.warn("Time ran out while paths were sought, so travellers choose among fewer of them.")
-    paths = chain(routes.paths(), ((given.demand, given.arcs) for given in instance.departures))
-    return _listing(instance, (path for path in paths if path[0] in growing))
+    if instance.departures:
+        routes = routes.joined(
+            Routes.along(selfish, [(d.demand, d.arcs) for d in instance.departures])
+        )
+    paths: tuple[Path, ...] = (
+        *instance.paths,
+        *_listed(instance, (p for p in routes.paths() if p[0] in growing)),
+    )
+    # Demands of one pair share its listed paths, and so have more routes than these.
+    if len(set(map(pair_of, instance.demands))) == len(instance.demands):
+        paths = PathSet(paths)
+        paths.found = RouteSet(routes, frozenset(), expected)
+    return replace(instance, paths=paths)
 
 
 def _travellers(
     instance: Traffic, routes: Routes, run: Run, threads: int | None
 ) -> LogitEquilibrium:
-    loader = Loader(instance, routes, _STEPS, threads, by_trees=suits_trees(instance))
-    return LogitEquilibrium(loader, None, LoadingBudget(run, LOADINGS if loader.by_trees else None))
+    loader = Loader(instance, routes, PATH_SET_STEPS, threads, by_trees=suits_trees(instance))
+    return LogitEquilibrium(loader, None, LoadingBudget(run))
 
 
 def _cheaper(
@@ -118,7 +136,7 @@ def _detours(
     return routes.joined(_cheaper(_travellers(case, routes, run, threads), expected, touched, 0))
 
 
-def _listing(instance: Traffic, paths: Iterable[tuple[int, Arcs]]) -> Traffic:
+def _listed(instance: Traffic, paths: Iterable[tuple[int, Arcs]]) -> Iterable[Path]:
     count: Counter[str] = Counter()
     listed: dict[Arcs, Path] = {}
     for index, arcs in paths:
@@ -126,4 +144,4 @@ def _listing(instance: Traffic, paths: Iterable[tuple[int, Arcs]]) -> Traffic:
             pair = f"{instance.demands[index].origin}-{instance.demands[index].destination}"
             count[pair] += 1
             listed[arcs] = Path(f"{pair}/{count[pair]}", arcs)
-    return replace(instance, paths=(*instance.paths, *listed.values()))
+    return listed.values()

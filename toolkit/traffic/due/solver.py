@@ -12,7 +12,7 @@ from toolkit.traffic.due.strict_equilibrium import Method, StrictEquilibrium
 from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.routes import Routes
-from toolkit.traffic.paths.routes import MAX_PATHS, RouteSet
+from toolkit.traffic.paths.routes import MAX_PATHS, PATH_SET_STEPS, RouteSet
 
 # The loading step is halved, up to so many steps, while the refined grid changes the total by this
 # share, or adds these to the strict or the logit gap. Each halving doubles the time of a loading.
@@ -51,7 +51,10 @@ def solve_due(
     def on_grid(steps: int, start: FlowPattern | None, trucks: Floats | None) -> FlowPattern:
         loader = Loader(instance, routes, steps, threads, by_trees=by_trees)
         if instance.dispersion:
-            return LogitEquilibrium(loader, trucks, budget).equilibrium(start, gap)
+            travellers = LogitEquilibrium(loader, trucks, budget)
+            guess = found.guess if by_trees and start is None and trucks is None else None
+            first = guess.on_grid(steps / PATH_SET_STEPS) if guess else travellers.start(start)
+            return travellers.equilibrium(first, gap)
         return StrictEquilibrium(loader, trucks, budget, found.growing, method).equilibrium(
             start, gap
         )

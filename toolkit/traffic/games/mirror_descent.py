@@ -11,10 +11,12 @@ from toolkit.traffic.loading.arrays import Floats
 # These values are judgements. The temperature starts at this many mean costs, and is multiplied by
 # the next factors after a step that succeeds or fails. An unused slot counts as having the last
 # share of its set, so that it can come into use.
-_FIRST_TEMPERATURE, _COOLING, _HEATING, _FLOOR = 2.0, 0.65, 2.5, 1e-7
+_FIRST_TEMPERATURE, _COOLING, _HEATING, _FLOOR = 2.0, 0.7, 2.2, 1e-7
 # The descent ends when so many steps have saved less than this share of what all have, or after so
 # many steps, or so many failures in a row. More trades time for gain.
-_WINDOW, _WORTH_A_WINDOW, _STEPS, _FAILURES = 3, 0.015, 60, 5
+_WINDOW, _WORTH_A_WINDOW, _STEPS, _FAILURES = 3, 0.002, 60, 5
+_CITY, _WORTH_A_CITYS_WINDOW = 4_000_000, 0.05
+"""On so many slots a step takes seconds, and the descent ends sooner."""
 
 
 class Cost(Protocol):
@@ -29,6 +31,7 @@ class Cost(Protocol):
 def mirror_descent(cost: Cost, space: FeasibleFlows, h: Floats, run: Run) -> Floats:
     """Each step is h ∝ h·exp(−gradient / temperature). The cost was last evaluated at ``h``."""
     temperature, saved = _FIRST_TEMPERATURE * cost.mean_cost, [0.0]
+    worth = _WORTH_A_WINDOW if h.size < _CITY else _WORTH_A_CITYS_WINDOW
     for _ in range(_STEPS):
         value, gradient = cost.update_multipliers(temperature), cost.gradient()
         gradient -= space.least(space.cheapest(gradient))[space.row_sets]
@@ -47,7 +50,7 @@ def mirror_descent(cost: Cost, space: FeasibleFlows, h: Floats, run: Run) -> Flo
         temperature *= _COOLING
         saved.append(saved[-1] + saving)
         run.report(f"objective {(value - saving) * space.length:,.1f}")
-        is_slow = saved[-1] - saved[max(len(saved) - 1 - _WINDOW, 0)] < _WORTH_A_WINDOW * saved[-1]
+        is_slow = saved[-1] - saved[max(len(saved) - 1 - _WINDOW, 0)] < worth * saved[-1]
         if is_slow and not cost.miss:
             break
     return h

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolkit.runtime.compiled import bare_kernel
+from toolkit.runtime.compiled import inner_kernel
 from toolkit.traffic.loading.arrays import Floats, Ints
 from toolkit.traffic.loading.trees import dot, fill, within
 
@@ -60,7 +60,7 @@ class Table(NamedTuple):
     """Two more tables like ``h``."""
 
 
-@bare_kernel
+@inner_kernel
 def _exp(x: float) -> float:
     """exp(x) for x ≤ 0, as a power of a series, which the compiler can vectorise."""
     x = max(x, -60.0) / 256
@@ -70,7 +70,7 @@ def _exp(x: float) -> float:
     return e
 
 
-@bare_kernel
+@inner_kernel
 def hull(group: int, span: Ints, groups: Groups) -> tuple[int, int]:
     """The intervals in which any of the group's routes is in play."""
     begin, end = 1 << 40, 0
@@ -80,7 +80,7 @@ def hull(group: int, span: Ints, groups: Groups) -> tuple[int, int]:
     return min(begin, end), end
 
 
-@bare_kernel
+@inner_kernel
 def choose(
     group: int, first: int, span: Ints, groups: Groups, choice: Choice, charged: bool, table: Table
 ) -> None:
@@ -134,7 +134,7 @@ def choose(
             h[i] *= scale[i]
 
 
-@bare_kernel
+@inner_kernel
 def _lowest(values: Floats, begin: int, end: int) -> float:
     a = b = _NEVER  # Two minima at once, since each must wait for the one before.
     for i in within(0, (end - begin + 1) // 2):
@@ -142,7 +142,7 @@ def _lowest(values: Floats, begin: int, end: int) -> float:
     return min(a, b)
 
 
-@bare_kernel
+@inner_kernel
 def _fill_to_cap(
     total: float, cap: float, sharpness: float, begin: int, end: int, table: Table
 ) -> None:

@@ -19,7 +19,7 @@ from toolkit.traffic.loading.unsweep import Slopes, Worth, unsweep
 # The trees are cut into twice as many parts for each fourfold of so many clocks. More parts balance
 # more threads, and each costs a call. The parts, and so the answers, are the same on any number of
 # threads. Judgements.
-_CLOCKS, _MAX_PARTS = 80_000, 16
+_CLOCKS, _MAX_PARTS = 80_000, 8
 
 _Room = tuple[Visits, Table, Slopes]
 
@@ -105,8 +105,8 @@ class Forest:
 
         visits = Visits(
             by_node(kind=int), by_node(), by_node(kind=int), by_node(), by_node(kind=int),
-            by_node(2, kind=int), by_node(kind=int), by_node(*self._shape), by_node(intervals),
-            by_node(2, intervals), by_node(2, intervals), np.zeros(intervals),
+            by_node(4, kind=int), by_node(kind=int), by_node(*self._shape), by_node(intervals),
+            by_node(2, intervals), by_node(2, intervals), np.zeros(intervals + 1),
             np.zeros((steps + 1, intervals + 1)),
         )  # fmt: skip
         visits.clock[0] = np.arange(steps)[:, None] + steps * np.arange(intervals + 1)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolkit.runtime.compiled import bare_kernel
+from toolkit.runtime.compiled import bare_kernel, inner_kernel
 from toolkit.traffic.loading.arrays import NO_TABLE, NO_VECTOR, Floats, Ints, Rates
 from toolkit.traffic.loading.choosing import Choice, Groups, Table, choose
 from toolkit.traffic.loading.trees import (
@@ -159,7 +159,7 @@ def sweep(
     return latest
 
 
-@bare_kernel
+@inner_kernel
 def price_demand(trees: Trees, demand: int, visits: Visits, scene: Scene, cost: Floats) -> None:
     """Fill ``cost[0, route]`` with Ψ, and if there are charges ``cost[1 + class, route]`` with G."""
     first = trees.route_start[demand]
@@ -178,7 +178,7 @@ def price_demand(trees: Trees, demand: int, visits: Visits, scene: Scene, cost: 
                 generalised[i] = psi[i] + charge[i]
 
 
-@bare_kernel
+@inner_kernel
 def carry(
     visits: Visits, node: int, lo: int, hi: int, h: Floats, mass: float, cars: float, trucks: float
 ) -> None:
@@ -191,7 +191,7 @@ def carry(
         add(visits.vehicles[row, 1], lo, hi, trucks, h)
 
 
-@bare_kernel
+@inner_kernel
 def hand_up(visits: Visits, visit: int) -> None:
     """Whoever passes a visit has passed the one before."""
     before, lo, hi = visits.before[visit], visits.span[visit, 0], visits.span[visit, 1]
@@ -201,7 +201,7 @@ def hand_up(visits: Visits, visit: int) -> None:
         add(visits.vehicles[above, each], lo, hi, 1.0, visits.vehicles[row, each])
 
 
-@bare_kernel
+@inner_kernel
 def _arrival(visits: Visits, node: int, lo: int, hi: int, h: Floats) -> float:
     """When the last of these departures arrives."""
     while hi > lo and not h[hi - 1]:
@@ -209,7 +209,7 @@ def _arrival(visits: Visits, node: int, lo: int, hi: int, h: Floats) -> float:
     return visits.clock[visits.last[node], 0, hi] + visits.since[node] if hi > lo else 0.0
 
 
-@bare_kernel
+@inner_kernel
 def _tally(
     trees: Trees, group: int, demand: int, visits: Visits, scene: Scene, table: Table, own: Floats,
     wanted: Wanted,
@@ -251,7 +251,7 @@ def _tally(
             wanted.reached[row, 0], wanted.reached[row, 1] = lo, hi
 
 
-@bare_kernel
+@inner_kernel
 def _best_instant(
     grid: Grid, clock: Floats, since: float, desired: float, lo: int, hi: int, cost: Floats,
     psi: Floats,

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from toolkit.runtime.compiled import bare_kernel, kernel
+from toolkit.runtime.compiled import inner_kernel, kernel
 from toolkit.traffic.loading.arrays import Floats, Ints
 
 ONE = np.uint64(1)
@@ -78,7 +78,7 @@ class Visits(NamedTuple):
 
     By node: the ``last`` visit on the way there, and the free-flow time ``since`` its wait ended.
     By visit: the one ``before``, the free-flow ``lead`` from there, its ``arc``, the ``span`` of
-    the departure intervals that reach it, the last ``charged`` visit on the way, the ``clock`` at
+    the departure intervals that reach it and of those that are watched, the last ``charged`` visit on the way, the ``clock`` at
     which its wait ends, and the ``mass`` that passes. By charged visit and class: the mean
     ``charge`` so far, and the ``vehicles`` that pass. A ``row`` and a ``table`` are spare.
     """
@@ -126,24 +126,24 @@ def plant(
     return node_start, parent[: node_start[-1]].copy(), arc[: node_start[-1]].copy(), end
 
 
-@bare_kernel
+@inner_kernel
 def within(first: int, end: int) -> Any:
     return range(np.uint64(first), np.uint64(max(end, first)))
 
 
-@bare_kernel
+@inner_kernel
 def fill(values: Floats, first: int, end: int, value: float) -> None:
     for i in within(first, end):
         values[i] = value
 
 
-@bare_kernel
+@inner_kernel
 def add(values: Floats, first: int, end: int, factor: float, more: Floats) -> None:
     for i in within(first, end):
         values[i] += factor * more[i]
 
 
-@bare_kernel
+@inner_kernel
 def dot(values: Floats, first: int, end: int, weights: Floats) -> float:
     total = 0.0
     for i in within(first, end):
@@ -151,52 +151,49 @@ def dot(values: Floats, first: int, end: int, weights: Floats) -> float:
     return total
 
 
-@bare_kernel
+@inner_kernel
 def penalty(grid: Grid, lateness: float) -> float:
     """F, in time units."""
     linear = max(-grid.early * lateness, grid.late * lateness)
     return linear * (grid.flat + grid.bent * abs(lateness))
 
 
-@bare_kernel
+@inner_kernel
 def cost_of_delay(grid: Grid, lateness: float) -> float:
     """What arriving one step later costs: the step, and the change in F."""
     slope = grid.late if lateness > 0 else -grid.early
     return grid.step + slope * (grid.flat + 2 * grid.bent * abs(lateness))
 
 
-@bare_kernel
+@inner_kernel
 def packet_ends(clock: Floats, s: int) -> tuple[Floats, Floats]:
     """The clocks of the first and the last vehicle that depart in step ``s`` of each interval."""
     return clock[s], clock[s + 1] if s + 1 < len(clock) else clock[0, 1:]
 
 
-@bare_kernel
+@inner_kernel
 def watched(visits: Visits, visit: int, watch: Watch) -> tuple[int, int, np.uint64, float, float]:
     """The intervals whose packets may enter a visit's arc in its watched times.
 
     Also where that arc's cells would start if they began at time 0, and its first and last time.
     """
-    arc, entry, lead = visits.arc[visit], visits.clock[visits.before[visit], 0], visits.lead[visit]
-    first = watch.first[arc]
-    last = first + watch.start[arc + 1] - watch.start[arc] - 1
-    lo, hi = visits.span[visit, 0], visits.span[visit, 1]
-    if last > first:
-        hi = _first_from(entry, last - lead, lo, hi)
-        lo = max(lo, _first_from(entry, first - lead, lo, hi) - 1)
-    return lo, hi if last > first else lo, np.uint64(watch.start[arc] - first), first, last - BRIEF
+    arc = visits.arc[visit]
+    first, at = watch.first[arc], watch.start[arc]
+    last = first + watch.start[arc + 1] - at - 1 - BRIEF
+    return visits.span[visit, 2], visits.span[visit, 3], np.uint64(at - first), first, last
 
 
-@bare_kernel
+@inner_kernel
 def _first_from(times: Floats, time: float, lo: int, hi: int) -> int:
     """The first place from ``lo`` on at which the times reach this one, or else ``hi``."""
     while lo < hi:
         middle = (lo + hi) // 2
-        lo, hi = (middle + 1, hi) if times[middle] < time else (lo, middle)
+        is_later = times[np.uint64(middle)] < time
+        lo, hi = lo + is_later * (middle + 1 - lo), middle + is_later * (hi - middle)
     return lo
 
 
-@bare_kernel
+@inner_kernel
 def follow(
     trees: Trees, tree: int, grid: Grid, span: Ints, watch: Watch, wait: Floats, tariff: Tariff,
     visits: Visits,
@@ -227,7 +224,11 @@ def follow(
         if lo >= hi:
             continue
         fill(visits.mass[visit], lo, hi, 0.0)
-        begin, end, at, first, last = watched(visits, visit, watch)
+        _, _, at, first, last = watched(visits, visit, watch)
+        starts = visits.clock[visits.before[visit], 0]
+        end = _first_from(starts, last - lead, lo, hi) if last > first else lo
+        begin = max(lo, _first_from(starts, first - lead, lo, end) - 1)
+        visits.span[visit, 2], visits.span[visit, 3] = begin, end
         if last > first and wait[at + np.uint64(last) + ONE] > 0:
             end = hi  # The last wait holds on.
         for s in range(grid.steps):
@@ -242,13 +243,13 @@ def follow(
     return count
 
 
-@bare_kernel
+@inner_kernel
 def _widen(span: Ints, visit: int, lo: int, hi: int) -> None:
     if lo < hi:
         span[visit, 0], span[visit, 1] = min(span[visit, 0], lo), max(span[visit, 1], hi)
 
 
-@bare_kernel
+@inner_kernel
 def price(
     grid: Grid, clock: Floats, since: float, desired: float, lo: int, hi: int, cost: Floats
 ) -> None:
@@ -264,14 +265,14 @@ def price(
             cost[i] += weight * (grid.step * inner[i] + penalty(grid, inner[i] - due))
 
 
-@bare_kernel
+@inner_kernel
 def caught(first: float, last: float, begin: float, end: float) -> float:
     """The share of a packet, which enters evenly, that does so from ``begin`` until ``end``."""
     last = max(last, first + 1e-6)
     return max(min(last, end) - max(first, begin), 0.0) / (last - first)
 
 
-@bare_kernel
+@inner_kernel
 def shares_caught(visits: Visits, visit: int, tariff: Tariff, charge: int, share: Floats) -> None:
     """The share of each interval's departures that a charge catches at a visit."""
     lo, hi, lead = visits.span[visit, 0], visits.span[visit, 1], visits.lead[visit]
@@ -284,12 +285,12 @@ def shares_caught(visits: Visits, visit: int, tariff: Tariff, charge: int, share
             share[i] += caught(first[i], last[i], begin, end) / len(entry)
 
 
-@bare_kernel
+@inner_kernel
 def is_charged(visits: Visits, visit: int) -> bool:
     return bool(visits.charged[visit] != visits.charged[visits.before[visit]])
 
 
-@bare_kernel
+@inner_kernel
 def charge_up(visits: Visits, count: int, tariff: Tariff, amount: Floats, charge: Floats) -> None:
     """Fill ``charge[charged visit, class, interval]``, and clear those visits' vehicles."""
     share = visits.row
@@ -308,7 +309,7 @@ def charge_up(visits: Visits, count: int, tariff: Tariff, amount: Floats, charge
                 add(charge[row, tariff.vehicles[each]], lo, hi, amount[each], share)
 
 
-@bare_kernel
+@inner_kernel
 def deposit(visits: Visits, visit: int, watch: Watch, bends: Floats) -> None:
     """Add a visit's packets to the changes in its arc's inflow from each step to the next."""
     lo, hi, at, first, last = watched(visits, visit, watch)
@@ -324,10 +325,12 @@ def deposit(visits: Visits, visit: int, watch: Watch, bends: Floats) -> None:
     for i in within(lo, hi):
         rate[0, i + ONE] = rate[steps, i]
     for s in range(steps):
-        opens, lead = entry[s], visits.lead[visit] + STAGGER * s
+        opens, lead, change, place = entry[s], visits.lead[visit] + STAGGER * s, rate[s], visits.row
         for i in within(lo, hi + (s == 0)):
-            time = min(max(opens[i] + lead + STAGGER * steps * np.int32(i), first), last)
-            k, change = np.int32(time), rate[s + 1, i] - rate[s, i]
-            cell, later = at + np.uint64(k), change * (time - k)
-            bends[cell] += change - later
+            place[i] = min(max(opens[i] + lead + STAGGER * steps * np.int32(i), first), last)
+            change[i] = rate[s + 1, i] - change[i]
+        for i in within(lo, hi + (s == 0)):
+            k = np.int32(place[i])
+            cell, later = at + np.uint64(k), change[i] * (place[i] - k)
+            bends[cell] += change[i] - later
             bends[cell + ONE] += later

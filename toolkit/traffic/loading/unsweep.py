@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolkit.runtime.compiled import bare_kernel
+from toolkit.runtime.compiled import bare_kernel, inner_kernel
 from toolkit.traffic.loading.arrays import NO_TABLE, NO_VECTOR, Floats, Ints
 from toolkit.traffic.loading.choosing import Table, choose, hull
 from toolkit.traffic.loading.sweep import Scene, carry, hand_up, price_demand
@@ -143,7 +143,7 @@ def unsweep(
                     _uncharge(visits, visit, tariff, scene.amount, worth.entries, by, by_amount)
 
 
-@bare_kernel
+@inner_kernel
 def _value_mass(
     visits: Visits, visit: int, watch: Watch, summed: Floats, area: Floats, by: Slopes
 ) -> None:
@@ -177,13 +177,13 @@ def _value_mass(
         add(value, lo, hi, 1 / steps, mean)
 
 
-@bare_kernel
+@inner_kernel
 def _value_at(time: float, summed: Floats, at: np.uint64, first: float, last: float) -> float:
     cell = at + np.uint64(np.int32(min(max(time, first), last)))
     return (summed[cell + ONE] - summed[cell]) * ((time >= first) & (time <= last))
 
 
-@bare_kernel
+@inner_kernel
 def _marginal(
     visits: Visits, by: Slopes, worth: Worth, route: int, node: int, lo: int, hi: int, psi: Floats,
     unit: tuple[float, float, float], marginal: Floats,
@@ -201,7 +201,7 @@ def _marginal(
         add(marginal, lo, hi, trucks, by.vehicles[row, 1])
 
 
-@bare_kernel
+@inner_kernel
 def _mean_by_set(sums: Floats, tied: Floats, total: float, begin: int, end: int) -> None:
     """From sums by interval to means. The intervals that are not tied share one."""
     pooled = 0.0
@@ -212,7 +212,7 @@ def _mean_by_set(sums: Floats, tied: Floats, total: float, begin: int, end: int)
         sums[i] = sums[i] / max(tied[i], 1e-280) if tied[i] else pooled / max(total, 1e-280)
 
 
-@bare_kernel
+@inner_kernel
 def _unprice(
     grid: Grid, clock: Floats, due: float, lo: int, hi: int, by_cost: Floats, by_clock: Floats
 ) -> None:
@@ -223,7 +223,7 @@ def _unprice(
             slope[i + shift] += weight * by_cost[i] * cost_of_delay(grid, times[i + shift] - due)
 
 
-@bare_kernel
+@inner_kernel
 def _unfollow(
     visits: Visits, visit: int, watch: Watch, wait: Floats, summed: Floats, by: Slopes,
     by_wait: Floats,
@@ -259,7 +259,7 @@ def _unfollow(
                 )
 
 
-@bare_kernel
+@inner_kernel
 def _uncharge(
     visits: Visits, visit: int, tariff: Tariff, amount: Floats, worth: Floats, by: Slopes,
     by_amount: Floats,

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
-from formulations.traffic.data import Traffic
+from formulations.traffic.data import Path, Traffic
 from formulations.traffic.roads import (
     Arcs,
     Roads,
@@ -13,10 +13,13 @@ from formulations.traffic.roads import (
     listed_paths,
     pair_of,
 )
+from toolkit.traffic.choice.flow_pattern import Expected
 from toolkit.traffic.loading.routes import Routes
 
 # Up to so many paths are all listed, which spares the search but slows each loading. A judgement.
 MAX_PATHS_PER_PAIR, MAX_PATHS = 50, 500
+PATH_SET_STEPS = 2
+"""The loading grid on which the paths for logit travellers are sought."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,14 @@ class RouteSet:
 
     routes: Routes
     growing: frozenset[int]
+    guess: Expected | None = None
+    """The waits at which the routes were chosen, with everyone selfish, if they are known."""
+
+
+class PathSet(tuple[Path, ...]):
+    """Paths that we listed for an instance. They remember their routes, which spares a city seconds."""
+
+    found: RouteSet
 
 
 def find_routes(instance: Traffic) -> RouteSet:
@@ -33,6 +44,8 @@ def find_routes(instance: Traffic) -> RouteSet:
     On a large network each class starts from its quickest free-flow path, and the equilibrium
     adds others as they become worth taking. Paths with given departures are always included.
     """
+    if isinstance(own := instance.paths, PathSet) and own.found.routes.network.describes(instance):
+        return replace(own.found, routes=Routes.of(instance, own.found.routes))
     known, growing = _known_paths(instance)
     paths = [
         (i, arcs) for i, d in enumerate(instance.demands) for arcs in known.get(pair_of(d), [])
@@ -51,7 +64,11 @@ def find_routes(instance: Traffic) -> RouteSet:
 
 def growing_demands(instance: Traffic) -> frozenset[int]:
     """The ``growing`` of ``find_routes``, without the work of finding their first paths."""
-    return _known_paths(instance)[1]
+    return (
+        find_routes(instance).growing
+        if isinstance(instance.paths, PathSet)
+        else _known_paths(instance)[1]
+    )
 
 
 def _known_paths(instance: Traffic) -> tuple[dict[tuple[str, str], list[Arcs]], frozenset[int]]:
