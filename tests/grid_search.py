@@ -32,7 +32,7 @@ def grid_search(instance, model, points=12, zooms=3):
         trucks = instance.demands[0].trucks / length * np.array([[*shares, 1 - sum(shares)]])
         plan = solve_due(instance, Run(), found, trucks=trucks.clip(0), gap=1e-9, steps=STEPS)
         assert plan.gap <= 1e-9
-        return length * np.vdot(plan.trucks + plan.cars * (model == "mpo"), plan.cost)
+        return plan.costs["total" if model == "mpo" else "trucks"]
 
     axes, spacing = [np.linspace(0, 1, points + 1)] * 2, 1 / points
     for _ in range(zooms + 1):

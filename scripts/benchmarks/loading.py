@@ -11,6 +11,7 @@ from support.measure import figure, main, timed
 import toolkit
 from formulations.traffic import Arc, Demand, Traffic
 from toolkit.runtime.run import Run
+from toolkit.traffic.choice.flow_pattern import FlowPattern
 from toolkit.traffic.departures import even_rates
 from toolkit.traffic.due.solver import solve_due
 from toolkit.traffic.loading.loader import Loader
@@ -110,7 +111,14 @@ def equilibria() -> None:
         rough = solve_due(instance, Run(), found, gap=0.5, steps=4)
         noise = draw.lognormal(0, 2, rough.cars.shape)
         cars, trucks = noise * rough.cars, noise * rough.trucks
-        plan = solve_due(instance, Run(), found, start=(cars, trucks), gap=1e-6, steps=16)
+        plan = solve_due(
+            instance,
+            Run(),
+            found,
+            start=FlowPattern(found.routes, 16, cars, trucks),
+            gap=1e-6,
+            steps=16,
+        )
         if plan.gap <= 1e-6:
             totals.append(reload(instance, plan.cars + plan.trucks)[1])
     listed = ", ".join(f"{total / 1e6:.3f}" for total in sorted(totals))

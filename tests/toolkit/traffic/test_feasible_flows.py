@@ -1,5 +1,7 @@
 """The projection, the logit response and the gap, against general-purpose solvers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,8 +11,12 @@ from scipy.special import xlogy
 
 from formulations.traffic.data import Demand, Horizon
 from tests.networks import diamond
+from toolkit.runtime.run import Run
+from toolkit.traffic.choice.budget import LoadingBudget
 from toolkit.traffic.choice.feasible_flows import FeasibleFlows
-from toolkit.traffic.choice.logit import logit
+from toolkit.traffic.choice.flow_pattern import Expected
+from toolkit.traffic.due.logit_equilibrium import LogitEquilibrium
+from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.paths.routes import find_routes
 
 CAPS = st.sampled_from([None, 1.0, 1.3, 2.5])
@@ -44,9 +50,15 @@ def test_the_projection_is_the_nearest_feasible_point(seed, cap):
 
 @given(st.integers(0, 999), CAPS)
 def test_the_response_minimises_cost_less_entropy(seed, cap):
-    feasible, cost = flows_and_costs(seed, cap)
-    best = least(lambda h: h @ cost.ravel() + 0.7 * xlogy(h, h).sum(), cap)
-    assert logit(feasible, np.zeros((3, 4)), cost, 0.7) == pytest.approx(best, abs=1e-3)
+    feasible, _ = flows_and_costs(seed, cap)
+    loader = Loader(replace(feasible.instance, dispersion=0.7), feasible.routes, 2)
+    volume = np.random.default_rng(seed).uniform(0, 50, (30, 5))
+    cost = loader.price(volume)
+    best = least(lambda h: h @ (cost - cost.min()).ravel() + 0.7 * xlogy(h, h).sum(), cap)
+    cars, _ = LogitEquilibrium(loader, None, LoadingBudget(Run())).rates(
+        Expected(loader.waits(volume))
+    )
+    assert cars == pytest.approx(best, abs=1e-3)
 
 
 @given(st.integers(0, 999), CAPS)

@@ -139,10 +139,10 @@ class Travellers:
             flow = loader.instance.equivalents(*self.rates(guess))
             return guess._replace(wait=loader.waits(loader.volumes(flow)))
         for _ in range(_SURVEYS):
-            self.budget.run.check()
             guess, error, _ = self.survey(guess)
             if error <= tolerance:
                 return guess._replace(wait=self._caused)
+            self.budget.run.check()
             is_near = error < _NEAR
             guess, error, _ = self.settle(guess, tolerance / 2, _PASSES, _LOADING, stops=False)
             if is_near and error <= tolerance and tolerance > EXACT:

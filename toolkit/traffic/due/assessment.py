@@ -37,22 +37,25 @@ def assess(
     run: Run | None = None,
     loader: Loader | None = None,
     guess: Expected | None = None,
+    error: float = EXACT,
 ) -> Assessment:
     """Reload a plan with ``steps`` per interval (by default its own), and measure its gap.
 
     A ``volume[k, arc]`` from another loading is priced as it is. A ``loader`` of the plan's routes
     and those steps spares making one. The ``guess`` has the prices of any limits, and waits from
-    which a loading on trees starts. Without one, that loading raises ``Stopped`` if time runs out.
+    which a loading on trees starts, to end at that ``error`` in steps. From afar,
+    that loading raises ``Stopped`` if time runs out.
     """
     steps, run, clock = loader.steps if loader else steps or plan.steps, run or Run(), Run()
     if volume is None and (known := plan.assessment(instance, steps, selfish, len(growing))):
         return known
     loader = loader or Loader(instance, plan.routes, steps, threads, by_trees=plan.by_trees)
-    budget, rates = LoadingBudget(clock if guess else run.overtime()), (plan.cars, plan.trucks)
+    is_warm = guess or (plan.assessed and steps == plan.steps)
+    budget, rates = LoadingBudget(clock if is_warm else run.overtime()), (plan.cars, plan.trucks)
     loading = Travellers(loader, None, rates, budget)
     loaded = loading.priced(guess or plan.expected(steps) or loading.nothing())
     if volume is None and loader.by_trees:
-        loaded = loading.load(loaded, EXACT if steps == plan.steps else _ROUGH * steps)
+        loaded = loading.load(loaded, max(error, EXACT) if steps == plan.steps else _ROUGH * steps)
         volume = loader.volumes_at(loaded.wait)
     else:
         volume = loader.volumes(instance.equivalents(*rates)) if volume is None else volume

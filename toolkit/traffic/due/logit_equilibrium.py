@@ -7,6 +7,7 @@ is raised and then lowered by stages.
 import numpy as np
 
 from formulations.traffic.data import VEHICLE_CLASSES
+from toolkit.runtime.run import Run
 from toolkit.traffic.choice.budget import LoadingBudget
 from toolkit.traffic.choice.feasible_flows import FeasibleFlows
 from toolkit.traffic.choice.flow_pattern import Expected, FlowPattern, rates_on
@@ -53,7 +54,9 @@ class LogitEquilibrium(Travellers):
             return self.priced(known)
         cars, trucks = rates_on(self.loader.routes, plan)
         given = cars, self.scene.given[1] if len(self.scene.given[1]) else trucks
-        return Travellers(self.loader, None, given, self.budget).load(tolerance=_STAGE_ERROR)
+        return Travellers(self.loader, None, given, LoadingBudget(Run())).load(
+            tolerance=_STAGE_ERROR
+        )
 
     def scattered(self, random: np.random.Generator) -> Expected:
         """The waits of a random start, which draws a utility for each row and each interval."""
@@ -127,7 +130,7 @@ class LogitEquilibrium(Travellers):
         budget.methods.append("logit")
         found = self.cool(start, tolerance)
         while True:
-            plan = self.pattern(found.expected)
+            plan = self.pattern(found.expected, gap)
             if plan.gap <= gap or found.error > tolerance or budget.is_spent:
                 break
             tolerance = found.error * gap / plan.gap / 2
@@ -146,12 +149,20 @@ class LogitEquilibrium(Travellers):
         self.look(expected, Wanted(tally=tally), given=rates, judges=True)
         return self.feasible.share_moved(tally[:, MOVED])
 
-    def pattern(self, expected: Expected) -> FlowPattern:
-        """The departures under these waits, loaded and assessed."""
+    def pattern(self, expected: Expected, gap: float) -> FlowPattern:
+        """The departures under these waits, assessed closely enough to tell a hundredth of a gap."""
         loader = self.loader
         plan = FlowPattern(
             loader.routes, loader.steps, *self.rates(expected), by_trees=loader.by_trees
         )
         return plan.with_assessment(
-            assess(loader.instance, plan, self.selfish, (), loader=loader, guess=expected)
+            assess(
+                loader.instance,
+                plan,
+                self.selfish,
+                (),
+                loader=loader,
+                guess=expected,
+                error=gap / 100 * self.dispersion / loader.step,
+            )
         )

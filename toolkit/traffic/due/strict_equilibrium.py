@@ -78,7 +78,9 @@ class StrictEquilibrium:
         budget, progress = self._budget, Progress(self._budget)
         steps = self._first(start)
         pace = Pace(steps.priced((start and start.expected(self._loader.steps)) or steps.nothing()))
-        best = point = _Checked(self._loader, steps.play, pace.expected, np.inf, np.inf)
+        best = point = _Checked(
+            self._loader, steps.play, pace.expected, np.inf, 0.0 if start else np.inf
+        )
         with suppress(Stopped):
             while True:
                 point, reached, found = self._check(steps, pace.expected, point.excess)

@@ -105,10 +105,11 @@ class LeaderCost:
     def update_multipliers(self, temperature: float) -> float:
         """The same schedule's value afterwards. A price of ``temperature`` should move most trucks."""
         self._shift, self._prices = self._excess, self._pull
-        on_entries = self._game.terms.entries
-        self._stiffness = temperature / (
-            on_entries.matrix**2 @ np.maximum(self._entries, 1.0) + 1e-300
+        rows = self._game.terms.entries
+        scale = np.maximum(
+            temperature, 2 * np.abs(self._prices) * np.abs(rows.matrix).max(1, initial=0)
         )
+        self._stiffness = scale / (rows.matrix**2 @ np.maximum(self._entries, 1.0) + 1e-300)
         return self._augmented()
 
 

@@ -32,12 +32,14 @@ def mirror_descent(cost: Cost, space: FeasibleFlows, h: Floats, run: Run) -> Flo
     """Each step is h ∝ h·exp(−gradient / temperature). The cost was last evaluated at ``h``."""
     temperature, saved = _FIRST_TEMPERATURE * cost.mean_cost, [0.0]
     worth = _WORTH_A_WINDOW if h.size < _CITY else _WORTH_A_CITYS_WINDOW
+    kept = None  # The last schedule that kept to the rules.
     for _ in range(_STEPS):
+        kept = kept if cost.miss else h
         value, gradient = cost.update_multipliers(temperature), cost.gradient()
         gradient -= space.least(space.cheapest(gradient))[space.row_sets]
         for _ in range(_FAILURES):
             if run.stopped:
-                return h
+                return h if kept is None else kept
             trial = _tilted(space, h, gradient, temperature)
             if (saving := value - cost.value(trial)) > 0:
                 h = trial
@@ -45,7 +47,10 @@ def mirror_descent(cost: Cost, space: FeasibleFlows, h: Floats, run: Run) -> Flo
             del trial  # A city's is large.
             temperature *= _HEATING
         else:
-            return h
+            if kept is h:
+                return h
+            saving, temperature = 0.0, _FIRST_TEMPERATURE * cost.mean_cost
+            cost.value(h)
         del gradient
         temperature *= _COOLING
         saved.append(saved[-1] + saving)
@@ -53,7 +58,7 @@ def mirror_descent(cost: Cost, space: FeasibleFlows, h: Floats, run: Run) -> Flo
         is_slow = saved[-1] - saved[max(len(saved) - 1 - _WINDOW, 0)] < worth * saved[-1]
         if is_slow and not cost.miss:
             break
-    return h
+    return kept if cost.miss and kept is not None else h
 
 
 def _tilted(space: FeasibleFlows, h: Floats, excess: Floats, temperature: float) -> Floats:

@@ -19,6 +19,7 @@ from toolkit.traffic.dae.values import visiting
 from toolkit.traffic.games.game import Game, Play
 from toolkit.traffic.games.response import follower_equilibrium
 from toolkit.traffic.games.rules import leader_rules
+from toolkit.traffic.loading.routes import Routes
 from toolkit.traffic.options import MultistartOptions
 
 # These values are judgements. A model of so few variables is worth solving from several starts.
@@ -96,7 +97,7 @@ def _obeys_rules(m: pyo.Block, plan: FlowPattern) -> bool:
     pairs = [slacks(condition) for condition in m.penalised.conditions if rule_of(condition)]
     if not rows and not pairs:
         return True
-    with visiting(m, *rates_on(m.context.routes, plan)):
+    with visiting(m, *rates_on(Routes.of(m.context.instance, m.context.routes), plan)):
         sides = (sorted(map(pyo.value, pair)) for pair in pairs)
         paired = all(abs(low) <= _RULE_TOLERANCE * max(1.0, high) for low, high in sides)
         return paired and all(-row.slack() <= _RULE_TOLERANCE * _size(row) for row in rows)

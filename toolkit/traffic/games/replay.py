@@ -14,7 +14,7 @@ from toolkit.traffic.games.implicit import implicit_search
 from toolkit.traffic.games.response import solve_followers
 from toolkit.traffic.options import GameOptions
 
-_DISPERSIONS = (0.4, 0.2)
+_DISPERSIONS, _ON_TREES = (0.4, 0.2), (0.2, 0.07)
 """Plans made for logit cars count on no particular equilibrium. These are their θ, as shares
 of the mean cost of a trip. A smaller one is nearer to the strict game, and harder. A judgement."""
 _SETTLED = 1e-4
@@ -59,7 +59,7 @@ def for_logit_cars(play: Play, options: GameOptions, run: Run) -> list[FlowPatte
     """Plans made for logit cars, which get an infinite gap until they are replayed."""
     game, origin, plans = play.game, play.uncontrolled, []
     mean_cost = game.mean_cost(origin)
-    for share in _DISPERSIONS:
+    for share in _ON_TREES if game.terms.by_trees else _DISPERSIONS:
         instance = replace(game.instance, dispersion=float(share * mean_cost))
         smooth = Game(replace(game.terms, instance=instance, growing=frozenset()))
         start = solve_followers(smooth, origin.trucks, None, run)

@@ -70,7 +70,9 @@ def solve(instance: Traffic, method: GameMethod, options: GameOptions, run: Run)
     compare_with(name, scenario(game, play.uncontrolled, run.opening(f"{name}: ")), True)
     if instance.dispersion and game.trucks.total.size:
         if informed := informed_trucks(game, play.uncontrolled, run.opening(f"{INFORMED}: ")):
-            compare_with(INFORMED, informed, True)
+            compare_with(
+                INFORMED, informed, not is_compact(instance, options)
+            )  # It would take room.
             origin = informed if from_rivals and not game.terms.by_trees else None
             del informed  # A city's is large.
         else:
@@ -90,7 +92,10 @@ def solve(instance: Traffic, method: GameMethod, options: GameOptions, run: Run)
 
     if game.cut_short:
         game.relax_the_gap()
+    if instance.dispersion:
+        play.uncontrolled = plans["no control"]
     answer = _replay_and_round(play, plans, options, run)
+    plans = {name: plan.without_rates() for name, plan in plans.items()}
     if game.cut_short:
         run.warn("The search was cut short. This is the best plan checked by then.")
     play.details |= agreement(instance, answer, answer.trucks, options, run)

@@ -78,7 +78,8 @@ class Wanted(NamedTuple):
 
 
 PAID, MOVED, RIVALS, INSTANT = range(4)
-"""Σ h·G; Σ |h − its choice|; about how many slots are near the least G; G of the best instant."""
+"""Σ h·G; Σ |h − its choice|; about how many slots are near the least G; G of the best instant, which
+is found only when judging without dispersion."""
 
 
 @bare_kernel
@@ -230,6 +231,7 @@ def _tally(
             for i in within(lo, hi):
                 moved += abs(own[i] - h[i])
             tally[MOVED] += moved
+        if scene.judges and not sharpness:
             instant = _best_instant(
                 scene.grid, visits.clock[visits.last[node]], visits.since[node],
                 trees.desired[demand], lo, hi, cost, table.cost[0, route - first],

@@ -36,6 +36,14 @@ def equilibrium_warnings(
             f"The gap is {final.gap:.2e}, above the {target:g} asked for. These are the best "
             "departures found, and an equilibrium only to that gap."
         )
+    limits, entries = loader.charges.limits, final.entered[loader.charges.limited]
+    if limits.miss(entries) > target:
+        missed = np.abs(limits.excess(limits.matrix @ entries))
+        rule, key = limits.names[worst := int((missed / limits.size(entries)).argmax())]
+        yield (
+            f'The answer misses the rule "{rule}" by {missed[worst]:,.4g} at {key}. If a longer run '
+            "does too, travellers have no way to keep to it."
+        )
     if final.gap <= target < final.gap_bound:
         yield (
             f"The gap is not proved: it is {final.gap:.1e} over the paths that were tried, and at "
@@ -113,9 +121,19 @@ def _bunching(loader: Loader, rates: list[Floats], is_free: Any, volume: Floats)
         return
     if loader.instance.dispersion or (arrival.penalty == "linear" and arrival.early < 1):
         return
-    routes, departs = loader.routes, loader.length * np.arange(loader.shape[1])
-    earliness = routes.network.desired[routes.demand, None] - departs - loader.travel_times(volume)
     chosen = sum(rates, np.zeros(loader.shape)) * is_free[:, None]
+    route, interval = np.nonzero(chosen)
+    routes, wait, chosen = loader.routes, loader.waits(volume), chosen[route, interval]
+    clock, place = (
+        1.0 * loader.steps * interval,
+        routes.start[route],
+    )  # Of each slot's first vehicle.
+    while (going := np.flatnonzero(place < routes.start[route + 1])).size:
+        arc, k = routes.arcs[place[going]], clock[going].astype(int).clip(max=wait.shape[1] - 2)
+        rise = (clock[going] - k) * (wait[arc, k + 1] - wait[arc, k])
+        clock[going] += loader.free_flow[arc] + wait[arc, k] + rise
+        place += 1
+    earliness = routes.network.desired[routes.demand[route]] - loader.step * clock
     if arrival.penalty == "linear":
         steep, cause = earliness > 0, "for all who arrive early"
     else:

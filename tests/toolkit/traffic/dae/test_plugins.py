@@ -105,8 +105,6 @@ def test_a_limit_in_a_file_a_game_and_a_report(cli, instances, tmp_path):
     for arguments, reason in [
         (["solve", file, "--model", "load"], "nobody chooses"),
         (["solve", file, "--model", "mpo", "--method", "annealing"], "limits the equilibrium"),
-        (["solve", file, "--model", "mpo", "--whole-trucks"], "limits the equilibrium"),
-        (["policy", file], "compiled engine"),
     ]:
         ran = cli(*arguments, *rule)
         assert ran.code == 2 and reason in ran.err

@@ -66,7 +66,7 @@ def test_it_nears_the_strict_equilibrium_as_the_dispersion_falls(two_roads, link
 
 
 def test_a_dispersion_beyond_cooling_is_a_limit(two_roads):
-    result = toolkit.solve(two_roads, dispersion=1e-5, steps=2, checks=1)
+    result = toolkit.solve(two_roads, dispersion=1e-7, steps=2, checks=1)
     assert result.status == "limit" and "cooling got no further" in result.warnings[0]
 
 

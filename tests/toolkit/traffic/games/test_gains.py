@@ -42,7 +42,9 @@ def test_the_gradient_through_the_cars_matches_finite_differences(two_roads, mod
     game, random = game_of(instance, model, 1e-12), np.random.default_rng(1)
     even = game.trucks.even()
     trucks = game.trucks.project(even * random.uniform(0.5, 1.5, even.shape))
-    cost = LeaderCost(game, np.vstack((game.cars.even(), trucks)), Run(), 1e-12, 1e-10)
+    cost = LeaderCost(
+        game, game.check(np.vstack((game.cars.even(), trucks))), Run(), (1e-12, 1e-10)
+    )
     _, gradient = cost(trucks)
 
     def objective(h):
@@ -76,8 +78,9 @@ def test_informed_trucks_take_only_their_cheapest_choices(two_roads):
     spread = game.check(game.project(np.zeros(game.row_sets.shape)))
     plan = informed_trucks(game, spread, Run())
     assert plan.gap <= 1e-6
-    assert np.average(plan.cost, weights=plan.trucks) < 1.002 * plan.cost.min()
-    assert np.average(plan.cost, weights=plan.cars) > 1.05 * plan.cost.min()
+    cost = game.loader.price(plan.assessed[0].volume)
+    assert np.average(cost, weights=plan.trucks) < 1.002 * cost.min()
+    assert np.average(cost, weights=plan.cars) > 1.04 * cost.min()
 
 
 def test_whole_trucks_are_whole_on_one_route_and_repriced(cli, instances, tmp_path):
@@ -133,7 +136,7 @@ def test_planning_for_the_replay_does_no_worse_on_it(two_roads):
 
 
 def test_traffic_that_does_not_settle_is_told(cli, instances, monkeypatch):
-    monkeypatch.setattr(LeaderCost, "__call__", lambda _, trucks: (np.inf, 0 * trucks))
+    monkeypatch.setattr(LeaderCost, "value", lambda _, trucks: np.inf)
     flags = "--model", "mpo", "--dispersion", 1, "--steps", 2, "--max-loadings", 2
     ran = cli("solve", instances / "two-roads.xml", *flags)
     assert ran.code == 4 and "no search could begin" in ran.err

@@ -135,11 +135,16 @@ def test_projected_gradient_improves_on_no_control():
     )
 
 
+def cheaper(plan, factor, gap):
+    costs = {key: factor * cost for key, cost in plan.costs.items()}
+    return replace(plan, gap=gap, assessed=(replace(plan.assessed[0], costs=costs),))
+
+
 def test_a_cheap_plan_out_of_equilibrium_never_wins(two_roads):
     game = new_game(two_roads, "mpo")
     settled = game.check(game.project(np.zeros((4, 12))))
     assert game.update_incumbent(replace(settled, gap=1e-7))
-    assert not game.update_incumbent(replace(settled, cost=settled.cost / 2, gap=1e-3))
+    assert not game.update_incumbent(cheaper(settled, 0.5, 1e-3))
 
 
 @pytest.mark.parametrize(
@@ -230,7 +235,7 @@ def test_a_search_cut_short_keeps_a_near_miss_that_saves_enough(gap, cost, taken
     game = Game(Terms(instance, find_routes(instance).routes, STEPS, "mpo", 1e-6))
     shape = game.row_route.size, instance.horizon.intervals
     exact = replace(game.check(game.project(np.zeros(shape))), gap=0.0)
-    near = replace(exact, gap=gap, cost=cost * exact.cost)
+    near = cheaper(exact, cost, gap)
     for plan in (exact, near):
         game.update_incumbent(plan)
     assert game.best is exact

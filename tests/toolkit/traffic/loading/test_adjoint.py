@@ -9,6 +9,7 @@ from formulations.traffic.data import Arrival, InitialVolume
 from formulations.traffic.link_models import QueueModel
 from tests.networks import diamond, grid
 from toolkit.traffic.loading.adjoint import Linearised
+from toolkit.traffic.loading.arrays import NO_TABLE
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.paths.routes import find_routes
 
@@ -27,7 +28,8 @@ def test_the_gradient_matches_finite_differences(instance, steps, seed):
     flow, weight, direction = random.random((3, len(routes), instance.horizon.intervals))
     flow *= (600 if instance.link_model.name == "queue" else 100) / len(routes)
     ahead, behind = (loader.costs(flow + size * direction) for size in (1e-6, -1e-6))
-    slope = np.vdot(Linearised(loader, flow).gradient(weight), direction)
+    loading = Linearised(loader, flow)
+    slope = np.vdot(loading.by_flow(loading.by_wait((weight, NO_TABLE))), direction)
     assert slope == pytest.approx(np.vdot(weight, ahead - behind) / 2e-6, rel=1e-4)
 
 

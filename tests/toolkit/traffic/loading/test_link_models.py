@@ -1,4 +1,4 @@
-"""A link model is taken up everywhere once it has its two classes."""
+"""A user's link model is taken up by every model and method."""
 
 from dataclasses import replace
 
@@ -7,8 +7,6 @@ import pytest
 import toolkit
 from formulations.traffic.link_models import DelayModel
 from tests.grid_search import three_intervals
-from toolkit.traffic.loading.links import DelayLinks
-from toolkit.traffic.loading.loader import LINK_MODELS
 
 
 class Steeper(DelayModel):
@@ -20,17 +18,10 @@ class Steeper(DelayModel):
         return arc.free_flow_time + 2 * arc.slope * volume
 
 
-class SteeperLinks(DelayLinks):
-    def __init__(self, *arguments):
-        super().__init__(*arguments)
-        self.slope = 2 * self.slope
-
-
 @pytest.mark.parametrize(
     ("model", "method"), [("load", "ipopt"), ("due", "auto"), ("due", "ipopt"), ("mpo", "auto")]
 )
-def test_another_link_model_holds_in_every_route(monkeypatch, model, method):
-    monkeypatch.setitem(LINK_MODELS, "steeper", SteeperLinks)
+def test_another_link_model_holds_in_every_route(model, method):
     plain = three_intervals()
     doubled = replace(plain, arcs=(replace(plain.arcs[0], slope=0.02),))
     result, expected = (

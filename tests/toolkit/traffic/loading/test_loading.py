@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 
 from formulations.traffic.data import Horizon, InitialVolume
 from tests.networks import diamond, grid, one_arc
-from toolkit.traffic.loading import links
-from toolkit.traffic.loading import loader as loading
+from toolkit.traffic.loading import counts, forest
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.paths.routes import find_routes
 
@@ -22,7 +21,7 @@ def loader_of(instance, steps, **settings):
 
 def exit_times(loader, volume):
     times = loader.step * np.arange(len(volume))[:, None]
-    return times + loader.links.free_flow_time + loader.links.slope * volume
+    return times + loader.counts.free_flow_time + loader.counts.slope * volume
 
 
 @pytest.mark.parametrize("rho", [0.5, 1.0, 2.0])
@@ -97,7 +96,7 @@ def test_vehicles_are_conserved_and_keep_their_order(seed, quickest, steps):
     loader = loader_of(grid(3, seed, quickest), steps)
     draw = np.random.default_rng(seed)
     flow = draw.exponential(60, (len(loader.routes), 20)) * (draw.random(20) < 0.3)
-    entered, volume = loader.links.counts(flow)
+    entered, volume = loader.counts.by_leg(flow)
     departed = np.interp(
         loader.step * np.arange(len(volume)),
         2.0 * np.arange(21),
@@ -111,7 +110,7 @@ def test_vehicles_are_conserved_and_keep_their_order(seed, quickest, steps):
 
 
 def test_threads_and_earlier_loadings_change_nothing(monkeypatch):
-    monkeypatch.setattr(loading, "_WORK_PER_THREAD", 1)
+    monkeypatch.setattr(forest, "_CLOCKS", 1)
     alone, shared = (loader_of(grid(3, 0), 4, threads=threads) for threads in (1, 3))
     flow = np.random.default_rng(1).exponential(5, (len(alone.routes), 20))
     shared.costs(30 * flow[:, ::-1])
@@ -119,6 +118,6 @@ def test_threads_and_earlier_loadings_change_nothing(monkeypatch):
 
 
 def test_traffic_that_never_clears_is_an_input_error(monkeypatch):
-    monkeypatch.setattr(links, "_MAX_BYTES", 100_000)
+    monkeypatch.setattr(counts, "_MAX_BYTES", 100_000)
     with pytest.raises(ValueError, match="share one time unit"):
         loader_of(one_arc(slope=1e6), 4).volumes(np.ones((1, 40)))

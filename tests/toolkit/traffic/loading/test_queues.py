@@ -62,9 +62,9 @@ def test_queues_conserve_vehicles_keep_their_order_and_discharge_within_capacity
         Loader(instance, find_routes(instance).routes, steps),
         np.random.default_rng(seed),
     )
-    links = loader.links
+    links = loader.counts
     flow = draw.exponential(60, (len(loader.routes), 20)) * (draw.random(20) < 0.3)
-    entered, queue = links.counts(flow)
+    entered, queue = links.by_leg(flow)
     assert entered[-1, -1] == pytest.approx(2 * flow.sum())
     assert not queue[-1].any()
     times = loader.step * np.arange(len(queue))

@@ -1,22 +1,19 @@
 """Finding paths: all of them on a small network, and the cheapest on a large one."""
 
+import pathlib
 from collections import Counter
 from dataclasses import replace
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import toolkit
-from formulations.traffic.data import Arc, Arrival, Node, Path
-from formulations.traffic.rules import Toll, TruckBan
-from tests.networks import diamond, grid, one_arc
-from toolkit.runtime.run import Run
-from toolkit.traffic.choice.feasible_flows import FeasibleFlows
-from toolkit.traffic.loading.loader import Loader
+from formulations.traffic.data import Arc, Node, Path
+from formulations.traffic.roads import all_routes
+from formulations.traffic.rules import TruckBan
+from tests.networks import diamond, gap_of, grid, mixed, one_arc
 from toolkit.traffic.paths.routes import find_routes
-from toolkit.traffic.paths.search import price_paths
+
+HERE = pathlib.Path(__file__).parent
 
 
 def test_nguyen_dupuis_has_its_25_paths(instances):
@@ -40,35 +37,53 @@ def test_listed_paths_are_the_only_ones_of_their_pair():
     assert [route.id for route in routes] == ["north", "m-d/1", "m-d/2"]
 
 
-@given(st.integers(0, 999), st.sampled_from([0.0, 2.0]), st.sampled_from(["linear", "quadratic"]))
-def test_pricing_finds_the_cheapest_of_all_paths(seed, toll, penalty):
-    rules = TruckBan(arcs=("11-21",)), Toll(arcs=("21-11", "12-02", "10-00"), amount=toll)
-    instance = grid(3, seed, nodes=(Node("01", through=False),), rules=rules)
-    arrival = Arrival(30.0, penalty, 0.5 if penalty == "linear" else 0.01, 2.0)
-    instance = replace(instance, demands=instance.demands[1:], arrival=arrival)
-    every = find_routes(instance).routes
-    loader, feasible = (
-        Loader(instance, every, 4),
-        FeasibleFlows(instance, every, ["cars", "trucks"]),
+@pytest.mark.parametrize("by_trees", [False, True])
+@pytest.mark.parametrize("seed", range(25))
+def test_the_reported_gap_is_that_over_all_simple_paths(monkeypatch, tmp_path, seed, by_trees):
+    instance = replace(mixed(seed), nodes=(Node("01", through=False),) * (seed % 3 == 0))
+    listed = replace(instance, paths=tuple(Path(r.id, r.arcs) for r in all_routes(instance)))
+    monkeypatch.setattr("toolkit.traffic.paths.routes.MAX_PATHS_PER_PAIR", 1)
+    monkeypatch.setattr("toolkit.traffic.checks.TREE_DEMANDS", 1 if by_trees else 200)
+    result = toolkit.solve(instance, steps=2, max_loadings=1 + 10 * (seed % 5))
+    toolkit.save(result, tmp_path)
+    on_all = toolkit.solve(listed, "load", departures=tmp_path, steps=2)
+    assert "gap_bound" not in result and result.gap == pytest.approx(on_all.gap, abs=1e-6)
+    if not any(demand.window or demand.max_rate for demand in instance.demands):
+        assert result.gap == pytest.approx(gap_of(on_all), abs=1e-6)
+
+
+@pytest.mark.parametrize("trees_from", [1, 200])
+@pytest.mark.parametrize("case", ["detour-toll.xml", "detour-ban.xml"])
+def test_trucks_lose_time_until_a_charge_has_ended(monkeypatch, case, trees_from):
+    monkeypatch.setattr("toolkit.traffic.checks.TREE_DEMANDS", trees_from)
+    result = toolkit.solve(HERE / case)
+    assert result.status == "converged" and result.costs["trucks"] == pytest.approx(1400, rel=1e-3)
+    assert [path["arcs"] for path in result.paths if sum(path["trucks"]) > 0.1] == [
+        ["ring", "centre"]
+    ]
+
+
+@pytest.mark.parametrize("case", ["detour-toll.xml", "detour-ban.xml"])
+def test_logit_trucks_are_offered_that_detour(case):
+    assert toolkit.solve(HERE / case, dispersion=0.5).costs["trucks"] == pytest.approx(
+        1400, rel=1e-3
     )
-    volume = loader.volumes(np.random.default_rng(seed).exponential(15, (len(every), 20)))
-    expected = feasible.cheapest(
-        feasible.generalised(loader.price(volume), loader.surcharges(volume))
-    )
 
-    few = [[r for r in every if r.demand == demand and r.open_to_trucks][-1] for demand in (0, 1)]
-    few += [route for route in every if route.demand == 1 and not route.open_to_trucks][-1:]
-    known = FeasibleFlows(instance, few, ["cars", "trucks"])
-    loader, unlimited = Loader(instance, few, 4), np.full(known.total.size, np.inf)
-    so_far = known.cheapest(known.generalised(loader.price(volume), loader.surcharges(volume)))
-    cheapest, _ = price_paths(loader, known, volume, so_far, unlimited, [0, 1], Run(), threads=2)
 
-    def by_class(feasible, cheapest):
-        groups = zip(feasible.group_demand, feasible.group_classes, cheapest, strict=True)
-        return {(demand, each): costs for demand, members, costs in groups for each in members}
+def test_a_search_that_cannot_try_every_detour_proves_no_gap(monkeypatch):
+    monkeypatch.setattr("toolkit.traffic.paths.search._LABELS", 0)
+    result = toolkit.solve(HERE / "detour-toll.xml")
+    assert result.status == "limit" and result.gap < 1e-3 and result.gap_bound > 0.7
+    assert any("The gap is not proved" in warning for warning in result.warnings)
+    study = toolkit.policy(HERE / "detour-toll.xml", ban=["direct"], restarts=1)
+    assert study.status == "limit" and "not proved" in study.bans[0]["reason"]
 
-    for key, costs in by_class(known, cheapest).items():
-        assert costs == pytest.approx(by_class(feasible, expected)[key])
+
+def test_the_best_instant_is_cheaper_than_the_best_interval():
+    """The best interval runs from 19 to 20, and one instant in it has no penalty."""
+    result = toolkit.solve(one_arc(free_flow_time=10.1, slope=0.0), steps=4, gap=1e-9)
+    assert result.instant_gap == pytest.approx(1 - 500 * 10.1 / result.objective, abs=1e-8)
+    assert result.instant_gap > 0.02
 
 
 @pytest.mark.parametrize("trucks", ["selfish", "even"])
