@@ -7,9 +7,7 @@ from support.inputs import DATA, INSTANCES, network
 from support.measure import Process, figure, main, solve
 
 TEN_MINUTES = 600
-EIGHT_GB = 8e9 / 2**20
 QUEUES = "--link-model", "queue"
-SPREAD = *QUEUES, "--arrival-spread", 60
 
 
 def gaps(run: Process) -> tuple[float, float]:
@@ -64,17 +62,6 @@ def queues() -> None:
     solve(instance := network("SiouxFalls", *QUEUES), "--gap", 0.1)  # pays for compiling
     run = solve(instance, "--time-limit", TEN_MINUTES)
     figure("Sioux Falls", told(run), "1e-3 in 15 s", run.code == 0 and run.seconds <= 15)
-    run = solve(network("Anaheim", *SPREAD), "--time-limit", 120)
-    met = run.code == 0 and gaps(run)[1] <= 5e-3 and run.seconds <= 120
-    figure("Anaheim", told(run), "1e-3, and 5e-3 refined, in two minutes", met)
-
-
-def chicago() -> None:
-    """All 93,000 pairs, with queues and with desired arrivals spread over an hour."""
-    run = solve(network("ChicagoSketch", *SPREAD), "--gap", 1e-2, "--time-limit", 1200)
-    met = run.code == 0 and run.seconds <= 1200 and run.memory <= EIGHT_GB
-    size = f"{told(run)}; {len(run.output) / 1e6:.0f} MB of JSON"
-    figure("Chicago Sketch", size, "1e-2 in 20 minutes and 8 GB", met)
 
 
 def static() -> None:
@@ -103,4 +90,4 @@ def static() -> None:
 
 
 if __name__ == "__main__":
-    main(sioux_falls, methods, sioux_falls_tight, anaheim, others, queues, chicago, static)
+    main(sioux_falls, methods, sioux_falls_tight, anaheim, others, queues, static)

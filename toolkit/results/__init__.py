@@ -125,7 +125,7 @@ def with_path_arrays(result: ResultData, arrays: Mapping[str, Any] | Path | None
 
 
 def path_arrays(result: ResultData) -> Mapping[str, Any] | None:
-    """Those of a compact result, unless it has parted from them. Raises ``InputError`` for a file."""
+    """Those of a compact result, if it has them. Raises ``InputError`` if their file is faulty."""
     if isinstance(result._beside, Path):
         from toolkit.results.path_rates import read
 

@@ -42,7 +42,7 @@ def bare_kernel(function: Function) -> Function:
 
 
 def inner_kernel(function: Function) -> Function:
-    """A bare kernel that only other kernels call. It is part of their code, and cached with them."""
+    """A bare kernel that only other kernels call. It becomes part of their code."""
     options = {"fastmath": True, "forceinline": True, "_nrt": False, "no_cpython_wrapper": True}
     return cast(
         Function, numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)

@@ -145,6 +145,18 @@ def test_a_leader_keeps_to_a_rule_on_entries(as_if_large, two_roads):
     assert ours.objective == pytest.approx(theirs.objective, rel=2e-2)
 
 
+def test_a_leader_keeps_to_a_limit_on_its_trucks(as_if_large, two_roads):
+    instance = with_all_paths(replace(two_roads, dispersion=1.0))
+    asked = {"rules": ["arc-limit arcs=bridge max=20 vehicles=trucks"], "steps": 4, "starts": 1}
+    theirs = toolkit.solve(instance, "utc", **asked)
+    as_if_large()
+    ours = toolkit.solve(instance, "utc", **asked)
+    assert ours.status == "converged" and ours.objective == pytest.approx(
+        theirs.objective, rel=1e-2
+    )
+    assert 19 < next(arc["trucks"] for arc in ours.arcs if arc["id"] == "bridge") <= 20
+
+
 @pytest.fixture
 def compact(as_if_large, monkeypatch, tmp_path):
     as_if_large()

@@ -26,7 +26,7 @@ class Adjoint:
         self._travellers, self._tolerance, self._guess = travellers, tolerance, travellers.nothing()
 
     def slopes(self, expected: Expected, worth: Worth, by_truck: Floats = NO_TABLE) -> Floats:
-        """The slopes of a sum in each charge's amount, and in the trucks' rates if those are wanted.
+        """The slopes of a sum in each charge's amount, and if wanted in the trucks' rates.
 
         ``expected`` is the equilibrium, as the travellers' last survey left it.
         """

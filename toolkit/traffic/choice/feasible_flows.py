@@ -220,7 +220,7 @@ class FeasibleFlows:
         return max(0.0, float(self.money @ (paid - least)) / spent) if spent > 0 else 0.0
 
     def share_moved(self, moved: Floats) -> float:
-        """The share of the vehicles that must change their slot, from each group's Σ |h − other|."""
+        """The share of the vehicles that must change slot, from each group's Σ |h − other|."""
         vehicles = self.class_share.sum(axis=0)
         return float(vehicles @ moved / (2 * vehicles @ self.group_total or 1))
 

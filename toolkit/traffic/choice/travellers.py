@@ -29,8 +29,8 @@ EXACT = 1e-7
 # A watch reaches so many intervals beyond the busy times, and is renewed when it is this many times
 # too large. Relaxing never brings a wait quite to 0, so the last number of steps counts as none.
 _MARGIN, _LOOSE, _NO_WAIT = 3, 1.3, 1e-4
-# A loading makes up to so many surveys, with so many passes after each. Unless it is to be exact, it
-# trusts the watch of a survey that had less than the last error.
+# A loading makes up to so many surveys, with so many passes after each. Unless it is to be exact,
+# it trusts the watch of a survey that had less than the last error.
 _SURVEYS, _PASSES, _NEAR = 40, 20, 1.0
 
 
@@ -284,7 +284,9 @@ class Travellers:
         self.price_step = step = 1 / (
             sharpness * (limits.matrix**2 @ (entries + 1e-3) + answer + 1e-300)
         )
-        change = step * limits.excess(values + prices / step) - prices
+        is_chosen = np.array([not len(rates) for rates in self.scene.given])[charges.vehicles]
+        is_swayed = limits.matrix[:, is_chosen[charges.limited]].any(axis=1)
+        change = is_swayed * step * limits.excess(values + prices / step) - prices
         return error + self.strictness * float((np.abs(change) / step / size).max()), change
 
     def _prices(self, prices: Floats) -> Floats:

@@ -36,7 +36,7 @@ from toolkit.traffic.results.result import traffic_result
 from toolkit.traffic.results.warnings import conservation
 
 # A closer starting equilibrium costs loadings and saves Ipopt rounds. Judgements.
-_STARTING_GAP, _STARTING_LOADINGS = 3e-4, 4000
+_STARTING_GAP, _STARTING_LOADINGS = 1e-4, 4000
 _LIKE_COLLOCATION = 8
 """The engine is about as accurate on so many steps as collocation is on one."""
 

@@ -81,15 +81,15 @@ def assess(
         instant = feasible.excess(paid, np.minimum(least, at_best))
         if instance.dispersion:
             gap = bound = feasible.share_moved(tally[:, MOVED])
-        off = loader.charges.off_limits(entered, loaded.prices, loader.length * paid.sum())
+        off = loader.charges.off_limits(swept.entered, loaded.prices, paid.sum())
         gap, bound = max(gap, off), max(bound, off)
 
     money = loader.length * swept.spent * list(map(instance.value_of_time, VEHICLE_CLASSES))
     tolls = np.bincount(loader.charges.vehicles, loader.charges.toll * entered, 2)
     return Assessment(
-        instance, rates, steps, tuple(selfish), len(growing), loaded, volume, _by_class(money), _by_class(tolls),
-        float(loader.charges.is_ban @ entered), entered, least / feasible.group_total, gap, bound,
-        excess, instant, seconds,
+        instance, rates, steps, tuple(selfish), len(growing), loaded, volume, _by_class(money),
+        _by_class(tolls), float(loader.charges.is_ban @ entered), entered,
+        least / feasible.group_total, gap, bound, excess, instant, seconds,
     )  # fmt: skip
 
 

@@ -1,4 +1,4 @@
-"""The cost operator G(h) on all the slots of a small network, for the methods that need it whole."""
+"""The cost operator G(h) on all the slots of a small network, for methods that need it whole."""
 
 import numpy as np
 

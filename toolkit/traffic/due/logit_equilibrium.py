@@ -17,9 +17,9 @@ from toolkit.traffic.loading.arrays import NO_TABLE, Floats, Rates
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.sweep import MOVED, Wanted
 
-# Of the pairs tried on Nguyen-Dupuis, Sioux Falls and Anaheim, this relaxation and avoidance needed
-# about the fewest loadings. Larger values are quicker on easy cases and fail sooner on hard ones.
-MIXING, ON_TREES = Mixing(40, 1e-8, 0.6, 0.6), Mixing(40, 1e-6, 0.25, 0.15)
+# Of the pairs tried on Nguyen-Dupuis by counts, and on Sioux Falls and Anaheim on trees, these
+# relaxations and avoidances needed about the fewest loadings. Larger ones fail on hard cases.
+BY_COUNTS, ON_TREES = Mixing(40, 1e-8, 0.6, 0.6), Mixing(40, 1e-6, 0.25, 0.15)
 # The rest are judgements. Far from the equilibrium, the watch goes out of date in fewer passes.
 # More patience solves harder cases and prolongs hopeless ones.
 _PASSES, _FAR_PASSES, _PATIENCE = 40, 8, 100
@@ -79,7 +79,7 @@ class LogitEquilibrium(Travellers):
         if dispersion is not None:
             self.choose_by(sharpness=1 / theta)
         best, milestone, advanced = Settled(expected, np.inf), np.inf, budget.loadings
-        mixing = ON_TREES if self.loader.by_trees else MIXING
+        mixing = ON_TREES if self.loader.by_trees else BY_COUNTS
         self.forget()
         while True:
             latest = self.survey(expected)
@@ -138,19 +138,19 @@ class LogitEquilibrium(Travellers):
             found = self.solve(found.expected, tolerance)
         if plan.gap > gap and self.coolest > self.dispersion and not budget.is_spent:
             budget.run.warn(
-                f"With {loader.steps} steps per interval, cooling got no further than a dispersion of "
-                f"{self.coolest:.2g}. Use a larger one, or 0 for the strict equilibrium."
+                f"With {loader.steps} steps per interval, cooling got no further than a dispersion "
+                f"of {self.coolest:.2g}. Use a larger one, or 0 for the strict equilibrium."
             )
         return plan
 
     def misplaced(self, rates: Rates, expected: Expected) -> float:
-        """The share of these departures that are not where logit choice under these waits has them."""
+        """The share of these departures that logit choice under these waits places otherwise."""
         tally = np.zeros((self.feasible.money.size, 4))
         self.look(expected, Wanted(tally=tally), given=rates, judges=True)
         return self.feasible.share_moved(tally[:, MOVED])
 
     def pattern(self, expected: Expected, gap: float) -> FlowPattern:
-        """The departures under these waits, assessed closely enough to tell a hundredth of a gap."""
+        """The departures under these waits, assessed to within a hundredth of this gap."""
         loader = self.loader
         plan = FlowPattern(
             loader.routes, loader.steps, *self.rates(expected), by_trees=loader.by_trees

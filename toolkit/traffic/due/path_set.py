@@ -37,8 +37,8 @@ from toolkit.traffic.paths.search import search_paths
 # grow by less than this share. More rounds find rarer paths, which slow every loading. Judgements.
 _ROUNDS, _ERROR, _GROWTH = 6, 0.03, 0.02
 # On trees the first rounds have so many times the dispersion, since a few paths jam. Each has only
-# so many loadings, and a quick search in about the last number of intervals. Judgements.
-HOTTER, LOADINGS, SEARCHED = (8, 4, 2, 1, 1), 12, 15
+# so many passes, and a quick search in about the last number of intervals. Judgements.
+_HOTTER, _PASSES, _SEARCHED = (8, 4, 2, 1, 1), 12, 15
 
 
 def with_path_set(
@@ -56,13 +56,13 @@ def with_path_set(
     selfish = replace(instance, departures=())
     routes, expected, by_trees = find_routes(selfish).routes, None, suits_trees(instance)
     try:
-        for turn, hotter in enumerate(HOTTER if by_trees else (1,) * _ROUNDS):
+        for turn, hotter in enumerate(_HOTTER if by_trees else (1,) * _ROUNDS):
             travellers = _travellers(selfish, routes, seeking, threads)
             expected = expected or travellers.start(None)
             if by_trees:
                 travellers.choose_by(sharpness=1 / (hotter * instance.dispersion))
                 expected = travellers.survey(expected).expected
-                expected = travellers.settle(expected, _ERROR, LOADINGS, ON_TREES).expected
+                expected = travellers.settle(expected, _ERROR, _PASSES, ON_TREES).expected
             else:
                 expected = travellers.cool(expected, _ERROR).expected
             known, routes = (
@@ -106,10 +106,11 @@ def _cheaper(
     loader, feasible = travellers.loader, travellers.feasible
     tally, cheapest, _ = travellers.tally(expected := travellers.priced(expected))
     in_use = int(np.diff(feasible.span).min())
-    every = max(in_use // SEARCHED, 1) if loader.by_trees else 1
+    every = max(in_use // _SEARCHED, 1) if loader.by_trees else 1
+    paid, some = tally[:, PAID] / feasible.group_total, slice(3 * turn % every, None, every)
     return search_paths(
-        loader, feasible, expected, cheapest, tally[:, PAID] / feasible.group_total, demands,
-        travellers.budget.run, greedy=loader.by_trees, intervals=slice(3 * turn % every, None, every),
+        loader, feasible, expected, cheapest, paid, demands, travellers.budget.run,
+        greedy=loader.by_trees, intervals=some,
     ).routes  # fmt: skip
 
 

@@ -19,22 +19,20 @@ from toolkit.traffic.choice.budget import LoadingBudget
 from toolkit.traffic.choice.flow_pattern import Expected
 from toolkit.traffic.choice.travellers import Mixing, Travellers
 from toolkit.traffic.due.in_play import InPlay
-from toolkit.traffic.loading.arrays import NO_TABLE
+from toolkit.traffic.loading.arrays import NO_TABLE, Floats
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.sweep import PAID, RIVALS, Wanted
 
-# These values are all judgements. The floor of the prior may cause this part of the gap: a higher
-# floor brings unused slots back sooner. It shrinks with the gap.
-BARRIER, _MAX_FLOOR = 0.7, 0.02
-# Faster cooling takes fewer steps, but more of them fail to converge.
-COOLING, _HEATING = 0.75, 1.5
+# These values are judgements. Faster cooling takes fewer steps, but more of them fail to converge.
+_MAX_FLOOR, _COOLING, _HEATING = 0.02, 0.75, 1.5
 
 
 class Effort(NamedTuple):
     """A step has converged when the error in its costs is the share ``tolerance`` of their excess.
 
-    It may take so many ``passes`` at first. If it needs less than the share ``easy`` of them, the
-    next is cooler. If it needs them all, it is still taken within the share ``tolerated``.
+    It takes from ``least`` to ``passes`` passes. If it needs less than the share ``easy`` of them,
+    the next is cooler. If it needs them all, it is still taken within the share ``tolerated``. The
+    floor of its prior aims at the share ``barrier`` of the gap: more brings slots back sooner.
     """
 
     mixing: Mixing
@@ -43,10 +41,13 @@ class Effort(NamedTuple):
     easy: float
     tolerated: float
     least: int
+    barrier: float
 
 
-BY_COUNTS = Effort(Mixing(40, 1e-8, 0.1, 0.3), 0.3, 80, 1.0, 0.3, 5)
-BY_TREES = Effort(Mixing(60, 1e-6, 0.15, 0.02), 1.0, 30, 0.8, 2.0, 2)
+# The second comes from a search over one value at a time on Anaheim, where a small relaxation and
+# avoidance, and a high barrier, gave a third of the gap in the same number of passes.
+BY_COUNTS = Effort(Mixing(40, 1e-8, 0.1, 0.3), 0.3, 80, 1.0, 0.3, 5, 0.7)
+BY_TREES = Effort(Mixing(100, 1e-4, 0.06, 0.04), 0.5, 40, 0.8, 1.0, 2, 1.5)
 
 
 @dataclass
@@ -82,7 +83,11 @@ class Proximal(Travellers):
         tally, cheapest, _ = self.tally(expected)
         feasible, paid = self.play.feasible, tally[:, PAID]
         gap = feasible.excess(paid, feasible.least_paid(cheapest))
-        return gap, max(gap * paid.sum() / feasible.total.sum(), 1e-12 * self.loader.step)
+        return gap, self.mean_excess(gap, paid)
+
+    def mean_excess(self, gap: float, paid: Floats) -> float:
+        mean_cost = paid.sum() / (self.play.feasible.total.sum() or 1)
+        return float(max(min(gap, 1.0) * mean_cost, 1e-12 * self.loader.step))
 
     def step(self, pace: Pace) -> bool:
         """Try one step. True if it is taken."""
@@ -90,13 +95,12 @@ class Proximal(Travellers):
         effort, temperature = self.effort, pace.temperature
         passes, tolerance = int(pace.patience * effort.passes), excess / temperature
         self.choose_by(sharpness=1 / temperature, floor=_MAX_FLOOR)
-        self.choose_by(floor=self._floor(pace.expected, excess / temperature))
+        self.choose_by(floor=self._floor(pace.expected, tolerance))
         self.strictness = tolerance / max(gap, 1e-12)
-        expected = (
-            self.survey(pace.expected).expected if self._needs_survey(pace) else pace.expected
-        )
+        if not self.loader.by_trees or pace.expected.wait.shape != self.cells.shape:
+            pace.expected = self.survey(pace.expected).expected
         found = self.settle(
-            expected, effort.tolerance * tolerance, passes, effort.mixing, effort.least
+            pace.expected, effort.tolerance * tolerance, passes, effort.mixing, effort.least
         )
         if found.error > effort.tolerated * tolerance:
             pace.temperature *= _HEATING
@@ -105,17 +109,14 @@ class Proximal(Travellers):
             self.hold(self.play)
             return False
         if found.passes <= effort.easy * passes:
-            pace.temperature = max(COOLING * temperature, 1e-12 * self.loader.step)
+            pace.temperature = max(_COOLING * temperature, 1e-12 * self.loader.step)
         elif found.passes == passes:
-            pace.temperature /= COOLING
+            pace.temperature /= _COOLING
         pace.expected = found.expected
         self.keep(found.expected)
         return True
 
-    def _needs_survey(self, pace: Pace) -> bool:
-        return not self.loader.by_trees or pace.expected.wait.shape != self.cells.shape
-
-    def _floor(self, expected: Expected, excess: float) -> np.ndarray:
+    def _floor(self, expected: Expected, excess: float) -> Floats:
         """The floor ε lets a choice come back into use, and acts as a barrier.
 
         Repeated steps leave a share ε / (exp(s) − 1) on a choice that costs s·κ more than the best,
@@ -125,4 +126,4 @@ class Proximal(Travellers):
         feasible = self.play.feasible
         self.look(expected, Wanted(tally=(tally := np.zeros((feasible.money.size, 4)))))
         rivals = tally[:, RIVALS] / np.bincount(feasible.set_group, feasible.total > 0)
-        return np.clip(BARRIER * excess / np.maximum(rivals, 1.0), 1e-9, _MAX_FLOOR)
+        return np.clip(self.effort.barrier * excess / np.maximum(rivals, 1.0), 1e-9, _MAX_FLOOR)

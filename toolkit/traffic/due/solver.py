@@ -15,8 +15,9 @@ from toolkit.traffic.loading.routes import Routes
 from toolkit.traffic.paths.routes import MAX_PATHS, PATH_SET_STEPS, RouteSet
 
 # The loading step is halved, up to so many steps, while the refined grid changes the total by this
-# share, or adds these to the strict or the logit gap. Each halving doubles the time of a loading.
-_MAX_STEPS, _GRID_ERROR, _LOGIT_GRID_ERROR = 32, 5e-3, 0.01
+# share, or adds these to the gap: the second under dispersion or on trees, where a finer
+# grid costs minutes. Each halving doubles the time of a loading.
+_MAX_STEPS, _GRID_ERROR, _LARGE_ERROR = 32, 5e-3, 0.01
 
 
 def target_gap(asked: float | None, found: RouteSet, *, tight: bool = False) -> float:
@@ -65,7 +66,7 @@ def solve_due(
         if not (fine := refined(instance, plan, plan.assessed[0], found.growing, threads, run)):
             break
         plan, routes = plan.with_assessment(fine), Routes.of(instance, plan.routes)
-        if budget.is_spent or _is_fine_enough(instance, plan.assessed[0], fine):
+        if budget.is_spent or _is_fine_enough(instance, plan.assessed[0], fine, by_trees):
             break
         # Where it is cheap, begin again, so that the coarse grid does not select the equilibrium.
         warm = plan if is_large or instance.dispersion else start
@@ -78,9 +79,13 @@ def solve_due(
     return replace(plan, history=tuple(history.items()), method=methods)
 
 
-def _is_fine_enough(instance: Traffic, coarse: Assessment, fine: Assessment) -> bool:
+def _is_fine_enough(
+    instance: Traffic, coarse: Assessment, fine: Assessment, by_trees: bool
+) -> bool:
     """Whether the refined grid confirms the gap and, with queues or dispersion, the total."""
     is_off = abs(coarse.costs["total"] - fine.costs["total"]) > _GRID_ERROR * fine.costs["total"]
     if is_off and (instance.dispersion or not instance.link_model.counts_exits):
         return False
-    return fine.gap <= coarse.gap + (_LOGIT_GRID_ERROR if instance.dispersion else _GRID_ERROR)
+    return fine.gap <= coarse.gap + (
+        _LARGE_ERROR if instance.dispersion or by_trees else _GRID_ERROR
+    )

@@ -55,7 +55,7 @@ class _Checked(NamedTuple):
 
 
 class StrictEquilibrium:
-    """The paths of the ``growing`` demands are generated. A ``method`` replaces the default steps."""
+    """The paths of the ``growing`` demands are generated. A ``method`` replaces our steps."""
 
     def __init__(
         self,
@@ -74,7 +74,7 @@ class StrictEquilibrium:
         self._newton_gap, self._newton_due = _NEWTON_GAP, budget.loadings + _NEWTON_WAIT
 
     def equilibrium(self, start: FlowPattern | None, target: float) -> FlowPattern:
-        """The best departures found. Their gap is over the whole network, and may miss the target."""
+        """The best departures found. Their gap is over the whole network, and may be too large."""
         budget, progress = self._budget, Progress(self._budget)
         steps = self._first(start)
         pace = Pace(steps.priced((start and start.expected(self._loader.steps)) or steps.nothing()))
@@ -101,11 +101,9 @@ class StrictEquilibrium:
                 if progress.has_stalled or budget.is_spent:
                     break
                 if not pace.temperature:
-                    pace.expected = point.loaded
-                pace.temperature = max(
-                    pace.temperature, point.excess * (self._is_renewed or not pace.temperature)
-                )
+                    pace.expected, pace.temperature = point.loaded, point.excess
                 if self._is_renewed:
+                    pace.temperature = max(pace.temperature, point.excess)
                     steps = self._renewed(point, reached, found)
                 goal = max(_ROUND * point.gap, _MARGIN * target) if self._is_renewed else target
                 if not self._improve(steps, pace, point, goal) and not self._growing:
@@ -141,15 +139,14 @@ class StrictEquilibrium:
             loader, feasible, loaded, cheapest, mean, self._growing, budget.run,
             greedy=self._is_greedy,
         )  # fmt: skip
-        gap = feasible.excess(paid, feasible.least_paid(found.cheapest))
-        off = loader.charges.off_limits(
-            loader.length * swept.entered, loaded.prices, loader.length * paid.sum()
-        )
+        off = loader.charges.off_limits(swept.entered, loaded.prices, paid.sum())
+        gap = max(feasible.excess(paid, feasible.least_paid(found.cheapest)), off)
         budget.reserve = _RESERVE * clock.elapsed * self._is_renewed
-        excess = max(
-            max(gap, min(off, 1.0)) * paid.sum() / (feasible.total.sum() or 1), 1e-12 * loader.step
+        return (
+            _Checked(loader, steps.play, loaded, gap, steps.mean_excess(gap, paid)),
+            reached,
+            found,
         )
-        return _Checked(loader, steps.play, loaded, max(gap, off), excess), reached, found
 
     def _renewed(self, point: _Checked, reached: Ints, found: Found) -> Proximal:
         loader, is_fixed = point.loader, np.ones(len(point.loader.instance.demands), bool)
@@ -163,11 +160,11 @@ class StrictEquilibrium:
         """Make the steps of one round. False if the method has given up."""
         budget, gap = self._budget, point.gap
         if self._method:
-            return self._run(self._method, steps, goal, 0.0) <= goal
+            return self._run(self._method, steps, goal, keeps_a_miss=True)
         is_overdue = budget.loadings > self._newton_due and gap < 10 * _NEWTON_GAP
         if (gap < self._newton_gap or is_overdue) and newton.suits(steps.loader, steps.play):
             budget.methods.append("newton")
-            is_done = self._run(newton.newton, steps, goal, goal) <= goal
+            is_done = self._run(newton.newton, steps, goal, keeps_a_miss=False)
             self._newton_gap = self._newton_gap if is_done else min(self._newton_gap, gap) / 3
             self._newton_due = budget.loadings + _NEWTON_WAIT
             if is_done:
@@ -185,15 +182,14 @@ class StrictEquilibrium:
             steps.keep(pace.expected)
         return True
 
-    def _run(self, method: Method, steps: Proximal, goal: float, enough: float) -> float:
-        """Run a method on all the slots, and return its gap. Its answer is kept unless that is
-        above ``enough``, which 0 leaves open."""
+    def _run(self, method: Method, steps: Proximal, goal: float, *, keeps_a_miss: bool) -> bool:
+        """Run a method on all the slots, and hold its answer. True if it meets the goal."""
         operator = CostOperator(steps.loader, steps.play, goal, self._budget)
         with suppress(StopMethod):
             method(operator, steps.play.dense())
-        if operator.best_gap <= (enough or np.finfo(float).max):
+        if operator.best_gap <= goal or (keeps_a_miss and operator.best.size):
             steps.hold(steps.play.with_rates(operator.best[steps.play.slots]))
-        return operator.best_gap
+        return operator.best_gap <= goal
 
     def _pattern(self, point: _Checked, target: float) -> FlowPattern:
         """The point's rates, without traces if that does no harm, and their gap."""

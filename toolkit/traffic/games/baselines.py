@@ -23,8 +23,8 @@ INFORMED = "informed trucks"
 _TIE = 1e-3
 """Costs within this share of the least count as equal to a planner who ignores the cars."""
 # The steps end once trucks pay no more than this share above their cheapest choice, or after so
-# many, each solved to this error. A step is at first so many times sharper than the cars' choice, and
-# is sharpened or softened by these factors as it succeeds or fails. Judgements.
+# many, each solved to this error. A step is at first so many times sharper than the cars' choice,
+# and is sharpened or softened by these factors as it succeeds or fails. Judgements.
 _TRUCKS_GAP, _STEPS, _STEP_ERROR, _SHARPNESS, _SHARPER, _SOFTER = 1e-3, 80, 1e-2, 3.0, 1.8, 0.4
 
 

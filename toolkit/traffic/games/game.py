@@ -113,7 +113,7 @@ class Game:
     @property
     def checks_its_rules(self) -> bool:
         """Whether ``update_incumbent`` can tell if a plan keeps to the leader's rules."""
-        return bool(self.terms.rows or self.terms.entries.names) or not leader_rules(self.instance)
+        return bool(self.terms.rows) or self.terms.by_trees or not leader_rules(self.instance)
 
     def flow(self, point: Floats) -> Floats:
         """The sum [route, interval] of a point's rows."""

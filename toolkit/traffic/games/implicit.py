@@ -33,7 +33,7 @@ _STARTS = 3
 # error is turned down.
 _ERRORS, _TREE_ERRORS, _UNSETTLED = (2e-5, 1e-2), (1e-3, 5e-2), 3e-3
 _INSIDE = 2e-3
-"""The search aims so far inside a row on entries, as a share of its size, so as to end within it."""
+"""The search aims so far inside a row on entries, as a share of its size, to end within it."""
 
 _Start = tuple[FlowPattern, tuple[int, int] | None]
 """A plan, and the seed with which to scatter its trucks, if any."""
@@ -103,7 +103,7 @@ class LeaderCost:
         return game.trucks.by_row(by_truck)
 
     def update_multipliers(self, temperature: float) -> float:
-        """The same schedule's value afterwards. A price of ``temperature`` should move most trucks."""
+        """Returns the schedule's new value. A price of ``temperature`` should move most trucks."""
         self._shift, self._prices = self._excess, self._pull
         rows = self._game.terms.entries
         scale = np.maximum(

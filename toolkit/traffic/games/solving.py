@@ -34,6 +34,7 @@ from toolkit.traffic.loading.limits import NO_ROWS, entry_rows
 from toolkit.traffic.loading.routes import Routes
 from toolkit.traffic.options import GameOptions
 from toolkit.traffic.paths.routes import RouteSet, find_routes
+from toolkit.traffic.reach import limit_of
 from toolkit.traffic.results.result import NUMBA, empty_result, traffic_result
 
 MAX_LOADINGS = 30_000
@@ -152,23 +153,25 @@ def open_game(
     found = found or find_routes(instance)
     gap = target_gap(options.gap, found, tight=True)
     solver, steps = NUMBA, options.steps
-    start, by_trees, entries = (
-        origin,
-        method.on_trees(instance) and options.loading == "exact",
-        NO_ROWS,
-    )
-    with suppress(InputError):  # It is raised for a rule that looks at more than entries.
-        entries = entry_rows(instance, "leader") if by_trees else entries
-    is_listed = bool(leader_rules(instance)) and not entries.names
+    start, by_trees = origin, method.on_trees(instance) and options.loading == "exact"
+    entries, is_listed = NO_ROWS, bool(leader_rules(instance))
+    if by_trees:  # The leader's trucks pay no prices, so it must keep to the limits on them.
+        entries = entry_rows(instance, ["equilibrium"], on_trucks=True)
+        with suppress(InputError):  # It is raised for a rule that looks at more than entries.
+            entries = entry_rows(instance, ["leader", "equilibrium"], on_trucks=True)
+            is_listed = False
     linear = not is_listed or truck_rows(instance, found.routes) is not None
     if by_ipopt := method.by_ipopt or options.loading == "taylor" or not linear:
+        if reason := limit_of(instance):
+            message = f"{reason}, and a leader's rule is not linear in departures or entries"
+            raise InputError(Problem(message, "Use solve with --method ipopt.", instance.source))
         from toolkit.solvers.ipopt import backend
         from toolkit.traffic.dae.solving import starting_plan
 
         method, solver = Mpcc(), backend(options.solver)
         whole = bool(leader_rules(instance)) or options.cold or options.loading == "taylor"
         rough, _ = starting_plan(instance, replace(options, cold=False), run, whole=whole)
-        steps, start, by_trees = rough.steps, rough, False
+        steps, start, by_trees, entries = rough.steps, rough, False, NO_ROWS
         found = RouteSet(Routes.of(instance, rough.routes), found.growing)
     uncontrolled = solve_due(
         instance, run, found, start=start, gap=gap, steps=steps,

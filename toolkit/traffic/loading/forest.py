@@ -110,10 +110,9 @@ class Forest:
             np.zeros((steps + 1, intervals + 1)),
         )  # fmt: skip
         visits.clock[0] = np.arange(steps)[:, None] + steps * np.arange(intervals + 1)
-        table = Table(
-            np.zeros((3, routes, intervals)), np.zeros((routes, intervals)),
-            np.zeros(intervals), np.zeros(intervals), np.zeros(intervals), np.zeros((2, routes, intervals)),
-        )  # fmt: skip
+        least, scale, tied = np.zeros((3, intervals))
+        by_route = np.zeros((6, routes, intervals))
+        table = Table(by_route[:3], by_route[3], least, scale, tied, by_route[4:])
         slopes = Slopes(
             by_node(intervals), by_node(*self._shape), by_node(*self._shape),
             by_node(2, intervals), by_node(2, intervals),

@@ -1,6 +1,6 @@
 """Rules whose rows are linear in arc entries, as a matrix."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,13 +43,22 @@ class EntryRows(NamedTuple):
 NO_ROWS = EntryRows((), NO_TABLE, NO_VECTOR, NO_VECTOR, ())
 
 
-def entry_rows(instance: Traffic, stage: str) -> EntryRows:
-    """The rows of a stage's rules. Raises ``InputError`` if one is not linear in entries alone."""
-    if not (rules := [rule for rule in instance.rules if rule.stage == stage]):
+def entry_rows(instance: Traffic, stages: Collection[str], *, on_trucks: bool = False) -> EntryRows:
+    """The rows of these stages' rules. Raises ``InputError`` unless they are linear in entries.
+
+    With ``on_trucks``, a limit on the equilibrium is left out if it counts any cars.
+    """
+    if not (rules := [rule for rule in instance.rules if rule.stage in stages]):
         return NO_ROWS
     from formulations.traffic.side_constraints import rows_on_entries
 
     rows = list(rows_on_entries(instance, rules))
+    if on_trucks:
+        rows = [
+            r
+            for r in rows
+            if r.rule.stage == "leader" or all(c.vehicles == "trucks" for c in r.counts)
+        ]
     counts = dict.fromkeys(count._replace(amount=1.0) for row in rows for count in row.counts)
     column, matrix = (
         {count: n for n, count in enumerate(counts)},

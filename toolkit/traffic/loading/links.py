@@ -60,7 +60,7 @@ def misfit(
 ) -> float:
     """How far the caused waits are from the expected ones, summed over all who enter.
 
-    A wait that is wrongly expected keeps travellers away, so it counts for the flow that it implies.
+    A wait that is wrongly expected keeps travellers away, so it counts the flow that it implies.
     """
     total = 0.0
     for arc in range(start.size - 1):

@@ -87,7 +87,7 @@ def sweep(
     part: Ints, trees: Trees, visits: Visits, table: Table, scene: Scene, loads: int,
     wanted: Wanted, sums: tuple[Floats, Floats, Floats],
 ) -> float:  # fmt: skip
-    """Pass over the trees from ``part[0]`` to ``part[1]``, and return the time of the last arrival.
+    """Pass over the trees from ``part[0]`` to ``part[1]``, and return the last time of arrival.
 
     The ``sums`` are per unit of time: the changes in inflow by cell, the vehicles that each charge
     catches, and Σ rate·Ψ by class. A loading of given rates alone prices nothing.
@@ -162,7 +162,7 @@ def sweep(
 
 @inner_kernel
 def price_demand(trees: Trees, demand: int, visits: Visits, scene: Scene, cost: Floats) -> None:
-    """Fill ``cost[0, route]`` with Ψ, and if there are charges ``cost[1 + class, route]`` with G."""
+    """Fill ``cost[0, route]`` with Ψ, and under any charges ``cost[1 + class, route]`` with G."""
     first = trees.route_start[demand]
     for route in range(first, trees.route_start[demand + 1]):
         lo, hi, node = scene.span[route, 0], scene.span[route, 1], trees.end[route]

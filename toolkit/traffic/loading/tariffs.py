@@ -22,7 +22,8 @@ class Charges:
     """
 
     def __init__(self, instance: Traffic, step: float, others: Sequence[Charge] = ()) -> None:
-        self.limits: EntryRows = entry_rows(instance, "equilibrium")
+        self.limits: EntryRows = entry_rows(instance, ["equilibrium"])
+        self._length = instance.horizon.interval_length
         tolls = [toll for toll in charges_of(instance) if toll.amount]
         kinds = tolls, bans(instance, 1.0), self.limits.counts, others
         listed = [charge for kind in kinds for charge in kind]
@@ -50,15 +51,17 @@ class Charges:
         """What travellers pay, in their own time. The limits' ``prices`` are in that of cars."""
         return self._usual + self.car_time * self.by_charge(prices) if prices.size else self._usual
 
-    def off_limits(self, entered: Floats, prices: Floats, paid: float) -> float:
-        """The share by which a limit is missed, or that of all ``paid`` which prices spare room."""
+    def off_limits(self, entering: Floats, prices: Floats, paid: float) -> float:
+        """The share by which a limit is missed, or that of the cost which goes on unused room.
+
+        The vehicles ``entering`` and what they have ``paid`` are per unit of time.
+        """
         if not prices.size:
             return 0.0
-        limits, values = self.limits, self.by_limit(entered)
+        limits, values = self.limits, self.by_limit(entered := self._length * entering)
         room = np.where(prices > 0, limits.high, np.where(prices < 0, limits.low, values)) - values
-        return max(
-            limits.miss(entered[self.limited]), float(np.abs(prices * room).sum() / (paid or 1))
-        )
+        unused = float(np.abs(prices * room).sum() / (self._length * paid or 1))
+        return max(limits.miss(entered[self.limited]), unused)
 
     def by_charge(self, by_limit: Floats) -> Floats:
         values = np.zeros(self.arc.size)

@@ -78,9 +78,9 @@ class Visits(NamedTuple):
 
     By node: the ``last`` visit on the way there, and the free-flow time ``since`` its wait ended.
     By visit: the one ``before``, the free-flow ``lead`` from there, its ``arc``, the ``span`` of
-    the departure intervals that reach it and of those that are watched, the last ``charged`` visit on the way, the ``clock`` at
-    which its wait ends, and the ``mass`` that passes. By charged visit and class: the mean
-    ``charge`` so far, and the ``vehicles`` that pass. A ``row`` and a ``table`` are spare.
+    the departure intervals that reach it and of those that are watched, the last ``charged`` visit
+    on the way, the ``clock`` at which its wait ends, and the ``mass`` that passes. By charged visit
+    and class: the mean ``charge`` so far, and the ``vehicles`` that pass. The last two are spare.
     """
 
     last: Ints

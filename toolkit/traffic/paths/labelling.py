@@ -49,7 +49,7 @@ class Goals(NamedTuple):
 class Labels(NamedTuple):
     """By goal and interval, the ``least`` cost below the bar, or infinity, and its ``label``.
 
-    Each label has an ``arc`` and a ``parent``. An interval ``is_cut`` if its search ran out of them.
+    Each label has an ``arc`` and a ``parent``. An interval ``is_cut`` if the labels ran out in it.
     """
 
     least: Floats
@@ -90,7 +90,7 @@ def _is_beaten(state: Floats, label: int, rival: int, next_at_node: Ints) -> boo
 def cheapest_paths(
     origin: int, goals: Goals, roads: Roads, grid: Grid, mode: int, allowed: int, halt: Ints
 ) -> Labels:
-    """An exhaustive search makes at most ``allowed`` labels in all. Any ends if ``halt[0]`` is set."""
+    """An exhaustive search makes at most ``allowed`` labels. Any ends once ``halt[0]`` is set."""
     steps, tariff, nodes, top = (
         grid.steps,
         roads.tariff,

@@ -33,7 +33,7 @@ class RouteSet:
 
 
 class PathSet(tuple[Path, ...]):
-    """Paths that we listed for an instance. They remember their routes, which spares a city seconds."""
+    """Paths that we listed for an instance. They keep their routes, which saves seconds."""
 
     found: RouteSet
 

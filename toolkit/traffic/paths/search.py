@@ -87,7 +87,7 @@ def search_paths(
 
         def labels(mode: int, bar: Floats) -> Labels:
             return cheapest_paths(
-                network.origin[demands[0]], Goals(*goals, np.where(bar > 0, 1 - TIE, 1 + TIE) * bar),
+                network.origin[demands[0]], Goals(*goals, bar * (1 - TIE * np.sign(bar))),
                 roads[kind[groups[0]]], loader.empty.grid, mode,
                 min(_LABELS // len(trees), _LABELS_PER_ORIGIN), halt,
             )  # fmt: skip
@@ -132,7 +132,7 @@ def search_paths(
 
 
 def _roads(loader: Loader, expected: Expected) -> tuple[list[Roads], Ints]:
-    """The roads of cars, and of trucks if they differ; and each demand's row in their ``to_ends``."""
+    """The roads of cars, and of trucks if they differ; and each demand's row in ``to_ends``."""
     network, charges, closed = (
         loader.routes.network,
         loader.charges,

@@ -107,7 +107,8 @@ def _equilibrate(case: PolicyCase, solved: SolvedCase, run: Run) -> None:
             start = _scattered(case, found.routes, first, np.random.default_rng(seed))
         plan = solve_due(
             case.instance, part, found, start=start, gap=gap, steps=steps,
-            max_loadings=options.max_loadings or MAX_LOADINGS, threads=options.jobs, by_trees=by_trees,
+            max_loadings=options.max_loadings or MAX_LOADINGS, threads=options.jobs,
+            by_trees=by_trees,
         )  # fmt: skip
         outcome = _outcome(case, plan, gap, (plan.gap > gap, restart), part)
         # Logit travellers start from the waits alone, and a city's rates are large.
@@ -172,6 +173,7 @@ def _outcome(
     if is_used and not fine and not run.stopped:
         fine = refined(case.instance, plan, found, (), case.options.jobs, run)
     return RestartOutcome(
-        plan, found.costs, plan.gap <= gap, found.gap_bound <= gap, rank, frozenset(case.instance.arcs[n].id for n in used),
-        found.tolls["total"], found.trucks_in_ban, fine.costs["total"] if fine else None,
+        plan, found.costs, plan.gap <= gap, found.gap_bound <= gap, rank,
+        frozenset(case.instance.arcs[n].id for n in used), found.tolls["total"], found.trucks_in_ban,
+        fine.costs["total"] if fine else None,
     )  # fmt: skip

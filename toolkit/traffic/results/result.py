@@ -151,7 +151,7 @@ def shadow_price(rule: Rule, key: Any, price: float) -> dict[str, Any]:
 
 
 def choice_keys(instance: Traffic, routes: Routes, excess: float | None = None) -> dict[str, Any]:
-    """What a result tells of logit choice. Results share a ``path_set`` if they share their paths."""
+    """What a result tells of logit choice. The ``path_set`` is a fingerprint of its paths."""
     if not instance.dispersion:
         return {}
     paths = "\n".join(sorted({" ".join(arcs) for _, arcs in routes.paths()}))

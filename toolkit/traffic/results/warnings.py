@@ -41,8 +41,8 @@ def equilibrium_warnings(
         missed = np.abs(limits.excess(limits.matrix @ entries))
         rule, key = limits.names[worst := int((missed / limits.size(entries)).argmax())]
         yield (
-            f'The answer misses the rule "{rule}" by {missed[worst]:,.4g} at {key}. If a longer run '
-            "does too, travellers have no way to keep to it."
+            f'The answer misses the rule "{rule}" by {missed[worst]:,.4g} at {key}. If a longer '
+            "run does too, travellers have no way to keep to it."
         )
     if final.gap <= target < final.gap_bound:
         yield (
