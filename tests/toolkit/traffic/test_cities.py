@@ -70,14 +70,14 @@ def test_logit_models_on_trees_match_those_by_counts(as_if_large, model, link_mo
     )
 
 
-def test_a_strict_game_on_trees_gains_with_cars_in_equilibrium(as_if_large, tmp_path):
+def test_a_strict_game_on_trees_gains_with_cars_in_equilibrium(as_if_large, two_roads, tmp_path):
     as_if_large()
     toolkit.save(
-        result := toolkit.solve(instance := city("delay", rules=RULES[::2]), "mpo", steps=2),
+        result := toolkit.solve(two_roads, "mpo", steps=2),
         tmp_path,
     )
     assert result.status == "converged" and result.gains["replayed"] > 0.01
-    again = toolkit.solve(instance, "due", departures=tmp_path / "truck_schedule.csv", steps=2)
+    again = toolkit.solve(two_roads, "due", departures=tmp_path / "truck_schedule.csv", steps=2)
     assert again.objective == pytest.approx(result.objective, rel=1e-2)
 
 
@@ -109,6 +109,30 @@ def test_the_engines_shadow_prices_are_those_of_ipopt(as_if_large, two_roads, li
     assert other["price"] > 0.1 and own == other | {
         "price": pytest.approx(other["price"], rel=1e-2)
     }
+
+
+@pytest.mark.parametrize("most", [0, 0.01])
+def test_a_limit_of_next_to_nothing_is_kept_at_a_price_within_reason(as_if_large, most):
+    as_if_large()
+    small, none = (
+        toolkit.solve(city(rules=()), rules=[f"arc-limit arcs=00-01 max={each}"], steps=2)
+        for each in (1, most)
+    )
+    assert (small.status, none.status) == ("converged", "converged")
+    assert 0.5 < none.shadow_prices[0]["price"] / small.shadow_prices[0]["price"] < 100
+    assert none.objective == pytest.approx(small.objective, rel=1e-2)
+
+
+def test_rules_on_entries_that_conflict_are_named(as_if_large, two_roads):
+    class Busy(Rule):
+        name, stage = "busy", "leader"
+
+        def rows(self, instance, model):
+            yield "quay", model.entries("quay", "trucks", 16, 20) >= 50
+
+    as_if_large()
+    result = toolkit.solve(two_roads, "utc", rules=[QuietHours(), Busy()], dispersion=1, starts=1)
+    assert result.status == "infeasible" and result.conflict[0]["rule"] == "quiet-hours, busy"
 
 
 def test_a_limit_that_nobody_can_keep_does_not_converge(as_if_large, two_roads):

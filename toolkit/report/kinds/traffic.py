@@ -199,7 +199,8 @@ def _listings(result: ResultData) -> Iterator[Listing]:
         "Shadow prices",
         result.get("shadow_prices") or [],
         {"Rule": "settings", "Row": "key", "Price a vehicle": "price"},
-        caption="Charged as tolls, these prices would keep travellers to the limits.",
+        caption="Charged as tolls, these prices would keep travellers to the limits."
+        * (result.status == "converged"),
     )
     yield Listing(
         "Cost by class",

@@ -20,6 +20,7 @@ from toolkit.traffic.loading.arrays import NO_VECTOR, Floats, Ints, Rates
 from toolkit.traffic.loading.choosing import Choice
 from toolkit.traffic.loading.counts import refuse_if_too_long
 from toolkit.traffic.loading.forest import Cells, Swept
+from toolkit.traffic.loading.limits import ROOM
 from toolkit.traffic.loading.links import inflows, keep_order, misfit
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.sweep import AVOIDANCE, INFLOW, NOTHING, Scene, Wanted
@@ -32,6 +33,8 @@ _MARGIN, _LOOSE, _NO_WAIT = 3, 1.3, 1e-4
 # A loading makes up to so many surveys, with so many passes after each. Unless it is to be exact,
 # it trusts the watch of a survey that had less than the last error.
 _SURVEYS, _PASSES, _NEAR = 40, 20, 1.0
+_PRICE_REACH = 12
+"""One settling moves a price by at most so many temperatures, since new paths may be needed."""
 
 
 class Mixing(NamedTuple):
@@ -88,7 +91,8 @@ class Travellers:
         )
         self.cells, self._mixer = Cells((0, 0)), Anderson(0, 0)
         self.gain, self.price_step, self._sensitivity = NO_VECTOR, self.nothing().prices, 0.0
-        self.strictness = 1.0
+        self.last_prices = self.price_step
+        self._unit, self.moves_prices, self.strictness = NO_VECTOR, True, 1.0
         """The weight in an error of the share by which a limit is missed."""
 
     def choose_by(self, span: Ints | None = None, **choice: Floats | Ints | float) -> None:
@@ -218,7 +222,12 @@ class Travellers:
             image = x + mixing.relaxation * np.concatenate((aim - wait, change))
             x = self._mixer.mix(image, np.concatenate((found.caused - wait, change / loader.step)))
             keep_order(start, x)
-            x[cells.size :] = self._prices(x[cells.size :])
+            if change.any():  # The mixing cannot fit a price that is far off, and may leap.
+                near = x[cells.size :].clip(prices - self._unit, prices + self._unit)
+                near = np.where(np.abs(change) > self._unit, prices + change / 4, near)
+                reach = _PRICE_REACH * self._unit
+                prices = self._prices(near.clip(expected.prices - reach, expected.prices + reach))
+            x[cells.size :] = self.last_prices = prices
         wait = cells.spread(best.wait)  # A queue that outlasts the watch must drain in order.
         keep_order(Cells(wait.shape).watch.start, wait.ravel())
         return Settled(best._replace(wait=wait), least, count)
@@ -274,20 +283,25 @@ class Travellers:
         if not sharpness:
             return error, 0 * prices
         error *= sharpness * (self._sensitivity or self.loader.step)
-        if not prices.size:
-            return error, prices
+        if not prices.size or not self.moves_prices:
+            return error, 0 * prices
         charges, entered = self.loader.charges, self.loader.length * found.swept.entered
-        limits, entries = charges.limits, (entered * charges.car_time)[charges.limited]
-        values, size = charges.by_limit(entered), limits.size(entered[charges.limited])
-        # Under logit choice, a price of 1 / sharpness would change each entry by about its number.
-        answer = np.abs(limits.excess(values)) * np.abs(limits.matrix).max(axis=1)
-        self.price_step = step = 1 / (
-            sharpness * (limits.matrix**2 @ (entries + 1e-3) + answer + 1e-300)
-        )
+        limits, entries = charges.limits, entered[charges.limited]
         is_chosen = np.array([not len(rates) for rates in self.scene.given])[charges.vehicles]
         is_swayed = limits.matrix[:, is_chosen[charges.limited]].any(axis=1)
-        change = is_swayed * step * limits.excess(values + prices / step) - prices
-        return error + self.strictness * float((np.abs(change) / step / size).max()), change
+        # A price of one ``unit`` would change the entries by a factor of about e.
+        size, weight = np.abs(limits.matrix) @ (entries + ROOM), charges.car_time[charges.limited]
+        self.price_step = 1 / (sharpness * limits.matrix**2 @ (weight * (entries + ROOM)) + 1e-300)
+        self._unit = unit = self.price_step * size + 1e-300
+        up = np.maximum(prices + unit * limits.push(entries, limits.high + ROOM), 0.0)
+        down = np.minimum(prices + unit * limits.push(entries, limits.low - ROOM), 0.0)
+        change = is_swayed * (up + down) - prices
+        missed = (
+            np.abs(change)
+            / unit
+            * np.minimum(size + np.abs(limits.excess(limits.matrix @ entries)), 1.0)
+        )
+        return error + self.strictness * float(missed.max()), change
 
     def _prices(self, prices: Floats) -> Floats:
         """An upper limit's price is not negative, and a lower limit's not positive."""

@@ -72,6 +72,13 @@ def with_path_set(
             if hotter == 1 and len(routes) - known < _GROWTH * len(routes):
                 break
         assert expected is not None
+        if expected.prices.size:  # Everyone needs a way round a limit, in case its price rises.
+            high = (
+                np.isfinite(travellers.loader.charges.limits.high)
+                * instance.horizon.interval_length
+            )
+            dear = expected._replace(prices=expected.prices + instance.horizon.intervals * high)
+            routes = routes.joined(_cheaper(travellers, dear, growing, 0))
         ruled = [replace(selfish, rules=(*selfish.rules, *rules)) for rules in cases]
         found = [_detours(case, routes, expected, growing, seeking, threads) for case in ruled]
         routes = routes.joined(*found)

@@ -25,6 +25,8 @@ from toolkit.traffic.loading.sweep import PAID, RIVALS, Wanted
 
 # These values are judgements. Faster cooling takes fewer steps, but more of them fail to converge.
 _MAX_FLOOR, _COOLING, _HEATING = 0.02, 0.75, 1.5
+PRICED_GAP = 0.01
+"""Limits are priced from this gap on. At a higher temperature their prices would overshoot."""
 
 
 class Effort(NamedTuple):
@@ -97,11 +99,17 @@ class Proximal(Travellers):
         self.choose_by(sharpness=1 / temperature, floor=_MAX_FLOOR)
         self.choose_by(floor=self._floor(pace.expected, tolerance))
         self.strictness = tolerance / max(gap, 1e-12)
+        self.moves_prices = gap < PRICED_GAP or bool(pace.expected.prices.any())
         if not self.loader.by_trees or pace.expected.wait.shape != self.cells.shape:
             pace.expected = self.survey(pace.expected).expected
         found = self.settle(
             pace.expected, effort.tolerance * tolerance, passes, effort.mixing, effort.least
         )
+        if found.passes == passes and found.expected.prices.size:
+            self.moves_prices = False  # A limit that is still missed is no reason to heat.
+            last = found.expected._replace(prices=self.last_prices)
+            found = self.settle(last, effort.tolerance * tolerance, passes, effort.mixing)
+            found = found._replace(passes=max(found.passes, passes - 1))
         if found.error > effort.tolerated * tolerance:
             pace.temperature *= _HEATING
             pace.patience *= 1.1

@@ -19,7 +19,7 @@ from toolkit.traffic.due import newton
 from toolkit.traffic.due.assessment import assess
 from toolkit.traffic.due.cost_operator import CostOperator, StopMethod
 from toolkit.traffic.due.in_play import InPlay
-from toolkit.traffic.due.proximal import Pace, Proximal
+from toolkit.traffic.due.proximal import PRICED_GAP, Pace, Proximal
 from toolkit.traffic.loading.arrays import NO_TABLE, Floats, Ints
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.sweep import PAID, Wanted
@@ -40,8 +40,8 @@ _STEPS, _ROUND, _MARGIN = 3, 0.4, 0.8
 _DUST, _TRACE, _DUSTY_GAP = 2e-7, 3e-3, 3e-2
 # Between searches, the loading on trees may be off by this share of the mean excess cost.
 _ROUGH = 0.02
-# The last check is left this many times as long as that of a round took.
-_RESERVE = 3.0
+# The last check is left this many times as long as a round's pricing and search took.
+_RESERVE = 4.0
 
 
 class _Checked(NamedTuple):
@@ -126,8 +126,8 @@ class StrictEquilibrium:
         self, steps: Proximal, guess: Expected, excess: float
     ) -> tuple[_Checked, Ints, Found]:
         """Also the span of each row that is cheaper than its group pays, and any cheaper paths."""
-        loader, feasible, budget, clock = steps.loader, steps.play.feasible, self._budget, Run()
-        loaded = steps.load(guess, max(_ROUGH * excess / loader.step, EXACT))
+        loader, feasible, budget = steps.loader, steps.play.feasible, self._budget
+        loaded, clock = steps.load(guess, max(_ROUGH * excess / loader.step, EXACT)), Run()
         tally, cheapest, swept = steps.tally(loaded)
         paid, reached = tally[:, PAID], np.zeros((feasible.row_route.size, 2), np.int64)
         mean = paid / feasible.group_total
@@ -140,10 +140,11 @@ class StrictEquilibrium:
             greedy=self._is_greedy,
         )  # fmt: skip
         off = loader.charges.off_limits(swept.entered, loaded.prices, paid.sum())
-        gap = max(feasible.excess(paid, feasible.least_paid(found.cheapest)), off)
+        gap = feasible.excess(paid, feasible.least_paid(found.cheapest))
+        excess = steps.mean_excess(max(gap, PRICED_GAP * off), paid)
         budget.reserve = _RESERVE * clock.elapsed * self._is_renewed
         return (
-            _Checked(loader, steps.play, loaded, gap, steps.mean_excess(gap, paid)),
+            _Checked(loader, steps.play, loaded, gap + off, excess),
             reached,
             found,
         )

@@ -54,7 +54,7 @@ def mirror_descent(cost: Cost, space: FeasibleFlows, h: Floats, run: Run) -> Flo
         del gradient
         temperature *= _COOLING
         saved.append(saved[-1] + saving)
-        run.report(f"objective {(value - saving) * space.length:,.1f}")
+        run.report(f"step {len(saved) - 1}, saving {saved[-1] * space.length:,.1f}")
         is_slow = saved[-1] - saved[max(len(saved) - 1 - _WINDOW, 0)] < worth * saved[-1]
         if is_slow and not cost.miss:
             break

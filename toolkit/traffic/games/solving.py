@@ -122,6 +122,9 @@ def _replay_and_round(
         answer = plans.get("replayed", game.best)
     else:
         replay = None if run.stopped else replayed(game, game.best, replaying)
+        if replay and replaying.stopped and replay.gap > game.terms.gap:
+            run.warn("There was no time for the cars to settle in the replay, so it is left out.")
+            replay = None
         if replay and game.checks_its_rules:
             game.update_incumbent(replay)
         plans["optimised"] = answer = game.best
@@ -137,7 +140,8 @@ def _replay_and_round(
 
 
 def conflict_of(play: Play) -> list[Mapping[str, str]]:
-    names = ", ".join(leader_rules(play.game.instance))
+    limits = (rule.name for rule, _ in play.game.terms.entries.names)
+    names = ", ".join(leader_rules(play.game.instance) or dict.fromkeys(limits))
     return [{"rule": names, "message": play.conflict}] if play.conflict else []
 
 
@@ -170,7 +174,14 @@ def open_game(
 
         method, solver = Mpcc(), backend(options.solver)
         whole = bool(leader_rules(instance)) or options.cold or options.loading == "taylor"
-        rough, _ = starting_plan(instance, replace(options, cold=False), run, whole=whole)
+        try:
+            rough, _ = starting_plan(instance, replace(options, cold=False), run, whole=whole)
+        except InputError as error:
+            rules = ", ".join(leader_rules(instance))
+            remedy = f"Only Ipopt can keep to {rules}. Use fewer intervals, or linear rules."
+            raise InputError(
+                *(p if linear else replace(p, remedy=remedy) for p in error.problems)
+            ) from error
         steps, start, by_trees, entries = rough.steps, rough, False, NO_ROWS
         found = RouteSet(Routes.of(instance, rough.routes), found.growing)
     uncontrolled = solve_due(
@@ -230,6 +241,8 @@ def optimise(
         play.method = play.uncontrolled.method
     else:
         method.search(play, [start, play.uncontrolled] if origin else [start], options, run)
+    if game.best is None and game.terms.entries.names and not (game.cut_short or run.stopped):
+        play.conflict = "no truck plan was found that keeps to these rules; the search is local"
 
 
 def _warn_of_other_equilibria(game: Game, best: FlowPattern, replay: FlowPattern, run: Run) -> None:

@@ -44,11 +44,13 @@ def in_whole_trucks(
     if routes.max() > most:
         run.warn(f"Windows or rules keep a pair's trucks on {routes.max():g} routes, not {most}.")
     whole_plan = solve_followers(game, counts / trucks.length, None, run)
-    if game.obeys_entry_rows(whole_plan):
+    if run.stopped and whole_plan.gap > terms.gap:
+        fault = "There was no time for the cars to settle against whole trucks."
+    elif not game.obeys_entry_rows(whole_plan):
+        fault = "In whole trucks the plan misses a rule on entries."
+    else:
         return whole_plan
-    run.warn(
-        "In whole trucks the plan misses a rule on entries. This plan has fractions of trucks."
-    )
+    run.warn(f"{fault} This plan has fractions of trucks.")
     return None
 
 

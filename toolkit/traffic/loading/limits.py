@@ -10,6 +10,9 @@ from formulations.traffic.data import Traffic
 from formulations.traffic.rules import Charge
 from toolkit.traffic.loading.arrays import NO_TABLE, NO_VECTOR, Floats
 
+ROOM = 3e-7
+"""A limit is priced as if it allowed this much more, since a limit of 0 has no highest price."""
+
 
 class EntryRows(NamedTuple):
     """``low ≤ matrix @ entries ≤ high``, for the entries that the ``counts`` would charge."""
@@ -32,6 +35,15 @@ class EntryRows(NamedTuple):
     def size(self, entries: Floats) -> Floats:
         """The sum of each row's terms without their signs, with at least one vehicle in each."""
         return np.abs(self.matrix) @ np.maximum(entries, 1.0) + 1e-300
+
+    def push(self, entries: Floats, side: Floats) -> Floats:
+        """How far each row is above a side, as the log of the factor that its entries are over.
+
+        It is at most 2 either way, so that a row which cannot be met moves its price at a pace.
+        """
+        size = np.abs(self.matrix) @ entries + ROOM
+        above = (self.matrix @ entries - side).clip(-1e30, 1e30)
+        return np.log(size / np.maximum(size - above, 1e-3 * size)).clip(-2, 2)
 
     def miss(self, entries: Floats) -> float:
         """The greatest excess of a row, as a share of its size."""

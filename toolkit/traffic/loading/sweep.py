@@ -78,8 +78,8 @@ class Wanted(NamedTuple):
 
 
 PAID, MOVED, RIVALS, INSTANT = range(4)
-"""Σ h·G; Σ |h − its choice|; about how many slots are near the least G; G of the best instant, which
-is found only when judging without dispersion."""
+"""Σ h·G; Σ |h − its choice|; about how many slots are near the least G; G of the best instant,
+which is found only when judging without dispersion."""
 
 
 @bare_kernel

@@ -174,6 +174,6 @@ def _outcome(
         fine = refined(case.instance, plan, found, (), case.options.jobs, run)
     return RestartOutcome(
         plan, found.costs, plan.gap <= gap, found.gap_bound <= gap, rank,
-        frozenset(case.instance.arcs[n].id for n in used), found.tolls["total"], found.trucks_in_ban,
-        fine.costs["total"] if fine else None,
+        frozenset(case.instance.arcs[n].id for n in used),
+        found.tolls["total"], found.trucks_in_ban, fine.costs["total"] if fine else None,
     )  # fmt: skip

@@ -42,7 +42,8 @@ def test_the_bottleneck_has_the_closed_form(bottleneck, cold):
 
 def test_parallel_bottlenecks_cost_the_same(bottleneck):
     result = by_ipopt(replace(bottleneck, arcs=(*bottleneck.arcs, Arc("b", "h", "w", 14.0, 0.04))))
-    assert result.arcs[0]["cars"] == pytest.approx(6500 / 3, rel=5e-3)
+    # Whole intervals tie, so the split is fixed only to within half an interval's vehicles.
+    assert result.arcs[0]["cars"] == pytest.approx(6500 / 3, abs=25)
     assert result.objective == pytest.approx(3000 * (10 + DELTA * 6500 / 3 / 50), rel=5e-3)
 
 
