@@ -213,7 +213,7 @@ class Travellers:
             if count == 1:
                 self.linearise(wait, prices, found, mixing.avoidance)
             error, change = self._error(cells, wait, prices, found)
-            if error < least:
+            if error < least or (change.any() and (np.abs(change) > self._unit).any()):
                 best, least = Expected(wait, prices * (prices + change != 0)), error
             if (error <= tolerance and count >= fewest) or (stops and self.budget.is_spent):
                 break
@@ -296,11 +296,8 @@ class Travellers:
         up = np.maximum(prices + unit * limits.push(entries, limits.high + ROOM), 0.0)
         down = np.minimum(prices + unit * limits.push(entries, limits.low - ROOM), 0.0)
         change = is_swayed * (up + down) - prices
-        missed = (
-            np.abs(change)
-            / unit
-            * np.minimum(size + np.abs(limits.excess(limits.matrix @ entries)), 1.0)
-        )
+        counted = size + limits.off(entries, 0 * prices) + (limits.off(entries, prices) > 1)
+        missed = np.abs(change) / unit * np.minimum(counted, 1.0)  # A trickle may stay as it is.
         return error + self.strictness * float(missed.max()), change
 
     def _prices(self, prices: Floats) -> Floats:

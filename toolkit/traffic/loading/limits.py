@@ -45,6 +45,15 @@ class EntryRows(NamedTuple):
         above = (self.matrix @ entries - side).clip(-1e30, 1e30)
         return np.log(size / np.maximum(size - above, 1e-3 * size)).clip(-2, 2)
 
+    def off(self, entries: Floats, prices: Floats) -> Floats:
+        """How far each row is from its range, or if it has a price from the side that it holds."""
+        low, high = (
+            np.where(prices > 0, self.high, self.low),
+            np.where(prices < 0, self.low, self.high),
+        )
+        values = self.matrix @ entries
+        return np.abs(values - values.clip(low, high))
+
     def miss(self, entries: Floats) -> float:
         """The greatest excess of a row, as a share of its size."""
         return float(

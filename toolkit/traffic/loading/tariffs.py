@@ -58,10 +58,9 @@ class Charges:
         """
         if not prices.size:
             return 0.0
-        limits, values = self.limits, self.by_limit(entered := self._length * entering)
-        room = np.where(prices > 0, limits.high, np.where(prices < 0, limits.low, values)) - values
-        unused = float(np.abs(prices * room).sum() / (self._length * paid or 1))
-        return max(limits.miss(entered[self.limited]), unused)
+        entries = self._length * entering[self.limited]
+        unused = np.abs(prices) @ self.limits.off(entries, prices) / (self._length * paid or 1)
+        return max(self.limits.miss(entries), float(unused))
 
     def by_charge(self, by_limit: Floats) -> Floats:
         values = np.zeros(self.arc.size)
