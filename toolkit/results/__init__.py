@@ -52,8 +52,10 @@ def _freeze(value: Any) -> Any:
     if isinstance(value, Mapping):
         return _FrozenDict({str(key): _freeze(item) for key, item in value.items()})
     if getattr(value, "ndim", 0) == 1 and value.dtype == float and abs(value).sum() < math.inf:
-        # A city's result has many millions of numbers. Most are 0, and share one object.
-        numbers, (places,) = [0.0] * len(value), value.nonzero()
+        # A city's result has many millions of numbers. Most are 0, and share one object. In a long
+        # list of little else, it is written without its decimal point.
+        (places,) = value.nonzero()
+        numbers = [0 if len(value) > 60 + 4 * len(places) else 0.0] * len(value)
         for place, number in zip(places.tolist(), value[places].tolist(), strict=True):
             numbers[place] = number
         return _FrozenList(numbers)

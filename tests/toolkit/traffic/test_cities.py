@@ -9,7 +9,9 @@ import toolkit
 from formulations.rules import Rule
 from formulations.traffic import Demand, Horizon, InitialVolume, Path, Toll, TruckBan
 from formulations.traffic.link_models import LINK_MODELS, QueueModel
+from formulations.traffic.roads import all_routes
 from tests.networks import grid, one_arc
+from toolkit.traffic.games.rules import truck_rows
 from toolkit.traffic.paths.routes import find_routes
 
 RULES = (
@@ -167,6 +169,19 @@ def test_a_leader_keeps_to_a_rule_on_entries(as_if_large, two_roads):
     quay = next(arc for arc in ours.arcs if arc["id"] == "quay")
     assert 29 < sum(quay["truck_entries"][8:10]) < 30.3
     assert ours.objective == pytest.approx(theirs.objective, rel=2e-2)
+
+
+@pytest.mark.parametrize("whole_trucks", [False, True])
+def test_a_leader_keeps_to_a_rule_on_departures(as_if_large, instances, whole_trucks):
+    plugins = [instances / "delivery_rules.py"]
+    capped = with_all_paths(toolkit.read(instances / "two-roads-capped.xml", plugins=plugins))
+    asked = {"dispersion": 1, "steps": 4, "starts": 1, "whole_trucks": whole_trucks}
+    by_counts = toolkit.solve(capped, "mpo", **asked)
+    as_if_large()
+    result = toolkit.solve(capped, "mpo", **asked)
+    rows, trucks = truck_rows(capped, all_routes(capped)), [path["trucks"] for path in result.paths]
+    assert result.status == "converged" and rows.hold(np.array(trucks))
+    assert result.objective == pytest.approx(by_counts.objective, rel=3e-3)
 
 
 def test_a_leader_keeps_to_a_limit_on_its_trucks(as_if_large, two_roads):

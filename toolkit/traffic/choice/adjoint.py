@@ -48,7 +48,7 @@ class Adjoint:
         def pull(r: Floats, own: Worth, by_truck: Floats = NO_TABLE) -> tuple[Floats, Floats]:
             """What the adjoint equation misses by at the preconditioned r, and the slopes."""
             y, z = loader.links.pull_back(*point, travellers.gain, r[: cells.size])
-            counted = charges.by_charge(loader.length * travellers.price_step * r[cells.size :])
+            counted = charges.by_charge(loader.length * travellers.pricing.step * r[cells.size :])
             own = own._replace(entries=own.entries + counted)
             if counts:
                 own = own._replace(flow=counts.by_flow(cells.spread(y)))

@@ -3,7 +3,7 @@
 They choose under the expected waits, and their departures cause waits. Anderson mixing brings the
 two together, with the link model's preconditioner. On route trees the packets' entry times follow
 the expected waits too, so one pass stands for a whole loading, which settles with the choices. The
-prices of any limits on the equilibrium are further unknowns, which rise while a limit is exceeded.
+prices of any limits on the equilibrium are further unknowns.
 """
 
 from typing import Any, NamedTuple
@@ -16,11 +16,11 @@ from toolkit.traffic.choice.anderson import Anderson
 from toolkit.traffic.choice.budget import LoadingBudget
 from toolkit.traffic.choice.feasible_flows import FeasibleFlows
 from toolkit.traffic.choice.flow_pattern import Expected
+from toolkit.traffic.choice.pricing import Pricing
 from toolkit.traffic.loading.arrays import NO_VECTOR, Floats, Ints, Rates
 from toolkit.traffic.loading.choosing import Choice
 from toolkit.traffic.loading.counts import refuse_if_too_long
 from toolkit.traffic.loading.forest import Cells, Swept
-from toolkit.traffic.loading.limits import ROOM
 from toolkit.traffic.loading.links import inflows, keep_order, misfit
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.sweep import AVOIDANCE, INFLOW, NOTHING, Scene, Wanted
@@ -33,8 +33,6 @@ _MARGIN, _LOOSE, _NO_WAIT = 3, 1.3, 1e-4
 # A loading makes up to so many surveys, with so many passes after each. Unless it is to be exact,
 # it trusts the watch of a survey that had less than the last error.
 _SURVEYS, _PASSES, _NEAR = 40, 20, 1.0
-_PRICE_REACH = 12
-"""One settling moves a price by at most so many temperatures, since new paths may be needed."""
 
 
 class Mixing(NamedTuple):
@@ -86,14 +84,13 @@ class Travellers:
             choice = Choice(np.full(count, theta and 1 / theta, float), *flat)
             span = self.scene.span if any(map(len, given)) else feasible.span
             self.scene = self.scene._replace(groups=feasible.groups, choice=choice, span=span)
-        self.trips = max(
-            loader.instance.equivalents(*loader.routes.network.trips.sum(axis=1)), 1e-9
+        self.trips = loader.instance.equivalents(*loader.routes.network.trips.sum(axis=1)) or 1.0
+        self.cells, self._mixer, self.pricing = (
+            Cells((0, 0)),
+            Anderson(0, 0),
+            Pricing(loader.charges, given),
         )
-        self.cells, self._mixer = Cells((0, 0)), Anderson(0, 0)
-        self.gain, self.price_step, self._sensitivity = NO_VECTOR, self.nothing().prices, 0.0
-        self.last_prices = self.price_step
-        self._unit, self.moves_prices, self.strictness = NO_VECTOR, True, 1.0
-        """The weight in an error of the share by which a limit is missed."""
+        self.gain, self._sensitivity = NO_VECTOR, loader.step
 
     def choose_by(self, span: Ints | None = None, **choice: Floats | Ints | float) -> None:
         """Change fields of the ``Choice``. One number serves for all groups."""
@@ -106,11 +103,11 @@ class Travellers:
 
     def nothing(self) -> Expected:
         """Empty roads, and no prices."""
-        return Expected(np.zeros((self.loader.service.size, 2)), 0 * self._prices(NO_VECTOR))
+        return Expected(np.zeros((self.loader.service.size, 2)), self.pricing.valid(NO_VECTOR))
 
     def priced(self, expected: Expected) -> Expected:
         """The same with a price for each limit, even if it comes from an instance with others."""
-        return expected._replace(prices=self._prices(expected.prices))
+        return expected._replace(prices=self.pricing.valid(expected.prices))
 
     def look(self, expected: Expected, wanted: Wanted, **changes: Any) -> Swept:
         """What is wanted of the choices under these waits. Nothing is loaded."""
@@ -122,11 +119,8 @@ class Travellers:
         """The ``tally`` and the ``cheapest`` of a pass under these waits, and its sums."""
         groups = self.scene.choice.floor.size
         tally, cheapest = np.zeros((groups, 4)), np.full((groups, self.loader.shape[1]), 1e200)
-        return (
-            tally,
-            cheapest,
-            self.look(expected, Wanted(cheapest=cheapest, tally=tally), judges=judges),
-        )
+        swept = self.look(expected, Wanted(cheapest=cheapest, tally=tally), judges=judges)
+        return tally, cheapest, swept
 
     def rates(self, expected: Expected) -> Rates:
         """The departures of cars and of trucks, chosen or given."""
@@ -155,7 +149,7 @@ class Travellers:
 
     def survey(self, expected: Expected) -> Settled:
         """One pass on all arcs at all times. It renews the watch, and fits the waits to that."""
-        loader, (wait, prices) = self.loader, (expected.wait, self._prices(expected.prices))
+        loader, (wait, prices) = self.loader, (expected.wait, self.pricing.valid(expected.prices))
         margin, watch = _MARGIN * loader.steps, self.cells
         wait = fitted(loader, wait, max(wait.shape[1], watch.shape[1]))
         while True:
@@ -172,19 +166,15 @@ class Travellers:
         points = int(1.05 * needed) + margin
         points = watch.shape[1] if needed <= watch.shape[1] <= _LOOSE * points else points
         wait, self._caused = fitted(loader, wait, points), fitted(loader, caused, points)
-        cells = Cells(wait.shape)
+        cells, is_enough = Cells(wait.shape), watch.shape == wait.shape
         if loader.by_trees:
             work = fitted(loader, inflow * loader.service[:, None], points)
             busy = (work > loader.links.busy) | (np.maximum(wait, self._caused) > _NO_WAIT)
-            cells = Cells.around(busy, margin)
-            inner = Cells.around(busy, 1)
-            is_enough = (
-                watch.shape == wait.shape and inner.take(watch.spread(np.ones(watch.size))).all()
-            )
-            cells = watch if is_enough and watch.size <= _LOOSE * cells.size else cells
-        self.cells = watch if watch.shape == wait.shape and not loader.by_trees else cells
-        if self.cells is not watch:
-            self._mixer = Anderson(0, 0)
+            cells, is_watched = Cells.around(busy, margin), watch.spread(np.ones(watch.size))
+            is_enough = is_enough and Cells.around(busy, 1).take(is_watched).all()
+        if not is_enough or watch.size > _LOOSE * cells.size:
+            self.cells = cells
+            self.forget()
         return Settled(Expected(self.cells.spread(self.cells.take(wait)), prices), error)
 
     def settle(
@@ -213,7 +203,7 @@ class Travellers:
             if count == 1:
                 self.linearise(wait, prices, found, mixing.avoidance)
             error, change = self._error(cells, wait, prices, found)
-            if error < least or (change.any() and (np.abs(change) > self._unit).any()):
+            if error < least or self.pricing.is_far(change).any():
                 best, least = Expected(wait, prices * (prices + change != 0)), error
             if (error <= tolerance and count >= fewest) or (stops and self.budget.is_spent):
                 break
@@ -222,12 +212,7 @@ class Travellers:
             image = x + mixing.relaxation * np.concatenate((aim - wait, change))
             x = self._mixer.mix(image, np.concatenate((found.caused - wait, change / loader.step)))
             keep_order(start, x)
-            if change.any():  # The mixing cannot fit a price that is far off, and may leap.
-                near = x[cells.size :].clip(prices - self._unit, prices + self._unit)
-                near = np.where(np.abs(change) > self._unit, prices + change / 4, near)
-                reach = _PRICE_REACH * self._unit
-                prices = self._prices(near.clip(expected.prices - reach, expected.prices + reach))
-            x[cells.size :] = self.last_prices = prices
+            x[cells.size :] = self.pricing.tamed(x[cells.size :], prices, change, expected.prices)
         wait = cells.spread(best.wait)  # A queue that outlasts the watch must drain in order.
         keep_order(Cells(wait.shape).watch.start, wait.ravel())
         return Settled(best._replace(wait=wait), least, count)
@@ -267,45 +252,17 @@ class Travellers:
             avoided = loader.length * np.maximum(avoided, 0.0)
             self._sensitivity = avoided.sum() / found.inflow.sum() / sharpness
             # Departures answer to nothing finer than an interval.
-            self.gain = gaussian_filter1d(avoided, loader.steps / 2) * cells.repeat(
-                avoidance * loader.service
-            )
+            avoided = gaussian_filter1d(avoided, loader.steps / 2)
+            self.gain = avoidance * avoided * cells.repeat(loader.service)
 
     def _error(
         self, cells: Cells, wait: Floats, prices: Floats, found: Response
     ) -> tuple[float, Floats]:
         """The error, and the change in the prices that the limits call for."""
         loader, sharpness = self.loader, self.scene.choice.sharpness.max(initial=0.0)
-        error = (
-            misfit(cells.watch.start, loader.free_flow, loader.service, wait, *found[:2])
-            / self.trips
-        )
-        if not sharpness:
-            return error, 0 * prices
-        error *= sharpness * (self._sensitivity or self.loader.step)
-        if not prices.size or not self.moves_prices:
-            return error, 0 * prices
-        charges, entered = self.loader.charges, self.loader.length * found.swept.entered
-        limits, entries = charges.limits, entered[charges.limited]
-        is_chosen = np.array([not len(rates) for rates in self.scene.given])[charges.vehicles]
-        is_swayed = limits.matrix[:, is_chosen[charges.limited]].any(axis=1)
-        # A price of one ``unit`` would change the entries by a factor of about e.
-        size, weight = np.abs(limits.matrix) @ (entries + ROOM), charges.car_time[charges.limited]
-        self.price_step = 1 / (sharpness * limits.matrix**2 @ (weight * (entries + ROOM)) + 1e-300)
-        self._unit = unit = self.price_step * size + 1e-300
-        up = np.maximum(prices + unit * limits.push(entries, limits.high + ROOM), 0.0)
-        down = np.minimum(prices + unit * limits.push(entries, limits.low - ROOM), 0.0)
-        change = is_swayed * (up + down) - prices
-        counted = size + limits.off(entries, 0 * prices) + (limits.off(entries, prices) > 1)
-        missed = np.abs(change) / unit * np.minimum(counted, 1.0)  # A trickle may stay as it is.
-        return error + self.strictness * float(missed.max()), change
-
-    def _prices(self, prices: Floats) -> Floats:
-        """An upper limit's price is not negative, and a lower limit's not positive."""
-        limits = self.loader.charges.limits
-        if prices.size != limits.low.size:
-            return np.zeros(limits.low.size)
-        return prices * np.where(prices > 0, np.isfinite(limits.high), np.isfinite(limits.low))
+        off = misfit(cells.watch.start, loader.free_flow, loader.service, wait, *found[:2])
+        missed, change = self.pricing.change(loader.length * found.swept.entered, prices, sharpness)
+        return off / self.trips * (sharpness * self._sensitivity or 1.0) + missed, change
 
 
 def fitted(loader: Loader, wait: Floats, points: int) -> Floats:

@@ -24,6 +24,7 @@ from toolkit.traffic.due.logit_equilibrium import ON_TREES, LogitEquilibrium
 from toolkit.traffic.loading.loader import Loader
 from toolkit.traffic.loading.routes import Routes
 from toolkit.traffic.loading.sweep import PAID
+from toolkit.traffic.loading.tariffs import EVER
 from toolkit.traffic.paths.routes import (
     PATH_SET_STEPS,
     PathSet,
@@ -65,20 +66,15 @@ def with_path_set(
                 expected = travellers.settle(expected, _ERROR, _PASSES, ON_TREES).expected
             else:
                 expected = travellers.cool(expected, _ERROR).expected
-            known, routes = (
-                len(routes),
-                routes.joined(_cheaper(travellers, expected, growing, turn)),
-            )
-            if hotter == 1 and len(routes) - known < _GROWTH * len(routes):
+            known, is_cool = len(routes), hotter == 1
+            routes = routes.joined(_cheaper(travellers, expected, growing, turn, is_cool=is_cool))
+            if is_cool and len(routes) - known < _GROWTH * len(routes):
                 break
         assert expected is not None
         if expected.prices.size:  # Everyone needs a way round a limit, in case its price rises.
-            high = (
-                np.isfinite(travellers.loader.charges.limits.high)
-                * instance.horizon.interval_length
-            )
-            dear = expected._replace(prices=expected.prices + instance.horizon.intervals * high)
-            routes = routes.joined(_cheaper(travellers, dear, growing, 0))
+            high = np.isfinite(travellers.loader.charges.limits.high)
+            dear = expected.prices + high * (instance.horizon.end - instance.horizon.start)
+            routes = routes.joined(_cheaper(travellers, Expected(expected.wait, dear), growing))
         ruled = [replace(selfish, rules=(*selfish.rules, *rules)) for rules in cases]
         found = [_detours(case, routes, expected, growing, seeking, threads) for case in ruled]
         routes = routes.joined(*found)
@@ -107,7 +103,12 @@ def _travellers(
 
 
 def _cheaper(
-    travellers: LogitEquilibrium, expected: Expected, demands: Collection[int], turn: int
+    travellers: LogitEquilibrium,
+    expected: Expected,
+    demands: Collection[int],
+    turn: int = 0,
+    *,
+    is_cool: bool = True,
 ) -> Routes:
     """Paths that in some interval beat the known ones, and the mean cost of their travellers."""
     loader, feasible = travellers.loader, travellers.feasible
@@ -115,9 +116,11 @@ def _cheaper(
     in_use = int(np.diff(feasible.span).min())
     every = max(in_use // _SEARCHED, 1) if loader.by_trees else 1
     paid, some = tally[:, PAID] / feasible.group_total, slice(3 * turn % every, None, every)
+    # The quick search misses the detours that wait for a charge to end.
+    is_timed = is_cool and (loader.charges.tariff.end < EVER).any()
     return search_paths(
         loader, feasible, expected, cheapest, paid, demands, travellers.budget.run,
-        greedy=loader.by_trees, intervals=some,
+        greedy=loader.by_trees and not is_timed, intervals=some,
     ).routes  # fmt: skip
 
 
@@ -141,7 +144,7 @@ def _detours(
         return routes  # Where the case strands some trucks, it will not be solved.
     if cut_off:
         routes = routes.joined(Routes.along(case, [(n, roads.quickest(d)) for n, d in cut_off]))
-    return routes.joined(_cheaper(_travellers(case, routes, run, threads), expected, touched, 0))
+    return routes.joined(_cheaper(_travellers(case, routes, run, threads), expected, touched))
 
 
 def _listed(instance: Traffic, paths: Iterable[tuple[int, Arcs]]) -> Iterable[Path]:

@@ -35,6 +35,7 @@ class Effort(NamedTuple):
     It takes from ``least`` to ``passes`` passes. If it needs less than the share ``easy`` of them,
     the next is cooler. If it needs them all, it is still taken within the share ``tolerated``. The
     floor of its prior aims at the share ``barrier`` of the gap: more brings slots back sooner.
+    From step to step it rises by at most the factor ``rise``, or a high one would feed on itself.
     """
 
     mixing: Mixing
@@ -44,12 +45,13 @@ class Effort(NamedTuple):
     tolerated: float
     least: int
     barrier: float
+    rise: float
 
 
 # The second comes from a search over one value at a time on Anaheim, where a small relaxation and
 # avoidance, and a high barrier, gave a third of the gap in the same number of passes.
-BY_COUNTS = Effort(Mixing(40, 1e-8, 0.1, 0.3), 0.3, 80, 1.0, 0.3, 5, 0.7)
-BY_TREES = Effort(Mixing(100, 1e-4, 0.06, 0.04), 0.5, 40, 0.8, 1.0, 2, 1.5)
+BY_COUNTS = Effort(Mixing(40, 1e-8, 0.1, 0.3), 0.3, 80, 1.0, 0.3, 5, 0.7, np.inf)
+BY_TREES = Effort(Mixing(100, 1e-4, 0.06, 0.04), 0.5, 40, 0.8, 1.0, 2, 1.5, 1.02)
 
 
 @dataclass
@@ -58,6 +60,8 @@ class Pace:
 
     expected: Expected
     temperature: float = 0.0
+    excess: float = np.inf
+    """The mean excess cost that the floor goes by."""
     patience: float = 1.0
     """The factor on the passes that a step may take."""
 
@@ -94,20 +98,21 @@ class Proximal(Travellers):
     def step(self, pace: Pace) -> bool:
         """Try one step. True if it is taken."""
         gap, excess = self.measure(pace.expected)
+        pace.excess = min(excess, self.effort.rise * pace.excess)
         effort, temperature = self.effort, pace.temperature
         passes, tolerance = int(pace.patience * effort.passes), excess / temperature
         self.choose_by(sharpness=1 / temperature, floor=_MAX_FLOOR)
-        self.choose_by(floor=self._floor(pace.expected, tolerance))
-        self.strictness = tolerance / max(gap, 1e-12)
-        self.moves_prices = gap < PRICED_GAP or bool(pace.expected.prices.any())
+        self.choose_by(floor=self._floor(pace.expected, pace.excess / temperature))
+        is_priced = gap < PRICED_GAP or pace.expected.prices.any()
+        self.pricing.strictness = tolerance / max(gap, 1e-12) if is_priced else 0.0
         if not self.loader.by_trees or pace.expected.wait.shape != self.cells.shape:
             pace.expected = self.survey(pace.expected).expected
         found = self.settle(
             pace.expected, effort.tolerance * tolerance, passes, effort.mixing, effort.least
         )
         if found.passes == passes and found.expected.prices.size:
-            self.moves_prices = False  # A limit that is still missed is no reason to heat.
-            last = found.expected._replace(prices=self.last_prices)
+            self.pricing.strictness = 0.0  # A limit that is still missed is no reason to heat.
+            last = found.expected._replace(prices=self.pricing.latest)
             found = self.settle(last, effort.tolerance * tolerance, passes, effort.mixing)
             found = found._replace(passes=max(found.passes, passes - 1))
         if found.error > effort.tolerated * tolerance:

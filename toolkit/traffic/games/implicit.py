@@ -50,11 +50,9 @@ class LeaderCost:
         self._cars = LogitEquilibrium(game.loader, origin.trucks, LoadingBudget(run.part()))
         self._adjoint, self.expected = Adjoint(self._cars, errors[1]), self._cars.start(origin)
         self.mean_cost = game.mean_cost(origin)
-        self.unit = (
-            game.trucks.total.mean() / self.mean_cost
-            if game.terms.by_trees
-            else game.rate_per_cost(game.point(origin))
-        )
+        self.unit = game.trucks.total.mean() / self.mean_cost
+        if not game.terms.by_trees:
+            self.unit = game.rate_per_cost(game.point(origin))
         self._shift = np.zeros(rows.low.size if rows else 0)
         self._prices = self._pull = np.zeros(game.terms.entries.low.size)
         self._excess, self._stiffness, self.miss = self._shift, 1 + 0 * self._prices, 0.0
@@ -87,8 +85,8 @@ class LeaderCost:
         inside = on_entries.narrowed(_INSIDE * on_entries.size(self._entries))
         self._pull = self._stiffness * inside.excess(values + self._prices / self._stiffness)
         penalty = (
-            (self._pull**2 - self._prices**2) @ (1 / self._stiffness) / self._game.loader.length
-        )
+            (self._pull**2 - self._prices**2) / self._stiffness
+        ).sum() / self._game.cars.length
         return self._own + float(self._excess @ self._excess / self.unit + penalty) / 2
 
     def gradient(self) -> Floats:
@@ -128,7 +126,7 @@ def implicit_search(
         partial(_search, terms), starts, options, run, label="search", parallel=parallel
     )
     game.take(endings)
-    if all(ending == (None, False) for ending in endings) and not game.terms.entries.names:
+    if all(ending == (None, False) for ending in endings):
         game.cut_short = True
         run.warn("The cars did not settle, so no search could begin. Raise the dispersion.")
 
@@ -146,15 +144,15 @@ def _search(terms: Terms, start: _Start, run: Run) -> Ending:
         return None, descending.stopped
     if terms.by_trees:
         trucks = mirror_descent(cost, game.trucks, trucks, descending)
-    size = cost.unit * trucks.sum() / game.total.sum()
-    for _ in range(0 if terms.by_trees else _STAGES):
-        if descending.stopped:
-            break
-        trucks = minimise(cost, game.trucks, trucks, size, _GRADIENTS, descending)
-        cost.value(trucks)
-        values.append(cost.update_multipliers(1.0))
-        if abs(values[-2] - values[-1]) <= _WORTH_A_STAGE * abs(values[0] - values[-1]):
-            break
+    else:
+        size = cost.unit * trucks.sum() / game.total.sum()
+        for _ in range(_STAGES):
+            trucks = minimise(cost, game.trucks, trucks, size, _GRADIENTS, descending)
+            cost.value(trucks)
+            values.append(cost.update_multipliers(1.0))
+            is_slow = abs(values[-2] - values[-1]) <= _WORTH_A_STAGE * abs(values[0] - values[-1])
+            if is_slow or descending.stopped:
+                break
     cut_short, guess = descending.stopped, origin.guessing(cost.expected, terms.steps)
     rates = within_rules(game, game.trucks.rates(trucks)[1], guess)
     del cost, trucks

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from formulations.errors import InputError, Problem
-from formulations.traffic.data import Traffic
+from formulations.traffic.data import VEHICLE_CLASSES, Traffic
 from toolkit.results import ResultData
 from toolkit.runtime.run import Run
 from toolkit.traffic.checks import is_compact
@@ -51,12 +51,9 @@ def solve(instance: Traffic, method: GameMethod, options: GameOptions, run: Run)
     if options.whole_trucks and not game.checks_its_rules:
         message = "--whole-trucks keeps only to rules that are linear in the trucks' departures"
         raise InputError(Problem(message, "Leave it out, or the rule with --without."))
-    used = int(
-        np.count_nonzero(play.uncontrolled.cars) + np.count_nonzero(play.uncontrolled.trucks)
-    )
-    reporting = reporting_seconds(
-        instance, len(game.terms.routes), used * (not is_compact(instance, options))
-    )
+    used = sum(int(np.count_nonzero(play.uncontrolled.rates(each))) for each in VEHICLE_CLASSES)
+    is_city = is_compact(instance, options)
+    reporting = reporting_seconds(instance, len(game.terms.routes), 0 if is_city else used)
     whole_run, run = run, run.leaving(reporting, needed=True)
     from_rivals = method.improves_on_rivals and not play.by_ipopt
     name, scenario = RIVALS[options.model]
@@ -67,15 +64,13 @@ def solve(instance: Traffic, method: GameMethod, options: GameOptions, run: Run)
             game.update_incumbent(plan)
         plans[name] = plan.without_rates()
 
-    compare_with("no control", play.uncontrolled, bool(instance.dispersion))
-    compare_with(name, scenario(game, play.uncontrolled, run.opening(f"{name}: ")), True)
+    compare_with("no control", play.uncontrolled, may_win=bool(instance.dispersion))
+    compare_with(name, scenario(game, play.uncontrolled, run.opening(f"{name}: ")), may_win=True)
     if instance.dispersion and game.trucks.total.size:
         if informed := informed_trucks(game, play.uncontrolled, run.opening(f"{INFORMED}: ")):
-            compare_with(
-                INFORMED, informed, not is_compact(instance, options)
-            )  # It would take room.
+            compare_with(INFORMED, informed, may_win=not is_city)  # A city's would take room.
             origin = informed if from_rivals and not game.terms.by_trees else None
-            del informed  # A city's is large.
+            del informed
         else:
             run.warn("Informed trucks found no equilibrium, so the gain is not split by its cause.")
     if options.plan_for == "replay":
@@ -179,9 +174,8 @@ def open_game(
         except InputError as error:
             rules = ", ".join(leader_rules(instance))
             remedy = f"Only Ipopt can keep to {rules}. Use fewer intervals, or linear rules."
-            raise InputError(
-                *(p if linear else replace(p, remedy=remedy) for p in error.problems)
-            ) from error
+            problems = (each if linear else replace(each, remedy=remedy) for each in error.problems)
+            raise InputError(*problems) from error
         steps, start, by_trees, entries = rough.steps, rough, False, NO_ROWS
         found = RouteSet(Routes.of(instance, rough.routes), found.growing)
     uncontrolled = solve_due(
@@ -194,17 +188,9 @@ def open_game(
         # The rules were linear on the first routes, and are not on the generated ones.
         return open_game(instance, Mpcc(), options, run)
     terms = Terms(
-        instance,
-        routes,
-        uncontrolled.steps,
-        options.model,
-        gap,
-        found.growing,
-        rows,
-        entries,
-        by_trees,
-        options.jobs,
-    )
+        instance, routes, uncontrolled.steps, options.model, gap, found.growing, rows, entries,
+        by_trees, options.jobs,
+    )  # fmt: skip
     return Play(Game(terms), uncontrolled, method.name, solver, by_ipopt)
 
 

@@ -10,9 +10,6 @@ from formulations.traffic.data import Traffic
 from formulations.traffic.rules import Charge
 from toolkit.traffic.loading.arrays import NO_TABLE, NO_VECTOR, Floats
 
-ROOM = 3e-7
-"""A limit is priced as if it allowed this much more, since a limit of 0 has no highest price."""
-
 
 class EntryRows(NamedTuple):
     """``low ≤ matrix @ entries ≤ high``, for the entries that the ``counts`` would charge."""
@@ -36,22 +33,10 @@ class EntryRows(NamedTuple):
         """The sum of each row's terms without their signs, with at least one vehicle in each."""
         return np.abs(self.matrix) @ np.maximum(entries, 1.0) + 1e-300
 
-    def push(self, entries: Floats, side: Floats) -> Floats:
-        """How far each row is above a side, as the log of the factor that its entries are over.
-
-        It is at most 2 either way, so that a row which cannot be met moves its price at a pace.
-        """
-        size = np.abs(self.matrix) @ entries + ROOM
-        above = (self.matrix @ entries - side).clip(-1e30, 1e30)
-        return np.log(size / np.maximum(size - above, 1e-3 * size)).clip(-2, 2)
-
     def off(self, entries: Floats, prices: Floats) -> Floats:
         """How far each row is from its range, or if it has a price from the side that it holds."""
-        low, high = (
-            np.where(prices > 0, self.high, self.low),
-            np.where(prices < 0, self.low, self.high),
-        )
-        values = self.matrix @ entries
+        values, low = self.matrix @ entries, np.where(prices > 0, self.high, self.low)
+        high = np.where(prices < 0, self.low, self.high)
         return np.abs(values - values.clip(low, high))
 
     def miss(self, entries: Floats) -> float:

@@ -11,7 +11,7 @@ from toolkit.traffic.loading.arrays import Floats
 from toolkit.traffic.loading.limits import EntryRows, entry_rows
 from toolkit.traffic.loading.trees import Tariff
 
-_EVER = 1e30
+EVER = 1e30
 
 
 class Charges:
@@ -34,7 +34,7 @@ class Charges:
         )
         """The places of each kind, in the order in which they were given."""
         times = np.array([(charge.start, charge.end) for charge in listed], float).reshape(-1, 2)
-        begin, end = ((times[order] - instance.horizon.start) / step).clip(-_EVER, _EVER).T.copy()
+        begin, end = ((times[order] - instance.horizon.start) / step).clip(-EVER, EVER).T.copy()
         vehicles = np.array([VEHICLE_CLASSES.index(each.vehicles) for each in listed], np.int64)
         self.arc, self.vehicles = arc[order], vehicles[order]
         start = np.searchsorted(self.arc, np.arange(len(instance.arcs) + 1))

@@ -100,10 +100,8 @@ def _equilibrate(case: PolicyCase, solved: SolvedCase, run: Run) -> None:
     for restart, seed, part in _restarts(case, run):
         if restart:
             first = solved.outcomes[0].plan
-            found, steps = (
-                RouteSet(Routes.of(case.instance, first.routes), found.growing),
-                first.steps,
-            )
+            found = RouteSet(Routes.of(case.instance, first.routes), found.growing)
+            steps = first.steps
             start = _scattered(case, found.routes, first, np.random.default_rng(seed))
         plan = solve_due(
             case.instance, part, found, start=start, gap=gap, steps=steps,
@@ -160,15 +158,11 @@ def _play(case: PolicyCase, solved: SolvedCase, run: Run) -> None:
 def _outcome(
     case: PolicyCase, plan: FlowPattern, gap: float, rank: tuple[bool, float], run: Run
 ) -> RestartOutcome:
-    routes, found, trucks = (
-        Routes.of(case.instance, plan.routes),
-        plan.assessed[0],
-        plan.trucks.sum(axis=1),
-    )
+    routes, found = Routes.of(case.instance, plan.routes), plan.assessed[0]
+    trucks = plan.trucks.sum(axis=1)
     used = np.unique(routes.take(np.flatnonzero(trucks > 1e-9 * trucks.sum())).arcs)
     may_save = not case.origin or found.costs["total"] < case.origin.costs["total"]
-    is_first = case.options.has_leader or not rank[1] or not case.instance.dispersion
-    is_used = plan.gap <= gap and (may_save or case.options.has_leader) and is_first
+    is_used = plan.gap <= gap and (case.options.has_leader or (may_save and not rank[1]))
     fine = plan.assessed[1] if len(plan.assessed) > 1 else None
     if is_used and not fine and not run.stopped:
         fine = refined(case.instance, plan, found, (), case.options.jobs, run)

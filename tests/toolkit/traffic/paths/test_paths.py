@@ -63,8 +63,10 @@ def test_trucks_lose_time_until_a_charge_has_ended(monkeypatch, case, trees_from
     ]
 
 
+@pytest.mark.parametrize("trees_from", [1, 200])
 @pytest.mark.parametrize("case", ["detour-toll.xml", "detour-ban.xml"])
-def test_logit_trucks_are_offered_that_detour(case):
+def test_logit_trucks_are_offered_that_detour(monkeypatch, case, trees_from):
+    monkeypatch.setattr("toolkit.traffic.checks.TREE_DEMANDS", trees_from)
     assert toolkit.solve(HERE / case, dispersion=0.5).costs["trucks"] == pytest.approx(
         1400, rel=1e-3
     )
