@@ -197,6 +197,7 @@ class Travellers:
             self._mixer = Anderson(x.size, mixing.memory, mixing.ridge)
         self._mixer.change_map()
         best, least, service = expected, np.inf, cells.repeat(loader.service)
+        longest = self.trips * service  # Mixing may leap beyond any wait that could arise.
         for count in range(1, passes + 1):
             wait, prices = x[: cells.size], x[cells.size :]
             found = self.respond(cells, wait, prices)
@@ -211,6 +212,7 @@ class Travellers:
             aim = loader.links.foresee(start, loader.free_flow, wait, work, found.caused, self.gain)
             image = x + mixing.relaxation * np.concatenate((aim - wait, change))
             x = self._mixer.mix(image, np.concatenate((found.caused - wait, change / loader.step)))
+            x[: cells.size].clip(max=found.caused + longest, out=x[: cells.size])
             keep_order(start, x)
             x[cells.size :] = self.pricing.tamed(x[cells.size :], prices, change, expected.prices)
         wait = cells.spread(best.wait)  # A queue that outlasts the watch must drain in order.
