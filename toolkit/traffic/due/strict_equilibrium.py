@@ -16,7 +16,7 @@ from toolkit.traffic.choice.feasible_flows import TRACE, FeasibleFlows
 from toolkit.traffic.choice.flow_pattern import Expected, FlowPattern, rates_on
 from toolkit.traffic.choice.travellers import EXACT
 from toolkit.traffic.due import newton
-from toolkit.traffic.due.assessment import assess
+from toolkit.traffic.due.assessment import assess, reporting_seconds
 from toolkit.traffic.due.cost_operator import CostOperator, StopMethod
 from toolkit.traffic.due.in_play import InPlay
 from toolkit.traffic.due.proximal import PRICED_GAP, Pace, Proximal
@@ -142,7 +142,12 @@ class StrictEquilibrium:
         off = loader.charges.off_limits(swept.entered, loaded.prices, paid.sum())
         gap = feasible.excess(paid, feasible.least_paid(found.cheapest))
         excess = steps.mean_excess(max(gap, PRICED_GAP * off), paid)
-        budget.reserve = _RESERVE * clock.elapsed * self._is_renewed
+        # The caller has left time to report twice as many routes as demands.
+        more = max(len(loader.routes) - 2 * len(loader.instance.demands), 0)
+        reporting = reporting_seconds(
+            loader.instance, more, 2 * int(np.count_nonzero(steps.play.h))
+        )
+        budget.reserve = (_RESERVE * clock.elapsed + reporting) * self._is_renewed
         return (
             _Checked(loader, steps.play, loaded, gap + off, excess),
             reached,
